@@ -1,0 +1,19 @@
+"""What every part of the model shares: the array type, units, the error, and how a parameter is declared."""
+
+from dataclasses import field
+from typing import Any, TypeAlias
+
+#: A number or a NumPy array of numbers. Arguments broadcast against each other.
+Floats: TypeAlias = Any
+
+WATER_KG_M3 = 1000.0
+SECONDS_PER_HOUR = 3600.0
+
+
+class DesignError(ValueError):
+    """A plant that cannot be built as described. The message names the cause and the cure."""
+
+
+def key(default: Any, description: str, **bounds: float) -> Any:
+    """A dataclass field that is also a scenario key, with its meaning and its bounds (gt, ge, lt, le)."""
+    return field(default=default, metadata={"description": description, **bounds})

@@ -1,0 +1,62 @@
+"""The heights that a policy orders, as far as the winch can follow them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from airhes_model.basics import Floats
+from weather.form import Array
+
+from ..settings import SimulationError
+from .flight import Flight, Physics
+
+
+class Course:
+    """Ordered heights, limited to the tether's length and the winch's speed, and the flight along them.
+
+    While the winch moves the plant between two heights, it yields the mean of what it would at each.
+    """
+
+    def __init__(self, physics: Physics, ordered_m: Floats, came_from_m: float | None) -> None:
+        rig, sky = physics.plant.rig, physics.sky
+        if np.shape(ordered_m) not in ((), (len(sky),)) or not np.all(np.asarray(ordered_m, float) > 0):
+            raise SimulationError("the policy must order a height_m above 0: one number, or one for each sample.")
+        self.physics, self.ordered_m = physics, ordered_m
+        self.height_m: Floats = rig.standing_height_m or np.minimum(ordered_m, float(rig.tether_length_m))
+        self._moving_share: Array | None = None
+        first_m = float(np.ravel(self.height_m)[0])
+        came_from_m = first_m if came_from_m is None else came_from_m
+        if physics.effects.operations and (np.ndim(self.height_m) or came_from_m != first_m):
+            most_m = physics.operations.winch_speed_m_s * rig.slope * (sky.end_ms - sky.start_ms) / 1000
+            path_m = _rate_limited(np.append(came_from_m, np.broadcast_to(self.height_m, len(sky))), most_m)
+            self._from_m, self.height_m = path_m[:-1], path_m[1:]
+            self._moving_share = np.abs(self.height_m - self._from_m) / most_m
+        self.flight = self.fly()
+
+    def fly(self, samples: Array | None = None, ice_kg: Floats = 0.0) -> Flight:
+        """The flight over some samples, carrying some ice."""
+        height_m = self.height_m[samples] if samples is not None and np.ndim(self.height_m) else self.height_m
+        flight = self.physics.fly(height_m, samples, ice_kg)
+        if self._moving_share is None:
+            return flight
+        moving = np.flatnonzero(self._moving_share if samples is None else self._moving_share[samples])
+        if not len(moving):
+            return flight
+        chosen = moving if samples is None else samples[moving]
+        before = self.physics.fly(self._from_m[chosen], chosen, ice_kg[moving] if np.ndim(ice_kg) else ice_kg)
+        outputs = {name: np.array(np.broadcast_to(rate, len(flight.airborne))) for name, rate in flight.outputs.items()}
+        for name, rate in outputs.items():
+            rate[moving] += self._moving_share[chosen] / 2 * (before.outputs[name] * before.airborne - rate[moving])
+        gust_tension_n = flight.gust_tension_n.copy()
+        gust_tension_n[moving] = np.maximum(gust_tension_n[moving], before.gust_tension_n)
+        return replace(flight, outputs=outputs, gust_tension_n=gust_tension_n)
+
+
+def _rate_limited(wanted_m: Array, most_m: Array) -> Array:
+    """Follow the heights from the first, moving no more than `most_m` in each step."""
+    path_m = wanted_m.astype(float)
+    for step in np.flatnonzero(np.abs(np.diff(wanted_m)) > most_m).tolist():
+        while step < len(most_m) and abs(path_m[step + 1] - path_m[step]) > most_m[step]:
+            path_m[step + 1] = path_m[step] + np.copysign(most_m[step], path_m[step + 1] - path_m[step])
+            step += 1
+    return path_m

@@ -1,0 +1,150 @@
+"""Where a plant settles when it is sent to a height, and what it does there. All on arrays."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from airhes_model.basics import Floats
+from airhes_model.tether import reach_and_length_m, reach_m
+from weather.form import Array
+
+from ..plants.interface import Plant, Response
+from ..settings import Effects, Operations
+from .sky import Air, Sky
+
+#: The tether's drag is taken at this share of the plant's height: drag near the top tilts all the line below it.
+_DRAG_HEIGHT = 2 / 3
+_REFINEMENTS = 6
+_CLOSE_ENOUGH_M = 1.0
+
+
+@dataclass(frozen=True)
+class Flight:
+    """A plant at work, sample by sample. Where it cannot stay up, the figures are those at the height sought."""
+
+    airborne: Array
+    height_m: Array
+    tether_m: Array
+    air: Air
+    #: Rates such as `water_m3_per_h` and `power_kw`.
+    outputs: dict[str, Floats]
+    settings: dict[str, Floats]
+    #: Whether its catch freezes at this height.
+    freezing: Array
+    tension_n: Array
+    gust_tension_n: Array
+
+
+@dataclass(frozen=True)
+class Physics:
+    """A plant in one piece of weather, with the share of its gas that is left at each sample."""
+
+    plant: Plant
+    effects: Effects
+    operations: Operations
+    sky: Sky
+    gas: Array
+
+    @property
+    def sags(self) -> bool:
+        return self.effects.tether_sag and self.plant.rig.tether_length_m > 0
+
+    def fly(self, sought_m: Floats, samples: Array | None = None, ice_kg: Floats = 0.0) -> Flight:
+        """Send the plant to a height. If the tether sags too much, it sinks to the highest one that it can hold."""
+        rig, count = self.plant.rig, len(self.sky if samples is None else samples)
+        air = self.sky.at(sought_m, samples)
+        response = self.plant.respond(air, self.effects)
+        airborne = np.ones(count, bool)
+        if self.sags:
+            reach, tether_m = reach_and_length_m(sought_m, *self._hanging(air, response, samples, ice_kg))
+            short = np.flatnonzero(reach < sought_m)
+            if len(short):
+                height_m = np.array(np.broadcast_to(sought_m, count), float)
+                chosen = short if samples is None else samples[short]
+                sunk_m = self._sink(height_m[short], reach[short] - height_m[short], chosen, _pick(ice_kg, short))
+                airborne[short] = sunk_m > 0
+                height_m[short] = np.where(sunk_m > 0, sunk_m, height_m[short])
+                air = self.sky.at(height_m, samples)
+                response = self.plant.respond(air, self.effects)
+        else:
+            tether_m = np.minimum(sought_m / rig.slope, rig.tether_length_m)
+        tension_n, gust_tension_n = self.tensions_n(air, response, samples, ice_kg)
+        return Flight(
+            airborne=airborne,
+            height_m=np.broadcast_to(air.height_m, count),
+            tether_m=np.broadcast_to(tether_m, count),
+            air=air,
+            outputs=response.outputs,
+            settings=response.settings,
+            freezing=np.broadcast_to(response.outputs.get("ice_m3_per_h", 0.0) > 0, count),
+            tension_n=tension_n,
+            gust_tension_n=gust_tension_n,
+        )
+
+    def spare_reach_m(self, height_m: Floats, samples: Array, ice_kg: Floats = 0.0) -> Array:
+        """How far the whole tether would reach above a height, in the weather there. Negative: out of reach."""
+        air = self.sky.at(height_m, samples)
+        return reach_m(*self._hanging(air, self.plant.respond(air, self.effects), samples, ice_kg)) - height_m
+
+    def tensions_n(self, air: Air, response: Response, samples: Array | None, ice_kg: Floats) -> tuple[Array, Array]:
+        """Tension at the top of the tether in the mean wind and in a gust, which finds the plant set for the mean."""
+        still_n = self._still_air_lift_n(response, samples, ice_kg)
+        tension_n = np.sqrt(response.drag_n**2 + (still_n + response.lift_n) ** 2)
+        if not self.effects.operations:
+            return tension_n, tension_n
+        pressure_ratio: Floats = self.operations.gust_factor**2
+        if air.has("gust_m_s"):
+            measured = np.maximum(air.read("gust_m_s") / np.maximum(air.wind_speed_m_s, 0.1), 1) ** 2
+            pressure_ratio = np.where(np.isnan(measured), pressure_ratio, measured)
+        in_gust_n = np.sqrt((pressure_ratio * response.drag_n) ** 2 + (still_n + pressure_ratio * response.lift_n) ** 2)
+        return tension_n, np.maximum(in_gust_n, tension_n)
+
+    def _still_air_lift_n(self, response: Response, samples: Array | None, ice_kg: Floats) -> Array:
+        gas = self.gas if samples is None else self.gas.take(samples)
+        return response.buoyancy_n * gas - (response.weight_n + self.plant.rig.gravity_m_s2 * ice_kg)
+
+    def _hanging(
+        self, air: Air, response: Response, samples: Array | None, ice_kg: Floats
+    ) -> tuple[Floats, Floats, float, Floats, Floats]:
+        """The arguments of the catenary."""
+        rig = self.plant.rig
+        upward_n = self._still_air_lift_n(response, samples, ice_kg) + response.lift_n
+        wind_below = air.at(_DRAG_HEIGHT * air.height_m).wind_speed_m_s
+        drag_n_m = 0.5 * rig.tether_drag_m * response.air_density_kg_m3 * wind_below**2
+        return response.drag_n, upward_n, rig.tether_length_m, response.tether_weight_n_m, drag_n_m
+
+    def _sink(self, high_m: Array, spare_high_m: Array, samples: Array, ice_kg: Floats) -> Array:
+        """The highest height below `high_m` that the plant can hold, or 0.
+
+        Goes down the weather's levels to the first within reach, then closes in by false position (Illinois).
+        """
+        lowest_m = self.operations.lowest_flight_m
+        low_m, spare_low_m = np.zeros(len(samples)), np.zeros(len(samples))
+        sinking = np.arange(len(samples))
+        for level_m in [*self.sky.levels_m[self.sky.levels_m > lowest_m][::-1], lowest_m]:
+            tried = sinking[high_m[sinking] > level_m]
+            if len(tried):
+                spare_m = self.spare_reach_m(level_m, samples[tried], _pick(ice_kg, tried))
+                holds = spare_m >= 0
+                low_m[tried[holds]], spare_low_m[tried[holds]] = level_m, spare_m[holds]
+                high_m[tried[~holds]], spare_high_m[tried[~holds]] = level_m, spare_m[~holds]
+                sinking = sinking[low_m[sinking] == 0]
+
+        height_m = np.zeros(len(samples))
+        open_ = np.flatnonzero(low_m)
+        near, spare_near, far, spare_far = low_m[open_], spare_low_m[open_], high_m[open_], spare_high_m[open_]
+        for _ in range(_REFINEMENTS):
+            guess = near + (far - near) * spare_near / (spare_near - spare_far)
+            height_m[open_] = guess
+            spare_m = self.spare_reach_m(guess, samples[open_], _pick(ice_kg, open_))
+            crossed = (spare_m >= 0) != (spare_near >= 0)
+            far, spare_far = np.where(crossed, near, far), np.where(crossed, spare_near, spare_far / 2)
+            rough = np.flatnonzero(np.abs(spare_m) > _CLOSE_ENOUGH_M)
+            open_, near, spare_near, far, spare_far = (a[rough] for a in (open_, guess, spare_m, far, spare_far))
+            if not len(open_):
+                break
+        return height_m
+
+
+def _pick(values: Floats, index: Array) -> Floats:
+    return values[index] if np.ndim(values) else values

@@ -1,0 +1,123 @@
+"""Weather as the engine reads it: a piece of the record as arrays, and the air at chosen heights."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+import xarray as xr
+
+from airhes_model.basics import Floats
+from weather import check_form, durations_s
+from weather.form import OPTIONAL_VARIABLES, VARIABLES, Array
+
+MS_PER_HOUR = 3_600_000
+
+#: Samples in a piece: enough to hide the cost of a NumPy call, few enough to stay in the processor's cache.
+PIECE = 2**14
+
+
+class Record:
+    """A weather Dataset, lazy or not, up to the first level above a ceiling. Times are ms since 1970."""
+
+    def __init__(self, weather: xr.Dataset, ceiling_m: float) -> None:
+        check_form(weather)
+        heights = weather["height"].values.astype(float)
+        self.levels_m = heights[: np.searchsorted(heights, ceiling_m) + 1]
+        names = [name for name in VARIABLES | OPTIONAL_VARIABLES if name in weather]
+        self.variables = {name: weather[name].variable.transpose(..., "time") for name in names}
+        time = weather["time"].values.astype("datetime64[s]")
+        self.start_ms = time.view(np.int64) * 1000
+        self.end_ms = self.start_ms + durations_s(time) * 1000
+
+    def pieces(self, first: int, stop: int) -> Iterator[slice]:
+        return (slice(start, min(start + PIECE, stop)) for start in range(first, stop, PIECE))
+
+    def sky(self, samples: slice) -> "Sky":
+        """The samples of this range that are not missing."""
+        fields = {}
+        for name, variable in self.variables.items():
+            index = (slice(len(self.levels_m)), samples) if variable.ndim == 2 else samples
+            fields[name] = np.ascontiguousarray(variable[index].values)
+        known = np.isfinite(sum(fields[name].sum(axis=0) for name in VARIABLES))
+        rows = np.arange(samples.start, samples.stop)
+        if not known.all():
+            rows, fields = rows[known], {name: values.compress(known, axis=-1) for name, values in fields.items()}
+        return Sky(self.levels_m, fields, rows, self.start_ms[rows], self.end_ms[rows])
+
+
+class Sky:
+    """Known samples of weather, with each field on (level, sample) or on sample alone."""
+
+    def __init__(self, levels_m: Array, fields: dict[str, Array], rows: Array, start_ms: Array, end_ms: Array) -> None:
+        self.levels_m, self.fields = levels_m, fields
+        #: Where each sample stands in the whole record.
+        self.rows = rows
+        self.start_ms, self.end_ms = start_ms, end_ms
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def at(self, height_m: Floats, samples: Array | None = None) -> "Air":
+        """The air at one height, or at a height for each sample. `samples` picks some; the default is all."""
+        return Air(self, height_m, samples)
+
+
+class Air:
+    """Weather along a path. Each quantity is an array over the samples, interpolated when first read."""
+
+    def __init__(self, sky: Sky, height_m: Floats, samples: Array | None) -> None:
+        self._sky, self._samples = sky, samples
+        self.height_m = height_m
+
+    @cached_property
+    def wind_speed_m_s(self) -> Array:
+        return self.read("wind_speed_m_s")
+
+    @cached_property
+    def lwc_g_m3(self) -> Array:
+        return self.read("lwc_g_m3")
+
+    @cached_property
+    def cloud_fraction(self) -> Array:
+        return self.read("cloud_fraction")
+
+    @cached_property
+    def temperature_c(self) -> Array:
+        return self.read("temperature_c")
+
+    @cached_property
+    def air_density_kg_m3(self) -> Array:
+        return self.read("air_density_kg_m3")
+
+    def has(self, name: str) -> bool:
+        return name in self._sky.fields
+
+    def at(self, height_m: Floats) -> "Air":
+        """The air at the same times and another height."""
+        return Air(self._sky, height_m, self._samples)
+
+    def read(self, name: str) -> Array:
+        """Any variable of the weather."""
+        field = self._sky.fields[name]
+        if field.ndim == 1 or len(field) == 1:
+            return self._pick(field.ravel()).astype(float)
+        index, share = self._position
+        if np.ndim(share) == 0:
+            below = self._pick(field[index]).astype(float)
+            return below + share * (self._pick(field[index + 1]) - below) if share else below
+        below = field.take(index).astype(float)
+        return below + share * (field[1:].take(index) - below)
+
+    def _pick(self, values: Array) -> Array:
+        return values if self._samples is None else values.take(self._samples)
+
+    @cached_property
+    def _position(self) -> tuple[Floats, Floats]:
+        """The level below (for many heights, as an index into the flat field) and the share of the way to the next."""
+        levels = self._sky.levels_m
+        position = np.interp(self.height_m, levels, np.arange(len(levels)))
+        if np.ndim(position) == 0:
+            return int(position), float(position % 1)
+        below = np.minimum(position.astype(np.intp), len(levels) - 2)
+        samples = np.arange(len(self._sky)) if self._samples is None else self._samples
+        return below * len(self._sky) + samples, position - below

@@ -1,0 +1,121 @@
+"""The cloud-water plant, as the engine sees it."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from airhes_model import Design, Spec, catch_m3_per_h, closed_form, hose_capacity_m3_per_h, mean_flow_m3_per_h, trim
+from airhes_model.basics import Floats
+from airhes_model.hose import friction_gradient, hydro_power_kw
+from airhes_model.sizing import wind_force_n
+
+from ..engine.sky import Air
+from ..settings import Effects
+from .interface import Response, Rig
+
+#: Cloud is never taken as wetter than this, however small a source says its fraction is.
+_WETTEST_CLOUD_G_M3 = 3.0
+
+
+@dataclass(frozen=True)
+class AirHES:
+    """A plant built to the closed form's design of `spec`."""
+
+    spec: Spec
+    product = "water_m3_per_h"
+    intake = "catch_m3_per_h"
+
+    @cached_property
+    def design(self) -> Design:
+        return closed_form(self.spec)
+
+    @property
+    def rated_output(self) -> float:
+        return self.design.water_m3_per_h
+
+    @cached_property
+    def rig(self) -> Rig:
+        plant, design, constants = self.spec.plant, self.design, self.spec.constants
+        section_m2 = design.tether_strength_n / (constants.fibre_strength_gpa * 1e9)
+        wall_mm = max(design.wall_for_pressure_mm, design.wall_for_tension_mm)
+        airborne = plant.tether_length_m > 0
+        return Rig(
+            tether_length_m=plant.tether_length_m,
+            slope=design.head_m / plant.tether_length_m if airborne else 1.0,
+            tether_drag_m=constants.tether_drag_coefficient * (design.hose_diameter_mm + 2 * wall_mm) / 1000,
+            fibre_section_m2=section_m2 if airborne else 0.0,
+            design_tension_n=design.design_tension_n,
+            strength_n=design.tether_strength_n,
+            gas_volume_m3=design.balloon_volume_m3,
+            icing_area_m2=plant.area_m2,
+            gravity_m_s2=constants.gravity_m_s2,
+            standing_height_m=None if airborne else plant.mesh_height_m,
+        )
+
+    def respond(self, air: Air, effects: Effects) -> Response:
+        plant, design, constants = self.spec.plant, self.design, self.spec.constants
+        gravity, wind = constants.gravity_m_s2, air.wind_speed_m_s
+        density = air.air_density_kg_m3 if effects.air_density else constants.air_density_kg_m3
+        gas_share = constants.gas_relative_density if effects.air_density else 0.0
+        setting = trim(self.spec, wind, density)
+        dragging = setting._replace(drag_n_m2=plant.drag_factor * setting.drag_n_m2)
+        drag_n, lift_n = wind_force_n(self.spec, dragging, 0.5 * density * wind**2, design.balloon_volume_m3)
+        open_share = plant.efficiency_factor * setting.open_fraction
+        catch = catch_m3_per_h(self.spec, wind, air.lwc_g_m3, setting.angle_deg, open_share)
+        ice = catch * (air.temperature_c < 0) if effects.icing else 0.0
+        water, power_kw, fullness = self._through_hose(catch - ice, air, effects)
+        return Response(
+            drag_n=drag_n,
+            lift_n=lift_n,
+            buoyancy_n=(1 - gas_share) * gravity * design.balloon_volume_m3 * density,
+            weight_n=gravity * (design.collector_kg + design.kite_kg + design.shell_kg),
+            tether_weight_n_m=gravity
+            / (plant.tether_length_m or 1)
+            * (design.hose_kg + design.water_in_hose_kg * fullness),
+            air_density_kg_m3=density,
+            outputs={
+                "catch_m3_per_h": catch,
+                "water_m3_per_h": water,
+                "spill_m3_per_h": catch - ice - water,
+                "ice_m3_per_h": ice,
+                "power_kw": power_kw,
+            },
+            settings={"angle_deg": setting.angle_deg, "open_area_m2": plant.area_m2 * setting.open_fraction},
+        )
+
+    def _through_hose(self, inflow: Floats, air: Air, effects: Effects) -> tuple[Floats, Floats, Floats]:
+        """Water that reaches the ground, its power, and how full the hose is."""
+        plant, constants = self.spec.plant, self.spec.constants
+        if plant.tether_length_m == 0:
+            return inflow, 0.0, 0.0
+        makes_power = plant.head_loss_pct < 100
+        head_m = air.height_m if effects.tether_sag else self.design.head_m
+        if not effects.hose_capacity:
+            power_kw = (
+                hydro_power_kw(inflow, (1 - plant.head_loss_pct / 100) * head_m, constants) if makes_power else 0.0
+            )
+            return inflow, power_kw, 1.0
+        bore_m, rough_length_m = self.design.hose_diameter_mm / 1000, plant.tether_length_m * plant.hose_friction_factor
+        capacity = hose_capacity_m3_per_h(bore_m, head_m / rough_length_m, constants)
+        in_cloud = np.clip(np.maximum(air.cloud_fraction, air.lwc_g_m3 / _WETTEST_CLOUD_G_M3), 1e-9, 1)
+        water = np.minimum(inflow, capacity * in_cloud)
+        if not makes_power:
+            return water, 0.0, water / capacity
+        friction_m = rough_length_m * friction_gradient(bore_m, water / in_cloud, constants)
+        return water, hydro_power_kw(water, np.maximum(head_m - friction_m, 0), constants), 1.0
+
+    def closed_form_steps(self, air: Air, weights: Floats) -> dict[str, float]:
+        spec, wind = self.spec, air.wind_speed_m_s
+        mean_wind, mean_lwc = float(weights @ wind), float(weights @ air.lwc_g_m3)
+        exact = replace(spec.basis, method="exact")
+        site = replace(exact, mean_wind_m_s=max(mean_wind, 1e-6), lwc_g_m3=mean_lwc, cloud_cover_pct=100)
+        setting = trim(spec, wind, spec.constants.air_density_kg_m3)
+        flying = (wind >= spec.control.vr_m_s) & (wind <= spec.control.vd_m_s)
+        catch = catch_m3_per_h(spec, wind, mean_lwc, setting.angle_deg, setting.open_fraction * flying)
+        return {
+            "paper": float(mean_flow_m3_per_h(replace(spec, basis=replace(spec.basis, method="paper")))),
+            "integration": float(mean_flow_m3_per_h(replace(spec, basis=exact))),
+            "site_means": float(mean_flow_m3_per_h(replace(spec, basis=site))),
+            "wind_distribution": spec.plant.efficiency_factor * float(weights @ catch),
+        }

@@ -1,0 +1,1 @@
+"""Control policies: when to come down, when to go up, and what height to seek."""

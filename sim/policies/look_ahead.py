@@ -1,0 +1,90 @@
+"""Act on a forecast. The only built-in policy that reads the future."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from weather.form import Array
+
+from .interface import Orders, Outlook
+from .threshold import Threshold
+
+#: Forecast errors are alike over about this time.
+_ERROR_SPAN_H = 6
+_HOUR = np.timedelta64(1, "h")
+
+
+class LookAhead(Threshold):
+    """Be on the ground before a forecast storm or frost, and skip a launch that one would cut short of paying.
+
+    The forecast is the true weather with an error that grows as the square root of the lead time.
+    """
+
+    @property
+    def horizon_h(self) -> float:
+        return self.rules.forecast_horizon_h
+
+    @property
+    def note(self) -> str:
+        rules = self.rules
+        if rules.forecast_error_pct == 0 and rules.forecast_error_c == 0:
+            return (
+                "The look-ahead policy has a perfect forecast, so its result is an upper bound on what foresight gives."
+            )
+        return (
+            f"The look-ahead policy's forecast is simulated: the true weather, with errors that grow to "
+            f"{rules.forecast_error_pct:g} % and {rules.forecast_error_c:g} C at {rules.forecast_horizon_h:g} h."
+        )
+
+    def orders(self, outlook: Outlook) -> Orders:
+        orders, rules, count = super().orders(outlook), self.rules, len(outlook)
+        future = outlook.ahead()
+        flight = future.fly(rules.height_m)
+        intake = np.broadcast_to(flight.outputs[outlook.plant.intake], len(future))
+        hours, time = future.hours, future.time
+        wind_error, yield_error, temperature_error = (_errors(time, rules.forecast_seed, stream) for stream in range(3))
+        winch_h = flight.tether_m[:count] / outlook.operations.winch_speed_m_s / 3600 * outlook.effects.operations
+        minds_frost = rules.avoid_frost and outlook.effects.icing and "ice_m3_per_h" in flight.outputs
+
+        # For each sample, walk through its forecast up to the first storm or frost.
+        storm_in_h, frost_in_h = np.full(count, np.inf), np.full(count, np.inf)
+        promised = intake[:count] * np.maximum(hours[:count] - winch_h, 0)
+        now = np.arange(count)
+        for lead in range(1, len(future)):
+            now = now[now + lead < len(future)]
+            now = now[(time[now + lead] - time[now]) / _HOUR <= self.horizon_h]
+            if not len(now):
+                break
+            then = now + lead
+            lead_h = (time[then] - time[now]) / _HOUR
+            growth = np.sqrt(lead_h / self.horizon_h)
+            spread = growth * rules.forecast_error_pct / 100
+            storm = flight.air.wind_speed_m_s[then] * (1 + spread * wind_error[then]) > rules.vd_m_s
+            temperature = flight.air.temperature_c[then] + growth * rules.forecast_error_c * temperature_error[then]
+            frost = (temperature < 0) & (intake[then] > 0) & minds_frost
+            storm_in_h[now[storm]], frost_in_h[now[frost]] = lead_h[storm], lead_h[frost]
+            fair = ~(storm | frost)
+            now = now[fair]
+            promised[now] += (intake[then] * hours[then] * np.maximum(1 + spread * yield_error[then], 0))[fair]
+
+        # Start down now if waiting for the next sample would be too late.
+        last_chance_h = np.where(winch_h > 0, hours[:count] + winch_h, 0)
+        cut_short = np.isfinite(np.minimum(storm_in_h, frost_in_h)) & outlook.effects.operations
+        not_worthwhile = cut_short & (promised < rules.launch_cost_h * outlook.plant.rated_output)
+        forecast = {"storm_forecast": storm_in_h < last_chance_h, "frost_forecast": frost_in_h < last_chance_h}
+        return replace(
+            orders,
+            come_down={**orders.come_down, **forecast},
+            stay_down={**orders.stay_down, "launch_not_worthwhile": not_worthwhile},
+        )
+
+
+def _errors(time: Array, seed: int, stream: int) -> Array:
+    """Standard normal errors that depend on the time alone, so that they do not change with how a run is cut up."""
+    spans = (time - np.datetime64("0001-01-01")) / _HOUR / _ERROR_SPAN_H
+    first, last = int(spans[0]), int(spans[-1]) + 1
+    block = 4096
+    blocks = range(first // block, last // block + 1)
+    knots = np.concatenate([np.random.default_rng([seed, 200 + stream, n]).standard_normal(block) for n in blocks])
+    index, share = spans.astype(int) - blocks[0] * block, spans % 1
+    return np.sqrt(1 - share) * knots[index] + np.sqrt(share) * knots[index + 1]

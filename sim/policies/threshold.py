@@ -1,0 +1,29 @@
+"""The paper's control: a fixed height, and wind thresholds."""
+
+from dataclasses import dataclass
+
+from airhes_model.basics import Floats
+
+from .interface import Orders, Outlook, Rules
+
+
+@dataclass(frozen=True)
+class Threshold:
+    """Come down above Vd, below Vr and in freezing cloud. Go up when the wind has been well inside them for a time."""
+
+    rules: Rules
+
+    def height_m(self, outlook: Outlook) -> Floats:
+        """The height to seek. Override this to keep the thresholds and choose the height."""
+        return self.rules.height_m
+
+    def orders(self, outlook: Outlook) -> Orders:
+        rules, height_m = self.rules, self.height_m(outlook)
+        flight = outlook.fly(height_m)
+        wind = flight.air.wind_speed_m_s
+        come_down = {"high_wind": wind > rules.vd_m_s, "low_wind": wind < rules.vr_m_s}
+        if rules.avoid_frost:
+            come_down["icing"] = flight.freezing
+        margin = rules.relaunch_margin_m_s if outlook.effects.operations else 0.0
+        marginal = (wind > rules.vd_m_s - margin) | (wind < rules.vr_m_s + margin * (rules.vr_m_s > 0))
+        return Orders(height_m, come_down, {"relaunch_wait": marginal}, rules.relaunch_hold_h)

@@ -1,0 +1,57 @@
+"""What a run assumes beyond the plant itself: which effects act, how the winch works, and how often things stop."""
+
+from dataclasses import dataclass, fields
+
+from airhes_model.basics import key
+
+
+class SimulationError(ValueError):
+    """A run that cannot go ahead. The message names the cause and the cure."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Effects:
+    """Each switch removes one assumption of the closed form. They stand in the order of the bridge."""
+
+    operations: bool = key(True, "The winch takes time and energy, relaunch waits, and gusts add load")
+    air_density: bool = key(True, "Forces and buoyancy follow the air's density, and the gas has weight")
+    tether_sag: bool = key(True, "The tether hangs under its weight and drag, and the plant may sink")
+    hose_capacity: bool = key(True, "The hose passes only what gravity can drive; the rest spills")
+    icing: bool = key(True, "Below 0 C the catch freezes")
+    outages: bool = key(True, "Maintenance, gas loss, failures and no-fly periods")
+
+    @classmethod
+    def only(cls, *names: str) -> "Effects":
+        """Just the named effects. With no name, an ideal run."""
+        return cls(**{field.name: False for field in fields(cls)} | dict.fromkeys(names, True))
+
+    @property
+    def active(self) -> list[str]:
+        return [name for name, on in vars(self).items() if on]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Operations:
+    """The winch, gusts and the limits that hold under any policy."""
+
+    winch_speed_m_s: float = key(0.83, "Speed at which tether is paid out or reeled in", ge=0.001, le=100)
+    winch_efficiency: float = key(0.8, "Work on the tether over the electricity used", gt=0, le=1)
+    gust_factor: float = key(1.2, "Gust over mean wind, where the weather has no gusts", ge=1, le=5)
+    lowest_flight_m: float = key(50.0, "A plant that cannot hold this height lands", gt=0, le=10000)
+    ice_limit_kg_m2: float = key(0.5, "Come down with this much ice on the collector", ge=0.001, le=1000)
+    overload_safety_factor: float = key(1.5, "Strength over tension below this counts as overload", ge=1, le=100)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outages:
+    """Stops that come whatever the weather. Their clock runs through every hour that has weather."""
+
+    seed: int = key(1, "The same seed gives the same failures", ge=0)
+    maintenance_interval_days: float = key(90.0, "Time from one maintenance to the next; 0: none", ge=0, le=1e6)
+    maintenance_h: float = key(8.0, "Mean length of a maintenance stop", ge=0.01, le=1e5)
+    gas_loss_pct_per_day: float = key(0.5, "Share of the gas that leaks in a day", ge=0, lt=100)
+    top_up_interval_days: float = key(14.0, "Time from one gas top-up to the next; 0: none", ge=0, le=1e6)
+    top_up_h: float = key(2.0, "Mean length of a stop for gas", ge=0.01, le=1e5)
+    mtbf_h: float = key(4000.0, "Mean time from a repair to the next failure; 0: no failures", ge=0, le=1e8)
+    mttr_h: float = key(48.0, "Mean time to repair", ge=0.01, le=1e5)
+    no_fly: tuple[tuple[str, str], ...] = key((), 'Periods on the ground, in UTC: [["2001-03-01", "2001-03-04T12:00"]]')

@@ -1,0 +1,116 @@
+"""A plant, a policy and the assumptions of a run, ready to be driven through weather."""
+
+from collections.abc import Callable
+from copy import deepcopy
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+import xarray as xr
+
+from weather import WeatherError
+from weather.form import Array
+
+from .engine.flight import Physics
+from .engine.ledger import write_ledger
+from .engine.operator import Event, Operator
+from .engine.outages import Crew, Window
+from .engine.sky import MS_PER_HOUR, Record, Sky
+from .engine.slots import Causes, Slots
+from .engine.state import State
+from .plants.interface import Plant
+from .policies.interface import Orders, Outlook, Policy
+from .result import Log, Result
+from .settings import Effects, Operations, Outages, SimulationError
+
+
+@dataclass(frozen=True)
+class Simulation:
+    plant: Plant
+    policy: Policy
+    effects: Effects = field(default_factory=Effects)
+    operations: Operations = field(default_factory=Operations)
+    outages: Outages = field(default_factory=Outages)
+
+    def run(
+        self,
+        weather: xr.Dataset,
+        *,
+        state: State | None = None,
+        until: str | np.datetime64 | None = None,
+        progress: Callable[[float], None] | None = None,
+    ) -> Result:
+        """Simulate the samples that start before `until`, going on from `state` if there is one.
+
+        `progress` is told the share that is done.
+        """
+        record, state = self.record(weather), deepcopy(state) if state else State()
+        first = 0 if state.time_ms is None else int(np.searchsorted(record.end_ms, state.time_ms, side="right"))
+        stop = len(record.start_ms)
+        if until is not None:
+            stop = int(np.searchsorted(record.start_ms, np.datetime64(until, "ms").astype(np.int64)))
+        if first >= stop:
+            raise SimulationError("the weather has no sample between the state's time and the end. Give later weather.")
+        began_ms = int(record.start_ms[first]) if state.time_ms is None else state.time_ms
+        record.start_ms[first] = max(record.start_ms[first], began_ms)
+
+        log = Log(record.start_ms[first:stop], first, int(record.end_ms[stop - 1]) - began_ms, Causes())
+        crew = Crew(self.outages, self.plant.rig.gas_volume_m3 > 0, state) if self.effects.outages else None
+        for piece in record.pieces(first, stop):
+            if len(sky := record.sky(piece)):
+                self._run_piece(record, sky, crew, state, log)
+            state.time_ms = int(record.end_ms[piece.stop - 1])
+            if progress:
+                progress((piece.stop - first) / (stop - first))
+        if not log.ledgers and state.clock_ms == 0:
+            raise WeatherError(
+                "every sample of the weather is missing at the plant's heights. Check the file and place."
+            )
+        return Result(self, log, state, dict(weather.attrs))
+
+    def record(self, weather: xr.Dataset) -> Record:
+        """The weather at the heights that this plant can reach."""
+        rig = self.plant.rig
+        return Record(weather, rig.standing_height_m or rig.tether_length_m)
+
+    def _run_piece(self, record: Record, sky: Sky, crew: Crew | None, state: State, log: Log) -> None:
+        edges_ms = state.clock_ms + np.append(0, np.cumsum(sky.end_ms - sky.start_ms))
+        windows, gas = crew.work(edges_ms, sky.start_ms) if crew else ([], np.ones(len(sky)))
+        physics = Physics(self.plant, self.effects, self.operations, sky, gas)
+        ahead = partial(self._physics_ahead, record, sky) if getattr(self.policy, "horizon_h", 0) else None
+        outlook = Outlook(physics, deepcopy(state), ahead)
+        orders = self.policy.orders(outlook)
+        if not isinstance(orders, Orders):
+            raise SimulationError(f"the policy's orders() gave {type(orders).__name__}. Return a sim.Orders.")
+        course = outlook._course_to(orders.height_m)
+
+        hold_ms = round(orders.hold_h * MS_PER_HOUR) if self.effects.operations else 0
+        slots = Slots(edges_ms, orders, course.flight, windows, hold_ms, state.fair_since_ms, log.causes)
+        tether_before_m = state.tether_m
+        operator = Operator(course, slots, log.causes, state)
+        operator.run()
+        state.fair_since_ms = slots.fair_since_ms
+        state.ordered_height_m = float(np.ravel(course.ordered_m)[-1])
+        state.winched_height_m = float(np.ravel(course.height_m)[-1])
+
+        log.ledgers.append(write_ledger(course, slots, operator.spans, tether_before_m))
+        events = _outage_events(windows, edges_ms) + operator.events
+        clocks_ms = np.array([event.clock_ms for event in events], np.int64)
+        sample = np.searchsorted(edges_ms, clocks_ms, side="right") - 1
+        log.events += events
+        log.event_times_ms.append(sky.start_ms[sample] + clocks_ms - edges_ms[sample])
+
+    def _physics_ahead(self, record: Record, sky: Sky) -> Physics:
+        horizon_ms = getattr(self.policy, "horizon_h", 0) * MS_PER_HOUR
+        stop = int(np.searchsorted(record.start_ms, sky.start_ms[-1] + horizon_ms, side="right"))
+        longer = record.sky(slice(int(sky.rows[0]), stop))
+        return Physics(self.plant, self.effects, self.operations, longer, np.ones(len(longer)))
+
+
+def _outage_events(windows: list[Window], edges_ms: Array) -> list[Event]:
+    return [
+        Event(clock_ms, event, window.cause, float("nan"))
+        for window in windows
+        for event, clock_ms in (("outage_start", window.start_ms), ("outage_end", window.end_ms))
+        if window.cause != "no_fly" and edges_ms[0] <= clock_ms < edges_ms[-1]
+    ]

@@ -1,0 +1,90 @@
+"""The totals of a run, exact over its part-steps."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from airhes_model import creep_life_years
+
+from .engine.ledger import OPERATING
+from .engine.sky import MS_PER_HOUR
+from .engine.state import MODES
+from .plants.interface import RATES
+
+if TYPE_CHECKING:
+    from .result import Log
+    from .simulation import Simulation
+
+HOURS_PER_YEAR = 8760
+
+
+def total_name(rate: str) -> str:
+    """The name of a rate's sum over time."""
+    return "energy_kwh" if rate == "power_kw" else rate.removesuffix("_per_h").replace("_kw", "_kwh")
+
+
+def summarise(simulation: Simulation, log: Log) -> dict[str, Any]:
+    plant, rig = simulation.plant, simulation.plant.rig
+    overload_n = rig.strength_n / simulation.operations.overload_safety_factor
+    by_mode, by_cause = np.zeros(len(MODES)), np.zeros(len(log.causes.names))
+    yields, sums, peak_n = dict.fromkeys(RATES, 0.0), Counter[str](), 0.0
+    for ledger in log.ledgers:
+        hours, states = ledger.hours, ledger.states
+        working_h = hours * (ledger.mode == OPERATING)
+        by_mode += np.bincount(ledger.mode, hours, len(by_mode))
+        by_cause += np.bincount(ledger.cause, hours, len(by_cause))
+        for name, rate in ledger.outputs.items():
+            yields[name] = yields.get(name, 0.0) + _dot(rate, working_h)
+        peak_n = max(peak_n, float(states["peak_tension_n"].max()))
+        wear = 1 / creep_life_years(states["tension_n"] / (rig.fibre_section_m2 * 1e9)) if rig.fibre_section_m2 else 0.0
+        sums.update(
+            {
+                "possible": _dot(ledger.outputs[plant.product], hours),
+                "height": _dot(states["height_m"], working_h),
+                "winch": ledger.winch_kwh.sum(),
+                "gas": _dot(states["gas_fraction"], hours),
+                "above_design": _dot(states["peak_tension_n"] > rig.design_tension_n, hours),
+                "overload": _dot(states["peak_tension_n"] > overload_n, hours),
+                "creep": _dot(wear * (states["tension_n"] > 0), hours),
+            }
+        )
+
+    known_h = float(by_mode.sum())
+    downtime = {name: float(hours) for name, hours in zip(log.causes.names, by_cause, strict=True) if name and hours}
+    if winching_h := float(by_mode[MODES.index("launching")] + by_mode[MODES.index("descending")]):
+        downtime["winching"] = winching_h
+    leak_per_h = -np.log1p(-simulation.outages.gas_loss_pct_per_day / 100) / 24 * simulation.effects.outages
+    return {
+        "hours": known_h,
+        "missing_hours": round(log.elapsed_ms - known_h * MS_PER_HOUR) / MS_PER_HOUR,
+        **{total_name(name): total for name, total in yields.items()},
+        "water_m3_per_h": _ratio(yields["water_m3_per_h"], known_h),
+        "power_kw": _ratio(yields["power_kw"], known_h),
+        "winch_energy_kwh": float(sums["winch"]),
+        "gas_lost_m3": float(rig.gas_volume_m3 * leak_per_h * sums["gas"]),
+        "availability": _ratio(by_mode[OPERATING], known_h),
+        "production_availability": _ratio(yields[plant.product], sums["possible"]),
+        "descents": sum(event.event == "descend" for event in log.events),
+        "mode_hours": dict(zip(MODES, by_mode.tolist(), strict=True)),
+        "downtime_hours": dict(sorted(downtime.items(), key=lambda item: -item[1])),
+        "mean_height_m": _ratio(sums["height"], by_mode[OPERATING]),
+        "peak_tension_n": peak_n,
+        "design_tension_n": rig.design_tension_n,
+        "tether_strength_n": rig.strength_n,
+        "lowest_safety_factor": _ratio(rig.strength_n, peak_n),
+        "hours_above_design_tension": float(sums["above_design"]),
+        "overload_hours": float(sums["overload"]),
+        "creep_life_used": float(sums["creep"]) / HOURS_PER_YEAR,
+    }
+
+
+def _dot(values: Any, weights: Any) -> float:
+    """Not through BLAS, whose threads would make the last digits depend on the machine's cores."""
+    return float(np.einsum("i,i", values, weights))
+
+
+def _ratio(part: float, whole: float) -> float | None:
+    return float(part / whole) if whole else None

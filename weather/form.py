@@ -1,0 +1,96 @@
+"""The one form that all weather takes: a Dataset on time (UTC) and height (m above ground)."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+#: Records beyond these sizes are refused before memory is taken. 300 hourly years are 2.6 million samples.
+MAX_YEARS = 1000
+MAX_SAMPLES = 10_000_000
+MAX_VALUES = 250_000_000
+
+#: The variables that every record has, on (time, height). NaN marks a missing sample.
+VARIABLES = {
+    "wind_speed_m_s": {"standard_name": "wind_speed", "units": "m s-1"},
+    "lwc_g_m3": {
+        "standard_name": "mass_concentration_of_cloud_liquid_water_in_air",
+        "long_name": "liquid water content, mean over cloudy and clear air",
+        "units": "g m-3",
+    },
+    "cloud_fraction": {"standard_name": "cloud_area_fraction_in_atmosphere_layer", "units": "1"},
+    "temperature_c": {"standard_name": "air_temperature", "units": "degC"},
+    "air_density_kg_m3": {"standard_name": "air_density", "units": "kg m-3"},
+}
+OPTIONAL_VARIABLES = {"gust_m_s": {"standard_name": "wind_speed_of_gust", "units": "m s-1"}}
+
+
+class WeatherError(ValueError):
+    """Weather that cannot be used. The message names the cause and the cure."""
+
+
+def check_size(samples: float, levels: int = 1) -> None:
+    if samples > MAX_SAMPLES or samples * levels > MAX_VALUES:
+        raise WeatherError(
+            f"{samples:,.0f} samples on {levels} heights are more than a record may hold ({MAX_SAMPLES:,} samples, "
+            f"{MAX_VALUES:,} values of a variable). Use a shorter period or a longer step."
+        )
+
+
+def assemble(
+    time: Array, height_m: Array, fields: Mapping[str, Array], source: str, assumptions: Iterable[str], **attrs: Any
+) -> xr.Dataset:
+    """Label arrays on (time, height), or on time alone, as a weather record."""
+    known = VARIABLES | OPTIONAL_VARIABLES
+    height_attrs = {"standard_name": "height", "long_name": "height above ground", "units": "m", "positive": "up"}
+    return xr.Dataset(
+        {name: (("time", "height")[: values.ndim], values, known[name]) for name, values in fields.items()},
+        coords={
+            "time": ("time", time.astype("datetime64[s]"), {"standard_name": "time", "long_name": "time, UTC"}),
+            "height": ("height", np.asarray(height_m, float), height_attrs),
+        },
+        attrs={
+            "Conventions": "CF-1.11",
+            "source": source,
+            "assumptions": "\n".join(dict.fromkeys(assumptions)),
+            **{name: value for name, value in attrs.items() if value is not None},
+        },
+    )
+
+
+def assumptions(weather: xr.Dataset) -> list[str]:
+    """Everything that was assumed in making this record, in plain words."""
+    return str(weather.attrs.get("assumptions", "")).splitlines()
+
+
+def check_form(weather: xr.Dataset) -> None:
+    """Refuse a Dataset that a run cannot use."""
+    if "lwc_g_m3" not in weather and "wind_speed_m_s" in weather:
+        raise WeatherError(
+            f"the weather ({weather.attrs.get('source', 'a Dataset')}) has wind but no cloud water, so no catch can be "
+            "simulated. Add a file with cloud liquid water (in ERA5: clwc, on pressure levels)."
+        )
+    for name in VARIABLES:
+        if name not in weather or set(weather[name].dims) != {"time", "height"}:
+            raise WeatherError(f"the weather needs {name} on (time, height). Build it with weather.from_arrays.")
+    if weather.sizes["time"] == 0:
+        raise WeatherError("the weather has no samples. Check the period that was asked for.")
+    if weather["time"].dtype.kind != "M":
+        raise WeatherError("the weather's time must be datetime64, in UTC.")
+    for axis in ("time", "height"):
+        values = weather[axis].values
+        if not np.all(values[1:] > values[:-1]):
+            raise WeatherError(f"the weather's {axis} must rise without repeats. Sort it and drop the duplicates.")
+
+
+def at_height(weather: xr.Dataset, name: str, height_m: float) -> Array:
+    """One variable over time, linear in height and level beyond the first and last heights."""
+    levels = weather["height"].values
+    position = float(np.interp(height_m, levels, np.arange(len(levels))))
+    below, share = int(position), position % 1
+    values = weather[name].isel(height=below).values.astype(float)
+    return values + share * (weather[name].isel(height=below + 1).values - values) if share else values

@@ -1,0 +1,193 @@
+"""A seeded weather generator on time and height.
+
+Each quantity follows its own first-order autoregressive Gaussian series, mapped onto its distribution. So the wind
+is exactly Weibull at any time of day and year, whatever its persistence.
+"""
+
+from dataclasses import dataclass, field
+from math import gamma
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .atmosphere import ZERO_C_IN_K, pressure_above_pa
+from .form import MAX_YEARS, Array, WeatherError, assemble, check_size
+
+DAYS_PER_YEAR = 365.2425
+_STREAMS = ("wind", "cloud", "base", "thickness", "lwc", "temperature")
+_TEMPERATURE_PERSISTENCE_H = 72.0
+_LEVELS_M = (2, 10, 50, 100, 200, 400, 600, 900, 1200, 1500, 1800, 2100, 2400, 2700, 3000, 3500)
+
+
+def _key(default: Any, description: str, **bounds: float) -> Any:
+    return field(default=default, metadata={"description": description, **bounds})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Climate:
+    """What to generate. The defaults are the closed form's own climate: no cycles, shear, correlation or frost."""
+
+    years: float = _key(1.0, "Length of the record, in calendar years", gt=0, le=MAX_YEARS)
+    seed: int = _key(1, "The same seed gives the same weather", ge=0)
+    start_year: int = _key(2001, "The record starts on 1 January of this year", ge=1000, le=8000)
+    step_h: float = _key(1.0, "Time between samples", ge=1 / 60, le=24)
+    reference_height_m: float = _key(1500.0, "Height at which wind, temperature and density are given", gt=0, le=10000)
+    mean_wind_m_s: float = _key(10.0, "Mean wind at the reference height", gt=0, le=60)
+    weibull_shape: float = _key(2.0, "Weibull shape of the wind; 2 is Rayleigh", ge=1, le=20)
+    wind_persistence_h: float = _key(12.0, "Time in which the wind's correlation falls to 1/e", ge=0, le=8760)
+    shear_exponent: float = _key(0.0, "Wind grows as height to this power", ge=-1, le=1)
+    wind_seasonal_pct: float = _key(0.0, "Seasonal swing of the mean wind, to each side", ge=0, lt=100)
+    wind_peak_day: float = _key(15.0, "Day of the year with the most wind", ge=0, le=366)
+    wind_daily_pct: float = _key(0.0, "Daily swing of the mean wind, to each side", ge=0, lt=100)
+    wind_peak_hour: float = _key(15.0, "Hour (UTC) with the most wind", ge=0, le=24)
+    cloud_cover_pct: float = _key(67.0, "Share of the time with a cloud layer", ge=0, le=100)
+    cloud_persistence_h: float = _key(12.0, "Time in which the cloud's correlation falls to 1/e", ge=0, le=8760)
+    cloud_seasonal_pct: float = _key(0.0, "Seasonal swing of the cover, in points to each side", ge=0, le=50)
+    cloud_peak_day: float = _key(15.0, "Day of the year with the most cloud", ge=0, le=366)
+    cloud_daily_pct: float = _key(0.0, "Daily swing of the cover, in points to each side", ge=0, le=50)
+    cloud_peak_hour: float = _key(5.0, "Hour (UTC) with the most cloud", ge=0, le=24)
+    wind_cloud_correlation: float = _key(0.0, "Correlation of the series behind wind and cloud", ge=-1, le=1)
+    cloud_base_m: float = _key(1300.0, "Mean height of the cloud's base", ge=0, le=10000)
+    cloud_base_spread_m: float = _key(0.0, "Standard deviation of the base", ge=0, le=3000)
+    cloud_thickness_m: float = _key(2200.0, "Mean thickness of the cloud", gt=0, le=10000)
+    cloud_thickness_spread_pct: float = _key(0.0, "Standard deviation of the thickness over its mean", ge=0, le=200)
+    lwc_g_m3: float = _key(0.3, "Mean liquid water content inside cloud", ge=0, le=10)
+    lwc_spread_pct: float = _key(0.0, "Standard deviation of that content in time, over its mean", ge=0, le=300)
+    lwc_rise: float = _key(0.0, "0: the same from base to top; 1: rising from nothing at the base", ge=0, le=1)
+    temperature_c: float = _key(15.0, "Mean temperature at the reference height", ge=-60, le=50)
+    temperature_seasonal_c: float = _key(0.0, "Seasonal swing of the temperature, to each side", ge=0, le=40)
+    temperature_peak_day: float = _key(200.0, "Warmest day of the year", ge=0, le=366)
+    temperature_spread_c: float = _key(0.0, "Standard deviation of the temperature about its season", ge=0, le=15)
+    lapse_c_per_km: float = _key(6.5, "Fall of temperature with height", ge=-10, le=10)
+    air_density_kg_m3: float = _key(1.0, "Air density at the reference height and the mean temperature", gt=0, le=100)
+
+
+def generate(climate: Climate) -> xr.Dataset:
+    """Simulated weather. A longer record from the same seed starts with the shorter one."""
+    swing = climate.cloud_seasonal_pct + climate.cloud_daily_pct
+    if swing > min(climate.cloud_cover_pct, 100 - climate.cloud_cover_pct) + 1e-9:
+        raise WeatherError(
+            f"a cloud cover of {climate.cloud_cover_pct:g} % cannot swing by {swing:g} points and stay within 0 to "
+            "100 %. Lower weather.cloud_seasonal_pct or weather.cloud_daily_pct."
+        )
+    heights = _heights_m(climate)
+    time = _stamps(climate, len(heights))
+    noise = Noise(climate.seed, len(time), climate.step_h)
+    return realise(climate, time, heights, noise)
+
+
+class Noise:
+    """Independent standard normal series with persistence, one seeded stream for each quantity."""
+
+    def __init__(self, seed: int, samples: int, step_h: float, first: dict[str, float] | None = None) -> None:
+        self.seed, self.samples, self.step_h, self.first = seed, samples, step_h, first or {}
+
+    def series(self, stream: str, persistence_h: float) -> Array:
+        values = np.random.default_rng([self.seed, _STREAMS.index(stream)]).standard_normal(self.samples)
+        memory = np.exp(-self.step_h / persistence_h) if persistence_h else 0.0
+        values[0] = self.first.get(stream, values[0])
+        values[1:] *= np.sqrt(1 - memory**2)
+        lag = 1
+        while lag < self.samples and memory > 1e-17:  # The recurrence x[i] += memory x[i-1], by doubling.
+            values[lag:] += memory * values[:-lag]
+            lag, memory = 2 * lag, memory**2
+        return values
+
+    def lognormal(self, stream: str, persistence_h: float, spread_pct: float) -> Any:
+        """A series with a mean of 1."""
+        if spread_pct == 0:
+            return 1.0
+        variance = np.log1p((spread_pct / 100) ** 2)
+        return np.exp(np.sqrt(variance) * self.series(stream, persistence_h) - variance / 2)
+
+
+def seasonal(time: Array, peak_day: float) -> Array:
+    """A cosine over the year, 1 on the peak day."""
+    days = (time - np.datetime64("2001-01-01")) / np.timedelta64(1, "D")
+    return np.cos(2 * np.pi * (days - peak_day) / DAYS_PER_YEAR)
+
+
+def daily(time: Array, peak_hour: float) -> Array:
+    """A cosine over the day, 1 at the peak hour."""
+    hours = (time - np.datetime64("2001-01-01")) / np.timedelta64(1, "h")
+    return np.cos(2 * np.pi * (hours - peak_hour) / 24)
+
+
+def wind_scale_m_s(climate: Climate, time: Array) -> Any:
+    """Weibull scale at the reference height, through its cycles."""
+    scale: Any = climate.mean_wind_m_s / gamma(1 + 1 / climate.weibull_shape)
+    if climate.wind_seasonal_pct or climate.wind_daily_pct:
+        scale = scale * (1 + climate.wind_seasonal_pct / 100 * seasonal(time, climate.wind_peak_day))
+        scale = scale * (1 + climate.wind_daily_pct / 100 * daily(time, climate.wind_peak_hour))
+    return scale
+
+
+def cloud_chance(climate: Climate, time: Array) -> Any:
+    """Probability of a cloud layer, through its cycles."""
+    cover: Any = climate.cloud_cover_pct
+    if climate.cloud_seasonal_pct or climate.cloud_daily_pct:
+        cover = cover + climate.cloud_seasonal_pct * seasonal(time, climate.cloud_peak_day)
+        cover = cover + climate.cloud_daily_pct * daily(time, climate.cloud_peak_hour)
+    return cover / 100
+
+
+def realise(climate: Climate, time: Array, heights: Array, noise: Noise) -> xr.Dataset:
+    """The weather that these Gaussian series give. Arrays lie height by height in memory, as the engine reads them."""
+    from scipy.special import log_ndtr, ndtr
+
+    windiness = noise.series("wind", climate.wind_persistence_h)
+    wind = wind_scale_m_s(climate, time) * (-log_ndtr(-windiness)) ** (1 / climate.weibull_shape)
+    link = climate.wind_cloud_correlation
+    cloudiness = link * windiness + np.sqrt(1 - link**2) * noise.series("cloud", climate.cloud_persistence_h)
+    cloudy = ndtr(-cloudiness) < cloud_chance(climate, time)
+    base: Any = climate.cloud_base_m
+    if climate.cloud_base_spread_m:
+        base = np.maximum(base + climate.cloud_base_spread_m * noise.series("base", climate.cloud_persistence_h), 0)
+    thickness = climate.cloud_thickness_m * noise.lognormal(
+        "thickness", climate.cloud_persistence_h, climate.cloud_thickness_spread_pct
+    )
+    lwc = climate.lwc_g_m3 * noise.lognormal("lwc", climate.cloud_persistence_h / 2, climate.lwc_spread_pct)
+    temperature: Any = climate.temperature_c
+    if climate.temperature_seasonal_c or climate.temperature_spread_c:
+        temperature = temperature + climate.temperature_seasonal_c * seasonal(time, climate.temperature_peak_day)
+        temperature += climate.temperature_spread_c * noise.series("temperature", _TEMPERATURE_PERSISTENCE_H)
+
+    names = ("wind_speed_m_s", "lwc_g_m3", "cloud_fraction", "temperature_c", "air_density_kg_m3")
+    fields = {name: np.empty((len(heights), len(time)), np.float32) for name in names}
+    for level, height in enumerate(heights):
+        rise_m = height - climate.reference_height_m
+        depth = (height - base) / thickness
+        inside = cloudy & (depth >= 0) & (depth <= 1)
+        temperature_here = temperature - climate.lapse_c_per_km * rise_m / 1000
+        thinning = pressure_above_pa(1.0, climate.temperature_c, rise_m) * (climate.temperature_c + ZERO_C_IN_K)
+        fields["wind_speed_m_s"][level] = wind * (height / climate.reference_height_m) ** climate.shear_exponent
+        fields["lwc_g_m3"][level] = inside * np.abs(lwc * (1 + climate.lwc_rise * (2 * depth - 1)))
+        fields["cloud_fraction"][level] = inside
+        fields["temperature_c"][level] = temperature_here
+        fields["air_density_kg_m3"][level] = climate.air_density_kg_m3 * thinning / (temperature_here + ZERO_C_IN_K)
+    note = "The weather is simulated from a statistical climate. It is no measurement of any place."
+    source = f"simulated weather, seed {noise.seed}"
+    return assemble(time, heights, {name: values.T for name, values in fields.items()}, source, [note], simulated=1)
+
+
+def _stamps(climate: Climate, levels: int) -> Array:
+    start = np.datetime64(f"{climate.start_year:04d}")
+    whole, part = divmod(climate.years, 1)
+    end = (start + int(whole)).astype("datetime64[s]") + round(part * 365 * 86400)
+    step = np.timedelta64(round(climate.step_h * 3600), "s")
+    check_size((end - start) / step, levels)
+    return np.arange(start.astype("datetime64[s]"), max(end, start + step), step)
+
+
+def _heights_m(climate: Climate) -> Array:
+    """Coarse levels, with the reference height, and enough more to resolve the cloud's base and top."""
+    base, top = climate.cloud_base_m, climate.cloud_base_m + climate.cloud_thickness_m
+    levels = [*_LEVELS_M, climate.reference_height_m]
+    if climate.cloud_base_spread_m or climate.cloud_thickness_spread_pct:
+        top += 2 * (climate.cloud_base_spread_m + climate.cloud_thickness_m * climate.cloud_thickness_spread_pct / 100)
+        lowest = 100 * np.floor((base - 2 * climate.cloud_base_spread_m) / 100)
+        levels += np.arange(lowest, min(top, _LEVELS_M[-1]), 100).tolist()
+    else:
+        levels += [base - 1, base, top] + ([top + 1] if top < _LEVELS_M[-1] else [])
+    return np.unique([level for level in levels if level >= min(_LEVELS_M[0], climate.reference_height_m)])

@@ -1,0 +1,40 @@
+"""How long each sample holds, and where the gaps are."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from .form import Array
+
+#: A step more than this many times as long as its neighbours is a gap.
+GAP_RATIO = 3
+_NEIGHBOURS = 5
+_LONE_SAMPLE_S = 3600
+
+
+def usual_step_s(time: Array) -> int:
+    """The median step; an hour for a record of one sample."""
+    return _lower_median(np.diff(time.astype("datetime64[s]").view(np.int64)))
+
+
+def durations_s(time: Array) -> Array:
+    """Seconds for which each sample holds: to the next stamp, or for one usual step before a gap and at the end.
+
+    A long step among others like it is no gap, so hourly and six-hourly files can share a record.
+    """
+    steps = np.diff(time.astype("datetime64[s]").view(np.int64))
+    usual = _lower_median(steps)
+    durations = np.append(steps, usual)
+    suspects = np.flatnonzero(steps > GAP_RATIO * usual)
+    if len(suspects):
+        windows = sliding_window_view(np.pad(steps, _NEIGHBOURS, constant_values=usual), _NEIGHBOURS)
+        around = np.maximum(windows[suspects].min(axis=1), windows[suspects + _NEIGHBOURS + 1].min(axis=1))
+        gaps = suspects[steps[suspects] > GAP_RATIO * np.maximum(around, usual)]
+        durations[gaps] = usual
+    return durations
+
+
+def _lower_median(steps: Array) -> int:
+    if len(steps) == 0:
+        return _LONE_SAMPLE_S
+    middle = (len(steps) - 1) // 2
+    return int(steps[0] if steps.min() == steps.max() else np.partition(steps, middle)[middle])

@@ -1,6 +1,7 @@
 """The one form that all weather takes: a Dataset on time (UTC) and height (m above ground)."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import field
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,11 @@ OPTIONAL_VARIABLES = {"gust_m_s": {"standard_name": "wind_speed_of_gust", "units
 
 class WeatherError(ValueError):
     """Weather that cannot be used. The message names the cause and the cure."""
+
+
+def key(default: Any, description: str, **bounds: float) -> Any:
+    """A dataclass field with its meaning and its bounds (gt, ge, lt, le), which scenario files check."""
+    return field(default=default, metadata={"description": description, **bounds})
 
 
 def check_size(samples: float, levels: int = 1) -> None:
@@ -67,6 +73,11 @@ def assumptions(weather: xr.Dataset) -> list[str]:
     return str(weather.attrs.get("assumptions", "")).splitlines()
 
 
+def warnings(weather: xr.Dataset) -> list[str]:
+    """What may make this record misleading, in plain words."""
+    return str(weather.attrs.get("warnings", "")).splitlines()
+
+
 def check_form(weather: xr.Dataset) -> None:
     """Refuse a Dataset that a run cannot use."""
     if "lwc_g_m3" not in weather and "wind_speed_m_s" in weather:
@@ -76,7 +87,9 @@ def check_form(weather: xr.Dataset) -> None:
         )
     for name in VARIABLES:
         if name not in weather or set(weather[name].dims) != {"time", "height"}:
-            raise WeatherError(f"the weather needs {name} on (time, height). Build it with weather.from_arrays.")
+            raise WeatherError(
+                f"the weather needs {name} on (time, height). weather.generate gives an example of the form."
+            )
     if weather.sizes["time"] == 0:
         raise WeatherError("the weather has no samples. Check the period that was asked for.")
     if weather["time"].dtype.kind != "M":

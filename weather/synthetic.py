@@ -4,7 +4,7 @@ Each quantity follows its own first-order autoregressive Gaussian series, mapped
 is exactly Weibull at any time of day and year, whatever its persistence.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from math import gamma
 from typing import Any
 
@@ -12,7 +12,7 @@ import numpy as np
 import xarray as xr
 
 from .atmosphere import ZERO_C_IN_K, pressure_above_pa
-from .form import MAX_YEARS, Array, WeatherError, assemble, check_size
+from .form import MAX_YEARS, Array, WeatherError, assemble, check_size, key
 
 DAYS_PER_YEAR = 365.2425
 _STREAMS = ("wind", "cloud", "base", "thickness", "lwc", "temperature")
@@ -20,47 +20,43 @@ _TEMPERATURE_PERSISTENCE_H = 72.0
 _LEVELS_M = (2, 10, 50, 100, 200, 400, 600, 900, 1200, 1500, 1800, 2100, 2400, 2700, 3000, 3500)
 
 
-def _key(default: Any, description: str, **bounds: float) -> Any:
-    return field(default=default, metadata={"description": description, **bounds})
-
-
 @dataclass(frozen=True, kw_only=True)
 class Climate:
     """What to generate. The defaults are the closed form's own climate: no cycles, shear, correlation or frost."""
 
-    years: float = _key(1.0, "Length of the record, in calendar years", gt=0, le=MAX_YEARS)
-    seed: int = _key(1, "The same seed gives the same weather", ge=0)
-    start_year: int = _key(2001, "The record starts on 1 January of this year", ge=1000, le=8000)
-    step_h: float = _key(1.0, "Time between samples", ge=1 / 60, le=24)
-    reference_height_m: float = _key(1500.0, "Height at which wind, temperature and density are given", gt=0, le=10000)
-    mean_wind_m_s: float = _key(10.0, "Mean wind at the reference height", gt=0, le=60)
-    weibull_shape: float = _key(2.0, "Weibull shape of the wind; 2 is Rayleigh", ge=1, le=20)
-    wind_persistence_h: float = _key(12.0, "Time in which the wind's correlation falls to 1/e", ge=0, le=8760)
-    shear_exponent: float = _key(0.0, "Wind grows as height to this power", ge=-1, le=1)
-    wind_seasonal_pct: float = _key(0.0, "Seasonal swing of the mean wind, to each side", ge=0, lt=100)
-    wind_peak_day: float = _key(15.0, "Day of the year with the most wind", ge=0, le=366)
-    wind_daily_pct: float = _key(0.0, "Daily swing of the mean wind, to each side", ge=0, lt=100)
-    wind_peak_hour: float = _key(15.0, "Hour (UTC) with the most wind", ge=0, le=24)
-    cloud_cover_pct: float = _key(67.0, "Share of the time with a cloud layer", ge=0, le=100)
-    cloud_persistence_h: float = _key(12.0, "Time in which the cloud's correlation falls to 1/e", ge=0, le=8760)
-    cloud_seasonal_pct: float = _key(0.0, "Seasonal swing of the cover, in points to each side", ge=0, le=50)
-    cloud_peak_day: float = _key(15.0, "Day of the year with the most cloud", ge=0, le=366)
-    cloud_daily_pct: float = _key(0.0, "Daily swing of the cover, in points to each side", ge=0, le=50)
-    cloud_peak_hour: float = _key(5.0, "Hour (UTC) with the most cloud", ge=0, le=24)
-    wind_cloud_correlation: float = _key(0.0, "Correlation of the series behind wind and cloud", ge=-1, le=1)
-    cloud_base_m: float = _key(1300.0, "Mean height of the cloud's base", ge=0, le=10000)
-    cloud_base_spread_m: float = _key(0.0, "Standard deviation of the base", ge=0, le=3000)
-    cloud_thickness_m: float = _key(2200.0, "Mean thickness of the cloud", gt=0, le=10000)
-    cloud_thickness_spread_pct: float = _key(0.0, "Standard deviation of the thickness over its mean", ge=0, le=200)
-    lwc_g_m3: float = _key(0.3, "Mean liquid water content inside cloud", ge=0, le=10)
-    lwc_spread_pct: float = _key(0.0, "Standard deviation of that content in time, over its mean", ge=0, le=300)
-    lwc_rise: float = _key(0.0, "0: the same from base to top; 1: rising from nothing at the base", ge=0, le=1)
-    temperature_c: float = _key(15.0, "Mean temperature at the reference height", ge=-60, le=50)
-    temperature_seasonal_c: float = _key(0.0, "Seasonal swing of the temperature, to each side", ge=0, le=40)
-    temperature_peak_day: float = _key(200.0, "Warmest day of the year", ge=0, le=366)
-    temperature_spread_c: float = _key(0.0, "Standard deviation of the temperature about its season", ge=0, le=15)
-    lapse_c_per_km: float = _key(6.5, "Fall of temperature with height", ge=-10, le=10)
-    air_density_kg_m3: float = _key(1.0, "Air density at the reference height and the mean temperature", gt=0, le=100)
+    years: float = key(1.0, "Length of the record, in calendar years", gt=0, le=MAX_YEARS)
+    seed: int = key(1, "The same seed gives the same weather", ge=0)
+    start_year: int = key(2001, "The record starts on 1 January of this year", ge=1000, le=8000)
+    step_h: float = key(1.0, "Time between samples", ge=1 / 60, le=24)
+    reference_height_m: float = key(1500.0, "Height at which wind, temperature and density are given", gt=0, le=10000)
+    mean_wind_m_s: float = key(10.0, "Mean wind at the reference height", gt=0, le=60)
+    weibull_shape: float = key(2.0, "Weibull shape of the wind; 2 is Rayleigh", ge=1, le=20)
+    wind_persistence_h: float = key(12.0, "Time in which the wind's correlation falls to 1/e", ge=0, le=8760)
+    shear_exponent: float = key(0.0, "Wind grows as height to this power", ge=-1, le=1)
+    wind_seasonal_pct: float = key(0.0, "Seasonal swing of the mean wind, to each side", ge=0, lt=100)
+    wind_peak_day: float = key(15.0, "Day of the year with the most wind", ge=0, le=366)
+    wind_daily_pct: float = key(0.0, "Daily swing of the mean wind, to each side", ge=0, lt=100)
+    wind_peak_hour: float = key(15.0, "Hour (UTC) with the most wind", ge=0, le=24)
+    cloud_cover_pct: float = key(67.0, "Share of the time with a cloud layer", ge=0, le=100)
+    cloud_persistence_h: float = key(12.0, "Time in which the cloud's correlation falls to 1/e", ge=0, le=8760)
+    cloud_seasonal_pct: float = key(0.0, "Seasonal swing of the cover, in points to each side", ge=0, le=50)
+    cloud_peak_day: float = key(15.0, "Day of the year with the most cloud", ge=0, le=366)
+    cloud_daily_pct: float = key(0.0, "Daily swing of the cover, in points to each side", ge=0, le=50)
+    cloud_peak_hour: float = key(5.0, "Hour (UTC) with the most cloud", ge=0, le=24)
+    wind_cloud_correlation: float = key(0.0, "Correlation of the series behind wind and cloud", ge=-1, le=1)
+    cloud_base_m: float = key(1300.0, "Mean height of the cloud's base", ge=0, le=10000)
+    cloud_base_spread_m: float = key(0.0, "Standard deviation of the base", ge=0, le=3000)
+    cloud_thickness_m: float = key(2200.0, "Mean thickness of the cloud", gt=0, le=10000)
+    cloud_thickness_spread_pct: float = key(0.0, "Standard deviation of the thickness over its mean", ge=0, le=200)
+    lwc_g_m3: float = key(0.3, "Mean liquid water content inside cloud", ge=0, le=10)
+    lwc_spread_pct: float = key(0.0, "Standard deviation of that content in time, over its mean", ge=0, le=300)
+    lwc_rise: float = key(0.0, "0: the same from base to top; 1: rising from nothing at the base", ge=0, le=1)
+    temperature_c: float = key(15.0, "Mean temperature at the reference height", ge=-60, le=50)
+    temperature_seasonal_c: float = key(0.0, "Seasonal swing of the temperature, to each side", ge=0, le=40)
+    temperature_peak_day: float = key(200.0, "Warmest day of the year", ge=0, le=366)
+    temperature_spread_c: float = key(0.0, "Standard deviation of the temperature about its season", ge=0, le=15)
+    lapse_c_per_km: float = key(6.5, "Fall of temperature with height", ge=-10, le=10)
+    air_density_kg_m3: float = key(1.0, "Air density at the reference height and the mean temperature", gt=0, le=100)
 
 
 def generate(climate: Climate) -> xr.Dataset:

@@ -1,0 +1,33 @@
+"""What a user runs: scenarios, presets, studies, reports and the command."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .assessment.assess import Assessment, assess
+    from .errors import ScenarioError
+    from .scenario import Scenario, load, presets
+    from .validation import validate
+
+__all__ = ["Assessment", "Scenario", "ScenarioError", "assess", "load", "presets", "validate"]
+
+#: Names are imported when first used, so that `airhes --help` need not load NumPy.
+_HOMES = {
+    "Assessment": "assessment.assess",
+    "assess": "assessment.assess",
+    "ScenarioError": "errors",
+    "Scenario": "scenario",
+    "load": "scenario",
+    "presets": "scenario",
+    "validate": "validation",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'scenarios' has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,49 @@
+"""The `airhes` command. Each command imports what it needs when it runs, so that help is quick."""
+
+import sys
+
+import typer
+
+from . import basics
+
+app = typer.Typer(
+    help="Simulate a tethered cloud-water plant through real or synthetic weather. Start with: airhes run",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+for command in (basics.run, basics.design, basics.presets, basics.init, basics.validate):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"airhes {version('airhes')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(False, "--version", callback=_show_version, is_eager=True, help="Show the version."),
+) -> None:
+    pass
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the command. A user's mistake ends it with a message and the code 2."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(arguments, prog_name="airhes")
+    except (ValueError, OSError) as error:
+        from ..errors import explain
+
+        if (message := explain(error)) is None:
+            raise
+        print(f"Error: {message}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,83 @@
+"""What commands print. Results go to standard output; progress and warnings go to standard error."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from ..report.page import Table
+
+
+def say(text: str, indent: int = 0) -> None:
+    """A paragraph, wrapped for a terminal. Text is never read as markup."""
+    import shutil
+    import textwrap
+
+    width = min(shutil.get_terminal_size().columns, 110) if sys.stdout.isatty() else 10**6
+    print(
+        textwrap.fill(
+            text,
+            width,
+            initial_indent=" " * indent,
+            subsequent_indent=" " * indent,
+            break_on_hyphens=False,
+            break_long_words=False,
+        )
+    )
+
+
+def show(table: Table) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table as RichTable
+    from rich.text import Text
+
+    drawn = RichTable(box=box.SIMPLE_HEAD, show_header=bool(table.header), show_edge=False, pad_edge=False)
+    for index, column in enumerate(zip(*table.rows, strict=True)):
+        numeric = index > 0 and bool(table.header) and any(cell.lstrip("+-$")[:1].isdigit() for cell in column)
+        drawn.add_column(
+            Text(table.header[index]) if table.header else "", justify="right" if numeric else "left", overflow="fold"
+        )
+    for row in table.rows:
+        drawn.add_row(*map(Text, row))
+    print()
+    if table.title:
+        say(table.title)
+    Console(width=None if sys.stdout.isatty() else 160).print(drawn)
+
+
+def warn(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(f"Note: {note}", file=sys.stderr)
+
+
+def finish(summary: dict[str, Any], as_json: bool, folder: Path | None = None) -> None:
+    """Print the JSON if it was asked for, and name the report."""
+    if as_json:
+        from ..files.folder import to_json
+
+        print(to_json(summary))
+    if folder is not None:
+        report = folder / "report.html"
+        print(
+            f"\nReport: {report}" if report.exists() else f"\nWritten to {folder}",
+            file=sys.stderr if as_json else sys.stdout,
+        )
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str], Callable[[float], None]]]:
+    """One bar that shows each stage in turn, where standard error is a terminal."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal, redirect_stdout=False) as bar:
+        task = bar.add_task("Starting")
+
+        def stage(name: str) -> Callable[[float], None]:
+            bar.reset(task, total=1, description=name)
+            return lambda share: bar.update(task, completed=share)
+
+        yield stage

@@ -1,0 +1,63 @@
+"""Scenario files as text: the complete one that a result carries, and the commented one that `init` writes."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, fields, is_dataclass
+from typing import TYPE_CHECKING, Any
+
+import tomli_w
+
+from .layers import SCENARIO_VERSION
+
+if TYPE_CHECKING:
+    from ..scenario import Scenario
+
+_FIRST_TABLES = ("plant", "control", "design", "weather")
+
+
+def to_toml(scenario: Scenario) -> str:
+    """Every key that bears on a run, so that the file means the same under other defaults."""
+    data: dict[str, Any] = {
+        "format_version": SCENARIO_VERSION,
+        "name": scenario.name,
+        "description": scenario.description,
+    }
+    for name, table in scenario.tables_in_use().items():
+        data[name] = {
+            key: asdict(value) if is_dataclass(value) else value
+            for key, value in table.items()
+            if value not in (None, {})
+        }  # type: ignore[arg-type]
+    return tomli_w.dumps({name: table for name, table in data.items() if table})
+
+
+def template(scenario: Scenario, base: str) -> str:
+    """A file that starts from `base`. The main keys are set, and the rest are shown as comments."""
+    lines = [
+        "# An airhes scenario. Run it with: airhes run FILE",
+        "# A key that is commented out shows the value that it has now. Units are in the keys' names.",
+        f"format_version = {SCENARIO_VERSION}",
+        f"base = {toml_value(base)}",
+    ]
+    for name in scenario.table_types:
+        table = getattr(scenario, name)
+        lines += ["", f"[{name}]"]
+        for field in fields(table):
+            value = getattr(table, field.name)
+            live = name in _FIRST_TABLES[:3] and scenario.given.get(name, {}).get(field.name) is not None
+            live = live or (name == "weather" and field.name in ("years", "seed"))
+            setting = f"{'' if live else '# '}{field.name} = {toml_value(value)}"
+            lines.append(f"{setting:<42} # {field.metadata['description']}")
+    return "\n".join(lines) + "\n"
+
+
+def toml_value(value: Any) -> str:
+    if is_dataclass(value) and not isinstance(value, type):
+        value = asdict(value)
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key} = {toml_value(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, tuple | list):
+        return "[" + ", ".join(map(toml_value, value)) + "]"
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        value = int(value)
+    return tomli_w.dumps({"v": "none" if value is None else value})[4:].strip()

@@ -1,0 +1,73 @@
+"""A closed-form design in words and tables."""
+
+import math
+from typing import Any
+
+from ..scenario import Scenario
+from ..wording import number, spoken
+from .page import Table
+
+_UNITS = {
+    "_m3_per_h": "m3/h",
+    "_usd_kwh": "$/kWh",
+    "_usd_m3": "$/m3",
+    "_usd_kw": "$/kW",
+    "_n_m2": "N/m2",
+    "_m_s": "m/s",
+    "_usd": "$",
+    "_pct": "%",
+    "_deg": "degrees",
+    "_years": "years",
+    "_kwh": "kWh",
+    "_kw": "kW",
+    "_mm": "mm",
+    "_m3": "m3",
+    "_m2": "m2",
+    "_kg": "kg",
+    "_m": "m",
+    "_n": "N",
+    "_h": "h",
+}
+_FIRST = (
+    "water_m3_per_h",
+    "power_kw",
+    "total_cost_usd",
+    "payback_years",
+    "head_m",
+    "hose_diameter_mm",
+    "balloon_volume_m3",
+    "design_tension_n",
+)
+
+
+def label_and_unit(key: str) -> tuple[str, str]:
+    suffix = next((suffix for suffix in _UNITS if key.endswith(suffix)), "")
+    words = spoken(key.removesuffix(suffix)).replace("roi", "return over the life").replace(" vr", " Vr")
+    return words[0].upper() + words[1:], _UNITS.get(suffix, "")
+
+
+def design_table(figures: dict[str, Any], brief: bool = False) -> Table:
+    """The main figures first. Those that do not apply to this plant are left out."""
+    keys = [key for key in _FIRST if key in figures] + [key for key in figures if key not in _FIRST and not brief]
+    shown = [
+        key for key in keys if isinstance(figures[key], float | int) and figures[key] and math.isfinite(figures[key])
+    ]
+    return Table(
+        ["Figure", "Value", "Unit"],
+        [[label_and_unit(key)[0], number(figures[key], 4), label_and_unit(key)[1]] for key in shown],
+    )
+
+
+def design_warnings(scenario: Scenario) -> list[str]:
+    design, notes = scenario.built.design, []
+    if scenario.plant.tether_length_m and design.head_m < scenario.control.height_m:
+        notes.append(
+            f"In its design wind the plant reaches {design.head_m:,.0f} m, short of its working height of {scenario.control.height_m:,.0f} m."
+        )
+    if (factor := design.tether_strength_n / design.design_tension_n) < scenario.constants.tension_safety_factor * (
+        1 - 1e-9
+    ):
+        notes.append(
+            f"The given tether has a safety factor of {factor:.2f} in the design wind, not {scenario.constants.tension_safety_factor:g}."
+        )
+    return notes

@@ -1,0 +1,225 @@
+"""A scenario: a plant, its control, its weather and the assumptions of a run."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, fields, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+import sim
+import weather
+from airhes_model import Basis, Constants, Plant, Prices, Spec
+from weather.reading.files import find_files
+
+from . import checks, tables
+from .errors import ScenarioError
+from .files import layers
+from .files.keys import build, keys_of, nearest
+from .files.writing import to_toml
+from .policies import make_policy
+
+Progress = Callable[[float], None]
+
+#: The design climate's cloud starts this far under the working height.
+_CLOUD_BELOW_M = 200.0
+_LONGEST_STEP_H = 24
+
+TABLES: dict[str, type] = {
+    "plant": Plant,
+    "control": sim.Rules,
+    "design": Basis,
+    "weather": tables.Weather,
+    "estimate": weather.Estimate,
+    "effects": sim.Effects,
+    "operations": sim.Operations,
+    "outages": sim.Outages,
+    "supply": tables.Supply,
+    "finance": tables.Finance,
+    "prices": Prices,
+    "constants": Constants,
+    "report": tables.Report,
+}
+
+
+def load(name: str | Path = layers.DEFAULT_PRESET, overrides: Mapping[str, Any] | None = None) -> Scenario:
+    """A scenario from a preset's name or a file, with overrides such as `{"weather.years": 30}`."""
+    return Scenario(_overridden(layers.read_layers(name), overrides or {}))
+
+
+def presets() -> dict[str, str]:
+    """The name and description of each preset."""
+    return {name: data["description"] for name, data in layers.preset_data().items()}
+
+
+def _overridden(given: layers.Data, overrides: Mapping[str, Any]) -> layers.Data:
+    return layers.merge(given, layers.with_paths_from(Path(), layers.nested(overrides)))
+
+
+class Scenario:
+    """Each table of the file is an attribute. Make one with `load`, and others from it with `changed`."""
+
+    def __init__(self, given: layers.Data) -> None:
+        #: The keys that were set, as opposed to those left at their defaults.
+        self.given = given
+        self.name, self.description = str(given.get("name") or "scenario"), str(given.get("description") or "")
+        self.table_types = TABLES
+        self._check_tables()
+        self.plant: Plant = self._table("plant")
+        self.control: sim.Rules = self._table("control")
+        self.design: Basis = self._table("design")
+        self.constants: Constants = self._table("constants")
+        self.weather: tables.Weather = self._weather_table()
+        self.estimate: weather.Estimate = self._table("estimate")
+        self.effects: sim.Effects = self._table("effects")
+        self.operations: sim.Operations = self._table("operations")
+        self.outages: sim.Outages = self._table("outages", seed=self.weather.seed)
+        self.supply: tables.Supply = self._table("supply")
+        self.finance: tables.Finance = self._table("finance")
+        self.prices: Prices = self._table("prices")
+        self.report: tables.Report = self._table("report")
+        checks.check_control(self.control)
+        checks.check_collector(self.plant, self.control)
+
+    def changed(self, overrides: Mapping[str, Any]) -> Scenario:
+        """This scenario with other values for some keys. None returns a key to its default."""
+        return Scenario(_overridden(self.given, overrides))
+
+    def ideal(self) -> Scenario:
+        """This scenario with every effect off."""
+        return self.changed({"effects": asdict(sim.Effects.only())})
+
+    def value(self, key: str) -> Any:
+        """The value of a `table.key`."""
+        if key not in (known := keys_of(self.table_types)):
+            raise ScenarioError(f"{key} is not a key. Did you mean {nearest(key, known)}?")
+        table, name = key.split(".")
+        return getattr(getattr(self, table), name)
+
+    @property
+    def working_height_m(self) -> float:
+        return self.control.height_m if self.plant.tether_length_m else self.plant.mesh_height_m
+
+    @cached_property
+    def built(self) -> sim.AirHES:
+        """The plant, sized by its closed form."""
+        return sim.AirHES(Spec(self.plant, self.control, self.design, self.constants, self.prices))
+
+    def closed_form(self) -> dict[str, Any]:
+        """Size, yield and cost in the design climate."""
+        return asdict(self.built.design)
+
+    def load_weather(self, progress: Progress | None = None) -> xr.Dataset:
+        """Read the scenario's weather files, or generate its weather if it names none."""
+        if not self.weather.files:
+            return weather.generate(self.weather)
+        return weather.read(self.weather, self.estimate, progress)
+
+    def simulation(self, policy: sim.Policy | None = None) -> sim.Simulation:
+        checks.check_height(self.control, self.built.rig.tether_length_m)
+        if self.effects.operations:
+            checks.check_relaunch(self.control)
+        return sim.Simulation(
+            self.built, policy or make_policy(self.control), self.effects, self.operations, self.outages
+        )
+
+    def simulate(
+        self,
+        weather: xr.Dataset | None = None,
+        *,
+        policy: sim.Policy | None = None,
+        state: sim.State | None = None,
+        until: str | np.datetime64 | None = None,
+        progress: Progress | None = None,
+    ) -> sim.Result:
+        """Run through the weather; by default, the scenario's own. A run can stop `until` a time and go on from a `state`."""
+        simulation = self.simulation(policy)
+        return simulation.run(self.usable(weather), state=state, until=until, progress=progress)
+
+    def bridge(
+        self, weather: xr.Dataset | None = None, *, policy: sim.Policy | None = None, progress: Progress | None = None
+    ) -> list[dict[str, Any]]:
+        """The steps from the paper's figure to the run's."""
+        return sim.bridge(self.simulation(policy), self.usable(weather), self.control, progress)
+
+    def usable(self, record: xr.Dataset | None) -> xr.Dataset:
+        """The weather, if it can tell what this plant would do."""
+        record = self.load_weather() if record is None else record
+        weather.check_form(record)
+        first_steps = np.diff(record["time"].values[:1000]) / np.timedelta64(1, "h")
+        if len(first_steps) and (step_h := np.median(first_steps)) > _LONGEST_STEP_H:
+            raise ScenarioError(
+                f"the weather has one sample in {step_h / 24:.0f} days, as monthly means do. Means hide the storms and "
+                "the cloud's spells, so they cannot drive a run. Use hourly to six-hourly data."
+            )
+        heights = record["height"].values
+        if len(heights) > 1 and heights[-1] < self.working_height_m:
+            raise ScenarioError(
+                f"the weather reaches {heights[-1]:g} m above ground, and the plant works at {self.working_height_m:g} m. "
+                "Lower control.height_m, or use weather with higher levels."
+            )
+        return record
+
+    def to_toml(self) -> str:
+        """The complete scenario file, which gives this scenario again."""
+        return to_toml(self)
+
+    def tables_in_use(self) -> dict[str, dict[str, Any]]:
+        """The keys that bear on a run, with each glob replaced by its files."""
+        used = {name: dict(vars(getattr(self, name))) for name in self.table_types}
+        kept: type = weather.Source if self.weather.files else weather.Climate
+        used["weather"] = {field.name: used["weather"][field.name] for field in fields(kept)}
+        if self.weather.files:
+            used["weather"]["files"] = [str(path) for path in find_files(self.weather.files)]
+        else:
+            del used["estimate"]
+        return used
+
+    def __reduce__(self) -> tuple:
+        return Scenario, (self.given,)
+
+    def __repr__(self) -> str:
+        return f"<Scenario {self.name}>"
+
+    def _check_tables(self) -> None:
+        for name, table in self.given.items():
+            if name in ("name", "description"):
+                continue
+            if name not in self.table_types:
+                options = [*self.table_types] if isinstance(table, dict) else [*keys_of(self.table_types), "base"]
+                raise ScenarioError(
+                    f"{name} is not a {'table' if isinstance(table, dict) else 'key'}. Did you mean {nearest(name, options)}?"
+                )
+            if not isinstance(table, dict):
+                raise ScenarioError(
+                    f"{name} is a table, so it cannot be {table!r}. Set one of its keys, as {name}.KEY."
+                )
+
+    def _table(self, name: str, **defaults: Any) -> Any:
+        table = self.table_types[name]
+        declared = {field.name for field in fields(table)}
+        given = {
+            key: value for key, value in self.given.get(name, {}).items() if value is not None or key not in declared
+        }
+        built = build(table, name, given, keys_of(self.table_types) if given.keys() - declared else ())
+        return replace(built, **{key: value for key, value in defaults.items() if key not in given})
+
+    def _weather_table(self) -> tables.Weather:
+        """Unless it says otherwise, simulated weather is the design climate."""
+        design, height_m = self.design, self.working_height_m
+        reference_m = self._table("weather", reference_height_m=height_m).reference_height_m
+        return self._table(
+            "weather",
+            reference_height_m=reference_m,
+            table_height_m=height_m,
+            cloud_base_m=max(reference_m - _CLOUD_BELOW_M, 0.0),
+            mean_wind_m_s=design.mean_wind_m_s,
+            weibull_shape=design.weibull_shape,
+            lwc_g_m3=design.lwc_g_m3,
+            cloud_cover_pct=design.cloud_cover_pct,
+            air_density_kg_m3=self.constants.air_density_kg_m3,
+        )

@@ -1,0 +1,142 @@
+"""Checks that ship with the package: the published tables, and the simulation against the closed form."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from airhes_model import mean_flow_m3_per_h
+from airhes_model.averaging import PAPER_SCALE, weibull_density, whole_winds
+from airhes_model.sizing import design_trim
+
+from .files.layers import bundled
+from .scenario import Scenario, load
+from .statistics import mean_interval
+
+#: A published figure is met within this share, or within one unit of its last printed digit.
+PUBLISHED_TOLERANCE = 0.002
+SIMULATION_TOLERANCE = 0.01
+SIMULATED_PRESETS = ("pilot-3", "kite-3", "km2-7")
+
+
+class Figure(NamedTuple):
+    name: str
+    printed: str
+    computed: float
+    #: What puts a known misprint right.
+    correction: float = 1.0
+
+
+def validate(
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    years: int = 100,
+    seeds: int = 5,
+    progress: Callable[[float], None] | None = None,
+) -> dict[str, Any]:
+    """Run every check. `overrides` apply to each preset, and so show what a change of constants would break."""
+    overrides, published = dict(overrides or {}), bundled("published_figures.toml")
+    designs = [
+        _judged(name, _design_figures(load(name, overrides), printed, published["misprints"].get(name)))
+        for name, printed in published["designs"].items()
+    ]
+    sweeps = [
+        _judged(name, _sweep_figures(load(name, overrides), printed)) for name, printed in published["sweeps"].items()
+    ]
+    simulations = _simulations(overrides, years, seeds, progress)
+    return {
+        "passed": all(check["passed"] for check in designs + sweeps + simulations),
+        "designs": designs,
+        "sweeps": sweeps,
+        "simulations": simulations,
+    }
+
+
+def _judged(preset: str, figures: Iterator[Figure]) -> dict[str, Any]:
+    errors, misses = [], []
+    for name, printed, computed, correction in figures:
+        expected, last_digit = float(printed) * correction, 10.0 ** int(Decimal(printed).as_tuple().exponent)
+        errors.append(abs(computed - expected) / max(PUBLISHED_TOLERANCE * abs(expected), last_digit * (1 + 1e-6)))
+        if not errors[-1] <= 1:
+            misses.append({"figure": name, "published": expected, "computed": computed})
+    return {
+        "preset": preset,
+        "passed": not misses,
+        "figures": len(errors),
+        "share_of_tolerance_used": max(errors),
+        "misses": misses,
+    }
+
+
+def _design_figures(scenario: Scenario, printed: dict[str, str], misprint: dict[str, Any] | None) -> Iterator[Figure]:
+    design = scenario.closed_form()
+    for name, text in printed.items():
+        correction = (
+            (misprint["right"] / misprint["printed"]) ** misprint["flow_exponents"].get(name, 0) if misprint else 1.0
+        )
+        yield Figure(name, text, design[name], correction)
+
+
+def _sweep_figures(scenario: Scenario, printed: dict[str, Any]) -> Iterator[Figure]:
+    spec = scenario.built.spec
+    winds, _ = whole_winds(spec)
+    setting = design_trim(spec, winds)
+    force = np.hypot(setting.drag_n_m2, setting.lift_n_m2)
+    efficiency_pct = 100 * spec.plant.material.efficiency(setting.angle_deg)
+    density = (
+        winds
+        * np.sin(np.radians(setting.angle_deg))
+        * efficiency_pct
+        * weibull_density(winds, PAPER_SCALE * spec.basis.mean_wind_m_s)
+    )
+    columns = {
+        "angle_deg": np.broadcast_to(setting.angle_deg, len(winds)),
+        "force_n_m2": np.maximum.accumulate(force) if printed["force_is_running_maximum"] else force,
+        "flow_density": density,
+        "cumulative_flow_density": np.cumsum(density),
+    }
+    for name, values in columns.items():
+        for wind, text in enumerate(printed[name].split()):
+            yield Figure(f"{name} at {wind} m/s", text, float(values[wind]) if wind < len(values) else np.nan)
+
+
+def _simulations(
+    overrides: dict[str, Any], years: int, seeds: int, progress: Callable[[float], None] | None
+) -> list[dict[str, Any]]:
+    """Ideal runs against the exact integral.
+
+    Hours depend on each other, so the interval comes from the means of whole years, which are as good as independent.
+    """
+    yearly: dict[str, list[float]] = {name: [] for name in SIMULATED_PRESETS}
+    scenarios = {}
+    for seed in range(1, seeds + 1):
+        records: dict[str, xr.Dataset] = {}
+        for name in SIMULATED_PRESETS:
+            scenario = scenarios[name] = load(name, overrides | {"weather.years": years, "weather.seed": seed}).ideal()
+            if (climate := repr(scenario.weather)) not in records:
+                records[climate] = scenario.load_weather().sel(height=[scenario.working_height_m], method="nearest")
+            yearly[name] += scenario.simulate(records[climate]).totals("year")["water_m3_per_h"].tolist()
+        if progress:
+            progress(seed / seeds)
+    checks = []
+    for name, means in yearly.items():
+        spec = scenarios[name].built.spec
+        exact = float(mean_flow_m3_per_h(replace(spec, basis=replace(spec.basis, method="exact"))))
+        mean, low, high = mean_interval(np.array(means))
+        error = mean / exact - 1 if exact else np.nan
+        checks.append(
+            {
+                "preset": name,
+                "passed": bool(abs(error) <= SIMULATION_TOLERANCE),
+                "years": len(means),
+                "exact_m3_per_h": exact,
+                "simulated_m3_per_h": mean,
+                "low_m3_per_h": low,
+                "high_m3_per_h": high,
+                "error_pct": 100 * error,
+            }
+        )
+    return checks

@@ -1,0 +1,52 @@
+"""What one file says about one place, before it is joined to others."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from ..form import Array, WeatherError
+from .options import Source
+
+
+@dataclass
+class Column:
+    """Quantities by their names in `QUANTITIES`, in their own units."""
+
+    file: str
+    #: UTC, in datetime64[s]. None for a file of fields that never change.
+    time: Array | None
+    #: On (time, level).
+    profile: dict[str, Array] = field(default_factory=dict)
+    #: On time.
+    surface: dict[str, Array] = field(default_factory=dict)
+    #: The pressure of each level in Pa, where the levels are pressure levels.
+    levels_pa: Array | None = None
+    #: Which samples are preliminary, and so give way to final ones.
+    preliminary: Array | bool = False
+    latitude_deg: float | None = None
+    longitude_deg: float | None = None
+    #: How far another file's cell may lie from this one and still be the same place.
+    cell_km: float = 50.0
+    #: The names of all that the file holds, for messages.
+    holds: list[str] = field(default_factory=list)
+    assumptions: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def in_period(time: Array, source: Source) -> Array:
+    """Which stamps lie in the period asked for. The end is inclusive: 2019 means up to that year's last moment."""
+    inside = np.ones(len(time), bool)
+    for name, text in (("start", source.start), ("end", source.end)):
+        if text is not None:
+            try:
+                stamp = np.datetime64(text.strip().removesuffix("Z"))
+            except ValueError:
+                try:
+                    stamp = pd.to_datetime(text, format="ISO8601", utc=True).tz_localize(None).to_datetime64()
+                except ValueError:
+                    raise WeatherError(
+                        f"weather.{name} is {text!r}. Write it as 2019, 2019-06 or 2019-06-30T12:00."
+                    ) from None
+            inside &= time >= stamp if name == "start" else time < stamp + 1
+    return inside

@@ -1,0 +1,113 @@
+"""Opening NetCDF and GRIB files lazily, refusing those that are cut off."""
+
+import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from math import prod
+from pathlib import Path
+from typing import BinaryIO
+
+import xarray as xr
+
+from ..form import WeatherError
+
+_CLASSIC_TYPE_BYTES = (0, 1, 1, 2, 4, 4, 8, 1, 2, 4, 8, 8)
+
+
+@contextmanager
+def opened(path: Path, kind: str) -> Iterator[list[xr.Dataset]]:
+    """The file's Datasets, unpacked but with their times as numbers. A GRIB file may give several."""
+    with ExitStack() as stack, warnings.catch_warnings():
+        warnings.simplefilter("ignore", xr.SerializationWarning)
+        try:
+            datasets = _open_grib(path) if kind == "grib" else [_open_netcdf(path)]
+            for dataset in datasets:
+                stack.callback(dataset.close)
+        except WeatherError:
+            raise
+        except Exception as error:  # Each library has errors of its own for a damaged file.
+            raise _damaged(path, error) from error
+        try:
+            yield datasets
+        except (OSError, RuntimeError) as error:
+            raise _damaged(path, error) from error
+
+
+def _damaged(path: Path, error: Exception) -> WeatherError:
+    detail = getattr(error, "strerror", None) or error
+    return WeatherError(f"{path.name} is cut off or damaged ({detail}). Download or copy it again.")
+
+
+def _open_netcdf(path: Path) -> xr.Dataset:
+    import netCDF4
+
+    with path.open("rb") as file:
+        if file.read(3) == b"CDF" and (size := path.stat().st_size) < (needed := _classic_size(file)):
+            raise EOFError(f"it has {size:,} of its {needed:,} bytes")
+    try:
+        handle = netCDF4.Dataset(path)
+    except (OSError, UnicodeError):
+        if str(path).isascii():
+            raise
+        handle = netCDF4.Dataset("in-memory.nc", memory=path.read_bytes())  # Some systems cannot pass it the name.
+    return xr.open_dataset(
+        xr.backends.NetCDF4DataStore(handle), decode_times=False, decode_timedelta=False, cache=False
+    )
+
+
+def _classic_size(file: BinaryIO) -> int:
+    """The size that a classic file's header promises. The library itself reads zeros past the end of one."""
+    version = file.read(1)[0]
+    wide = 8 if version == 5 else 4
+
+    def number(size: int = wide) -> int:
+        if len(raw := file.read(size)) < size:
+            raise EOFError("its header is not whole")
+        return int.from_bytes(raw)
+
+    def skip(size: int) -> None:
+        file.seek(size + -size % 4, 1)
+
+    def named_items() -> Iterator[None]:
+        number(4)
+        for _ in range(number()):
+            yield skip(number())
+
+    def skip_attributes() -> None:
+        for _ in named_items():
+            skip(_CLASSIC_TYPE_BYTES[number(4)] * number())
+
+    records = number()
+    dimensions = [number() for _ in named_items()]
+    skip_attributes()
+    ends, per_record = [0], []
+    for _ in named_items():
+        shape = [dimensions[number()] for _ in range(number())]
+        skip_attributes()
+        size = _CLASSIC_TYPE_BYTES[number(4)] * prod(length or 1 for length in shape)
+        number()
+        start = number(4 if version == 1 else 8)
+        if shape[:1] == [0]:
+            per_record.append((start, size))
+        else:
+            ends.append(start + size)
+    stride = sum(size + -size % 4 * (len(per_record) > 1) for _, size in per_record)
+    if 0 < records < 2 ** (8 * wide) - 1:
+        ends += [start + (records - 1) * stride + size for start, size in per_record]
+    return max(ends)
+
+
+def _open_grib(path: Path) -> list[xr.Dataset]:
+    try:
+        import cfgrib
+    except (ImportError, RuntimeError) as error:
+        raise WeatherError(
+            f'{path.name} is GRIB, which needs the grib extra. In the airhes folder, run: pip install ".[grib]"'
+        ) from error
+    logging.getLogger("cfgrib").setLevel(logging.CRITICAL)
+    warnings.simplefilter("ignore", FutureWarning)
+    for _ in cfgrib.FileStream(str(path), errors="raise").items():  # Opening alone would pass over a broken message.
+        pass
+    options = {"indexpath": "", "time_dims": ("valid_time",)}
+    return cfgrib.open_datasets(str(path), backend_kwargs=options, decode_times=False, decode_timedelta=False)

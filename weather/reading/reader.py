@@ -1,0 +1,148 @@
+"""Reading a set of files, whatever their kinds."""
+
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from ..form import Array, WeatherError
+from ..site import is_site, joined_sites
+from .build import build
+from .column import Column, in_period
+from .files import Kind, find_files, unpacked
+from .grid import Grid
+from .join import Joined, join
+from .opening import opened
+from .options import Estimate, Source
+from .place import Place, PlaceError
+from .quantities import AXES, QUANTITIES, check_mapped
+
+Progress = Callable[[float], None]
+_WINDS = ({"wind"}, {"u", "v"}, {"wind10"}, {"u10", "v10"}, {"u100", "v100"})
+
+
+class Reading:
+    """What the files say of one place. Turning it into weather is cheap, so an estimate can be tried many times."""
+
+    def __init__(self, content: Joined | xr.Dataset, source: Source) -> None:
+        self._content, self._source = content, source
+
+    def weather(self, estimate: Estimate | None = None) -> xr.Dataset:
+        if isinstance(self._content, xr.Dataset):
+            return self._content
+        return build(self._content, self._source, estimate or Estimate())
+
+
+def read(source: Source, estimate: Estimate | None = None, progress: Progress | None = None) -> xr.Dataset:
+    """The weather of one place, from files of any supported kind. It lacks `lwc_g_m3` if they have no cloud water."""
+    return read_places(source, [(source.latitude_deg, source.longitude_deg)], progress)[0].weather(estimate)
+
+
+def read_places(source: Source, places: Sequence[Place], progress: Progress | None = None) -> list[Reading]:
+    """Read for several places at once. Each file is opened once, and the block that holds them all is loaded."""
+    check_mapped(source.names, [*AXES, *QUANTITIES], "weather.names")
+    check_mapped(source.units, list(QUANTITIES), "weather.units")
+    if any((latitude is None) != (longitude is None) for latitude, longitude in places):
+        raise WeatherError("a place needs both --lat and --lon.")
+    gathering = _Gathering(source, places)
+    paths = find_files(source.files)
+    for done, given in enumerate(paths, 1):
+        for path, kind in unpacked([given]):
+            gathering.add(path, kind)
+        if progress:
+            progress(done / len(paths))
+    return gathering.readings(paths)
+
+
+def grid_places(source: Source) -> tuple[Array, Array]:
+    """Latitude and longitude of each cell of the first gridded file, as two arrays of one shape."""
+    for grid in _grids(source):
+        return grid.map.places()
+    raise WeatherError("none of the weather files is gridded. Give NetCDF or GRIB files with latitude and longitude.")
+
+
+def count_members(source: Source) -> int:
+    """How many ensemble members the files hold."""
+    return max((grid.members for grid in _grids(source)), default=1)
+
+
+def _grids(source: Source) -> Iterator[Grid]:
+    for path, kind in unpacked(find_files(source.files)):
+        if kind in ("netcdf", "grib"):
+            with opened(path, kind) as datasets:
+                yield from (Grid(dataset, path.name, source) for dataset in datasets)
+
+
+class _Gathering:
+    def __init__(self, source: Source, places: Sequence[Place]) -> None:
+        self.source, self.places = source, places
+        self.columns: list[list[Column]] = [[] for _ in places]
+        self.sites: list[xr.Dataset] = []
+        self.quantities: set[str] = set()
+        self.holds: list[str] = []
+        #: Held back, because a file with no wind is no use at any place, and that is the first thing to say.
+        self.place_error: PlaceError | None = None
+
+    def add(self, path: Path, kind: Kind) -> None:
+        if kind in ("text", "xlsx"):
+            from .text import text_column
+
+            column = text_column(path, kind, self.source)
+            self.quantities |= {*column.surface, *column.profile}
+            self.holds += column.holds
+            for columns in self.columns:
+                columns.append(column)
+            return
+        with opened(path, kind) as datasets:
+            for dataset in datasets:
+                if is_site(dataset):
+                    self.sites.append(
+                        xr.decode_cf(dataset, decode_times=xr.coders.CFDatetimeCoder(time_unit="s")).load()
+                    )
+                    continue
+                grid = Grid(dataset, path.name, self.source)
+                self.quantities |= set(grid.candidates)
+                self.holds += grid.holds
+                try:
+                    for columns, column in zip(self.columns, grid.columns(self.places), strict=True):
+                        columns.append(column)
+                except PlaceError as error:
+                    self.place_error = self.place_error or error
+
+    def readings(self, paths: list[Path]) -> list[Reading]:
+        source = self.source
+        if self.sites:
+            if self.holds:
+                raise WeatherError("a prepared site cannot be joined to other kinds of file. Prepare them together.")
+            site = joined_sites(self.sites, self.places[0])
+            return [Reading(site.isel(time=np.flatnonzero(in_period(site["time"].values, source))), source)] * len(
+                self.places
+            )
+        holds = ", ".join(list(dict.fromkeys(self.holds))[:40]) or "nothing"
+        files = paths[0].name if len(paths) == 1 else "the weather files"
+        for role, name in source.names.items():
+            if (
+                role in QUANTITIES
+                and role not in self.quantities
+                and not {role, *self.quantities} >= {"lwc", "mixing_ratio"}
+            ):
+                raise WeatherError(f"weather.names.{role} is {name!r}, which is not in {files}. There is: {holds}.")
+        if not any(wind <= self.quantities for wind in _WINDS):
+            if halves := sorted(self.quantities & {"u", "v", "u10", "v10", "u100", "v100"}):
+                raise WeatherError(
+                    f"the wind components in {files} do not match: there is {' and '.join(halves)}. "
+                    "Download the eastward and the northward wind for the same height."
+                )
+            raise WeatherError(
+                f"there is no wind in {files}, only: {holds}. Add a file with the wind (in ERA5: u and v), "
+                "or name it with --set weather.names.wind=NAME."
+            )
+        if self.place_error:
+            raise self.place_error
+        joined = [join(columns) for columns in self.columns]
+        if not any(wind <= set(fields) for wind in _WINDS for fields in (joined[0].surface, *joined[0].profiles)):
+            raise WeatherError(
+                f"the wind in {files} is not on the same times and levels as the rest. Check the period of each file."
+            )
+        return [Reading(each, source) for each in joined]

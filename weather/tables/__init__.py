@@ -1,0 +1,1 @@
+"""Tables as people save them: any usual encoding, separator, decimal mark and spelling of dates."""

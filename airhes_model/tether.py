@@ -11,14 +11,19 @@ _STRETCHES = (1 / 8, 1 / 4, 1 / 4, 1 / 4, 1 / 8)
 _DRAG_SHARE = 1 / 4
 
 
+def _lifted_m(upward_n: Floats, length_m: float, weight_n_m: Floats) -> Floats:
+    """The most tether that the plant can carry. The rest lies on the ground."""
+    return np.clip(upward_n / weight_n_m, 0, length_m)
+
+
 def _drops_m(
-    level_n: Floats, upward_n: Floats, length_m: float, weight_n_m: Floats, drag_n_m: Floats
+    level_n: Floats, upward_n: Floats, length_m: Floats, weight_n_m: Floats, drag_n_m: Floats
 ) -> Iterator[Floats]:
     """Height that each stretch spans, from the top down.
 
     Each stretch is an exact catenary, and so is the whole without drag. Between stretches the drag turns the line
     without changing its tension, which for a weightless line is exact too: the cotangent of the slope grows by
-    drag over tension. Line that the plant cannot lift lies on the ground.
+    drag over tension.
     """
     upward_n = np.maximum(upward_n, 0)
     weight_n, drag_n = weight_n_m * length_m, drag_n_m * (length_m * _DRAG_SHARE)
@@ -31,11 +36,9 @@ def _drops_m(
             upward_squared = upward_n * upward_n
             scale = tension * tension / (turned + upward_squared)
             level_squared, upward_n = turned * scale, np.sqrt(upward_squared * scale)
-        lifted_n = np.minimum(weight_n * share, upward_n)
-        below_n = upward_n - lifted_n
-        tension_below = np.sqrt(level_squared + below_n * below_n)
-        yield lifted_n * (upward_n + below_n) / ((tension + tension_below) * weight_n_m)
-        upward_n, tension = below_n, tension_below
+        upward_n = np.maximum(upward_n - weight_n * share, 0)
+        tension_above, tension = tension, np.sqrt(level_squared + upward_n * upward_n)
+        yield (tension_above - tension) / weight_n_m
 
 
 def reach_m(level_n: Floats, upward_n: Floats, length_m: float, weight_n_m: Floats, drag_n_m: Floats = 0.0) -> Floats:
@@ -43,18 +46,19 @@ def reach_m(level_n: Floats, upward_n: Floats, length_m: float, weight_n_m: Floa
 
     `drag_n_m` is the drag per m of a tether that stands square to the wind.
     """
-    return sum(_drops_m(level_n, upward_n, length_m, weight_n_m, drag_n_m))
+    return sum(_drops_m(level_n, upward_n, _lifted_m(upward_n, length_m, weight_n_m), weight_n_m, drag_n_m))
 
 
 def reach_and_length_m(
     height_m: Floats, level_n: Floats, upward_n: Floats, length_m: float, weight_n_m: Floats, drag_n_m: Floats
 ) -> tuple[Floats, Floats]:
     """The reach, and the tether needed to fly at a height: all of it where that is out of reach."""
+    lifted_m = _lifted_m(upward_n, length_m, weight_n_m)
     needed, left_m = 0.0, height_m
-    for share, drop_m in zip(_STRETCHES, _drops_m(level_n, upward_n, length_m, weight_n_m, drag_n_m), strict=True):
-        needed = needed + share * length_m * np.clip(left_m / (drop_m + 1e-9), 0, 1)
+    for share, drop_m in zip(_STRETCHES, _drops_m(level_n, upward_n, lifted_m, weight_n_m, drag_n_m), strict=True):
+        needed = needed + share * np.clip(left_m / (drop_m + 1e-9), 0, 1)
         left_m = left_m - drop_m
-    return height_m - left_m, needed
+    return height_m - left_m, np.where(left_m > 0, length_m, needed * lifted_m)
 
 
 def creep_life_years(stress_gpa: Floats) -> Floats:

@@ -14,5 +14,8 @@ def explain(error: BaseException) -> str | None:
     if isinstance(error, ScenarioError | DesignError | SimulationError | WeatherError):
         return str(error)
     if isinstance(error, OSError):
-        return f"{error.filename or 'a file'} cannot be used: {error.strerror or error}. Check the path, its permissions and the free space."
+        return (
+            f"{error.filename or 'a file'} cannot be used: {error.strerror or error}. "
+            "Check the path, its permissions and the free space."
+        )
     return None

@@ -136,7 +136,10 @@ class Scenario:
         until: str | np.datetime64 | None = None,
         progress: Progress | None = None,
     ) -> sim.Result:
-        """Run through the weather; by default, the scenario's own. A run can stop `until` a time and go on from a `state`."""
+        """Run through the weather; by default, the scenario's own.
+
+        A run can stop `until` a time and go on from a `state`.
+        """
         simulation = self.simulation(policy)
         return simulation.run(self.usable(weather), state=state, until=until, progress=progress)
 
@@ -159,7 +162,8 @@ class Scenario:
         heights = record["height"].values
         if len(heights) > 1 and heights[-1] < self.working_height_m:
             raise ScenarioError(
-                f"the weather reaches {heights[-1]:g} m above ground, and the plant works at {self.working_height_m:g} m. "
+                f"the weather reaches {heights[-1]:g} m above ground, and the plant works at "
+                f"{self.working_height_m:g} m. "
                 "Lower control.height_m, or use weather with higher levels."
             )
         return record
@@ -192,7 +196,8 @@ class Scenario:
             if name not in self.table_types:
                 options = [*self.table_types] if isinstance(table, dict) else [*keys_of(self.table_types), "base"]
                 raise ScenarioError(
-                    f"{name} is not a {'table' if isinstance(table, dict) else 'key'}. Did you mean {nearest(name, options)}?"
+                    f"{name} is not a {'table' if isinstance(table, dict) else 'key'}. "
+                    f"Did you mean {nearest(name, options)}?"
                 )
             if not isinstance(table, dict):
                 raise ScenarioError(

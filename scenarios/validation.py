@@ -55,6 +55,29 @@ def validate(
     }
 
 
+def published_against_simulated(
+    overrides: Mapping[str, Any], progress: Callable[[float], None] | None = None
+) -> list[dict[str, Any]]:
+    """Each published design with every effect on, in its own design climate."""
+    rows, names = [], list(bundled("published_figures.toml")["designs"])
+    for name in names:
+        scenario = load(name, {"weather.years": 10, **overrides})
+        record = scenario.load_weather()
+        summary, steps = scenario.simulate(record).summary, scenario.bridge(record)
+        change = np.diff([step["water_m3_per_h"] for step in steps])
+        rows.append(
+            {
+                "name": name,
+                "published_m3_per_h": steps[0]["water_m3_per_h"],
+                **{key: summary[key] for key in ("water_m3_per_h", "availability", "lowest_safety_factor")},
+                "largest_loss": steps[1 + int(np.argmin(change))]["step"],
+            }
+        )
+        if progress:
+            progress(len(rows) / len(names))
+    return rows
+
+
 def _judged(preset: str, figures: Iterator[Figure]) -> dict[str, Any]:
     errors, misses = [], []
     for name, printed, computed, correction in figures:

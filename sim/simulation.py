@@ -48,7 +48,7 @@ class Simulation:
         first = 0 if state.time_ms is None else int(np.searchsorted(record.end_ms, state.time_ms, side="right"))
         stop = len(record.start_ms)
         if until is not None:
-            stop = int(np.searchsorted(record.start_ms, np.datetime64(until, "ms").astype(np.int64)))
+            stop = int(np.searchsorted(record.start_ms, np.array(until, "datetime64[ms]").astype(np.int64)))
         if first >= stop:
             raise SimulationError("the weather has no sample between the state's time and the end. Give later weather.")
         began_ms = int(record.start_ms[first]) if state.time_ms is None else state.time_ms

@@ -33,7 +33,8 @@ def joined_sites(sites: list[xr.Dataset], place: Place) -> xr.Dataset:
         place = here if None in place else place
         if None not in (*here, *place) and (away_km := distance_km(*here, *place)) > _SAME_PLACE_KM:
             raise WeatherError(
-                f"the prepared site is at {here[0]:g}, {here[1]:g}, which is {away_km:,.0f} km away. Prepare one for this place."
+                f"the prepared site is at {here[0]:g}, {here[1]:g}, which is {away_km:,.0f} km away. "
+                "Prepare one for this place."
             )
         if not site["height"].equals(sites[0]["height"]) or set(site.data_vars) != set(sites[0].data_vars):
             raise WeatherError("the prepared sites differ in their heights or variables. Prepare their files together.")

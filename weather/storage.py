@@ -26,7 +26,10 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
-    """Write compressed, with plain seconds for time. It goes by way of a name that the netCDF library can always take."""
+    """Write compressed, with plain seconds for time.
+
+    It goes by way of a name that the netCDF library can always take.
+    """
     encoding: dict[Any, dict[str, Any]] = {
         name: {"zlib": True, "complevel": 1}
         for name, variable in dataset.data_vars.items()

@@ -5,9 +5,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from .form import Array
 
-#: A step more than this many times as long as its neighbours is a gap.
+#: A step more than this many times the usual one is a gap, unless it is in a run of `_RUN` like it.
 GAP_RATIO = 3
-_NEIGHBOURS = 5
+_RUN = 5
 _LONE_SAMPLE_S = 3600
 
 
@@ -26,9 +26,9 @@ def durations_s(time: Array) -> Array:
     durations = np.append(steps, usual)
     suspects = np.flatnonzero(steps > GAP_RATIO * usual)
     if len(suspects):
-        windows = sliding_window_view(np.pad(steps, _NEIGHBOURS, constant_values=usual), _NEIGHBOURS)
-        around = np.maximum(windows[suspects].min(axis=1), windows[suspects + _NEIGHBOURS + 1].min(axis=1))
-        gaps = suspects[steps[suspects] > GAP_RATIO * np.maximum(around, usual)]
+        shortest = sliding_window_view(np.pad(steps, _RUN - 1), _RUN).min(axis=1)
+        around = sliding_window_view(shortest, _RUN)[suspects].max(axis=1)
+        gaps = suspects[steps[suspects] > GAP_RATIO * around]
         durations[gaps] = usual
     return durations
 

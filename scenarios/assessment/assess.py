@@ -82,7 +82,8 @@ def assess(
     warnings = weather_package.warnings(record)
     if scenario.weather.files and (unused := {"years", "seed", "step_h"} & scenario.given["weather"].keys() - {"seed"}):
         warnings.append(
-            f"weather.{min(unused)} is for simulated weather. To use a part of the files, set weather.start and weather.end."
+            f"weather.{min(unused)} is for simulated weather. "
+            "To use a part of the files, set weather.start and weather.end."
         )
     return Assessment(
         scenario,
@@ -102,7 +103,7 @@ def assess(
             **{
                 f"by_{period}": result.totals(period).reset_index().to_dict("records")
                 for period in ("month", "season", "year")
-            },  # type: ignore[arg-type]
+            },
             "effects": scenario.effects.active,
             "assumptions": weather_package.assumptions(record) + [note for note in notes if note],
             "warnings": warnings,

@@ -77,7 +77,10 @@ def _losses(bridge: list[dict[str, Any]], product: str) -> list[dict[str, Any]]:
     for before, after in pairwise(bridge):
         lost = before[product] - after[product]
         if after["step"] != "integration" and lost > max(_NOTABLE_LOSS * before[product], _NOTABLE_GAIN * ideal):
-            text = f"{STEPS[after['step']].loss}: {percent(lost / before[product])} is lost at this step, or {amount(lost, product)}."
+            text = (
+                f"{STEPS[after['step']].loss}: "
+                f"{percent(lost / before[product])} is lost at this step, or {amount(lost, product)}."
+            )
             losses.append({"kind": "loss", "topic": after["step"], f"lost_{product}": lost, "message": text})
     return sorted(losses, key=lambda loss: -loss[f"lost_{product}"])[:_MOST_LOSSES]
 
@@ -91,14 +94,19 @@ def _risks(scenario: Scenario, summary: dict[str, Any]) -> list[dict[str, Any]]:
     if summary["overload_hours"]:
         factor = summary["lowest_safety_factor"]
         text = (
-            f"The {'tether' if scenario.built.rig.tether_length_m else 'support'} is overloaded for {number(summary['overload_hours'])} h. "
-            f"Its safety factor falls to {factor:.2f}, against the {scenario.operations.overload_safety_factor:g} required"
+            f"The {'tether' if scenario.built.rig.tether_length_m else 'support'} is overloaded for "
+            f"{number(summary['overload_hours'])} h. "
+            f"Its safety factor falls to {factor:.2f}, against the "
+            f"{scenario.operations.overload_safety_factor:g} required"
             f"{': it would break, though the run flies on' if factor < 1 else ''}."
         )
         risks.append({"kind": "risk", "topic": "overload", "message": text})
     if (used := _creep_over_life(scenario, summary)) > 1:
         life = scenario.prices.lifetime_years
-        text = f"At these loads the tether's fibre creeps to failure in {number(life / used, 2)} years, short of the plant's {life:g}."
+        text = (
+            f"At these loads the tether's fibre creeps to failure in {number(life / used, 2)} years, short of the "
+            f"plant's {life:g}."
+        )
         risks.append({"kind": "risk", "topic": "creep", "message": text})
     return risks
 

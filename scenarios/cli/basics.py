@@ -7,7 +7,7 @@ import typer
 from typer import Argument, Option
 
 from ..report.page import Table
-from ..wording import number
+from ..wording import number, percent
 from .options import (
     Elevation,
     Ideal,
@@ -92,19 +92,54 @@ def design(
     warn(summary["warnings"])
     if not as_json:
         say(
-            f"{scenario.name}, by the closed form ({scenario.design.method} method). `airhes run` adds what that leaves out."
+            f"{scenario.name}, by the closed form ({scenario.design.method} method). "
+            "`airhes run` adds what that leaves out."
         )
         show(design_table(figures))
     finish(summary, as_json, out)
 
 
-def presets(as_json: Json = False) -> None:
+def presets(
+    simulate: Annotated[
+        bool, Option("--simulate", help="Run the published designs for 10 years of their design climate.")
+    ] = False,
+    settings: Set = None,
+    as_json: Json = False,
+) -> None:
     """List the bundled sites and the published designs."""
     from ..scenario import presets as described
+    from ..validation import published_against_simulated
 
+    if simulate:
+        with progress_bar() as stage:
+            listed = published_against_simulated(overrides_from(settings), stage("Simulating"))
+        header = [
+            "Preset",
+            "Published, m3/h",
+            "Simulated, m3/h",
+            "Share",
+            "Availability",
+            "Safety factor",
+            "Largest loss",
+        ]
+        rows = [
+            [
+                row["name"],
+                number(row["published_m3_per_h"]),
+                number(row["water_m3_per_h"]),
+                percent(row["water_m3_per_h"] / row["published_m3_per_h"]),
+                percent(row["availability"]),
+                number(row["lowest_safety_factor"], 2),
+                row["largest_loss"],
+            ]
+            for row in listed
+        ]
+    else:
+        listed = [{"name": name, "description": text} for name, text in described().items()]
+        header, rows = ["Preset", "What it is"], [list(row.values()) for row in listed]
     if not as_json:
-        show(Table(["Preset", "What it is"], [list(row) for row in described().items()]))
-    finish({"presets": [{"name": name, "description": text} for name, text in described().items()]}, as_json)
+        show(Table(header, rows))
+    finish({"presets": listed}, as_json)
 
 
 def init(

@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Mapping
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,7 @@ RESULT_FORMAT, RESULT_VERSION = "airhes-result", 1
 SUMMARY = "summary.json"
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
-Content = str | pd.DataFrame | xr.Dataset
+Content: TypeAlias = str | pd.DataFrame | xr.Dataset
 
 
 def to_json(value: Any) -> str:
@@ -29,7 +29,10 @@ def to_json(value: Any) -> str:
 
 
 def write_folder(folder: str | Path, command: str, summary: Mapping[str, Any], contents: Mapping[str, Content]) -> Path:
-    """Write the files and a summary.json that lists them. Earlier results stay whole until all the new files are ready."""
+    """Write the files and a summary.json that lists them.
+
+    Earlier results stay whole until all the new files are ready.
+    """
     folder = Path(folder)
     check_folder(folder, command, list(contents))
     folder.mkdir(parents=True, exist_ok=True)

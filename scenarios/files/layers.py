@@ -137,7 +137,8 @@ def _read_file(path: Path) -> Data:
         line = text.split("\n")[int(at[1]) - 1].strip() if at else ""
         shown = f" The line is: {line[:100]!r}." if line else ""
         raise ScenarioError(
-            f"{path} is not valid TOML: {error}.{shown} Use a decimal point, plain spaces, straight quotes around text, "
+            f"{path} is not valid TOML: "
+            f"{error}.{shown} Use a decimal point, plain spaces, straight quotes around text, "
             "and / in paths. `airhes init` writes an example."
         ) from None
     if not data:

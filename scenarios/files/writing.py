@@ -23,11 +23,7 @@ def to_toml(scenario: Scenario) -> str:
         "description": scenario.description,
     }
     for name, table in scenario.tables_in_use().items():
-        data[name] = {
-            key: asdict(value) if is_dataclass(value) else value
-            for key, value in table.items()
-            if value not in (None, {})
-        }  # type: ignore[arg-type]
+        data[name] = {key: _plain(value) for key, value in table.items() if value not in (None, {})}
     return tomli_w.dumps({name: table for name, table in data.items() if table})
 
 
@@ -52,8 +48,7 @@ def template(scenario: Scenario, base: str) -> str:
 
 
 def toml_value(value: Any) -> str:
-    if is_dataclass(value) and not isinstance(value, type):
-        value = asdict(value)
+    value = _plain(value)
     if isinstance(value, dict):
         return "{" + ", ".join(f"{key} = {toml_value(item)}" for key, item in value.items()) + "}"
     if isinstance(value, tuple | list):
@@ -61,3 +56,7 @@ def toml_value(value: Any) -> str:
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         value = int(value)
     return tomli_w.dumps({"v": "none" if value is None else value})[4:].strip()
+
+
+def _plain(value: Any) -> Any:
+    return asdict(value) if is_dataclass(value) and not isinstance(value, type) else value

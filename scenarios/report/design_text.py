@@ -62,12 +62,14 @@ def design_warnings(scenario: Scenario) -> list[str]:
     design, notes = scenario.built.design, []
     if scenario.plant.tether_length_m and design.head_m < scenario.control.height_m:
         notes.append(
-            f"In its design wind the plant reaches {design.head_m:,.0f} m, short of its working height of {scenario.control.height_m:,.0f} m."
+            f"In its design wind the plant reaches {design.head_m:,.0f} m, short of its working height of "
+            f"{scenario.control.height_m:,.0f} m."
         )
     if (factor := design.tether_strength_n / design.design_tension_n) < scenario.constants.tension_safety_factor * (
         1 - 1e-9
     ):
         notes.append(
-            f"The given tether has a safety factor of {factor:.2f} in the design wind, not {scenario.constants.tension_safety_factor:g}."
+            f"The given tether has a safety factor of {factor:.2f} in the design wind, not "
+            f"{scenario.constants.tension_safety_factor:g}."
         )
     return notes

@@ -19,7 +19,7 @@ _STYLE: Any = {
     "font.size": 9.5,
     "axes.spines.top": False,
     "axes.spines.right": False,
-    "axes.prop_cycle": mpl.cycler(color=[BLUE, ORANGE, GREEN, RED, "#7a5aa6", GREY, DARK]),
+    "axes.prop_cycle": f"cycler(color={[BLUE, ORANGE, GREEN, RED, '#7a5aa6', GREY, DARK]})",
     "axes.formatter.useoffset": False,
     "axes.formatter.limits": (-5, 8),
     "legend.frameon": False,

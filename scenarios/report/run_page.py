@@ -107,7 +107,10 @@ def _physical_sections(assessment: Assessment) -> list[Section]:
         ),
     ]
     if summary["bridge"]:
-        text = "Each step removes one assumption. From the ideal run on, each figure is a run of its own, so nothing is left over."
+        text = (
+            "Each step removes one assumption. "
+            "From the ideal run on, each figure is a run of its own, so nothing is left over."
+        )
         figure, table = run_plots.waterfall(summary["bridge"], key), run_text.bridge_table(summary, key)
         sections.append(Section("From the closed form to this run", text, figure, [table]))
     return sections
@@ -132,7 +135,8 @@ def _closing_sections(assessment: Assessment) -> list[Section]:
     ]
     if summary["effects"]:
         effects.append(
-            "The defaults for relaunch, gusts, ice, outages and finance are this project's assumptions, not measurements."
+            "The defaults for relaunch, gusts, ice, outages and finance are this project's assumptions, not "
+            "measurements."
         )
     return [
         *sections,

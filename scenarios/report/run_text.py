@@ -20,11 +20,15 @@ def answer(scenario: Scenario, summary: Summary) -> str:
     if key != "power_kw":
         gives += f" and {amount(summary['power_kw'], 'power_kw')}" if summary["energy_kwh"] else " and no electricity"
     text = (
-        f"Over {duration(summary['hours'])} of weather, the plant gives {'an estimated ' if summary['estimate'] else ''}{gives}, "
+        f"Over {duration(summary['hours'])} of weather, the plant gives "
+        f"{'an estimated ' if summary['estimate'] else ''}{gives}, "
         f"and is at work {percent(summary['availability'])} of the time."
     )
     if rated:
-        text += f" That is {percent(summary[key] / rated)} of the {amount(rated, key)} that the closed form gives for the design climate."
+        text += (
+            f" That is {percent(summary[key] / rated)} of the {amount(rated, key)} that the closed form gives for "
+            "the design climate."
+        )
     return text
 
 
@@ -34,11 +38,13 @@ def cautions(summary: Summary) -> list[str]:
         notes.append(f"Every figure here is an estimate: {summary['estimate']}. Trust its timing more than its amount.")
     if summary["missing_hours"]:
         notes.append(
-            f"{count(summary['missing_hours'])} h of weather are missing. They are not simulated, and are left out of all rates."
+            f"{count(summary['missing_hours'])} h of weather are missing. "
+            "They are not simulated, and are left out of all rates."
         )
     if days := summary["money"]["scaled_from_days"]:
         notes.append(
-            f"The record covers only {duration(24 * days)}. Yearly costs and payback are scaled up from it, and miss the seasons."
+            f"The record covers only {duration(24 * days)}. "
+            "Yearly costs and payback are scaled up from it, and miss the seasons."
         )
     return notes + [note for note in summary["assumptions"] if "upper bound" in note]
 
@@ -63,7 +69,8 @@ def headline(scenario: Scenario, summary: Summary) -> Table:
         ["Availability", f"{percent(summary['availability'])}, with {summary['descents']:,} descents"],
         [
             "Peak tension",
-            f"{number(summary['peak_tension_n'] / 1000)} kN, a safety factor of {number(summary['lowest_safety_factor'], 2)}",
+            f"{number(summary['peak_tension_n'] / 1000)} kN, a safety factor of "
+            f"{number(summary['lowest_safety_factor'], 2)}",
         ],
         ["Cost", f"{dollars(money['total_cost_usd'])}, or {unit_cost(key, money)}"],
     ]

@@ -140,7 +140,13 @@ class Physics:
             crossed = (spare_m >= 0) != (spare_near >= 0)
             far, spare_far = np.where(crossed, near, far), np.where(crossed, spare_near, spare_far / 2)
             rough = np.flatnonzero(np.abs(spare_m) > _CLOSE_ENOUGH_M)
-            open_, near, spare_near, far, spare_far = (a[rough] for a in (open_, guess, spare_m, far, spare_far))
+            open_, near, spare_near, far, spare_far = (
+                open_[rough],
+                guess[rough],
+                spare_m[rough],
+                far[rough],
+                spare_far[rough],
+            )
             if not len(open_):
                 break
         return height_m

@@ -51,7 +51,7 @@ class Operator:
         self.winch_m_per_ms = physics.operations.winch_speed_m_s / 1000
         self.ice_limit_kg = physics.operations.ice_limit_kg_m2 * rig.icing_area_m2
         self.env = simpy.Environment(state.clock_ms)
-        self.edges_ms = memoryview(slots.edges_ms)
+        self.edges_ms = slots.edges_ms.data
         self.spans: list[Span] = []
         self.events: list[Event] = []
 
@@ -75,8 +75,10 @@ class Operator:
                 yield from self._keep_station()
             elif state.mode == "grounded":
                 yield from self._wait_for_launch()
-            else:
+            elif self.has_winch:
                 yield env.process(self._pay_out() if state.mode == "launching" else self._reel_in())
+            else:  # With no winch to wait for, these take no time.
+                yield from self._pay_out() if state.mode == "launching" else self._reel_in()
 
     def _wait_for_launch(self) -> ProcessGenerator:
         slot = self.slots.next_launch(self._slot())
@@ -107,9 +109,9 @@ class Operator:
 
     def _reel_in(self) -> ProcessGenerator:
         now_ms, paid_ms = int(self.env.now), self._winch_ms(self.state.tether_m)
-        step_ms = min(paid_ms, self.edges_ms[-1] - now_ms)
-        yield self._spend(now_ms + step_ms)
-        self._winch_to(paid_ms - step_ms)
+        if step_ms := min(paid_ms, self.edges_ms[-1] - now_ms):
+            yield self._spend(now_ms + step_ms)
+            self._winch_to(paid_ms - step_ms)
         if self.env.now < self.edges_ms[-1]:
             self.state.ice_kg = 0.0
             self._enter("grounded", "landed", self.state.cause)

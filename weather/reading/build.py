@@ -23,7 +23,7 @@ _FROST_FREE_C = 10.0
 
 def build(joined: Joined, source: Source, estimate: Estimate) -> xr.Dataset:
     joined = replace(joined, assumptions=list(joined.assumptions), warnings=list(joined.warnings))
-    surface, estimated = joined.surface, []
+    surface = joined.surface
     ground_m = (joined.ground_m or 0.0) if source.elevation_m is None else source.elevation_m
     at_one_height = not joined.profiles and speed(surface) is not None and "cloud_base" not in surface
     check_size(len(joined.time), 1 if at_one_height else len(HEIGHTS_M))
@@ -31,7 +31,8 @@ def build(joined: Joined, source: Source, estimate: Estimate) -> xr.Dataset:
         heights_m = np.array([source.table_height_m])
         fields, estimated = _at_one_height(surface, estimate)
         joined.assumptions.append(
-            f"The record is taken to be at the working height, {source.table_height_m:g} m, and to hold at every other height."
+            f"The record is taken to be at the working height, {source.table_height_m:g} m, and to hold at "
+            "every other height."
         )
     else:
         fields, heights_m = {}, HEIGHTS_M
@@ -103,11 +104,13 @@ def _estimate_from_ground(
         fields["lwc_g_m3"], fields["cloud_fraction"] = cloud_aloft(surface, heights_m, estimate)
         estimated.append("cloud water is estimated from the cloud base")
         joined.assumptions.append(
-            f"Cloud is one layer, {estimate.cloud_thickness_m:g} m thick, with {estimate.adiabatic_fraction:g} of the adiabatic water."
+            f"Cloud is one layer, {estimate.cloud_thickness_m:g} m thick, with {estimate.adiabatic_fraction:g} "
+            "of the adiabatic water."
         )
         if "cloud_fraction" not in surface:
             joined.warnings.append(
-                "The files give a cloud base but no cover, so any cloud is taken as overcast. That overstates the catch."
+                "The files give a cloud base but no cover, so any cloud is taken as overcast. "
+                "That overstates the catch."
             )
     if "temperature_c" not in fields and "temperature" in surface:
         temperature_c = surface["temperature"][:, None]

@@ -49,7 +49,8 @@ def read_clock(dataset: xr.Dataset, mapped: str | None, file: str) -> Clock:
         return Clock(dim, *_decode(dataset, variable))
     except (ValueError, OverflowError, KeyError, TypeError) as error:
         raise WeatherError(
-            f"the time in {file} ({names[0]}, in {variable.attrs.get('units', 'no unit')!r}) cannot be read. Give it CF "
+            f"the time in {file} ({names[0]}, in {variable.attrs.get('units', 'no unit')!r}) cannot be "
+            "read. Give it CF "
             "units such as 'hours since 2020-01-01', or name the right variable with --set weather.names.time=NAME."
         ) from error
 

@@ -52,7 +52,8 @@ def wind_aloft(surface: dict[str, Array], heights_m: Array, estimate: Estimate) 
 def cloud_aloft(surface: dict[str, Array], heights_m: Array, estimate: Estimate) -> tuple[Array, Array]:
     """Mean LWC and cloud fraction of one layer above the cloud base, which is infinite under a clear sky.
 
-    Water grows from the base as in a lifted parcel: 2.1 g/m3 per km at 10 C, and about 2.4 % less for each degree colder.
+    Water grows from the base as in a lifted parcel: 2.1 g/m3 per km at 10 C, and about 2.4 % less for each degree
+    colder.
     Fog is a layer that starts on the ground with the water that its visibility gives.
     """
     base_m = np.minimum(surface["cloud_base"], 1e5)

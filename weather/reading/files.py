@@ -104,6 +104,7 @@ def _opened_zip(path: Path) -> zipfile.ZipFile:
         archive.close()
         raise WeatherError(
             f"{path.name} unpacks to {size / 2**30:.1f} GiB in {count:,} files, which is past the limit for a zip "
-            f"({MAX_UNPACKED_BYTES // 2**30} GiB, {_MAX_PACKING} times its size, {MAX_ZIP_MEMBERS:,} files). Unpack it yourself."
+            f"({MAX_UNPACKED_BYTES // 2**30} GiB, {_MAX_PACKING} times its size, {MAX_ZIP_MEMBERS:,} files). "
+            "Unpack it yourself."
         )
     return archive

@@ -80,7 +80,9 @@ class Grid:
         return columns
 
     def _choose(self, block: xr.Dataset, candidates: dict[str, list[str]]) -> list[tuple[str, str, xr.Variable]]:
-        """For each quantity, its best variable on the levels and its best one without, loaded, as (quantity, name, variable)."""
+        """For each quantity, its best variable on the levels and its best one without, loaded, as (quantity, name,
+        variable).
+        """
         other_dims = {self.clock.dim, "expver", *self.map.sizes}
 
         def levels_of(name: str) -> tuple:
@@ -100,8 +102,10 @@ class Grid:
         self.level_dims = levels_of(main[0]) if main else ()
         if len(self.level_dims) > 1:
             raise WeatherError(
-                f"{main[0]} in {self.file} has the axes {', '.join(self.level_dims)}, and only one can be the levels. Name the "
-                "others with --set weather.names.time=NAME, weather.names.latitude=NAME or weather.names.longitude=NAME."
+                f"{main[0]} in {self.file} has the axes {', '.join(self.level_dims)}, and only one can be the "
+                "levels. Name the "
+                "others with --set weather.names.time=NAME, weather.names.latitude=NAME or "
+                "weather.names.longitude=NAME."
             )
         chosen = []
         for role, names in candidates.items():

@@ -72,7 +72,8 @@ def _classic_size(file: BinaryIO) -> int:
     def named_items() -> Iterator[None]:
         number(4)
         for _ in range(number()):
-            yield skip(number())
+            skip(number())
+            yield
 
     def skip_attributes() -> None:
         for _ in named_items():

@@ -88,7 +88,8 @@ class Map:
             size_km = max(float(distance_km(*here, latitudes[other], longitudes[other])) for other in beside)
         if (away_km := distance_km(latitude, longitude, *here)) > size_km:
             raise PlaceError(
-                f"latitude {latitude:g}, longitude {longitude:g} is outside the grid of {self.file}, {away_km:,.0f} km from "
+                f"latitude {latitude:g}, longitude {longitude:g} is outside the grid of {self.file}, "
+                f"{away_km:,.0f} km from "
                 f"its nearest cell. It covers {covers}. Check --lat and --lon (south and west are negative)."
             )
         return Cell(dict(zip(self.sizes, index, strict=True)), here[0], signed_longitude(here[1]), size_km)

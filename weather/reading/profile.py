@@ -32,7 +32,9 @@ def speed(fields: dict[str, Array], suffix: str = "") -> Array | None:
 
 
 def on_heights(joined: Joined, elevation_m: float | None, estimate: Estimate) -> tuple[dict[str, Array], Array, float]:
-    """Wind, cloud water, temperature and density on (time, height), as far as the files have them; the heights; the ground."""
+    """Wind, cloud water, temperature and density on (time, height), as far as the files have them; the heights; the
+    ground.
+    """
     model_ground_m = _model_ground_m(joined)
     ground_m = _ground_m(joined, model_ground_m, elevation_m)
     fields: dict[str, Array] = {}
@@ -52,7 +54,8 @@ def on_heights(joined: Joined, elevation_m: float | None, estimate: Estimate) ->
         height = np.where((height >= floor_m - 1) & ~unfilled, height, np.nan)
         if not np.isfinite(height).any():
             raise WeatherError(
-                f"no level of {joined.files[0]} has weather above the ground, at {ground_m:.0f} m. Check --elevation, or get higher levels."
+                f"no level of {joined.files[0]} has weather above the ground, at {ground_m:.0f} m. "
+                "Check --elevation, or get higher levels."
             )
         regridded, top_m = _interpolate(height, quantities, speed(joined.surface, "10"), estimate)
         ceiling_m = min(ceiling_m, top_m)
@@ -84,8 +87,10 @@ def _ground_m(joined: Joined, model_ground_m: float | None, elevation_m: float |
     if elevation_m is not None:
         if model_ground_m is not None and abs(model_ground_m - elevation_m) > _FAR_M:
             joined.warnings.append(
-                f"The model's ground, at {model_ground_m:.0f} m, is far from the site's, at {elevation_m:.0f} m. Heights "
-                f"count from {'the site' if from_sea_level else 'the model'}'s, but the model does not see the local terrain."
+                f"The model's ground, at {model_ground_m:.0f} m, is far from the site's, at "
+                f"{elevation_m:.0f} m. Heights "
+                f"count from {'the site' if from_sea_level else 'the model'}'s, but the model does not see the "
+                "local terrain."
             )
         return elevation_m
     if model_ground_m is not None:

@@ -23,7 +23,7 @@ def unit_key(text: str) -> str:
 
 def units(*rows: tuple[str, float] | tuple[str, float, float]) -> Units:
     """A table from rows of spellings, factor and perhaps offset."""
-    return {unit_key(spelling): (row[1], (*row, 0.0)[2]) for row in rows for spelling in str(row[0]).split(",")}  # type: ignore[misc]
+    return {unit_key(spelling): (row[1], (*row, 0.0)[2]) for row in rows for spelling in str(row[0]).split(",")}
 
 
 SPEED = units(
@@ -88,7 +88,8 @@ QUANTITIES = {
         MIXING_RATIO,
         -2e-4,
         0.01,
-        "mass_fraction_of_cloud_liquid_water_in_air mass_fraction_of_cloud_liquid_water cloud_liquid_water_mixing_ratio",
+        "mass_fraction_of_cloud_liquid_water_in_air mass_fraction_of_cloud_liquid_water "
+        "cloud_liquid_water_mixing_ratio",
         "clwc ql qcloud clw qc clwmr cldliq",
         "kg/kg",
     ),

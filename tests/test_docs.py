@@ -1,0 +1,56 @@
+"""The examples of each page run in order, in one empty folder.
+
+A block whose introduction names a file, as "in `name.ext`", is saved under that name instead of being run.
+"""
+
+import re
+import shlex
+import sys
+
+import pytest
+
+from tests import keys_page
+from tests.helpers import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"((?:[^\n]+\n)+)\n```(\w*)\n(.*?)```", re.DOTALL)
+#: Run by .ci/run and by test_install.py.
+SETTING_UP = ("make ", "python3 ", "pip ", "source ", "pytest")
+#: test_published.py runs this in full.
+TESTED_APART = ("airhes validate",)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if "```" in page.read_text("utf-8")], ids=lambda page: page.name
+)
+def test_the_examples_run(page, airhes, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "path", [str(tmp_path), *sys.path])
+    names, text = {}, page.read_text("utf-8")
+    blocks = BLOCK.findall(text.replace("```\n\n```", "```\n\nThen:\n\n```"))
+    assert len(blocks) == text.count("```") // 2
+    for introduction, language, code in blocks:
+        if file := re.search(r"\bin\s`([\w-]+\.(?:py|toml|csv))`[^`]*:\n$", introduction):
+            (tmp_path / file[1]).write_text(code, "utf-8")
+        elif language == "python":
+            exec(code, names)
+        else:
+            assert language == "sh", code
+            for line in code.replace("\\\n", " ").splitlines():
+                if line not in TESTED_APART and not line.startswith(SETTING_UP):
+                    command, *arguments = shlex.split(line, comments=True)
+                    outcome = airhes(*arguments)
+                    assert (command, outcome.code) == ("airhes", 0), f"{line}\n{outcome.err}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        linked = page.parent / target if target else page
+        assert linked.is_file(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_the_list_of_keys_is_up_to_date():
+    assert keys_page.PAGE.read_text("utf-8") == keys_page.page(), "run: python -m tests.keys_page"

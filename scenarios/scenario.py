@@ -15,6 +15,7 @@ import sim
 import weather
 from airhes_model import Basis, Constants, Plant, Prices, Spec
 from weather.reading.files import find_files
+from weather.timeline import usual_step_s
 
 from . import checks, tables
 from .errors import ScenarioError
@@ -22,6 +23,7 @@ from .files import layers
 from .files.keys import build, keys_of, nearest
 from .files.writing import to_toml
 from .policies import make_policy
+from .wording import DEFAULT_PRESET
 
 Progress = Callable[[float], None]
 
@@ -46,7 +48,7 @@ TABLES: dict[str, type] = {
 }
 
 
-def load(name: str | Path = layers.DEFAULT_PRESET, overrides: Mapping[str, Any] | None = None) -> Scenario:
+def load(name: str | Path = DEFAULT_PRESET, overrides: Mapping[str, Any] | None = None) -> Scenario:
     """A scenario from a preset's name or a file, with overrides such as `{"weather.years": 30}`."""
     return Scenario(_overridden(layers.read_layers(name), overrides or {}))
 
@@ -152,13 +154,13 @@ class Scenario:
     def usable(self, record: xr.Dataset | None) -> xr.Dataset:
         """The weather, if it can tell what this plant would do."""
         record = self.load_weather() if record is None else record
-        weather.check_form(record)
-        first_steps = np.diff(record["time"].values[:1000]) / np.timedelta64(1, "h")
-        if len(first_steps) and (step_h := np.median(first_steps)) > _LONGEST_STEP_H:
+        first = record["time"].values[:1000] if "time" in record else np.empty(0)
+        if first.dtype.kind == "M" and (step_h := usual_step_s(first) / 3600) > _LONGEST_STEP_H:
             raise ScenarioError(
                 f"the weather has one sample in {step_h / 24:.0f} days, as monthly means do. Means hide the storms and "
                 "the cloud's spells, so they cannot drive a run. Use hourly to six-hourly data."
             )
+        weather.check_form(record)
         heights = record["height"].values
         if len(heights) > 1 and heights[-1] < self.working_height_m:
             raise ScenarioError(

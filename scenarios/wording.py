@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+DEFAULT_PRESET = "coastal-desert"
+
 
 class Product(NamedTuple):
     noun: str

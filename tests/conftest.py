@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from scenarios.cli import main
+from tests.weather import stand_in
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
@@ -38,3 +39,13 @@ def airhes(capsys, tmp_path, monkeypatch):
         return Outcome(stop.value.code or 0, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def store(monkeypatch, tmp_path):
+    """A stand-in for the Climate Data Store, at which cdsapi is pointed, and an empty cache."""
+    with stand_in.serving() as store:
+        settings = {"CDSAPI_URL": store.url, "CDSAPI_KEY": stand_in.KEY, "CDSAPI_RC": str(tmp_path / "none")}
+        for name, value in (settings | {"XDG_CACHE_HOME": str(tmp_path / "cache"), "no_proxy": "127.0.0.1"}).items():
+            monkeypatch.setenv(name, value)
+        yield store

@@ -18,7 +18,11 @@ def save_site(weather: xr.Dataset, path: str | Path) -> None:
     if path.exists() and not _holds_site(path):
         raise WeatherError(f"{path} exists and is not a prepared site, so it is left alone. Choose another name.")
     path.parent.mkdir(parents=True, exist_ok=True)
-    write_netcdf(weather.assign_attrs(airhes_format=SITE_FORMAT, airhes_format_version=SITE_VERSION), path)
+    write_netcdf(as_site(weather), path)
+
+
+def as_site(weather: xr.Dataset) -> xr.Dataset:
+    return weather.assign_attrs(airhes_format=SITE_FORMAT, airhes_format_version=SITE_VERSION)
 
 
 def is_site(dataset: xr.Dataset) -> bool:

@@ -1,10 +1,11 @@
 """The `airhes` command. Each command imports what it needs when it runs, so that help is quick."""
 
 import sys
+from collections.abc import Callable
 
 import typer
 
-from . import basics
+from . import basics, weather
 
 app = typer.Typer(
     help="Simulate a tethered cloud-water plant through real or synthetic weather. Start with: airhes run",
@@ -16,6 +17,16 @@ app = typer.Typer(
 )
 for command in (basics.run, basics.design, basics.presets, basics.init, basics.validate):
     app.command()(command)
+
+
+def _add_group(name: str, summary: str, *commands: Callable) -> None:
+    group = typer.Typer(help=summary, no_args_is_help=True, rich_markup_mode=None)
+    for each in commands:
+        group.command()(each)
+    app.add_typer(group, name=name)
+
+
+_add_group("weather", "Inspect, fit or download weather.", weather.inspect, weather.fit, weather.fetch)
 
 
 def _show_version(asked: bool) -> None:

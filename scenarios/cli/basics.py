@@ -7,7 +7,7 @@ import typer
 from typer import Argument, Option
 
 from ..report.page import Table
-from ..wording import number, percent
+from ..wording import DEFAULT_PRESET, number, percent
 from .options import (
     Elevation,
     Ideal,
@@ -24,11 +24,9 @@ from .options import (
 )
 from .terminal import finish, progress_bar, say, show, warn
 
-DEFAULT_SITE = "coastal-desert"
-
 
 def run(
-    name: Name = DEFAULT_SITE,
+    name: Name = DEFAULT_PRESET,
     settings: Set = None,
     weather: Weather = None,
     lat: Lat = None,
@@ -144,7 +142,7 @@ def presets(
 
 def init(
     file: Annotated[Path, Argument(help="The file to write.")] = Path("scenario.toml"),
-    base: Annotated[str, Option("--base", metavar="PRESET", help="The preset to start from.")] = DEFAULT_SITE,
+    base: Annotated[str, Option("--base", metavar="PRESET", help="The preset to start from.")] = DEFAULT_PRESET,
     as_json: Json = False,
 ) -> None:
     """Write a commented scenario file."""

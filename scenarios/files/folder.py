@@ -74,12 +74,8 @@ def _write(path: Path, content: Content) -> None:
     if isinstance(content, str):
         path.write_text(content, "utf-8")
     elif isinstance(content, xr.Dataset):
-        write_netcdf(
-            content.assign_attrs(
-                Conventions="CF-1.11", airhes_format=RESULT_FORMAT, airhes_format_version=RESULT_VERSION
-            ),
-            path,
-        )
+        marks = {"Conventions": "CF-1.11", "airhes_format": RESULT_FORMAT, "airhes_format_version": RESULT_VERSION}
+        write_netcdf(content.assign_attrs(marks | content.attrs), path)
     else:
         _for_spreadsheets(content).to_csv(path, index=False, float_format="%.8g", lineterminator="\n", encoding="utf-8")
 

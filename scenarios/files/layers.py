@@ -16,7 +16,6 @@ from .keys import nearest
 
 SCENARIO_VERSION = 1
 MAX_SCENARIO_BYTES = 2**20
-DEFAULT_PRESET = "coastal-desert"
 #: The word that takes away an optional key that a base has set.
 UNSET = "none"
 

@@ -67,7 +67,7 @@ def _wind(standard_names: str, aliases: str, low: float = -200) -> Quantity:
 
 
 QUANTITIES = {
-    "wind": _wind("wind_speed", "wind_speed windspeed wind wspd wsp ws speed wind_spd wind_velocity ff", 0),
+    "wind": _wind("wind_speed", "wind_speed wind wspd wsp ws speed spd wind_spd wind_velocity ff", 0),
     "u": _wind("eastward_wind x_wind grid_eastward_wind", "u ua uwind uwnd u_wind ugrd"),
     "v": _wind("northward_wind y_wind grid_northward_wind", "v va vwind vwnd v_wind vgrd"),
     "u10": _wind("", "u10 u10m uas 10u sfc_wind_u_10m"),
@@ -75,7 +75,7 @@ QUANTITIES = {
     "u100": _wind("", "u100 100u"),
     "v100": _wind("", "v100 100v"),
     "wind10": _wind("", "si10 sfcwind", 0),
-    "gust": _wind("wind_speed_of_gust", "gust gusts wind_gust gust_speed", 0),
+    "gust": _wind("wind_speed_of_gust", "gust gusts wind_gust wind_gusts gust_speed", 0),
     "lwc": Quantity(
         CONCENTRATION,
         -0.2,
@@ -112,7 +112,7 @@ QUANTITIES = {
         -150,
         65,
         "air_temperature",
-        "temperature air_temperature t ta temp air_temp airtemp tair t2m tas",
+        "temperature air_temperature t ta temp air_temp air_t tair t2m tas",
         "C",
     ),
     "pressure": Quantity(

@@ -13,10 +13,12 @@ from .column import Column, in_period
 from .files import Kind, find_files, unpacked
 from .grid import Grid
 from .join import Joined, join
+from .logger import table_column
 from .opening import opened
 from .options import Estimate, Source
-from .place import Place, PlaceError
+from .place import Place, PlaceError, distance_km
 from .quantities import AXES, QUANTITIES, check_mapped
+from .stations import station_column, station_format
 
 Progress = Callable[[float], None]
 _WINDS = ({"wind"}, {"u", "v"}, {"wind10"}, {"u10", "v10"}, {"u100", "v100"})
@@ -74,6 +76,16 @@ def _grids(source: Source) -> Iterator[Grid]:
                 yield from (Grid(dataset, path.name, source) for dataset in datasets)
 
 
+def _check_place(column: Column, place: Place) -> None:
+    if column.latitude_deg is not None and None not in place:
+        away_km = distance_km(column.latitude_deg, column.longitude_deg, *place)
+        if away_km > column.cell_km:
+            raise WeatherError(
+                f"{column.file} is for latitude {column.latitude_deg:g}, longitude {column.longitude_deg:g}, which is "
+                f"{away_km:,.0f} km away. Leave out --lat and --lon to use it all the same."
+            )
+
+
 class _Gathering:
     def __init__(self, source: Source, places: Sequence[Place]) -> None:
         self.source, self.places = source, places
@@ -86,9 +98,9 @@ class _Gathering:
 
     def add(self, path: Path, kind: Kind) -> None:
         if kind in ("text", "xlsx"):
-            from .text import text_column
-
-            column = text_column(path, kind, self.source)
+            station = kind == "text" and station_format(path)
+            column = station_column(path, station, self.source) if station else table_column(path, kind, self.source)
+            _check_place(column, self.places[0])
             self.quantities |= {*column.surface, *column.profile}
             self.holds += column.holds
             for columns in self.columns:

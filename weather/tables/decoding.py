@@ -12,15 +12,15 @@ _MARKS = (
 )
 
 
-def decode(raw: bytes, file: str, encoding: str | None = None) -> tuple[str, list[str]]:
-    """The text of a file, and a note if its encoding had to be assumed."""
+def decode(raw: bytes, file: str, encoding: str | None = None, growing: bool = False) -> tuple[str, list[str]]:
+    """The text of a file, and a note if its encoding had to be assumed. A `growing` one may end within a letter."""
     notes = []
     encoding = encoding or next((name for mark, name in _MARKS if raw.startswith(mark)), None)
     head = raw[:4000]
     if encoding is None and head.count(0) > len(head) / 4:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
-        text = raw.decode(encoding or "utf-8")
+        text = codecs.getincrementaldecoder(encoding or "utf-8")().decode(raw, final=not growing)
     except LookupError:
         raise WeatherError(f"{encoding!r} is no known encoding. Give one such as utf-8, cp1252 or shift_jis.") from None
     except UnicodeError:

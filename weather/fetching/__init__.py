@@ -1,0 +1,1 @@
+"""Downloading ERA5 for one place from the Climate Data Store."""

@@ -1,0 +1,62 @@
+"""The cloud of a record, seen as the one layer that the generator has."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..form import Array
+from ..synthetic import Climate
+
+#: Models leave traces of water everywhere. Less than this is no cloud.
+CLOUD_G_M3 = 0.005
+_HIGHEST_M = 3500
+
+
+def wettest_layer(weather: xr.Dataset) -> Array:
+    """On (time, height), which levels belong to the unbroken cloud around each sample's wettest one."""
+    lwc = np.nan_to_num(weather["lwc_g_m3"].transpose("time", "height").values)
+    lwc = lwc * (weather["height"].values <= max(_HIGHEST_M, weather["height"].values[0]))
+    layer = np.cumsum(lwc <= 0.02 * lwc.max(axis=1, keepdims=True), axis=1, dtype=np.int16)
+    wettest = lwc.argmax(axis=1)[:, None]
+    is_wet = (lwc > 0.02 * lwc.max(axis=1, keepdims=True)) & (lwc.max(axis=1, keepdims=True) >= CLOUD_G_M3)
+    return is_wet & (layer == np.take_along_axis(layer, wettest, axis=1))
+
+
+def layer_keys(weather: xr.Dataset, inside: Array, height_m: float) -> dict[str, Any]:
+    """Base, thickness and water content. An edge lies half-way between a cloudy level and a clear one."""
+    levels, cloudy = weather["height"].values, inside.any(axis=1)
+    inside, lwc = inside[cloudy], np.nan_to_num(weather["lwc_g_m3"].transpose("time", "height").values[cloudy])
+    if len(levels) == 1:
+        base_m, thickness_m, rise = np.array([max(height_m - 200, 0.0)]), np.array([Climate.cloud_thickness_m]), 0.0
+        water = lwc[:, 0]
+    else:
+        edges = np.concatenate([[0 if levels[0] <= 10 else levels[0]], (levels[1:] + levels[:-1]) / 2, levels[-1:]])
+        base_m, thickness_m = edges[inside.argmax(axis=1)], np.maximum(inside @ np.diff(edges), 1)
+        water = (inside * lwc) @ np.diff(edges) / thickness_m
+        upness = inside * (2 * (levels - base_m[:, None]) / thickness_m[:, None] - 1)
+        deep = inside.sum(axis=1) >= 3
+        rise = np.sum(upness[deep] * (lwc[deep] / water[deep, None] - 1)) / (np.sum(upness[deep] ** 2) or 1)
+    return {
+        "cloud_base_m": base_m.mean(),
+        "cloud_base_spread_m": base_m.std() * (base_m.std() > 1),
+        "cloud_thickness_m": thickness_m.mean(),
+        "cloud_thickness_spread_pct": np.round(100 * thickness_m.std() / thickness_m.mean()),
+        "lwc_g_m3": water.mean(),
+        "lwc_spread_pct": np.round(100 * water.std() / water.mean()),
+        "lwc_rise": np.round(rise, 2),
+    }
+
+
+def with_mean_lwc(climate: Climate, mean_g_m3: float) -> Climate:
+    """Scale the water content so that its mean at the reference height is the record's, within a factor of three."""
+    rng, variance = np.random.default_rng(0), np.log1p((climate.cloud_thickness_spread_pct / 100) ** 2)
+    base_m = np.maximum(rng.normal(climate.cloud_base_m, climate.cloud_base_spread_m, 200_000), 0)
+    thickness_m = climate.cloud_thickness_m * rng.lognormal(-variance / 2, np.sqrt(variance), len(base_m))
+    depth = (climate.reference_height_m - base_m) / thickness_m
+    share = np.mean((depth >= 0) * (depth <= 1) * (1 + climate.lwc_rise * (2 * depth - 1)))
+    expected = climate.cloud_cover_pct / 100 * climate.lwc_g_m3 * share
+    return (
+        replace(climate, lwc_g_m3=climate.lwc_g_m3 * np.clip(mean_g_m3 / expected, 1 / 3, 3)) if expected else climate
+    )

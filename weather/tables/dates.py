@@ -1,0 +1,152 @@
+"""Dates and times as they are written in tables."""
+
+import re
+import unicodedata
+from datetime import date
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..form import Array
+from .header import Ambiguity
+
+#: How the name of each month starts, in English and the larger languages of western Europe.
+_MONTHS = (
+    "jan|ene|gen feb|fev mar|mrz|maer apr|avr|abr may|mai|mag jun|juin|giu "
+    "jul|juil|lug aug|aou|ago sep|set oct|okt|ott|out nov dec|dez|dic"
+)
+_CLOCK = (
+    r"(\d\d?)(?:[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?|\.(\d\d)(?:\.(\d\d))?|(?=\s*[ap]\.?m)|(?<=t\d\d)|(?<=\d{4} \d\d))"
+)
+_STAMP = re.compile(
+    rf"(.+?)(?:(?:[\s_,t]+|\s+at\s+){_CLOCK}\s*([ap]\.?m\.?)?)?\s*((?<=[\dm.])z|(?<![a-z])(?:utc|gmt)|(?<=\s)[a-z]{{1,3}}t)??"
+    r"\s*((?<=[\sct])[+-]\d\d?(?::?\d\d)?|(?<=:\d\d)[+-]\d\d(?::?\d\d)?|(?<=\d)[+-]\d\d:\d\d)?"
+)
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d)?Z?")
+_COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)(?:[t_ ]?([0-2]\d)([0-5]\d)?([0-5]\d)?)?(z?)")
+_EXCEL_DAY_0 = np.datetime64("1899-12-30", "s")
+_ORDERS = {"YMD": (0, 1, 2), "DMY": (2, 1, 0), "MDY": (2, 0, 1)}
+
+
+class Stamps(NamedTuple):
+    #: As written. NaT for a cell that is no time.
+    time: Array
+    #: Seconds ahead of UTC, where the cell says so; else NaN.
+    offset_s: Array
+    #: A zone's abbreviation in the cells, such as EST, which tells too little.
+    abbreviation: str = ""
+
+
+def read_stamps(cells: list[str], order: str | None, file: str) -> Stamps:
+    if all(map(_ISO.fullmatch, cells)):
+        time = pd.to_datetime([cell.rstrip("Z") for cell in cells], format="ISO8601", errors="coerce")
+        if not time.hasnans:
+            offset_s = np.array([0.0 if cell[-1] == "Z" else np.nan for cell in cells])
+            return Stamps(time.values.astype("datetime64[s]"), offset_s)
+    texts = [unicodedata.normalize("NFKC", cell).lower().strip(" '=\"") for cell in cells]
+    if (counted := _counted(texts)) is not None:
+        return counted
+    days, seconds, offset_s, abbreviation = [], np.zeros(len(cells), np.int64), np.full(len(cells), np.nan), ""
+    for row, text in enumerate(texts):
+        if compact := _COMPACT.fullmatch(text):
+            text = "{}-{}-{} {}:{}:{}{}".format(*(part or "00" for part in compact.groups()[:6]), compact[7])
+        match = _STAMP.fullmatch(text[:80])
+        clock_s = _clock_s(match) if match else None
+        days.append(match[1] if match and clock_s is not None else "")
+        if match and clock_s is not None:
+            seconds[row], zone, offset = clock_s, match[8], match[9]
+            if offset or zone in ("z", "utc", "gmt"):
+                offset_s[row] = offset_seconds(offset or "+0")
+            elif zone:
+                abbreviation = zone.upper()
+    codes, distinct = pd.factorize(np.array(days, object))
+    return Stamps(_dates(list(distinct), order, file)[codes] + seconds, offset_s, abbreviation)
+
+
+def offset_seconds(text: str) -> float:
+    """From +1, -05:00, +0530 or +5.5. NaN for anything else."""
+    match = re.fullmatch(r"([+-]?)(\d\d?(?:\.\d+)?)(?::?([0-5]\d))?", text.replace(" ", ""))
+    seconds = (-1 if match[1] == "-" else 1) * (3600 * float(match[2]) + 60 * int(match[3] or 0)) if match else np.nan
+    return seconds if abs(seconds) <= 14 * 3600 else np.nan
+
+
+def _clock_s(match: re.Match) -> int | None:
+    hour, minute = int(match[2] or 0), int(match[3] or match[5] or 0)
+    second = float((match[4] or match[6] or "0").replace(",", "."))
+    if match[7]:
+        if hour > 12:
+            return None
+        hour = hour % 12 + 12 * match[7].startswith("p")
+    seconds = 3600 * hour + 60 * minute + round(second)
+    return seconds if minute < 60 and second <= 60 and seconds <= 86400 else None
+
+
+def _counted(texts: list[str]) -> Stamps | None:
+    """Times that are plain numbers: a spreadsheet's days, or Unix seconds or milliseconds."""
+    numbers = pd.to_numeric(np.array([text.replace(",", ".") for text in texts], object), errors="coerce").astype(float)
+    known = np.isfinite(numbers)
+    if known.sum() <= len(texts) / 2 or sum(bool(_COMPACT.fullmatch(text)) for text in texts) >= 0.9 * known.sum():
+        return None
+    middle = np.median(numbers[known])
+    for low, high, unit_s in ((1e4, 8e4, 86400), (3e8, 5e9, 1), (3e11, 5e12, 0.001)):
+        if low < middle < high:
+            known &= (numbers > low) & (numbers < high)
+            time = np.full(len(texts), np.datetime64("NaT"), "datetime64[s]")
+            seconds = np.round(numbers[known] * unit_s).astype(np.int64)
+            if unit_s < 86400:
+                time[known] = seconds
+                return Stamps(time, np.zeros(len(texts)))
+            minutes = (seconds + 30) // 60 * 60  # Days are often saved with too few digits for a second.
+            time[known] = _EXCEL_DAY_0 + (minutes if np.abs(seconds - minutes).max() <= 5 else seconds)
+            return Stamps(time, np.full(len(texts), np.nan))
+    return None
+
+
+def _dates(texts: list[str], order: str | None, file: str) -> Array:
+    """Each order is tried on all the dates. It must be the only one that fits, or give the same as the others."""
+    fields = [_fields(text) for text in texts]
+    readings = {name: [_date(each, name) for each in fields] for name in ([order] if order else _ORDERS)}
+    most = max(sum(map(bool, dates)) for dates in readings.values())
+    readings = {name: dates for name, dates in readings.items() if sum(map(bool, dates)) == most}
+    readings = {name: dates for name, dates in readings.items() if _days_outrun_years(dates)} or readings
+    first, *others = readings.values()
+    for row, text in enumerate(texts):
+        if any(other[row] != first[row] for other in others):
+            meanings = " or ".join(f"{day:%d %B %Y}" for dates in readings.values() if (day := dates[row]))
+            raise Ambiguity(f"in {file}, the date {text} may be {meanings}", "date_order", *readings)
+    return np.array([day or "NaT" for day in first], "datetime64[D]").astype("datetime64[s]")
+
+
+def _fields(text: str) -> tuple[list[str], int | None]:
+    """The numbers of a date, and its month if that is a word."""
+    words = re.findall(r"[a-z]{3,}", unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode())
+    months = [n for word in words for n, starts in enumerate(_MONTHS.split(), 1) if re.match(starts, word)]
+    numbers = re.findall(r"\d+", text, re.ASCII)
+    if len(numbers) == 1 and (compact := _COMPACT.fullmatch(numbers[0])) and not compact[4]:
+        numbers = list(compact.groups()[:3])
+    return numbers, months[-1] if months else None
+
+
+def _date(fields: tuple[list[str], int | None], order: str) -> date | None:
+    numbers, month = fields
+    if len(numbers) != (2 if month else 3):
+        return None
+    if len(numbers[0]) == 4:
+        order = "YMD"
+    elif order == "YMD" and (month or len(numbers[-1]) == 4):
+        return None
+    if month:
+        numbers, order = [numbers[0], str(month), numbers[1]], "YMD" if order == "YMD" else "DMY"
+    year, month_text, day = (numbers[index] for index in _ORDERS[order])
+    century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900
+    try:
+        return date(century + int(year), int(month_text), int(day)) if len(year) in (2, 4) else None
+    except (ValueError, OverflowError):
+        return None
+
+
+def _days_outrun_years(dates: list[date | None]) -> bool:
+    steps = list(pairwise(day for day in dates if day))
+    return sum(a.year != b.year for a, b in steps) <= sum((a.month, a.day) != (b.month, b.day) for a, b in steps)

@@ -1,0 +1,113 @@
+"""A text file or a workbook as rows of cells."""
+
+import csv
+import io
+import re
+import warnings
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from ..form import WeatherError, check_size
+from .decoding import decode
+
+MAX_TABLE_BYTES = 2**30
+#: The header must be within this many rows of the top.
+HEAD_ROWS = 200
+_SEPARATORS = ("\t", ";", "|", ",", " ")
+
+Row = list[str]
+
+
+@dataclass(frozen=True)
+class Rows:
+    """One way to see a file as a table: a separator, or a sheet."""
+
+    read: Callable[[], Iterator[Row]]
+    separator: str | None = None
+    sheet: str | None = None
+    #: Whether the last row has no line end, as when a file is cut off or is still being written.
+    is_open_ended: bool = False
+
+    def head(self) -> list[Row]:
+        return [[cell.strip() for cell in row] for row in islice(self.read(), HEAD_ROWS)]
+
+
+def read_text(path: Path, encoding: str | None, growing: bool = False) -> tuple[str, list[str]]:
+    """A file's text with plain line ends, and notes. Of a `growing` file, only the whole lines."""
+    if path.stat().st_size > MAX_TABLE_BYTES:
+        raise WeatherError(f"{path.name} is over 1 GiB, which is the limit for a table. Split it, or thin its rows.")
+    text, notes = decode(path.read_bytes(), path.name, encoding, growing)
+    text = re.sub(r"\r+\n?", "\n", text.rstrip("\x1a"))
+    check_size(text.count("\n") - HEAD_ROWS)
+    return text[: text.rfind("\n") + 1] if growing else text, notes
+
+
+def text_rows(text: str, file: str) -> list[Rows]:
+    """The text as each separator would cut it, the most regular first."""
+    declared = re.match(r'"?sep=(.)"?[^\n]*\n', text, re.IGNORECASE)
+
+    def split(separator: str) -> Iterator[Row]:
+        lines: Any = io.StringIO(text)
+        if separator == " ":  # A date and its time of day stay in one cell.
+            lines = (re.sub(r"(?<=\d) (?=\d\d?:\d\d)", "_", line.replace("\t", " ").strip()) for line in lines)
+        try:
+            yield from csv.reader(lines, delimiter=separator, skipinitialspace=separator != "\t")
+        except csv.Error as error:
+            raise WeatherError(f"{file} is no table that can be read ({error}). Check for a lone quote.") from None
+
+    def regularity(rows: Rows) -> int:
+        widths = Counter(len(row) for row in rows.head() if len(row) > 1)
+        return max(widths.values(), default=0)
+
+    open_ended = not text.rstrip(" \t").endswith("\n")
+    separators = [declared[1]] if declared else [each for each in _SEPARATORS if each in text[:100_000]] or [","]
+    ways = [Rows(lambda each=each: split(each), each, is_open_ended=open_ended) for each in separators]  # type: ignore[misc]
+    return sorted(ways, key=lambda rows: (rows.separator == " ", -regularity(rows)))
+
+
+def sheet_rows(path: Path, sheet: str | None) -> list[Rows]:
+    """Each sheet of a workbook, or the one named."""
+    import openpyxl
+
+    def damaged(error: Exception) -> WeatherError:
+        return WeatherError(f"{path.name} is a workbook that cannot be read ({error}). Save it again, or as CSV.")
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            book = openpyxl.load_workbook(io.BytesIO(path.read_bytes()), read_only=True, data_only=True)
+        sheets = {each.title: each for each in book.worksheets}
+    except Exception as error:  # The zip, XML and spreadsheet layers each have errors of their own.
+        raise damaged(error) from error
+    if sheet is not None and sheet not in sheets:
+        raise WeatherError(f"{path.name} has no sheet {sheet!r}. It has: {', '.join(sheets)}.")
+
+    def cells(name: str) -> Iterator[Row]:
+        try:
+            sheets[name].reset_dimensions()  # Some programs state a wrong size.
+            for row in sheets[name].iter_rows():
+                yield [_as_text(cell.value, cell.number_format) for cell in row]
+        except Exception as error:
+            raise damaged(error) from error
+
+    return [Rows(lambda name=name: cells(name), sheet=name) for name in ([sheet] if sheet else sheets)]  # type: ignore[misc]
+
+
+def _as_text(value: Any, number_format: str | None) -> str:
+    """Numbers get an exponent, so that their point cannot be taken for a mark of thousands."""
+    if isinstance(value, datetime):
+        return (value + timedelta(milliseconds=500)).isoformat(timespec="seconds")
+    if isinstance(value, date | time):
+        return value.isoformat()
+    if isinstance(value, timedelta):
+        seconds = round(value.total_seconds())
+        return f"{seconds // 3600}:{seconds // 60 % 60:02d}:{seconds % 60:02d}"
+    if isinstance(value, int | float) and (number_format or "").endswith("%"):
+        return f"{100 * value:.15e}%"
+    if isinstance(value, float):
+        return str(int(value)) if value.is_integer() else f"{value:.16e}"
+    return "" if value is None else str(value)

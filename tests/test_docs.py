@@ -1,6 +1,7 @@
 """The examples of each page run in order, in one empty folder.
 
 A block whose introduction names a file, as "in `name.ext`", is saved under that name instead of being run.
+Downloads go to the stand-in server, and the folder starts with two small files in ERA5's layout.
 """
 
 import re
@@ -11,10 +12,11 @@ import pytest
 
 from tests import keys_page
 from tests.helpers import ROOT
+from tests.weather import gridded
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"((?:[^\n]+\n)+)\n```(\w*)\n(.*?)```", re.DOTALL)
-#: Run by .ci/run and by test_install.py.
+#: These install the project or start the tests, as .ci/run does.
 SETTING_UP = ("make ", "python3 ", "pip ", "source ", "pytest")
 #: test_published.py runs this in full.
 TESTED_APART = ("airhes validate",)
@@ -23,7 +25,9 @@ TESTED_APART = ("airhes validate",)
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if "```" in page.read_text("utf-8")], ids=lambda page: page.name
 )
-def test_the_examples_run(page, airhes, tmp_path, monkeypatch):
+def test_the_examples_run(page, airhes, store, tmp_path, monkeypatch):
+    for name, dataset in (("era5-levels.nc", gridded.era5()), ("era5-ground.nc", gridded.era5_ground())):
+        dataset.to_netcdf(tmp_path / name)
     monkeypatch.setattr(sys, "path", [str(tmp_path), *sys.path])
     names, text = {}, page.read_text("utf-8")
     blocks = BLOCK.findall(text.replace("```\n\n```", "```\n\nThen:\n\n```"))

@@ -1,6 +1,7 @@
 """Opening NetCDF and GRIB files lazily, refusing those that are cut off."""
 
 import logging
+import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -110,5 +111,6 @@ def _open_grib(path: Path) -> list[xr.Dataset]:
     warnings.simplefilter("ignore", FutureWarning)
     for _ in cfgrib.FileStream(str(path), errors="raise").items():  # Opening alone would pass over a broken message.
         pass
-    options = {"indexpath": "", "time_dims": ("valid_time",)}
-    return cfgrib.open_datasets(str(path), backend_kwargs=options, decode_times=False, decode_timedelta=False)
+    with tempfile.TemporaryDirectory(prefix="airhes-") as folder:  # The index is made once, and not beside the file.
+        options = {"indexpath": str(Path(folder, "{short_hash}.idx")), "time_dims": ("valid_time",)}
+        return cfgrib.open_datasets(str(path), backend_kwargs=options, decode_times=False, decode_timedelta=False)

@@ -62,6 +62,6 @@ def _clock_change(time: Array) -> str | None:
     """The day on which the clock goes back an hour early on a Sunday, in a record that otherwise only goes forward."""
     back = np.flatnonzero(np.diff(time) <= np.timedelta64(0))
     days = pd.DatetimeIndex(time[back + 1])
-    if len(back) and np.all((days.dayofweek == 6) & np.isin(days.hour, (1, 2)) & np.isin(days.month, (4, 10, 11))):
+    if len(back) and np.all((days.day_of_week == 6) & np.isin(days.hour, (1, 2)) & np.isin(days.month, (4, 10, 11))):
         return f"{days[0]:%d %B %Y}"
     return None

@@ -33,6 +33,7 @@ class Log:
     #: From the run's start to its end, with the missing time.
     elapsed_ms: int
     causes: Causes
+    known_ms: int = 0
     ledgers: list[Ledger] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
     event_times_ms: list[Array] = field(default_factory=list)
@@ -63,7 +64,7 @@ class Result:
     @cached_property
     def events(self) -> pd.DataFrame:
         """Every change of mode and every outage, with its time and cause."""
-        events = pd.DataFrame(self._log.events, columns=Event._fields).drop(columns="clock_ms")
+        events = pd.DataFrame(self._log.events, columns=["clock", "event", "cause", "height_m"]).drop(columns="clock")
         events.insert(
             0, "time", np.concatenate([np.empty(0, np.int64), *self._log.event_times_ms]).view("datetime64[ms]")
         )

@@ -95,9 +95,10 @@ class Simulation:
 
         log.ledgers.append(write_ledger(course, slots, operator.spans, tether_before_m))
         events = _outage_events(windows, edges_ms) + operator.events
-        clocks_ms = np.array([event.clock_ms for event in events], np.int64)
+        clocks_ms = np.array([event[0] for event in events], np.int64)
         sample = np.searchsorted(edges_ms, clocks_ms, side="right") - 1
         log.events += events
+        log.known_ms += int(edges_ms[-1] - edges_ms[0])
         log.event_times_ms.append(sky.start_ms[sample] + clocks_ms - edges_ms[sample])
 
     def _physics_ahead(self, record: Record, sky: Sky) -> Physics:
@@ -109,7 +110,7 @@ class Simulation:
 
 def _outage_events(windows: list[Window], edges_ms: Array) -> list[Event]:
     return [
-        Event(clock_ms, event, window.cause, float("nan"))
+        (clock_ms, event, window.cause, float("nan"))
         for window in windows
         for event, clock_ms in (("outage_start", window.start_ms), ("outage_end", window.end_ms))
         if window.cause != "no_fly" and edges_ms[0] <= clock_ms < edges_ms[-1]

@@ -52,22 +52,22 @@ def summarise(simulation: Simulation, log: Log) -> dict[str, Any]:
             }
         )
 
-    known_h = float(by_mode.sum())
+    known_h = log.known_ms / MS_PER_HOUR
     downtime = {name: float(hours) for name, hours in zip(log.causes.names, by_cause, strict=True) if name and hours}
     if winching_h := float(by_mode[MODES.index("launching")] + by_mode[MODES.index("descending")]):
         downtime["winching"] = winching_h
     leak_per_h = -np.log1p(-simulation.outages.gas_loss_pct_per_day / 100) / 24 * simulation.effects.outages
     return {
         "hours": known_h,
-        "missing_hours": round(log.elapsed_ms - known_h * MS_PER_HOUR) / MS_PER_HOUR,
+        "missing_hours": (log.elapsed_ms - log.known_ms) / MS_PER_HOUR,
         **{total_name(name): total for name, total in yields.items()},
         "water_m3_per_h": _ratio(yields["water_m3_per_h"], known_h),
         "power_kw": _ratio(yields["power_kw"], known_h),
         "winch_energy_kwh": float(sums["winch"]),
         "gas_lost_m3": float(rig.gas_volume_m3 * leak_per_h * sums["gas"]),
-        "availability": _ratio(by_mode[OPERATING], known_h),
+        "availability": _ratio(by_mode[OPERATING], by_mode.sum()),
         "production_availability": _ratio(yields[plant.product], sums["possible"]),
-        "descents": sum(event.event == "descend" for event in log.events),
+        "descents": [event[1] for event in log.events].count("descend"),
         "mode_hours": dict(zip(MODES, by_mode.tolist(), strict=True)),
         "downtime_hours": dict(sorted(downtime.items(), key=lambda item: -item[1])),
         "mean_height_m": _ratio(sums["height"], by_mode[OPERATING]),

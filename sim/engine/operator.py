@@ -6,7 +6,6 @@ afresh with each piece of weather.
 
 from bisect import bisect_right
 from math import ceil
-from typing import NamedTuple
 
 import numpy as np
 import simpy
@@ -24,21 +23,11 @@ from .state import MODES, Mode, State
 _ICE_OUTLOOK = 64
 
 
-class Span(NamedTuple):
-    """A time in one mode, which lasts until the next span starts. Tether and slope matter while winching."""
-
-    start_ms: int
-    mode: int
-    tether_m: float
-    slope: float
-    ice_kg: float
-
-
-class Event(NamedTuple):
-    clock_ms: int
-    event: str
-    cause: str
-    height_m: float
+#: A time in one mode, which lasts until the next starts: its start, the mode's number, tether, slope and ice.
+Span = tuple[int, int, float, float, float]
+#: The clock, what happened, its cause, and the height.
+Event = tuple[int, str, str, float]
+_MODE_NUMBERS = {mode: number for number, mode in enumerate(MODES)}
 
 
 class Operator:
@@ -51,7 +40,9 @@ class Operator:
         self.winch_m_per_ms = physics.operations.winch_speed_m_s / 1000
         self.ice_limit_kg = physics.operations.ice_limit_kg_m2 * rig.icing_area_m2
         self.env = simpy.Environment(state.clock_ms)
-        self.edges_ms = slots.edges_ms.data
+        self.edges_ms, self.down, self.sample = slots.edges_ms.data, slots.down.data, slots.sample.data
+        #: The time at which the processes wake next, and the slot that it lies in.
+        self.now_ms, self.slot, self.end_ms = state.clock_ms, 0, self.edges_ms[-1]
         self.spans: list[Span] = []
         self.events: list[Event] = []
 
@@ -59,7 +50,7 @@ class Operator:
         if self.state.clock_ms == 0:
             self._start()
         self.env.run(self.env.process(self._operate()))
-        self.state.clock_ms = self.edges_ms[-1]
+        self.state.clock_ms = self.end_ms
 
     def _start(self) -> None:
         """A new run finds the plant at work, if it may be."""
@@ -69,66 +60,60 @@ class Operator:
             self._stand(self.course.flight, 0)
 
     def _operate(self) -> ProcessGenerator:
-        env, state, end_ms = self.env, self.state, self.edges_ms[-1]
-        while env.now < end_ms:
-            if state.mode == "operating":
-                yield from self._keep_station()
-            elif state.mode == "grounded":
-                yield from self._wait_for_launch()
-            elif self.has_winch:
-                yield env.process(self._pay_out() if state.mode == "launching" else self._reel_in())
-            else:  # With no winch to wait for, these take no time.
-                yield from self._pay_out() if state.mode == "launching" else self._reel_in()
-
-    def _wait_for_launch(self) -> ProcessGenerator:
-        slot = self.slots.next_launch(self._slot())
-        if slot == len(self.slots):
-            yield self._spend(self.edges_ms[-1])
-            return
-        yield self._spend(max(self.edges_ms[slot], self.slots.ready_ms.item(slot), int(self.env.now)))
-        self._enter("launching", "launch", "fair_weather")
+        state, slots, flight = self.state, self.slots, self.course.flight
+        while self.now_ms < self.end_ms:
+            slot = self.slot
+            if state.mode == "grounded":
+                if (slot := slots.next_launch(slot)) == len(slots.sample):
+                    yield self._spend(self.end_ms)
+                else:
+                    yield self._spend(max(self.edges_ms[slot], slots.ready_ms.item(slot), self.now_ms), slot)
+                    self._enter("launching", "launch", "fair_weather")
+            elif state.mode != "operating":
+                winching = self._pay_out() if state.mode == "launching" else self._reel_in()
+                if self.has_winch:
+                    yield simpy.Process(self.env, winching)
+                else:  # With no winch to wait for, it takes no time.
+                    yield from winching
+            elif self.down[slot]:
+                self._come_down(self.causes.names[self.down[slot]])
+            elif state.ice_kg or (trouble := slots.next_trouble(slot)) == slot:
+                yield from self._carry_ice(slot)
+            else:
+                yield self._spend(self.edges_ms[trouble], trouble)
+                self._stand(flight, self.sample[trouble - 1])
 
     def _pay_out(self) -> ProcessGenerator:
         state, flight = self.state, self.course.flight
-        while self.env.now < self.edges_ms[-1]:
-            slot = self._slot()
-            if self.slots.down.item(slot):
-                self._come_down(self.causes.names[self.slots.down.item(slot)])
+        paid_ms = self._winch_ms(state.tether_m)
+        while self.now_ms < self.end_ms:
+            slot, sample = self.slot, self.sample[self.slot]
+            if self.down[slot]:
+                self._come_down(self.causes.names[self.down[slot]])
                 return
-            sample = self.slots.sample.item(slot)
-            tether_m, paid_ms = flight.tether_m.item(sample), self._winch_ms(state.tether_m)
-            left_ms = self._winch_ms(tether_m) - paid_ms
-            if left_ms <= 0:
+            tether_m = flight.tether_m.item(sample)
+            if (left_ms := self._winch_ms(tether_m) - paid_ms) <= 0:
                 self._stand(flight, sample)
                 self._enter("operating", "on_station", "launch_complete")
                 return
             state.slope = flight.height_m.item(sample) / tether_m
-            step_ms = min(left_ms, self.edges_ms[slot + 1] - int(self.env.now))
-            yield self._spend(int(self.env.now) + step_ms)
-            self._winch_to(paid_ms + step_ms)
+            step_ms = min(left_ms, self.edges_ms[slot + 1] - self.now_ms)
+            yield self._spend(self.now_ms + step_ms)
+            paid_ms += step_ms
+            self._winch_to(paid_ms)
 
     def _reel_in(self) -> ProcessGenerator:
-        now_ms, paid_ms = int(self.env.now), self._winch_ms(self.state.tether_m)
-        if step_ms := min(paid_ms, self.edges_ms[-1] - now_ms):
-            yield self._spend(now_ms + step_ms)
+        paid_ms = self._winch_ms(self.state.tether_m)
+        if step_ms := min(paid_ms, self.end_ms - self.now_ms):
+            yield self._spend(self.now_ms + step_ms)
             self._winch_to(paid_ms - step_ms)
-        if self.env.now < self.edges_ms[-1]:
+        if self.now_ms < self.end_ms:
             self.state.ice_kg = 0.0
             self._enter("grounded", "landed", self.state.cause)
 
-    def _keep_station(self) -> ProcessGenerator:
-        slot = self._slot()
-        if self.slots.down.item(slot):
-            self._come_down(self.causes.names[self.slots.down.item(slot)])
-        elif self.state.ice_kg or (trouble := self.slots.next_trouble(slot)) == slot:
-            yield from self._carry_ice(slot)
-        else:
-            yield self._spend(self.edges_ms[trouble])
-            self._stand(self.course.flight, self.slots.sample.item(trouble - 1))
-
     def _carry_ice(self, slot: int) -> ProcessGenerator:
         """Ice changes the flight, so work that out anew each time the load changes."""
-        state, now_ms = self.state, int(self.env.now)
+        state, now_ms = self.state, self.now_ms
         if state.ice_kg >= self.ice_limit_kg:
             self._come_down("icing")
             return
@@ -140,7 +125,7 @@ class Operator:
             self._come_down("icing")
         elif thaws[0]:
             state.ice_kg = 0.0
-            self.events.append(Event(now_ms, "ice_shed", "thaw", state.height_m))
+            self.events.append((now_ms, "ice_shed", "thaw", state.height_m))
         elif rate[0] > 0:
             kg_per_ms = float(rate[0]) * WATER_KG_M3 / MS_PER_HOUR
             step_ms = ceil(min((self.ice_limit_kg - state.ice_kg) / kg_per_ms, self.edges_ms[slot + 1] - now_ms))
@@ -154,15 +139,17 @@ class Operator:
             yield self._spend(self.edges_ms[slot + steady])
             self._stand(flight, steady - 1)
 
-    def _slot(self) -> int:
-        return bisect_right(self.edges_ms, self.env.now) - 1
-
-    def _spend(self, until_ms: int) -> simpy.Timeout:
-        """Log the time until then as spent in the present mode."""
-        state, now_ms = self.state, int(self.env.now)
+    def _spend(self, until_ms: int, slot: int | None = None) -> simpy.Timeout:
+        """Log the time until then as spent in the present mode. Giving the slot of that time saves a search."""
+        state, now_ms = self.state, self.now_ms
         if until_ms > now_ms:
-            self.spans.append(Span(now_ms, MODES.index(state.mode), state.tether_m, state.slope, state.ice_kg))
-        return self.env.timeout(until_ms - now_ms)
+            self.spans.append((now_ms, _MODE_NUMBERS[state.mode], state.tether_m, state.slope, state.ice_kg))
+        if slot is not None:
+            self.slot = slot
+        elif until_ms >= self.edges_ms[self.slot + 1]:
+            self.slot = bisect_right(self.edges_ms, until_ms, self.slot) - 1
+        self.now_ms = until_ms
+        return simpy.Timeout(self.env, until_ms - now_ms)
 
     def _winch_ms(self, tether_m: float) -> int:
         return round(tether_m / self.winch_m_per_ms) if self.has_winch else 0
@@ -183,4 +170,4 @@ class Operator:
 
     def _enter(self, mode: Mode, event: str, cause: str) -> None:
         self.state.mode = mode
-        self.events.append(Event(int(self.env.now), event, cause, self.state.height_m))
+        self.events.append((self.now_ms, event, cause, self.state.height_m))

@@ -50,6 +50,10 @@ class Crew:
             self.draws["maintenance"] = _planned(outages.maintenance_interval_days, outages.maintenance_h)
         if outages.top_up_interval_days and self.loss_per_ms:
             self.draws["gas_top_up"] = _planned(outages.top_up_interval_days, outages.top_up_h)
+        self.streams = {cause: self._stream(cause) for cause in self.draws}
+        for cause in self.draws:
+            if cause not in state.timers:
+                state.timers[cause] = self._next(cause, state.clock_ms)
 
     def work(self, edges_ms: Array, stamps_ms: Array) -> tuple[list[Window], Array]:
         """The outages that touch a piece, and the share of gas left at the start of each of its samples."""
@@ -59,9 +63,11 @@ class Crew:
         for cause in self.draws:
             env.process(self._recur(env, cause, windows))
         env.run(until=end_ms)
+        for cause, rng in self.streams.items():
+            self.state.timers[cause].stream = hex(rng.bit_generator.state["state"]["state"])
 
         top_ups = np.array([topped_up_ms] + [w.end_ms for w in windows if w.cause == "gas_top_up"])
-        since_ms = edges_ms - top_ups[np.searchsorted(top_ups, edges_ms, side="right") - 1]
+        since_ms = edges_ms - top_ups.repeat(np.diff(np.searchsorted(edges_ms, top_ups), append=len(edges_ms)))
         gas = np.exp(-self.loss_per_ms * since_ms)
         self.state.gas_fraction = float(gas[-1])
         for period in self.no_fly_ms:
@@ -72,25 +78,29 @@ class Crew:
         return windows, gas[:-1]
 
     def _recur(self, env: simpy.Environment, cause: str, windows: list[Window]) -> ProcessGenerator:
-        rng = np.random.default_rng([self.outages.seed, 100 + OUTAGE_CAUSES.index(cause)])
         timers = self.state.timers
-        if cause in timers:
-            stored = rng.bit_generator.state
-            rng.bit_generator.state = {**stored, "state": {**stored["state"], "state": int(timers[cause].stream, 16)}}
-        else:
-            timers[cause] = self._next(cause, rng, self.state.clock_ms)
         while True:
             timer = timers[cause]
-            yield env.timeout(max(timer.start_ms - env.now, 0))
+            if timer.start_ms > env.now:
+                yield env.timeout(timer.start_ms - env.now)
             windows.append(Window(cause, timer.start_ms, timer.end_ms))
             yield env.timeout(max(timer.end_ms - env.now, 0))
             if cause == "gas_top_up":
                 self.state.topped_up_ms = timer.end_ms
-            timers[cause] = self._next(cause, rng, timer.end_ms)
+            timers[cause] = self._next(cause, timer.end_ms)
 
-    def _next(self, cause: str, rng: np.random.Generator, now_ms: int) -> Timer:
-        wait_ms, length_ms = (max(round(hours * MS_PER_HOUR), 1) for hours in self.draws[cause](rng))
-        return Timer(now_ms + wait_ms, now_ms + wait_ms + length_ms, hex(rng.bit_generator.state["state"]["state"]))
+    def _stream(self, cause: str) -> np.random.Generator:
+        """The cause's own random stream, as far as the state has got with it."""
+        rng = np.random.default_rng([self.outages.seed, 100 + OUTAGE_CAUSES.index(cause)])
+        if timer := self.state.timers.get(cause):
+            stored = rng.bit_generator.state
+            rng.bit_generator.state = {**stored, "state": {**stored["state"], "state": int(timer.stream, 16)}}
+        return rng
+
+    def _next(self, cause: str, now_ms: int) -> Timer:
+        wait_h, length_h = self.draws[cause](self.streams[cause])
+        start_ms = now_ms + max(round(wait_h * MS_PER_HOUR), 1)
+        return Timer(start_ms, start_ms + max(round(length_h * MS_PER_HOUR), 1), "")
 
 
 def _planned(interval_days: float, mean_h: float) -> Draw:

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.lib.stride_tricks import as_strided
 
 from airhes_model.basics import Floats
 from weather import check_form, durations_s
@@ -24,7 +26,11 @@ class Record:
         heights = weather["height"].values.astype(float)
         self.levels_m = heights[: np.searchsorted(heights, ceiling_m) + 1]
         names = [name for name in VARIABLES | OPTIONAL_VARIABLES if name in weather]
-        self.variables = {name: weather[name].variable.transpose(..., "time") for name in names}
+        variables = {name: weather[name].variable.transpose(..., "time") for name in names}
+        #: Arrays where the weather is in memory. Lazy weather stays lazy, and is loaded piece by piece.
+        self.variables: dict[str, Any] = {
+            name: each.values if _is_loaded(each) else each for name, each in variables.items()
+        }
         time = weather["time"].values.astype("datetime64[s]")
         self.start_ms = time.view(np.int64) * 1000
         self.end_ms = self.start_ms + durations_s(time) * 1000
@@ -34,15 +40,21 @@ class Record:
 
     def sky(self, samples: slice) -> "Sky":
         """The samples of this range that are not missing."""
-        fields = {}
-        for name, variable in self.variables.items():
-            index = (slice(len(self.levels_m)), samples) if variable.ndim == 2 else samples
-            fields[name] = np.ascontiguousarray(variable[index].values)
+        fields = {
+            name: values[: len(self.levels_m), samples] if values.ndim == 2 else values[samples]
+            for name, values in self.variables.items()
+        }
+        if any(not isinstance(each, np.ndarray) or each.strides[-1] != each.itemsize for each in fields.values()):
+            fields = {name: np.ascontiguousarray(values) for name, values in fields.items()}
         known = np.isfinite(sum(fields[name].sum(axis=0) for name in VARIABLES))
         rows = np.arange(samples.start, samples.stop)
         if not known.all():
             rows, fields = rows[known], {name: values.compress(known, axis=-1) for name, values in fields.items()}
         return Sky(self.levels_m, fields, rows, self.start_ms[rows], self.end_ms[rows])
+
+
+def _is_loaded(variable: xr.Variable) -> bool:
+    return getattr(variable, "_in_memory", False)
 
 
 class Sky:
@@ -57,6 +69,14 @@ class Sky:
     def __len__(self) -> int:
         return len(self.rows)
 
+    def flat(self, name: str) -> tuple[Array, int]:
+        """A field's memory as one row, from which to gather with no copy, and the stride from level to level."""
+        field = self.fields[name]
+        if field.strides[0] <= 0 or field.strides[1] != field.itemsize:
+            field = self.fields[name] = field.copy()
+        stride = field.strides[0] // field.itemsize
+        return as_strided(field, ((len(field) - 1) * stride + len(self),), (field.itemsize,), writeable=False), stride
+
     def at(self, height_m: Floats, samples: Array | None = None) -> "Air":
         """The air at one height, or at a height for each sample. `samples` picks some; the default is all."""
         return Air(self, height_m, samples)
@@ -68,6 +88,7 @@ class Air:
     def __init__(self, sky: Sky, height_m: Floats, samples: Array | None) -> None:
         self._sky, self._samples = sky, samples
         self.height_m = height_m
+        self._indices: dict[int, Array] = {}
 
     @cached_property
     def wind_speed_m_s(self) -> Array:
@@ -101,23 +122,25 @@ class Air:
         field = self._sky.fields[name]
         if field.ndim == 1 or len(field) == 1:
             return self._pick(field.ravel()).astype(float)
-        index, share = self._position
+        level, share = self._position
         if np.ndim(share) == 0:
-            below = self._pick(field[index]).astype(float)
-            return below + share * (self._pick(field[index + 1]) - below) if share else below
-        below = field.take(index).astype(float)
-        return below + share * (field[1:].take(index) - below)
+            below = self._pick(field[level]).astype(float)
+            return below + share * (self._pick(field[level + 1]) - below) if share else below
+        row, stride = self._sky.flat(name)
+        if stride not in self._indices:
+            self._indices[stride] = level * stride + (np.arange(len(level)) if self._samples is None else self._samples)
+        below = row.take(self._indices[stride]).astype(float)
+        return below + share * (row[stride:].take(self._indices[stride]) - below)
 
     def _pick(self, values: Array) -> Array:
         return values if self._samples is None else values.take(self._samples)
 
     @cached_property
     def _position(self) -> tuple[Floats, Floats]:
-        """The level below (for many heights, as an index into the flat field) and the share of the way to the next."""
+        """The level below, and the share of the way to the next."""
         levels = self._sky.levels_m
         position = np.interp(self.height_m, levels, np.arange(len(levels)))
         if np.ndim(position) == 0:
             return int(position), float(position % 1)
         below = np.minimum(position.astype(np.intp), len(levels) - 2)
-        samples = np.arange(len(self._sky)) if self._samples is None else self._samples
-        return below * len(self._sky) + samples, position - below
+        return below, position - below

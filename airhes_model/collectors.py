@@ -34,6 +34,11 @@ class Collector:
         if self.mass_kg_m2 <= 0 or self.price_usd_m2 < 0:
             raise DesignError("the collector needs a mass_kg_m2 above 0 and a price_usd_m2 of 0 or more")
 
+    @property
+    def can_hang(self) -> bool:
+        """Whether it can hang free, which needs no lift and coefficients up to the vertical."""
+        return not any(self.lift_coefficient) and self.angle_deg[-1] == 90
+
     def drag(self, angle_deg: Floats) -> Floats:
         """Drag coefficient, on the whole area."""
         return np.interp(angle_deg, self.angle_deg, self.drag_coefficient)

@@ -7,9 +7,31 @@ if TYPE_CHECKING:
     from .assessment.assess import Assessment, assess
     from .errors import ScenarioError
     from .scenario import Scenario, load, presets
+    from .studies.compare import compare
+    from .studies.ensemble import ensemble
+    from .studies.runner import Compute
+    from .studies.search.optimize import optimize
+    from .studies.site_map import site_map
+    from .studies.study import Study
+    from .studies.sweep import sweep
     from .validation import validate
 
-__all__ = ["Assessment", "Scenario", "ScenarioError", "assess", "load", "presets", "validate"]
+__all__ = [
+    "Assessment",
+    "Compute",
+    "Scenario",
+    "ScenarioError",
+    "Study",
+    "assess",
+    "compare",
+    "ensemble",
+    "load",
+    "optimize",
+    "presets",
+    "site_map",
+    "sweep",
+    "validate",
+]
 
 #: Names are imported when first used, so that `airhes --help` need not load NumPy.
 _HOMES = {
@@ -20,6 +42,13 @@ _HOMES = {
     "load": "scenario",
     "presets": "scenario",
     "validate": "validation",
+    "Compute": "studies.runner",
+    "Study": "studies.study",
+    "compare": "studies.compare",
+    "ensemble": "studies.ensemble",
+    "optimize": "studies.search.optimize",
+    "site_map": "studies.site_map",
+    "sweep": "studies.sweep",
 }
 
 

@@ -44,7 +44,7 @@ def check_collector(plant: Plant, control: Rules) -> None:
             f"There are {', '.join(COLLECTORS)}, or give a table of your own."
         )
     material = plant.material
-    if control.angle == "free-hanging" and (any(material.lift_coefficient) or material.angle_deg[-1] < 90):
+    if control.angle == "free-hanging" and not material.can_hang:
         raise ScenarioError(
             "only a mesh with no lift, and with coefficients up to 90 degrees, can hang free. "
             'Set control.angle to "fixed" or "regulated", or choose another plant.collector.'

@@ -23,6 +23,7 @@ from .files import layers
 from .files.keys import build, keys_of, nearest
 from .files.writing import to_toml
 from .policies import make_policy
+from .uncertainty import Uncertainty
 from .wording import DEFAULT_PRESET
 
 Progress = Callable[[float], None]
@@ -45,6 +46,8 @@ TABLES: dict[str, type] = {
     "prices": Prices,
     "constants": Constants,
     "report": tables.Report,
+    "uncertainty": Uncertainty,
+    "optimize": tables.Optimize,
 }
 
 
@@ -84,6 +87,10 @@ class Scenario:
         self.finance: tables.Finance = self._table("finance")
         self.prices: Prices = self._table("prices")
         self.report: tables.Report = self._table("report")
+        self.uncertainty: Uncertainty = self._table("uncertainty")
+        self.optimize: tables.Optimize = self._table("optimize")
+        if self.uncertainty.ranges:
+            self.uncertainty.spreads(keys_of(self.table_types))
         checks.check_control(self.control)
         checks.check_collector(self.plant, self.control)
 
@@ -101,6 +108,17 @@ class Scenario:
             raise ScenarioError(f"{key} is not a key. Did you mean {nearest(key, known)}?")
         table, name = key.split(".")
         return getattr(getattr(self, table), name)
+
+    def check_value(self, key: str, value: Any) -> None:
+        """Refuse a value that a `table.key` can never hold, whatever the others are."""
+        table, name = key.split(".")
+        build(self.table_types[table], table, {name: value}, ())
+
+    def on_hardware_of(self, other: Scenario) -> Scenario:
+        """This scenario's control, flying the plant that is sized for another. Its `changed` ones are sized anew."""
+        flown = Scenario(self.given)
+        flown.built = replace(self.built, hardware=other.built.design)
+        return flown
 
     @property
     def working_height_m(self) -> float:

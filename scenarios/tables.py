@@ -1,6 +1,7 @@
 """The tables of a scenario file that belong to no other package."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from airhes_model.basics import key
 from weather import Climate, Source
@@ -36,3 +37,23 @@ class Report:
 
     bridge: bool = key(True, "Explain the difference from the closed form")
     findings: bool = key(True, "Try changes against the largest losses and risks")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Optimize:
+    """What `optimize` looks for."""
+
+    minimize: str | None = key(
+        None, "The figure to make least; the default is the payback, or on weather the unit cost"
+    )
+    maximize: str | None = key(None, "The figure to make most, instead")
+    least_water_m3_per_day: float | None = key(
+        None, "Free the area, and find the cheapest plant that gives this", gt=0, le=1e9
+    )
+    require: tuple[str, ...] = key((), 'Limits on figures: ["total_cost_usd<=5000"]')
+    fix: tuple[str, ...] = key((), "Keys or tables to hold as they are")
+    bounds: dict[str, Any] = field(
+        default_factory=dict, metadata={"description": "Ranges to search: {plant.area_m2 = [50, 500]}"}
+    )
+    generations: int = key(80, "Length of a search on weather", ge=1, le=10000)
+    seed: int = key(1, "The same seed gives the same search", ge=0)

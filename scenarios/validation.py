@@ -1,14 +1,12 @@
 """Checks that ship with the package: the published tables, and the simulation against the closed form."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from airhes_model import mean_flow_m3_per_h
 from airhes_model.averaging import PAPER_SCALE, weibull_density, whole_winds
 from airhes_model.sizing import design_trim
 
@@ -146,8 +144,7 @@ def _simulations(
             progress(seed / seeds)
     checks = []
     for name, means in yearly.items():
-        spec = scenarios[name].built.spec
-        exact = float(mean_flow_m3_per_h(replace(spec, basis=replace(spec.basis, method="exact"))))
+        exact = scenarios[name].built.exact_output
         mean, low, high = mean_interval(np.array(means))
         error = mean / exact - 1 if exact else np.nan
         checks.append(

@@ -12,6 +12,10 @@ class Product(NamedTuple):
     unit: str
     factor: float
 
+    @property
+    def priced_by(self) -> str:
+        return "m3" if self.noun == "water" else "kWh"
+
 
 class Step(NamedTuple):
     label: str
@@ -43,6 +47,11 @@ def product_of(key: str, size: float = 0.0) -> Product:
     if key == "power_kw":
         return Product("energy", "kWh a day", 24) if size * 24 < 1e5 else Product("energy", "MWh a day", 0.024)
     return Product("water", "litres a day", 24000) if size * 24000 < 1e6 else Product("water", "m3 a day", 24)
+
+
+def cost_key(product: str) -> str:
+    """The levelised cost of a plant's product."""
+    return "power_cost_usd_kwh" if product == "power_kw" else "water_cost_usd_m3"
 
 
 def number(value: float | None, digits: int = 3) -> str:

@@ -21,6 +21,15 @@ if TYPE_CHECKING:
 
 _UNITS = {
     "_m3_per_h": "m3 h-1",
+    "_usd_m3": "USD m-3",
+    "_usd_kwh": "USD kW-1 h-1",
+    "_usd_per_year": "USD year-1",
+    "_per_year": "year-1",
+    "_usd": "USD",
+    "years": "year",
+    "_pct": "%",
+    "_mm": "mm",
+    "_n_m2": "N m-2",
     "_kw": "kW",
     "_m_s": "m s-1",
     "_g_m3": "g m-3",
@@ -32,6 +41,8 @@ _UNITS = {
     "_c": "degC",
     "_deg": "degree",
     "hours": "h",
+    "_h": "h",
+    "_m3": "m3",
 }
 _MEANINGS = {
     "hours": "time for which the sample holds; 0 if it is missing",

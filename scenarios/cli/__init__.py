@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import typer
 
-from . import basics, weather
+from . import basics, studies, weather
 
 app = typer.Typer(
     help="Simulate a tethered cloud-water plant through real or synthetic weather. Start with: airhes run",
@@ -17,6 +17,9 @@ app = typer.Typer(
 )
 for command in (basics.run, basics.design, basics.presets, basics.init, basics.validate):
     app.command()(command)
+for study in (studies.compare, studies.ensemble, studies.sweep, studies.optimize):
+    app.command()(study)
+app.command("map")(studies.site_map)
 
 
 def _add_group(name: str, summary: str, *commands: Callable) -> None:

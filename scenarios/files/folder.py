@@ -25,7 +25,7 @@ Content: TypeAlias = str | pd.DataFrame | xr.Dataset
 
 def to_json(value: Any) -> str:
     """Strict JSON, in which a figure that is not finite is null."""
-    return json.dumps(_plain(value), indent=2, allow_nan=False)
+    return json.dumps(plain(value), indent=2, allow_nan=False)
 
 
 def write_folder(folder: str | Path, command: str, summary: Mapping[str, Any], contents: Mapping[str, Content]) -> Path:
@@ -96,11 +96,12 @@ def _for_spreadsheets(table: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
+    """As JSON can hold it."""
     if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
+        return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple | np.ndarray):
-        return [_plain(item) for item in value]
+        return [plain(item) for item in value]
     if isinstance(value, np.datetime64):
         return f"{value.astype('datetime64[s]')}Z"
     if isinstance(value, np.generic):

@@ -59,4 +59,6 @@ def toml_value(value: Any) -> str:
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items() if item is not None}
     return asdict(value) if is_dataclass(value) and not isinstance(value, type) else value

@@ -9,6 +9,8 @@ from .page import Table
 
 _UNITS = {
     "_m3_per_h": "m3/h",
+    "_usd_per_year": "$ a year",
+    "_hours": "h",
     "_usd_kwh": "$/kWh",
     "_usd_m3": "$/m3",
     "_usd_kw": "$/kW",
@@ -46,9 +48,17 @@ def label_and_unit(key: str) -> tuple[str, str]:
     return words[0].upper() + words[1:], _UNITS.get(suffix, "")
 
 
-def design_table(figures: dict[str, Any], brief: bool = False) -> Table:
+def labelled_unit(key: str) -> str:
+    return ", ".join(filter(None, label_and_unit(key)))
+
+
+def main_figures(figures: dict[str, Any]) -> list[str]:
+    return [key for key in _FIRST if key in figures]
+
+
+def design_table(figures: dict[str, Any]) -> Table:
     """The main figures first. Those that do not apply to this plant are left out."""
-    keys = [key for key in _FIRST if key in figures] + [key for key in figures if key not in _FIRST and not brief]
+    keys = dict.fromkeys([*main_figures(figures), *figures])
     shown = [
         key for key in keys if isinstance(figures[key], float | int) and figures[key] and math.isfinite(figures[key])
     ]

@@ -8,7 +8,7 @@ import numpy as np
 
 import weather
 
-from ..wording import amount, dollars, number, percent, product_of, spoken
+from ..wording import amount, cost_key, dollars, number, percent, product_of, spoken
 from . import run_plots, run_text
 from .page import Page, Section
 from .plots import busiest_window, wind_histogram
@@ -29,12 +29,11 @@ def run_page(assessment: Assessment) -> Page:
     scenario, summary = assessment.scenario, assessment.summary
     key, money = scenario.built.product, summary["money"]
     product = product_of(key, summary[key])
-    cost, unit = (money["power_cost_usd_kwh"], "kWh") if key == "power_kw" else (money["water_cost_usd_m3"], "m3")
     tiles = [
         (number(summary[key] * product.factor), product.unit),
         (percent(summary["availability"]), "availability"),
         (number(summary["lowest_safety_factor"], 2), "lowest safety factor"),
-        (dollars(cost), f"per {unit}, levelised"),
+        (dollars(money[cost_key(key)]), f"per {product.priced_by}, levelised"),
     ]
     if key != "power_kw" and summary["energy_kwh"]:
         value, _, label = amount(summary["power_kw"], "power_kw").partition(" ")

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..scenario import Scenario
-from ..wording import STEPS, amount, count, dollars, duration, number, percent, product_of
+from ..wording import STEPS, amount, cost_key, count, dollars, duration, number, percent, product_of
 from .page import Table
 
 Summary = dict[str, Any]
@@ -81,7 +81,7 @@ def headline(scenario: Scenario, summary: Summary) -> Table:
 
 
 def unit_cost(key: str, money: Summary) -> str:
-    cost, unit = (money["power_cost_usd_kwh"], "kWh") if key == "power_kw" else (money["water_cost_usd_m3"], "m3")
+    cost, unit = money[cost_key(key)], product_of(key).priced_by
     return f"no {product_of(key).noun} for the money" if cost is None else f"{dollars(cost)} per {unit} levelised"
 
 

@@ -23,16 +23,22 @@ class AirHES:
     """A plant built to the closed form's design of `spec`."""
 
     spec: Spec
+    #: A design to use in place of the one for `spec`, so that other control can fly the same hardware.
+    hardware: Design | None = None
     product = "water_m3_per_h"
     intake = "catch_m3_per_h"
 
     @cached_property
     def design(self) -> Design:
-        return closed_form(self.spec)
+        return self.hardware or closed_form(self.spec)
 
     @property
     def rated_output(self) -> float:
         return self.design.water_m3_per_h
+
+    @property
+    def exact_output(self) -> float:
+        return float(mean_flow_m3_per_h(replace(self.spec, basis=replace(self.spec.basis, method="exact"))))
 
     @cached_property
     def rig(self) -> Rig:
@@ -115,7 +121,7 @@ class AirHES:
         catch = catch_m3_per_h(spec, wind, mean_lwc, setting.angle_deg, setting.open_fraction * flying)
         return {
             "paper": float(mean_flow_m3_per_h(replace(spec, basis=replace(spec.basis, method="paper")))),
-            "integration": float(mean_flow_m3_per_h(replace(spec, basis=exact))),
+            "integration": self.exact_output,
             "site_means": float(mean_flow_m3_per_h(replace(spec, basis=site))),
             "wind_distribution": spec.plant.efficiency_factor * float(weights @ catch),
         }

@@ -81,7 +81,7 @@ def test_the_engine_equals_the_step_by_step_reference(case):
     result = simulation.run(weather)
     totals, events = reference.simulate(simulation, scenario.control, weather, ordered)
 
-    logged = [event[:3] for event in result._log.events if not event.event.startswith("outage")]
+    logged = [event[:3] for event in result._log.events if not event[1].startswith("outage")]
     assert [event[1:] for event in logged] == [event[1:] for event in events]
     assert [event[0] for event in logged] == pytest.approx([event[0] for event in events], abs=5)
     summary = result.summary

@@ -1,0 +1,108 @@
+"""A search in words, a table and plots."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..scenario import Scenario
+from ..wording import number
+from .design_text import label_and_unit, labelled_unit, main_figures
+from .page import Section, Table
+from .plots import BLUE, GREY, plot
+
+Summary = dict[str, Any]
+CLOSED_FORM_ONLY = (
+    "The closed form leaves out sag, spill, gusts and ice. "
+    "Run the winner, or search with --simulate, before you build it."
+)
+_SIMULATED = (
+    "water_m3_per_h",
+    "power_kw",
+    "total_cost_usd",
+    "water_cost_usd_m3",
+    "power_cost_usd_kwh",
+    "availability",
+    "lowest_safety_factor",
+    "overload_hours",
+)
+
+
+def family_name(overrides: dict[str, Any]) -> str:
+    reefing = [] if "control.vs_m_s" not in overrides else ["reefing" if overrides["control.vs_m_s"] else "no reefing"]
+    return (
+        ", ".join([overrides[key] for key in ("plant.collector", "control.angle") if key in overrides] + reefing)
+        or "all"
+    )
+
+
+def answer(summary: Summary) -> str:
+    name, scores = summary["objective"], summary.get("scores")
+    label, unit = label_and_unit(name)
+
+    def shown(figures: Summary) -> str:
+        return f"{number(figures[name], 4)} {unit}".strip()
+
+    if not scores:
+        return (
+            f"{label}, by the closed form: "
+            f"{shown(summary)} for the best design, against {shown(summary['before'])} before."
+        )
+    return (
+        f"{label}, on weather that the search never saw: {shown(scores['unseen'])} for the best design, against "
+        f"{shown(scores['before'])} before. On the search's own weather it has {shown(scores['search'])}."
+    )
+
+
+def table(summary: Summary, before: Scenario) -> Table:
+    def shown(value: Any) -> str:
+        return value if isinstance(value, str) else "none" if value is None else number(value, 4)
+
+    scores = summary.get("scores")
+    columns = [scores[name] for name in ("before", "unseen", "search")] if scores else [summary["before"], summary]
+    names = dict.fromkeys([summary["objective"], *(_SIMULATED if scores else main_figures(summary["before"]))])
+    rows = [
+        [labelled_unit(name), *(shown(each[name]) for each in columns)]
+        for name in names
+        if any(each[name] for each in columns)
+    ]
+    for key, value in summary["overrides"].items():
+        was = before.value(key) or before.closed_form().get(key.partition(".")[2]) if value else before.value(key)
+        if value != was:
+            rows.append([key, shown(was), shown(value), *[""] * bool(scores)])
+    return Table(
+        ["", "Before, unseen", "Best, unseen", "Best, in the search"] if scores else ["", "Before", "Best"], rows
+    )
+
+
+def plots(summary: Summary, dataset: xr.Dataset, histories: list[list[float]]) -> list[Section]:
+    name, sections = summary["objective"], []
+    if "family" in dataset.dims and dataset.sizes["family"] > 1:
+        with plot(0.9 + 0.24 * dataset.sizes["family"]) as (figure, axes):
+            bars = axes.barh(
+                dataset["family"].values,
+                np.nan_to_num(dataset[name].values),
+                color=[BLUE] + [GREY] * (dataset.sizes["family"] - 1),
+            )
+            axes.bar_label(bars, [number(value, 4) for value in dataset[name].values], padding=3)
+            axes.invert_yaxis()
+            axes.margins(x=0.1)
+            axes.set_xlabel(labelled_unit(name))
+        sections.append(
+            Section(
+                "The best of each family",
+                "Only the leading ones had a long search. The others may miss a limit.",
+                figure,
+            )
+        )
+    with plot() as (figure, axes):
+        axes.plot(
+            np.arange(1, len(histories[0]) + 1),
+            100 * np.expm1(np.minimum(np.array(histories[0]) - histories[0][-1], 5)),
+        )
+        axes.set(xlabel="Generation", ylabel="Worse than the winner, %", yscale="symlog", ylim=(0, None))
+        axes.yaxis.set_major_formatter("{x:g}")
+    return [
+        *sections,
+        Section("The course of the search", "A curve that still falls at its end calls for more generations.", figure),
+    ]

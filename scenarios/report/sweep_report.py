@@ -1,0 +1,110 @@
+"""A sweep in words, a table and plots."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from ..statistics import mean_interval
+from ..wording import cost_key, number
+from .design_text import labelled_unit
+from .page import Section, Table
+from .plots import DARK, plot
+
+Summary = dict[str, Any]
+_MOST_ROWS, _MOST_CURVES = 200, 8
+
+
+def answer(summary: Summary) -> str:
+    shown = summary["shown"]
+    cases = sorted((case for case in summary["cases"] if np.isfinite(case[shown])), key=lambda case: case[shown])
+    if not cases:
+        return f"No case has a {shown}."
+    ends = [
+        f"{number(case[shown])} at {', '.join(f'{key}={case[key]}' for key in summary['keys'])}"
+        for case in (cases[0], cases[-1])
+    ]
+    return f"{labelled_unit(shown)} goes from {ends[0]} to {ends[1]}."
+
+
+def table(summary: Summary, dataset: xr.Dataset, key: str) -> Table:
+    shown, seeds = summary["shown"], summary["seeds"]
+    others = [name for name in _panels(shown, key) if name != shown]
+    draws = dataset[shown].values.reshape(-1, seeds)
+    rows = []
+    for case, values in zip(summary["cases"][:_MOST_ROWS], draws, strict=False):
+        rows.append([*(str(case[name]) for name in summary["keys"]), number(case[shown], 4)])
+        if seeds > 1:
+            mean, _, high = mean_interval(values)
+            rows[-1] += [f"+/- {number(high - mean, 2)}", number(float(np.std(values, ddof=1)), 2)]
+        rows[-1] += [number(case[name]) for name in others]
+    header = [
+        *summary["keys"],
+        labelled_unit(shown),
+        *["95 %", "SD of one run"] * (seeds > 1),
+        *map(labelled_unit, others),
+    ]
+    return Table(header, rows, f"The first {_MOST_ROWS} points; results.csv has all" if len(draws) > _MOST_ROWS else "")
+
+
+def plots(summary: Summary, dataset: xr.Dataset, key: str) -> list[Section]:
+    keys, sections = summary["keys"], list[Section]()
+    is_map = len(keys) == 2 and min(dataset.sizes[name] for name in keys) > 4
+    text = (
+        "Lines are means over the seeds, and bands hold 90 % of single runs."
+        if summary["seeds"] > 1 and not is_map
+        else ""
+    )
+    if not is_map and len(summary["cases"]) > _MOST_CURVES * dataset.sizes[keys[0]]:
+        text += f" The first {_MOST_CURVES} curves are drawn."
+    for name in _panels(summary["shown"], key):
+        if dataset[name].notnull().any():
+            values = dataset[name] if "seed" in dataset.dims else dataset[name].expand_dims("seed", -1)
+            sections.append(
+                Section(labelled_unit(name), "" if sections else text, (_heat_map if is_map else _curves)(values, keys))
+            )
+    return sections
+
+
+def _panels(shown: str, key: str) -> list[str]:
+    more = (
+        ["availability"] if shown == "share_of_closed_form" else [cost_key(key), "availability", "lowest_safety_factor"]
+    )
+    return list(dict.fromkeys([shown, key, *more]))
+
+
+def _curves(values: xr.DataArray, keys: list[str]) -> Figure:
+    along = values[keys[0]].values
+    is_numeric = along.dtype.kind in "fi"
+    values = values.sortby(keys[0]) if is_numeric else values
+    with plot() as (figure, axes):
+        for index in list(np.ndindex(*(values.sizes[name] for name in keys[1:])))[:_MOST_CURVES]:
+            curve = values.isel(dict(zip(keys[1:], index, strict=True)))
+            label = ", ".join(f"{name}={curve[name].item()}" for name in keys[1:])
+            (line,) = axes.plot(
+                curve[keys[0]], curve.mean("seed"), "o-" if is_numeric else "o", markersize=4, label=label
+            )
+            if curve.sizes["seed"] > 1:
+                ends = np.quantile(curve.values, (0.05, 0.95), axis=-1)
+                axes.fill_between(curve[keys[0]].values, *ends, color=line.get_color(), alpha=0.15, linewidth=0)
+        if values.name == "share_of_closed_form":
+            axes.axhline(1, color=DARK, linestyle="--", linewidth=0.8)
+        if is_numeric and along.max() >= 100 * along.min() > 0:
+            axes.set_xscale("log")
+            axes.xaxis.set_major_formatter("{x:g}")
+        axes.set(xlabel=keys[0], ylabel=labelled_unit(str(values.name)))
+    return figure
+
+
+def _heat_map(values: xr.DataArray, keys: list[str]) -> Figure:
+    with plot(3.8) as (figure, axes):
+        image = axes.imshow(values.mean("seed").values.T, origin="lower", aspect="auto", cmap="viridis")
+        figure.colorbar(image, label=labelled_unit(str(values.name)), pad=0.01)
+        for axis, name in zip((axes.xaxis, axes.yaxis), keys, strict=True):
+            ticks = np.arange(values.sizes[name])[:: -(-values.sizes[name] // 12)]
+            axis.set_ticks(
+                ticks, [each if isinstance(each, str) else number(each) for each in values[name].values[ticks].tolist()]
+            )
+            axis.set_label_text(name)
+    return figure

@@ -1,0 +1,1 @@
+"""Studies: many runs, spread over cores or machines, that answer one design question."""

@@ -1,0 +1,100 @@
+"""A run at every cell of a gridded file."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+import weather
+from weather.form import Array
+from weather.reading.files import find_files
+from weather.reading.reader import grid_places, read_places
+
+from ..errors import ScenarioError
+from ..report import map_report
+from ..scenario import Scenario
+from .cases import figures
+from .pools import attempt
+from .runner import Compute, Outcome, Runner, check_count, failures
+from .study import Study, labelled, setting
+
+#: A piece of the grid is a square of cells that takes about this much of the files, and is at most this wide.
+_PIECE_BYTES, _WIDEST_PIECE = 50e6, 6
+_BEST = 10
+
+
+def site_map(scenario: Scenario, *, compute: Compute | None = None) -> Study:
+    """Run the scenario at each cell of its weather files, on that cell's own ground."""
+    if not scenario.weather.files:
+        raise ScenarioError("a map needs gridded weather. Give it with --weather FILE.")
+    scenario = scenario.changed(dict.fromkeys(["weather.latitude_deg", "weather.longitude_deg"]))
+    paths = find_files(scenario.weather.files)
+    latitude, longitude = (np.atleast_2d(each) for each in grid_places(scenario.weather))
+    check_count(latitude.size, "cells")
+    cell_bytes = sum(path.stat().st_size for path in paths) / latitude.size
+    width = int(np.clip(np.sqrt(_PIECE_BYTES / cell_bytes), 1, _WIDEST_PIECE))
+    numbers: Array = np.arange(latitude.size).reshape(latitude.shape)
+    pieces = [
+        numbers[row : row + width, column : column + width].ravel()
+        for row in range(0, numbers.shape[0], width)
+        for column in range(0, numbers.shape[1], width)
+    ]
+    places = np.column_stack([latitude.ravel(), longitude.ravel()])
+    with Runner(compute) as runner:
+        by_piece = runner.run(_run_piece, [(scenario, places[piece].tolist(), paths) for piece in pieces])
+    cells = [Outcome(None, None)] * latitude.size
+    for piece, (results, error) in zip(pieces, by_piece, strict=True):
+        for index, number in enumerate(piece):
+            cells[number] = Outcome(None, error) if error else Outcome(*results[index])
+    failed = failures([f"at {north:g}, {east:g}" for north, east in places], cells)
+    rows = [cell.result and cell.result["figures"] for cell in cells]
+    sites = [
+        {"latitude_deg": north, "longitude_deg": east} | row
+        for (north, east), row in zip(places.tolist(), rows, strict=True)
+        if row
+    ]
+    product = scenario.built.product
+    attrs = next(cell.result["attrs"] for cell in cells if cell.result)
+    attrs["assumptions"] = "\n".join(
+        line for line in attrs["assumptions"].splitlines() if not line.startswith(("The cell", "The ground"))
+    )
+    ground = "the ground that the files give" if scenario.weather.elevation_m is None else "the given elevation"
+    summary = {
+        "cells": latitude.size,
+        "best": sorted(sites, key=lambda site: -site[product])[:_BEST],
+        "resumed_cases": runner.resumed,
+    } | setting(scenario, xr.Dataset(attrs=attrs), [f"Each cell is a run of its own, on {ground}."], failed, [])
+    dataset = _on_grid(rows, latitude, longitude)
+    return Study(
+        "map",
+        summary,
+        dataset,
+        scenario,
+        map_report.answer(summary, product),
+        map_report.table(summary, product),
+        partial(map_report.plots, summary, dataset, product),
+    )
+
+
+def _run_piece(_: None, scenario: Scenario, places: list[Any], _files: list[Path]) -> list[tuple[Any, str | None]]:
+    """The files are an argument so that a checkpoint from other ones is not used."""
+
+    def run_cell(_: None, reading: Any) -> dict[str, Any]:
+        record = reading.weather(scenario.estimate)
+        found = figures(scenario, scenario.simulate(record).summary) | {"elevation_m": record.attrs["elevation_m"]}
+        return {"figures": found, "attrs": record.attrs | {"warnings": "\n".join(weather.warnings(record))}}
+
+    return [attempt(run_cell, None, (reading,)) for reading in read_places(scenario.weather, places)]
+
+
+def _on_grid(rows: list[Any], latitude: Array, longitude: Array) -> xr.Dataset:
+    north = {"standard_name": "latitude", "units": "degrees_north"}
+    east = {"standard_name": "longitude", "units": "degrees_east"}
+    if np.all(latitude == latitude[:, :1]) and np.all(longitude == longitude[:1]):
+        dataset = labelled(rows, {"latitude": latitude[:, 0], "longitude": longitude[0]})
+        dataset["latitude"].attrs, dataset["longitude"].attrs = north, east
+        return dataset
+    dataset = labelled(rows, {"y": np.arange(latitude.shape[0]), "x": np.arange(latitude.shape[1])})
+    return dataset.assign_coords(latitude=(("y", "x"), latitude, north), longitude=(("y", "x"), longitude, east))

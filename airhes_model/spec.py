@@ -1,6 +1,7 @@
 """Everything that describes an AirHES plant. Any number here may be an array, to describe a population of designs."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -112,7 +113,7 @@ class Spec:
     constants: Constants = field(default_factory=Constants)
     prices: Prices = field(default_factory=Prices)
 
-    @property
+    @cached_property
     def shape(self) -> tuple[int, ...]:
         """Shape of the population; empty for one plant."""
         parts = (self.plant, self.control, self.basis, self.constants, self.prices)

@@ -45,6 +45,7 @@ _FIRST = (
 def label_and_unit(key: str) -> tuple[str, str]:
     suffix = next((suffix for suffix in _UNITS if key.endswith(suffix)), "")
     words = spoken(key.removesuffix(suffix)).replace("roi", "return over the life").replace(" vr", " Vr")
+    words = words.replace("levelised", "levelised cost")
     return words[0].upper() + words[1:], _UNITS.get(suffix, "")
 
 

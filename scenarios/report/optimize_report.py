@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from ..scenario import Scenario
-from ..wording import number
+from ..wording import amount, cost_key, number
 from .design_text import label_and_unit, labelled_unit, main_figures
 from .page import Section, Table
 from .plots import BLUE, GREY, plot
@@ -36,21 +36,21 @@ def family_name(overrides: dict[str, Any]) -> str:
     )
 
 
-def answer(summary: Summary) -> str:
-    name, scores = summary["objective"], summary.get("scores")
+def answer(summary: Summary, product: str) -> str:
+    scores = summary.get("scores")
+    best, before = (scores["unseen"], scores["before"]) if scores else (summary, summary["before"])
+    # The yearly cost of plants that give different amounts says little, so speak of the cost of what they give.
+    name = cost_key(product) if summary["objective"] == "levelised_usd_per_year" else summary["objective"]
     label, unit = label_and_unit(name)
 
     def shown(figures: Summary) -> str:
         return f"{number(figures[name], 4)} {unit}".strip()
 
-    if not scores:
-        return (
-            f"{label}, by the closed form: "
-            f"{shown(summary)} for the best design, against {shown(summary['before'])} before."
-        )
+    where = "on weather that the search never saw" if scores else "by the closed form"
     return (
-        f"{label}, on weather that the search never saw: {shown(scores['unseen'])} for the best design, against "
-        f"{shown(scores['before'])} before. On the search's own weather it has {shown(scores['search'])}."
+        f"{label}, {where}: {shown(best)} for the best design, against {shown(before)} before. "
+        + (f"On the search's own weather it has {shown(scores['search'])}. " if scores else "")
+        + f"It gives {amount(best[product], product)}, against {amount(before[product], product)}."
     )
 
 

@@ -2,9 +2,57 @@ import tempfile
 
 import pandas as pd
 
+import scenarios
 from tests.weather import gridded
 
-from .timing import benchmark, command_s, in_new_process
+from .timing import benchmark, best_s, command_s, in_new_process, yardsticks
+
+
+@benchmark
+def engine():
+    weather = scenarios.load("pilot-3", {"weather.years": 30}).load_weather()
+    for policy, goal in (("threshold", "3"), ("cloud-following", "10"), ("look-ahead", "")):
+        yield f"`pilot-3`, 30 years, {policy}", yardsticks("pilot-3", {"control.policy": policy}, weather), goal
+    year = weather.isel(time=slice(8760))
+    yield "`pilot-3`, one year", yardsticks("pilot-3", {}, year), ""
+    yield "windpowerlib's `ModelChain`, one year", f"{1000 * best_s(_model_chain(year), 20):.1f} ms", ""
+
+
+def _model_chain(year):
+    from windpowerlib import ModelChain, WindTurbine
+
+    low = year.sel(height=100, method="nearest")
+    columns = {
+        ("wind_speed", 100): low["wind_speed_m_s"].values,
+        ("temperature", 100): low["temperature_c"].values + 273.15,
+        ("pressure", 100): 100000.0,
+        ("roughness_length", 0): 0.15,
+    }
+    table = pd.DataFrame(columns, index=year["time"].values)
+    turbine = WindTurbine(turbine_type="E-126/4200", hub_height=135)
+    return lambda: ModelChain(turbine, density_correction=True).run_model(table)
+
+
+@benchmark
+def length():
+    for years in (30, 100, 300):
+        setup = f"import scenarios; s = scenarios.load('pilot-3', {{'weather.years': {years}}}); w = s.load_weather()"
+        seconds, megabytes = in_new_process(setup, "s.simulate(w).summary")
+        measured = f"{1000 * seconds / years:.1f} ms a year, {megabytes:.0f} MB"
+        yield f"`pilot-3`, {years} years, with the weather in memory", measured, "2000 MB" if years == 300 else ""
+
+
+@benchmark
+def studies():
+    for arguments, goal in (
+        ("compare pilot-sized", ""),
+        ("ensemble pilot-3 --members 1000", "30 s"),
+        ("optimize km2-1", "10 s"),
+        ("optimize km2-7 --fix control", "10 s"),
+        ("optimize pilot-3", "10 s"),
+        ("optimize pilot-3 --simulate", "120 s"),
+    ):
+        yield f"`airhes {arguments}`", f"{command_s(*arguments.split(), repeats=1):.1f} s", goal
 
 
 @benchmark

@@ -3,6 +3,10 @@ import sys
 import tempfile
 import time
 
+import simpy
+
+import scenarios
+
 BENCHMARKS = {}
 
 
@@ -19,6 +23,23 @@ def best_s(work, repeats=5):
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def yardsticks(name, overrides, weather):
+    """A run of a newly loaded scenario, against an empty SimPy process that ticks once for each sample."""
+
+    def tick(env):
+        for _ in range(weather.sizes["time"]):
+            yield env.timeout(1)
+
+    def empty():
+        env = simpy.Environment()
+        env.run(env.process(tick(env)))
+
+    repeats = 5 if weather.sizes["time"] > 10**5 else 30
+    fresh = [scenarios.load(name, overrides) for _ in range(repeats)]
+    run_s = best_s(lambda: fresh.pop().simulate(weather).summary, repeats)
+    return f"{run_s / best_s(empty, repeats):.2f} yardsticks ({1000 * run_s:.3g} ms)"
 
 
 def command_s(*arguments, repeats=3):

@@ -30,10 +30,10 @@ def evolve(
 ) -> tuple[Array, list[float]]:
     """The best point of the unit cube, and the best score after each generation. `scores` takes (axis, point)."""
     from scipy.optimize import differential_evolution
-    from scipy.stats import qmc
 
     rng, history = np.random.default_rng(seed), list[float]()
-    start = qmc.LatinHypercube(size, rng=rng).random(population) * (1 + 2 * _OVERREACH) - _OVERREACH
+    strata = rng.random((population, size)).argsort(axis=0)  # A Latin hypercube.
+    start = (strata + rng.random(strata.shape)) / population * (1 + 2 * _OVERREACH) - _OVERREACH
     found = differential_evolution(
         scores,
         [(-_OVERREACH, 1 + _OVERREACH)] * size,

@@ -12,8 +12,8 @@ from airhes_model.basics import Floats
 from ...errors import ScenarioError
 from ...files.keys import nearest
 
-#: Missing a limit by a tenth counts as being worse by a factor of e.
-_PENALTY = 10.0
+#: Missing a limit at all counts as being 5 % worse, and missing it by a tenth as being worse by a factor of e.
+_ANY_MISS, _PENALTY = 0.05, 10.0
 #: Worse than any design that can be built.
 WORST = 1e6
 
@@ -42,7 +42,8 @@ class Goal:
         """Lower is better. The margin keeps the limits met when the winner's values are rounded."""
         with np.errstate(invalid="ignore"):
             score = np.arcsinh(1e6 * _figure(figures, self.figure)) * (-1 if self.is_maximum else 1)
-            score = score + _PENALTY * sum(np.log1p(limit.shortfall(figures, margin)) for limit in self.limits)
+            missed = sum(np.log1p(limit.shortfall(figures, margin)) for limit in self.limits)
+            score = score + _ANY_MISS * (missed > 0) + _PENALTY * missed
         return np.where(np.isfinite(score), score, WORST)
 
     def missed(self, figures: Mapping[str, Floats]) -> list[Limit]:

@@ -235,7 +235,7 @@ def _study(
         summary,
         dataset,
         winner,
-        optimize_report.answer(summary),
+        optimize_report.answer(summary, before.built.product),
         optimize_report.table(summary, before),
         partial(optimize_report.plots, summary, dataset, histories),
     )

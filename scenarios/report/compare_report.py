@@ -97,5 +97,5 @@ def _change(change: Summary, factor: float) -> str:
         return "0"
     text = f"{'+' * (change['mean'] > 0)}{number(change['mean'] * factor)}"
     if np.isfinite(change["low"]):
-        text += f" +/- {number((change['high'] - change['mean']) * factor, 2)}"
+        text += f" +/-{number((change['high'] - change['mean']) * factor, 2)}"
     return text + (", noise" if change["is_noise"] else "")

@@ -37,7 +37,7 @@ def table(summary: Summary, key: str) -> Table:
         for site in summary["best"]
     ]
     header = [
-        "Best sites",
+        "Best sites" if summary["best"][0][key] else "Sites",
         "Ground, m",
         product.unit.capitalize(),
         "Availability",
@@ -79,6 +79,6 @@ def plots(summary: Summary, dataset: xr.Dataset, key: str) -> list[Section]:
             axes.set_aspect(
                 1 / max(np.cos(np.radians(np.mean(latitude))), 0.2), "box" if min(values.shape) > 1 else "datalim"
             )
-            figure.colorbar(image, label=label, pad=0.02)
+            figure.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.04, 1)), label=label)
         sections.append(Section(label, figure=figure))
     return sections

@@ -6,9 +6,10 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
+from ..files.writing import toml_value
 from ..statistics import mean_interval
 from ..wording import cost_key, number
-from .design_text import labelled_unit
+from .design_text import label_and_unit, labelled_unit
 from .page import Section, Table
 from .plots import DARK, plot
 
@@ -22,10 +23,15 @@ def answer(summary: Summary) -> str:
     if not cases:
         return f"No case has a {shown}."
     ends = [
-        f"{number(case[shown])} at {', '.join(f'{key}={case[key]}' for key in summary['keys'])}"
+        f"{number(case[shown])} {label_and_unit(shown)[1]}".strip()
+        + f" with {' and '.join(f'{key} = {_written(case[key])}' for key in summary['keys'])}"
         for case in (cases[0], cases[-1])
     ]
-    return f"{labelled_unit(shown)} goes from {ends[0]} to {ends[1]}."
+    return f"{label_and_unit(shown)[0]}: least is {ends[0]}, and most is {ends[1]}."
+
+
+def _written(value: Any) -> str:
+    return value if isinstance(value, str) else toml_value(value)
 
 
 def table(summary: Summary, dataset: xr.Dataset, key: str) -> Table:
@@ -34,10 +40,10 @@ def table(summary: Summary, dataset: xr.Dataset, key: str) -> Table:
     draws = dataset[shown].values.reshape(-1, seeds)
     rows = []
     for case, values in zip(summary["cases"][:_MOST_ROWS], draws, strict=False):
-        rows.append([*(str(case[name]) for name in summary["keys"]), number(case[shown], 4)])
+        rows.append([*(_written(case[name]) for name in summary["keys"]), number(case[shown], 4)])
         if seeds > 1:
             mean, _, high = mean_interval(values)
-            rows[-1] += [f"+/- {number(high - mean, 2)}", number(float(np.std(values, ddof=1)), 2)]
+            rows[-1] += [f"+/-{number(high - mean, 2)}", number(float(np.std(values, ddof=1)), 2)]
         rows[-1] += [number(case[name]) for name in others]
     header = [
         *summary["keys"],
@@ -81,7 +87,7 @@ def _curves(values: xr.DataArray, keys: list[str]) -> Figure:
     with plot() as (figure, axes):
         for index in list(np.ndindex(*(values.sizes[name] for name in keys[1:])))[:_MOST_CURVES]:
             curve = values.isel(dict(zip(keys[1:], index, strict=True)))
-            label = ", ".join(f"{name}={curve[name].item()}" for name in keys[1:])
+            label = ", ".join(f"{name}={_written(curve[name].item())}" for name in keys[1:])
             (line,) = axes.plot(
                 curve[keys[0]], curve.mean("seed"), "o-" if is_numeric else "o", markersize=4, label=label
             )

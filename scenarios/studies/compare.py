@@ -14,6 +14,7 @@ from ..assessment.money import money_figures
 from ..errors import ScenarioError
 from ..files.keys import nearest
 from ..files.layers import parse_settings
+from ..files.writing import toml_value
 from ..report import compare_report
 from ..scenario import Scenario
 from ..statistics import batches_of, jackknife
@@ -79,7 +80,7 @@ def compare(
         "The hardware is sized for each policy." if resize else "All policies fly the scenario's own hardware.",
         f"Differences are from {names[baseline]}. Their 95 % intervals come from {count} paired batches of the record.",
         *(
-            f"{name}: {', '.join(f'{k}={v}' for k, v in each.items()) or 'as it is'}."
+            f"{name}: {', '.join(f'{k}={toml_value(v)}' for k, v in each.items()) or 'as it is'}."
             for name, (_, each) in zip(names, named, strict=True)
         ),
         *dict.fromkeys(outcomes[row].result["note"] for row in done if outcomes[row].result["note"]),

@@ -17,6 +17,8 @@ from ..report.page import Page, Section, Table
 from ..scenario import Scenario
 
 STUDY_FILES = ["results.nc", "results.csv", "scenario.toml", "report.html"]
+#: A longer table comes after the plots.
+_SHORT_TABLE = 12
 
 
 @dataclass(frozen=True)
@@ -43,14 +45,14 @@ class Study:
 
     def save(self, folder: str | Path) -> Path:
         """Write the summary, the results as NetCDF and CSV, the scenario and the report."""
+        figures, plots = Section("Figures", tables=[self.table]), self._plots()
         page = Page(
             f"{self.scenario.name}: {self.command}",
             f"Weather: {self.summary['weather_source']}.",
             self.answer,
             cautions=self.cautions,
             sections=[
-                Section("Figures", tables=[self.table]),
-                *self._plots(),
+                *([figures, *plots] if len(self.table.rows) <= _SHORT_TABLE else [*plots, figures]),
                 Section("Method and assumptions", items=self.summary["assumptions"]),
                 Section("The complete scenario", listing=self.scenario.to_toml()),
             ],

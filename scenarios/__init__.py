@@ -14,6 +14,9 @@ if TYPE_CHECKING:
     from .studies.site_map import site_map
     from .studies.study import Study
     from .studies.sweep import sweep
+    from .twin.calibration import calibrate
+    from .twin.forecasting import forecast
+    from .twin.monitoring import monitor
     from .validation import validate
 
 __all__ = [
@@ -23,9 +26,12 @@ __all__ = [
     "ScenarioError",
     "Study",
     "assess",
+    "calibrate",
     "compare",
     "ensemble",
+    "forecast",
     "load",
+    "monitor",
     "optimize",
     "presets",
     "site_map",
@@ -49,6 +55,9 @@ _HOMES = {
     "optimize": "studies.search.optimize",
     "site_map": "studies.site_map",
     "sweep": "studies.sweep",
+    "calibrate": "twin.calibration",
+    "monitor": "twin.monitoring",
+    "forecast": "twin.forecasting",
 }
 
 

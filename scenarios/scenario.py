@@ -14,6 +14,7 @@ import xarray as xr
 import sim
 import weather
 from airhes_model import Basis, Constants, Plant, Prices, Spec
+from sim.twin.reading import LogFormat
 from weather.reading.files import find_files
 from weather.timeline import usual_step_s
 
@@ -48,6 +49,7 @@ TABLES: dict[str, type] = {
     "report": tables.Report,
     "uncertainty": Uncertainty,
     "optimize": tables.Optimize,
+    "telemetry": LogFormat,
 }
 
 
@@ -89,6 +91,7 @@ class Scenario:
         self.report: tables.Report = self._table("report")
         self.uncertainty: Uncertainty = self._table("uncertainty")
         self.optimize: tables.Optimize = self._table("optimize")
+        self.telemetry: LogFormat = self._table("telemetry")
         if self.uncertainty.ranges:
             self.uncertainty.spreads(keys_of(self.table_types))
         checks.check_control(self.control)

@@ -59,7 +59,18 @@ class Uncertainty:
                 raise ScenarioError(f"{where} needs a low that is at most its high, and above 0 if it is lognormal.")
         return found
 
-    def mixing(self, names: list[str]) -> Array:
+    def draws(
+        self, known: Mapping[str, Field], count: int, seed: int, spreads: dict[str, Spread] | None = None
+    ) -> tuple[Array, dict[str, Array]]:
+        """Normal scores on (draw, key), and each key's values at them. The default is the table's own ranges."""
+        spreads = self.spreads(known) if spreads is None else spreads
+        scores = np.random.default_rng([seed, 300]).standard_normal((count, len(spreads))) @ self._mixing(list(spreads))
+        return scores, {
+            name: _within_bounds(each.at(score), known[name])
+            for (name, each), score in zip(spreads.items(), scores.T, strict=True)
+        }
+
+    def _mixing(self, names: list[str]) -> Array:
         """The matrix that gives independent scores these correlations."""
         matrix = np.eye(len(names))
         for first, second, correlation in self.correlations:
@@ -91,7 +102,7 @@ def by_key(tables: Mapping[str, Any], where: str, known: Mapping[str, Field]) ->
     return {name: value for name, value in found.items() if value is not None}
 
 
-def within_bounds(values: Array, declared: Field) -> Array:
+def _within_bounds(values: Array, declared: Field) -> Array:
     """Clip to what the key may hold."""
     bounds = declared.metadata
     return np.clip(

@@ -100,3 +100,8 @@ def duration(hours: float) -> str:
 
 def spoken(name: str) -> str:
     return name.replace("_", " ")
+
+
+def moment(time: object) -> str:
+    """A time in UTC, to the minute."""
+    return str(time)[:16].replace("T", " ")

@@ -75,7 +75,7 @@ class Simulation:
 
     def _run_piece(self, record: Record, sky: Sky, crew: Crew | None, state: State, log: Log) -> None:
         edges_ms = state.clock_ms + np.append(0, np.cumsum(sky.end_ms - sky.start_ms))
-        windows, gas = crew.work(edges_ms, sky.start_ms) if crew else ([], np.ones(len(sky)))
+        windows, gas = crew.work(edges_ms, sky.start_ms) if crew else ([], np.full(len(sky), state.gas_fraction))
         physics = Physics(self.plant, self.effects, self.operations, sky, gas)
         ahead = partial(self._physics_ahead, record, sky) if getattr(self.policy, "horizon_h", 0) else None
         outlook = Outlook(physics, deepcopy(state), ahead)

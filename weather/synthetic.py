@@ -15,7 +15,7 @@ from .atmosphere import ZERO_C_IN_K, pressure_above_pa
 from .form import MAX_YEARS, Array, WeatherError, assemble, check_size, key
 
 DAYS_PER_YEAR = 365.2425
-_STREAMS = ("wind", "cloud", "base", "thickness", "lwc", "temperature")
+STREAMS = ("wind", "cloud", "base", "thickness", "lwc", "temperature")
 _TEMPERATURE_PERSISTENCE_H = 72.0
 _LEVELS_M = (2, 10, 50, 100, 200, 400, 600, 900, 1200, 1500, 1800, 2100, 2400, 2700, 3000, 3500)
 
@@ -67,7 +67,7 @@ def generate(climate: Climate) -> xr.Dataset:
             f"a cloud cover of {climate.cloud_cover_pct:g} % cannot swing by {swing:g} points and stay within 0 to "
             "100 %. Lower weather.cloud_seasonal_pct or weather.cloud_daily_pct."
         )
-    heights = _heights_m(climate)
+    heights = heights_m(climate)
     time = _stamps(climate, len(heights))
     noise = Noise(climate.seed, len(time), climate.step_h)
     return realise(climate, time, heights, noise)
@@ -80,7 +80,7 @@ class Noise:
         self.seed, self.samples, self.step_h, self.first = seed, samples, step_h, first or {}
 
     def series(self, stream: str, persistence_h: float) -> Array:
-        values = np.random.default_rng([self.seed, _STREAMS.index(stream)]).standard_normal(self.samples)
+        values = np.random.default_rng([self.seed, STREAMS.index(stream)]).standard_normal(self.samples)
         memory = np.exp(-self.step_h / persistence_h) if persistence_h else 0.0
         values[0] = self.first.get(stream, values[0])
         values[1:] *= np.sqrt(1 - memory**2)
@@ -176,7 +176,7 @@ def _stamps(climate: Climate, levels: int) -> Array:
     return np.arange(start.astype("datetime64[s]"), max(end, start + step), step)
 
 
-def _heights_m(climate: Climate) -> Array:
+def heights_m(climate: Climate) -> Array:
     """Coarse levels, with the reference height, and enough more to resolve the cloud's base and top."""
     base, top = climate.cloud_base_m, climate.cloud_base_m + climate.cloud_thickness_m
     levels = [*_LEVELS_M, climate.reference_height_m]

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import typer
 
-from . import basics, studies, weather
+from . import basics, studies, twin, weather
 
 app = typer.Typer(
     help="Simulate a tethered cloud-water plant through real or synthetic weather. Start with: airhes run",
@@ -30,6 +30,9 @@ def _add_group(name: str, summary: str, *commands: Callable) -> None:
 
 
 _add_group("weather", "Inspect, fit or download weather.", weather.inspect, weather.fit, weather.fetch)
+_add_group(
+    "twin", "Keep the model in step with a real plant.", twin.calibrate, twin.monitor, twin.forecast, twin.example
+)
 
 
 def _show_version(asked: bool) -> None:

@@ -23,7 +23,7 @@ from .options import (
     overrides_from,
     scenario_from,
 )
-from .terminal import finish, progress_bar, say, show, warn
+from .terminal import present, progress_bar, warn
 
 if TYPE_CHECKING:
     from ..scenario import Scenario
@@ -240,11 +240,5 @@ def _carry_out(
             stage("Writing the report")
             study.save(folder)
     resumed = study.summary["resumed_cases"]
-    warn(study.cautions + [f"{resumed:,} cases were already in {checkpoint}."] * bool(resumed))
-    if not as_json:
-        say(f"{scenario.name}, on {study.summary['weather_source']}")
-        say(study.answer)
-        show(study.table)
-        if command == "optimize":
-            print(f"\nRun it with: airhes run {folder}/scenario.toml")
-    finish(study.summary, as_json, folder)
+    warn([f"{resumed:,} cases were already in {checkpoint}."] * bool(resumed))
+    present(study, as_json, folder, f"Run it with: airhes run {folder}/scenario.toml" * (command == "optimize"))

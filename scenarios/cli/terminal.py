@@ -1,12 +1,17 @@
 """What commands print. Results go to standard output; progress and warnings go to standard error."""
 
+from __future__ import annotations
+
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..report.page import Table
+
+if TYPE_CHECKING:
+    from ..studies.study import Study
 
 
 def say(text: str, indent: int = 0) -> None:
@@ -64,6 +69,18 @@ def finish(summary: dict[str, Any], as_json: bool, folder: Path | None = None) -
             f"\nReport: {report}" if report.exists() else f"\nWritten to {folder}",
             file=sys.stderr if as_json else sys.stdout,
         )
+
+
+def present(study: Study, as_json: bool, folder: Path | None, next_step: str = "") -> None:
+    warn(study.cautions)
+    if not as_json:
+        say(f"{study.scenario.name}, on {study.summary['weather_source']}")
+        say(study.answer)
+        if study.table.rows:
+            show(study.table)
+        if next_step:
+            print(f"\n{next_step}")
+    finish(study.summary, as_json, folder)
 
 
 @contextmanager

@@ -15,7 +15,7 @@ from ..errors import ScenarioError
 from ..files.keys import nearest
 from ..files.layers import parse_settings
 from ..files.writing import toml_value
-from ..report import compare_report
+from ..report.studies import compare_report
 from ..scenario import Scenario
 from ..statistics import batches_of, jackknife
 from .cases import figures, shared_weather, weather_for

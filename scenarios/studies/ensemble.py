@@ -10,10 +10,10 @@ from weather import durations_s
 from weather.form import Array
 
 from ..files.keys import keys_of
-from ..report import ensemble_report
+from ..report.studies import ensemble_report
 from ..scenario import Scenario
 from ..statistics import mean_interval, quantile_interval
-from ..uncertainty import Spread, Uncertainty, within_bounds
+from ..uncertainty import Spread, Uncertainty
 from ..wording import cost_key
 from .cases import check_keys_act, figures, seeds_of, shared_weather, weather_for
 from .runner import Compute, Runner, check_count, failures
@@ -49,12 +49,7 @@ def ensemble(
     method += [
         f"{name} is {each.distribution}, from {each.low:.4g} to {each.high:.4g}." for name, each in spreads.items()
     ]
-    scores = np.random.default_rng([scenario.weather.seed, 300]).standard_normal((members, len(spreads)))
-    scores = scores @ uncertainty.mixing(list(spreads))
-    drawn = {
-        name: within_bounds(each.at(score), known[name])
-        for (name, each), score in zip(spreads.items(), scores.T, strict=True)
-    }
+    scores, drawn = uncertainty.draws(known, members, scenario.weather.seed, spreads)
     years, warnings = _years(shared)
     cases = [
         (

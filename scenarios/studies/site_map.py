@@ -13,7 +13,7 @@ from weather.reading.files import find_files
 from weather.reading.reader import grid_places, read_places
 
 from ..errors import ScenarioError
-from ..report import map_report
+from ..report.studies import map_report
 from ..scenario import Scenario
 from .cases import figures
 from .pools import attempt

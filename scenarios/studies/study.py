@@ -1,4 +1,4 @@
-"""What a study gives."""
+"""What a study or the twin gives."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -28,7 +28,7 @@ class Study:
     summary: dict[str, Any]
     #: The figures of each case, labelled.
     dataset: xr.Dataset
-    #: The scenario that was studied; for `optimize`, the best one.
+    #: The scenario that was studied; for `optimize` the best one, and for `calibrate` the calibrated one.
     scenario: Scenario
     #: The result in plain words, and as a table.
     answer: str
@@ -45,14 +45,14 @@ class Study:
 
     def save(self, folder: str | Path) -> Path:
         """Write the summary, the results as NetCDF and CSV, the scenario and the report."""
-        figures, plots = Section("Figures", tables=[self.table]), self._plots()
+        figures, plots = [Section("Figures", tables=[self.table])] * bool(self.table.rows), self._plots()
         page = Page(
             f"{self.scenario.name}: {self.command}",
             f"Weather: {self.summary['weather_source']}.",
             self.answer,
             cautions=self.cautions,
             sections=[
-                *([figures, *plots] if len(self.table.rows) <= _SHORT_TABLE else [*plots, figures]),
+                *(figures + plots if len(self.table.rows) <= _SHORT_TABLE else plots + figures),
                 Section("Method and assumptions", items=self.summary["assumptions"]),
                 Section("The complete scenario", listing=self.scenario.to_toml()),
             ],

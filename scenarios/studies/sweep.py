@@ -12,7 +12,7 @@ import xarray as xr
 from ..errors import ScenarioError
 from ..files.keys import nearest
 from ..files.layers import bundled, parse_value
-from ..report import sweep_report
+from ..report.studies import sweep_report
 from ..scenario import Scenario
 from .cases import FIGURES, check_keys_act, run_case, seeds_of, shared_weather
 from .runner import Compute, Runner, check_count, failures

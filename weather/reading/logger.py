@@ -18,6 +18,7 @@ _PLACE = {
     "latitude": Quantity({}, -90, 90, aliases="latitude lat"),
     "longitude": Quantity({}, -180, 360, aliases="longitude lon"),
 }
+_MEMBER = {"member": Quantity({}, 0, 1e9, aliases="member ensemble_member realization")}
 _IN_TABLES = {role: QUANTITIES[role] for role in QUANTITIES if role not in ("altitude", "ground", "specific_humidity")}
 #: The names that ERA5 gives have their units, though its tables do not say so.
 _ERA5_UNITS = dict.fromkeys(("u10", "v10", "u100", "v100", "si10"), "m/s") | {"cbh": "m", "lcc": "1", "tcc": "1"}
@@ -26,13 +27,14 @@ _REAL_UP_TO = {"visibility": np.inf, "cloud_base": np.inf, "humidity": 100, "clo
 
 
 def table_column(path: Path, kind: str, source: Source) -> Column:
-    table = read_table(path, kind, source, _IN_TABLES | _PLACE, "weather")
+    table = read_table(path, kind, source, _IN_TABLES | _PLACE | _MEMBER, "weather")
     if not len(table.time):
         raise WeatherError(f"{path.name} has a header and no rows. Export it again.")
     fog = next((role for role in _FOG if role in table.cells), None)
     unused = {"cloud_base", "visibility", "humidity"} if fog in _FOG[:2] else set()
-    has_levels = "height" in table.cells and len(np.unique(table.time)) <= len(table.time) / 2
-    inside = in_period(table.time, source)
+    of_member = _of_member(table, source.member or 0)
+    has_levels = "height" in table.cells and len(np.unique(table.time[of_member])) <= of_member.sum() / 2
+    inside = in_period(table.time, source) & of_member
     fields: dict[str, Array] = {}
     for role in _IN_TABLES:
         if role in table.cells and role not in unused and (role != "height" or has_levels):
@@ -49,6 +51,23 @@ def table_column(path: Path, kind: str, source: Source) -> Column:
     if _PLACE.keys() <= table.cells.keys():
         _place(table, column)
     return _on_levels(column) if has_levels else column
+
+
+def table_members(path: Path, kind: str, source: Source) -> int:
+    table = read_table(path, kind, source, _IN_TABLES | _MEMBER, "weather")
+    return len(set(map(str.strip, table.cells.get("member", [""]))))
+
+
+def _of_member(table: Table, member: int) -> Array:
+    """The rows of one member of an ensemble. Members count from 0, in the order in which they first come."""
+    labels = np.char.strip(table.cells.get("member", [""] * len(table.time)))
+    members = list(dict.fromkeys(labels.tolist()))
+    if len(members) == 1:
+        return np.ones(len(labels), bool)
+    if member >= len(members):
+        raise WeatherError(f"{table.file} has {len(members)} members. Give a weather.member up to {len(members) - 1}.")
+    table.assumptions.append(f"Of {len(members)} ensemble members, number {member} is used (weather.member).")
+    return labels == members[member]
 
 
 def _quantity(table: Table, role: str, inside: Array) -> dict[str, Array]:

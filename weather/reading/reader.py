@@ -1,6 +1,8 @@
 """Reading a set of files, whatever their kinds."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,10 +12,10 @@ from ..form import Array, WeatherError
 from ..site import is_site, joined_sites
 from .build import build
 from .column import Column, in_period
-from .files import Kind, find_files, unpacked
+from .files import Kind, find_files, kind_of, unpacked
 from .grid import Grid
 from .join import Joined, join
-from .logger import table_column
+from .logger import table_column, table_members
 from .opening import opened
 from .options import Estimate, Source
 from .place import Place, PlaceError, distance_km
@@ -64,9 +66,19 @@ def grid_places(source: Source) -> tuple[Array, Array]:
     raise WeatherError("none of the weather files is gridded. Give NetCDF or GRIB files with latitude and longitude.")
 
 
-def count_members(source: Source) -> int:
-    """How many ensemble members the files hold."""
-    return max((grid.members for grid in _grids(source)), default=1)
+def read_members(source: Source, estimate: Estimate | None = None) -> list[xr.Dataset]:
+    """Each member of an ensemble: along a grid's axis, by a table's column, or from tables for the same times."""
+    paths = find_files(source.files)
+    tables = [path for path in paths if kind_of(path) in ("text", "xlsx") and not station_format(path)]
+    counts = [grid.members for grid in _grids(source)] + [table_members(each, kind_of(each), source) for each in tables]
+    if source.member is None and (count := max(counts, default=1)) > 1:
+        return [read(replace(source, member=member), estimate) for member in range(count)]
+    if len(tables) == len(paths) > 1:
+        with suppress(WeatherError):  # Each may hold only a part of what is needed.
+            alone = [read(replace(source, files=(str(path),)), estimate) for path in paths]
+            if all("lwc_g_m3" in each and each["time"][0] == alone[0]["time"][0] for each in alone):
+                return alone
+    return [read(source, estimate)]
 
 
 def _grids(source: Source) -> Iterator[Grid]:

@@ -10,7 +10,7 @@ import xarray as xr
 from airhes_model import DesignError
 
 from ...errors import ScenarioError
-from ...report import optimize_report
+from ...report.studies import optimize_report
 from ...scenario import Scenario
 from ...wording import cost_key
 from ..cases import FIGURES, seeds_of

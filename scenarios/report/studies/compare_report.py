@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..wording import amount, cost_key, dollars, number, percent, product_of
-from .page import Section, Table
-from .plots import BLUE, DARK, GREY, RED, plot
+from ...wording import amount, cost_key, dollars, number, percent, product_of
+from ..page import Section, Table
+from ..plots import BLUE, DARK, GREY, RED, plot
 
 Summary = dict[str, Any]
 

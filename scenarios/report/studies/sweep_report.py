@@ -6,12 +6,12 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from ..files.writing import toml_value
-from ..statistics import mean_interval
-from ..wording import cost_key, number
-from .design_text import label_and_unit, labelled_unit
-from .page import Section, Table
-from .plots import DARK, plot
+from ...files.writing import toml_value
+from ...statistics import mean_interval
+from ...wording import cost_key, number
+from ..design_text import label_and_unit, labelled_unit
+from ..page import Section, Table
+from ..plots import DARK, plot
 
 Summary = dict[str, Any]
 _MOST_ROWS, _MOST_CURVES = 200, 8

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..scenario import Scenario
-from ..wording import amount, cost_key, number
-from .design_text import label_and_unit, labelled_unit, main_figures
-from .page import Section, Table
-from .plots import BLUE, GREY, plot
+from ...scenario import Scenario
+from ...wording import amount, cost_key, number
+from ..design_text import label_and_unit, labelled_unit, main_figures
+from ..page import Section, Table
+from ..plots import BLUE, GREY, plot
 
 Summary = dict[str, Any]
 CLOSED_FORM_ONLY = (

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..wording import amount, cost_key, dollars, number, percent, product_of
-from .page import Section, Table
-from .plots import RED, plot
+from ...wording import amount, cost_key, dollars, number, percent, product_of
+from ..page import Section, Table
+from ..plots import RED, plot
 
 Summary = dict[str, Any]
 

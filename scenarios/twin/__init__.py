@@ -1,0 +1,1 @@
+"""The twin's three jobs for a scenario: calibrate, monitor and forecast."""

@@ -1,0 +1,171 @@
+"""A robust fit of a few parameters to a log, with intervals that allow for errors that persist."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from weather.form import Array
+
+from .telemetry import Columns
+
+#: Residuals count in full up to the first of these many standard deviations, and not at all from the second.
+_CELL_LIMITS, _DAY_LIMITS = (4.0, 8.0), (3.0, 6.0)
+#: With no flow where this many standard deviations were expected, and no logged mode, the plant is taken as stopped.
+_STOP_SCORE = 2.5
+#: What the log cannot tell is held within about a factor of ten of where it started.
+_PRIOR_SD = np.log(10) / 2
+_SCAN = np.array([0.0, -0.5, 0.5, -1.0, 1.0, -2.0, 2.0, -4.0, 4.0])
+_STEP = 0.01
+#: No log is taken as more exact than this share of its mean.
+_LEAST_NOISE = 0.01
+_ROUNDS = 3
+_MOST_BLOCKS, _BLOCK_DAYS = 16, 4
+
+
+class Parameter(NamedTuple):
+    """It is fitted as the logit of its place between its bounds, which far from the upper one is its logarithm."""
+
+    start: float
+    low: float
+    high: float
+
+    def at(self, offset: float) -> float:
+        span = self.high - self.low
+        margin = min(span / 100, 0.1) if self.start in (self.low, self.high) else 0.0
+        inside = float(np.clip(self.start, self.low + margin, self.high - margin))
+        odds = (inside - self.low) / (self.high - inside) * np.exp(np.clip(offset, -30, 30))
+        return float(self.low + span * odds / (1 + odds))
+
+
+@dataclass(frozen=True)
+class Estimate:
+    values: list[float]
+    lows: list[float]
+    highs: list[float]
+    correlation: Array
+    #: For each parameter, whether it changes the model's figures at all, and the others that can stand in for it.
+    acts: list[bool]
+    confounded: list[tuple[int, int]]
+    blocks: int
+    #: The share of the cells with water that were given less than half their weight.
+    outlier_share: float
+
+
+def fit(compare: Callable[[list[float]], Columns], parameters: list[Parameter]) -> Estimate:
+    """Least squares in which wild cells and wild days lose their weight. `compare` gives the cells for some values.
+
+    The covariance is a jackknife over long blocks of time, so it holds whatever the errors' correlation within one.
+    """
+    from scipy.optimize import least_squares
+
+    @lru_cache(4)
+    def cells_at(*offsets: float) -> Columns:
+        return compare([each.at(offset) for each, offset in zip(parameters, offsets, strict=True)])
+
+    offsets = np.zeros(len(parameters))
+    first = cells_at(*offsets)
+    channels = [name for name in ("water", "tension") if np.isfinite(first[name]).sum() > 10]
+    sure_h = first["hours"] * (first["is_sure"] > 0.5)
+
+    def errors(offsets: Array) -> Array:
+        cells = cells_at(*offsets)
+        return np.nan_to_num([cells[name] - cells[f"expected_{name}"] for name in channels])
+
+    def weighted(offsets: Array) -> Array:
+        return np.append(np.sqrt(weights) * errors(offsets), offsets / _PRIOR_SD)
+
+    def slopes(offsets: Array) -> Array:
+        steps = _STEP * np.eye(len(offsets))
+        return np.column_stack([weighted(offsets + step) - weighted(offsets - step) for step in steps]) / (2 * _STEP)
+
+    sizes = np.array([[np.nanmean(np.abs(first[name])) or 1.0] for name in channels])
+    for axis in np.eye(len(offsets)):  # The loss may be flat at the start, as it is for a hose that is never full.
+        losses = [np.sum(_soft(errors(offsets + step * axis) / sizes) * sure_h) for step in _SCAN]
+        offsets = offsets + _SCAN[np.argmax(losses <= np.min(losses) * (1 + 1e-3))] * axis
+    weights = sure_h / sizes**2 / np.sqrt(1 + (errors(offsets) / sizes / 10) ** 2)
+    for _ in range(_ROUNDS):
+        offsets = least_squares(weighted, offsets, slopes, xtol=1e-4, ftol=1e-7, max_nfev=25).x
+        trust = np.array([_trust(cells_at(*offsets), name) for name in channels]) * (sure_h > 0)
+        variances = np.sum(trust * sure_h * errors(offsets) ** 2, axis=1) / np.maximum(trust.sum(axis=1), 1)
+        weights = trust * sure_h / np.maximum(variances[:, None], (_LEAST_NOISE * sizes) ** 2)
+    found = least_squares(weighted, offsets, slopes, xtol=1e-4, ftol=1e-7, max_nfev=25)
+    wet = np.fmax(first["water"], first["expected_water"]) > 0
+    outliers = float(np.mean(trust[0][wet & (sure_h > 0)] < 0.5)) if np.any(wet & (sure_h > 0)) else 0.0
+    return _with_intervals(parameters, found.x, found.jac, found.fun, first["start_s"], outliers)
+
+
+def _soft(scores: Array) -> Array:
+    return np.sqrt(1 + scores**2) - 1
+
+
+def _fading(scores: Array, limits: tuple[float, float]) -> Array:
+    return np.clip((limits[1] - np.abs(scores)) / (limits[1] - limits[0]), 0, 1)
+
+
+def _trust(cells: Columns, name: str) -> Array:
+    """A weight from 0 to 1 for each cell. It cuts only far out, so that skewed noise does not bias the mean."""
+    known = np.isfinite(cells[name] + cells[f"expected_{name}"])
+    if not known.any():
+        return np.zeros(len(known))
+    measured, expected, hours = cells[name][known], cells[f"expected_{name}"][known], cells["hours"][known]
+    scores = (measured - expected) / _spread(measured - expected, expected)
+    stopped = (measured < 0.1 * expected) & (scores < -_STOP_SCORE) & (cells["knows_mode"][known] < 0.5)
+    weight = _fading(scores, _CELL_LIMITS) * ~stopped
+    day = np.unique(cells["start_s"][known] // 86400, return_inverse=True)[1]
+    error, size = (np.bincount(day, weight * hours * each) for each in (measured - expected, expected))
+    trust = np.zeros(len(known))
+    trust[known] = weight * _fading(error / _spread(error, size), _DAY_LIMITS)[day]
+    return trust
+
+
+def _spread(errors: Array, expected: Array) -> Array:
+    """The errors' standard deviation as it grows with what was expected, from a quantile that outliers do not move."""
+    order = np.flatnonzero(expected > 0)
+    if len(order) < 10:
+        return np.full(len(errors), np.inf)
+    groups = np.array_split(order[np.argsort(expected[order])], min(len(order) // 30 + 1, 6))
+    spreads = np.array([np.quantile(np.abs(errors[group]), 0.7) / 1.036 for group in groups])
+    middles = np.array([np.median(expected[group]) for group in groups])
+    spread = np.interp(expected, middles, spreads) * np.maximum(expected / middles[-1], 1)
+    return np.maximum(spread, max(0.3 * spreads.mean(), _LEAST_NOISE * middles.mean()))
+
+
+def _with_intervals(
+    parameters: list[Parameter], offsets: Array, slopes: Array, residuals: Array, start_s: Array, outliers: float
+) -> Estimate:
+    from scipy.special import stdtrit
+
+    size = len(parameters)
+    slopes, residuals = slopes[:-size].reshape(-1, len(start_s), size), residuals[:-size].reshape(-1, len(start_s))
+    information, pulls = np.einsum("cti,ctj->tij", slopes, slopes), np.einsum("cti,ct->ti", slopes, residuals)
+    prior, total = np.eye(size) / _PRIOR_SD**2, information.sum(axis=0)
+    # Blocks hold equal shares of what the log tells, so that a dry season does not count as evidence.
+    told = np.cumsum(np.sqrt(np.einsum("tii->ti", information) / np.maximum(np.diag(total), 1e-30)).sum(axis=1))
+    days = len(np.unique(start_s[np.diff(told, prepend=0) > 0] // 86400))
+    blocks = int(np.clip(days // _BLOCK_DAYS, 3, _MOST_BLOCKS))
+    block = np.minimum(blocks * told // max(told[-1], 1e-30), blocks - 1)
+    shifts = np.array(
+        [
+            np.linalg.solve(total + prior - information[block == each].sum(axis=0), pulls[block == each].sum(axis=0))
+            for each in range(blocks)
+        ]
+    )
+    inverse = np.linalg.inv(total + prior)
+    covariance = (blocks - 1) * np.atleast_2d(np.cov(shifts.T, bias=True)) + inverse @ prior @ inverse
+    spread = np.sqrt(np.diag(covariance))
+    half = stdtrit(blocks - 1, 0.975) * spread
+    alike = np.abs(inverse / np.sqrt(np.outer(np.diag(inverse), np.diag(inverse))))
+    at = [[each.at(value) for each, value in zip(parameters, offsets + way * half, strict=True)] for way in (0, -1, 1)]
+    return Estimate(
+        values=at[0],
+        lows=at[1],
+        highs=at[2],
+        correlation=covariance / np.outer(spread, spread),
+        acts=(np.diag(total) > np.diag(prior)).tolist(),
+        confounded=[(int(one), int(other)) for one, other in np.argwhere(np.triu(alike, 1) > 0.95)],
+        blocks=blocks,
+        outlier_share=outliers,
+    )

@@ -1,0 +1,59 @@
+"""Reading only what has been added to a log since it was last read."""
+
+import hashlib
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+from weather import WeatherError
+from weather.reading.files import kind_of
+
+from .reading import LogFormat, log_table, read_telemetry, telemetry_of
+from .telemetry import Telemetry
+
+#: This much of the file's top, and of what was read last, goes before the new rows. It holds the header, and shows
+#: the order of the dates and the decimal mark.
+_CONTEXT_BYTES = 2**16
+
+
+@dataclass(frozen=True)
+class Bookmark:
+    """How far a file has been read, and a hash of its context, by which a file that was rewritten is noticed."""
+
+    offset: int = 0
+    digest: str = ""
+
+
+def read_new_rows(path: Path, form: LogFormat, bookmark: Bookmark) -> tuple[Telemetry, Bookmark]:
+    """The rows after the bookmark, or else all of them, and the next bookmark. A half-written row is left."""
+    if kind_of(path) != "text":
+        return read_telemetry(path, form), Bookmark()
+    size = path.stat().st_size
+    last = _bytes(path, size - _CONTEXT_BYTES, size)
+    end = size - len(last) + last.rfind(b"\n") + 1
+    following = Bookmark(end, _digest(_context(path, end)))
+    context = _context(path, bookmark.offset)
+    if 2 * _CONTEXT_BYTES < bookmark.offset <= end and _digest(context) == bookmark.digest and b"\0" not in context:
+        with tempfile.TemporaryDirectory(prefix="airhes-") as folder:
+            Path(folder, path.name).write_bytes(context + _bytes(path, bookmark.offset, end))
+            try:
+                table = log_table(Path(folder, path.name), "text", form, growing=True)
+                return telemetry_of(table, form, from_line=context.count(b"\n") + 1), following
+            except WeatherError:
+                pass  # The whole file may settle it, or else gives the message with the right line.
+    return read_telemetry(path, form, growing=True), following
+
+
+def _bytes(path: Path, start: int, stop: int) -> bytes:
+    with path.open("rb") as file:
+        file.seek(max(start, 0))
+        return file.read(stop - max(start, 0))
+
+
+def _context(path: Path, offset: int) -> bytes:
+    top, before = _bytes(path, 0, min(_CONTEXT_BYTES, offset)), _bytes(path, offset - _CONTEXT_BYTES, offset)
+    return top[: top.rfind(b"\n") + 1] + before[before.find(b"\n") + 1 :]
+
+
+def _digest(context: bytes) -> str:
+    return hashlib.sha256(context).hexdigest()

@@ -1,0 +1,179 @@
+"""Keeping the model in step with a log that comes in pieces.
+
+Time is cut into fixed blocks. The store holds each block's readings and weather, and the state at its end. New rows,
+however late, are merged into their blocks, and the twin goes on from the last state before them. So the outcome
+depends only on the rows, and a new day costs the same however long the log is.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import xarray as xr
+
+from weather import at_height, durations_s
+from weather.form import OPTIONAL_VARIABLES, VARIABLES, assemble
+
+from ..engine.state import State
+from .onboard import has_weather, onboard_weather, overlaid
+from .replay import Replay
+from .store import Store
+from .telemetry import Columns, Telemetry, in_order, joined, take
+from .watch.alerts import Limits
+from .watch.watch import Watch
+
+BLOCK_S = 32 * 86400
+#: Less than this share of the plant's rated flow is too little to judge by.
+_TRICKLE = 0.02
+
+
+@dataclass(frozen=True)
+class Present:
+    """The plant at the end of the last row that has weather, and that weather."""
+
+    state: State
+    weather: xr.Dataset
+
+
+@dataclass(frozen=True)
+class Monitor:
+    replay: Replay
+    store: Store
+    #: Stands for all that bears on the model. When it changes, the whole log is gone through again.
+    model: str
+    #: The air's density for the log's own weather; None if there is a record on which to lay that.
+    onboard_density_kg_m3: float | None
+
+    def take_in(self, log: Telemetry, weather_from: Callable[[np.datetime64], xr.Dataset | None]) -> int:
+        """Add rows, and give how many were new. `weather_from` is asked only if some rows lack weather."""
+        store, before = self.store, self.store.get("setting") or {}
+        setting = {"model": self.model, "water_is": log.water_is or before.get("water_is"), "stamps": log.stamps}
+        store.put("setting", setting)
+        changed, new_rows = self._merge(log.readings)
+        if setting != before:
+            changed = store.blocks("readings")
+        # Weather may yet come for the latest rows, and for blocks that have none. Other gaps in it are final.
+        settled = set(store.blocks("cells")[:-2])
+        if wanting := sorted({*changed, *set(store.blocks("waiting")) - settled}):
+            record = weather_from(np.datetime64((wanting[0] - 1) * BLOCK_S, "s"))
+            near = sorted({block + side for block in wanting for side in (-1, 0, 1)})
+            changed += [block for block in near if record is not None and self._keep_weather(record, block)]
+        if changed:
+            self._go_on_from(min(changed) - 1)
+        return new_rows
+
+    def watch(self) -> Watch:
+        blocks = self.store.blocks("state")
+        return Watch.from_json(self.store.get("state", blocks[-1])["watch"]) if blocks else Watch()
+
+    def cells(self, last_blocks: int) -> Columns | None:
+        parts = [self.store.get("cells", block) for block in self.store.blocks("cells")[-last_blocks:]]
+        return joined(parts) if parts else None
+
+    def present(self) -> Present | None:
+        if not (blocks := self.store.blocks("cells")):
+            return None
+        cells, (state, _) = self.store.get("cells", blocks[-1]), self._before(blocks[-1])
+        rows, record = self._inputs(blocks[-1])
+        end_s = round(cells["start_s"][-1] + 3600 * cells["hours"][-1])
+        assert record is not None
+        record = record.sel(time=slice(np.datetime64(end_s - 1, "s")))
+        state = replace(self._advanced(state, record, end_s), time_ms=1000 * end_s)
+        return Present(self.replay.in_step(state, take(rows, rows["start_s"] < end_s)), record.isel(time=[-1]))
+
+    def _merge(self, readings: Columns) -> tuple[list[int], int]:
+        changed, new_rows, numbers = [], 0, readings["time_s"] // BLOCK_S
+        for block in np.unique(numbers).tolist():
+            part = take(readings, numbers == block)
+            old = self.store.get("readings", block) or take(part, slice(0))
+            merged = in_order(joined([old, part]))
+            if not _same(old, merged):
+                self.store.put_columns("readings", merged, block)
+                changed.append(block)
+                new_rows += len(merged["time_s"]) - len(old["time_s"])
+        return changed, new_rows
+
+    def _keep_weather(self, record: xr.Dataset, block: int) -> bool:
+        """Lay a record over a block's stored weather, on the heights first stored. Gives whether that changed it."""
+        first, stop = np.searchsorted(record["time"].values, (np.array([block, block + 1]) * BLOCK_S).view("M8[s]"))
+        if first == stop:
+            return False
+        part = record.isel(time=slice(first, stop))
+        if (heights := self.store.get("heights")) is None:
+            heights = self.replay.engine.record(part).levels_m.tolist()
+            self.store.put("heights", heights)
+        new = {"time_s": part["time"].values.astype("datetime64[s]").view(np.int64)}
+        for name in VARIABLES | OPTIONAL_VARIABLES:
+            if name in part and "height" in part[name].dims:
+                new[name] = np.column_stack([at_height(part, name, height) for height in heights]).astype(np.float32)
+        if (old := self.store.get("weather", block)) is not None:
+            kept = take(old, ~np.isin(old["time_s"], new["time_s"]))
+            new = joined([{name: new[name] for name in new.keys() & kept.keys()}, kept])
+            new = take(new, np.argsort(new["time_s"]))
+            if _same(old, new):
+                return False
+        self.store.put_columns("weather", new, block)
+        return True
+
+    def _go_on_from(self, first: int) -> None:
+        store, plant = self.store, self.replay.simulation.plant
+        overload_n = plant.rig.strength_n / self.replay.simulation.operations.overload_safety_factor
+        limits = Limits(_TRICKLE * plant.rated_output, overload_n, self.replay.gas_swing)
+        state, watch = self._before(first)
+        for name in ("state", "cells", "waiting"):
+            store.drop(name, first)
+        for block in (block for block in store.blocks("readings") if block >= first):
+            rows, record = self._inputs(block)
+            cells = None if record is None else self.replay.compare(record, rows, state)
+            if cells is not None and record is not None and len(cells["hours"]):
+                watch.see(cells, limits)
+                store.put_columns("cells", cells, block)
+                state = self._advanced(state, record, (block + 1) * BLOCK_S)
+            waiting_h = np.sum(rows["end_s"] - rows["start_s"]) / 3600 - (cells["hours"].sum() if cells else 0)
+            if waiting_h > 1e-6:
+                store.put("waiting", float(waiting_h), block)
+            store.put("state", {"engine": state.to_json(), "watch": watch.to_json()}, block)
+
+    def _before(self, block: int) -> tuple[State, Watch]:
+        if not (earlier := [each for each in self.store.blocks("state") if each < block]):
+            return self.replay.first_state(), Watch()
+        stored = self.store.get("state", earlier[-1])
+        return State.from_json(stored["engine"]), Watch.from_json(stored["watch"])
+
+    def _inputs(self, block: int) -> tuple[Columns, xr.Dataset | None]:
+        """The rows that start in a block, and the weather for them. The blocks beside it show where its rows end."""
+        setting = self.store.get("setting")
+        readings, fields = (
+            [part for side in (-1, 0, 1) if (part := self.store.get(name, block + side))]
+            for name in ("readings", "weather")
+        )
+        near = Telemetry(joined(readings), setting["water_is"], setting["stamps"]).rows()
+        rows = take(near, near["start_s"] // BLOCK_S == block)
+        if not len(rows["start_s"]):
+            return rows, None
+        if self.onboard_density_kg_m3 is not None and has_weather(rows):
+            return rows, onboard_weather(rows, self.replay.working_height_m, self.onboard_density_kg_m3)
+        if not fields:
+            return rows, None
+        stored = joined([{name: part[name] for name in set.intersection(*map(set, fields))} for part in fields])
+        time_s = stored.pop("time_s")
+        first = max(np.searchsorted(time_s, rows["start_s"][0], side="right") - 1, 0)
+        wanted = slice(first, np.searchsorted(time_s, rows["end_s"][-1]) + 1)
+        record = assemble(
+            time_s[wanted].view("M8[s]"), np.array(self.store.get("heights")), take(stored, wanted), "", []
+        )
+        return rows, overlaid(record, rows)
+
+    def _advanced(self, state: State, record: xr.Dataset, until_s: int) -> State:
+        """The state after the samples that end by then."""
+        start_s = record["time"].values.view(np.int64)
+        end_s = start_s + durations_s(record["time"].values)
+        known = np.isfinite(record["wind_speed_m_s"].values + record["lwc_g_m3"].values).all(axis=1)
+        ahead = np.flatnonzero((end_s <= until_s) & (1000 * end_s > (state.time_ms or -(2**62))) & known)
+        if not len(ahead):
+            return state
+        return self.replay.engine.run(record, state=state, until=np.datetime64(int(start_s[ahead[-1]]) + 1, "s")).state
+
+
+def _same(one: Columns, other: Columns) -> bool:
+    return one.keys() == other.keys() and all(np.array_equal(one[name], other[name], equal_nan=True) for name in one)

@@ -1,0 +1,68 @@
+"""Weather that was measured on the plant itself."""
+
+import numpy as np
+import xarray as xr
+
+from weather import durations_s
+from weather.form import Array, assemble
+
+from .telemetry import Columns
+
+_FIELDS = {"wind": "wind_speed_m_s", "lwc": "lwc_g_m3", "temperature": "temperature_c"}
+_FROST_FREE_C = 10.0
+
+
+def has_weather(readings: Columns) -> bool:
+    return bool(np.isfinite(readings["wind"] + readings["lwc"]).any())
+
+
+def onboard_weather(rows: Columns, height_m: float, air_density_kg_m3: float) -> xr.Dataset:
+    """The log's own wind and cloud water as a record."""
+    lwc = np.maximum(rows["lwc"], 0)
+    fields = {
+        "wind_speed_m_s": rows["wind"],
+        "lwc_g_m3": lwc,
+        "cloud_fraction": 1.0 * (lwc > 0),
+        "temperature_c": np.nan_to_num(rows["temperature"], nan=_FROST_FREE_C),
+        "air_density_kg_m3": np.full(len(lwc), air_density_kg_m3),
+    }
+    note = (
+        "The weather is the log's own. It is taken to hold at every height, with an air density of "
+        f"{air_density_kg_m3:g} kg/m3 (weather.air_density_kg_m3)."
+    )
+    on_one_level = {name: values[:, None] for name, values in fields.items()}
+    time = rows["start_s"].view("datetime64[s]")
+    return assemble(time, np.array([height_m]), on_one_level, "the weather in the log", [note])
+
+
+def overlaid(record: xr.Dataset, rows: Columns) -> xr.Dataset:
+    """A record in which what the plant measured takes the place of the same quantity, at every height."""
+    if not any(np.isfinite(rows[name]).any() for name in _FIELDS):
+        return record
+    start_s = record["time"].values.astype("datetime64[s]").view(np.int64)
+    end_s = start_s + durations_s(record["time"].values)
+    if np.median(rows["end_s"] - rows["start_s"]) > np.median(end_s - start_s):
+        return record  # Its means would hide what the record resolves.
+    changed = {}
+    for name, field in _FIELDS.items():
+        measured = xr.DataArray(sample_means(rows, rows[name], start_s, end_s), dims="time")
+        changed[field] = record[field].where(measured.isnull(), measured.clip(0) if name == "lwc" else measured)
+    fraction = record["cloud_fraction"]
+    return record.assign(changed | {"cloud_fraction": fraction.where(fraction > 0, 1.0 * (changed["lwc_g_m3"] > 0))})
+
+
+def integrals(start_s: Array, end_s: Array, values: Array, from_s: Array, to_s: Array) -> Array:
+    """Value times hours, over other intervals than those for which the values hold."""
+    if not len(values):
+        return np.zeros(len(from_s))
+    totals = np.append(0, np.cumsum(values * ((end_s - start_s) / 3600)))
+    knots, heights = np.column_stack([start_s, end_s]).ravel(), np.column_stack([totals[:-1], totals[1:]]).ravel()
+    return np.interp(to_s, knots, heights) - np.interp(from_s, knots, heights)
+
+
+def sample_means(rows: Columns, values: Array, start_s: Array, end_s: Array) -> Array:
+    """The mean of a log's values over each sample of weather; NaN where it has none."""
+    known = np.isfinite(values)
+    held = rows["start_s"][known], rows["end_s"][known]
+    hours = integrals(*held, np.ones(known.sum()), start_s, end_s)
+    return integrals(*held, values[known], start_s, end_s) / np.where(hours > 1e-6, hours, np.nan)

@@ -1,0 +1,190 @@
+"""Reading telemetry from a table, a NetCDF file or memory."""
+
+import re
+import tempfile
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from weather import WeatherError
+from weather.form import Array, key
+from weather.reading.clock import read_clock
+from weather.reading.files import find_files, unpacked
+from weather.reading.opening import opened
+from weather.reading.options import Dialect
+from weather.reading.quantities import FRACTION, LENGTH, QUANTITIES, Quantity, check_mapped, unit_key, units
+from weather.tables.table import Table, read_table
+
+from ..engine.state import MODES
+from .telemetry import READINGS, Telemetry, WaterForm, in_order, joined
+
+#: A file, a glob, several of those, or a table in memory.
+LogSource: TypeAlias = str | Path | list[str] | pd.DataFrame | xr.Dataset
+
+
+@dataclass(frozen=True, kw_only=True)
+class LogFormat(Dialect):
+    """How a plant's log is written, where it does not say so itself."""
+
+    water_is: Literal["rate", "volume", "meter"] | None = key(
+        None, "rate, volume (in each interval) or meter (a running total); the default follows the column"
+    )
+    stamps: Literal["start", "end"] = key("start", "Whether a row's time is the start or the end of its interval")
+
+
+_VOLUMES = {"m3": 1.0, "L,litre,litres,liter,liters": 1e-3, "mL": 1e-6, "gal,gallons": 3.785411784e-3}
+_PER = {"h,hr,hour": 1.0, "min,minute": 60.0, "s,sec,second": 3600.0, "d,day": 1 / 24}
+_VOLUME = units(*_VOLUMES.items())
+_RATE = units(("lph", 1e-3), ("lpm", 0.06), ("gpm", 0.22712470704)) | {
+    unit_key(f"{volume}/{time}"): (m3 * per_h, 0.0)
+    for volumes, m3 in _VOLUMES.items()
+    for times, per_h in _PER.items()
+    for volume in volumes.split(",")
+    for time in times.split(",")
+}
+_FORCE = units(("N,newton,newtons", 1), ("kN", 1000), ("MN", 1e6), ("daN", 10), ("kgf,kg", 9.80665), ("lbf", 4.44822))
+_METERS = "meter water_meter meter_reading total water_total total_water total_volume cumulative cumulative_water"
+_QUANTITIES = {
+    "water": Quantity(
+        _RATE | _VOLUME,
+        -1e9,
+        1e12,
+        aliases=f"water flow flow_rate water_flow water_rate yield volume water_volume {_METERS} water_cumulative",
+        example="L/h",
+    ),
+    "mode": Quantity({}, 0, 0, aliases="mode state status"),
+    "operating_share": Quantity(FRACTION, 0, 1.0001, aliases="operating_share", example="%"),
+    "height": Quantity(LENGTH, -100, 3e4, aliases="height height_agl", example="m"),
+    "tension": Quantity(_FORCE, -1e4, 1e13, aliases="tension tether_tension load tether_load", example="kN"),
+    "peak_tension": Quantity(_FORCE, -1e4, 1e13, aliases="peak_tension max_tension tension_max", example="kN"),
+} | {name: QUANTITIES[name] for name in ("wind", "lwc", "temperature")}
+_MODE_WORDS = {
+    "grounded": "ground grounded landed down moored parked stowed stopped off idle maintenance failure repair",
+    "launching": "launch launching ascending ascent climbing",
+    "operating": "operating operation operational flying aloft airborne up on running collecting working",
+    "descending": "descend descending descent landing",
+}
+_MODE_NUMBERS = {word: MODES.index(mode) for mode, words in _MODE_WORDS.items() for word in words.split()}
+#: Volumes that change this often, and nearly always upwards, are a meter's.
+_TELLING_CHANGES = 20
+
+
+def read_telemetry(source: LogSource, form: LogFormat, growing: bool = False) -> Telemetry:
+    """In a `growing` file, a last row that has no line end yet is left for later."""
+    check_mapped(form.names, ["time", *_QUANTITIES], "telemetry.names")
+    check_mapped(form.units, list(_QUANTITIES), "telemetry.units")
+    if isinstance(source, pd.DataFrame | xr.Dataset):
+        return telemetry_of(_table_in_memory(source, "the telemetry", form), form)
+    paths = find_files(source if isinstance(source, list) else [str(source)])
+    parts = [telemetry_of(log_table(path, kind, form, growing), form) for path, kind in unpacked(paths)]
+    if len(forms := {part.water_is for part in parts} - {None}) > 1:
+        raise WeatherError(f"the telemetry files give the water as {' and as '.join(map(str, forms))}. Use one form.")
+    return replace(
+        parts[0],
+        readings=in_order(joined([part.readings for part in parts])),
+        water_is=next(iter(forms), None),
+        source=parts[0].source + (f" and {len(parts) - 1} more" if parts[1:] else ""),
+        warnings=list(dict.fromkeys(note for part in parts for note in part.warnings)),
+    )
+
+
+def log_table(path: Path, kind: str, form: LogFormat, growing: bool) -> Table:
+    if kind in ("text", "xlsx"):
+        return read_table(path, kind, form, _QUANTITIES, "telemetry", growing)
+    with opened(path, kind) as (dataset, *_):
+        clock = read_clock(dataset, form.names.get("time"), path.name)
+        if clock.time is None or clock.dim is None:
+            raise WeatherError(f"{path.name} has no time axis. Name it with --set telemetry.names.time=NAME.")
+        along = {name: each.squeeze() for name, each in dataset.data_vars.items() if clock.dim in each.dims}
+        columns = {name: ("time", each.values, each.attrs) for name, each in along.items() if each.ndim == 1}
+        return _table_in_memory(xr.Dataset(columns, {"time": clock.time}), path.name, replace(form, time_zone="UTC"))
+
+
+def _table_in_memory(data: pd.DataFrame | xr.Dataset, name: str, form: LogFormat) -> Table:
+    """By way of text, so that names and units are recognised as in any table."""
+    if isinstance(data, xr.Dataset):
+        stated = {each: f"{each} ({data[each].units})" for each in data.data_vars if "units" in data[each].attrs}
+        data = data.to_dataframe().rename(columns=stated)
+        form = replace(form, names={role: each for role, each in form.names.items() if role != "time"})
+    with tempfile.TemporaryDirectory(prefix="airhes-") as folder:
+        data.to_csv(Path(folder, name), index=data.index.dtype.kind not in "iu", float_format="%.16e")
+        plain = replace(form, decimal_mark=".", encoding="utf-8")
+        return read_table(Path(folder, name), "text", plain, _QUANTITIES, "telemetry")
+
+
+def telemetry_of(table: Table, form: LogFormat, from_line: int = 0) -> Telemetry:
+    """The rows of a table from a line on. Those before it only help to tell how it is written."""
+    for role in ("water", *form.names.keys() - {"time"}):
+        if role not in table.cells:
+            raise WeatherError(
+                f"{table.file} has no column for {role}, only: {', '.join(table.holds)[:400]}. "
+                + ("Call it water_m3_per_h, or name" if role == "water" else "Name")
+                + f" it with --set telemetry.names.{role}=NAME."
+            )
+    readings = {name: np.full(len(table.time), np.nan) for name in READINGS}
+    readings["water"], water_is, has_unit = _water(table, form)
+    for role in (role for role in READINGS[1:] if role in table.cells):
+        try:
+            readings[role] = _modes(table) if role == "mode" else _reading(table, role)
+        except WeatherError as error:
+            if role in form.names or role in form.units:
+                raise
+            table.warnings.append(f"The column {table.names[role]} is not used: {error}")
+    new = table.lines >= from_line
+    time_s = table.time.astype("datetime64[s]").view(np.int64)
+    readings = {name: values[new] for name, values in (readings | {"time_s": time_s}).items()}
+    ordered = in_order(readings)
+    kept = ordered["water"][np.searchsorted(ordered["time_s"], readings["time_s"])]
+    if revised := int(np.sum(np.isfinite(readings["water"]) & (readings["water"] != kept))):
+        table.warnings.append(f"{revised:,} times come again in {table.file} with other water. The later row counts.")
+    used = [table.names[role] for role in READINGS if np.isfinite(ordered[role]).any()]
+    notes = [f"The columns used from {table.file} are: {', '.join(used)}."] * bool(used) + table.assumptions
+    if water_is != "meter":
+        notes.append(f"Each row's time is the {form.stamps} of its interval (telemetry.stamps).")
+    return Telemetry(ordered, water_is, form.stamps, table.file, has_unit, notes, table.warnings)
+
+
+def _reading(table: Table, role: str) -> Array:
+    values = table.numbers(role, np.inf if role in ("height", "tension", "peak_tension") else 0.0)
+    if role == "operating_share":
+        table.units[role] = table.units[role] or "1"
+    return table.converted(role, values, _QUANTITIES[role])
+
+
+def _water(table: Table, form: LogFormat) -> tuple[Array, WaterForm | None, bool]:
+    values, name = table.numbers("water", np.inf), table.names["water"]
+    unit, water_is = unit_key(table.units["water"]), form.water_is
+    if unit:
+        values = table.converted("water", values, _QUANTITIES["water"])
+    else:
+        table.warnings.append(
+            f"{name} in {table.file} has no unit, so its numbers are taken as they are, and a fitted efficiency means "
+            "nothing. If you know the unit, give it: --set telemetry.units.water=L/h."
+        )
+    if unit and water_is and (unit in _RATE) != (water_is == "rate"):
+        raise WeatherError(f"telemetry.water_is is {water_is}, but {name} is in {table.units['water']}. Change one.")
+    if water_is is None and unit not in _RATE:
+        changes = np.diff(values[np.argsort(table.time, kind="stable")])
+        changes = changes[np.abs(changes) > 0]
+        if re.search("(?i)meter|total|cumul", name) or (
+            len(changes) >= _TELLING_CHANGES and np.mean(changes > 0) > 0.9
+        ):
+            table.assumptions.append(f"{name} is taken as a running meter (telemetry.water_is).")
+            return values, "meter", bool(unit)
+        if unit:
+            return values, "volume" if len(changes) >= _TELLING_CHANGES else None, True
+    return values, water_is or "rate", bool(unit)
+
+
+def _modes(table: Table) -> Array:
+    words = [cell.strip().lower() for cell in table.cells["mode"]]
+    if unknown := sorted(set(words) - _MODE_NUMBERS.keys() - {"", "missing", "nan", "na"}):
+        table.warnings.append(
+            f"{table.names['mode']} in {table.file} has words such as {unknown[0][:40]!r}, which are taken as missing. "
+            f"The modes are {', '.join(MODES)}."
+        )
+    return np.array([_MODE_NUMBERS.get(word, np.nan) for word in words], float)

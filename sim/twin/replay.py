@@ -1,0 +1,156 @@
+"""The model, run beside a log. Where the log has the mode and the height, the model follows them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import xarray as xr
+
+from weather.form import Array
+
+from ..engine.flight import Physics
+from ..engine.outages import no_fly_periods_ms
+from ..engine.state import MODES, State
+from ..simulation import Simulation
+from .onboard import integrals, sample_means
+from .telemetry import Columns, take
+from .watch.alerts import MEASURES
+
+#: A row is compared only if the weather covers this share of it.
+_COVERED = 0.9
+_WHOLE = 0.999
+
+
+@dataclass(frozen=True)
+class Replay:
+    """*Expected* figures are for the logged mode and height. *Planned* ones are for the policy's own.
+
+    Random outages are left out, as the real plant has its own. The gas stands at its mean between two top-ups.
+    """
+
+    simulation: Simulation
+    working_height_m: float
+
+    @property
+    def gas_swing(self) -> float:
+        """The share of its gas by which a sound plant is above or below the mean."""
+        outages, leaks = self.simulation.outages, self.simulation.effects.outages
+        kept = (1 - outages.gas_loss_pct_per_day / 100) ** outages.top_up_interval_days
+        return (1 - kept) / 2 if leaks and self.simulation.plant.rig.gas_volume_m3 else 0.0
+
+    @property
+    def engine(self) -> Simulation:
+        return replace(self.simulation, effects=replace(self.simulation.effects, outages=False))
+
+    def first_state(self) -> State:
+        return State(gas_fraction=1 - self.gas_swing)
+
+    def compare(self, weather: xr.Dataset, rows: Columns, state: State | None = None) -> Columns:
+        """Measured beside modelled, for each *cell*: a row, a sample of weather or an hour, whichever is longest."""
+        state = state or self.first_state()
+        record = self.engine.record(weather)
+        first = 0 if state.time_ms is None else int(np.searchsorted(record.end_ms, state.time_ms, side="right"))
+        sky = record.sky(slice(first, len(record.start_ms)))
+        start_s, end_s = sky.start_ms // 1000, sky.end_ms // 1000
+        share, is_sure = self._logged_share(rows)
+        rows = rows | {"share": share, "is_sure": is_sure, "hours": (rows["end_s"] - rows["start_s"]) / 3600}
+        covered_h = integrals(start_s, end_s, np.ones(len(sky)), rows["start_s"], rows["end_s"])
+        rows = take(rows | {"covered_h": covered_h}, covered_h >= _COVERED * rows["hours"])
+        if not len(rows["hours"]):
+            return {name: np.empty(0) for name in MEASURES}
+
+        series = self.engine.run(weather, state=state).series
+        planned = {str(name): series[name].values[sky.rows - first] for name in series.data_vars}
+        at_work = (rows["share"] > _WHOLE) & rows["is_sure"]
+        logged_m = sample_means(rows, np.where(at_work, rows["height"], np.nan), start_s, end_s)
+        gas = np.full(len(sky), state.gas_fraction)
+        physics = Physics(self.engine.plant, self.engine.effects, self.engine.operations, sky, gas)
+        model = self._at_work(physics, planned, logged_m)
+
+        def over_rows(values: Array) -> Array:
+            return integrals(start_s, end_s, values, rows["start_s"], rows["end_s"]) / rows["covered_h"]
+
+        knows_mode = np.isfinite(rows["share"])
+        at_work |= ~knows_mode & (over_rows(planned["operating_share"]) > _WHOLE)
+        expected = {
+            name: np.where(knows_mode, rows["share"] * over_rows(model[name]), over_rows(planned[name]))
+            for name in ("water_m3_per_h", "catch_m3_per_h")
+        }
+        sample = np.maximum(np.searchsorted(start_s, rows["start_s"], side="right") - 1, 0)
+        firsts = np.flatnonzero(np.diff(start_s[sample] // 3600, prepend=-(2**62)))
+
+        def over_cells(where: Array, **columns: Array) -> Columns:
+            hours = np.add.reduceat(rows["hours"] * where, firsts)
+            return {
+                name: np.add.reduceat(np.where(where, values * rows["hours"], 0), firsts)
+                / np.where(hours, hours, np.nan)
+                for name, values in columns.items()
+            }
+
+        has = {name: np.isfinite(rows[name]) for name in ("water", "tension", "height", "wind")}
+        return {
+            "start_s": rows["start_s"][firsts],
+            "hours": np.add.reduceat(rows["hours"], firsts),
+            **over_cells(
+                has["water"],
+                water=rows["water"],
+                expected_water=expected["water_m3_per_h"],
+                expected_catch=expected["catch_m3_per_h"],
+                planned_water=over_rows(planned["water_m3_per_h"]),
+            ),
+            **over_cells(
+                has["tension"] & at_work,
+                tension=rows["tension"],
+                expected_tension=over_rows(model["tension_n"]),
+                tension_per_lift=over_rows(model["tension_per_lift"]),
+            ),
+            **over_cells(has["height"] & at_work, height=rows["height"], planned_height=over_rows(model["planned_m"])),
+            "peak_tension": np.fmax.reduceat(np.fmax(rows["tension"], rows["peak_tension"]), firsts),
+            "planned_peak_tension": np.maximum.reduceat(planned["peak_tension_n"], sample[firsts]),
+            **over_cells(has["wind"], wind=rows["wind"]),
+            **over_cells(
+                rows["hours"] > 0, freezing=over_rows(model["freezing"]), knows_mode=knows_mode, is_sure=rows["is_sure"]
+            ),
+        }
+
+    def in_step(self, state: State, rows: Columns) -> State:
+        """The model's state at the end of the rows, with the mode and height of the last, if it has them."""
+        share, rig = self._logged_share(take(rows, slice(-1, None)))[0][-1], self.simulation.plant.rig
+        if np.isnan(share):
+            return state
+        if share < 0.5 and rows["mode"][-1] != MODES.index("launching"):
+            return replace(state, mode="grounded", height_m=0.0, tether_m=0.0, ice_kg=0.0)
+        height_m = rows["height"][-1] if rows["height"][-1] > 0 else state.height_m or self.working_height_m
+        tether_m = min(height_m / (state.slope or rig.slope), rig.tether_length_m)
+        slope = height_m / tether_m if tether_m else 0.0
+        mode = "operating" if share >= 0.5 else "launching"
+        return replace(state, mode=mode, height_m=float(height_m), tether_m=float(tether_m), slope=float(slope))  # type: ignore[arg-type]
+
+    def _logged_share(self, rows: Columns) -> tuple[Array, Array]:
+        """The share of each row spent operating, where the log tells, and whether that is more than a snapshot."""
+        rig, lowest_m = self.simulation.plant.rig, self.simulation.operations.lowest_flight_m
+        share = np.where(np.isnan(rows["mode"]), np.nan, rows["mode"] == MODES.index("operating"))
+        if rig.tether_length_m:
+            share = np.where(np.isnan(share) & np.isfinite(rows["height"]), rows["height"] > lowest_m / 2, share)
+        for start_ms, end_ms in no_fly_periods_ms(self.simulation.outages) * self.simulation.effects.outages:
+            share[np.isnan(share) & (rows["start_s"] >= start_ms // 1000) & (rows["start_s"] < end_ms // 1000)] = 0
+        changes = np.abs(np.diff(share, prepend=share[:1], append=share[-1:])) > 0
+        is_given = np.isfinite(rows["operating_share"])
+        return np.where(is_given, rows["operating_share"], share), is_given | ~(changes[1:] | changes[:-1])
+
+    def _at_work(self, physics: Physics, planned: Columns, logged_m: Array) -> Columns:
+        """Outputs and loads in each sample, were the plant at work at the logged height, or else the planned one."""
+        planned_m, rig = planned["height_m"].copy(), physics.plant.rig
+        if len(idle := np.flatnonzero(planned["operating_share"] < _WHOLE)):
+            planned_m[idle] = physics.fly(self.working_height_m, idle).height_m
+        air = physics.sky.at(rig.standing_height_m or np.where(np.isnan(logged_m), planned_m, logged_m))
+        response = physics.plant.respond(air, physics.effects)
+        tension_n, _ = physics.tensions_n(air, response, None, 0.0)
+        upward_n = np.sqrt(np.maximum(tension_n**2 - response.drag_n**2, 0))
+        lift_n = np.maximum(response.buoyancy_n, response.weight_n) * (rig.tether_length_m > 0)
+        found = response.outputs | {
+            "planned_m": planned_m,
+            "tension_n": tension_n,
+            "tension_per_lift": lift_n * upward_n / np.maximum(tension_n, 1e-9),
+            "freezing": air.temperature_c < 0,
+        }
+        return {name: np.broadcast_to(values, len(physics.sky)) for name, values in found.items()}

@@ -1,0 +1,1 @@
+"""Finding where a plant departs from its model, and naming the fault."""

@@ -86,7 +86,7 @@ def forecast(
     warnings += [
         f"The forecast leaves out an open alert, whose likely cause is {alert.cause}."
         for alert in present.open_alerts
-        if alert.kind != "yield_loss"
+        if alert.measure != "share_of_water_lost" or present.catch_share == 1
     ]
     if len(members) < _FEW_MEMBERS:
         warnings.append(
@@ -160,9 +160,9 @@ def _present(
         present, watch = twin.monitor.present(), twin.monitor.watch()
     if present is None:
         raise ScenarioError("no row of the log has weather, so the present is not known. Add --weather FILE.")
-    is_torn = watch.flow.alert and watch.flow.alert.kind == "yield_loss" and not twin.notes
+    catch_share = 1.0 if twin.notes else watch.flow.catch_share  # Another scenario may have the loss in it already.
     open_alerts = [alert for alert in watch.alerts if alert.end_s is None]
-    return Start(present.state, present.weather, open_alerts, watch.flow.catch_share if is_torn else 1.0)
+    return Start(present.state, present.weather, open_alerts, catch_share)
 
 
 def _simulated(

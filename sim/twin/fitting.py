@@ -15,9 +15,11 @@ from .telemetry import Columns
 _CELL_LIMITS, _DAY_LIMITS = (4.0, 8.0), (3.0, 6.0)
 #: With no flow where this many standard deviations were expected, and no logged mode, the plant is taken as stopped.
 _STOP_SCORE = 2.5
+#: The cells this near to several stopped ones may be a part of the stop.
+_STOP_REACH = 6
 #: What the log cannot tell is held within about a factor of ten of where it started.
 _PRIOR_SD = np.log(10) / 2
-_SCAN = np.array([0.0, -0.5, 0.5, -1.0, 1.0, -2.0, 2.0, -4.0, 4.0])
+_SCAN = np.array([0.0, -0.5, 0.5, -1.0, 1.0, -1.5, 1.5, -2.0, 2.0, -4.0, 4.0])
 _STEP = 0.01
 #: No log is taken as more exact than this share of its mean.
 _LEAST_NOISE = 0.01
@@ -82,10 +84,18 @@ def fit(compare: Callable[[list[float]], Columns], parameters: list[Parameter]) 
         return np.column_stack([weighted(offsets + step) - weighted(offsets - step) for step in steps]) / (2 * _STEP)
 
     sizes = np.array([[np.nanmean(np.abs(first[name])) or 1.0] for name in channels])
-    for axis in np.eye(len(offsets)):  # The loss may be flat at the start, as it is for a hose that is never full.
-        losses = [np.sum(_soft(errors(offsets + step * axis) / sizes) * sure_h) for step in _SCAN]
-        offsets = offsets + _SCAN[np.argmax(losses <= np.min(losses) * (1 + 1e-3))] * axis
+
+    def scanned(offsets: Array) -> Array:
+        """The loss may be flat around the start, as it is for the friction of a hose that is never full."""
+        for axis in np.eye(len(offsets)):
+            losses = [np.sum(_soft(errors(offsets + step * axis) / sizes) * sure_h) for step in _SCAN]
+            offsets = offsets + _SCAN[np.argmax(losses <= np.min(losses) * (1 + 1e-3))] * axis
+        return offsets
+
+    offsets = scanned(offsets)
     weights = sure_h / sizes**2 / np.sqrt(1 + (errors(offsets) / sizes / 10) ** 2)
+    if len(offsets) > 1:
+        offsets = scanned(least_squares(weighted, offsets, slopes, xtol=1e-3, max_nfev=10).x)
     for _ in range(_ROUNDS):
         offsets = least_squares(weighted, offsets, slopes, xtol=1e-4, ftol=1e-7, max_nfev=25).x
         trust = np.array([_trust(cells_at(*offsets), name) for name in channels]) * (sure_h > 0)
@@ -113,6 +123,7 @@ def _trust(cells: Columns, name: str) -> Array:
     measured, expected, hours = cells[name][known], cells[f"expected_{name}"][known], cells["hours"][known]
     scores = (measured - expected) / _spread(measured - expected, expected)
     stopped = (measured < 0.1 * expected) & (scores < -_STOP_SCORE) & (cells["knows_mode"][known] < 0.5)
+    stopped |= np.convolve(stopped, np.ones(_STOP_REACH * 2 + 1))[_STOP_REACH:-_STOP_REACH] >= 3
     weight = _fading(scores, _CELL_LIMITS) * ~stopped
     day = np.unique(cells["start_s"][known] // 86400, return_inverse=True)[1]
     error, size = (np.bincount(day, weight * hours * each) for each in (measured - expected, expected))

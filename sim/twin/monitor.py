@@ -25,6 +25,8 @@ from .watch.watch import Watch
 BLOCK_S = 32 * 86400
 #: Less than this share of the plant's rated flow is too little to judge by.
 _TRICKLE = 0.02
+#: One repair in twelve takes this many times the mean.
+_LONG_REPAIR = 2.5
 
 
 @dataclass(frozen=True)
@@ -116,9 +118,13 @@ class Monitor:
         return True
 
     def _go_on_from(self, first: int) -> None:
-        store, plant = self.store, self.replay.simulation.plant
-        overload_n = plant.rig.strength_n / self.replay.simulation.operations.overload_safety_factor
-        limits = Limits(_TRICKLE * plant.rated_output, overload_n, self.replay.gas_swing)
+        store, simulation = self.store, self.replay.simulation
+        limits = Limits(
+            trickle_m3_per_h=_TRICKLE * simulation.plant.rated_output,
+            overload_n=simulation.plant.rig.strength_n / simulation.operations.overload_safety_factor,
+            gas_swing=self.replay.gas_swing,
+            longest_stop_h=_LONG_REPAIR * simulation.outages.mttr_h * simulation.effects.outages,
+        )
         state, watch = self._before(first)
         for name in ("state", "cells", "waiting"):
             store.drop(name, first)

@@ -1,8 +1,11 @@
 import tempfile
+import time
 
+import numpy as np
 import pandas as pd
 
 import scenarios
+from tests.scenarios.twin import logs
 from tests.weather import gridded
 
 from .timing import benchmark, best_s, command_s, in_new_process, yardsticks
@@ -66,10 +69,48 @@ def command():
 def reading():
     with tempfile.TemporaryDirectory() as folder:
         for month in pd.period_range("2010-01", "2019-12", freq="M"):
-            time = pd.date_range(month.start_time, month.end_time, freq="h")
-            gridded.era5(time).to_netcdf(f"{folder}/{month}.nc", encoding={name: {"zlib": True} for name in "uvtz"})
+            hours = pd.date_range(month.start_time, month.end_time, freq="h")
+            gridded.era5(hours).to_netcdf(f"{folder}/{month}.nc", encoding={name: {"zlib": True} for name in "uvtz"})
         for years, pattern in ((5, "201[0-4]"), (10, "201?")):
             source = f"weather.Source(files=('{folder}/{pattern}-*.nc',), latitude_deg=28.25, longitude_deg=-16.5)"
             seconds, megabytes = in_new_process("import weather", f"weather.read({source})")
             goal = "15 s, 1000 MB" if years == 10 else ""
             yield f"One site from {years} years of monthly ERA5 files", f"{seconds:.1f} s, {megabytes:.0f} MB", goal
+
+
+@benchmark
+def twin():
+    scenario = scenarios.load("pilot-sized", {"weather.years": 10.1})
+    log = scenario.simulate().series.to_dataframe()[["mode", "height_m", logs.WATER, "wind_speed_m_s", "lwc_g_m3"]]
+    with tempfile.TemporaryDirectory() as folder:
+        path = f"{folder}/log.csv"
+        log[:8760].to_csv(path)
+        seconds = command_s("twin", "calibrate", "pilot-sized", "--telemetry", path, repeats=1)
+        yield "`airhes twin calibrate`, a year of hours", f"{seconds:.1f} s", "10 s"
+        for years in (1, 10):
+            log[: years * 8760].to_csv(path)
+            scenarios.monitor(scenario, path, state=folder)
+            start = time.perf_counter()
+            for first in years * 8760 + 24 * np.arange(32):
+                log[first : first + 24].to_csv(path, mode="a", header=False)
+                scenarios.monitor(scenario, path, state=folder)
+            measured = f"{1000 * (time.perf_counter() - start) / 32:.0f} ms"
+            yield f"A day added to a monitor's log, in year {years + 1}", measured, "the same" * (years > 1)
+
+
+@benchmark
+def twin_skill():
+    value, low, high = logs.fitted_efficiencies(range(200), years=1)
+    yield "Error of the fitted efficiency, 200 years", f"{100 * np.abs(value - 1).max():.1f} % at most", "3 %"
+    yield "Its 95 % intervals cover the truth", f"{100 * np.mean((low < 1) & (high > 1)):.0f} %", "95 %"
+    for columns in ([logs.WATER], ["mode", "height_m", "tension_n", logs.WATER]):
+        count = np.mean(logs.false_alerts("coastal-desert", range(50), columns))
+        yield f"Alerts in a sound year, of 50, with {', '.join(columns)}", f"{count:.2f}", "1"
+    hours = logs.collecting_hours_to_find_a_loss(range(100))
+    yield (
+        "Collecting hours to find a loss of 30 %, 100 trials",
+        f"{np.median(hours):.0f}, at most {max(hours)}",
+        "3 days",
+    )
+    water, load = 100 * logs.forecast_hits(range(300), runs=100).mean(axis=1)
+    yield "80 % ranges hold the outcome, 300 forecasts", f"water {water:.0f} %, peak load {load:.0f} %", "80 %"

@@ -133,7 +133,8 @@ def _readings(name: str, aliases: str | None) -> list[tuple[int, str]]:
 
 def _unit(quantity: Quantity, tail: str, brackets: list[str], stated: list[str], is_chosen: bool) -> str | None:
     """The column's unit; None if its brackets show that it holds another statistic, as in `Wind (max)`."""
-    if not is_chosen and any(re.search(r"\b(max|min|std|sd|dev|dir\w*|flag)\b", text) for text in brackets):
+    others = [text for text in brackets if unit_key(text) not in quantity.units]
+    if not is_chosen and any(re.search(r"\b(max|min|std|sd|dev|dir\w*|flag)\b", text) for text in others):
         return None
     given = [text for text in (tail, *brackets, *stated) if _FILLER.sub("", _folded(text)).strip(" -")]
     known = [text for text in given if unit_key(text) in quantity.units]

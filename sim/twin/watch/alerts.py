@@ -62,3 +62,5 @@ class Limits:
     trickle_m3_per_h: float
     overload_n: float
     gas_swing: float
+    #: Where the log has no mode, a shorter time with no flow is taken as a repair.
+    longest_stop_h: float

@@ -12,8 +12,8 @@ _UNFORESEEN = 1.25
 _STUCK_H, _STUCK_CELLS, _AT_ODDS_CELLS = 12.0, 4, 3
 #: With nothing to compare a reading with, it must have changed this often before, and stand still for this long.
 _LIVELY_CHANGES, _STUCK_ALONE_H = 48, 36.0
-#: A stop that the log does not explain is taken as a repair for this many hours of expected flow.
-_LONGEST_STOP_H = 72.0
+#: A stop must span this many hours in which water was expected.
+_DRY_H = 18.0
 
 
 @dataclass
@@ -82,7 +82,7 @@ class Stop:
     hours: float = 0.0
     alert: Alert | None = None
 
-    def see(self, cell: Cell, is_dry: bool) -> Alert | None:
+    def see(self, cell: Cell, is_dry: bool, limits: Limits) -> Alert | None:
         if self.alert and self.first:
             self.alert.water_lost_m3 = cell.short_of_expected_m3 - self.first.short_of_expected_m3
         if not is_dry:
@@ -91,7 +91,7 @@ class Stop:
             self.first, self.hours, self.alert = None, 0.0, None
             return ended
         self.first, self.hours = self.first or cell, self.hours + cell.hours
-        if self.hours >= _LONGEST_STOP_H and not self.alert:
+        if self.hours >= _DRY_H and cell.end_s - self.first.start_s > 3600 * limits.longest_stop_h and not self.alert:
             cause = "a stuck sensor, a fully blocked hose or a long stop"
             self.alert = Alert("no_flow", self.first.start_s, cell.end_s, None, cause, 1.0, "share_of_water_lost")
         return None

@@ -4,22 +4,30 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from weather.form import Array
+
 from .alerts import Alert, Cell, Limits
 from .drift import Drift
 
-#: One fault is named alone if the other leaves this many times its squared error.
+#: One fault is named alone if each other leaves this many times its squared error.
 _CLEARLY = 1.1
 _NOTHING = 0.05
+_TORN, _LEAKING, _BLOCKED = "a torn mesh", "a leak on the way down", "a blocked hose"
 _RECENT_CELLS = 24
 
 
 @dataclass
 class Flow(Drift):
-    """A torn mesh scales the catch. A blocked hose caps the flow, and leaves small flows as they were."""
+    """A torn mesh scales the catch, and a leak scales what the hose passes. A blocked hose leaves small flows alone."""
 
     GUESS = 0.12
-    catch_share: float = 1.0
-    cap_m3_per_h: float | None = None
+    fault: str = _TORN
+    #: The share of the catch or of the flow that is left, or the cap in m3/h.
+    left: float = 1.0
+
+    @property
+    def catch_share(self) -> float:
+        return self.left if self.alert and self.fault == _TORN else 1.0
 
     def shortfall(self, cell: Cell) -> tuple[float, float]:
         return max(1 - cell.water / cell.expected_water, -2), cell.expected_water * cell.hours
@@ -28,28 +36,29 @@ class Flow(Drift):
         return 0.11
 
     def under_fault(self, cell: Cell) -> float:
-        most = self.catch_share * cell.expected_catch if self.cap_m3_per_h is None else self.cap_m3_per_h
-        return max(1 - most / cell.expected_water, 0)
+        scaled = {_TORN: cell.expected_catch, _LEAKING: cell.expected_water, _BLOCKED: 1.0}[self.fault]
+        return max(1 - self.left * scaled / cell.expected_water, 0)
 
     def diagnose(self, alert: Alert) -> None:
         water, expected, catch = np.array([(c.water, c.expected_water, c.expected_catch) for c in self.evidence]).T
 
-        def best(most: np.ndarray, tried: np.ndarray) -> tuple[float, float]:
-            errors = np.sum((water - np.minimum(tried[:, None] * most, expected)) ** 2 / expected, axis=1)
-            return float(tried[np.argmin(errors)]), float(errors.min())
+        def best(scaled: Array, tried: Array) -> tuple[float, float]:
+            errors = np.sum((water - np.minimum(tried[:, None] * scaled, expected)) ** 2 / expected, axis=1)
+            return float(errors.min()), float(tried[np.argmin(errors)])
 
-        self.catch_share, torn = best(catch, np.geomspace(0.005, 1, 400))
-        cap, blocked = best(np.ones(len(water)), np.linspace(0, expected.max(), 400))
-        self.cap_m3_per_h = cap if blocked < torn else None
-        is_clear = max(torn, blocked) > _CLEARLY * min(torn, blocked) + 1e-4 * expected.sum()
+        shares, caps = np.geomspace(0.005, 1, 400), np.linspace(0, expected.max(), 400)
+        fits = {_TORN: best(catch, shares), _LEAKING: best(expected, shares), _BLOCKED: best(np.ones(len(water)), caps)}
+        plausible = _CLEARLY * min(fits.values())[0] + 1e-4 * expected.sum()
+        causes = sorted((name for name in fits if fits[name][0] <= plausible), key=lambda name: fits[name])
+        if _TORN in causes and _LEAKING in causes:  # While the hose has room, the two look the same.
+            causes = list(dict.fromkeys(_TORN if name == _LEAKING else name for name in causes))
+        self.fault, self.left = causes[0], fits[causes[0]][1]
+        alert.kind, alert.cause = "yield_loss", ", or else ".join(causes)
         alert.size, alert.measure = float(1 - water.sum() / expected.sum()), "share_of_water_lost"
         if water.sum() < _NOTHING * expected.sum():
             alert.kind, alert.cause = "no_flow", "a stuck sensor or a fully blocked hose"
-        elif blocked < torn:
-            alert.kind, alert.size, alert.measure = "capped_flow", cap, "cap_m3_per_h"
-            alert.cause = "a blocked hose" if is_clear else "a blocked hose, or else a torn mesh"
-        else:
-            alert.kind, alert.cause = "yield_loss", "a torn mesh" if is_clear else "a torn mesh, or else a blocked hose"
+        elif self.fault == _BLOCKED:
+            alert.kind, alert.size, alert.measure = "capped_flow", self.left, "cap_m3_per_h"
 
 
 @dataclass

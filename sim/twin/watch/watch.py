@@ -14,6 +14,8 @@ from .shortfalls import Flow, Height, Lift
 
 #: Flow under this share of the expected is none. Lift is judged where it makes this share of the tension.
 _DRY, _LIGHT_WIND = 0.1, 0.4
+#: The water of a plant that has lost lift and sunk to this share of its height is put down to that.
+_SUNK = 0.95
 
 
 @dataclass
@@ -82,9 +84,10 @@ class Watch:
         ended = [self.stuck_water.see(cell, cell.water, cell.expected_water)]
         if _is_blind(self.stuck_water, self.flow) or self.stuck_wind.alert:
             return ended
-        if cell.is_sure > 0.5 and cell.expected_water > limits.trickle_m3_per_h:
+        is_sinking = (self.lift.alert or self.height.alert) and cell.height < _SUNK * cell.planned_height
+        if cell.is_sure > 0.5 and not is_sinking and cell.expected_water > limits.trickle_m3_per_h:
             may_be_down = cell.knows_mode < 0.5 and cell.water < _DRY * cell.expected_water
-            ended += [self.stop.see(cell, may_be_down), None if may_be_down else self.flow.see(cell, limits)]
+            ended += [self.stop.see(cell, may_be_down, limits), None if may_be_down else self.flow.see(cell, limits)]
         return ended
 
     def _see_lift(self, cell: Cell, limits: Limits) -> list[Alert | None]:

@@ -35,7 +35,7 @@ def write_example(folder: Path) -> list[Path]:
     weather = sound.load_weather().sel(time=slice(np.datetime64(_UNTIL) - np.timedelta64(1, "s")))
     before = sound.simulate(weather, until=TORN_ON)
     torn = sound.changed({"plant.efficiency_factor": EFFICIENCY * (1 - TORN_SHARE)})
-    log = with_noise(xr.concat([before.series, torn.simulate(weather, state=before.state).series], "time"), seed=1)
+    log = with_noise(xr.concat([before.series, torn.simulate(weather, state=before.state).series], "time"), seed=2)
     save_site(weather, weather_file)
     scenario_file.write_text(f'base = "{_SITE}"\n\n[weather]\nfiles = ["{weather_file.name}"]\n', "utf-8")
     for path, rows in ((early_file, log[log.index < _CALIBRATED_UNTIL]), (log_file, log)):

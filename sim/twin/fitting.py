@@ -20,6 +20,7 @@ _STOP_REACH = 6
 #: What the log cannot tell is held within about a factor of ten of where it started.
 _PRIOR_SD = np.log(10) / 2
 _SCAN = np.array([0.0, -0.5, 0.5, -1.0, 1.0, -1.5, 1.5, -2.0, 2.0, -4.0, 4.0])
+_FAR_STARTS = (2.0, 3.5, -2.0)
 _STEP = 0.01
 #: No log is taken as more exact than this share of its mean.
 _LEAST_NOISE = 0.01
@@ -85,17 +86,23 @@ def fit(compare: Callable[[list[float]], Columns], parameters: list[Parameter]) 
 
     sizes = np.array([[np.nanmean(np.abs(first[name])) or 1.0] for name in channels])
 
-    def scanned(offsets: Array) -> Array:
-        """The loss may be flat around the start, as it is for the friction of a hose that is never full."""
-        for axis in np.eye(len(offsets)):
-            losses = [np.sum(_soft(errors(offsets + step * axis) / sizes) * sure_h) for step in _SCAN]
-            offsets = offsets + _SCAN[np.argmax(losses <= np.min(losses) * (1 + 1e-3))] * axis
-        return offsets
+    def loss(offsets: Array) -> float:
+        return float(np.sum(_soft(errors(offsets) / sizes) * sure_h))
 
-    offsets = scanned(offsets)
+    def best_of(tried: list[Array]) -> Array:
+        """The first that is as good as any."""
+        losses = np.array([loss(each) for each in tried])
+        return tried[np.argmax(losses <= losses.min() * (1 + 1e-3))]
+
+    axes = np.eye(len(offsets))
+    for axis in axes:
+        offsets = best_of([offsets + step * axis for step in _SCAN])
     weights = sure_h / sizes**2 / np.sqrt(1 + (errors(offsets) / sizes / 10) ** 2)
-    if len(offsets) > 1:
-        offsets = scanned(least_squares(weighted, offsets, slopes, xtol=1e-3, max_nfev=10).x)
+    # A parameter may have no effect at its start, as the friction of a hose that is never full, and so hide the truth.
+    flat = axes[~slopes(offsets)[: -len(offsets)].any(axis=0)] if len(offsets) > 1 else []
+    starts = [offsets, *(offsets + step * axis for axis in flat for step in _FAR_STARTS)]
+    if starts[1:]:
+        offsets = best_of([least_squares(weighted, each, slopes, xtol=1e-3, max_nfev=10).x for each in starts])
     for _ in range(_ROUNDS):
         offsets = least_squares(weighted, offsets, slopes, xtol=1e-4, ftol=1e-7, max_nfev=25).x
         trust = np.array([_trust(cells_at(*offsets), name) for name in channels]) * (sure_h > 0)

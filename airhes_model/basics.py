@@ -8,6 +8,7 @@ Floats: TypeAlias = Any
 
 WATER_KG_M3 = 1000.0
 SECONDS_PER_HOUR = 3600.0
+STANDARD_GRAVITY_M_S2 = 9.80665
 
 
 class DesignError(ValueError):

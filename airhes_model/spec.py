@@ -8,12 +8,14 @@ import numpy as np
 
 from .basics import key
 from .collectors import COLLECTORS, Collector
+from .common import KIND, Earnings, Thresholds, Wind
 
 
 @dataclass(frozen=True, kw_only=True)
 class Plant:
     """The hardware."""
 
+    kind: Literal["airhes"] = key("airhes", KIND)
     collector: str | Collector = key("raschel-single", "raschel-single, raschel-double, kite-fabric, or your own table")
     area_m2: float = key(166.0, "Area of the collector", gt=0, le=1e9)
     angle_deg: float = key(44.0, "Set angle between the collector and the wind", gt=0, le=90)
@@ -35,28 +37,28 @@ class Plant:
         return COLLECTORS[self.collector] if isinstance(self.collector, str) else self.collector
 
     @property
+    def standing_height_m(self) -> float | None:
+        return None if self.tether_length_m else self.mesh_height_m
+
+    @property
     def wet_mass_kg_m2(self) -> float:
         return self.material.mass_kg_m2 * self.weight_factor
 
 
 @dataclass(frozen=True, kw_only=True)
-class Control:
+class Control(Thresholds):
     """How the plant sheds load as the wind rises."""
 
     angle: Literal["fixed", "regulated", "free-hanging"] = key("fixed", "fixed, regulated or free-hanging")
     vm_m_s: float | None = key(None, "Reduce a regulated angle above this wind", gt=0, le=150)
     vs_m_s: float | None = key(None, "Reef above this wind", gt=0, le=150)
-    vd_m_s: float = key(20.0, "Descend above this wind", gt=0, le=150)
-    vr_m_s: float = key(0.0, "The least wind to launch and stay up", ge=0, le=150)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Basis:
+class Basis(Wind):
     """The climate that the plant is sized for, and how the closed form averages over it."""
 
-    method: Literal["paper", "exact"] = key("exact", "exact: the integral; paper: the sum over whole wind speeds")
-    mean_wind_m_s: float = key(10.0, "Mean wind at the working height", ge=0.1, le=60)
-    weibull_shape: float = key(2.0, "Weibull shape of the wind; 2 is Rayleigh, which paper always takes", ge=1, le=20)
+    method: Literal["paper", "exact"] = key("exact", "exact: the integral; paper: the sum over whole Rayleigh winds")
     lwc_g_m3: float = key(0.3, "Liquid water content inside cloud", gt=0, le=10)
     cloud_cover_pct: float = key(67.0, "Share of the time in cloud", gt=0, le=100)
     angle_step_deg: float = key(0.01, "The paper method rounds angles up to this step", gt=0, le=10)
@@ -86,7 +88,7 @@ class Constants:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Prices:
+class Prices(Earnings):
     """What the parts cost and what the products earn."""
 
     fibre_usd_kg: float = key(100.0, "Price of the hose's fibre", ge=0, le=1e9)
@@ -98,9 +100,6 @@ class Prices:
     posts_usd: float = key(0.0, "Posts and other fixed costs", ge=0, le=1e12)
     build_factor: float = key(2.0, "Cost of the built parts over that of their materials", ge=1, le=100)
     water_usd_m3: float = key(1.0, "Value of water", ge=0, le=1e9)
-    electricity_usd_kwh: float = key(0.1, "Value of electricity", ge=0, le=1e9)
-    lifetime_years: float = key(10.0, "Life of the plant", gt=0, le=1000)
-    hours_per_year: float = key(8760.0, "Hours in a year of income", gt=0, le=8784)
 
 
 @dataclass(frozen=True)

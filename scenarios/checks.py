@@ -1,6 +1,7 @@
 """What no single key can tell: whether the keys of a scenario agree with each other."""
 
-from airhes_model import COLLECTORS, Plant
+from airhes_model import COLLECTORS, Control, Plant
+from airhes_model.pilot_unit.spec import UnitPlant
 from sim import Rules
 
 from .errors import ScenarioError
@@ -15,6 +16,9 @@ def check_control(control: Rules) -> None:
             f"the thresholds are in the wrong order: control.vr_m_s ({control.vr_m_s:g}) must be below "
             f"control.vd_m_s ({control.vd_m_s:g}), or the plant never flies."
         )
+
+
+def check_shedding(control: Control) -> None:
     for key, wind in (("vm_m_s", control.vm_m_s), ("vs_m_s", control.vs_m_s)):
         if wind is not None and wind > control.vd_m_s:
             raise ScenarioError(
@@ -37,17 +41,20 @@ def check_relaunch(control: Rules) -> None:
         )
 
 
-def check_collector(plant: Plant, control: Rules) -> None:
+def check_collector_name(plant: Plant) -> None:
     if isinstance(plant.collector, str) and plant.collector not in COLLECTORS:
         raise ScenarioError(
             f"plant.collector is {plant.collector!r}. Did you mean {nearest(plant.collector, COLLECTORS)}? "
             f"There are {', '.join(COLLECTORS)}, or give a table of your own."
         )
+
+
+def check_angle(plant: Plant | UnitPlant, control: Control) -> None:
     material = plant.material
     if control.angle == "free-hanging" and not material.can_hang:
         raise ScenarioError(
             "only a mesh with no lift, and with coefficients up to 90 degrees, can hang free. "
-            'Set control.angle to "fixed" or "regulated", or choose another plant.collector.'
+            'Set control.angle to "fixed" or "regulated", or choose another collector.'
         )
     if plant.angle_deg > material.angle_deg[-1]:
         raise ScenarioError(

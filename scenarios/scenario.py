@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, fields, replace
 from functools import cached_property
 from pathlib import Path
@@ -13,8 +13,6 @@ import xarray as xr
 
 import sim
 import weather
-from airhes_model import Basis, Constants, Plant, Prices, Spec
-from sim.twin.reading import LogFormat
 from weather.reading.files import find_files
 from weather.timeline import usual_step_s
 
@@ -23,6 +21,7 @@ from .errors import ScenarioError
 from .files import layers
 from .files.keys import build, keys_of, nearest
 from .files.writing import to_toml
+from .kinds import KINDS, Kind
 from .policies import make_policy
 from .uncertainty import Uncertainty
 from .wording import DEFAULT_PRESET
@@ -31,25 +30,32 @@ Progress = Callable[[float], None]
 
 #: The design climate's cloud starts this far under the working height.
 _CLOUD_BELOW_M = 200.0
+_FROM_DESIGN = ("mean_wind_m_s", "weibull_shape", "lwc_g_m3", "cloud_cover_pct")
 _LONGEST_STEP_H = 24
 
-TABLES: dict[str, type] = {
-    "plant": Plant,
-    "control": sim.Rules,
-    "design": Basis,
+#: The tables of a scenario file, in their order. Those that are None follow the plant's kind, which may not have them.
+_TABLES: dict[str, type | None] = {
+    "plant": None,
+    "control": None,
+    "design": None,
     "weather": tables.Weather,
     "estimate": weather.Estimate,
     "effects": sim.Effects,
     "operations": sim.Operations,
     "outages": sim.Outages,
-    "supply": tables.Supply,
+    "store": None,
+    "supply": None,
     "finance": tables.Finance,
-    "prices": Prices,
-    "constants": Constants,
+    "prices": None,
+    "constants": None,
     "report": tables.Report,
     "uncertainty": Uncertainty,
     "optimize": tables.Optimize,
-    "telemetry": LogFormat,
+    "telemetry": None,
+}
+TABLES = {
+    kind.name: {name: table for name, shared in _TABLES.items() if (table := shared or kind.tables.get(name))}
+    for kind in KINDS.values()
 }
 
 
@@ -74,28 +80,26 @@ class Scenario:
         #: The keys that were set, as opposed to those left at their defaults.
         self.given = given
         self.name, self.description = str(given.get("name") or "scenario"), str(given.get("description") or "")
-        self.table_types = TABLES
+        self.kind = self._kind()
+        self.table_types = TABLES[self.kind.name]
         self._check_tables()
-        self.plant: Plant = self._table("plant")
-        self.control: sim.Rules = self._table("control")
-        self.design: Basis = self._table("design")
-        self.constants: Constants = self._table("constants")
+        self.plant, self.control, self.design = self._table("plant"), self._table("control"), self._table("design")
+        self.constants, self.prices = self._table("constants"), self._table("prices")
         self.weather: tables.Weather = self._weather_table()
         self.estimate: weather.Estimate = self._table("estimate")
-        self.effects: sim.Effects = self._table("effects")
+        self.effects: sim.Effects = self._effects_table()
         self.operations: sim.Operations = self._table("operations")
         self.outages: sim.Outages = self._table("outages", seed=self.weather.seed)
-        self.supply: tables.Supply = self._table("supply")
         self.finance: tables.Finance = self._table("finance")
-        self.prices: Prices = self._table("prices")
         self.report: tables.Report = self._table("report")
         self.uncertainty: Uncertainty = self._table("uncertainty")
         self.optimize: tables.Optimize = self._table("optimize")
-        self.telemetry: LogFormat = self._table("telemetry")
+        #: None where the kind of plant has no such table.
+        self.store, self.supply, self.telemetry = self._table("store"), self._table("supply"), self._table("telemetry")
         if self.uncertainty.ranges:
             self.uncertainty.spreads(keys_of(self.table_types))
         checks.check_control(self.control)
-        checks.check_collector(self.plant, self.control)
+        self.kind.check(self)
 
     def changed(self, overrides: Mapping[str, Any]) -> Scenario:
         """This scenario with other values for some keys. None returns a key to its default."""
@@ -125,12 +129,12 @@ class Scenario:
 
     @property
     def working_height_m(self) -> float:
-        return self.control.height_m if self.plant.tether_length_m else self.plant.mesh_height_m
+        return self.plant.standing_height_m or self.control.height_m
 
     @cached_property
-    def built(self) -> sim.AirHES:
-        """The plant, sized by its closed form."""
-        return sim.AirHES(Spec(self.plant, self.control, self.design, self.constants, self.prices))
+    def built(self) -> Any:
+        """The plant for the engine, sized by its closed form."""
+        return self.kind.build(self)
 
     def closed_form(self) -> dict[str, Any]:
         """Size, yield and cost in the design climate."""
@@ -139,8 +143,8 @@ class Scenario:
     def load_weather(self, progress: Progress | None = None) -> xr.Dataset:
         """Read the scenario's weather files, or generate its weather if it names none."""
         if not self.weather.files:
-            return weather.generate(self.weather)
-        return weather.read(self.weather, self.estimate, progress)
+            return self.kind.prepared(self, weather.generate(self.weather))
+        return self.kind.prepared(self, weather.read(self.weather, self.estimate, progress))
 
     def simulation(self, policy: sim.Policy | None = None) -> sim.Simulation:
         checks.check_height(self.control, self.built.rig.tether_length_m)
@@ -174,7 +178,7 @@ class Scenario:
 
     def usable(self, record: xr.Dataset | None) -> xr.Dataset:
         """The weather, if it can tell what this plant would do."""
-        record = self.load_weather() if record is None else record
+        record = self.load_weather() if record is None else self.kind.prepared(self, record)
         first = record["time"].values[:1000] if "time" in record else np.empty(0)
         if first.dtype.kind == "M" and (step_h := usual_step_s(first) / 3600) > _LONGEST_STEP_H:
             raise ScenarioError(
@@ -199,7 +203,9 @@ class Scenario:
         """The keys that bear on a run, with each glob replaced by its files."""
         used = {name: dict(vars(getattr(self, name))) for name in self.table_types}
         kept: type = weather.Source if self.weather.files else weather.Climate
-        used["weather"] = {field.name: used["weather"][field.name] for field in fields(kept)}
+        names = [*(field.name for field in fields(kept)), "latitude_deg", "longitude_deg"]
+        used["weather"] = {name: used["weather"][name] for name in names}
+        used["effects"] = {name: used["effects"][name] for name in self.kind.effects}
         if self.weather.files:
             used["weather"]["files"] = [str(path) for path in find_files(self.weather.files)]
         else:
@@ -212,11 +218,30 @@ class Scenario:
     def __repr__(self) -> str:
         return f"<Scenario {self.name}>"
 
+    def _kind(self) -> Kind:
+        plant = self.given.get("plant")
+        name = (plant.get("kind") if isinstance(plant, dict) else None) or "airhes"
+        if not isinstance(name, str) or name not in KINDS:
+            raise ScenarioError(
+                f"plant.kind is {name!r}. Did you mean {nearest(str(name), KINDS)}? There are {', '.join(KINDS)}."
+            )
+        return KINDS[name]
+
+    def _check_applies(self, name: str, keys: Iterable[str] = ()) -> None:
+        """Refuse a table or keys that only other kinds of plant have."""
+        for key in [f"{name}.{each}" for each in keys] or [name]:
+            if owners := [kind for kind, types in TABLES.items() if key in types or key in keys_of(types)]:
+                raise ScenarioError(
+                    f"{key} is for a plant of the kind {' or '.join(owners)}, and this one is {self.kind.name}. "
+                    "`airhes init --base PRESET` shows the keys that a plant has."
+                )
+
     def _check_tables(self) -> None:
         for name, table in self.given.items():
             if name in ("name", "description"):
                 continue
             if name not in self.table_types:
+                self._check_applies(name)
                 options = [*self.table_types] if isinstance(table, dict) else [*keys_of(self.table_types), "base"]
                 raise ScenarioError(
                     f"{name} is not a {'table' if isinstance(table, dict) else 'key'}. "
@@ -228,13 +253,26 @@ class Scenario:
                 )
 
     def _table(self, name: str, **defaults: Any) -> Any:
-        table = self.table_types[name]
+        if (table := self.table_types.get(name)) is None:
+            return None
         declared = {field.name for field in fields(table)}
         given = {
             key: value for key, value in self.given.get(name, {}).items() if value is not None or key not in declared
         }
-        built = build(table, name, given, keys_of(self.table_types) if given.keys() - declared else ())
+        if unknown := sorted(given.keys() - declared):
+            self._check_applies(name, unknown)
+        built = build(table, name, given, keys_of(self.table_types) if unknown else ())
+        defaults |= self.kind.defaults.get(name, {})
         return replace(built, **{key: value for key, value in defaults.items() if key not in given})
+
+    def _effects_table(self) -> sim.Effects:
+        effects = self._table("effects", **{name: name in self.kind.effects for name in vars(sim.Effects())})
+        if idle := [name for name in effects.active if name not in self.kind.effects]:
+            raise ScenarioError(
+                f"effects.{idle[0]} does not act on a plant of the kind {self.kind.name}. "
+                f"Its effects are {', '.join(self.kind.effects)}."
+            )
+        return effects
 
     def _weather_table(self) -> tables.Weather:
         """Unless it says otherwise, simulated weather is the design climate."""
@@ -245,9 +283,6 @@ class Scenario:
             reference_height_m=reference_m,
             table_height_m=height_m,
             cloud_base_m=max(reference_m - _CLOUD_BELOW_M, 0.0),
-            mean_wind_m_s=design.mean_wind_m_s,
-            weibull_shape=design.weibull_shape,
-            lwc_g_m3=design.lwc_g_m3,
-            cloud_cover_pct=design.cloud_cover_pct,
+            **{name: value for name, value in vars(design).items() if name in _FROM_DESIGN},
             air_density_kg_m3=self.constants.air_density_kg_m3,
         )

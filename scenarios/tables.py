@@ -3,8 +3,15 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+import airhes_model
 from airhes_model.basics import key
+from sim import Rules
 from weather import Climate, Source
+
+
+@dataclass(frozen=True, kw_only=True)
+class Control(Rules, airhes_model.Control):
+    """The control thresholds, how the collector sheds load, and the settings of the policies."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,14 +10,18 @@ import xarray as xr
 from airhes_model.averaging import PAPER_SCALE, weibull_density, whole_winds
 from airhes_model.sizing import design_trim
 
+from .files.keys import keys_of
 from .files.layers import bundled
-from .scenario import Scenario, load
+from .scenario import TABLES, Scenario, load
 from .statistics import mean_interval
 
 #: A published figure is met within this share, or within one unit of its last printed digit.
 PUBLISHED_TOLERANCE = 0.002
+#: The related plants' papers round as they go.
+RELATED_TOLERANCE = 0.01
 SIMULATION_TOLERANCE = 0.01
-SIMULATED_PRESETS = ("pilot-3", "kite-3", "km2-7")
+SIMULATED_PRESETS = ("pilot-3", "kite-3", "km2-7", "aerial-turbine")
+_FIGURES = ("exact", "simulated", "low", "high")
 
 
 class Figure(NamedTuple):
@@ -35,20 +39,22 @@ def validate(
     seeds: int = 5,
     progress: Callable[[float], None] | None = None,
 ) -> dict[str, Any]:
-    """Run every check. `overrides` apply to each preset, and so show what a change of constants would break."""
+    """Run every check. `overrides` apply to each preset that has their keys, to show what a change would break."""
     overrides, published = dict(overrides or {}), bundled("published_figures.toml")
     designs = [
-        _judged(name, _design_figures(load(name, overrides), printed, published["misprints"].get(name)))
+        _judged(name, _design_figures(_load(name, overrides), printed, published["misprints"].get(name)))
         for name, printed in published["designs"].items()
     ]
     sweeps = [
-        _judged(name, _sweep_figures(load(name, overrides), printed)) for name, printed in published["sweeps"].items()
+        _judged(name, _sweep_figures(_load(name, overrides), printed)) for name, printed in published["sweeps"].items()
     ]
+    related = list(_related_checks(overrides))
     simulations = _simulations(overrides, years, seeds, progress)
     return {
-        "passed": all(check["passed"] for check in designs + sweeps + simulations),
+        "passed": all(check["passed"] for check in designs + sweeps + related + simulations),
         "designs": designs,
         "sweeps": sweeps,
+        "related": related,
         "simulations": simulations,
     }
 
@@ -76,11 +82,37 @@ def published_against_simulated(
     return rows
 
 
-def _judged(preset: str, figures: Iterator[Figure]) -> dict[str, Any]:
+def _load(name: str, overrides: Mapping[str, Any]) -> Scenario:
+    """Without the overrides that only other kinds of plant have."""
+    scenario = load(name)
+    foreign = {key for types in TABLES.values() for key in keys_of(types)} - keys_of(scenario.table_types).keys()
+    return scenario.changed({key: value for key, value in overrides.items() if key not in foreign})
+
+
+def _related_checks(overrides: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    related = bundled("related_figures.toml")
+    table = related["table"]
+    columns = [
+        {
+            "preset": table["preset"],
+            "set": {table["key"]: value},
+            "figures": {name: text for name, row in table["figures"].items() if (text := row.split()[column]) != "-"},
+            "units": table["units"],
+        }
+        for column, value in enumerate(table["values"])
+    ]
+    for case in related["cases"] + columns:
+        changes, units = case.get("set", {}), case.get("units", {})
+        design = _load(case["preset"], {**overrides, **changes}).closed_form()
+        figures = (Figure(name, text, design[name] / units.get(name, 1)) for name, text in case["figures"].items())
+        yield _judged(case["preset"], figures, RELATED_TOLERANCE) | {"set": changes}
+
+
+def _judged(preset: str, figures: Iterator[Figure], tolerance: float = PUBLISHED_TOLERANCE) -> dict[str, Any]:
     errors, misses = [], []
     for name, printed, computed, correction in figures:
         expected, last_digit = float(printed) * correction, 10.0 ** int(Decimal(printed).as_tuple().exponent)
-        errors.append(abs(computed - expected) / max(PUBLISHED_TOLERANCE * abs(expected), last_digit * (1 + 1e-6)))
+        errors.append(abs(computed - expected) / max(tolerance * abs(expected), last_digit * (1 + 1e-6)))
         if not errors[-1] <= 1:
             misses.append({"figure": name, "published": expected, "computed": computed})
     return {
@@ -136,15 +168,15 @@ def _simulations(
     for seed in range(1, seeds + 1):
         records: dict[str, xr.Dataset] = {}
         for name in SIMULATED_PRESETS:
-            scenario = scenarios[name] = load(name, overrides | {"weather.years": years, "weather.seed": seed}).ideal()
+            scenario = scenarios[name] = _load(name, overrides | {"weather.years": years, "weather.seed": seed}).ideal()
             if (climate := repr(scenario.weather)) not in records:
                 records[climate] = scenario.load_weather().sel(height=[scenario.working_height_m], method="nearest")
-            yearly[name] += scenario.simulate(records[climate]).totals("year")["water_m3_per_h"].tolist()
+            yearly[name] += scenario.simulate(records[climate]).totals("year")[scenario.built.product].tolist()
         if progress:
             progress(seed / seeds)
     checks = []
     for name, means in yearly.items():
-        exact = scenarios[name].built.exact_output
+        exact, unit = scenarios[name].built.exact_output, scenarios[name].built.product.partition("_")[2]
         mean, low, high = mean_interval(np.array(means))
         error = mean / exact - 1 if exact else np.nan
         checks.append(
@@ -152,10 +184,8 @@ def _simulations(
                 "preset": name,
                 "passed": bool(abs(error) <= SIMULATION_TOLERANCE),
                 "years": len(means),
-                "exact_m3_per_h": exact,
-                "simulated_m3_per_h": mean,
-                "low_m3_per_h": low,
-                "high_m3_per_h": high,
+                "unit": unit,
+                **{f"{which}_{unit}": each for which, each in zip(_FIGURES, (exact, mean, low, high), strict=True)},
                 "error_pct": 100 * error,
             }
         )

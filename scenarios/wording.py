@@ -13,18 +13,27 @@ class Product(NamedTuple):
     factor: float
 
     @property
+    def heading(self) -> str:
+        return self.unit.replace("litres", "Litres")
+
+    @property
     def priced_by(self) -> str:
         return "m3" if self.noun == "water" else "kWh"
 
 
 class Step(NamedTuple):
     label: str
+    #: Empty for a step that no change of the plant could mend.
     loss: str = ""
 
 
 STEPS = {
     "paper": Step("The paper's figure"),
     "integration": Step("Exact integral"),
+    "closed_form": Step("The closed form"),
+    "as_flown": Step("Its mesh and height as flown"),
+    "daylight": Step("Only while the sun is up"),
+    "sunlight": Step("This weather's mean sunlight"),
     "site_means": Step("This weather's means", "The weather at the working height is poorer than the design climate"),
     "wind_distribution": Step(
         "Its wind distribution", "The wind's distribution suits the plant less well than Rayleigh's"
@@ -32,8 +41,9 @@ STEPS = {
     "wind_cloud_dependence": Step(
         "Paired in time: the ideal run", "The cloud tends to come when the wind is of little use"
     ),
+    "ideal_run": Step("The ideal run", "The plant stops for high wind"),
     "height_policy": Step("The policy's choices", "The policy gives less than a fixed height would"),
-    "operations": Step("Winching and waiting", "Winching and waiting to relaunch take time"),
+    "operations": Step("Stopping and restarting", "Stopping, and waiting to start again, take time"),
     "air_density": Step("Air density", "The air's density differs from the design's"),
     "tether_sag": Step("Tether sag", "The tether's sag lets the plant sink below its working height"),
     "hose_capacity": Step("Hose capacity", "The hose is too narrow, and spills what it cannot pass"),

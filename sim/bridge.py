@@ -23,7 +23,7 @@ def bridge(
     """
     plant, active = simulation.plant, simulation.effects.active
     fixed = Threshold(rules)
-    runs = {"wind_cloud_dependence": replace(simulation, policy=fixed, effects=Effects.only())}
+    runs = {plant.ideal_step: replace(simulation, policy=fixed, effects=Effects.only())}
     if simulation.policy != fixed:
         runs["height_policy"] = replace(simulation, effects=Effects.only())
     for count, effect in enumerate(active, 1):

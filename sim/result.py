@@ -51,14 +51,14 @@ class Result:
     def summary(self) -> dict[str, Any]:
         """Totals and rates. Rates are per hour of known weather."""
         summary = summarise(self.simulation, self._log)
-        return summary | {"estimate": self._weather_attrs.get("estimate")}
+        return summary | {"estimate": self._weather_attrs.get("estimate") or None}
 
     @cached_property
     def series(self) -> xr.Dataset:
         """One row for each weather sample, with means over the time for which it holds."""
         series = build_series(self._log)
         return series.assign_attrs(
-            {key: self._weather_attrs[key] for key in ("source", "estimate") if key in self._weather_attrs}
+            {key: self._weather_attrs[key] for key in ("source", "estimate") if self._weather_attrs.get(key)}
         )
 
     @cached_property

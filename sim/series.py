@@ -59,7 +59,7 @@ _MEANINGS = {
     "peak_tension_n": "highest tension in the sample, with gusts",
     "ice_kg": "mean load of ice",
 }
-_SEASONS = ("DJF", "MAM", "JJA", "SON")
+SEASONS = ("DJF", "MAM", "JJA", "SON")
 
 
 def units_of(name: str) -> str:
@@ -135,5 +135,5 @@ def totals_by(series: xr.Dataset, by: str) -> pd.DataFrame:
         table["water_m3"] / table["hours"],
         table["energy_kwh"] / table["hours"],
     )
-    labels = {"month": dict(enumerate(calendar.month_abbr)), "season": dict(enumerate(_SEASONS))}
+    labels = {"month": dict(enumerate(calendar.month_abbr)), "season": dict(enumerate(SEASONS))}
     return table.rename(index=labels.get(by, {}))

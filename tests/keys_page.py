@@ -4,6 +4,7 @@ from dataclasses import MISSING, fields
 
 from scenarios.files.keys import bounds_in_words
 from scenarios.files.writing import toml_value
+from scenarios.kinds import KINDS
 from scenarios.scenario import TABLES
 from tests.helpers import ROOT
 
@@ -13,6 +14,8 @@ INTRODUCTION = """# Scenario keys
 A scenario is a TOML file of at most 1 MiB. `base` names a preset or another file to start from, `name` and
 `description` label the report, and `format_version` is 1. Paths count from the file. An unknown key or an impossible
 value is an error. The value `"none"` takes away what a base has set. Setting `vm_m_s` makes the angle regulated.
+
+The first tables are for `plant.kind = "airhes"`. The [other kinds](related-plants.md) follow, with the tables that differ.
 """
 FOLLOWS = {
     "weather.reference_height_m": "the working height",
@@ -23,22 +26,37 @@ FOLLOWS = {
 } | {f"weather.{key}": "as in `design`" for key in ("mean_wind_m_s", "weibull_shape", "lwc_g_m3", "cloud_cover_pct")}
 
 
-def section(heading, name, table):
-    lines = [
-        f"\n## {heading}\n",
-        table.__doc__.split("\n")[0],
-        "\n| Key | Default | Range | Meaning |\n|---|---|---|---|",
-    ]
+def rows(name, table, kind):
     for field in fields(table):
-        default = (
-            FOLLOWS.get(f"{name}.{field.name}") or f"`{toml_value({} if field.default is MISSING else field.default)}`"
-        )
-        lines.append(f"| `{field.name}` | {default} | {bounds_in_words(field)} | {field.metadata['description']} |")
-    return "\n".join(lines) + "\n"
+        value = KINDS[kind].defaults.get(name, {}).get(field.name, {} if field.default is MISSING else field.default)
+        default = (kind == "airhes" and FOLLOWS.get(f"{name}.{field.name}")) or f"`{toml_value(value)}`"
+        yield f"| `{field.name}` | {default} | {bounds_in_words(field)} | {field.metadata['description']} |\n"
+
+
+def section(heading, table, lines):
+    summary = table.__doc__.split("\n")[0]
+    return f"\n{heading}\n\n{summary}\n\n| Key | Default | Range | Meaning |\n|---|---|---|---|\n{''.join(lines)}"
 
 
 def page():
-    return INTRODUCTION + "".join(section(f"`[{name}]`", name, table) for name, table in TABLES.items())
+    first = TABLES["airhes"]
+    text = INTRODUCTION + "".join(
+        section(f"## `[{name}]`", each, rows(name, each, "airhes")) for name, each in first.items()
+    )
+    for kind, tables in list(TABLES.items())[1:]:
+        defaults = [
+            f"`{name}.{key} = {value:.4g}`"
+            for name, each in KINDS[kind].defaults.items()
+            for key, value in each.items()
+        ]
+        text += f"\n## Kind `{kind}`\n\nIts defaults have {', '.join(defaults)}."
+        if not KINDS[kind].collects_water:
+            text += "\nIt has no `[supply]` or `[telemetry]`, and no `angle`, `vm_m_s` or `vs_m_s` in `[control]`."
+        text += "\nThese tables are its own.\n"
+        for name, table in tables.items():
+            if name != "control" and table is not first.get(name):
+                text += section(f"### `[{name}]`", table, rows(name, table, kind))
+    return text
 
 
 if __name__ == "__main__":

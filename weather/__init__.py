@@ -7,6 +7,7 @@ from .reading.reader import read
 from .site import save_site
 from .statistics.description import describe
 from .statistics.fitting import Fit, fit
+from .sun import with_sun
 from .synthetic import Climate, generate
 from .timeline import durations_s
 
@@ -27,4 +28,5 @@ __all__ = [
     "read",
     "save_site",
     "warnings",
+    "with_sun",
 ]

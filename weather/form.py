@@ -27,7 +27,15 @@ VARIABLES = {
     "temperature_c": {"standard_name": "air_temperature", "units": "degC"},
     "air_density_kg_m3": {"standard_name": "air_density", "units": "kg m-3"},
 }
-OPTIONAL_VARIABLES = {"gust_m_s": {"standard_name": "wind_speed_of_gust", "units": "m s-1"}}
+#: The gust is on (time, height), and the sun on time alone.
+OPTIONAL_VARIABLES = {
+    "gust_m_s": {"standard_name": "wind_speed_of_gust", "units": "m s-1"},
+    "direct_irradiance_w_m2": {"long_name": "direct sunlight on a surface that faces the sun", "units": "W m-2"},
+    "direct_horizontal_w_m2": {"standard_name": "surface_direct_downwelling_shortwave_flux_in_air", "units": "W m-2"},
+    "global_horizontal_w_m2": {"standard_name": "surface_downwelling_shortwave_flux_in_air", "units": "W m-2"},
+    "sun_elevation_deg": {"standard_name": "solar_elevation_angle", "units": "degree"},
+    "sun_azimuth_deg": {"standard_name": "solar_azimuth_angle", "units": "degree"},
+}
 
 
 class WeatherError(ValueError):

@@ -9,6 +9,7 @@ import xarray as xr
 
 import sim
 import weather as weather_package
+from sim.plants.interface import RATES
 
 from ..files.folder import write_folder
 from ..scenario import Scenario
@@ -35,6 +36,8 @@ class Assessment:
         from ..report.run_page import run_page
 
         series = self.result.series
+        if not self.scenario.kind.collects_water:
+            series = series.drop_vars([*(name for name in RATES if name != "power_kw"), "lwc_g_m3", "ice_kg"])
         contents = [
             series,
             series.to_dataframe().reset_index(),
@@ -58,7 +61,7 @@ def assess(
 ) -> Assessment:
     """Run a scenario and explain the result. `report.bridge` and `report.findings` switch off the further runs."""
     simulation = scenario.simulation(policy)
-    record = scenario.load_weather(stages("Reading the weather")) if weather is None else weather
+    record = scenario.usable(scenario.load_weather(stages("Reading the weather")) if weather is None else weather)
     result = scenario.simulate(record, policy=policy, progress=stages("Simulating"))
     summary = result.summary
     bridge = (
@@ -79,7 +82,7 @@ def assess(
         notes.append(
             f"The policy was passed in as a {type(policy).__name__} object, which the scenario file does not hold."
         )
-    warnings = weather_package.warnings(record)
+    warnings = weather_package.warnings(record) + scenario.kind.run_warnings(scenario, result)
     if scenario.weather.files and (unused := {"years", "seed", "step_h"} & scenario.given["weather"].keys() - {"seed"}):
         warnings.append(
             f"weather.{min(unused)} is for simulated weather. "
@@ -96,9 +99,8 @@ def assess(
             f"closed_form_{scenario.built.product}": scenario.built.rated_output,
             "bridge": bridge,
             "findings": findings,
-            "supply": supply_figures(result.totals("day"), scenario.supply)
-            if scenario.built.product == "water_m3_per_h"
-            else None,
+            **scenario.kind.extras(scenario, result, record),
+            "supply": scenario.supply and supply_figures(result.totals("day"), scenario.supply),
             "money": money_figures(scenario, summary),
             **{
                 f"by_{period}": result.totals(period).reset_index().to_dict("records")

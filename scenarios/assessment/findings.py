@@ -38,7 +38,7 @@ def find(
     progress: Callable[[float], None] | None = None,
 ) -> list[dict[str, Any]]:
     """Losses, largest first, and then risks. `try_change` gives the summary of a changed scenario."""
-    topics = _losses(bridge, scenario.built.product) + _risks(scenario, summary)
+    topics = _losses(bridge, scenario.built.product, scenario.built.ideal_step) + _risks(scenario, summary)
     sample = record.isel(time=slice(_SIFTING_SAMPLES))
     is_whole = sample.sizes["time"] == record.sizes["time"]
 
@@ -71,12 +71,12 @@ def find(
     return findings
 
 
-def _losses(bridge: list[dict[str, Any]], product: str) -> list[dict[str, Any]]:
+def _losses(bridge: list[dict[str, Any]], product: str, ideal_step: str) -> list[dict[str, Any]]:
     losses = []
-    ideal = next((step[product] for step in bridge if step["step"] == "wind_cloud_dependence"), 0.0)
+    ideal = next((step[product] for step in bridge if step["step"] == ideal_step), 0.0)
     for before, after in pairwise(bridge):
         lost = before[product] - after[product]
-        if after["step"] != "integration" and lost > max(_NOTABLE_LOSS * before[product], _NOTABLE_GAIN * ideal):
+        if STEPS[after["step"]].loss and lost > max(_NOTABLE_LOSS * before[product], _NOTABLE_GAIN * ideal):
             text = (
                 f"{STEPS[after['step']].loss}: "
                 f"{percent(lost / before[product])} is lost at this step, or {amount(lost, product)}."

@@ -17,10 +17,10 @@ def money_figures(scenario: Scenario, summary: dict[str, Any]) -> dict[str, Any]
     water_m3, energy_kwh = summary["water_m3"] * per_year, summary["energy_kwh"] * per_year
     running = {
         "upkeep_usd_per_year": capital_usd * finance.upkeep_pct_per_year / 100,
-        "gas_usd_per_year": summary["gas_lost_m3"] * per_year * prices.gas_usd_m3,
+        "gas_usd_per_year": summary["gas_lost_m3"] * per_year * getattr(prices, "gas_usd_m3", 0),
         "winch_usd_per_year": summary["winch_energy_kwh"] * per_year * prices.electricity_usd_kwh,
     }
-    income_usd = water_m3 * prices.water_usd_m3 + energy_kwh * prices.electricity_usd_kwh
+    income_usd = water_m3 * getattr(prices, "water_usd_m3", 0) + energy_kwh * prices.electricity_usd_kwh
     net_usd = income_usd - sum(running.values())
     yearly_usd = capital_usd * capital_recovery_factor(finance.discount_rate_pct / 100, prices.lifetime_years) + sum(
         running.values()

@@ -1,4 +1,7 @@
-"""Changes worth trying against each loss and each risk. They are only candidates: `findings` simulates them."""
+"""Changes worth trying against each loss and each risk.
+
+They are only candidates: `findings` simulates them, and drops those whose keys the plant does not have.
+"""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -25,6 +28,7 @@ def remedies(topic: str, scenario: Scenario, record: xr.Dataset, summary: dict[s
         "site_means": (_other_heights, _following_cloud),
         "wind_distribution": (_riding_more_wind, _other_heights),
         "wind_cloud_dependence": (_riding_more_wind, _other_heights, _following_cloud),
+        "ideal_run": (_riding_more_wind,),
         "height_policy": (_plain_policy,),
         "operations": (_quicker_relaunch, _riding_more_wind),
         "air_density": (_more_lift,),
@@ -43,7 +47,7 @@ def _lift(scenario: Scenario, factor: float) -> Remedy:
     plant = scenario.plant
     if factor == 1:
         return Remedy("", {})
-    if plant.balloon_volume_m3:
+    if getattr(plant, "balloon_volume_m3", None):
         volume = tidy(plant.balloon_volume_m3 * factor)
         return Remedy(f"a balloon of {volume:,.0f} m3", {"plant.balloon_volume_m3": volume})
     if plant.balloon_factor:
@@ -60,13 +64,13 @@ def _both(first: Remedy, second: Remedy) -> Remedy:
 
 
 def _more_lift(scenario: Scenario, *_: Any) -> Iterator[Remedy]:
-    if scenario.plant.tether_length_m:
+    if scenario.built.rig.tether_length_m:
         yield from (_lift(scenario, factor) for factor in (1.3, 1.7, 2.2, 3, 4, 5.5, 7.5, 10))
 
 
 def _longer_tether(scenario: Scenario, *_: Any) -> Iterator[Remedy]:
     for stretch in (1.2, 1.5):
-        length = tidy(scenario.plant.tether_length_m * stretch)
+        length = tidy(scenario.built.rig.tether_length_m * stretch)
         for factor in (1, 2):
             yield _both(
                 Remedy(f"a tether of {length:,.0f} m", {"plant.tether_length_m": length}), _lift(scenario, factor)
@@ -77,18 +81,23 @@ def _wider_hose(scenario: Scenario, *_: Any) -> Iterator[Remedy]:
     plant = scenario.plant
     for widening in (1.2, 1.5, 1.8, 2.1, 2.5, 3):
         bore = tidy(scenario.built.design.hose_diameter_mm * widening)
-        sized = " and the balloon sized for it" if plant.balloon_factor and plant.balloon_volume_m3 is None else ""
+        sized = (
+            " and the balloon sized for it"
+            if plant.balloon_factor and getattr(plant, "balloon_volume_m3", 0) is None
+            else ""
+        )
         yield Remedy(f"a bore of {bore:g} mm{sized}", {"plant.hose_diameter_mm": bore})
         for factor in (1.5, 2.5):
             yield _both(Remedy(f"a bore of {bore:g} mm", {"plant.hose_diameter_mm": bore}), _lift(scenario, factor))
 
 
 def _other_heights(scenario: Scenario, record: xr.Dataset, *_: Any) -> Iterator[Remedy]:
-    """The levels through which most water blows, with and without that below freezing."""
-    if not scenario.plant.tether_length_m or record.sizes["height"] == 1:
+    """The levels through which most water or power blows, with and without that below freezing."""
+    if not scenario.built.rig.tether_length_m or record.sizes["height"] == 1:
         return
-    levels = record.sel(height=slice(scenario.operations.lowest_flight_m, scenario.plant.tether_length_m))
-    flux = levels["wind_speed_m_s"] * levels["lwc_g_m3"]
+    levels = record.sel(height=slice(scenario.operations.lowest_flight_m, scenario.built.rig.tether_length_m))
+    wind = levels["wind_speed_m_s"]
+    flux = wind * (levels["lwc_g_m3"] if scenario.kind.collects_water else wind**2)
     means = [each.mean("time").fillna(0).values for each in (flux, flux.where(levels["temperature_c"] >= 0, 0))]
     best = {
         float(levels["height"][index])
@@ -107,8 +116,11 @@ def _other_heights(scenario: Scenario, record: xr.Dataset, *_: Any) -> Iterator[
 
 
 def _following_cloud(scenario: Scenario, record: xr.Dataset, *_: Any) -> Iterator[Remedy]:
-    if scenario.plant.tether_length_m and scenario.control.policy == "threshold" and record.sizes["height"] > 1:
-        yield Remedy("following the cloud", {"control.policy": "cloud-following"})
+    if scenario.built.rig.tether_length_m and scenario.control.policy == "threshold" and record.sizes["height"] > 1:
+        yield Remedy(
+            f"following the {'cloud' if scenario.kind.collects_water else 'wind'}",
+            {"control.policy": "cloud-following"},
+        )
 
 
 def _plain_policy(*_: Any) -> Iterator[Remedy]:
@@ -118,7 +130,7 @@ def _plain_policy(*_: Any) -> Iterator[Remedy]:
 def _riding_more_wind(scenario: Scenario, *_: Any) -> Iterator[Remedy]:
     control = scenario.control
     for wind in (control.vd_m_s + 3, control.vd_m_s + 6):
-        reef = {} if control.vs_m_s else {"control.vs_m_s": control.vd_m_s}
+        reef = {} if getattr(control, "vs_m_s", True) else {"control.vs_m_s": control.vd_m_s}
         yield Remedy(f"staying up{', reefed,' if reef else ''} to {wind:g} m/s", {"control.vd_m_s": wind} | reef)
 
 
@@ -135,14 +147,19 @@ def _fewer_stops(scenario: Scenario, *_: Any) -> Iterator[Remedy]:
     outages = scenario.outages
     repair_h, days = tidy(outages.mttr_h / 2), tidy(outages.top_up_interval_days * 2)
     yield Remedy(f"repairs in {repair_h:g} h (their price is not modelled)", {"outages.mttr_h": repair_h})
-    yield Remedy(f"topping up the gas every {days:g} days", {"outages.top_up_interval_days": days})
+    if scenario.built.rig.gas_volume_m3:
+        yield Remedy(f"topping up the gas every {days:g} days", {"outages.top_up_interval_days": days})
 
 
 def _stronger_tether(scenario: Scenario, _: xr.Dataset, summary: dict[str, Any]) -> Iterator[Remedy]:
     least_n = max(summary["peak_tension_n"] * scenario.operations.overload_safety_factor, summary["tether_strength_n"])
     for spare in (1.1, 1.3, 1.6, 2, 3):
         strength = tidy(least_n * spare)
-        yield Remedy(f"a tether that breaks at {strength / 1000:,.3g} kN", {"plant.tether_strength_n": strength})
+        yield Remedy(
+            f"a {'tether' if scenario.built.rig.tether_length_m else 'support'} that breaks at {strength / 1000:,.3g} "
+            "kN",
+            {"plant.tether_strength_n": strength},
+        )
 
 
 def _earlier_descent(scenario: Scenario, _: xr.Dataset, summary: dict[str, Any]) -> Iterator[Remedy]:

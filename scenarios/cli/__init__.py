@@ -8,7 +8,10 @@ import typer
 from . import basics, studies, twin, weather
 
 app = typer.Typer(
-    help="Simulate a tethered cloud-water plant through real or synthetic weather. Start with: airhes run",
+    help=(
+        "Simulate a tethered cloud-water plant, or a related one, through real or synthetic weather. Start with: "
+        "airhes run"
+    ),
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

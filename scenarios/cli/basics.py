@@ -75,24 +75,22 @@ def design(
 ) -> None:
     """Size, yield and cost by the closed form."""
     from ..files.folder import write_folder
-    from ..report.design_text import design_table, design_warnings
+    from ..report.design_text import design_table
 
     scenario = scenario_from(name, overrides_from(settings))
     figures = scenario.closed_form()
     summary = {
         "scenario": scenario.name,
-        "method": scenario.design.method,
+        "kind": scenario.kind.name,
+        "method": (method := getattr(scenario.design, "method", "paper")),
         **figures,
-        "warnings": design_warnings(scenario),
+        "warnings": scenario.kind.design_warnings(scenario),
     }
     if out:
         write_folder(out, "design", summary, {"scenario.toml": scenario.to_toml()})
     warn(summary["warnings"])
     if not as_json:
-        say(
-            f"{scenario.name}, by the closed form ({scenario.design.method} method). "
-            "`airhes run` adds what that leaves out."
-        )
+        say(f"{scenario.name}, by the closed form ({method} method). `airhes run` adds what that leaves out.")
         show(design_table(figures))
     finish(summary, as_json, out)
 
@@ -104,7 +102,7 @@ def presets(
     settings: Set = None,
     as_json: Json = False,
 ) -> None:
-    """List the bundled sites and the published designs."""
+    """List the bundled sites, the related plants and the published designs."""
     from ..scenario import presets as described
     from ..validation import published_against_simulated
 
@@ -179,20 +177,20 @@ def validate(
     if not as_json:
         rows = [
             [
-                check["preset"] + suffix,
+                ", ".join([check["preset"] + suffix, *map(str, check.get("set", {}).values())]),
                 str(check["figures"]),
                 f"{100 * check['share_of_tolerance_used']:.0f} %",
                 _verdict(check),
             ]
-            for kind, suffix in (("designs", ""), ("sweeps", ", wind sweep"))
+            for kind, suffix in (("designs", ""), ("sweeps", ", wind sweep"), ("related", ""))
             for check in checks[kind]
         ]
         show(Table(["Published", "Figures", "Tolerance used", "Result"], rows))
         rows = [
             [
-                check["preset"],
-                *(number(check[f"{which}_m3_per_h"], 5) for which in ("exact", "simulated")),
-                f"{number(check['low_m3_per_h'], 5)} to {number(check['high_m3_per_h'], 5)}",
+                f"{check['preset']}, {'kW' if check['unit'] == 'kw' else 'm3/h'}",
+                *(number(check[f"{which}_{check['unit']}"], 5) for which in ("exact", "simulated")),
+                " to ".join(number(check[f"{end}_{check['unit']}"], 5) for end in ("low", "high")),
                 f"{check['error_pct']:+.2f} %",
                 _verdict(check),
             ]
@@ -202,7 +200,7 @@ def validate(
             Table(
                 [
                     f"Ideal runs, {years * seeds} years",
-                    "Integral, m3/h",
+                    "Integral",
                     "Simulated",
                     "95 % interval",
                     "Error",

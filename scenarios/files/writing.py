@@ -39,6 +39,8 @@ def template(scenario: Scenario, base: str) -> str:
         table = getattr(scenario, name)
         lines += ["", f"[{name}]"]
         for field in fields(table):
+            if name == "effects" and field.name not in scenario.kind.effects:
+                continue
             value = getattr(table, field.name)
             live = name in _FIRST_TABLES[:3] and scenario.given.get(name, {}).get(field.name) is not None
             live = live or (name == "weather" and field.name in ("years", "seed"))

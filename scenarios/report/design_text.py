@@ -3,7 +3,6 @@
 import math
 from typing import Any
 
-from ..scenario import Scenario
 from ..wording import number, spoken
 from .page import Table
 
@@ -16,6 +15,13 @@ _UNITS = {
     "_usd_kw": "$/kW",
     "_n_m2": "N/m2",
     "_m_s": "m/s",
+    "_kw_m2": "kW/m2",
+    "_kg_s": "kg/s",
+    "_n_m": "N/m",
+    "_per_m": "per m",
+    "_pa": "Pa",
+    "_ohm": "ohm",
+    "_k": "K",
     "_usd": "$",
     "_pct": "%",
     "_deg": "degrees",
@@ -45,7 +51,8 @@ _FIRST = (
 def label_and_unit(key: str) -> tuple[str, str]:
     suffix = next((suffix for suffix in _UNITS if key.endswith(suffix)), "")
     words = spoken(key.removesuffix(suffix)).replace("roi", "return over the life").replace(" vr", " Vr")
-    words = words.replace("levelised", "levelised cost")
+    words = words.replace("levelised", "levelised cost").replace("00k", "00 K").replace("717k", "717 K")
+    words = words.replace("nak ", "NaK ").replace("paper ", "In the paper: ")
     return words[0].upper() + words[1:], _UNITS.get(suffix, "")
 
 
@@ -67,20 +74,3 @@ def design_table(figures: dict[str, Any]) -> Table:
         ["Figure", "Value", "Unit"],
         [[label_and_unit(key)[0], number(figures[key], 4), label_and_unit(key)[1]] for key in shown],
     )
-
-
-def design_warnings(scenario: Scenario) -> list[str]:
-    design, notes = scenario.built.design, []
-    if scenario.plant.tether_length_m and design.head_m < scenario.control.height_m:
-        notes.append(
-            f"In its design wind the plant reaches {design.head_m:,.0f} m, short of its working height of "
-            f"{scenario.control.height_m:,.0f} m."
-        )
-    if (factor := design.tether_strength_n / design.design_tension_n) < scenario.constants.tension_safety_factor * (
-        1 - 1e-9
-    ):
-        notes.append(
-            f"The given tether has a safety factor of {factor:.2f} in the design wind, not "
-            f"{scenario.constants.tension_safety_factor:g}."
-        )
-    return notes

@@ -10,7 +10,7 @@ import weather
 
 from ..wording import amount, cost_key, dollars, number, percent, product_of, spoken
 from . import run_plots, run_text
-from .page import Page, Section
+from .page import Page, Section, Table
 from .plots import busiest_window, wind_histogram
 from .run_text import flagged
 
@@ -18,11 +18,6 @@ if TYPE_CHECKING:
     from ..assessment.assess import Assessment
 
 _PICTURE_DAYS = 31
-_MODEL_LIMITS = [
-    "The collector's coefficients come from 2-D CFD and were never measured in flight.",
-    "There is no flight dynamics: the plant is in balance with each sample of weather.",
-    "Flying a tether in cloud needs restricted airspace or a waiver.",
-]
 
 
 def run_page(assessment: Assessment) -> Page:
@@ -38,6 +33,7 @@ def run_page(assessment: Assessment) -> Page:
     if key != "power_kw" and summary["energy_kwh"]:
         value, _, label = amount(summary["power_kw"], "power_kw").partition(" ")
         tiles.insert(1, (value, label))
+    own = scenario.kind.headlines(summary)
     return Page(
         title=scenario.name + ("" if summary["effects"] else ", ideal run"),
         subtitle=". ".join(part for part in (scenario.description, f"Weather: {summary['weather_source']}.") if part),
@@ -45,7 +41,9 @@ def run_page(assessment: Assessment) -> Page:
         tiles=[(value, flagged(label, summary)) for value, label in tiles],
         cautions=run_text.cautions(summary),
         findings=summary["findings"],
-        sections=_physical_sections(assessment) + _closing_sections(assessment),
+        sections=[Section("In short", tables=[Table([], own)])] * bool(own)
+        + _physical_sections(assessment)
+        + _closing_sections(assessment),
     )
 
 
@@ -57,13 +55,6 @@ def _physical_sections(assessment: Assessment) -> list[Section]:
         assessment.result.series,
     )
     key, height_m = scenario.built.product, scenario.working_height_m
-    window = busiest_window(series["time"].values, series[key].values + 1e-12, _PICTURE_DAYS)
-    shown = (
-        "the whole record"
-        if window.stop - window.start == series.sizes["time"]
-        else f"the {_PICTURE_DAYS} days with the highest yield"
-    )
-    top_m = max(1.1 * scenario.built.rig.tether_length_m, 1.5 * height_m, 100)
     wind, hours = weather.at_height(record, "wind_speed_m_s", height_m), series["hours"].values
     mean_wind = float(np.nansum(wind * hours) / hours.sum())
     curves = {
@@ -82,13 +73,7 @@ def _physical_sections(assessment: Assessment) -> list[Section]:
                 run_text.period_table(summary, period, key) for period in periods if len(summary[f"by_{period}"]) <= 40
             ],
         ),
-        Section(
-            flagged("The plant in the cloud", summary),
-            f"Its height through {shown} (UTC). Grey is missing weather.",
-            run_plots.path_through_weather(
-                record.isel(time=window), series.isel(time=window), "lwc_g_m3", "Cloud water, g/m3", top_m
-            ),
-        ),
+        _in_its_weather(assessment),
         Section(
             flagged("Tension", summary),
             "Gusts often pass the design tension, which alone is no failure. Passing the overload line is.",
@@ -115,8 +100,34 @@ def _physical_sections(assessment: Assessment) -> list[Section]:
     return sections
 
 
+def _in_its_weather(assessment: Assessment) -> Section:
+    """The plant's path through the cloud or the wind, or else its yield through the day."""
+    scenario, summary, series = assessment.scenario, assessment.summary, assessment.result.series
+    key, tether_m, is_wet = scenario.built.product, scenario.built.rig.tether_length_m, scenario.kind.collects_water
+    if not tether_m and not is_wet:
+        return Section(flagged("Yield through the day", summary), figure=run_plots.through_the_day(series, key))
+    window = busiest_window(series["time"].values, series[key].values + 1e-12, _PICTURE_DAYS)
+    is_whole = window.stop - window.start == series.sizes["time"]
+    shown = "the whole record" if is_whole else f"the {_PICTURE_DAYS} days with the highest yield"
+    medium, name, label = (
+        ("cloud", "lwc_g_m3", "Cloud water, g/m3") if is_wet else ("wind", "wind_speed_m_s", "Wind, m/s")
+    )
+    top_m = max(1.1 * tether_m, 1.5 * scenario.working_height_m, 100)
+    return Section(
+        flagged(f"The plant in the {medium}", summary),
+        f"Its height through {shown} (UTC). Grey is missing weather.",
+        run_plots.path_through_weather(
+            assessment.weather.isel(time=window), series.isel(time=window), name, label, top_m
+        ),
+    )
+
+
 def _closing_sections(assessment: Assessment) -> list[Section]:
-    scenario, summary, sections = assessment.scenario, assessment.summary, []
+    scenario, summary, sections = (
+        assessment.scenario,
+        assessment.summary,
+        assessment.scenario.kind.sections(assessment.summary),
+    )
     if supply := summary["supply"]:
         text = f"For a demand of {number(supply['demand_m3_per_day'])} m3 a day, with a tank that starts empty."
         if supply["demand_is_assumed"]:
@@ -125,21 +136,18 @@ def _closing_sections(assessment: Assessment) -> list[Section]:
     prices = scenario.prices
     terms = (
         f"Over {prices.lifetime_years:g} years at a discount rate of {scenario.finance.discount_rate_pct:g} %. "
-        "The cost to build leaves out the winch, the tank, the land and permits."
+        f"The cost to build leaves out {scenario.kind.cost_leaves_out}."
     )
-    off = [spoken(name) for name in vars(scenario.effects) if name not in summary["effects"]]
+    off = [spoken(name) for name in scenario.kind.effects if name not in summary["effects"]]
     effects = [
         f"Effects that are on: {', '.join(map(spoken, summary['effects'])) or 'none'}."
         + (f" Off: {', '.join(off)}." if off else "")
     ]
     if summary["effects"]:
-        effects.append(
-            "The defaults for relaunch, gusts, ice, outages and finance are this project's assumptions, not "
-            "measurements."
-        )
+        effects.append("The defaults of those effects and of finance are this project's assumptions, not measurements.")
     return [
         *sections,
         Section("Money", terms, tables=[run_text.money_table(summary)]),
-        Section("Assumptions", items=effects + summary["assumptions"] + _MODEL_LIMITS),
+        Section("Assumptions", items=effects + summary["assumptions"] + list(scenario.kind.limits)),
         Section("The complete scenario", listing=scenario.to_toml()),
     ]

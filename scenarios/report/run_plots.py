@@ -7,7 +7,10 @@ import pandas as pd
 import xarray as xr
 from matplotlib.figure import Figure
 
+from sim.series import SEASONS
+
 from ..wording import STEPS, count, number, product_of, spoken
+from .design_text import labelled_unit
 from .plots import BLUE, DARK, GREEN, GREY, ORANGE, RED, date_axis, held, plot, time_height
 
 _MOST_POINTS = 1500
@@ -20,9 +23,7 @@ def monthly_yield(months: pd.DataFrame, key: str, closed_form: float) -> Figure:
         axes.bar_label(
             axes.bar(months.index, rates, color=BLUE, width=0.7, label="Simulated"), [number(rate) for rate in rates]
         )
-        axes.axhline(
-            closed_form * product.factor, color=ORANGE, linestyle="--", label="Closed form, in the design climate"
-        )
+        axes.axhline(closed_form * product.factor, color=ORANGE, linestyle="--", label="The closed form")
         spare = max(6 - len(months), 0) / 2
         axes.set(ylabel=f"{product.noun.capitalize()}, {product.unit}", xlim=(-0.6 - spare, len(months) - 0.4 + spare))
         axes.margins(y=0.12)
@@ -39,6 +40,21 @@ def path_through_weather(record: xr.Dataset, series: xr.Dataset, name: str, labe
             label="The plant",
             clip_on=False,
         )
+    return figure
+
+
+def through_the_day(series: xr.Dataset, key: str) -> Figure:
+    time = pd.DatetimeIndex(series["time"].values)
+    means = series[key].to_series().groupby([time.month % 12 // 3, time.hour]).mean()
+    with plot() as (figure, axes):
+        for season in means.index.unique(0):
+            axes.step(
+                [*means[season].index, 24],
+                [*means[season], means[season].iloc[-1]],
+                where="post",
+                label=SEASONS[season],
+            )
+        axes.set(xlabel="Hour (UTC)", ylabel=labelled_unit(key), xticks=range(0, 25, 3), xlim=(0, 24), ylim=(0, None))
     return figure
 
 

@@ -26,8 +26,8 @@ def answer(scenario: Scenario, summary: Summary) -> str:
     )
     if rated:
         text += (
-            f" That is {percent(summary[key] / rated)} of the {amount(rated, key)} that the closed form gives for "
-            "the design climate."
+            f" That is {percent(summary[key] / rated)} of the {amount(rated, key)} that "
+            f"{scenario.kind.closed_form_words}."
         )
     return text
 
@@ -52,8 +52,9 @@ def cautions(summary: Summary) -> list[str]:
 def headline(scenario: Scenario, summary: Summary) -> Table:
     key, money = scenario.built.product, summary["money"]
     rows = []
-    if key == "water_m3_per_h":
-        rows.append(["Water", f"{amount(summary[key], key)} ({number(summary[key])} m3/h)"])
+    if scenario.kind.collects_water:
+        flow = summary["water_m3_per_h"]
+        rows.append(["Water", f"{amount(flow, 'water_m3_per_h')} ({number(flow)} m3/h)"])
         if summary["spill_m3"] or summary["ice_m3"]:
             rows.append(
                 [
@@ -61,12 +62,15 @@ def headline(scenario: Scenario, summary: Summary) -> Table:
                     f"{percent((summary['spill_m3'] + summary['ice_m3']) / summary['catch_m3'])} of the catch",
                 ]
             )
+    has_winch = bool(scenario.built.rig.tether_length_m)
+    winch = f", {number(summary['winch_energy_kwh'])} kWh for the winch" * has_winch
     rows += [
+        *[["Energy", f"{number(summary['energy_kwh'])} kWh made{winch}"]] * (has_winch or key == "power_kw"),
+        *scenario.kind.headlines(summary),
         [
-            "Energy",
-            f"{number(summary['energy_kwh'])} kWh made, {number(summary['winch_energy_kwh'])} kWh for the winch",
+            "Availability",
+            f"{percent(summary['availability'])}, with {summary['descents']:,} {'descents' if has_winch else 'stops'}",
         ],
-        ["Availability", f"{percent(summary['availability'])}, with {summary['descents']:,} descents"],
         [
             "Peak tension",
             f"{number(summary['peak_tension_n'] / 1000)} kN, a safety factor of "
@@ -92,11 +96,11 @@ def bridge_table(summary: Summary, key: str) -> Table:
         change = f"{100 * (step[key] / before - 1):+.1f} %" if before else ""
         rows.append([STEPS[step["step"]].label, step["step"], number(step[key] * product.factor, 4), change])
         before = step[key]
-    return Table(["Bridge", "Step", flagged(product.unit.capitalize(), summary), "Change"], rows)
+    return Table(["Bridge", "Step", flagged(product.heading, summary), "Change"], rows)
 
 
 def period_table(summary: Summary, period: str, key: str) -> Table:
-    totals = {"Water, m3": "water_m3"} if key == "water_m3_per_h" else {}
+    totals = {"Water, m3": "water_m3"} if key == "water_m3_per_h" or summary["water_m3"] else {}
     totals |= {"Spill, m3": "spill_m3"} if summary["spill_m3"] else {}
     totals |= {"Energy, kWh": "energy_kwh"} if summary["energy_kwh"] or key == "power_kw" else {}
     rows = [
@@ -143,10 +147,11 @@ def money_table(summary: Summary) -> Table:
     rows = [
         ["Cost to build", dollars(money["total_cost_usd"])],
         ["Income a year", dollars(money["income_usd_per_year"])],
-        [
-            "Upkeep, gas and winch a year",
-            ", ".join(dollars(money[f"{name}_usd_per_year"]) for name in ("upkeep", "gas", "winch")),
-        ],
+        *(
+            [f"{name.capitalize()} a year", dollars(usd)]
+            for name in ("upkeep", "gas", "winch")
+            if (usd := money[f"{name}_usd_per_year"])
+        ),
         ["Payback", f"{number(money['payback_years'], 2)} years" if money["payback_years"] else "never"],
     ]
     for label, name, unit in (("water", "water_cost_usd_m3", "m3"), ("power", "power_cost_usd_kwh", "kWh")):

@@ -7,6 +7,7 @@ from typing import Any
 
 import xarray as xr
 
+import sim
 import weather
 
 from ..assessment.money import money_figures
@@ -70,15 +71,21 @@ def seeds_of(scenario: Scenario, number: int) -> dict[str, int]:
     return {f"{name}.seed": getattr(scenario, name).seed * 10**7 + 10**6 + number for name in ("weather", "outages")}
 
 
-def figures(scenario: Scenario, summary: dict[str, Any]) -> dict[str, Any]:
-    known = summary | money_figures(scenario, summary)
-    return {name: known[name] for name in FIGURES}
+def figure_names(scenario: Scenario) -> list[str]:
+    return [name for name in FIGURES if scenario.kind.collects_water or not name.startswith(("water", "spill"))] + [
+        *scenario.kind.own_figures
+    ]
+
+
+def figures(scenario: Scenario, result: sim.Result) -> dict[str, Any]:
+    known = result.summary | money_figures(scenario, result.summary) | scenario.kind.study_figures(scenario, result)
+    return {name: known[name] for name in figure_names(scenario)}
 
 
 def run_case(shared: xr.Dataset | None, scenario: Scenario, overrides: Mapping[str, Any]) -> dict[str, Any]:
     changed = scenario.changed(overrides)
-    summary = changed.simulate(weather_for(scenario, overrides, shared)).summary
-    return figures(changed, summary) | {"closed_form": changed.built.exact_output}
+    result = changed.simulate(weather_for(scenario, overrides, shared))
+    return figures(changed, result) | {"closed_form": changed.built.exact_output}
 
 
 @lru_cache(1)

@@ -109,7 +109,8 @@ def standard_policies(scenario: Scenario) -> dict[str, dict[str, Any]]:
     """Those that this plant can follow. They take the scenario's thresholds, or else the design's mean wind."""
     control = scenario.control
     heights = {name: {"control.policy": name} for name in ("cloud-following", "look-ahead")}
-    if scenario.built.product != "water_m3_per_h":
+    if not scenario.kind.collects_water:
+        heights = heights if scenario.built.rig.tether_length_m else {"look-ahead": heights["look-ahead"]}
         return {"descent-only": {"control.policy": "threshold"}} | heights
     first = min(control.vm_m_s or control.vs_m_s or scenario.design.mean_wind_m_s, control.vd_m_s)
     later = control.vs_m_s if control.vs_m_s and control.vm_m_s else min(first + _REEF_LATER_M_S, control.vd_m_s)
@@ -145,7 +146,7 @@ def _run_policy(shared: xr.Dataset | None, scenario: Scenario, changed: Scenario
     money = money_figures(flown, result.summary)
     return {
         "summary": result.summary | {"bridge": flown.bridge(record) if flown.report.bridge else [], "money": money},
-        "figures": figures(flown, result.summary),
+        "figures": figures(flown, result),
         "batches": batch_sums(result, money["levelised_usd_per_year"] / flown.prices.hours_per_year),
         "note": getattr(result.simulation.policy, "note", ""),
     }

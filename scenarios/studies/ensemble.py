@@ -20,8 +20,9 @@ from .runner import Compute, Runner, check_count, failures
 from .study import Study, labelled, setting
 
 WEATHER = "weather and failures"
-#: The collector's efficiency was never measured in flight. Unless told otherwise, it may be off by this factor.
-_EFFICIENCY_DOUBT = 1.5
+#: Unless told otherwise, the efficiency may be off by this factor: that of a mesh, which was never measured in
+#: flight, and that of any other plant.
+_EFFICIENCY_DOUBT = {True: 1.5, False: 1.1}
 #: A year of a record stands for a year if it has this share of the fullest one's hours.
 _FULL_YEAR = 0.9
 
@@ -39,8 +40,10 @@ def ensemble(
     shared, known = shared_weather(scenario, weather), keys_of(scenario.table_types)
     uncertainty = Uncertainty() if weather_only else scenario.uncertainty
     spreads, method = uncertainty.spreads(known), []
-    if not spreads and not weather_only and "plant.efficiency_factor" in known and scenario.plant.efficiency_factor:
-        low, high = scenario.plant.efficiency_factor * _EFFICIENCY_DOUBT ** np.array([-1.0, 1.0])
+    if not spreads and not weather_only and scenario.plant.efficiency_factor:
+        low, high = scenario.plant.efficiency_factor * _EFFICIENCY_DOUBT[scenario.kind.collects_water] ** np.array(
+            [-1.0, 1.0]
+        )
         spreads = {"plant.efficiency_factor": Spread(low=low, high=high, distribution="lognormal")}
         method.append(
             "The scenario states no uncertainty, so the range of the efficiency is this project's assumption."
@@ -144,4 +147,4 @@ def _run_member(
     shared: xr.Dataset | None, scenario: Scenario, overrides: dict[str, Any], year: str | None
 ) -> dict[str, Any]:
     changed, record = scenario.changed(overrides), weather_for(scenario, overrides, shared)
-    return figures(changed, changed.simulate(record.sel(time=year) if year else record).summary)
+    return figures(changed, changed.simulate(record.sel(time=year) if year else record))

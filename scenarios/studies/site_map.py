@@ -82,8 +82,8 @@ def _run_piece(_: None, scenario: Scenario, places: list[Any], _files: list[Path
     """The files are an argument so that a checkpoint from other ones is not used."""
 
     def run_cell(_: None, reading: Any) -> dict[str, Any]:
-        record = reading.weather(scenario.estimate)
-        found = figures(scenario, scenario.simulate(record).summary) | {"elevation_m": record.attrs["elevation_m"]}
+        record = scenario.usable(reading.weather(scenario.estimate))
+        found = figures(scenario, scenario.simulate(record)) | {"elevation_m": record.attrs["elevation_m"]}
         return {"figures": found, "attrs": record.attrs | {"warnings": "\n".join(weather.warnings(record))}}
 
     return [attempt(run_cell, None, (reading,)) for reading in read_places(scenario.weather, places)]

@@ -94,7 +94,7 @@ def setting(
     return {
         "scenario": scenario.name,
         "weather_source": attrs.get("source", "simulated weather" if record is None else "a Dataset"),
-        "estimate": attrs.get("estimate"),
+        "estimate": attrs.get("estimate") or None,
         "failed": failed,
         "assumptions": [*method, effects, *assumed],
         "warnings": warnings + ([] if record is None else weather.warnings(record)),

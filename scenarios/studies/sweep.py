@@ -14,7 +14,7 @@ from ..files.keys import nearest
 from ..files.layers import bundled, parse_value
 from ..report.studies import sweep_report
 from ..scenario import Scenario
-from .cases import FIGURES, check_keys_act, run_case, seeds_of, shared_weather
+from .cases import check_keys_act, figure_names, run_case, seeds_of, shared_weather
 from .runner import Compute, Runner, check_count, failures
 from .study import Study, labelled, setting
 
@@ -53,8 +53,8 @@ def sweep(
         grid, seeds, show, method = chosen["grid"], seeds or chosen["seeds"], show or RATIO, [chosen["description"]]
     assert not isinstance(grid, str)
     seeds, show = 1 if seeds is None else seeds, show or scenario.built.product
-    if show not in (*FIGURES, RATIO):
-        raise ScenarioError(f"{show} is no figure to show. There are: {', '.join((*FIGURES, RATIO))}.")
+    if show not in (known := [*figure_names(scenario), RATIO]):
+        raise ScenarioError(f"{show} is no figure to show. There are: {', '.join(known)}.")
     if not grid:
         raise ScenarioError(
             "a sweep needs keys to vary, as --vary plant.area_m2=100,200,300, or a ready one: --ready NAME."

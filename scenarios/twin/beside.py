@@ -31,9 +31,9 @@ _FOLLOWING = (
 
 
 def replay_of(scenario: Scenario) -> Replay:
-    if scenario.built.intake != "catch_m3_per_h":
+    if not scenario.kind.collects_water:
         raise ScenarioError(f"the twin works on a log of water, and {scenario.name} collects none.")
-    return Replay(scenario.simulation(), scenario.working_height_m)
+    return Replay(scenario.simulation(), scenario.working_height_m, scenario.built.design.water_m3_per_h)
 
 
 def as_time(seconds: Any) -> Any:

@@ -37,7 +37,7 @@ def calibrate(
 ) -> Study:
     """Fit keys on the first two thirds of a log, and score them on the last. The study's `scenario` is calibrated."""
     keys = list(dict.fromkeys([keys] if isinstance(keys, str) else keys))
-    parameters, replay = _parameters(scenario, keys), replay_of(scenario)
+    replay, parameters = replay_of(scenario), _parameters(scenario, keys)
     log = read_telemetry(telemetry, scenario.telemetry)
     if not np.isfinite(log.readings["water"]).any():
         raise ScenarioError(f"{log.source} has no reading of water. Give a log that has rows.")

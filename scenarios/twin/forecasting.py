@@ -62,6 +62,7 @@ def forecast(
     simulated. The present comes from a monitor's `state` folder or from `telemetry`, whose weather is `weather`.
     """
     check_count(runs, "runs")
+    gas_leaks = bool(replay_of(scenario).gas_swing)
     if days is not None and not 0 < days <= _MOST_DAYS:
         raise ScenarioError(f"a forecast is for more than 0 and at most {_MOST_DAYS} days, not {days:g}.")
     present, method, warnings = _present(scenario, telemetry, state, weather), list[str](), list[str]()
@@ -71,7 +72,9 @@ def forecast(
         many = members.sizes.get("member", 0)
         members = [members.isel(member=each, drop=True) for each in range(many)] or [members]
     members = [scenario.usable(member) for member in members]
-    first, start, end = _span(scenario, present.state, members, days, warnings)
+    first, start, end = _span(present.state, members, days, warnings)
+    if gas_leaks:  # Midway between two top-ups.
+        first.topped_up_ms = first.clock_ms - round(scenario.outages.top_up_interval_days * 43_200_000)
     edges = np.append(np.arange(start, end, _DAY), end)
     method.append(
         f"At the start the plant is {first.mode}, as the log has it. It goes up whenever the policy allows."
@@ -195,7 +198,7 @@ def _simulated(
 
 
 def _span(
-    scenario: Scenario, state: sim.State | None, members: Sequence[xr.Dataset], days: float | None, warnings: list[str]
+    state: sim.State | None, members: Sequence[xr.Dataset], days: float | None, warnings: list[str]
 ) -> tuple[sim.State, np.datetime64, np.datetime64]:
     """The state at the start, and the times between which every member has weather."""
     times = [member["time"].values.astype("datetime64[s]") for member in members]
@@ -214,8 +217,6 @@ def _span(
         warnings.append(f"The forecast reaches only {(end - start) / _DAY:.3g} days ahead.")
     end = min(end, start + (days or _MOST_DAYS) * _DAY)
     state = replace(state or sim.State(), time_ms=int(start.astype("datetime64[ms]").astype(np.int64)))
-    if replay_of(scenario).gas_swing:  # Midway between two top-ups.
-        state.topped_up_ms = state.clock_ms - round(scenario.outages.top_up_interval_days * 43_200_000)
     return state, start, end
 
 

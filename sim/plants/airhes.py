@@ -27,6 +27,7 @@ class AirHES:
     hardware: Design | None = None
     product = "water_m3_per_h"
     intake = "catch_m3_per_h"
+    ideal_step = "wind_cloud_dependence"
 
     @cached_property
     def design(self) -> Design:

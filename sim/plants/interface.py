@@ -13,17 +13,19 @@ from ..settings import Effects
 class Rig:
     """The fixed facts of a plant and its tether."""
 
-    tether_length_m: float
-    #: Height per m of tether, where the tether is taken as straight.
-    slope: float
-    #: Drag coefficient times outer diameter.
-    tether_drag_m: float
-    fibre_section_m2: float
     design_tension_n: float
     strength_n: float
-    gas_volume_m3: float
+    tether_length_m: float = 0.0
+    #: Height per m of tether, where the tether is taken as straight.
+    slope: float = 1.0
+    #: Drag coefficient times outer diameter.
+    tether_drag_m: float = 0.0
+    #: Of a fibre that creeps.
+    fibre_section_m2: float = 0.0
+    #: Of a gas that leaks.
+    gas_volume_m3: float = 0.0
     #: The area on which ice may gather.
-    icing_area_m2: float
+    icing_area_m2: float = 0.0
     gravity_m_s2: float = 9.8
     #: The height of a plant that stands on the ground, which has no tether.
     standing_height_m: float | None = None
@@ -63,6 +65,10 @@ class Plant(Protocol):
     @property
     def intake(self) -> str:
         """The output that a policy should seek."""
+
+    @property
+    def ideal_step(self) -> str:
+        """The bridge's name for the ideal run."""
 
     @property
     def rated_output(self) -> float:

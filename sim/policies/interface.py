@@ -6,8 +6,8 @@ from typing import Protocol
 
 import numpy as np
 
-from airhes_model import Control
 from airhes_model.basics import Floats, key
+from airhes_model.common import Thresholds
 from weather.form import Array
 
 from ..engine.course import Course
@@ -18,7 +18,7 @@ from ..settings import SimulationError
 
 
 @dataclass(frozen=True, kw_only=True)
-class Rules(Control):
+class Rules(Thresholds):
     """The control thresholds, and the settings of the policies."""
 
     height_m: float = key(1500.0, "Working height above ground", gt=0, le=20000)

@@ -61,7 +61,7 @@ class LookAhead(Threshold):
             spread = growth * rules.forecast_error_pct / 100
             storm = flight.air.wind_speed_m_s[then] * (1 + spread * wind_error[then]) > rules.vd_m_s
             temperature = flight.air.temperature_c[then] + growth * rules.forecast_error_c * temperature_error[then]
-            frost = (temperature < 0) & (intake[then] > 0) & minds_frost
+            frost = (temperature < 0) & ((intake[then] > 0) | flight.freezing[then]) & minds_frost
             storm_in_h[now[storm]], frost_in_h[now[frost]] = lead_h[storm], lead_h[frost]
             fair = ~(storm | frost)
             now = now[fair]

@@ -99,7 +99,7 @@ def fit(compare: Callable[[list[float]], Columns], parameters: list[Parameter]) 
         offsets = best_of([offsets + step * axis for step in _SCAN])
     weights = sure_h / sizes**2 / np.sqrt(1 + (errors(offsets) / sizes / 10) ** 2)
     # A parameter may have no effect at its start, as the friction of a hose that is never full, and so hide the truth.
-    flat = axes[~slopes(offsets)[: -len(offsets)].any(axis=0)] if len(offsets) > 1 else []
+    flat = axes[~slopes(offsets)[: -len(offsets)].any(axis=0)] if len(offsets) > 1 else axes[:0]
     starts = [offsets, *(offsets + step * axis for axis in flat for step in _FAR_STARTS)]
     if starts[1:]:
         offsets = best_of([least_squares(weighted, each, slopes, xtol=1e-3, max_nfev=10).x for each in starts])

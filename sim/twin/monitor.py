@@ -120,7 +120,7 @@ class Monitor:
     def _go_on_from(self, first: int) -> None:
         store, simulation = self.store, self.replay.simulation
         limits = Limits(
-            trickle_m3_per_h=_TRICKLE * simulation.plant.rated_output,
+            trickle_m3_per_h=_TRICKLE * self.replay.rated_m3_per_h,
             overload_n=simulation.plant.rig.strength_n / simulation.operations.overload_safety_factor,
             gas_swing=self.replay.gas_swing,
             longest_stop_h=_LONG_REPAIR * simulation.outages.mttr_h * simulation.effects.outages,

@@ -2,6 +2,7 @@
 
 import re
 import tempfile
+import unicodedata
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal, TypeAlias
@@ -181,7 +182,7 @@ def _water(table: Table, form: LogFormat) -> tuple[Array, WaterForm | None, bool
 
 
 def _modes(table: Table) -> Array:
-    words = [cell.strip().lower() for cell in table.cells["mode"]]
+    words = [unicodedata.normalize("NFKC", cell).strip(" .\t").lower() for cell in table.cells["mode"]]
     if unknown := sorted(set(words) - _MODE_NUMBERS.keys() - {"", "missing", "nan", "na"}):
         table.warnings.append(
             f"{table.names['mode']} in {table.file} has words such as {unknown[0][:40]!r}, which are taken as missing. "

@@ -29,6 +29,8 @@ class Replay:
 
     simulation: Simulation
     working_height_m: float
+    #: The closed form's mean water.
+    rated_m3_per_h: float
 
     @property
     def gas_swing(self) -> float:

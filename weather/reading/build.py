@@ -43,6 +43,7 @@ def build(joined: Joined, source: Source, estimate: Estimate) -> xr.Dataset:
             )
         estimated = _estimate_from_ground(joined, fields, heights_m, ground_m, estimate)
     _fill_the_rest(joined, fields, heights_m + ground_m)
+    fields |= _sunlight(joined)
 
     files = (
         joined.files if len(joined.files) < 4 else [joined.files[0], f"{len(joined.files) - 2} more", joined.files[-1]]
@@ -123,6 +124,18 @@ def _estimate_from_ground(
         )
         joined.assumptions.append("Temperature falls by 6.5 C per km from that at the surface, with no inversion.")
     return estimated
+
+
+def _sunlight(joined: Joined) -> dict[str, Array]:
+    """A sum over the hour before a stamp belongs to the sample before it, if that is the same hour."""
+    surface, is_hour = joined.surface, np.diff(joined.time) == np.timedelta64(1, "h")
+    found = {
+        name: np.append(np.where(is_hour, surface[role][1:], np.nan), np.nan)
+        for role, name in (("direct_sum", "direct_horizontal_w_m2"), ("global_sum", "global_horizontal_w_m2"))
+        if role in surface and is_hour.any()
+    }
+    given = (("dni", "direct_irradiance_w_m2"), ("ghi", "global_horizontal_w_m2"))
+    return found | {name: surface[role] for role, name in given if role in surface}
 
 
 def _fill_the_rest(joined: Joined, fields: dict[str, Array], altitudes_m: Array) -> None:

@@ -22,6 +22,7 @@ _MEMBER = {"member": Quantity({}, 0, 1e9, aliases="member ensemble_member realiz
 _IN_TABLES = {role: QUANTITIES[role] for role in QUANTITIES if role not in ("altitude", "ground", "specific_humidity")}
 #: The names that ERA5 gives have their units, though its tables do not say so.
 _ERA5_UNITS = dict.fromkeys(("u10", "v10", "u100", "v100", "si10"), "m/s") | {"cbh": "m", "lcc": "1", "tcc": "1"}
+_ERA5_UNITS |= dict.fromkeys(("fdir", "ssrd"), "J/m2")
 #: Up to these values, a run of nines is a reading and no code.
 _REAL_UP_TO = {"visibility": np.inf, "cloud_base": np.inf, "humidity": 100, "cloud_fraction": 100, "pressure": 1100}
 

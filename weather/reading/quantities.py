@@ -66,6 +66,10 @@ def _wind(standard_names: str, aliases: str, low: float = -200) -> Quantity:
     return Quantity(SPEED, low, 200, standard_names, aliases)
 
 
+def _light(standard_names: str, aliases: str) -> Quantity:
+    return Quantity(units(("W/m2", 1), ("kW/m2", 1000)), -50, 1600, standard_names, aliases, "W/m2")
+
+
 QUANTITIES = {
     "wind": _wind("wind_speed", "wind_speed wind wspd wsp ws speed spd wind_spd wind_velocity ff", 0),
     "u": _wind("eastward_wind x_wind grid_eastward_wind", "u ua uwind uwnd u_wind ugrd"),
@@ -126,6 +130,11 @@ QUANTITIES = {
     "density": Quantity(
         units(("kg/m3", 1), ("g/m3", 0.001)), 0, 2, "air_density", "air_density density rho airdens", "kg/m3"
     ),
+    "dni": _light("", "dni direct_normal_irradiance direct_irradiance"),
+    "ghi": _light("surface_downwelling_shortwave_flux_in_air", "ghi global_horizontal_irradiance rsds swgdn"),
+    # ERA5 sums the light on level ground over the hour before each stamp.
+    "direct_sum": Quantity(units(("J/m2", 1 / 3600)), -50, 1600, "", "fdir", "J/m2"),
+    "global_sum": Quantity(units(("J/m2", 1 / 3600)), -50, 1600, "", "ssrd", "J/m2"),
     "height": Quantity(LENGTH, -5000, 2e5, "height", "height height_f height_agl heightaboveground", "m"),
     "altitude": Quantity(
         ALTITUDE,

@@ -23,6 +23,7 @@ _TMY3 = {
     "visibility": ("Hvis (m)", "m", 777777),
     "cloud_base": ("CeilHgt (m)", "m", 99999),
     "cloud_fraction": ("OpqCld (tenths)", "tenths", 99),
+    "dni": ("dni", "W/m2", 9999),
 }
 _EPW = _TMY3 | {
     "pressure": ("atmospheric_pressure", "Pa", 999999),

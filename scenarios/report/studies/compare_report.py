@@ -47,7 +47,7 @@ def table(summary: Summary, key: str) -> Table:
         ]
         for row in summary["policies"]
     ]
-    header = ["Policy", product.unit.capitalize(), "Difference (95 %)", *["kWh"] * has_energy]
+    header = ["Policy", product.heading, "Difference (95 %)", *["kWh"] * has_energy]
     return Table([*header, "Peak, kN", "Descents", "Downtime", f"Cost per {product.priced_by}"], rows)
 
 
@@ -55,7 +55,7 @@ def plots(summary: Summary, key: str, overload_factor: float) -> list[Section]:
     rows, product = summary["policies"], product_of(key, max(row[key] for row in summary["policies"]))
     names = [row["name"] for row in rows]
     panels = {
-        key: (product.unit.capitalize(), product.factor),
+        key: (product.heading, product.factor),
         cost_key(key): (f"Cost, $ per {product.priced_by}", 1),
         "availability": ("Availability, points", 100),
         "descents_per_year": ("Descents a year", 1),
@@ -76,7 +76,7 @@ def plots(summary: Summary, key: str, overload_factor: float) -> list[Section]:
         left.barh(names, [row[key] * product.factor for row in rows], color=colours)
         right.barh(names, [row["lowest_safety_factor"] or 0 for row in rows], color=colours)
         right.axvline(overload_factor, color=DARK, linestyle="--", linewidth=1, label="Overload below this")
-        left.set(xlabel=product.unit.capitalize(), ylim=(len(rows) - 0.5, -0.5))
+        left.set(xlabel=product.heading, ylim=(len(rows) - 0.5, -0.5))
         right.set_xlabel("Lowest safety factor")
     text = (
         "Lines are paired 95 % intervals. Grey differences may be only noise. "

@@ -30,7 +30,7 @@ def answer(summary: Summary, key: str) -> str:
 def table(summary: Summary, key: str) -> Table:
     product = product_of(key, summary[key]["p50"])
     shown = {
-        key: (product.unit.capitalize(), lambda value: number(value * product.factor)),
+        key: (product.heading, lambda value: number(value * product.factor)),
         cost_key(key): (f"Cost per {product.priced_by}", dollars),
         "availability": ("Availability", lambda share: f"{100 * share:.1f} %"),
     }
@@ -45,7 +45,7 @@ def table(summary: Summary, key: str) -> Table:
 
 def plots(summary: Summary, dataset: xr.Dataset, key: str) -> list[Section]:
     product = product_of(key, summary[key]["p50"])
-    shown = {key: (product.unit.capitalize(), product.factor), cost_key(key): (f"Cost, $ per {product.priced_by}", 1)}
+    shown = {key: (product.heading, product.factor), cost_key(key): (f"Cost, $ per {product.priced_by}", 1)}
     with plot(2.9, 1, 2) as (spread, pair):
         for axes, (name, (label, factor)) in zip(pair, shown.items(), strict=True):
             axes.hist(factor * dataset[name].dropna("member").values, bins=30, color="#b9d3e8")

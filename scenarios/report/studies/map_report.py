@@ -39,7 +39,7 @@ def table(summary: Summary, key: str) -> Table:
     header = [
         "Best sites" if summary["best"][0][key] else "Sites",
         "Ground, m",
-        product.unit.capitalize(),
+        product.heading,
         "Availability",
         "Safety factor",
         f"Cost per {product.priced_by}",
@@ -55,7 +55,7 @@ def plots(summary: Summary, dataset: xr.Dataset, key: str) -> list[Section]:
     longitude = np.unwrap(longitude, period=360)
     sections = []
     for name, label, factor in (
-        (key, product.unit.capitalize(), product.factor),
+        (key, product.heading, product.factor),
         ("lowest_safety_factor", "Lowest safety factor", 1),
         ("elevation_m", "Ground, m", 1),
     ):

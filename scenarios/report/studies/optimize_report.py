@@ -30,10 +30,7 @@ _SIMULATED = (
 
 def family_name(overrides: dict[str, Any]) -> str:
     reefing = [] if "control.vs_m_s" not in overrides else ["reefing" if overrides["control.vs_m_s"] else "no reefing"]
-    return (
-        ", ".join([overrides[key] for key in ("plant.collector", "control.angle") if key in overrides] + reefing)
-        or "all"
-    )
+    return ", ".join([overrides[key] for key in overrides if isinstance(overrides[key], str)] + reefing) or "all"
 
 
 def answer(summary: Summary, product: str) -> str:
@@ -64,7 +61,7 @@ def table(summary: Summary, before: Scenario) -> Table:
     rows = [
         [labelled_unit(name), *(shown(each[name]) for each in columns)]
         for name in names
-        if any(each[name] for each in columns)
+        if any(each.get(name) for each in columns)
     ]
     for key, value in summary["overrides"].items():
         was = before.value(key) or before.closed_form().get(key.partition(".")[2]) if value else before.value(key)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from airhes_model import closed_form
+from airhes_model import DesignError, closed_form
 from weather.form import Array
 
 from ...errors import ScenarioError
@@ -95,9 +95,19 @@ def _search_family(
         floats = (design["head_m"] > 0) | (spec.plant.tether_length_m == 0)
         return np.where(floats & (design["water_m3_per_h"] > 0), goal.score(design), WORST) * np.ones(points.shape[1])
 
-    point, history = evolve(
-        scores, len(space.ranges), population, generations, [scenario.optimize.seed, index, generations]
-    )
+    def score_alone(point: Array) -> float:
+        try:
+            return float(goal.score(scenario.changed(rounded(space.overrides(family, point))).closed_form()))
+        except (DesignError, ScenarioError):
+            return WORST
+
+    size, seed = len(space.ranges), [scenario.optimize.seed, index, generations]
+    if scenario.kind.is_vectorised:
+        point, history = evolve(scores, size, population, generations, seed)
+    else:
+        point, history = evolve(
+            lambda points: np.array([*map(score_alone, points.T)]), size, 8 * size, generations, seed
+        )
     return {"overrides": rounded(space.overrides(family, point)), "score": history[-1], "history": history}
 
 
@@ -135,7 +145,8 @@ def on_weather(space: Space, goal: Goal, runner: Runner, generations: int, span:
 
 def try_design(record: xr.Dataset | None, scenario: Scenario, overrides: dict[str, Any]) -> dict[str, Any]:
     changed = scenario.changed(overrides)
-    found = figures(changed, summary := changed.simulate(record).summary)
+    result = changed.simulate(record)
+    found, summary = figures(changed, result), result.summary
     return found | {
         "creep_over_life": summary["creep_life_used"] * changed.prices.lifetime_years * 8760 / summary["hours"]
     }

@@ -13,7 +13,7 @@ from ...errors import ScenarioError
 from ...report.studies import optimize_report
 from ...scenario import Scenario
 from ...wording import cost_key
-from ..cases import FIGURES, seeds_of
+from ..cases import figure_names, seeds_of
 from ..runner import Compute, Runner
 from ..study import Study, labelled, setting
 from .evolution import on_closed_form, on_weather, rounded, try_design
@@ -35,7 +35,7 @@ def optimize(
 ) -> Study:
     """Search as the scenario's `[optimize]` table says. The study's `scenario` is the winner."""
     space, goal = space_of(scenario, simulate), _goal_of(scenario, simulate)
-    goal.check([*FIGURES, "creep_over_life"] if simulate else scenario.closed_form())
+    goal.check([*figure_names(scenario), "creep_over_life"] if simulate else scenario.closed_form())
     for key, each in space.ranges.items():
         for end in (each.low, each.high) if "." in key else ():
             scenario.check_value(key, end)
@@ -76,6 +76,8 @@ def _goal_of(scenario: Scenario, simulate: bool) -> Goal:
     if table.minimize and table.maximize:
         raise ScenarioError("a search has one objective. Give optimize.minimize or optimize.maximize, not both.")
     limits, figure = [], cost_key(scenario.built.product) if simulate else "payback_years"
+    if table.least_water_m3_per_day and not scenario.kind.collects_water:
+        raise ScenarioError("this plant collects no water, so take away optimize.least_water_m3_per_day.")
     if table.least_water_m3_per_day:
         limits.append(Limit("water_m3_per_h", True, table.least_water_m3_per_day / 24))
         figure = "levelised_usd_per_year" if simulate else "total_cost_usd"

@@ -1,0 +1,1 @@
+"""Two wind turbines under a blimp, after Martinez, McIsaac and Thayer."""

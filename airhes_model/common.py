@@ -1,0 +1,38 @@
+"""The parts of a description that every kind of plant has."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .basics import key
+
+KIND = "airhes, pilot-unit, aerial-turbine or solar-balloon. The other keys follow from it"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Thresholds:
+    """The winds between which the plant works."""
+
+    vd_m_s: float = key(20.0, "Descend or stow above this wind", gt=0, le=150)
+    vr_m_s: float = key(0.0, "The least wind to launch and stay up", ge=0, le=150)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Wind:
+    """The wind that the plant is designed for."""
+
+    mean_wind_m_s: float = key(10.0, "Mean wind at the working height", ge=0.1, le=60)
+    weibull_shape: float = key(2.0, "Weibull shape of the wind; 2 is Rayleigh", ge=1, le=20)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Earnings:
+    """What electricity earns, and for how long."""
+
+    electricity_usd_kwh: float = key(0.1, "Value of electricity", ge=0, le=1e9)
+    lifetime_years: float = key(10.0, "Life of the plant", gt=0, le=1000)
+    hours_per_year: float = key(8760.0, "Hours in a year of income", gt=0, le=8784)
+
+    def payback_years(self, cost_usd: float, power_kw: float, other_usd_per_h: float = 0.0) -> float:
+        income_usd = (power_kw * self.electricity_usd_kwh + other_usd_per_h) * self.hours_per_year
+        return cost_usd / income_usd if income_usd else np.inf

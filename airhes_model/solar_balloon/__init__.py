@@ -1,0 +1,1 @@
+"""A half-mirrored balloon that tracks the sun on a concrete base, after Hall."""

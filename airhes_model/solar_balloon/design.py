@@ -1,0 +1,215 @@
+"""Table 1 of Hall, "More on design of linear solar energy collectors having spherical reflectors"."""
+
+from dataclasses import dataclass
+from math import hypot, pi, sin, sqrt, tan
+
+import numpy as np
+
+from ..basics import STANDARD_GRAVITY_M_S2 as GRAVITY
+from ..basics import WATER_KG_M3, DesignError
+from .receiver import NAK_KG_M3, size_coil, useful_heat_kw
+from .spec import SolarSpec
+
+#: Diameter and length of the seams within the eight main panels, which the paper found graphically.
+_SUB_SEAMS_M = {2: 0, 4: 32, 8: 113, 16: 432, 32: 1770, 64: 7079, 128: 28318, 256: 113271}
+_GORE_M, _SKIN_KG_M2, _TAPE_KG_M = 2.0, 0.15, 0.0075
+_YARN_PULL_N, _YARN_WIDTH_M, _YARN_KG_M = 19 * GRAVITY, 0.0005, 0.000435
+_CONCRETE_WALL_M, _CONCRETE_KG_M3, _STEEL_KG_M3 = 0.08, 2482.0, 7831.4
+_CABLE_PA, _SHEAR_PA, _MODULUS_PA = 61.5e6 * GRAVITY, 10_543_983 * GRAVITY, 2.11e10 * GRAVITY
+_CABLE_SAFETY = 2.0
+_AIR_KG_M3, _NITROGEN_KG_M3 = 1.1744, 1.1423
+_SKIN_KW_M2_K, _ROLLING_FRICTION = 0.0072, 0.04
+#: The sun climbs 76 degrees in six hours.
+_TILT_TURNS_PER_H = 76 / 360 / 6
+
+
+@dataclass(frozen=True)
+class SolarDesign:
+    """Heat and power are in the paper's constant sunlight. Forces are in the survival wind, and in N, not its kg."""
+
+    power_kw: float
+    heat_at_717k_kw: float
+    heat_at_400k_kw: float
+    balloon_volume_m3: float
+    skin_m2: float
+    aperture_m2: float
+    seam_length_m: float
+    base_diameter_m: float
+    base_concrete_m3: float
+    receiver_length_m: float
+    receiver_diameter_m: float
+    receiver_m2: float
+    drag_n: float
+    lift_n: float
+    design_tension_n: float
+    tether_strength_n: float
+    skin_tension_n_m: float
+    yarns_per_m: float
+    light_reaching_pct: float
+    sunlight_kw: float
+    reaching_receiver_kw: float
+    heat_flux_kw_m2: float
+    loss_at_400k_kw: float
+    loss_at_717k_kw: float
+    efficiency_at_400k_pct: float
+    efficiency_at_717k_pct: float
+    skin_warming_k: float
+    tube_diameter_mm: float
+    tube_length_m: float
+    water_flow_kg_s: float
+    water_reynolds: float
+    water_friction_factor: float
+    water_pressure_loss_pa: float
+    water_pump_kw: float
+    nak_flow_kg_s: float
+    nak_speed_m_s: float
+    nak_reynolds: float
+    nak_pressure_loss_pa: float
+    nak_pump_kw: float
+    cables: int
+    cables_length_m: float
+    cable_pull_n: float
+    cables_kg: float
+    tube_kg: float
+    water_in_tube_kg: float
+    nak_in_tube_kg: float
+    skin_kg: float
+    yarn_kg: float
+    tape_kg: float
+    balloon_kg: float
+    buoyancy_kg: float
+    base_kg: float
+    mount_kg: float
+    overturning_safety_factor: float
+    swivel_diameter_m: float
+    mount_diameter_m: float
+    receiver_deflection_mm: float
+    tracking_kw: float
+    concrete_usd: float
+    tubing_usd: float
+    cables_usd: float
+    skin_usd: float
+    yarn_and_tape_usd: float
+    mount_usd: float
+    total_cost_usd: float
+    cost_usd_kw: float
+    heat_cost_usd_kw: float
+    payback_years: float
+
+
+def size_solar(spec: SolarSpec) -> SolarDesign:
+    plant, constants, prices = spec.plant, spec.constants, spec.prices
+    diameter_m, radius_m = plant.diameter_m, plant.diameter_m / 2
+    aperture_m2, skin_m2, volume_m3 = pi * radius_m**2, 4 * pi * radius_m**2, 4 / 3 * pi * radius_m**3
+    tabled_m, seams_m = np.array(list(_SUB_SEAMS_M.items())).T
+    seam_m = 3 * pi * diameter_m + diameter_m**2 * float(np.interp(diameter_m, tabled_m, seams_m / tabled_m**2))
+    base_m = radius_m / sin(pi / 3)  # A hollow cone of 60 degrees, with its floor and a cone of half its size inside.
+    concrete_m3 = _CONCRETE_WALL_M * 3.75 * pi / 4 * base_m**2
+
+    drag_n, lift_n = (
+        each * constants.survival_pressure_pa * aperture_m2
+        for each in (constants.drag_coefficient, constants.lift_coefficient)
+    )
+    force_n = hypot(drag_n, lift_n)
+    yarns_per_m = 2 * force_n / (pi * diameter_m) / _YARN_PULL_N
+    reaching = constants.optical_efficiency * (1 - _YARN_WIDTH_M * yarns_per_m)
+    sunlight_kw, receiver_m2 = spec.basis.irradiance_w_m2 / 1000 * aperture_m2, aperture_m2 / plant.concentration
+    losses_kw = [each * receiver_m2 for each in (constants.loss_at_400k_kw_m2, constants.loss_at_717k_kw_m2)]
+    reaching_kw = plant.efficiency_factor * reaching * sunlight_kw
+    warm_kw, hot_kw = (float(useful_heat_kw(constants, reaching_kw, loss_kw)) for loss_kw in losses_kw)
+    if reaching <= 0:
+        raise DesignError("the yarn that this skin needs would shut out all light. Lower plant.diameter_m.")
+
+    receiver_m, receiver_diameter_m = diameter_m / 4, diameter_m / plant.concentration
+    coil = size_coil(reaching * sunlight_kw, receiver_m2, headers_m=diameter_m)
+    tube_kg, tube_m3 = (
+        pi * coil.bore_m * coil.length_m * coil.wall_m * _STEEL_KG_M3,
+        pi / 4 * coil.bore_m**2 * coil.length_m,
+    )
+    inertia_m4 = pi / 64 * (receiver_diameter_m**4 - max(receiver_diameter_m - 2 * coil.bore_m, 0) ** 4)
+    cables = max(round(pi * radius_m / _GORE_M), 4)
+    cable_m, cable_pull_n = radius_m * tan(pi / 6), _CABLE_SAFETY * force_n / cables
+    cables_kg = cables * cable_m * cable_pull_n / _CABLE_PA * _STEEL_KG_M3
+    skin_kg, yarn_kg, tape_kg = _SKIN_KG_M2 * skin_m2, _YARN_KG_M * skin_m2 * yarns_per_m, _TAPE_KG_M * seam_m
+    swivel_m, mount_m = sqrt(4 / pi * force_n / _SHEAR_PA), 1.5 * receiver_diameter_m
+    mount_kg = 2 * force_n / _SHEAR_PA * 3 * mount_m * _STEEL_KG_M3
+    tracking_j_per_h = _ROLLING_FRICTION * pi * (drag_n * mount_m / 24 + lift_n * swivel_m * _TILT_TURNS_PER_H)
+
+    costs = {
+        "concrete_usd": concrete_m3 * prices.concrete_usd_m3,
+        "tubing_usd": tube_kg * prices.tubing_usd_kg,
+        "cables_usd": cables_kg * prices.cable_usd_kg,
+        "skin_usd": skin_m2 * prices.skin_usd_m2,
+        "yarn_and_tape_usd": (yarn_kg + tape_kg) * prices.yarn_usd_kg,
+        "mount_usd": mount_kg * prices.mount_usd_kg + prices.drive_usd,
+    }
+    cost_usd, power_kw = sum(costs.values()), constants.cycle_efficiency * hot_kw
+    return SolarDesign(
+        power_kw=power_kw,
+        heat_at_717k_kw=hot_kw,
+        heat_at_400k_kw=warm_kw,
+        balloon_volume_m3=volume_m3,
+        skin_m2=skin_m2,
+        aperture_m2=aperture_m2,
+        seam_length_m=seam_m,
+        base_diameter_m=base_m,
+        base_concrete_m3=concrete_m3,
+        receiver_length_m=receiver_m,
+        receiver_diameter_m=receiver_diameter_m,
+        receiver_m2=receiver_m2,
+        drag_n=drag_n,
+        lift_n=lift_n,
+        design_tension_n=force_n,
+        tether_strength_n=_CABLE_SAFETY * force_n,
+        skin_tension_n_m=force_n / (pi * diameter_m),
+        yarns_per_m=yarns_per_m,
+        light_reaching_pct=100 * reaching,
+        sunlight_kw=sunlight_kw,
+        reaching_receiver_kw=reaching_kw,
+        heat_flux_kw_m2=reaching_kw / receiver_m2,
+        loss_at_400k_kw=losses_kw[0],
+        loss_at_717k_kw=losses_kw[1],
+        efficiency_at_400k_pct=100 * warm_kw / sunlight_kw,
+        efficiency_at_717k_pct=100 * hot_kw / sunlight_kw,
+        skin_warming_k=losses_kw[1] / (_SKIN_KW_M2_K * skin_m2),
+        tube_diameter_mm=1000 * coil.bore_m,
+        tube_length_m=coil.length_m,
+        water_flow_kg_s=coil.water.flow_kg_s,
+        water_reynolds=coil.water.reynolds,
+        water_friction_factor=coil.water.friction_factor,
+        water_pressure_loss_pa=coil.water.pressure_loss_pa,
+        water_pump_kw=coil.water.pump_kw,
+        nak_flow_kg_s=coil.nak.flow_kg_s,
+        nak_speed_m_s=coil.nak.speed_m_s,
+        nak_reynolds=coil.nak.reynolds,
+        nak_pressure_loss_pa=coil.nak.pressure_loss_pa,
+        nak_pump_kw=coil.nak.pump_kw,
+        cables=cables,
+        cables_length_m=cables * cable_m,
+        cable_pull_n=cable_pull_n,
+        cables_kg=cables_kg,
+        tube_kg=tube_kg,
+        water_in_tube_kg=WATER_KG_M3 * tube_m3,
+        nak_in_tube_kg=NAK_KG_M3 * tube_m3,
+        skin_kg=skin_kg,
+        yarn_kg=yarn_kg,
+        tape_kg=tape_kg,
+        balloon_kg=skin_kg + yarn_kg + tape_kg + cables_kg,
+        buoyancy_kg=(_AIR_KG_M3 - _NITROGEN_KG_M3) * volume_m3,
+        base_kg=_CONCRETE_KG_M3 * concrete_m3,
+        mount_kg=mount_kg,
+        overturning_safety_factor=GRAVITY * _CONCRETE_KG_M3 * concrete_m3 * base_m / 2 / (force_n * radius_m),
+        swivel_diameter_m=swivel_m,
+        mount_diameter_m=mount_m,
+        receiver_deflection_mm=1000
+        * GRAVITY
+        * (tube_kg + WATER_KG_M3 * tube_m3)
+        * receiver_m**3
+        / (8 * _MODULUS_PA * inertia_m4),
+        tracking_kw=tracking_j_per_h / 3.6e6,
+        **costs,
+        total_cost_usd=cost_usd,
+        cost_usd_kw=cost_usd / power_kw if power_kw else np.inf,
+        heat_cost_usd_kw=cost_usd / warm_kw if warm_kw else np.inf,
+        payback_years=prices.payback_years(cost_usd, power_kw * spec.basis.full_sun_h_per_year / prices.hours_per_year),
+    )

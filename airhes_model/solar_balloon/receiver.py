@@ -1,0 +1,69 @@
+"""The coil of tubing on the balloon's axis: the heat that it gives, and the coolant that carries that off."""
+
+from math import log10, pi, sqrt
+from typing import NamedTuple
+
+import numpy as np
+
+from ..basics import WATER_KG_M3, Floats
+from .spec import SolarConstants
+
+NAK_KG_M3 = 750.0
+HOT_K, _TABLE_AIR_K = 717.0, 300.0
+#: Water warms by 100 K at 2 m/s. The same tube then carries 7.378 times its mass of sodium-potassium alloy.
+_WATER_KG_PER_KJ, _WATER_M_S, _NAK_PER_WATER = 0.00239, 2.0, 7.378
+_WATER_PA_S, _NAK_PA_S, _ROUGHNESS_M, _PUMP_EFFICIENCY = 0.00113, 0.0002083, 4.6e-5, 0.75
+_THINNEST_WALL_M, _WALL_PER_BORE = 0.000889, 0.0075
+
+
+class Coolant(NamedTuple):
+    flow_kg_s: float
+    speed_m_s: float
+    reynolds: float
+    friction_factor: float
+    pressure_loss_pa: float
+    pump_kw: float
+
+
+class Coil(NamedTuple):
+    bore_m: float
+    length_m: float
+    wall_m: float
+    water: Coolant
+    nak: Coolant
+
+
+def useful_heat_kw(constants: SolarConstants, reaching_kw: Floats, loss_kw: Floats) -> Floats:
+    """In dim light the coolant stands still, and the receiver gives nothing."""
+    return constants.rim_efficiency * np.maximum(reaching_kw - loss_kw, 0)
+
+
+def hot_loss_kw_m2(constants: SolarConstants, air_k: Floats) -> Floats:
+    """The table's loss at 717 K, taken as radiation to surroundings that were at 300 K."""
+    return constants.loss_at_717k_kw_m2 * (HOT_K**4 - (air_k * air_k) ** 2) / (HOT_K**4 - _TABLE_AIR_K**4)
+
+
+def size_coil(reaching_kw: float, surface_m2: float, headers_m: float) -> Coil:
+    """One tube, wound turn against turn, as the paper has it."""
+    water_kg_s = _WATER_KG_PER_KJ * reaching_kw
+    bore_m = sqrt(4 / pi * water_kg_s / WATER_KG_M3 / _WATER_M_S)
+    length_m = surface_m2 / bore_m + headers_m
+
+    def coolant(flow_kg_s: float, density_kg_m3: float, viscosity_pa_s: float) -> Coolant:
+        speed_m_s = flow_kg_s / density_kg_m3 / (pi / 4 * bore_m**2)
+        reynolds = density_kg_m3 * speed_m_s * bore_m / viscosity_pa_s
+        # Swamee and Jain's form of Colebrook's equation stands in for the paper's chart.
+        factor = max(
+            64 / reynolds, 0.25 / log10(_ROUGHNESS_M / (3.7 * bore_m) + 5.74 / max(reynolds, 2000) ** 0.9) ** 2
+        )
+        loss_pa = factor * length_m / bore_m * density_kg_m3 * speed_m_s**2 / 2
+        pump_kw = loss_pa * flow_kg_s / density_kg_m3 / _PUMP_EFFICIENCY / 1000
+        return Coolant(flow_kg_s, speed_m_s, reynolds, factor, loss_pa, pump_kw)
+
+    return Coil(
+        bore_m,
+        length_m,
+        max(_THINNEST_WALL_M, _WALL_PER_BORE * bore_m),
+        coolant(water_kg_s, WATER_KG_M3, _WATER_PA_S),
+        coolant(_NAK_PER_WATER * water_kg_s, NAK_KG_M3, _NAK_PA_S),
+    )

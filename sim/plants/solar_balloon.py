@@ -1,0 +1,96 @@
+"""The solar balloon, as the engine sees it. It stands on the ground, and is stowed where others descend."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from airhes_model.basics import STANDARD_GRAVITY_M_S2, Floats
+from airhes_model.solar_balloon.design import SolarDesign, size_solar
+from airhes_model.solar_balloon.receiver import hot_loss_kw_m2, useful_heat_kw
+from airhes_model.solar_balloon.spec import SolarSpec
+from weather.atmosphere import ZERO_C_IN_K
+
+from ..engine.sky import Air
+from ..settings import Effects, SimulationError
+from .interface import Response, Rig
+
+
+@dataclass(frozen=True)
+class SolarBalloon:
+    """It turns on two axes to face the sun, and gives heat at 717 K to a steam cycle."""
+
+    spec: SolarSpec
+    hardware: SolarDesign | None = None
+    product = intake = "power_kw"
+    ideal_step = "ideal_run"
+
+    @cached_property
+    def design(self) -> SolarDesign:
+        return self.hardware or size_solar(self.spec)
+
+    @property
+    def rated_output(self) -> float:
+        return self.design.power_kw
+
+    @property
+    def exact_output(self) -> float:
+        return self.design.power_kw
+
+    @cached_property
+    def rig(self) -> Rig:
+        return Rig(
+            design_tension_n=self.design.design_tension_n,
+            strength_n=self.design.tether_strength_n,
+            standing_height_m=self.spec.plant.standing_height_m,
+        )
+
+    def respond(self, air: Air, effects: Effects) -> Response:
+        constants, design, (irradiance_w_m2, tracks) = self.spec.constants, self.design, self._sun(air)
+        density = air.air_density_kg_m3 if effects.air_density else constants.air_density_kg_m3
+        pressure_n = 0.5 * design.aperture_m2 * density * air.wind_speed_m_s**2
+        sunlight_kw = design.aperture_m2 / 1000 * irradiance_w_m2 * tracks
+        loss_kw = design.receiver_m2 * hot_loss_kw_m2(constants, air.temperature_c + ZERO_C_IN_K)
+        reaching_kw = self._optics * sunlight_kw
+        heat_kw = useful_heat_kw(constants, reaching_kw, loss_kw)
+        absorbed_kw = constants.rim_efficiency * reaching_kw
+        return Response(
+            drag_n=constants.drag_coefficient * pressure_n,
+            lift_n=constants.lift_coefficient * pressure_n,
+            buoyancy_n=STANDARD_GRAVITY_M_S2 * design.buoyancy_kg,
+            weight_n=STANDARD_GRAVITY_M_S2 * design.balloon_kg,
+            tether_weight_n_m=0.0,
+            air_density_kg_m3=density,
+            outputs={
+                "power_kw": constants.cycle_efficiency * heat_kw,
+                "sunlight_kw": sunlight_kw,
+                "optical_loss_kw": sunlight_kw - absorbed_kw,
+                "heat_loss_kw": absorbed_kw - heat_kw,
+                "heat_kw": heat_kw,
+            },
+            settings={
+                name: air.read(name) for name in ("direct_irradiance_w_m2", "sun_elevation_deg", "sun_azimuth_deg")
+            },
+        )
+
+    def closed_form_steps(self, air: Air, weights: Floats) -> dict[str, float]:
+        design, (irradiance_w_m2, tracks) = self.design, self._sun(air)
+        daylight = float(weights @ tracks)
+        mean_kw = design.aperture_m2 / 1000 * float(weights @ (irradiance_w_m2 * tracks)) / max(daylight, 1e-12)
+        heat_kw = useful_heat_kw(self.spec.constants, self._optics * mean_kw, design.loss_at_717k_kw)
+        return {
+            "paper": design.power_kw,
+            "daylight": daylight * design.power_kw,
+            "sunlight": daylight * self.spec.constants.cycle_efficiency * float(heat_kw),
+        }
+
+    @property
+    def _optics(self) -> float:
+        return self.spec.plant.efficiency_factor * self.design.light_reaching_pct / 100
+
+    def _sun(self, air: Air) -> tuple[Floats, Floats]:
+        """The direct sunlight, and whether the tracker can face it."""
+        if not air.has("sun_elevation_deg"):
+            raise SimulationError("a solar balloon needs the sun. Pass the weather through weather.with_sun first.")
+        is_high = air.read("sun_elevation_deg") > self.spec.plant.lowest_sun_deg
+        return air.read("direct_irradiance_w_m2"), np.asarray(is_high, float)

@@ -15,7 +15,7 @@ A scenario is a TOML file of at most 1 MiB. `base` names a preset or another fil
 `description` label the report, and `format_version` is 1. Paths count from the file. An unknown key or an impossible
 value is an error. The value `"none"` takes away what a base has set. Setting `vm_m_s` makes the angle regulated.
 
-The first tables are for `plant.kind = "airhes"`. The [other kinds](related-plants.md) follow, with the tables that differ.
+The first tables are for `plant.kind = "airhes"`. The [other kinds](related-plants.md) follow, where they differ.
 """
 FOLLOWS = {
     "weather.reference_height_m": "the working height",

@@ -39,7 +39,7 @@ def with_sun(weather: xr.Dataset, latitude_deg: float, longitude_deg: float) -> 
         direct = weather["direct_horizontal_w_m2"].values / np.maximum(level_share, np.sin(np.radians(3)))
         note = "The direct sunlight is that on level ground, over the sine of the sun's elevation."
     elif "global_horizontal_w_m2" in weather:
-        zenith, days = np.degrees(np.arccos(level_share)), pd.DatetimeIndex(time).dayofyear.to_numpy()
+        zenith, days = np.degrees(np.arccos(level_share)), pd.DatetimeIndex(time).day_of_year.to_numpy()
         level = weather["global_horizontal_w_m2"].values
         direct = pvlib.irradiance.erbs(level, zenith, days)["dni"] + 0 * level
         note, estimate = (

@@ -1,7 +1,6 @@
 """Everything that describes a pilot unit. The defaults are Baibikov's, but for those that only a run needs."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Literal
 
 from ..basics import key
@@ -38,7 +37,7 @@ class UnitPlant:
 
     standing_height_m = None
 
-    @cached_property
+    @property
     def material(self) -> Collector:
         """The collector of a run: the plate's forces times the solidity, and the catch of a single Raschel mesh."""
         raschel, (angles, drags, lifts) = COLLECTORS["raschel-single"], zip(*PLATE, strict=True)

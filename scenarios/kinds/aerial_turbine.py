@@ -35,7 +35,7 @@ class AerialTurbineKind(Kind):
         "weather": {"shear_exponent": 1 / 7, "air_density_kg_m3": 1.19, "temperature_c": 13.0},
     }
     effects = ("operations", "air_density", "tether_sag", "outages")
-    cost_leaves_out = "the winch, the anchor, the grid, the land and permits, and all its prices are assumed"
+    cost_leaves_out = "the winch, the anchor, the grid, the land and permits"
     limits = (
         "Unless you give a power curve, the rotors take a fixed share of the wind's power up to their rating. A real "
         "turbine gives less near its rating.",
@@ -96,6 +96,11 @@ class AerialTurbineKind(Kind):
                 "has_own_wind": record.sizes["height"] > 1,
             },
         }
+
+    def run_warnings(self, scenario: Scenario, result: sim.Result) -> list[str]:
+        return ["The paper has no costs, so the prices are this project's assumptions."] * (
+            "prices" not in scenario.given
+        )
 
     def headlines(self, summary: Summary) -> list[list[str]]:
         towers = summary["on_towers"]

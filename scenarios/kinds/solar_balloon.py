@@ -101,7 +101,8 @@ class SolarBalloonKind(Kind):
         constants, wind = scenario.constants, float(np.nanmax(result.series["wind_speed_m_s"].values))
         most = (2 * constants.survival_pressure_pa / constants.air_density_kg_m3) ** 0.5
         gust = wind * scenario.operations.gust_factor
-        return [f"Gusts reach {gust:.0f} m/s, and even stowed the balloon is built for {most:.0f}."] * (gust > most)
+        storm = [f"Gusts reach {gust:.0f} m/s, and even stowed the balloon is built for {most:.0f}."] * (gust > most)
+        return [*storm, f"The cost leaves out {self.cost_leaves_out}."]
 
     def sections(self, summary: Summary) -> list[Section]:
         light = summary["sunlight_kwh"] or float("nan")

@@ -52,7 +52,7 @@ def label_and_unit(key: str) -> tuple[str, str]:
     suffix = next((suffix for suffix in _UNITS if key.endswith(suffix)), "")
     words = spoken(key.removesuffix(suffix)).replace("roi", "return over the life").replace(" vr", " Vr")
     words = words.replace("levelised", "levelised cost").replace("00k", "00 K").replace("717k", "717 K")
-    words = words.replace("nak ", "NaK ").replace("paper ", "In the paper: ")
+    words = words.replace("nak ", "NaK ").replace("reynolds", "Reynolds number").replace("paper ", "In the paper: ")
     return words[0].upper() + words[1:], _UNITS.get(suffix, "")
 
 

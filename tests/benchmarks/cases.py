@@ -114,3 +114,9 @@ def twin_skill():
     )
     water, load = 100 * logs.forecast_hits(range(300), runs=100).mean(axis=1)
     yield "80 % ranges hold the outcome, 300 forecasts", f"water {water:.0f} %, peak load {load:.0f} %", "80 %"
+
+
+@benchmark
+def related():
+    for name in ("pilot-27kw", "aerial-turbine", "solar-balloon"):
+        yield f"`{name}`, one year", yardsticks(name, {}, scenarios.load(name).load_weather()), "3"

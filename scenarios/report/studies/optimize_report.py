@@ -13,7 +13,7 @@ from ..plots import BLUE, GREY, plot
 
 Summary = dict[str, Any]
 CLOSED_FORM_ONLY = (
-    "The closed form leaves out sag, spill, gusts and ice. "
+    "The closed form leaves out the effects of a run, such as gusts and stops. "
     "Run the winner, or search with --simulate, before you build it."
 )
 _SIMULATED = (

@@ -20,6 +20,13 @@ BLOCK = re.compile(r"((?:[^\n]+\n)+)\n```(\w*)\n(.*?)```", re.DOTALL)
 SETTING_UP = ("make ", "python3 ", "pip ", "source ", "pytest")
 #: test_published.py runs this in full.
 TESTED_APART = ("airhes validate",)
+#: Added to a command that has the first words, to keep it short.
+SHORTER = {
+    "presets --simulate": "weather.years=0.1",
+    "--simulate --out": "optimize.generations=1",
+    "--ready": "weather.years=0.1",
+    "airhes compare": "weather.years=0.2",
+}
 
 
 @pytest.mark.parametrize(
@@ -42,7 +49,7 @@ def test_the_examples_run(page, airhes, store, tmp_path, monkeypatch):
             for line in code.replace("\\\n", " ").splitlines():
                 if line not in TESTED_APART and not line.startswith(SETTING_UP):
                     command, *arguments = shlex.split(line, comments=True)
-                    outcome = airhes(*arguments)
+                    outcome = airhes(*arguments, *(f"--set={key}" for words, key in SHORTER.items() if words in line))
                     assert (command, outcome.code) == ("airhes", 0), f"{line}\n{outcome.err}"
 
 
@@ -58,3 +65,9 @@ def test_links_lead_somewhere(page):
 
 def test_the_list_of_keys_is_up_to_date():
     assert keys_page.PAGE.read_text("utf-8") == keys_page.page(), "run: python -m tests.keys_page"
+
+
+@pytest.mark.parametrize("package", ["scenarios", "sim", "weather", "airhes_model"])
+def test_the_reference_has_every_public_name(package):
+    text = (ROOT / "docs/library.md").read_text("utf-8")
+    assert [name for name in __import__(package).__all__ if not re.search(rf"[`( ]{name}\b", text)] == []

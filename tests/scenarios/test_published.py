@@ -70,7 +70,10 @@ def test_validate_passes_with_long_ideal_runs_within_1_percent_of_the_integral(a
     checks = airhes("validate", "--json").json
     assert checks["passed"]
     assert (len(checks["designs"]), len(checks["sweeps"])) == (27, 2)
-    for run, expected in zip(checks["simulations"], [0.16499, 0.15869, 463.8], strict=True):
+    assert {check["preset"] for check in checks["related"]} == {"pilot-27kw", "aerial-turbine", "solar-balloon"}
+    *airhes_runs, turbine = checks["simulations"]
+    assert turbine["simulated_kw"] == pytest.approx(turbine["exact_kw"], rel=0.01)
+    for run, expected in zip(airhes_runs, [0.16499, 0.15869, 463.8], strict=True):
         assert run["years"] == 500
         assert run["simulated_m3_per_h"] == pytest.approx(expected, rel=0.01)
         assert run["low_m3_per_h"] < expected < run["high_m3_per_h"]

@@ -17,6 +17,7 @@ from .estimates import cloud_aloft, fog_chance, fog_lwc_g_m3, wind_aloft
 from .join import Joined
 from .options import Estimate, Source
 from .profile import HEIGHTS_M, on_heights, speed
+from .quantities import QUANTITIES
 
 _FROST_FREE_C = 10.0
 
@@ -132,7 +133,7 @@ def _sunlight(joined: Joined) -> dict[str, Array]:
     found = {
         name: np.append(np.where(is_hour, surface[role][1:], np.nan), np.nan)
         for role, name in (("direct_sum", "direct_horizontal_w_m2"), ("global_sum", "global_horizontal_w_m2"))
-        if role in surface and is_hour.any()
+        if role in surface and is_hour.any() and not np.any(surface[role] > QUANTITIES["ghi"].high)
     }
     given = (("dni", "direct_irradiance_w_m2"), ("ghi", "global_horizontal_w_m2"))
     return found | {name: surface[role] for role, name in given if role in surface}

@@ -132,9 +132,9 @@ QUANTITIES = {
     ),
     "dni": _light("", "dni direct_normal_irradiance direct_irradiance"),
     "ghi": _light("surface_downwelling_shortwave_flux_in_air", "ghi global_horizontal_irradiance rsds swgdn"),
-    # ERA5 sums the light on level ground over the hour before each stamp.
-    "direct_sum": Quantity(units(("J/m2", 1 / 3600)), -50, 1600, "", "fdir", "J/m2"),
-    "global_sum": Quantity(units(("J/m2", 1 / 3600)), -50, 1600, "", "ssrd", "J/m2"),
+    # ERA5 sums the light on level ground over the hour before each stamp. Its other products sum over longer.
+    "direct_sum": Quantity(units(("J/m2", 1 / 3600)), -50, 1e6, "", "fdir", "J/m2"),
+    "global_sum": Quantity(units(("J/m2", 1 / 3600)), -50, 1e6, "", "ssrd", "J/m2"),
     "height": Quantity(LENGTH, -5000, 2e5, "height", "height height_f height_agl heightaboveground", "m"),
     "altitude": Quantity(
         ALTITUDE,

@@ -1,4 +1,4 @@
-"""The sizing of Martinez, McIsaac and Thayer: as their paper has it, and converged."""
+"""The sizing of Martinez, McIsaac and Thayer, "Aerial Wind Turbine": as their paper has it, and converged."""
 
 from dataclasses import dataclass, replace
 from math import cos, pi

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, fields, replace
 from functools import cached_property
 from pathlib import Path
@@ -21,8 +21,8 @@ from .errors import ScenarioError
 from .files import layers
 from .files.keys import build, keys_of, nearest
 from .files.writing import to_toml
-from .kinds import KINDS, Kind
 from .policies import make_policy
+from .schema import Schema
 from .uncertainty import Uncertainty
 from .wording import DEFAULT_PRESET
 
@@ -32,31 +32,6 @@ Progress = Callable[[float], None]
 _CLOUD_BELOW_M = 200.0
 _FROM_DESIGN = ("mean_wind_m_s", "weibull_shape", "lwc_g_m3", "cloud_cover_pct")
 _LONGEST_STEP_H = 24
-
-#: The tables of a scenario file, in their order. Those that are None follow the plant's kind, which may not have them.
-_TABLES: dict[str, type | None] = {
-    "plant": None,
-    "control": None,
-    "design": None,
-    "weather": tables.Weather,
-    "estimate": weather.Estimate,
-    "effects": sim.Effects,
-    "operations": sim.Operations,
-    "outages": sim.Outages,
-    "store": None,
-    "supply": None,
-    "finance": tables.Finance,
-    "prices": None,
-    "constants": None,
-    "report": tables.Report,
-    "uncertainty": Uncertainty,
-    "optimize": tables.Optimize,
-    "telemetry": None,
-}
-TABLES = {
-    kind.name: {name: table for name, shared in _TABLES.items() if (table := shared or kind.tables.get(name))}
-    for kind in KINDS.values()
-}
 
 
 def load(name: str | Path = DEFAULT_PRESET, overrides: Mapping[str, Any] | None = None) -> Scenario:
@@ -80,9 +55,8 @@ class Scenario:
         #: The keys that were set, as opposed to those left at their defaults.
         self.given = given
         self.name, self.description = str(given.get("name") or "scenario"), str(given.get("description") or "")
-        self.kind = self._kind()
-        self.table_types = TABLES[self.kind.name]
-        self._check_tables()
+        schema = Schema(given)
+        self.kind, self.table_types, self._table = schema.kind, schema.types, schema.table
         self.plant, self.control, self.design = self._table("plant"), self._table("control"), self._table("design")
         self.constants, self.prices = self._table("constants"), self._table("prices")
         self.weather: tables.Weather = self._weather_table()
@@ -217,53 +191,6 @@ class Scenario:
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name}>"
-
-    def _kind(self) -> Kind:
-        plant = self.given.get("plant")
-        name = (plant.get("kind") if isinstance(plant, dict) else None) or "airhes"
-        if not isinstance(name, str) or name not in KINDS:
-            raise ScenarioError(
-                f"plant.kind is {name!r}. Did you mean {nearest(str(name), KINDS)}? There are {', '.join(KINDS)}."
-            )
-        return KINDS[name]
-
-    def _check_applies(self, name: str, keys: Iterable[str] = ()) -> None:
-        """Refuse a table or keys that only other kinds of plant have."""
-        for key in [f"{name}.{each}" for each in keys] or [name]:
-            if owners := [kind for kind, types in TABLES.items() if key in types or key in keys_of(types)]:
-                raise ScenarioError(
-                    f"{key} is for a plant of the kind {' or '.join(owners)}, and this one is {self.kind.name}. "
-                    "`airhes init --base PRESET` shows the keys that a plant has."
-                )
-
-    def _check_tables(self) -> None:
-        for name, table in self.given.items():
-            if name in ("name", "description"):
-                continue
-            if name not in self.table_types:
-                self._check_applies(name)
-                options = [*self.table_types] if isinstance(table, dict) else [*keys_of(self.table_types), "base"]
-                raise ScenarioError(
-                    f"{name} is not a {'table' if isinstance(table, dict) else 'key'}. "
-                    f"Did you mean {nearest(name, options)}?"
-                )
-            if not isinstance(table, dict):
-                raise ScenarioError(
-                    f"{name} is a table, so it cannot be {table!r}. Set one of its keys, as {name}.KEY."
-                )
-
-    def _table(self, name: str, **defaults: Any) -> Any:
-        if (table := self.table_types.get(name)) is None:
-            return None
-        declared = {field.name for field in fields(table)}
-        given = {
-            key: value for key, value in self.given.get(name, {}).items() if value is not None or key not in declared
-        }
-        if unknown := sorted(given.keys() - declared):
-            self._check_applies(name, unknown)
-        built = build(table, name, given, keys_of(self.table_types) if unknown else ())
-        defaults |= self.kind.defaults.get(name, {})
-        return replace(built, **{key: value for key, value in defaults.items() if key not in given})
 
     def _effects_table(self) -> sim.Effects:
         effects = self._table("effects", **{name: name in self.kind.effects for name in vars(sim.Effects())})

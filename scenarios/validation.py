@@ -12,7 +12,8 @@ from airhes_model.sizing import design_trim
 
 from .files.keys import keys_of
 from .files.layers import bundled
-from .scenario import TABLES, Scenario, load
+from .scenario import Scenario, load
+from .schema import TABLES
 from .statistics import mean_interval
 
 #: A published figure is met within this share, or within one unit of its last printed digit.

@@ -5,7 +5,7 @@ from dataclasses import MISSING, fields
 from scenarios.files.keys import bounds_in_words
 from scenarios.files.writing import toml_value
 from scenarios.kinds import KINDS
-from scenarios.scenario import TABLES
+from scenarios.schema import TABLES
 from tests.helpers import ROOT
 
 PAGE = ROOT / "docs/scenario-keys.md"

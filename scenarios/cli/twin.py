@@ -115,7 +115,7 @@ def forecast(
     With no log and no state, --weather is taken as the forecast.
     """
     from ..twin.forecasting import forecast as job
-    from ..twin.forecasting import read_forecast
+    from ..twin.starting import read_forecast
 
     scenario = scenario_from(name, overrides_from(settings, weather, lat, lon, elevation), ideal)
     folder = _folder("forecast", scenario, out, as_json)

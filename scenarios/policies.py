@@ -16,7 +16,8 @@ BUILT_IN = {"threshold": Threshold, "cloud-following": CloudFollowing, "look-ahe
 def check_policy_name(name: str) -> None:
     if name not in BUILT_IN and ":" not in name:
         raise ScenarioError(
-            f"control.policy is {name!r}. Did you mean {nearest(name, BUILT_IN)}? Name your own as file.py:Class."
+            f"control.policy is {name!r}. Did you mean {nearest(name, BUILT_IN)}? Name your own as file.py:Class. "
+            "Reefing and the angle are set by control.vs_m_s, control.vm_m_s and control.angle."
         )
 
 

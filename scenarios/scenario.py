@@ -121,6 +121,8 @@ class Scenario:
         return self.kind.prepared(self, weather.read(self.weather, self.estimate, progress))
 
     def simulation(self, policy: sim.Policy | None = None) -> sim.Simulation:
+        if policy is not None and not hasattr(policy, "orders"):
+            raise ScenarioError(f"{policy!r} is no policy object. To choose one by name, change control.policy.")
         checks.check_height(self.control, self.built.rig.tether_length_m)
         if self.effects.operations:
             checks.check_relaunch(self.control)
@@ -152,6 +154,8 @@ class Scenario:
 
     def usable(self, record: xr.Dataset | None) -> xr.Dataset:
         """The weather, if it can tell what this plant would do."""
+        if not isinstance(record, xr.Dataset | None):
+            raise ScenarioError(f"the weather must be a Dataset, not {record!r}. To name files, change weather.files.")
         record = self.load_weather() if record is None else self.kind.prepared(self, record)
         first = record["time"].values[:1000] if "time" in record else np.empty(0)
         if first.dtype.kind == "M" and (step_h := usual_step_s(first) / 3600) > _LONGEST_STEP_H:

@@ -77,7 +77,7 @@ class Uncertainty:
             if first in names and second in names:
                 pair = [names.index(first), names.index(second)]
                 matrix[pair, pair[::-1]] = correlation
-            elif names:
+            elif names and not {first, second} <= {*names, *self.ranges}:  # A range may have been set to none.
                 raise ScenarioError(f"uncertainty.correlations names {first} and {second}. Give both a range.")
         values, vectors = np.linalg.eigh(matrix)
         if np.any(values < -1e-3):

@@ -70,4 +70,4 @@ def test_the_list_of_keys_is_up_to_date():
 @pytest.mark.parametrize("package", ["scenarios", "sim", "weather", "airhes_model"])
 def test_the_reference_has_every_public_name(package):
     text = (ROOT / "docs/library.md").read_text("utf-8")
-    assert [name for name in __import__(package).__all__ if not re.search(rf"[`( ]{name}\b", text)] == []
+    assert [name for name in __import__(package).__all__ if not re.search(rf"[`( .]{name}\b", text)] == []

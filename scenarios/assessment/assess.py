@@ -88,6 +88,13 @@ def assess(
             f"weather.{min(unused)} is for simulated weather. "
             "To use a part of the files, set weather.start and weather.end."
         )
+    if (
+        weather is None
+        and not scenario.weather.files
+        and "sun_elevation_deg" not in record
+        and scenario.weather.latitude_deg is not None
+    ):
+        warnings.append("The place is not used: simulated weather knows nothing of it. Add its weather with --weather.")
     return Assessment(
         scenario,
         record,

@@ -1,6 +1,5 @@
 """The largest losses and risks of a run, each with a change that was simulated."""
 
-import shlex
 from collections.abc import Callable
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -10,7 +9,7 @@ import xarray as xr
 from airhes_model import DesignError
 
 from ..errors import ScenarioError
-from ..files.writing import toml_value
+from ..files.writing import set_words
 from ..scenario import Scenario
 from ..wording import STEPS, amount, dollars, number, percent, product_of
 from .money import money_figures
@@ -65,6 +64,8 @@ def find(
         if change and finding["topic"] == "creep" and findings and findings[-1]["change"] == change:
             findings[-1]["message"] += " " + finding["message"]
         else:
+            if change and any(earlier["change"] == change for earlier in findings):
+                change = change | {"message": "The same change as above is the best for this too."}
             findings.append(finding | {"changes_tried": len(trials), "change": change})
         if progress:
             progress(done / len(topics))
@@ -170,14 +171,10 @@ def _change(trial: Trial, before: Trial, scenario: Scenario) -> dict[str, Any]:
     if min(lives) < scenario.prices.lifetime_years and number(lives[0], 2) != number(lives[1], 2):
         effects.append(f"the creep life goes from {number(lives[0], 2)} to {number(lives[1], 2)} years")
     words = trial.remedy.words
-    settings = (
-        f"{key}={value if isinstance(value, str) else toml_value(value)}"
-        for key, value in trial.remedy.overrides.items()
-    )
     return {
         "message": f"{words[0].upper()}{words[1:]} {gives}, {costs}."
         + (f" With it, {'; '.join(effects)}." if effects else ""),
-        "set": " ".join(f"--set {shlex.quote(setting)}" for setting in settings),
+        "set": set_words(trial.remedy.overrides),
         "overrides": trial.remedy.overrides,
         "gain": gain,
         "extra_cost_usd": extra_usd,

@@ -240,5 +240,5 @@ def _carry_out(
             stage("Writing the report")
             study.save(folder)
     resumed = study.summary["resumed_cases"]
-    warn([f"{resumed:,} cases were already in {checkpoint}."] * bool(resumed))
+    warn([f"Cases that were already in {checkpoint}: {resumed:,}."] * bool(resumed))
     present(study, as_json, folder, f"Run it with: airhes run {folder}/scenario.toml" * (command == "optimize"))

@@ -18,6 +18,7 @@ SCENARIO_VERSION = 1
 MAX_SCENARIO_BYTES = 2**20
 #: The word that takes away an optional key that a base has set.
 UNSET = "none"
+_WEATHER_SUFFIXES = (".nc", ".nc4", ".grib", ".grb", ".zip", ".csv", ".xlsx", ".epw", ".tmy3")
 
 Data = dict[str, Any]
 
@@ -38,6 +39,9 @@ def read_layers(name: str | Path, folder: Path = Path(), seen: tuple[str, ...] =
         identity, layer, folder = name, deepcopy(preset_data()[name]) | {"name": name}, Path()
     elif path.is_file():
         identity, layer, folder = str(path.resolve()), {"name": path.stem} | _read_file(path), path.parent
+    elif path.is_dir() or path.suffix == ".toml":
+        inside = f" Did you mean {path / 'scenario.toml'}?" * (path / "scenario.toml").is_file()
+        raise ScenarioError(f"there is no scenario file {name}.{inside or ' Check its name and folder.'}")
     else:
         hint = nearest(str(name), preset_data())
         raise ScenarioError(
@@ -125,6 +129,10 @@ def with_paths_from(folder: Path, layer: Data) -> Data:
 
 
 def _read_file(path: Path) -> Data:
+    if path.suffix.lower() in _WEATHER_SUFFIXES:
+        raise ScenarioError(
+            f"{path} looks like weather, not a scenario. Put --weather before each file, or put the glob in quotes."
+        )
     if path.stat().st_size > MAX_SCENARIO_BYTES:
         raise ScenarioError(f"{path} is over 1 MiB, too large for a scenario file. Pass weather with --weather.")
     text, _ = decode(path.read_bytes(), path.name)

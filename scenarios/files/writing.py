@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import shlex
+from collections.abc import Mapping
 from dataclasses import asdict, fields, is_dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -47,6 +49,14 @@ def template(scenario: Scenario, base: str) -> str:
             setting = f"{'' if live else '# '}{field.name} = {toml_value(value)}"
             lines.append(f"{setting:<42} # {field.metadata['description']}")
     return "\n".join(lines) + "\n"
+
+
+def set_words(overrides: Mapping[str, Any]) -> str:
+    """The flags that apply these overrides."""
+    values = {
+        key: value if isinstance(value, str) else toml_value(value).strip('"') for key, value in overrides.items()
+    }
+    return " ".join(f"--set {shlex.quote(f'{key}={value}')}" for key, value in values.items())
 
 
 def toml_value(value: Any) -> str:

@@ -40,8 +40,7 @@ class Kind:
     own_figures: ClassVar[tuple[str, ...]] = ()
     #: Whether its closed form takes a population of designs at once.
     is_vectorised: ClassVar[bool] = False
-    #: What a run is compared with, and what the cost and the model leave out, in words.
-    closed_form_words: ClassVar[str] = "the closed form gives for the design climate"
+    #: What the cost and the model leave out, in words.
     cost_leaves_out: ClassVar[str]
     limits: ClassVar[tuple[str, ...]]
 
@@ -54,6 +53,11 @@ class Kind:
 
     def check(self, scenario: Scenario) -> None:
         """Refuse keys that do not agree with each other."""
+
+    def closed_form_words(self, scenario: Scenario) -> str:
+        """What a run is compared with."""
+        is_papers = getattr(scenario.design, "method", "") == "paper"
+        return f"{'the paper' if is_papers else 'the exact closed form'} gives for the design climate"
 
     def design_warnings(self, scenario: Scenario) -> list[str]:
         return []

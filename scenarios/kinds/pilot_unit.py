@@ -51,7 +51,6 @@ class PilotUnitKind(Kind):
     defaults: ClassVar = {"control": {"height_m": 2000.0}}
     collects_water = True
     own_figures = ("share_of_load_met",)
-    closed_form_words = "the paper gives for its solid mesh at the full head"
     cost_leaves_out = "the winch, the energy store, the land and permits, and uses the prices of the AirHES paper"
     limits = (
         "The mesh's forces and catch are assumed: a plate's times its solidity, and a Raschel mesh's.",
@@ -70,6 +69,9 @@ class PilotUnitKind(Kind):
             raise ScenarioError(
                 "store.load_shape needs values of 0 or more, and not all 0. Write [1] for an even load."
             )
+
+    def closed_form_words(self, scenario: Scenario) -> str:
+        return "the paper gives for its solid mesh at the full head"
 
     def design_warnings(self, scenario: Scenario) -> list[str]:
         design, plant, control, notes = scenario.built.design, scenario.plant, scenario.control, []

@@ -40,7 +40,6 @@ class SolarBalloonKind(Kind):
     }
     defaults: ClassVar = {"weather": {"cloud_base_m": 1300.0, "temperature_c": 20.0}}
     effects = ("operations", "air_density", "outages")
-    closed_form_words = "the paper's constant sunlight would give, day and night"
     cost_leaves_out = "the steam plant, engineering and site work, and is in dollars of 1982"
     limits = (
         "The power is gross: the coolant's pump is not taken off.",
@@ -51,13 +50,16 @@ class SolarBalloonKind(Kind):
     def build(self, scenario: Scenario) -> SolarBalloon:
         return SolarBalloon(SolarSpec(*parts_of(scenario)))
 
+    def closed_form_words(self, scenario: Scenario) -> str:
+        return "the paper's constant sunlight would give, day and night"
+
     def design_warnings(self, scenario: Scenario) -> list[str]:
         design = scenario.built.design
         text = (
             f"Through the paper's single coil, the hot coolant would need a pump of {number(design.nak_pump_kw)} kW: "
             "its friction leaves out the square of the speed. The power is gross, as if many tubes shared the flow."
         )
-        return [text] * (design.nak_pump_kw > 0.05 * design.power_kw)
+        return [text] * (design.nak_pump_kw > 0.05 * design.power_kw) + [f"The cost leaves out {self.cost_leaves_out}."]
 
     def prepared(self, scenario: Scenario, record: xr.Dataset) -> xr.Dataset:
         if "sun_elevation_deg" in record or "wind_speed_m_s" not in record:

@@ -1,6 +1,7 @@
 """A closed-form design in words and tables."""
 
 import math
+from collections import Counter
 from typing import Any
 
 from ..wording import number, spoken
@@ -36,6 +37,8 @@ _UNITS = {
     "_n": "N",
     "_h": "h",
 }
+#: What tells figures of one name apart.
+_NOUNS = {"kg": ": mass", "$": ": cost", "m2": ": area"}
 _FIRST = (
     "water_m3_per_h",
     "power_kw",
@@ -70,7 +73,10 @@ def design_table(figures: dict[str, Any]) -> Table:
     shown = [
         key for key in keys if isinstance(figures[key], float | int) and figures[key] and math.isfinite(figures[key])
     ]
-    return Table(
-        ["Figure", "Value", "Unit"],
-        [[label_and_unit(key)[0], number(figures[key], 4), label_and_unit(key)[1]] for key in shown],
-    )
+    labels = Counter(label_and_unit(key)[0] for key in shown)
+    rows = []
+    for key in shown:
+        label, unit = label_and_unit(key)
+        label += _NOUNS.get(unit, "") * (labels[label] > 1) + " over the life" * ("income" in key)
+        rows.append([label, number(figures[key], 4), unit])
+    return Table(["Figure", "Value", "Unit"], rows)

@@ -76,7 +76,7 @@ def _physical_sections(assessment: Assessment) -> list[Section]:
         _in_its_weather(assessment),
         Section(
             flagged("Tension", summary),
-            "Gusts often pass the design tension, which alone is no failure. Passing the overload line is.",
+            "Gusts may pass the design tension, which alone is no failure. Passing the overload line is.",
             run_plots.tension(series, summary, scenario.operations.overload_safety_factor),
             [run_text.loads_table(scenario, summary)],
         ),

@@ -27,7 +27,7 @@ def answer(scenario: Scenario, summary: Summary) -> str:
     if rated:
         text += (
             f" That is {percent(summary[key] / rated)} of the {amount(rated, key)} that "
-            f"{scenario.kind.closed_form_words}."
+            f"{scenario.kind.closed_form_words(scenario)}."
         )
     return text
 
@@ -36,6 +36,8 @@ def cautions(summary: Summary) -> list[str]:
     notes = list(summary["warnings"])
     if summary["estimate"]:
         notes.append(f"Every figure here is an estimate: {summary['estimate']}. Trust its timing more than its amount.")
+    if (factor := summary["lowest_safety_factor"]) and factor < 1 and not summary["findings"]:
+        notes.append(f"The safety factor falls to {factor:.2f}: the plant would break loose, though the run goes on.")
     if summary["missing_hours"]:
         notes.append(
             f"{count(summary['missing_hours'])} h of weather are missing. "
@@ -80,6 +82,7 @@ def headline(scenario: Scenario, summary: Summary) -> Table:
     ]
     if supply := summary["supply"]:
         served = f"{percent(supply['share_of_days_served'])} of days, at {number(supply['demand_m3_per_day'])} m3 a day"
+        served += " (assumed: half the yield)" * supply["demand_is_assumed"]
         rows.append(["Supply", f"{served} with a tank of {number(supply['tank_m3'])} m3"])
     return Table([], [[label, flagged(text, summary)] for label, text in rows])
 

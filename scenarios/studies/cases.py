@@ -12,6 +12,7 @@ import weather
 
 from ..assessment.money import money_figures
 from ..errors import ScenarioError
+from ..files.keys import keys_of
 from ..scenario import Scenario
 
 #: The figures of a run that a study stores for each case.
@@ -64,6 +65,18 @@ def check_keys_act(keys: Iterable[str], scenario: Scenario, shared: xr.Dataset |
             if is_for_files != bool(scenario.weather.files) or (shared is not None and not scenario.weather.files):
                 kind = "weather from files" if is_for_files else "weather that the scenario simulates"
                 raise ScenarioError(f"{key} acts only on {kind}, so it would change nothing here. Vary another key.")
+
+
+def stale_ranges(scenario: Scenario) -> list[str]:
+    """Warn of keys that were changed after their ranges were set, since draws come from the ranges."""
+    return [
+        f"{key} is {value:.4g}, but its draws come from its range of {each.low:.4g} to {each.high:.4g}. To use the "
+        f"value, add --set uncertainty.ranges.{key}=none."
+        for key, each in scenario.uncertainty.spreads(keys_of(scenario.table_types)).items()
+        if (value := scenario.value(key)) is not None
+        and key.partition(".")[2] in scenario.given.get(key.partition(".")[0], {})
+        and not each.low <= value <= each.high
+    ]
 
 
 def seeds_of(scenario: Scenario, number: int) -> dict[str, int]:

@@ -128,6 +128,8 @@ def standard_policies(scenario: Scenario) -> dict[str, dict[str, Any]]:
 
 
 def _overrides_of(name: str, scenario: Scenario) -> Overrides:
+    if not isinstance(name, str):
+        raise ScenarioError('name each policy, as "look-ahead" or "file.py:Class", so that workers can make it.')
     if "=" in name:
         settings = parse_settings(re.split(r"[,\s]+(?=[\w.]+=)", name))
         return {key if "." in key else f"control.{key}": value for key, value in settings.items()}

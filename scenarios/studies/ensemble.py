@@ -15,7 +15,7 @@ from ..scenario import Scenario
 from ..statistics import mean_interval, quantile_interval
 from ..uncertainty import Spread, Uncertainty
 from ..wording import cost_key
-from .cases import check_keys_act, figures, seeds_of, shared_weather, weather_for
+from .cases import check_keys_act, figures, seeds_of, shared_weather, stale_ranges, weather_for
 from .runner import Compute, Runner, check_count, failures
 from .study import Study, labelled, setting
 
@@ -88,7 +88,7 @@ def ensemble(
             for name, values in ((product, yields), (cost_key(product), costs))
         },
         "resumed_cases": runner.resumed,
-    } | setting(scenario, shared, method, failed, warnings)
+    } | setting(scenario, shared, method, failed, warnings + stale_ranges(scenario) * (not weather_only))
     return Study(
         "ensemble",
         summary,

@@ -59,14 +59,17 @@ def no_overlap(log: Telemetry, record: xr.Dataset) -> ScenarioError:
         f"no row of {log.source} has both water and weather. The log runs from {moment(ours[0])} to "
         f"{moment(ours[-1])}, and the weather ({record.attrs.get('source')}) from {moment(theirs[0])} to "
         f"{moment(theirs[-1])}. Give the weather of the log's time with --weather FILE."
+        + "".join(f" {note}" for note in log.warnings if "is not used" in note)
     )
 
 
 def log_setting(
-    scenario: Scenario, log: Telemetry, record: xr.Dataset | None, method: list[str], warnings: list[str]
+    scenario: Scenario, log: Telemetry, record: xr.Dataset, method: list[str], warnings: list[str]
 ) -> dict[str, Any]:
-    if record is not None and record.attrs.get("simulated"):
+    if record.attrs.get("simulated"):
         warnings = [*warnings, "The weather is simulated, so this holds only for a log simulated in the same weather."]
-    record = xr.Dataset(attrs={"source": "the weather in the log or the state"}) if record is None else record
-    method = [*method, _FOLLOWING, *log.assumptions]
-    return {"telemetry": log.source} | setting(scenario, record, method, [], warnings + log.warnings)
+    held = {"rate": "a rate", "volume": "the volume in each interval", "meter": "a running meter"}[log.water_is]
+    stamps = "" if log.water_is == "meter" else f" A row's time is its interval's {log.stamps} (telemetry.stamps)."
+    method = [*method, _FOLLOWING, *log.assumptions, f"The water is taken as {held} (telemetry.water_is).{stamps}"]
+    followed = scenario.changed({"effects.outages": False})
+    return {"telemetry": log.source} | setting(followed, record, method, [], log.warnings + warnings)

@@ -27,6 +27,11 @@ from .beside import as_time, cells_dataset, log_setting, no_overlap, replay_of
 _FEWEST_CELLS = 18
 _FEWEST_BLOCKS = 5
 _NO_BOUND = 1e9
+_FAR_TOO_MUCH = 15
+_BALANCED = (
+    "Least squares missed the total of the water, as it does where the weather has errors of its own. So the fit is "
+    "held to that total."
+)
 
 
 def calibrate(
@@ -39,18 +44,18 @@ def calibrate(
     keys = list(dict.fromkeys([keys] if isinstance(keys, str) else keys))
     replay, parameters = replay_of(scenario), _parameters(scenario, keys)
     log = read_telemetry(telemetry, scenario.telemetry)
-    if not np.isfinite(log.readings["water"]).any():
+    if not np.isfinite((rows := log.rows())["water"]).any():
         raise ScenarioError(f"{log.source} has no reading of water. Give a log that has rows.")
-    rows = log.rows()
-    weather_of = _weather_source(scenario, log, keys, weather)
+    weather_of = _weather_source(scenario, rows, keys, weather)
     record = weather_of(scenario)
     before = replay.compare(record, rows)
     if not len(scored := np.flatnonzero(np.isfinite(before["water"]))):
         raise no_overlap(log, record)
     if len(scored) < _FEWEST_CELLS:
         raise ScenarioError(f"{log.source} has water and weather for only {len(scored)} intervals. Give a longer log.")
+    doubts = _scale_doubts(scenario, log, take(before, scored))
     held_from_s = before["start_s"][scored[2 * len(scored) // 3]]
-    early = take(rows, rows["start_s"] < held_from_s)
+    early = take(rows, rows["water_from_s"] < held_from_s)
     first, last = np.searchsorted(record["time"].values, as_time([rows["start_s"][0], held_from_s]))
     period = slice(max(first - 1, 0), last + 1)
 
@@ -67,6 +72,7 @@ def calibrate(
         "The loss is squared error, in which intervals and days that lie far out lose their weight. That was so for "
         f"{100 * estimate.outlier_share:.1f} % of the intervals with water.",
         f"The 95 % intervals come from a jackknife over {estimate.blocks} blocks of time.",
+        *[_BALANCED] * estimate.is_balanced,
     ]
     summary = {
         "parameters": {
@@ -80,7 +86,7 @@ def calibrate(
         "has_unit": log.has_unit,
         **_skill(take(after, scored), before["expected_water"][scored], is_held[scored]),
     }
-    summary |= log_setting(scenario, log, record, method, _doubts(keys, estimate, summary))
+    summary |= log_setting(scenario, log, record, method, doubts + _doubts(keys, estimate, summary))
     dataset = cells_dataset(after, uncalibrated_water_m3_per_h=before["expected_water"], held_out=1 * is_held)
     return Study(
         "twin calibrate",
@@ -111,10 +117,10 @@ def _parameters(scenario: Scenario, keys: list[str]) -> list[Parameter]:
 
 
 def _weather_source(
-    scenario: Scenario, log: Telemetry, keys: list[str], given: xr.Dataset | None
+    scenario: Scenario, rows: Columns, keys: list[str], given: xr.Dataset | None
 ) -> Callable[[Scenario], xr.Dataset]:
     """The weather under a scenario that is being tried. The files are read once."""
-    rows, source = log.rows(), scenario.weather
+    source = scenario.weather
     if estimated := [key for key in keys if key.startswith("estimate.")]:
         if given is not None or not source.files:
             raise ScenarioError(f"{estimated[0]} acts only on weather from files. Give them with --weather FILE.")
@@ -125,6 +131,21 @@ def _weather_source(
     else:
         record = overlaid(scenario.usable(given), rows)
     return lambda _: record
+
+
+def _scale_doubts(scenario: Scenario, log: Telemetry, cells: Columns) -> list[str]:
+    """Far too much water is refused where a hose would cap the model, as the efficiency cannot then make up a unit."""
+    water, catch = (cells["hours"] @ cells[name] for name in ("water", "expected_catch"))
+    if not water > _FAR_TOO_MUCH * catch > 0:
+        return []
+    doubt = (
+        f"{log.source} has {water / catch:,.0f} times the water that this plant would catch"
+        f"{'' if log.has_unit else ', and no unit'}. Give its true unit, as --set telemetry.units.water=L/h, or "
+        "check the plant's area and the weather."
+    )
+    if scenario.effects.hose_capacity and scenario.built.rig.tether_length_m:
+        raise ScenarioError(doubt)
+    return [doubt] * log.has_unit
 
 
 def _calibrated(scenario: Scenario, keys: list[str], estimate: Estimate, source: str) -> Scenario:
@@ -186,7 +207,8 @@ def _doubts(keys: list[str], estimate: Estimate, summary: dict[str, Any]) -> lis
     if summary["rmse"] > min(summary["baseline_rmse"], 1.05 * summary["uncalibrated_rmse"]) + 1e-9:
         rival = "a constant" if summary["rmse"] > summary["baseline_rmse"] else "the uncalibrated model"
         doubts.append(
-            f"On the last third, the calibrated model does worse than {rival}. Check the weather and the time zones, "
+            f"On the last third, the calibrated model does worse than {rival}. "
+            "Check the units, the weather and the time zones, "
             "or look for a fault with `airhes twin monitor`."
         )
     return doubts

@@ -10,7 +10,6 @@ import numpy as np
 import xarray as xr
 
 import sim
-import weather as weather_package
 from sim.series import units_of
 from sim.twin import futures
 from sim.twin.reading import LogSource
@@ -19,11 +18,11 @@ from ..errors import ScenarioError
 from ..files.keys import keys_of
 from ..report.twin import forecast_report
 from ..scenario import Scenario
-from ..studies.cases import seeds_of
+from ..studies.cases import seeds_of, stale_ranges
 from ..studies.runner import check_count
 from ..studies.study import Study, setting
 from ..wording import moment
-from .beside import replay_of
+from .beside import as_time, replay_of
 from .starting import DAY, Start, present_of, simulated_members
 
 _DEFAULT_DAYS, _MOST_DAYS = 5, 366
@@ -46,6 +45,8 @@ def forecast(
     simulated. The present comes from a monitor's `state` folder or from `telemetry`, whose weather is `weather`.
     """
     check_count(runs, "runs")
+    if isinstance(members, int | str | Path):
+        raise ScenarioError("members are the weather forecast, as Datasets. To set a count, use runs=.")
     gas_leaks = bool(replay_of(scenario).gas_swing)
     if days is not None and not 0 < days <= _MOST_DAYS:
         raise ScenarioError(f"a forecast is for more than 0 and at most {_MOST_DAYS} days, not {days:g}.")
@@ -56,7 +57,7 @@ def forecast(
         many = members.sizes.get("member", 0)
         members = [members.isel(member=each, drop=True) for each in range(many)] or [members]
     members = [scenario.usable(member) for member in members]
-    first, start, end = _span(present.state, members, days, warnings)
+    first, start, end = _span(present.state, _known_times(scenario, members), days, warnings)
     if gas_leaks:  # Midway between two top-ups.
         first.topped_up_ms = first.clock_ms - round(scenario.outages.top_up_interval_days * 43_200_000)
     edges = np.append(np.arange(start, end, DAY), end)
@@ -72,7 +73,7 @@ def forecast(
         "chance_of_descent": float(
             np.mean([any(down and cause != "on_the_ground" for _, down, cause in run) for run in spells])
         ),
-    } | setting(scenario, None if is_simulated else members[0], method, [], warnings + doubts)
+    } | setting(scenario, None if is_simulated else members[0], method, [], warnings + doubts + stale_ranges(scenario))
     dataset = xr.Dataset(
         {name: (("run", "time"), values, {"units": units_of(name)}) for name, values in figures.items()},
         {"run": np.arange(len(spells)), "time": ("time", edges[:-1], {"long_name": "start of the day"})},
@@ -139,17 +140,27 @@ def _runs(
         result = simulation.run(members[run % len(members)], state=first, until=edges[-1])
         daily.append(futures.daily_figures(result, edges))
         mode = first.mode if present.state else result.series["mode"].values[0]
-        spells.append(futures.down_spells(result, edges[0], is_down=mode in ("grounded", "descending")))
+        spells.append(futures.down_spells(result, edges[0], edges[-1], is_down=mode in ("grounded", "descending")))
     return {name: np.array([each[name] for each in daily]) for name in daily[0]}, spells
 
 
+def _known_times(scenario: Scenario, members: Sequence[xr.Dataset]) -> list[tuple[np.ndarray, np.ndarray]]:
+    """For each member, when the samples that are not missing start and end."""
+    found = []
+    for record in (scenario.simulation().record(member) for member in members):
+        if not len(sky := record.sky(slice(0, len(record.start_ms)))):
+            raise ScenarioError("a member of the forecast has no weather at the plant's heights. Leave it out.")
+        found.append((as_time(sky.start_ms / 1000), as_time(sky.end_ms / 1000)))
+    return found
+
+
 def _span(
-    state: sim.State | None, members: Sequence[xr.Dataset], days: float | None, warnings: list[str]
+    state: sim.State | None, known: list[tuple[np.ndarray, np.ndarray]], days: float | None, warnings: list[str]
 ) -> tuple[sim.State, np.datetime64, np.datetime64]:
     """The state at the start, and the times between which every member has weather."""
-    times = [member["time"].values.astype("datetime64[s]") for member in members]
-    start = max(time[0] for time in times)
-    end = min(time[-1] + np.timedelta64(weather_package.durations_s(time)[-1], "s") for time in times)
+    start, end = max(starts[0] for starts, _ in known), min(ends[-1] for _, ends in known)
+    if not days and end < max(ends[-1] for _, ends in known):
+        warnings.append(f"Some members end at {moment(end)}, and so does the forecast.")
     if state and state.time_ms:
         now = np.datetime64(state.time_ms // 1000, "s")
         if end <= now:
@@ -162,6 +173,10 @@ def _span(
     if days and start + days * DAY > end:
         warnings.append(f"The forecast reaches only {(end - start) / DAY:.3g} days ahead.")
     end = min(end, start + (days or _MOST_DAYS) * DAY)
+    if gappy := sum(
+        np.any((starts[1:] > ends[:-1]) & (starts[1:] > start) & (ends[:-1] < end)) for starts, ends in known
+    ):
+        warnings.append(f"{gappy} of the members have gaps, which give no water. The ranges are too low by that.")
     state = replace(state or sim.State(), time_ms=int(start.astype("datetime64[ms]").astype(np.int64)))
     return state, start, end
 

@@ -18,7 +18,7 @@ from weather.reading.reader import read_members
 
 from ..errors import ScenarioError
 from ..scenario import Scenario
-from .monitoring import Twin
+from .keeping import Twin
 
 DAY = np.timedelta64(86400, "s")
 #: A record tells its climate's persistence if it has this many days.
@@ -54,7 +54,8 @@ def present_of(
         present, watch = twin.monitor.present(), twin.monitor.watch()
     if present is None:
         raise ScenarioError("no row of the log has weather, so the present is not known. Add --weather FILE.")
-    catch_share = 1.0 if twin.notes else watch.flow.catch_share  # Another scenario may have the loss in it already.
+    # Alerts that were raised under another scenario say nothing of this one, which may have the loss in it already.
+    catch_share = 1.0 if twin.is_changed and telemetry is None else watch.flow.catch_share
     open_alerts = [alert for alert in watch.alerts if alert.end_s is None]
     return Start(present.state, present.weather, open_alerts, catch_share)
 

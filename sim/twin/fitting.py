@@ -25,6 +25,8 @@ _STEP = 0.01
 #: No log is taken as more exact than this share of its mean.
 _LEAST_NOISE = 0.01
 _ROUNDS = 3
+#: A total is missed if by this many standard errors. Its residual is then made this many times as large.
+_CLEAR_MISS, _TOTAL_WEIGHT = 2.5, 20.0
 _MOST_BLOCKS, _BLOCK_DAYS = 16, 4
 
 
@@ -55,12 +57,16 @@ class Estimate:
     blocks: int
     #: The share of the cells with water that were given less than half their weight.
     outlier_share: float
+    #: Whether the fit is held to the total of the water.
+    is_balanced: bool
 
 
 def fit(compare: Callable[[list[float]], Columns], parameters: list[Parameter]) -> Estimate:
     """Least squares in which wild cells and wild days lose their weight. `compare` gives the cells for some values.
 
-    The covariance is a jackknife over long blocks of time, so it holds whatever the errors' correlation within one.
+    Errors in the weather make least squares fit too little water. If it misses the log's total by more than chance
+    would, the fit is held to that total. The covariance is a jackknife over long blocks of time, so it holds
+    whatever the errors' correlation within one.
     """
     from scipy.optimize import least_squares
 
@@ -108,10 +114,31 @@ def fit(compare: Callable[[list[float]], Columns], parameters: list[Parameter]) 
         trust = np.array([_trust(cells_at(*offsets), name) for name in channels]) * (sure_h > 0)
         variances = np.sum(trust * sure_h * errors(offsets) ** 2, axis=1) / np.maximum(trust.sum(axis=1), 1)
         weights = trust * sure_h / np.maximum(variances[:, None], (_LEAST_NOISE * sizes) ** 2)
-    found = least_squares(weighted, offsets, slopes, xtol=1e-4, ftol=1e-7, max_nfev=25)
-    wet = np.fmax(first["water"], first["expected_water"]) > 0
-    outliers = float(np.mean(trust[0][wet & (sure_h > 0)] < 0.5)) if np.any(wet & (sure_h > 0)) else 0.0
-    return _with_intervals(parameters, found.x, found.jac, found.fun, first["start_s"], outliers)
+    offsets = least_squares(weighted, offsets, slopes, xtol=1e-4, ftol=1e-7, max_nfev=25).x
+    wet = (np.fmax(first["water"], first["expected_water"]) > 0) & (sure_h > 0)
+    is_balanced = _misses_total((trust[0] * sure_h)[wet], errors(offsets)[0, wet], first["water"][wet])
+    # One more residual: the weighted sum of the water's errors.
+    total = np.sqrt(weights) * (np.array(channels) == "water")[:, None]
+    total = np.append(is_balanced * _TOTAL_WEIGHT * total / max(np.linalg.norm(total), 1e-30), np.zeros(len(offsets)))
+    if is_balanced:
+        offsets = least_squares(
+            lambda at: np.append(each := weighted(at), total @ each),
+            offsets,
+            lambda at: np.vstack([each := slopes(at), total @ each]),
+            xtol=1e-4,
+            ftol=1e-7,
+            max_nfev=40,
+        ).x
+    outliers = float(np.mean(trust[0][wet] < 0.5)) if wet.any() else 0.0
+    return _with_intervals(parameters, offsets, slopes(offsets), weighted(offsets), total, first["start_s"], outliers)
+
+
+def _misses_total(hours: Array, errors: Array, water: Array) -> bool:
+    if len(hours) < _MOST_BLOCKS:
+        return False
+    sums = np.array([each.sum() for each in np.array_split(hours * errors, _MOST_BLOCKS)])
+    by_chance = _CLEAR_MISS * sums.std(ddof=1) * np.sqrt(_MOST_BLOCKS)
+    return bool(abs(sums.sum()) > max(by_chance, _LEAST_NOISE * (hours @ water)))
 
 
 def _soft(scores: Array) -> Array:
@@ -128,50 +155,61 @@ def _trust(cells: Columns, name: str) -> Array:
     if not known.any():
         return np.zeros(len(known))
     measured, expected, hours = cells[name][known], cells[f"expected_{name}"][known], cells["hours"][known]
-    scores = (measured - expected) / _spread(measured - expected, expected)
+    scores = (measured - expected) / _spread(measured, expected)
     stopped = (measured < 0.1 * expected) & (scores < -_STOP_SCORE) & (cells["knows_mode"][known] < 0.5)
     stopped |= np.convolve(stopped, np.ones(_STOP_REACH * 2 + 1))[_STOP_REACH:-_STOP_REACH] >= 3
     weight = _fading(scores, _CELL_LIMITS) * ~stopped
     day = np.unique(cells["start_s"][known] // 86400, return_inverse=True)[1]
-    error, size = (np.bincount(day, weight * hours * each) for each in (measured - expected, expected))
+    by_day = [np.bincount(day, weight * hours * each) for each in (measured, expected)]
     trust = np.zeros(len(known))
-    trust[known] = weight * _fading(error / _spread(error, size), _DAY_LIMITS)[day]
+    trust[known] = weight * _fading((by_day[0] - by_day[1]) / _spread(*by_day), _DAY_LIMITS)[day]
     return trust
 
 
-def _spread(errors: Array, expected: Array) -> Array:
-    """The errors' standard deviation as it grows with what was expected, from a quantile that outliers do not move."""
-    order = np.flatnonzero(expected > 0)
+def _spread(measured: Array, expected: Array) -> Array:
+    """The errors' standard deviation as it grows with the flow, from a quantile that outliers do not move.
+
+    Water that was not expected is judged as water that was, and failed to come.
+    """
+    errors, order = measured - expected, np.flatnonzero(expected > 0)
     if len(order) < 10:
         return np.full(len(errors), np.inf)
     groups = np.array_split(order[np.argsort(expected[order])], min(len(order) // 30 + 1, 6))
     spreads = np.array([np.quantile(np.abs(errors[group]), 0.7) / 1.036 for group in groups])
     middles = np.array([np.median(expected[group]) for group in groups])
-    spread = np.interp(expected, middles, spreads) * np.maximum(expected / middles[-1], 1)
+    spread = np.interp(np.maximum(expected, measured), middles, spreads) * np.maximum(expected / middles[-1], 1)
     return np.maximum(spread, max(0.3 * spreads.mean(), _LEAST_NOISE * middles.mean()))
 
 
 def _with_intervals(
-    parameters: list[Parameter], offsets: Array, slopes: Array, residuals: Array, start_s: Array, outliers: float
+    parameters: list[Parameter],
+    offsets: Array,
+    slopes: Array,
+    residuals: Array,
+    total: Array,
+    start_s: Array,
+    outliers: float,
 ) -> Estimate:
     from scipy.special import stdtrit
 
     size = len(parameters)
-    slopes, residuals = slopes[:-size].reshape(-1, len(start_s), size), residuals[:-size].reshape(-1, len(start_s))
-    information, pulls = np.einsum("cti,ctj->tij", slopes, slopes), np.einsum("cti,ct->ti", slopes, residuals)
-    prior, total = np.eye(size) / _PRIOR_SD**2, information.sum(axis=0)
+    levers = slopes + np.outer(total, total @ slopes)  # At the fit, these are square to the residuals.
+    slopes, levers = (each[:-size].reshape(-1, len(start_s), size) for each in (slopes, levers))
+    pulls = np.einsum("cti,ct->ti", levers, residuals[:-size].reshape(-1, len(start_s)))
+    information, stiffness = (np.einsum("cti,ctj->tij", each, slopes) for each in (slopes, levers))
+    prior, whole = np.eye(size) / _PRIOR_SD**2, information.sum(axis=0)
     # Blocks hold equal shares of what the log tells, so that a dry season does not count as evidence.
-    told = np.cumsum(np.sqrt(np.einsum("tii->ti", information) / np.maximum(np.diag(total), 1e-30)).sum(axis=1))
+    told = np.cumsum(np.sqrt(np.einsum("tii->ti", information) / np.maximum(np.diag(whole), 1e-30)).sum(axis=1))
     days = len(np.unique(start_s[np.diff(told, prepend=0) > 0] // 86400))
     blocks = int(np.clip(days // _BLOCK_DAYS, 3, _MOST_BLOCKS))
     block = np.minimum(blocks * told // max(told[-1], 1e-30), blocks - 1)
     shifts = np.array(
         [
-            np.linalg.solve(total + prior - information[block == each].sum(axis=0), pulls[block == each].sum(axis=0))
+            np.linalg.solve(prior + stiffness[block != each].sum(axis=0), pulls[block == each].sum(axis=0))
             for each in range(blocks)
         ]
     )
-    inverse = np.linalg.inv(total + prior)
+    inverse = np.linalg.inv(whole + prior)
     covariance = (blocks - 1) * np.atleast_2d(np.cov(shifts.T, bias=True)) + inverse @ prior @ inverse
     spread = np.sqrt(np.diag(covariance))
     half = stdtrit(blocks - 1, 0.975) * spread
@@ -182,8 +220,9 @@ def _with_intervals(
         lows=at[1],
         highs=at[2],
         correlation=covariance / np.outer(spread, spread),
-        acts=(np.diag(total) > np.diag(prior)).tolist(),
+        acts=(np.diag(whole) > np.diag(prior)).tolist(),
         confounded=[(int(one), int(other)) for one, other in np.argwhere(np.triu(alike, 1) > 0.95)],
         blocks=blocks,
         outlier_share=outliers,
+        is_balanced=bool(total.any()),
     )

@@ -8,6 +8,7 @@ import numpy as np
 from weather.form import Array
 
 from ..result import Result
+from .onboard import integrals
 
 #: The plant is advised to be down while this share of the runs have it down.
 DOWN_CHANCE = 0.3
@@ -17,19 +18,15 @@ _JOINED_S = 3600
 def daily_figures(result: Result, edges: Array) -> dict[str, Array]:
     """Water, energy, peak tension and the share of the time at work, between each two edges."""
     series = result.series
-    day = np.clip(np.searchsorted(edges, series["time"].values, side="right") - 1, 0, len(edges) - 2)
-    hours, count = series["hours"].values, len(edges) - 1
+    series = series.isel(time=series["hours"].values > 0)
+    start_s, edges_s = (each.astype("datetime64[s]").view(np.int64) for each in (series["time"].values, edges))
+    end_s = start_s + np.round(3600 * series["hours"].values)
+    rates = {"water_m3": "water_m3_per_h", "energy_kwh": "power_kw", "operating_h": "operating_share"}
     sums = {
-        name: np.bincount(day, np.nan_to_num(hours * series[rate].values), count)
-        for name, rate in (
-            ("water_m3", "water_m3_per_h"),
-            ("energy_kwh", "power_kw"),
-            ("operating_h", "operating_share"),
-        )
+        name: integrals(start_s, end_s, series[rate].values, edges_s[:-1], edges_s[1:]) for name, rate in rates.items()
     }
-    peaks = np.zeros(count)
-    np.fmax.at(peaks, day, series["peak_tension_n"].values)
-    return sums | {"peak_tension_n": peaks}
+    touches = (start_s < edges_s[1:, None]) & (end_s > edges_s[:-1, None])
+    return sums | {"peak_tension_n": np.max(touches * series["peak_tension_n"].values, axis=1, initial=0)}
 
 
 def ranges(values: Array, members: int) -> dict[str, Any]:
@@ -42,13 +39,15 @@ def ranges(values: Array, members: int) -> dict[str, Any]:
     return {"mean": values.mean(axis=0), "median": median, "low": low, "high": high}
 
 
-def down_spells(result: Result, start: np.datetime64, is_down: bool) -> list[tuple[np.datetime64, bool, str]]:
+def down_spells(
+    result: Result, start: np.datetime64, end: np.datetime64, is_down: bool
+) -> list[tuple[np.datetime64, bool, str]]:
     """Each time at which a run starts down or up, with the cause of a descent."""
     events = result.events
     return [(start, True, "on_the_ground")] * is_down + [
         (time.astype("datetime64[s]"), event == "descend", cause)
         for time, event, cause in zip(events["time"].to_numpy(), events["event"], events["cause"], strict=True)
-        if event in ("descend", "launch")
+        if event in ("descend", "launch") and time < end
     ]
 
 

@@ -4,6 +4,7 @@ import hashlib
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from weather import WeatherError
 from weather.reading.files import kind_of
@@ -18,7 +19,7 @@ _CONTEXT_BYTES = 2**16
 
 @dataclass(frozen=True)
 class Bookmark:
-    """How far a file has been read, and a hash of its context, by which a file that was rewritten is noticed."""
+    """How far a file has been read, and a hash of all up to there, by which a correction is noticed."""
 
     offset: int = 0
     digest: str = ""
@@ -31,9 +32,10 @@ def read_new_rows(path: Path, form: LogFormat, bookmark: Bookmark) -> tuple[Tele
     size = path.stat().st_size
     last = _bytes(path, size - _CONTEXT_BYTES, size)
     end = size - len(last) + last.rfind(b"\n") + 1
-    following = Bookmark(end, _digest(_context(path, end)))
-    context = _context(path, bookmark.offset)
-    if 2 * _CONTEXT_BYTES < bookmark.offset <= end and _digest(context) == bookmark.digest and b"\0" not in context:
+    digest = hashlib.sha256()
+    read_before = _hashed(digest, path, 0, min(bookmark.offset, end))
+    following, context = Bookmark(end, _hashed(digest, path, bookmark.offset, end)), _context(path, bookmark.offset)
+    if 2 * _CONTEXT_BYTES < bookmark.offset <= end and read_before == bookmark.digest and b"\0" not in context:
         with tempfile.TemporaryDirectory(prefix="airhes-") as folder:
             Path(folder, path.name).write_bytes(context + _bytes(path, bookmark.offset, end))
             try:
@@ -55,5 +57,7 @@ def _context(path: Path, offset: int) -> bytes:
     return top[: top.rfind(b"\n") + 1] + before[before.find(b"\n") + 1 :]
 
 
-def _digest(context: bytes) -> str:
-    return hashlib.sha256(context).hexdigest()
+def _hashed(digest: Any, path: Path, start: int, stop: int) -> str:
+    for first in range(start, stop, 2**22):
+        digest.update(_bytes(path, first, min(first + 2**22, stop)))
+    return digest.hexdigest()

@@ -7,6 +7,7 @@ depends only on the rows, and a new day costs the same however long the log is.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -15,16 +16,19 @@ from weather import at_height, durations_s
 from weather.form import OPTIONAL_VARIABLES, VARIABLES, assemble
 
 from ..engine.state import State
+from ..settings import SimulationError
 from .onboard import has_weather, onboard_weather, overlaid
 from .replay import Replay
 from .store import Store
-from .telemetry import Columns, Telemetry, in_order, joined, take
+from .telemetry import Columns, Telemetry, WaterForm, form_of_volumes, in_order, joined, take
 from .watch.alerts import Limits
 from .watch.watch import Watch
 
 BLOCK_S = 32 * 86400
 #: Less than this share of the plant's rated flow is too little to judge by.
 _TRICKLE = 0.02
+#: About two years.
+_MOST_BLOCKS_APART = 23
 #: One repair in twelve takes this many times the mean.
 _LONG_REPAIR = 2.5
 
@@ -37,6 +41,12 @@ class Present:
     weather: xr.Dataset
 
 
+class WeatherSource(NamedTuple):
+    #: How it differs from the last call's: not at all, by having more, or in any other way.
+    news: Literal["none", "more", "other"]
+    read_from: Callable[[np.datetime64], xr.Dataset]
+
+
 @dataclass(frozen=True)
 class Monitor:
     replay: Replay
@@ -46,20 +56,22 @@ class Monitor:
     #: The air's density for the log's own weather; None if there is a record on which to lay that.
     onboard_density_kg_m3: float | None
 
-    def take_in(self, log: Telemetry, weather_from: Callable[[np.datetime64], xr.Dataset | None]) -> int:
-        """Add rows, and give how many were new. `weather_from` is asked only if some rows lack weather."""
+    def take_in(self, log: Telemetry, weather: WeatherSource) -> int:
+        """Add rows, and give how many were new. The weather is read only if it, or the rows, may bring something."""
         store, before = self.store, self.store.get("setting") or {}
-        setting = {"model": self.model, "water_is": log.water_is or before.get("water_is"), "stamps": log.stamps}
-        store.put("setting", setting)
+        self._check_follows_on(log)
         changed, new_rows = self._merge(log.readings)
+        is_onboard = self.onboard_density_kg_m3 is not None and (before.get("is_onboard") or has_weather(log.readings))
+        setting = {"model": self.model, "water_is": self._form(log), "stamps": log.stamps, "is_onboard": is_onboard}
+        setting["air_density_kg_m3"] = self.onboard_density_kg_m3 if is_onboard else None
+        store.put("setting", setting)
         if setting != before:
             changed = store.blocks("readings")
-        # Weather may yet come for the latest rows, and for blocks that have none. Other gaps in it are final.
-        settled = set(store.blocks("cells")[:-2])
-        if wanting := sorted({*changed, *set(store.blocks("waiting")) - settled}):
-            record = weather_from(np.datetime64((wanting[0] - 1) * BLOCK_S, "s"))
+        wanting = {*changed, *store.blocks({"none": "", "more": "waiting", "other": "readings"}[weather.news])}
+        if wanting and not is_onboard:
+            record = weather.read_from(np.datetime64((min(wanting) - 1) * BLOCK_S, "s"))
             near = sorted({block + side for block in wanting for side in (-1, 0, 1)})
-            changed += [block for block in near if record is not None and self._keep_weather(record, block)]
+            changed += [block for block in near if self._keep_weather(record, block)]
         if changed:
             self._go_on_from(min(changed) - 1)
         return new_rows
@@ -78,10 +90,29 @@ class Monitor:
         cells, (state, _) = self.store.get("cells", blocks[-1]), self._before(blocks[-1])
         rows, record = self._inputs(blocks[-1])
         end_s = round(cells["start_s"][-1] + 3600 * cells["hours"][-1])
-        assert record is not None
+        if record is None:
+            return None
         record = record.sel(time=slice(np.datetime64(end_s - 1, "s")))
         state = replace(self._advanced(state, record, end_s), time_ms=1000 * end_s)
         return Present(self.replay.in_step(state, take(rows, rows["start_s"] < end_s)), record.isel(time=[-1]))
+
+    def _check_follows_on(self, log: Telemetry) -> None:
+        blocks, numbers = self.store.blocks("readings"), log.readings["time_s"] // BLOCK_S
+        if blocks and len(numbers) and max(numbers[0] - blocks[-1], blocks[0] - numbers[-1]) > _MOST_BLOCKS_APART:
+            years = [np.datetime64(int(block) * BLOCK_S, "s").astype("M8[Y]") for block in (blocks[-1], numbers[0])]
+            raise SimulationError(
+                f"the state holds a log up to {years[0]}, and {log.source} starts in {years[1]}, so it is likely "
+                "another plant's. Give --state a new folder."
+            )
+
+    def _form(self, log: Telemetry) -> WaterForm:
+        """What the water is. Where the new rows are too few to show it, the stored ones may."""
+        if not log.is_guessed:
+            self.store.put("shown_form", log.water_is)
+        elif self.store.get("shown_form") is None:
+            stored = [self.store.get("readings", block)["water"] for block in self.store.blocks("readings")[-12:]]
+            self.store.put("shown_form", form_of_volumes(np.concatenate([[], *stored])))
+        return self.store.get("shown_form") or log.water_is
 
     def _merge(self, readings: Columns) -> tuple[list[int], int]:
         changed, new_rows, numbers = [], 0, readings["time_s"] // BLOCK_S
@@ -154,11 +185,12 @@ class Monitor:
             for name in ("readings", "weather")
         )
         near = Telemetry(joined(readings), setting["water_is"], setting["stamps"]).rows()
-        rows = take(near, near["start_s"] // BLOCK_S == block)
+        rows = take(near, near["water_from_s"] // BLOCK_S == block)
         if not len(rows["start_s"]):
             return rows, None
-        if self.onboard_density_kg_m3 is not None and has_weather(rows):
-            return rows, onboard_weather(rows, self.replay.working_height_m, self.onboard_density_kg_m3)
+        if setting["is_onboard"]:
+            height_m, density = self.replay.working_height_m, setting["air_density_kg_m3"]
+            return rows, onboard_weather(rows, height_m, density) if has_weather(rows) else None
         if not fields:
             return rows, None
         stored = joined([{name: part[name] for name in set.intersection(*map(set, fields))} for part in fields])

@@ -13,17 +13,19 @@ _FROST_FREE_C = 10.0
 
 
 def has_weather(readings: Columns) -> bool:
-    return bool(np.isfinite(readings["wind"] + readings["lwc"]).any())
+    return bool(np.isfinite(readings["wind"]).any() and np.isfinite(readings["lwc"]).any())
 
 
 def onboard_weather(rows: Columns, height_m: float, air_density_kg_m3: float) -> xr.Dataset:
     """The log's own wind and cloud water as a record."""
-    lwc = np.maximum(rows["lwc"], 0)
+    start_s, end_s = _wind_intervals(rows)
+    wind, lwc, temperature = (sample_means(rows, rows[name], start_s, end_s) for name in _FIELDS)
+    lwc = np.maximum(lwc, 0)
     fields = {
-        "wind_speed_m_s": rows["wind"],
+        "wind_speed_m_s": wind,
         "lwc_g_m3": lwc,
         "cloud_fraction": 1.0 * (lwc > 0),
-        "temperature_c": np.nan_to_num(rows["temperature"], nan=_FROST_FREE_C),
+        "temperature_c": np.nan_to_num(temperature, nan=_FROST_FREE_C),
         "air_density_kg_m3": np.full(len(lwc), air_density_kg_m3),
     }
     note = (
@@ -31,8 +33,14 @@ def onboard_weather(rows: Columns, height_m: float, air_density_kg_m3: float) ->
         f"{air_density_kg_m3:g} kg/m3 (weather.air_density_kg_m3)."
     )
     on_one_level = {name: values[:, None] for name, values in fields.items()}
-    time = rows["start_s"].view("datetime64[s]")
+    time = start_s.view("datetime64[s]")
     return assemble(time, np.array([height_m]), on_one_level, "the weather in the log", [note])
+
+
+def _wind_intervals(rows: Columns) -> tuple[Array, Array]:
+    windy = np.flatnonzero(np.isfinite(rows["wind"]))
+    firsts = np.flatnonzero(np.diff(rows["wind_from_s"][windy], prepend=-np.inf))
+    return rows["start_s"][windy[firsts]], rows["end_s"][windy[np.append(firsts[1:], 0) - 1]]
 
 
 def overlaid(record: xr.Dataset, rows: Columns) -> xr.Dataset:
@@ -41,7 +49,8 @@ def overlaid(record: xr.Dataset, rows: Columns) -> xr.Dataset:
         return record
     start_s = record["time"].values.astype("datetime64[s]").view(np.int64)
     end_s = start_s + durations_s(record["time"].values)
-    if np.median(rows["end_s"] - rows["start_s"]) > np.median(end_s - start_s):
+    from_s, to_s = _wind_intervals(rows) if np.isfinite(rows["wind"]).any() else (rows["start_s"], rows["end_s"])
+    if np.median(to_s - from_s) > np.median(end_s - start_s):
         return record  # Its means would hide what the record resolves.
     changed = {}
     for name, field in _FIELDS.items():
@@ -65,4 +74,5 @@ def sample_means(rows: Columns, values: Array, start_s: Array, end_s: Array) -> 
     known = np.isfinite(values)
     held = rows["start_s"][known], rows["end_s"][known]
     hours = integrals(*held, np.ones(known.sum()), start_s, end_s)
-    return integrals(*held, values[known], start_s, end_s) / np.where(hours > 1e-6, hours, np.nan)
+    means = integrals(*held, values[known], start_s, end_s) / np.where(hours > 1e-6, hours, np.nan)
+    return means.astype(np.float32).astype(float)  # Rounds away the noise of long running sums.

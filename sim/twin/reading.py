@@ -21,7 +21,7 @@ from weather.reading.quantities import FRACTION, LENGTH, QUANTITIES, Quantity, c
 from weather.tables.table import Table, read_table
 
 from ..engine.state import MODES
-from .telemetry import READINGS, Telemetry, WaterForm, in_order, joined
+from .telemetry import READINGS, Telemetry, WaterForm, form_of_volumes, in_order, joined
 
 #: A file, a glob, several of those, or a table in memory.
 LogSource: TypeAlias = str | Path | list[str] | pd.DataFrame | xr.Dataset
@@ -70,8 +70,6 @@ _MODE_WORDS = {
     "descending": "descend descending descent landing",
 }
 _MODE_NUMBERS = {word: MODES.index(mode) for mode, words in _MODE_WORDS.items() for word in words.split()}
-#: Volumes that change this often, and nearly always upwards, are a meter's.
-_TELLING_CHANGES = 20
 
 
 def read_telemetry(source: LogSource, form: LogFormat, growing: bool = False) -> Telemetry:
@@ -82,12 +80,15 @@ def read_telemetry(source: LogSource, form: LogFormat, growing: bool = False) ->
         return telemetry_of(_table_in_memory(source, "the telemetry", form), form)
     paths = find_files(source if isinstance(source, list) else [str(source)])
     parts = [telemetry_of(log_table(path, kind, form, growing), form) for path, kind in unpacked(paths)]
-    if len(forms := {part.water_is for part in parts} - {None}) > 1:
-        raise WeatherError(f"the telemetry files give the water as {' and as '.join(map(str, forms))}. Use one form.")
+    readings = in_order(joined([part.readings for part in parts]))
+    if len({part.water_is == "rate" for part in parts}) > 1:
+        raise WeatherError("some of the telemetry files give the water as a rate, and some as a volume. Use one form.")
+    shown = None if form.water_is or parts[0].water_is == "rate" else form_of_volumes(readings["water"])
     return replace(
         parts[0],
-        readings=in_order(joined([part.readings for part in parts])),
-        water_is=next(iter(forms), None),
+        readings=readings,
+        water_is=shown or parts[0].water_is,
+        is_guessed=parts[0].is_guessed and not shown,
         source=parts[0].source + (f" and {len(parts) - 1} more" if parts[1:] else ""),
         warnings=list(dict.fromkeys(note for part in parts for note in part.warnings)),
     )
@@ -127,7 +128,7 @@ def telemetry_of(table: Table, form: LogFormat, from_line: int = 0) -> Telemetry
                 + f" it with --set telemetry.names.{role}=NAME."
             )
     readings = {name: np.full(len(table.time), np.nan) for name in READINGS}
-    readings["water"], water_is, has_unit = _water(table, form)
+    readings["water"], water_is, is_guessed = _water(table, form)
     for role in (role for role in READINGS[1:] if role in table.cells):
         try:
             readings[role] = _modes(table) if role == "mode" else _reading(table, role)
@@ -144,9 +145,8 @@ def telemetry_of(table: Table, form: LogFormat, from_line: int = 0) -> Telemetry
         table.warnings.append(f"{revised:,} times come again in {table.file} with other water. The later row counts.")
     used = [table.names[role] for role in READINGS if np.isfinite(ordered[role]).any()]
     notes = [f"The columns used from {table.file} are: {', '.join(used)}."] * bool(used) + table.assumptions
-    if water_is != "meter":
-        notes.append(f"Each row's time is the {form.stamps} of its interval (telemetry.stamps).")
-    return Telemetry(ordered, water_is, form.stamps, table.file, has_unit, notes, table.warnings)
+    has_unit = bool(unit_key(table.units["water"]))
+    return Telemetry(ordered, water_is, form.stamps, table.file, is_guessed, has_unit, notes, table.warnings)
 
 
 def _reading(table: Table, role: str) -> Array:
@@ -156,29 +156,25 @@ def _reading(table: Table, role: str) -> Array:
     return table.converted(role, values, _QUANTITIES[role])
 
 
-def _water(table: Table, form: LogFormat) -> tuple[Array, WaterForm | None, bool]:
+def _water(table: Table, form: LogFormat) -> tuple[Array, WaterForm, bool]:
+    """The column in m3/h or m3, what it holds, and whether that is a guess."""
     values, name = table.numbers("water", np.inf), table.names["water"]
     unit, water_is = unit_key(table.units["water"]), form.water_is
     if unit:
         values = table.converted("water", values, _QUANTITIES["water"])
     else:
-        table.warnings.append(
+        table.warnings.insert(
+            0,
             f"{name} in {table.file} has no unit, so its numbers are taken as they are, and a fitted efficiency means "
-            "nothing. If you know the unit, give it: --set telemetry.units.water=L/h."
+            "nothing. If you know the unit, give it: --set telemetry.units.water=L/h.",
         )
     if unit and water_is and (unit in _RATE) != (water_is == "rate"):
         raise WeatherError(f"telemetry.water_is is {water_is}, but {name} is in {table.units['water']}. Change one.")
-    if water_is is None and unit not in _RATE:
-        changes = np.diff(values[np.argsort(table.time, kind="stable")])
-        changes = changes[np.abs(changes) > 0]
-        if re.search("(?i)meter|total|cumul", name) or (
-            len(changes) >= _TELLING_CHANGES and np.mean(changes > 0) > 0.9
-        ):
-            table.assumptions.append(f"{name} is taken as a running meter (telemetry.water_is).")
-            return values, "meter", bool(unit)
-        if unit:
-            return values, "volume" if len(changes) >= _TELLING_CHANGES else None, True
-    return values, water_is or "rate", bool(unit)
+    if water_is or unit in _RATE:
+        return values, water_is or "rate", False
+    shown = form_of_volumes(values[np.argsort(table.time, kind="stable")])
+    water_is = shown or ("meter" if re.search("(?i)meter|total|cumul", name) else "volume")
+    return (values, water_is, not shown) if unit or water_is == "meter" else (values, "rate", False)
 
 
 def _modes(table: Table) -> Array:

@@ -47,7 +47,7 @@ class Replay:
         return State(gas_fraction=1 - self.gas_swing)
 
     def compare(self, weather: xr.Dataset, rows: Columns, state: State | None = None) -> Columns:
-        """Measured beside modelled, for each *cell*: a row, a sample of weather or an hour, whichever is longest."""
+        """Measured beside modelled, by *cell*: the longest of a water reading, a weather sample and an hour."""
         state = state or self.first_state()
         record = self.engine.record(weather)
         first = 0 if state.time_ms is None else int(np.searchsorted(record.end_ms, state.time_ms, side="right"))
@@ -56,7 +56,10 @@ class Replay:
         share, is_sure = self._logged_share(rows)
         rows = rows | {"share": share, "is_sure": is_sure, "hours": (rows["end_s"] - rows["start_s"]) / 3600}
         covered_h = integrals(start_s, end_s, np.ones(len(sky)), rows["start_s"], rows["end_s"])
-        rows = take(rows | {"covered_h": covered_h}, covered_h >= _COVERED * rows["hours"])
+        reading = np.unique(rows["water_from_s"], return_inverse=True)[1]
+        is_whole = np.bincount(reading, covered_h) >= _COVERED * np.bincount(reading, rows["hours"])
+        rows |= {"covered_h": covered_h, "water": np.where(is_whole[reading], rows["water"], np.nan)}
+        rows = take(rows, covered_h >= _COVERED * rows["hours"])
         if not len(rows["hours"]):
             return {name: np.empty(0) for name in MEASURES}
 
@@ -78,7 +81,8 @@ class Replay:
             for name in ("water_m3_per_h", "catch_m3_per_h")
         }
         sample = np.maximum(np.searchsorted(start_s, rows["start_s"], side="right") - 1, 0)
-        firsts = np.flatnonzero(np.diff(start_s[sample] // 3600, prepend=-(2**62)))
+        of_reading = np.maximum(np.searchsorted(start_s, rows["water_from_s"], side="right") - 1, 0)
+        firsts = np.flatnonzero(np.diff(start_s[of_reading] // 3600, prepend=-(2**62)))
 
         def over_cells(where: Array, **columns: Array) -> Columns:
             hours = np.add.reduceat(rows["hours"] * where, firsts)

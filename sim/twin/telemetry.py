@@ -1,6 +1,6 @@
 """A plant's log: its readings in order of time, and the intervals for which they hold."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -26,40 +26,82 @@ READINGS = (
 )
 #: A row's usual step is judged from this many steps to each side. A step this many times as long has a gap in it.
 _NEIGHBOURS, _GAP_RATIO = 4, 1.5
+#: Volumes must change this often to show whether they are a meter's.
+_TELLING_CHANGES = 20
 
 
 @dataclass(frozen=True)
 class Telemetry:
     #: `time_s` in seconds since 1970 (UTC), rising, and each of `READINGS`, with NaN for what was not logged.
     readings: Columns
-    #: None where the log does not show whether its volumes are a meter's. They are then taken as they come.
-    water_is: WaterForm | None
+    water_is: WaterForm
     stamps: Literal["start", "end"] = "start"
     source: str = ""
+    #: Whether `water_is` rests on the column's name alone, since the log is too short to show it.
+    is_guessed: bool = False
     #: Whether the water's unit is known. If not, its numbers are taken as m3/h.
     has_unit: bool = True
     assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
-    def with_readings(self, readings: Columns) -> "Telemetry":
-        return replace(self, readings=readings)
-
     def rows(self) -> Columns:
-        """The readings from `start_s` to `end_s`, with the water as a mean rate in m3/h."""
-        rows = dict(self.readings)
-        if 0 < (has_water := np.isfinite(rows["water"])).sum() < len(has_water) / 2 and self.water_is != "rate":
-            rows = take(rows, has_water)  # A gauge that is read less often than the other sensors.
-        time_s, water = rows.pop("time_s"), rows["water"]
-        if self.stamps == "end" and self.water_is != "meter":
-            start_s, end_s = time_s - _lengths_s(-time_s[::-1])[::-1], time_s
+        """Stretches from `start_s` to `end_s` in which no reading changes, with the water as a mean rate in m3/h.
+
+        Each sensor keeps its own time step. `water_from_s` and `wind_from_s` say when those readings began to hold.
+        """
+        held = {name: self._held(name) for name in READINGS if np.isfinite(self.readings[name]).any()}
+        edges = np.unique(
+            np.concatenate([np.empty(0, np.int64), *(part for each in held.values() for part in each[:2])])
+        )
+        start_s = edges[:-1]
+        rows = {name: np.full(len(start_s), np.nan) for name in (*READINGS, "water_from_s", "wind_from_s")}
+        for name, (from_s, to_s, values) in held.items():
+            index = np.searchsorted(from_s, start_s, side="right") - 1
+            holds = (index >= 0) & (start_s < to_s[index])
+            rows[name] = np.where(holds, values[index], np.nan)
+            if name in ("water", "wind"):
+                rows[f"{name}_from_s"] = np.where(holds, from_s[index], np.nan)
+        rows["water_from_s"] = np.where(np.isnan(rows["water"]), start_s, rows["water_from_s"])
+        has_any = np.any([np.isfinite(rows[name]) for name in READINGS], axis=0)
+        return take(rows | {"start_s": start_s, "end_s": edges[1:]}, has_any)
+
+    def _held(self, name: str) -> tuple[Array, Array, Array]:
+        """From when and until when each reading of a sensor holds, and its value."""
+        known = np.isfinite(self.readings[name])
+        time_s, values = self.readings["time_s"][known], self.readings[name][known]
+        form = self.water_is if name == "water" else "rate"
+        if self.stamps == "end" and form != "meter":
+            from_s, to_s = time_s - _lengths_s(-time_s[::-1])[::-1], time_s
+            by_gap = np.append(False, from_s[1:] != to_s[:-1])
         else:
-            start_s, end_s = time_s, time_s + _lengths_s(time_s)
-        if self.water_is == "meter":
-            water = np.diff(water, append=np.nan)
-            water[(water < 0) | (end_s != np.append(start_s[1:], 0)[: len(end_s)])] = np.nan  # A reset, or a gap.
-        if self.water_is != "rate":
-            water = water / ((end_s - start_s) / 3600)
-        return rows | {"start_s": start_s, "end_s": end_s, "water": water}
+            from_s, to_s = time_s, time_s + _lengths_s(time_s)
+            by_gap = np.append(from_s[1:] != to_s[:-1], False)
+        if form != "rate":  # A volume beside a gap may or may not hold the gap's water too.
+            volumes = _meter_steps(values) if form == "meter" else values
+            values = np.where(by_gap, np.nan, volumes) / ((to_s - from_s) / 3600)
+        return from_s, to_s, values
+
+
+def form_of_volumes(volumes: Array) -> WaterForm | None:
+    """A meter nearly always rises, and volumes of intervals fall as often. None if these do not show which."""
+    changes = np.diff(volumes[np.isfinite(volumes)])
+    if len(changes := changes[changes != 0]) < _TELLING_CHANGES:
+        return None
+    rising = np.mean(changes > 0)
+    return "meter" if rising > 0.8 else "volume" if rising < 0.65 else None
+
+
+def _meter_steps(readings: Array) -> Array:
+    """The rise to each next reading. It is not known at a reset, or where a meter that dropped out comes back."""
+    steps = np.diff(readings, append=np.nan)
+    rises = np.flatnonzero(steps > 0)
+    for fall in np.flatnonzero(steps < 0):
+        at = np.searchsorted(rises, fall)
+        if at < len(rises) and readings[rises[at] + 1] >= readings[fall]:
+            usual = np.median(steps[rises[max(at - _TELLING_CHANGES, 0) : at]]) if at else 0.0
+            if not readings[fall] - readings[fall + 1] < 10 * usual:
+                steps[fall : rises[at] + 1] = np.nan
+    return np.where(steps < 0, np.nan, steps)
 
 
 def take(columns: Columns, which: Array | slice) -> Columns:

@@ -1,6 +1,7 @@
 """What a user can say about weather files."""
 
 from dataclasses import dataclass, field
+from os import PathLike
 from typing import Literal
 
 from ..form import key
@@ -35,6 +36,10 @@ class Source(Dialect):
     end: str | None = key(None, "Use the files up to the end of this year, month, day or time")
     member: int | None = key(None, "Which member of an ensemble, counted from 0", ge=0)
     table_height_m: float = key(1500.0, "The height at which a table was measured", gt=0, le=20000)
+
+    def __post_init__(self) -> None:
+        if isinstance(self.files, str | PathLike):
+            object.__setattr__(self, "files", (str(self.files),))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ...files.writing import set_words
 from ...wording import amount, cost_key, dollars, number, percent, product_of
 from ..page import Section, Table
 from ..plots import BLUE, DARK, GREY, RED, plot
@@ -17,13 +18,17 @@ def answer(summary: Summary, key: str) -> str:
     best, base = max(sound or rows, key=lambda row: row[key]), _baseline(summary)
     among = "Of the policies with no overload, " if 0 < len(sound) < len(rows) else "Of these policies, "
     text = f"{among}{best['name']} gives most: {amount(best[key], key)}."
-    if best is not base:
+    if len(rows) == 1:
+        text = f"{best['name']} gives {amount(best[key], key)}. Add another --policy to compare it with."
+    elif best is not base:
         change = best["differences"][key]
-        text += (
-            f" That is {amount(abs(change['mean']), key)} {'more' if change['mean'] > 0 else 'less'} than "
-            f"{base['name']}"
-        )
-        text += ", which may be only noise." if change["is_noise"] else ", which is more than noise."
+        text += f" That is {amount(abs(change['mean']), key)} {'more' if change['mean'] > 0 else 'less'} than "
+        text += f"{base['name']}, which {'may be only' if change['is_noise'] else 'is more than'} noise."
+    elif alike := [row["name"] for row in rows if row is not base and row["differences"][key]["is_noise"]]:
+        text += f" Its lead over {', '.join(alike)} may be only noise."
+    if best is not base and best["overrides"]:
+        text += f" Fly it with: {set_words(best['overrides'])}"
+        text += "." if summary["resized"] else " (a run sizes the hardware anew)."
     if not sound:
         return f"{text} Every policy overloads the tether in this weather."
     overloaded = [row["name"] for row in rows if row["overloaded"]]
@@ -37,7 +42,7 @@ def table(summary: Summary, key: str) -> Table:
     rows = [
         [
             row["name"],
-            number(row[key] * product.factor),
+            number(row[key] * product.factor, 4),
             "baseline" if row is base else _change(row["differences"][key], product.factor),
             *([number(row["energy_kwh"])] if has_energy else []),
             number(row["peak_tension_n"] / 1000) + (" overload" if row["overloaded"] else ""),

@@ -39,6 +39,8 @@ def message(alert: Summary) -> str:
         else f"since {moment(alert['start'])}"
     )
     lost = f" Water lost: {number(alert['water_lost_m3'])} m3." if alert["water_lost_m3"] else ""
+    if alert["end"] and alert["measure"] == "share_of_water_lost":
+        lost += " If nothing was mended, it was more likely an error of the weather or the meter."
     return f"{_NAMES[alert['kind']]} {when}: {_size(alert)}. The likely cause is {alert['cause']}.{lost}"
 
 

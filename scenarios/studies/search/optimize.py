@@ -114,6 +114,8 @@ def _on_weather(
         for which, name in (("search", "the search's"), ("unseen", "unseen"))
         for limit in goal.missed(scores[which])
     ]
+    if scores["unseen"].get("water_m3_per_h", 0) < scores["before"].get("water_m3_per_h", 0) / 2:
+        warnings.append("The winner gives much less water. To keep a yield, set optimize.least_water_m3_per_day.")
     if not scenario.weather.files and weather is None:
         overrides["weather.reference_height_m"] = scenario.weather.reference_height_m  # The cloud stays where it is.
     winner = _named(scenario, overrides)

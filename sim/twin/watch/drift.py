@@ -7,10 +7,10 @@ import numpy as np
 
 from .alerts import Alert, Cell, Limits
 
-_BATCH_H = 6.0
+BATCH_H = 6.0
 _FEWEST_BATCHES = 3
 #: The log of the odds at which a shortfall, or its end, is taken as real.
-_CERTAINTY = 8.0
+_CERTAINTY = 7.0
 #: The most cells that are kept as evidence.
 _MOST_CELLS = 240
 #: The first guess of the noise counts as this many batches, with this correlation from one to the next.
@@ -78,17 +78,20 @@ class Drift:
         """The shortfall that the diagnosed fault would give."""
         raise NotImplementedError
 
+    def is_full(self) -> bool:
+        return sum(cell.hours for cell in self.batch) >= BATCH_H
+
     def lost_before_m3(self, cell: Cell) -> float:
         return cell.short_of_expected_m3
 
     def see(self, cell: Cell, limits: Limits) -> Alert | None:
         """Take in a cell that can be judged. Gives an alert that has just ended."""
         self.batch.append(cell)
-        if sum(each.hours for each in self.batch) < _BATCH_H:
+        if not self.is_full():
             return None
         batch, self.batch, tolerance = self.batch, [], self.tolerance(limits)
         shortfalls, weights = np.array([self.shortfall(each) for each in batch]).T
-        mean = float(np.clip(weights @ shortfalls / weights.sum(), -2, 1))
+        mean = float(np.clip(weights @ shortfalls / weights.sum(), -4, 1))
         if self.alert is None:
             return self._suspect(batch, mean, tolerance)
         explained = float(weights @ [self.under_fault(each) for each in batch] / weights.sum())
@@ -120,6 +123,9 @@ class Drift:
         if len(self.doubtful) < _FEWEST_BATCHES or self.excess < max(needed, 2 * tolerance):
             return None
         evidence = self._since_the_change()
+        shortfalls, weights = np.array([self.shortfall(each) for each in evidence]).T
+        if weights @ shortfalls < tolerance * weights.sum():
+            return None
         ended = self._end(evidence[0])
         self.alert, self.evidence = Alert("yield_loss", evidence[0].start_s, batch[-1].end_s), evidence
         self.diagnose(self.alert)
@@ -127,10 +133,10 @@ class Drift:
 
     def _since_the_change(self) -> list[Cell]:
         """The suspects from the likeliest start of the shortfall on."""
-        shortfalls = np.array([self.shortfall(cell)[0] for cell in self.suspects])
+        shortfalls, weights = np.array([self.shortfall(cell) for cell in self.suspects]).T
         shortfalls -= [self.under_fault(cell) for cell in self.suspects] if self.alert else 0
-        sums = np.cumsum(np.clip(shortfalls, -1, 1)[::-1])
-        return self.suspects[-1 - int(np.argmax(sums / np.sqrt(np.arange(1, len(sums) + 1)))) :]
+        sums = np.cumsum((weights * np.clip(shortfalls, -4, 1))[::-1])
+        return self.suspects[-1 - int(np.argmax(sums / np.sqrt(np.cumsum(weights[::-1])))) :]
 
     def _recover(self, batch: list[Cell], mean: float, explained: float, tolerance: float) -> Alert | None:
         if explained > tolerance:

@@ -7,7 +7,7 @@ import numpy as np
 from weather.form import Array
 
 from .alerts import Alert, Cell, Limits
-from .drift import Drift
+from .drift import BATCH_H, Drift
 
 #: One fault is named alone if each other leaves this many times its squared error.
 _CLEARLY = 1.1
@@ -24,13 +24,25 @@ class Flow(Drift):
     fault: str = _TORN
     #: The share of the catch or of the flow that is left, or the cap in m3/h.
     left: float = 1.0
+    #: Totals over the cells that were judged.
+    judged_h: float = 0.0
+    judged_m3: float = 0.0
 
     @property
     def catch_share(self) -> float:
         return self.left if self.alert and self.fault == _TORN else 1.0
 
     def shortfall(self, cell: Cell) -> tuple[float, float]:
-        return max(1 - cell.water / cell.expected_water, -2), cell.expected_water * cell.hours
+        return 1 - cell.water / cell.expected_water, cell.expected_water * cell.hours
+
+    def see(self, cell: Cell, limits: Limits) -> Alert | None:
+        self.judged_h, self.judged_m3 = self.judged_h + cell.hours, self.judged_m3 + cell.hours * cell.expected_water
+        return super().see(cell, limits)
+
+    def is_full(self) -> bool:
+        """Hours at the edge of a cloud say little, so a batch also needs half the usual water."""
+        expected_m3 = sum(cell.expected_water * cell.hours for cell in self.batch)
+        return super().is_full() and expected_m3 >= BATCH_H / 2 * self.judged_m3 / self.judged_h
 
     def tolerance(self, limits: Limits) -> float:
         return 0.11

@@ -3,7 +3,7 @@
 import json
 from dataclasses import asdict, dataclass, field
 from functools import cache
-from math import isnan
+from math import isnan, nan
 
 import pydantic
 
@@ -16,6 +16,9 @@ from .shortfalls import Flow, Height, Lift
 _DRY, _LIGHT_WIND = 0.1, 0.4
 #: The water of a plant that has lost lift and sunk to this share of its height is put down to that.
 _SUNK = 0.95
+_OFFSET_TRICKLES = 3
+#: A flow of this many trickles (100 times the rated flow) that is 20 times the expected one is a faulty reading.
+_IMPOSSIBLE_TRICKLES, _IMPOSSIBLE_TIMES = 5000, 20
 
 
 @dataclass
@@ -35,6 +38,7 @@ class Watch:
     water_m3: float = 0.0
     expected_m3: float = 0.0
     planned_m3: float = 0.0
+    impossible_h: float = 0.0
 
     @property
     def alerts(self) -> list[Alert]:
@@ -52,6 +56,10 @@ class Watch:
     def see(self, cells: Columns, limits: Limits) -> None:
         for values in zip(*(cells[name].astype(float).tolist() for name in MEASURES), strict=True):
             cell = self._with_totals(Cell(*values))
+            if cell.water > max(
+                _IMPOSSIBLE_TRICKLES * limits.trickle_m3_per_h, _IMPOSSIBLE_TIMES * cell.expected_water
+            ):
+                cell, self.impossible_h = cell._replace(water=nan, expected_water=nan), self.impossible_h + cell.hours
             ended = [
                 self.overload.see(cell, limits),
                 self.stuck_wind.see(cell, cell.wind, None),
@@ -81,7 +89,9 @@ class Watch:
         )
 
     def _see_water(self, cell: Cell, limits: Limits) -> list[Alert | None]:
-        ended = [self.stuck_water.see(cell, cell.water, cell.expected_water)]
+        # A sensor may read a little when all is dry, and that is no more stuck than reading nothing.
+        reading = 0.0 if cell.water < _OFFSET_TRICKLES * limits.trickle_m3_per_h else cell.water
+        ended = [self.stuck_water.see(cell, reading, cell.expected_water)]
         if _is_blind(self.stuck_water, self.flow) or self.stuck_wind.alert:
             return ended
         is_sinking = (self.lift.alert or self.height.alert) and cell.height < _SUNK * cell.planned_height

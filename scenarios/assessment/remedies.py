@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 
 from ..scenario import Scenario
+from ..wording import number
 
 
 class Remedy(NamedTuple):
@@ -156,7 +157,8 @@ def _stronger_tether(scenario: Scenario, _: xr.Dataset, summary: dict[str, Any])
     for spare in (1.1, 1.3, 1.6, 2, 3):
         strength = tidy(least_n * spare)
         yield Remedy(
-            f"a {'tether' if scenario.built.rig.tether_length_m else 'support'} that breaks at {strength / 1000:,.3g} "
+            f"a {'tether' if scenario.built.rig.tether_length_m else 'support'} that breaks at "
+            f"{number(strength / 1000)} "
             "kN",
             {"plant.tether_strength_n": strength},
         )

@@ -7,7 +7,7 @@ import typer
 from typer import Argument, Option
 
 from ..report.page import Table
-from ..wording import DEFAULT_PRESET, number, percent
+from ..wording import DEFAULT_PRESET, amount, number, percent
 from .options import (
     Elevation,
     Ideal,
@@ -90,7 +90,10 @@ def design(
         write_folder(out, "design", summary, {"scenario.toml": scenario.to_toml()})
     warn(summary["warnings"])
     if not as_json:
-        say(f"{scenario.name}, by the closed form ({method} method). `airhes run` adds what that leaves out.")
+        say(
+            f"{scenario.name} gives {amount(scenario.built.rated_output, scenario.built.product)} by the closed form "
+            f"({method} method). `airhes run` adds what that leaves out."
+        )
         show(design_table(figures))
     finish(summary, as_json, out)
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from airhes_model import DesignError
 from sim.twin.fitting import Estimate, Parameter, fit
 from sim.twin.onboard import has_weather, onboard_weather, overlaid
 from sim.twin.reading import LogSource, read_telemetry
@@ -60,8 +61,12 @@ def calibrate(
     period = slice(max(first - 1, 0), last + 1)
 
     def compare(values: list[float]) -> Columns:
-        tried = scenario.changed(dict(zip(keys, values, strict=True)))
-        return replay_of(tried).compare(weather_of(tried).isel(time=period), early)
+        try:
+            tried = scenario.changed(dict(zip(keys, values, strict=True)))
+            return replay_of(tried).compare(weather_of(tried).isel(time=period), early)
+        except (ScenarioError, DesignError):  # Such as a height beyond the tether: worse than any that can be flown.
+            cells = replay.compare(record.isel(time=period), early)
+            return cells | {"expected_water": cells["water"] + 10 * np.nanmax(np.abs(cells["water"]))}
 
     estimate = fit(compare, parameters)
     calibrated = _calibrated(scenario, keys, estimate, log.source)
@@ -135,7 +140,8 @@ def _weather_source(
 
 def _scale_doubts(scenario: Scenario, log: Telemetry, cells: Columns) -> list[str]:
     """Far too much water is refused where a hose would cap the model, as the efficiency cannot then make up a unit."""
-    water, catch = (cells["hours"] @ cells[name] for name in ("water", "expected_catch"))
+    water = cells["hours"] @ np.minimum(cells["water"], np.quantile(cells["water"], 0.95))  # Without its spikes.
+    catch = cells["hours"] @ cells["expected_catch"]
     if not water > _FAR_TOO_MUCH * catch > 0:
         return []
     doubt = (

@@ -10,23 +10,16 @@ import numpy as np
 from weather.form import Array
 
 from .telemetry import Columns
+from .trust import LEAST_NOISE, trust_in
 
-#: Residuals count in full up to the first of these many standard deviations, and not at all from the second.
-_CELL_LIMITS, _DAY_LIMITS = (4.0, 8.0), (3.0, 6.0)
-#: With no flow where this many standard deviations were expected, and no logged mode, the plant is taken as stopped.
-_STOP_SCORE = 2.5
-#: The cells this near to several stopped ones may be a part of the stop.
-_STOP_REACH = 6
 #: What the log cannot tell is held within about a factor of ten of where it started.
 _PRIOR_SD = np.log(10) / 2
 _SCAN = np.array([0.0, -0.5, 0.5, -1.0, 1.0, -1.5, 1.5, -2.0, 2.0, -4.0, 4.0])
 _FAR_STARTS = (2.0, 3.5, -2.0)
 _STEP = 0.01
-#: No log is taken as more exact than this share of its mean.
-_LEAST_NOISE = 0.01
 _ROUNDS = 3
-#: A total is missed if by this many standard errors. Its residual is then made this many times as large.
-_CLEAR_MISS, _TOTAL_WEIGHT = 2.5, 20.0
+#: A total is missed if by this many standard errors and this share. Its residual is then made this many times as large.
+_CLEAR_MISS, _LEAST_MISS, _TOTAL_WEIGHT = 2.5, 0.02, 20.0
 _MOST_BLOCKS, _BLOCK_DAYS = 16, 4
 
 
@@ -111,12 +104,15 @@ def fit(compare: Callable[[list[float]], Columns], parameters: list[Parameter]) 
         offsets = best_of([least_squares(weighted, each, slopes, xtol=1e-3, max_nfev=10).x for each in starts])
     for _ in range(_ROUNDS):
         offsets = least_squares(weighted, offsets, slopes, xtol=1e-4, ftol=1e-7, max_nfev=25).x
-        trust = np.array([_trust(cells_at(*offsets), name) for name in channels]) * (sure_h > 0)
+        trust = np.array([trust_in(cells_at(*offsets), name) for name in channels]) * (sure_h > 0)
         variances = np.sum(trust * sure_h * errors(offsets) ** 2, axis=1) / np.maximum(trust.sum(axis=1), 1)
-        weights = trust * sure_h / np.maximum(variances[:, None], (_LEAST_NOISE * sizes) ** 2)
+        weights = trust * sure_h / np.maximum(variances[:, None], (LEAST_NOISE * sizes) ** 2)
     offsets = least_squares(weighted, offsets, slopes, xtol=1e-4, ftol=1e-7, max_nfev=25).x
     wet = (np.fmax(first["water"], first["expected_water"]) > 0) & (sure_h > 0)
-    is_balanced = _misses_total((trust[0] * sure_h)[wet], errors(offsets)[0, wet], first["water"][wet])
+    # Cloud that the weather mistimes makes wild cells, which cancel. So the total keeps them, and drops only wild days.
+    lenient = trust_in(cells_at(*offsets), "water", is_lenient=True) * sure_h
+    if is_balanced := _misses_total(lenient[wet], errors(offsets)[0, wet], first["water"][wet]):
+        weights[0] = lenient * np.count_nonzero(lenient) / (lenient @ errors(offsets)[0] ** 2)
     # One more residual: the weighted sum of the water's errors.
     total = np.sqrt(weights) * (np.array(channels) == "water")[:, None]
     total = np.append(is_balanced * _TOTAL_WEIGHT * total / max(np.linalg.norm(total), 1e-30), np.zeros(len(offsets)))
@@ -138,47 +134,11 @@ def _misses_total(hours: Array, errors: Array, water: Array) -> bool:
         return False
     sums = np.array([each.sum() for each in np.array_split(hours * errors, _MOST_BLOCKS)])
     by_chance = _CLEAR_MISS * sums.std(ddof=1) * np.sqrt(_MOST_BLOCKS)
-    return bool(abs(sums.sum()) > max(by_chance, _LEAST_NOISE * (hours @ water)))
+    return bool(abs(sums.sum()) > max(by_chance, _LEAST_MISS * (hours @ water)))
 
 
 def _soft(scores: Array) -> Array:
     return np.sqrt(1 + scores**2) - 1
-
-
-def _fading(scores: Array, limits: tuple[float, float]) -> Array:
-    return np.clip((limits[1] - np.abs(scores)) / (limits[1] - limits[0]), 0, 1)
-
-
-def _trust(cells: Columns, name: str) -> Array:
-    """A weight from 0 to 1 for each cell. It cuts only far out, so that skewed noise does not bias the mean."""
-    known = np.isfinite(cells[name] + cells[f"expected_{name}"])
-    if not known.any():
-        return np.zeros(len(known))
-    measured, expected, hours = cells[name][known], cells[f"expected_{name}"][known], cells["hours"][known]
-    scores = (measured - expected) / _spread(measured, expected)
-    stopped = (measured < 0.1 * expected) & (scores < -_STOP_SCORE) & (cells["knows_mode"][known] < 0.5)
-    stopped |= np.convolve(stopped, np.ones(_STOP_REACH * 2 + 1))[_STOP_REACH:-_STOP_REACH] >= 3
-    weight = _fading(scores, _CELL_LIMITS) * ~stopped
-    day = np.unique(cells["start_s"][known] // 86400, return_inverse=True)[1]
-    by_day = [np.bincount(day, weight * hours * each) for each in (measured, expected)]
-    trust = np.zeros(len(known))
-    trust[known] = weight * _fading((by_day[0] - by_day[1]) / _spread(*by_day), _DAY_LIMITS)[day]
-    return trust
-
-
-def _spread(measured: Array, expected: Array) -> Array:
-    """The errors' standard deviation as it grows with the flow, from a quantile that outliers do not move.
-
-    Water that was not expected is judged as water that was, and failed to come.
-    """
-    errors, order = measured - expected, np.flatnonzero(expected > 0)
-    if len(order) < 10:
-        return np.full(len(errors), np.inf)
-    groups = np.array_split(order[np.argsort(expected[order])], min(len(order) // 30 + 1, 6))
-    spreads = np.array([np.quantile(np.abs(errors[group]), 0.7) / 1.036 for group in groups])
-    middles = np.array([np.median(expected[group]) for group in groups])
-    spread = np.interp(np.maximum(expected, measured), middles, spreads) * np.maximum(expected / middles[-1], 1)
-    return np.maximum(spread, max(0.3 * spreads.mean(), _LEAST_NOISE * middles.mean()))
 
 
 def _with_intervals(

@@ -77,10 +77,14 @@ def read_telemetry(source: LogSource, form: LogFormat, growing: bool = False) ->
     check_mapped(form.names, ["time", *_QUANTITIES], "telemetry.names")
     check_mapped(form.units, list(_QUANTITIES), "telemetry.units")
     if isinstance(source, pd.DataFrame | xr.Dataset):
-        return telemetry_of(_table_in_memory(source, "the telemetry", form), form)
+        _check_columns([table := _table_in_memory(source, "the telemetry", form)], form)
+        return telemetry_of(table, form)
     paths = find_files(source if isinstance(source, list) else [str(source)])
-    parts = [telemetry_of(log_table(path, kind, form, growing), form) for path, kind in unpacked(paths)]
-    readings = in_order(joined([part.readings for part in parts]))
+    tables = [log_table(path, kind, form, growing) for path, kind in unpacked(paths)]
+    _check_columns(tables, form)
+    everything = [telemetry_of(table, form) for table in tables]
+    readings = in_order(joined([part.readings for part in everything]))
+    parts = [part for part, table in zip(everything, tables, strict=True) if "water" in table.cells]
     if len({part.water_is == "rate" for part in parts}) > 1:
         raise WeatherError("some of the telemetry files give the water as a rate, and some as a volume. Use one form.")
     shown = None if form.water_is or parts[0].water_is == "rate" else form_of_volumes(readings["water"])
@@ -89,9 +93,20 @@ def read_telemetry(source: LogSource, form: LogFormat, growing: bool = False) ->
         readings=readings,
         water_is=shown or parts[0].water_is,
         is_guessed=parts[0].is_guessed and not shown,
-        source=parts[0].source + (f" and {len(parts) - 1} more" if parts[1:] else ""),
-        warnings=list(dict.fromkeys(note for part in parts for note in part.warnings)),
+        source=parts[0].source + (f" and {len(tables) - 1} more" if tables[1:] else ""),
+        warnings=list(dict.fromkeys(note for part in everything for note in part.warnings)),
     )
+
+
+def _check_columns(tables: list[Table], form: LogFormat) -> None:
+    """Sensors may have files of their own, so one file with the column will do."""
+    for role in ("water", *form.names.keys() - {"time"}):
+        if not any(role in table.cells for table in tables):
+            raise WeatherError(
+                f"{tables[0].file} has no column for {role}, only: {', '.join(tables[0].holds)[:400]}. "
+                + ("Call it water_m3_per_h, or name" if role == "water" else "Name")
+                + f" it with --set telemetry.names.{role}=NAME."
+            )
 
 
 def log_table(path: Path, kind: str, form: LogFormat, growing: bool) -> Table:
@@ -120,15 +135,11 @@ def _table_in_memory(data: pd.DataFrame | xr.Dataset, name: str, form: LogFormat
 
 def telemetry_of(table: Table, form: LogFormat, from_line: int = 0) -> Telemetry:
     """The rows of a table from a line on. Those before it only help to tell how it is written."""
-    for role in ("water", *form.names.keys() - {"time"}):
-        if role not in table.cells:
-            raise WeatherError(
-                f"{table.file} has no column for {role}, only: {', '.join(table.holds)[:400]}. "
-                + ("Call it water_m3_per_h, or name" if role == "water" else "Name")
-                + f" it with --set telemetry.names.{role}=NAME."
-            )
     readings = {name: np.full(len(table.time), np.nan) for name in READINGS}
-    readings["water"], water_is, is_guessed = _water(table, form)
+    water: tuple[Array, WaterForm, bool] = (
+        _water(table, form) if "water" in table.cells else (readings["water"], "rate", False)
+    )
+    readings["water"], water_is, is_guessed = water
     for role in (role for role in READINGS[1:] if role in table.cells):
         try:
             readings[role] = _modes(table) if role == "mode" else _reading(table, role)
@@ -145,7 +156,7 @@ def telemetry_of(table: Table, form: LogFormat, from_line: int = 0) -> Telemetry
         table.warnings.append(f"{revised:,} times come again in {table.file} with other water. The later row counts.")
     used = [table.names[role] for role in READINGS if np.isfinite(ordered[role]).any()]
     notes = [f"The columns used from {table.file} are: {', '.join(used)}."] * bool(used) + table.assumptions
-    has_unit = bool(unit_key(table.units["water"]))
+    has_unit = bool(unit_key(table.units.get("water", "")))
     return Telemetry(ordered, water_is, form.stamps, table.file, is_guessed, has_unit, notes, table.warnings)
 
 

@@ -28,6 +28,8 @@ READINGS = (
 _NEIGHBOURS, _GAP_RATIO = 4, 1.5
 #: Volumes must change this often to show whether they are a meter's.
 _TELLING_CHANGES = 20
+#: A meter that falls by less than this share has not been reset.
+_JITTER = 0.01
 
 
 @dataclass(frozen=True)
@@ -95,13 +97,14 @@ def _meter_steps(readings: Array) -> Array:
     """The rise to each next reading. It is not known at a reset, or where a meter that dropped out comes back."""
     steps = np.diff(readings, append=np.nan)
     rises = np.flatnonzero(steps > 0)
-    for fall in np.flatnonzero(steps < 0):
+    falls = steps < -_JITTER * np.abs(readings)
+    for fall in np.flatnonzero(falls):
         at = np.searchsorted(rises, fall)
         if at < len(rises) and readings[rises[at] + 1] >= readings[fall]:
             usual = np.median(steps[rises[max(at - _TELLING_CHANGES, 0) : at]]) if at else 0.0
-            if not readings[fall] - readings[fall + 1] < 10 * usual:
+            if -steps[fall] >= 10 * usual:
                 steps[fall : rises[at] + 1] = np.nan
-    return np.where(steps < 0, np.nan, steps)
+    return np.where(falls, np.nan, steps)
 
 
 def take(columns: Columns, which: Array | slice) -> Columns:

@@ -59,6 +59,18 @@ def studies():
 
 
 @benchmark
+def search():
+    for name, fix, figure, goal in (
+        ("km2-1", [], "payback_years", "0.792"),
+        ("km2-7", ["control"], "payback_years", "1.85"),
+        ("pilot-3", [], "total_cost_usd", "2800"),
+    ):
+        seeds = (scenarios.load(name, {"optimize.fix": fix, "optimize.seed": seed}) for seed in range(1, 6))
+        worst = max(scenarios.optimize(each).summary[figure] for each in seeds)
+        yield f"`{figure}` of the best `{name}`, the worst of five seeds", f"{worst:.4g}", goal
+
+
+@benchmark
 def command():
     yield "`airhes --help`", f"{command_s('--help'):.2f} s", "0.5 s"
     yield "`airhes run`, a year with its report", f"{command_s('run'):.1f} s", "5 s"
@@ -112,8 +124,8 @@ def twin_skill():
         f"{np.median(hours):.0f}, at most {max(hours)}",
         "3 days",
     )
-    water, load = 100 * logs.forecast_hits(range(300), runs=100).mean(axis=1)
-    yield "80 % ranges hold the outcome, 300 forecasts", f"water {water:.0f} %, peak load {load:.0f} %", "80 %"
+    water, load = 100 * logs.forecast_hits(range(600), runs=50).mean(axis=1)
+    yield "80 % ranges hold the outcome, 600 forecasts", f"water {water:.0f} %, peak load {load:.0f} %", "80 %"
 
 
 @benchmark

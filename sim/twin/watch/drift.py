@@ -10,7 +10,7 @@ from .alerts import Alert, Cell, Limits
 BATCH_H = 6.0
 _FEWEST_BATCHES = 3
 #: The log of the odds at which a shortfall, or its end, is taken as real.
-_CERTAINTY = 7.0
+_CERTAINTY = 6.0
 #: The most cells that are kept as evidence.
 _MOST_CELLS = 240
 #: The first guess of the noise counts as this many batches, with this correlation from one to the next.

@@ -6,7 +6,7 @@ from tests.helpers import QUICK
 SERIAL = scenarios.Compute(workers=1)
 
 
-@pytest.mark.parametrize("seed", range(1, 6))
+@pytest.mark.parametrize("seed", [1, 2])  # The benchmarks try five.
 @pytest.mark.parametrize(
     ("preset", "fix", "figure", "most"),
     [

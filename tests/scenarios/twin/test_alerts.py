@@ -104,3 +104,11 @@ def test_the_model_follows_the_logged_mode_and_height():
     assert followed["alerts"] == []
     assert followed["expected_water_m3"] == pytest.approx(flown.summary["water_m3"], rel=0.01)
     assert scenarios.monitor(site, flown.series[[WATER]]).summary["alerts"]
+
+
+def test_an_offset_a_coarse_meter_and_a_wild_reading_are_no_faults():
+    coarse = SOUND[["mode"]].assign(meter_m3=np.floor(SOUND[WATER].cumsum().shift(fill_value=0)))
+    wild = spoilt(WATER, lambda _: 65535.0, until="2001-02-15 01:00")
+    for log in (SOUND.assign(**{WATER: SOUND[WATER] + 0.002}), coarse, wild):
+        summary = scenarios.monitor(SCENARIO, log, WEATHER).summary
+        assert summary["alerts"] == [] and summary["water_m3"] == pytest.approx(SOUND[WATER].sum(), rel=0.02)

@@ -97,3 +97,20 @@ def test_measured_fog_nets(airhes):
     summary = airhes("twin", "calibrate", "fog-2", "--weather", weather, "--telemetry", log, *fits, "--json").json
     assert summary["baseline_rmse"] == pytest.approx(2.77, abs=0.005)
     assert summary["rmse"] <= 2.30
+
+
+def test_errors_in_the_weather_do_not_pull_the_efficiency_down():
+    weather, log = logged(SCENARIO.changed({"plant.efficiency_factor": 0.7}), water_pct=0)
+    late = weather.roll(time=3)  # The same weather on the whole, but three hours off.
+    scatter = np.random.default_rng(1).lognormal(-0.08, 0.4, (weather.sizes["time"], 1))
+    for wrong in (late, weather.assign(lwc_g_m3=weather["lwc_g_m3"] * scatter)):
+        study = scenarios.calibrate(SCENARIO, log[[WATER]], weather=wrong)
+        assert values(study) == pytest.approx([0.7], rel=0.03)
+    assert "held to that total" in str(study.summary["assumptions"])
+
+
+def test_spikes_near_the_largest_flow_are_not_taken_for_errors_of_the_weather():
+    site = scenarios.load("coastal-desert", {"weather.years": 0.5})
+    weather, log = logged(site.changed({"plant.efficiency_factor": 0.7}), water_pct=5)
+    log.loc[log.sample(frac=0.03, random_state=1).index, WATER] = 1.4 * log[WATER].max()
+    assert values(scenarios.calibrate(site, log[[WATER]], weather=weather)) == pytest.approx([0.7], rel=0.03)

@@ -93,3 +93,17 @@ def test_a_forecast_of_the_past_and_a_missing_state_are_refused(airhes):
     with pytest.raises(scenarios.ScenarioError, match="later one"):
         scenarios.forecast(SCENARIO, record, telemetry=SCENARIO.simulate(record).series)
     assert airhes("twin", "forecast", "pilot-3", "--state", "nowhere").refuses("holds no state")
+
+
+def test_long_samples_are_cut_at_the_days_and_the_forecast_ends_with_its_shortest_member():
+    daily = even_weather([8.0] * 4, hours=[0, 24, 48, 72])
+    short = daily.where(daily["time"] < START + 72 * HOUR)
+    log = pd.DataFrame({WATER: 0.1}, START + HOUR * np.arange(3))
+    told = scenarios.forecast(SCENARIO, [daily, short], telemetry=log, weather=even_weather([8.0] * 3), runs=2).summary
+    rate = SCENARIO.simulate(daily).summary[WATER]
+    assert [day["water_m3"]["low"] for day in told["days"]] == pytest.approx([24 * rate, 24 * rate, 21 * rate])
+
+
+def test_a_range_that_no_longer_holds_its_key_is_pointed_out():
+    stale = SCENARIO.changed({"uncertainty.ranges.plant.efficiency_factor": [0.7, 0.9], "plant.efficiency_factor": 0.4})
+    assert "come from its range" in " ".join(scenarios.forecast(stale, even_weather([8.0] * 3), runs=1).cautions)

@@ -136,3 +136,28 @@ def test_follow_tells_an_alert_as_the_file_grows(tmp_path):
         run.send_signal(signal.SIGINT)
         summary = json.loads(run.communicate()[0])
     assert run.returncode == 0 and np.datetime64(summary["alerts"][0]["start"][:-1]) > LOG.index[900]
+
+
+def test_a_corrected_log_and_corrected_weather_are_gone_through_again(one_pass, tmp_path):
+    text, path = LOG.to_csv(), tmp_path / "log.csv"
+    path.write_text(text[:100_000] + text[100_000:110_000].replace(",0.2", ",0.9") + text[110_000:])
+    feed(tmp_path, path, scenario=SCENARIO.changed({"weather.seed": 4, "outages.seed": 3}))
+    feed(tmp_path, path)
+    path.write_text(text)
+    assert (feed(tmp_path, path)["alerts"], stored(tmp_path)) == one_pass[::-1]
+
+
+def test_a_log_with_its_own_weather_never_meets_simulated_weather(tmp_path):
+    log = SCENARIO.simulate().series[[WATER, "wind_speed_m_s", "lwc_g_m3"]].to_dataframe()
+    log.iloc[300:2000, 1] = np.nan
+    whole, parts = feed(tmp_path / "whole", log), feed(tmp_path / "parts", log[400:900], log[:400], log[900:])
+    assert whole["hours"] == parts["hours"] == len(log) - 1700
+    assert stored(tmp_path / "whole") == stored(tmp_path / "parts")
+
+
+def test_another_plants_log_and_another_time_zone_are_refused(tmp_path):
+    feed(tmp_path, LOG[:48])
+    with pytest.raises(ValueError, match="another plant's"):
+        feed(tmp_path, LOG[:48].shift(9000, "D"))
+    with pytest.raises(ValueError, match="time_zone"):
+        feed(tmp_path, LOG[:48], scenario=SCENARIO.changed({"telemetry.time_zone": "-05:00"}))

@@ -8,8 +8,9 @@ from tests.helpers import QUICK, only
 
 from .logs import WATER
 
-SCENARIO = scenarios.load("pilot-3", {"weather.years": 0.06} | only())
+SCENARIO = scenarios.load("pilot-3", {"weather.years": 0.08} | only())
 RATE = SCENARIO.changed({"plant.efficiency_factor": 0.6}).simulate().series[WATER].to_series()
+ONBOARD = SCENARIO.simulate().series[["wind_speed_m_s", "lwc_g_m3"]].to_dataframe()
 HOUR = pd.Timedelta(hours=1)
 
 
@@ -29,6 +30,18 @@ FORMS = {
     "a meter": (meter().to_frame("meter_l"), {}),
     "a meter that resets": (meter([100, 250]).to_frame("Total (L)"), {}),
     "a meter under a volume's name": (meter([100]).to_frame("water_l"), {}),
+    "a meter that drops out": (meter().mask(np.isin(np.arange(len(RATE)), [150, 260]), 0).to_frame("meter_l"), {}),
+    "sums under a meter's name": (RATE.resample("6h").sum()[:-1].to_frame("total_m3"), {}),
+    "a daily gauge beside hourly sensors": (ONBOARD.assign(volume_m3=RATE.resample("D").sum()[:-1]), {}),
+    "a gauge in every other row": (ONBOARD.assign(volume_m3=RATE.resample("2h").sum()[:-1]), {}),
+    "sensors with stamps of their own": (
+        pd.concat([RATE.to_frame("water_m3"), pd.DataFrame({"mode": "up"}, RATE.index + pd.Timedelta("7s"))[:5]]),
+        {},
+    ),
+    "a tank that was not read one day": (
+        meter().resample("D").first().loc[lambda days: days.index.day % 20 != 0].diff().to_frame("volume_l"),
+        {"telemetry.stamps": "end"},
+    ),
     "shuffled, repeated and gappy": (
         pd.concat([RATE, RATE[:50]]).drop(RATE.index[120:200]).sample(frac=0.8, random_state=1).to_frame("water_m3"),
         {},
@@ -88,3 +101,17 @@ def test_water_with_no_unit_gives_skill_and_a_warning():
     assert summary["baseline_rmse"] == pytest.approx(
         50 * np.sqrt(np.mean((RATE[2 * len(RATE) // 3 :] - RATE[: 2 * len(RATE) // 3].mean()) ** 2))
     )
+
+
+def test_sensors_may_have_files_of_their_own_and_a_meter_may_come_in_short_ones(tmp_path):
+    for day, rows in meter()[::2].groupby(meter()[::2].index.date):
+        rows.to_frame("volume_l").to_csv(tmp_path / f"{day}.csv")
+    ONBOARD.to_csv(tmp_path / "mast.csv")
+    summary = scenarios.monitor(SCENARIO, tmp_path / "*.csv").summary
+    assert summary["weather_source"] == "the weather in the log"
+    assert summary["water_m3"] == pytest.approx(meter()[::2].iloc[-1] / 1000)
+
+
+def test_a_wrong_unit_is_not_fitted_away():
+    with pytest.raises(scenarios.ScenarioError, match="true unit"):
+        scenarios.calibrate(SCENARIO.changed({"effects.hose_capacity": True}), (1000 * RATE).to_frame())

@@ -121,9 +121,10 @@ def twin_skill():
     hours = logs.collecting_hours_to_find_a_loss(range(100))
     yield (
         "Collecting hours to find a loss of 30 %, 100 trials",
-        f"{np.median(hours):.0f}, at most {max(hours)}",
-        "3 days",
+        f"median {np.nanmedian(hours):.0f}, at most {np.nanmax(hours):.0f}; {np.sum(hours > 48)} over 48",
+        "48, or 3 days",
     )
+    yield "Of those trials, the loss joined an open false alert", f"{np.isnan(hours).sum()}", ""
     water, load = 100 * logs.forecast_hits(range(600), runs=50).mean(axis=1)
     yield "80 % ranges hold the outcome, 600 forecasts", f"water {water:.0f} %, peak load {load:.0f} %", "80 %"
 

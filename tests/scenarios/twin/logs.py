@@ -36,12 +36,16 @@ def false_alerts(name, seeds, columns):
 
 
 def collecting_hours_to_find_a_loss(seeds):
+    """Infinite where the loss is missed, and NaN where it only joins a false alert that was already open."""
     scenario, hours = scenarios.load("pilot-sized", {"weather.years": 0.2}), []
     for seed in seeds:
         weather, log = logged(scenario, seed, {"plant.efficiency_factor": 0.7})
-        raised = next(each["raised"] for each in alerts_of(scenario, log, weather) if each["raised"] > FAULT)
-        hours.append(int(np.sum((log.index >= FAULT) & (log.index < raised) & (log[WATER] > 0))))
-    return hours
+        alerts = alerts_of(scenario, log, weather)
+        if raised := [each["raised"] for each in alerts if each["raised"] > FAULT]:
+            hours.append(np.sum((log.index >= FAULT) & (log.index < min(raised)) & (log[WATER] > 0)))
+        else:
+            hours.append(np.nan if any(each["end"] is None for each in alerts) else np.inf)
+    return np.array(hours)
 
 
 def alerts_of(scenario, log, weather):

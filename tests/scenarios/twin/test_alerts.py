@@ -39,7 +39,7 @@ def test_a_torn_mesh_is_sized_and_its_water_counted():
 
 
 def test_a_loss_of_30_percent_is_found_within_three_collecting_days():
-    assert max(collecting_hours_to_find_a_loss(range(8))) <= 3 * 16  # The design climate has 16 hours of cloud a day.
+    assert collecting_hours_to_find_a_loss(range(8)).max() <= 3 * 16  # The design climate has 16 hours of cloud a day.
 
 
 def test_a_blocked_hose_is_told_from_a_torn_mesh():

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -11,7 +10,7 @@ from pathlib import Path
 from ..definition.layers import parse_settings, preset_data
 from ..definition.policies import BUILT_IN
 from ..definition.scenario import Scenario, load
-from ..definition.writing import as_typed, set_words
+from ..definition.writing import as_typed, set_words, shell_word
 from ..errors import ScenarioError
 from ..jobs.twin.keeping import scenario_of
 from ..jobs.weather import in_climate
@@ -110,10 +109,10 @@ class Inputs:
         if name is None or self.source == "climate":
             return SCENARIO_FILE
         site = {
-            "place": [f"--at={shlex.quote(self.place)}"] * bool(self.place),
-            "files": [files_flag + _as_file(path.name) for path in self.files],
+            "place": [f"--at={shell_word(self.place)}"] * bool(self.place),
+            "files": [files_flag + shell_word(Path(path.name)) for path in self.files],
         }
-        return " ".join(filter(None, [_as_file(name), *site.get(self.source, []), set_words(self.settings)]))
+        return " ".join(filter(None, [shell_word(Path(name)), *site.get(self.source, []), set_words(self.settings)]))
 
     def in_words(self) -> str:
         plant = self.start.scenario.name if self.base is None else Path(self.base).name
@@ -149,7 +148,3 @@ def _parsed(settings: Mapping[str, str]) -> dict[str, object]:
 
 def _is_in(key: str, table: str) -> bool:
     return f"{key}.".startswith(f"{table}.")
-
-
-def _as_file(name: str) -> str:
-    return shlex.quote("./" * name.startswith("-") + name)

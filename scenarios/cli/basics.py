@@ -7,6 +7,7 @@ import typer
 from typer import Argument, Option
 
 import scenarios
+from weather.shell import command_line
 
 from ..definition import DEFAULT_PRESET
 from ..errors import ScenarioError
@@ -115,7 +116,7 @@ def init(
     except FileExistsError:
         raise ScenarioError(f"{file} exists, and is left alone. Give another name: airhes init my-site.toml") from None
     if not flags.as_json:
-        say(f"Wrote {file}. Edit it, then: airhes run {file}")
+        print(f"Wrote {file}. Edit it, then:", command_line("run", file))
     finish({"file": str(file)}, flags.as_json)
 
 

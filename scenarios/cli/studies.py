@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Option
 
 import scenarios
+from weather.shell import command_line
 
 from ..errors import ScenarioError
 from .options import CORES, INPUT, OUTPUT, PLACE, Flags, Name, Words, takes
@@ -145,4 +146,5 @@ def _carry_out(command: str, run: Callable, scenario: "scenarios.Scenario", flag
     resumed = study.summary["resumed_cases"]
     warn([f"Cases that were already in {checkpoint}: {resumed:,}."] * bool(resumed))
     has_design = command == "optimize" or (command == "plan" and study.summary["options"][0]["feasible"])
-    present(study, flags.as_json, folder, f"Run it with: airhes run {folder}/scenario.toml" * has_design)
+    next_step = f"Run it with: {command_line('run', folder / 'scenario.toml')}" if folder and has_design else ""
+    present(study, flags.as_json, folder, next_step)

@@ -10,6 +10,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import scenarios
+from weather.shell import command_line
 
 from ..errors import ScenarioError, explain
 from .options import INPUT, OUTPUT, Flags, Name, Words, takes
@@ -103,9 +104,9 @@ def example(
             f"{TORN_ON} it loses {100 * TORN_SHARE:.0f} % of its mesh. See whether the twin finds that:"
         )
         fitted, state = folder / "fit" / "scenario.toml", folder / "state"
-        print(f"\n  airhes twin calibrate {scenario} --telemetry {early} --out {fitted.parent}")
-        print(f"  airhes twin monitor {fitted} --telemetry {log} --state {state}")
-        print(f"  airhes twin forecast {fitted} --state {state}")
+        print("\n ", command_line("twin", "calibrate", scenario, "--telemetry", early, "--out", fitted.parent))
+        print(" ", command_line("twin", "monitor", fitted, "--telemetry", log, "--state", state))
+        print(" ", command_line("twin", "forecast", fitted, "--state", state))
     finish({"files": [str(path) for path in paths]}, flags.as_json)
 
 

@@ -10,6 +10,7 @@ from typer import Argument, Option
 
 import scenarios
 import weather
+from weather.shell import command_line
 
 from ..errors import ScenarioError
 from .options import OUTPUT, PLACE, Flags, Words, takes
@@ -63,7 +64,7 @@ def inspect(
         for note in summary["assumptions"]:
             say(note, indent=2)
         if save:
-            say(f"\nSaved {save}. Use it with: airhes run --weather {save}")
+            print(f"\nSaved {save}. Use it with:", command_line("run", "--weather", save))
     finish(summary, flags.as_json, folder)
 
 
@@ -89,7 +90,8 @@ def fit(
     if not flags.as_json:
         say(fit_answer(summary))
         show(fit_table(summary))
-        print(f"\nRun it with: airhes run {folder}/scenario.toml")
+    if folder and not flags.as_json:
+        print("\nRun it with:", command_line("run", folder / "scenario.toml"))
     finish(summary, flags.as_json, folder)
 
 
@@ -169,7 +171,8 @@ def _keep(record: "xr.Dataset", summary: dict[str, object], flags: Flags, folder
         write_folder(folder, "fetch", summary, {SITE: as_site(record)})
     if not flags.as_json:
         say(f"Got {record.sizes['time']:,} samples: {record.attrs['source']}.")
-        print(f"Use them with: airhes run --weather {folder}/{SITE}")
+    if folder and not flags.as_json:
+        print("Use them with:", command_line("run", "--weather", folder / SITE))
     finish(summary, flags.as_json, folder)
 
 

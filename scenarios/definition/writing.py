@@ -1,10 +1,11 @@
 """Scenario files as text: the complete one that a result carries, and the commented one that `init` writes."""
 
-import shlex
 from collections.abc import Container, Mapping
 from dataclasses import asdict, fields, is_dataclass
 
 import tomli_w
+
+from weather.shell import shell_word as shell_word  # The web page takes it from here.
 
 from .keys import Data
 from .layers import SCENARIO_VERSION
@@ -45,7 +46,7 @@ def template(scenario: Tables, given: Data, tables: list[str], effects: Containe
 
 def set_words(overrides: Mapping[str, object]) -> str:
     """The flags that apply these overrides."""
-    return " ".join(f"--set {shlex.quote(f'{key}={as_typed(value)}')}" for key, value in overrides.items())
+    return " ".join(f"--set {shell_word(f'{key}={as_typed(value)}')}" for key, value in overrides.items())
 
 
 def as_typed(value: object) -> str:

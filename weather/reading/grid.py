@@ -10,6 +10,7 @@ from ..form import Array, Floats, WeatherError
 from ..options import Source
 from ..place import Cell, Map, Place
 from ..quantities import QUANTITIES, convert
+from ..shell import set_value
 from ..storage import check_values
 from ..timeline import durations_s, moment
 from ..units import MIXING_RATIO, unit_key
@@ -156,7 +157,7 @@ class Grid:
             fields.insert(0, derived)
         warnings += [
             f"{name} in {self.file} looks like {role.replace('_', ' ')}, but is not used. If it is that, "
-            f"say so with --set weather.names.{role}={name}."
+            f"say so with --set weather.names.{role}={set_value(str(name))}"
             for role, name in variables.lookalikes().items()
             if role in ("temperature", "lwc") or not self.level_dims
         ]

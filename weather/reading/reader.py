@@ -1,6 +1,5 @@
 """Reading a set of files, whatever their kinds."""
 
-import shlex
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -13,6 +12,7 @@ from ..form import Array, WeatherError
 from ..options import Estimate, Source
 from ..place import Place, PlaceError, distance_km
 from ..quantities import AXES, QUANTITIES, check_mapped
+from ..shell import set_value
 from ..site import is_site, joined_sites, load_site
 from .build import build
 from .column import Column, in_period
@@ -157,7 +157,7 @@ class _Gathering:
             list(dict.fromkeys(each for column in self.columns[0] for each in column.stations)),
             self.source.station,
         )
-        choices = f"--set weather.station={' or '.join(map(shlex.quote, stations[:12]))}"
+        choices = f"--set weather.station={' or '.join(map(set_value, stations[:12]))}"
         if wanted is None and len(stations) > 1:
             raise WeatherError(f"the weather files are of {len(stations):,} stations. Say which, with {choices}")
         if wanted and stations and not any(column.used for column in self.columns[0] if column.stations):

@@ -1,6 +1,5 @@
 """The column of a table: from a mast, a station, a sounding or a weather service."""
 
-import shlex
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,6 +9,7 @@ import pandas as pd
 from ..form import Array, WeatherError
 from ..options import Source
 from ..quantities import QUANTITIES, Quantity
+from ..shell import set_value
 from ..tables import Table, read_table
 from ..units import FRACTION, MIXING_RATIO, conversion, unit_key
 from .column import Column, Used, in_period
@@ -256,7 +256,7 @@ def _under_ascents(column: Column, ground_m: float | None) -> float | None:
         name = next(each.name for each in column.used if each.quantity == "height")
         column.warnings.append(
             f"The levels of {column.file} start at {lowest_m:,.0f} m, and are taken to be above the ground. If they "
-            f"are above sea level, add --set weather.names.altitude={shlex.quote(name)}"
+            f"are above sea level, add --set weather.names.altitude={set_value(name)}"
         )
     if role == "altitude" and ground_m is None:
         column.assumptions.append(f"The ground is where the ascents start, {lowest_m:,.0f} m above sea level.")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 from ..form import WeatherError
+from ..shell import set_value
 from .names import TIME_PARTS, Match
 from .questions import Ambiguity
 from .rows import HEAD_ROWS, Row, Rows
@@ -41,7 +42,9 @@ def find_header(ways: list[Rows], matcher: Matcher, file: str) -> Header:
     score, header = max(best, key=lambda pair: (*pair[0][:2], pair[1].rows.separator != " ", pair[0][2]))
     sheets = [other.rows.sheet for rank, other in best if other.rows.sheet and rank[0] >= min(score[0], 3) > 1]
     if len(sheets) > 1:
-        raise Ambiguity(f"{file} has data on the sheets {', '.join(map(repr, sheets))}", "sheet", *map(repr, sheets))
+        raise Ambiguity(
+            f"{file} has data on the sheets {', '.join(map(repr, sheets))}", "sheet", *map(set_value, sheets)
+        )
     return header
 
 

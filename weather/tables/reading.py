@@ -1,7 +1,6 @@
 """From a file to a `Table`: its layout, its header, its station and its time."""
 
 import re
-import shlex
 from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
@@ -12,6 +11,7 @@ import pandas as pd
 from ..form import WeatherError
 from ..options import Dialect
 from ..quantities import Quantity
+from ..shell import set_value
 from .body import read_body
 from .dates import Stamps, read_stamps
 from .header import Header, find_header
@@ -173,7 +173,7 @@ def _choose_station(table: Table) -> np.ndarray:
         stations = [str(each) for each in labels.dropna().unique()]
         if wanted is None and len(stations) > 1:
             problem = f"{table.file} has {len(stations):,} stations"
-            raise Ambiguity(problem, "station", *map(shlex.quote, stations[:12]))
+            raise Ambiguity(problem, "station", *map(set_value, stations[:12]))
         if stations:
             table.stations = stations
             table.station = next(

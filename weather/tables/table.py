@@ -1,7 +1,6 @@
 """The wanted columns of a table, and their numbers. Weather and telemetry both come through here."""
 
 import re
-import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
@@ -12,6 +11,7 @@ import pandas as pd
 from ..form import Array, WeatherError
 from ..options import Dialect
 from ..quantities import Quantity, convert, doubts
+from ..shell import set_value
 from ..units import LENGTH, TEMPERATURE, conversion
 from .body import Body
 from .header import Header
@@ -152,7 +152,7 @@ class Table:
         """Of columns that were not recognised, and may hold a quantity that is lacking."""
         for role in lacking:
             if alike := self.lookalikes(role):
-                name = shlex.quote(alike[0]) if len(alike) == 1 else "NAME"
+                name = set_value(alike[0]) if len(alike) == 1 else "NAME"
                 self.warnings.append(
                     f"{self.file} has {', '.join(alike[:5])}, which may be the {role.replace('_', ' ')} but is not "
                     f"used. If it is, add --set {self.option}.names.{role}={name}"
@@ -188,7 +188,7 @@ class Table:
             names = {at: name for at, name in names.items() if name.lower() == best}
         if len(names) > 1:
             are_alike = len({squashed(folded(name)) for name in names.values()}) < len(names)
-            choices = [shlex.quote(f"#{at + 1}" if are_alike else name) for at, name in names.items()]
+            choices = [set_value(f"#{at + 1}" if are_alike else name) for at, name in names.items()]
             problem = f"{self.file} has several columns for {role}: {', '.join(names.values())}"
             raise Ambiguity(problem, f"names.{role}", *choices).asked(self.option)
 

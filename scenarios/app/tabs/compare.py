@@ -1,8 +1,7 @@
 """Policies side by side."""
 
-import shlex
-
 from ...definition.scenario import Scenario
+from ...definition.writing import shell_word
 from ...errors import ScenarioError
 from ...jobs.compare import overrides_of, standard_policies
 from ...results import compare
@@ -44,7 +43,7 @@ class Compare(StudyTab):
         for policy in policies:
             inputs.check(scenario.changed(overrides_of(policy, scenario)))
         is_resized, brief = resize.value == "true", scenario.changed({"report.bridge": False})
-        flags = [*(f"--policy {shlex.quote(each)}" for each in policies), *["--resize"] * is_resized, "--no-bridge"]
+        flags = [*(f"--policy {shell_word(each)}" for each in policies), *["--resize"] * is_resized, "--no-bridge"]
         return lambda record, compute: compare(brief, policies, record, resize=is_resized, compute=compute), " ".join(
             flags
         )

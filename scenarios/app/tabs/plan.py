@@ -1,9 +1,8 @@
 """A demand, and the verdict."""
 
-import shlex
-
 from ...definition.layers import parse_value
 from ...definition.scenario import Scenario
+from ...definition.writing import shell_word
 from ...results import Study, plan
 from ..fields import Field, Fields
 from ..inputs import Inputs
@@ -45,7 +44,7 @@ class Plan(StudyTab):
         for name, value in values.items():
             if scenario.kind.name == "airhes":
                 scenario.check_value(_KEYS[name], value)
-        flags = " ".join(f"--{name} {shlex.quote(str(value))}" for name, value in values.items())
+        flags = " ".join(f"--{name} {shell_word(str(value))}" for name, value in values.items())
         # It reads the weather itself, to try other heights and estimates.
         return lambda _, compute: plan(scenario, compute=compute, **values), flags
 

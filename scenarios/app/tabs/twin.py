@@ -1,10 +1,10 @@
 """What a twin's state holds, kept fresh. The page only reads it: `airhes twin monitor --follow` takes in the log."""
 
-import shlex
 import time
 from collections.abc import Callable
 from pathlib import Path
 
+from ...definition.writing import shell_word
 from ...jobs.twin.keeping import last_change, scenario_of
 from ...jobs.twin.starting import read_forecast
 from ...results import Study, forecast, monitor
@@ -57,9 +57,9 @@ class Twin(Tab):
         start, files = self._start, self._start.forecast
         own = start.scenario if start.name else scenario_of(state)
         scenario = own if start.place is None else own.changed({"weather.place": start.place})
-        words = f"{shlex.quote(start.name or SCENARIO_FILE)} --state {shlex.quote(str(state))}"
-        ahead = [f" --forecast {shlex.quote(name)}" for name in start.forecast]
-        ahead += [f" --at={shlex.quote(start.place)}"] if start.place else []
+        words = f"{shell_word(Path(start.name or SCENARIO_FILE))} --state {shell_word(state)}"
+        ahead = [f" --forecast {shell_word(name)}" for name in start.forecast]
+        ahead += [f" --at={shell_word(start.place)}"] if start.place else []
         commands = [f"airhes twin forecast {words}{''.join(ahead)}", f"airhes twin monitor {words}"]
         takeaway = Takeaway({SCENARIO_FILE: own}, commands, {})
         turn.stage("Running the forecast")

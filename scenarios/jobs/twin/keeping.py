@@ -25,6 +25,7 @@ from sim.twin import (
 from weather import WeatherError
 from weather.fetching import time_now
 from weather.reading import find_files
+from weather.shell import command_line
 
 from ...compute.checkpoint import fingerprint
 from ...compute.plain import plain
@@ -38,9 +39,8 @@ from .marks import model_mark, table_mark
 
 def check_state(folder: str | Path) -> None:
     if not Path(folder, STORE_FILE).is_file():
-        raise ScenarioError(
-            f"{folder} holds no state. Make one with `airhes twin monitor --state {folder}` and --telemetry."
-        )
+        command = command_line("twin", "monitor", "--state", Path(folder))
+        raise ScenarioError(f"{folder} holds no state. Make one with `{command}` and --telemetry.")
 
 
 def scenario_of(folder: Path) -> Scenario:
@@ -50,7 +50,8 @@ def scenario_of(folder: Path) -> Scenario:
         given = store.get("scenario")
     if given is None or (scenario := Scenario(given)).control.policy not in BUILT_IN:
         why = "does not tell its scenario" if given is None else "has a policy that runs code of its own"
-        raise ScenarioError(f"the state in {folder} {why}. Name the scenario: airhes serve SCENARIO --state {folder}")
+        command = command_line("serve", "SCENARIO", "--state", Path(folder))
+        raise ScenarioError(f"the state in {folder} {why}. Name the scenario: {command}")
     return scenario
 
 

@@ -17,6 +17,7 @@ from weather.form import Array, key
 from weather.options import Dialect
 from weather.quantities import QUANTITIES, Quantity, check_mapped
 from weather.reading import find_files, opened, read_clock, unpacked
+from weather.shell import set_value
 from weather.tables import Table, read_table
 from weather.units import FRACTION, LENGTH, conversion, unit_key, units
 
@@ -88,6 +89,7 @@ def read_telemetry(source: LogSource, form: LogFormat, growing: bool = False) ->
         return telemetry_of(table, form)
     paths = find_files([*map(str, source if isinstance(source, list | tuple) else [source])])
     tables = [log_table(path, kind, form, growing) for path, kind in unpacked(paths)]
+    tables = _of_one_plant(tables, form)
     _check_columns(tables, form)
     everything = [telemetry_of(table, form) for table in tables]
     readings = in_order(joined([part.readings for part in everything]))
@@ -103,6 +105,17 @@ def read_telemetry(source: LogSource, form: LogFormat, growing: bool = False) ->
         source=parts[0].source + (f" and {len(tables) - 1} more" if tables[1:] else ""),
         warnings=list(dict.fromkeys(note for part in everything for note in part.warnings)),
     )
+
+
+def _of_one_plant(tables: list[Table], form: LogFormat) -> list[Table]:
+    """Each file may be of one plant, and yet the files of several."""
+    plants = list(dict.fromkeys(each for table in tables if "water" in table for each in table.stations))
+    if form.station is None and len(plants) > 1:
+        choices = " or ".join(map(set_value, plants[:12]))
+        raise WeatherError(f"the logs are of {len(plants):,} plants. Say which, with --set telemetry.station={choices}")
+    if not any(table.station for table in tables):
+        return tables
+    return [table for table in tables if table.station or not table.stations or "water" not in table]
 
 
 def _check_columns(tables: list[Table], form: LogFormat) -> None:

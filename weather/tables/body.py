@@ -53,6 +53,19 @@ class Body:
             self.count(reason, self.lines[rows])
             self.keep(~rows)
 
+    def add_columns(self, header: Header, columns: list[int]) -> None:
+        """Go through the file again, for columns that were not wanted at first."""
+        if not columns:
+            return
+        lines = set(self.lines.tolist())
+        rows = [
+            [row[at] if at < len(row) else "" for at in columns]
+            for line, row in enumerate(header.rows.read(), 1)
+            if line in lines
+        ]
+        table = np.array(rows, object).reshape(len(rows), len(columns))
+        self.cells |= {at: table[:, index] for index, at in enumerate(columns)}
+
     def keep(self, rows: Array) -> None:
         if not rows.all():
             self.lines, self.cells = self.lines[rows], {at: cells[rows] for at, cells in self.cells.items()}

@@ -15,6 +15,7 @@ from .rows import HEAD_ROWS, Row, Rows
 Matcher = Callable[[Row, list[Row]], dict[str, list[Match]]]
 #: A title may have these too, so they do not show which row is the header.
 _LABELS = {"latitude", "longitude", "ground", "altitude", "height", "station"}
+_SAMPLE_ROWS = 30
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,11 @@ class Header:
 
     def stated(self, column: int) -> list[str]:
         return [row[column] for row in self.below if column < len(row) and row[column]]
+
+    def first_rows(self) -> list[Row]:
+        """Some rows of data from the top."""
+        rows = self.rows.head(self.depth + _SAMPLE_ROWS)[self.depth :]
+        return [row for row in rows if _has_values(row) and not row[0].startswith("#")]
 
 
 def find_header(ways: list[Rows], matcher: Matcher, file: str) -> Header:

@@ -127,6 +127,11 @@ def folded(name: str) -> str:
     )
 
 
+def words_of(name: str) -> str:
+    """`ObsTime_UTC` as `obs time utc`."""
+    return re.sub(r"[\W_]+", " ", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))).strip()
+
+
 def squashed(name: str) -> str:
     return re.sub(r"[\W_]", "", name)
 

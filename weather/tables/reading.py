@@ -11,7 +11,6 @@ import pandas as pd
 from ..form import WeatherError
 from ..options import Dialect
 from ..quantities import Quantity
-from ..shell import set_value
 from .body import read_body
 from .dates import Stamps, read_stamps
 from .header import Header, find_header
@@ -19,14 +18,12 @@ from .layout import PLAIN, Layout
 from .names import Match, match
 from .questions import Ambiguity
 from .rows import STARTS_WITH_DIGIT, Rows, read_text, sheet_rows, text_rows
+from .stations import STATION, choose_station
 from .table import Table
 from .timing import TimeColumns, on_one_year, stamp_texts, strays, time_columns, zoned_columns
 from .title import title_facts
 from .zones import to_utc, zone_said
 
-_STATION = Quantity(
-    {}, 0, 0, aliases="station station_id stn icao site_id location_id estacion estacao station_name site"
-)
 #: With more than this share of its rows damaged, a table is refused. A log must go on, so it may have more.
 _MOST_DAMAGED = {"weather": 0.05, "telemetry": 0.5}
 _WINDS = ("wind", "u", "v")
@@ -56,7 +53,7 @@ def read_table(
         if kind != "xlsx" or layout.rewrite:
             text = "\n".join(",".join(row) for row in ways[0].read()) if kind == "xlsx" else text
             ways = text_rows(_rewritten(text, layout, path.name), path.name)
-        table = _read(ways, dialect, {**quantities, "station": _STATION}, layout, path.name, option)
+        table = _read(ways, dialect, {**quantities, "station": STATION}, layout, path.name, option)
     except Ambiguity as ambiguity:
         raise ambiguity.asked(option) from None
     table.assumptions[:0] = [f"{path.name} is read as {layout.name}."] * bool(layout.name) + notes
@@ -94,7 +91,8 @@ def _read(
     table = Table(file, option, dialect, quantities, layout, header, body, matches, timing.all, {})
     stamps = _stamps(table, timing, zoned, damaged)
     table.time = stamps.time
-    stamps = stamps._replace(offset_s=stamps.offset_s[_choose_station(table)], time=table.time)
+    stays = choose_station(table, stamps.time - np.nan_to_num(stamps.offset_s).astype(np.int64))
+    stamps = stamps._replace(offset_s=stamps.offset_s[stays], time=table.time)
     table.facts = title_facts(header.title, table.station)
     if layout.may_be_typical and (laid := on_one_year(table.time)) is not None:
         stamps = stamps._replace(time=laid)
@@ -162,24 +160,3 @@ def _stamps(table: Table, timing: TimeColumns, zoned: list[int], damaged: dict[i
     body.count("no_time", body.lines[untimed & ~is_broken])
     body.keep(~untimed)
     return stamps._replace(time=stamps.time[~untimed], offset_s=stamps.offset_s[~untimed])
-
-
-def _choose_station(table: Table) -> np.ndarray:
-    """Leave out the rows of other stations, and give which rows stay. A row that names none is its neighbour's."""
-    wanted, stays = table.dialect.station, np.ones(len(table.time), bool)
-    if "station" in table and len(table.time):
-        codes, names = pd.factorize(table.cells("station"))
-        labels = pd.Series([name.strip() or None for name in names], dtype=object).take(codes).ffill().bfill()
-        stations = [str(each) for each in labels.dropna().unique()]
-        if wanted is None and len(stations) > 1:
-            problem = f"{table.file} has {len(stations):,} stations"
-            raise Ambiguity(problem, "station", *map(set_value, stations[:12]))
-        if stations:
-            table.stations = stations
-            table.station = next(
-                (each for each in stations if not wanted or each.lstrip("0").lower() == wanted.lstrip("0").lower()),
-                None,
-            )
-            stays = (labels == table.station).to_numpy(bool)
-            table.leave_out("other_station", ~stays)
-    return stays

@@ -74,9 +74,8 @@ def plain_outlay(capital_usd: float, prices: Earnings, finance: Finance, gas_m3:
 def reckon(
     outlay: Outlay, prices: Earnings, hours: float, *, water_m3: float, delivered_m3: float, energy_kwh: float
 ) -> Money:
-    """From what a plant gave in these hours. Only the water that is delivered earns anything."""
-    per_year, yearly_usd = prices.hours_per_year / hours, outlay.levelised_usd
-    water_m3, delivered_m3, energy_kwh = water_m3 * per_year, delivered_m3 * per_year, energy_kwh * per_year
+    """From what a plant gives in a year, as found from a record of these hours. Only delivered water earns anything."""
+    yearly_usd = outlay.levelised_usd
     income_usd = delivered_m3 * getattr(prices, "water_usd_m3", 0) + energy_kwh * prices.electricity_usd_kwh
     return Money(
         total_cost_usd=outlay.capital_usd,

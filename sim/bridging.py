@@ -35,7 +35,9 @@ def bridge(
         runs[effect] = replace(simulation, effects=Effects.only(*active[:count]))
 
     column = _column(simulation, weather, plant.rig.standing_height_m or rules.height_m)
-    weights = (column.end_ms - column.start_ms) / np.sum(column.end_ms - column.start_ms)
+    month_weights = simulation.months(weather).weights_at(column.start_ms.view("datetime64[ms]"))
+    weights = (column.end_ms - column.start_ms) * month_weights
+    weights /= weights.sum()
     figures = plant.closed_form_steps(column.at(float(column.levels_m[0])), weights)
     for count, (step, run) in enumerate(runs.items(), 1):
         figures[step] = run.run(weather).figures.rate(plant.product)

@@ -12,13 +12,17 @@ from weather.form import Array
 
 from .engine.log import Log, Setup
 from .engine.state import State
+from .months import Months
 from .risk import Dangers
 from .series import build_series, sums_by_day, totals_by
-from .summary import Figures, summarise, water_by_day
+from .summary import Figures, months_of, summarise, water_by_day
 
 
 def daily_water(result: "Result") -> tuple[Array, Array]:
-    """The water and the hours of `result.totals("day")`, without the cost of a series."""
+    """The water and the hours of each day that a tank meets.
+
+    They are those of `result.totals("day")`, unless the record is uneven: see `Months.filled_days`.
+    """
     return result._water_by_day
 
 
@@ -31,20 +35,25 @@ class Result:
         self.state = state
 
     @cached_property
+    def months(self) -> Months:
+        """How much the weather has of each calendar month, how they weigh in a year, and which are missing."""
+        return months_of(self._log)
+
+    @cached_property
     def figures(self) -> Figures:
         """The summary, with an attribute for each figure."""
-        return summarise(self.simulation, self._log, self._weather_attrs.get("estimate") or None)
+        return summarise(self.simulation, self._log, self.months, self._weather_attrs.get("estimate") or None)
 
     @cached_property
     def summary(self) -> dict[str, Any]:
-        """Totals and rates. Rates are per hour of known weather."""
+        """Totals of the record, and rates in which each calendar month weighs as it does in a year."""
         return self.figures.summary()
 
     @cached_property
     def risk(self) -> Dangers | None:
         """Losses and extreme loads. None unless the plant is of practical hardware, flies, and can be lost."""
         perils = self.simulation.plant.rig.perils
-        return Dangers(self._log, perils.risk.loss_days) if perils and self._log.exposures else None
+        return Dangers(self._log, self.months, perils.risk.loss_days) if perils and self._log.exposures else None
 
     @cached_property
     def series(self) -> xr.Dataset:
@@ -59,14 +68,12 @@ class Result:
         """Every change of mode and every outage, with its time and cause."""
         events = pd.DataFrame(self._log.events, columns=["clock", "event", "cause", "height_m"])
         clocks_ms = events.pop("clock").to_numpy(np.int64)
-        resumed_ms, times_ms = np.concatenate([np.empty((2, 0), np.int64), *self._log.resumptions], axis=1)
-        ahead_ms = (times_ms - resumed_ms)[np.searchsorted(resumed_ms, clocks_ms, side="right") - 1]
-        events.insert(0, "time", (clocks_ms + ahead_ms).view("datetime64[ms]"))
+        events.insert(0, "time", self._log.times_at(clocks_ms))
         return events.sort_values("time", kind="stable", ignore_index=True)
 
     @cached_property
     def _water_by_day(self) -> tuple[Array, Array]:
-        return water_by_day(self._log)
+        return self.months.filled_days(*water_by_day(self._log))
 
     @cached_property
     def _sums_by_day(self) -> pd.DataFrame:

@@ -12,6 +12,7 @@ from weather.form import Array
 from .engine.exposure import PERILS, Exposure
 from .engine.log import Log
 from .engine.sky import MS_PER_HOUR
+from .months import Months
 
 _MS_PER_DAY = 24 * MS_PER_HOUR
 #: A wind counts towards the peak if its gust of the second many deviations pulls as hard as the windiest hundredth's
@@ -22,8 +23,10 @@ _COMMON, _RAREST = 3.0, 6.5
 class Dangers:
     """The risks of a run."""
 
-    def __init__(self, log: Log, loss_days: float) -> None:
-        self._log, self._loss_days = log, loss_days
+    def __init__(self, log: Log, months: Months, loss_days: float) -> None:
+        self._log = log
+        self._months = months
+        self._loss_days = loss_days
         #: The losses that were drawn in this run.
         self.losses = [event[1] for event in log.events].count("loss")
 
@@ -35,6 +38,7 @@ class Dangers:
         hazards = np.array([np.bincount(days - days[0], row) for row in hazards])
         total = hazards.sum(axis=0)
         lost = _chances_of_loss(-np.expm1(-total), round(self._loss_days))
+        lost *= self._day_weights(days[0] + np.arange(len(total)))
         expected = (hazards * (lost / np.maximum(total, 1e-300))).sum(axis=1)
         return dict(zip(PERILS, (expected * 365 * _MS_PER_DAY / self._log.known_ms).tolist(), strict=True))
 
@@ -50,13 +54,18 @@ class Dangers:
         day, seconds, *columns = np.concatenate([_strongest(each) for each in exposures], axis=1)
         if not len(day):
             return 0.0
-        loading, day = Loading(*columns), np.unique(day, return_inverse=True)[1]
+        loading = Loading(*columns)
+        days, day = np.unique(day, return_inverse=True)
+        weights = self._months.weights_at(days.astype(np.int64).astype("datetime64[D]"))
         low_n, high_n = 0.0, float(_in_gust_n(loading, _RAREST).max())
         for _ in range(14):
             middle_n = (low_n + high_n) / 2
             passings = np.bincount(day, seconds * loading.passings_hz(loading.gust_m_s(middle_n)))
-            low_n, high_n = (middle_n, high_n) if -np.expm1(-passings).sum() > years else (low_n, middle_n)
+            low_n, high_n = (middle_n, high_n) if np.sum(-np.expm1(-passings) * weights) > years else (low_n, middle_n)
         return low_n
+
+    def _day_weights(self, clock_days: Array) -> Array:
+        return self._months.weights_at(self._log.times_at(clock_days * _MS_PER_DAY + _MS_PER_DAY // 2))
 
     def summary(self) -> dict[str, Any]:
         names = "losses", "losses_per_year", "by_cause", "yearly_peak_tension_n"

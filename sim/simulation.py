@@ -27,6 +27,7 @@ from .engine.shelf import Shelf
 from .engine.sky import MS_PER_HOUR, Record, Sky
 from .engine.slots import Causes, Slots
 from .engine.state import State
+from .months import Months
 from .result import Result
 from .settings import SimulationError
 
@@ -88,6 +89,13 @@ class Simulation(Setup):
         """The weather at the heights that this plant can reach."""
         rig = self.plant.rig
         return Record(weather, rig.standing_height_m or rig.tether_length_m)
+
+    def months(self, weather: xr.Dataset) -> Months:
+        """The calendar months that a run on this weather would meet, without the run."""
+        record = self.record(weather)
+        rows = np.concatenate([record.sky(piece).rows for piece in record.pieces(0, len(record.start_ms))])
+        known_from_ms = record.start_ms[rows]
+        return Months.of(record.start_ms, int(record.end_ms[-1]), known_from_ms, record.end_ms[rows] - known_from_ms)
 
     def _run_piece(self, record: Record, sky: Sky, crew: Crew, filler: Filler | None, state: State, log: Log) -> None:
         edges_ms = state.clock_ms + np.append(0, np.cumsum(sky.end_ms - sky.start_ms))

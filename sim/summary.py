@@ -7,20 +7,26 @@ from typing import Any, Self
 import numpy as np
 
 from airhes_model import creep_life_years
+from airhes_model.basics import Floats
 from weather.form import Array
 
+from .engine.ledger import Ledger
 from .engine.log import Log, Setup
 from .engine.operator import OPERATING
-from .engine.plant import RATES
+from .engine.plant import RATES, Plant
 from .engine.sky import MS_PER_HOUR
 from .engine.state import MODES
+from .months import Months
 
 HOURS_PER_YEAR = 8760
 
 
 @dataclass(frozen=True)
 class Figures:
-    """Totals and rates. Rates are per hour of known weather, and a ratio with nothing to divide by is None."""
+    """Totals of the record, and rates in which each calendar month weighs as it does in a year.
+
+    Missing weather is left out, and a ratio with nothing to divide by is None.
+    """
 
     hours: float
     missing_hours: float
@@ -46,6 +52,11 @@ class Figures:
     hours_above_design_tension: float
     overload_hours: float
     creep_life_used: float
+    #: What a year of 8,760 h has of each output, and of `descents`, `winch_energy_kwh`, `gas_lost_m3` and
+    #: `creep_life_used`.
+    per_year: dict[str, float]
+    #: The calendar months, 1 to 12, that the weather lacks. Rates and `per_year` take them to be like the rest.
+    missing_months: list[int]
     #: What in the weather is only estimated, if anything is.
     estimate: str | None
     #: The totals of outputs that only this kind of plant has.
@@ -61,7 +72,7 @@ class Figures:
 
     def rate(self, product: str) -> float:
         """The mean of `water_m3_per_h`, `power_kw` or another output."""
-        return getattr(self, product) if hasattr(self, product) else self.summary()[total_name(product)] / self.hours
+        return getattr(self, product) if hasattr(self, product) else self.per_year[total_name(product)] / HOURS_PER_YEAR
 
 
 def total_name(rate: str) -> str:
@@ -69,11 +80,21 @@ def total_name(rate: str) -> str:
     return "energy_kwh" if rate == "power_kw" else rate.removesuffix("_per_h").replace("_kw", "_kwh")
 
 
-def summarise(simulation: Setup, log: Log, estimate: str | None) -> Figures:
+def months_of(log: Log) -> Months:
+    """The calendar months that a run met."""
+    clocks_ms, times_ms = log.stretches()
+    lengths_ms = np.diff(clocks_ms, append=clocks_ms[:1] + log.known_ms)
+    return Months.of(log.stamps_ms, int(log.stamps_ms[0]) + log.elapsed_ms, times_ms, lengths_ms)
+
+
+def summarise(simulation: Setup, log: Log, months: Months, estimate: str | None) -> Figures:
     plant, rig = simulation.plant, simulation.plant.rig
     overload_n = rig.strength_n / simulation.operations.overload_safety_factor
     by_mode, by_cause = np.zeros(len(MODES)), np.zeros(len(log.causes.names))
-    yields, sums, peak_n = dict.fromkeys(RATES, 0.0), Counter[str](), 0.0
+    outputs = dict.fromkeys(RATES)
+    sums = Counter[str]()
+    weighted = Counter[str]()
+    peak_n = 0.0
     for ledger in log.ledgers:
         hours, states = ledger.hours, ledger.states
         working_h = hours * (ledger.mode == OPERATING)
@@ -81,22 +102,19 @@ def summarise(simulation: Setup, log: Log, estimate: str | None) -> Figures:
         by_mode += np.bincount(ledger.mode[idle], hours[idle], len(by_mode))
         by_mode[OPERATING] += working_h.sum()
         by_cause += np.bincount(ledger.cause[idle], hours[idle], len(by_cause))
-        for name, rate in ledger.outputs.items():
-            yields[name] = yields.get(name, 0.0) + _dot(rate, working_h)
+        outputs |= dict.fromkeys(ledger.outputs)
         peak_n = max(peak_n, float(states["peak_tension_n"].max()))
-        steady_n = states["tension_n"]
-        if rig.perils:  # A load that breaks it is a loss, and in a wind above its limit it is taken to be down.
-            steady_n = np.minimum(steady_n, rig.strength_n * rig.perils.risk.strength_left) * (working_h > 0)
-        wear = 1 / creep_life_years(steady_n / (rig.fibre_section_m2 * 1e9)) if rig.fibre_section_m2 else 0.0
+        amounts = _amounts(plant, ledger, 1.0)
+        sums.update(amounts)
+        if not months.is_even:
+            starts = log.stamps_ms[ledger.row - log.first_row].view("datetime64[ms]")
+            amounts = _amounts(plant, ledger, months.weights_at(starts))
+        weighted.update(amounts)
         sums.update(
             {
-                "possible": _dot(ledger.outputs[plant.product], hours),
                 "height": _dot(states["height_m"], working_h),
-                "winch": ledger.winch_kwh.sum(),
-                "gas": _dot(states["gas_fraction"], hours),
                 "above_design": hours[states["peak_tension_n"] > rig.design_tension_n].sum(),
                 "overload": hours[states["peak_tension_n"] > overload_n].sum(),
-                "creep": _dot(wear * (steady_n > 0), hours),
             }
         )
 
@@ -104,18 +122,26 @@ def summarise(simulation: Setup, log: Log, estimate: str | None) -> Figures:
     downtime = {name: float(hours) for name, hours in zip(log.causes.names, by_cause, strict=True) if name and hours}
     if winching_h := float(by_mode[MODES.index("launching")] + by_mode[MODES.index("descending")]):
         downtime["winching"] = winching_h
+    descents = log.times_at(np.array([event[0] for event in log.events if event[1] == "descend"], np.int64))
     leak_per_h = -np.log1p(-simulation.outages.gas_loss_pct_per_day / 100) / 24 * simulation.effects.outages
+
+    def totals(of: Counter[str]) -> dict[str, float]:
+        return {total_name(name): float(of[name]) for name in outputs} | {
+            "winch_energy_kwh": float(of["winch"]),
+            "gas_lost_m3": float(rig.gas_volume_m3 * leak_per_h * of["gas"]) + log.vented_m3,
+            "creep_life_used": float(of["creep"]) / HOURS_PER_YEAR,
+        }
+
+    as_years = totals(weighted) | {"descents": float(months.weights_at(descents).sum())}
     return Figures.from_summary(
-        {total_name(name): total for name, total in yields.items()},
+        totals(sums),
         hours=known_h,
         missing_hours=(log.elapsed_ms - log.known_ms) / MS_PER_HOUR,
-        water_m3_per_h=_ratio(yields["water_m3_per_h"], known_h),
-        power_kw=_ratio(yields["power_kw"], known_h),
-        winch_energy_kwh=float(sums["winch"]),
-        gas_lost_m3=float(rig.gas_volume_m3 * leak_per_h * sums["gas"]) + log.vented_m3,
-        availability=_ratio(by_mode[OPERATING], by_mode.sum()),
-        production_availability=_ratio(yields[plant.product], sums["possible"]),
-        descents=[event[1] for event in log.events].count("descend"),
+        water_m3_per_h=_ratio(weighted["water_m3_per_h"], known_h),
+        power_kw=_ratio(weighted["power_kw"], known_h),
+        availability=_ratio(weighted["working"], weighted["hours"]),
+        production_availability=_ratio(weighted[plant.product], weighted["possible"]),
+        descents=len(descents),
         mode_hours=dict(zip(MODES, by_mode.tolist(), strict=True)),
         downtime_hours=dict(sorted(downtime.items(), key=lambda item: -item[1])),
         mean_height_m=_ratio(sums["height"], by_mode[OPERATING]),
@@ -125,22 +151,44 @@ def summarise(simulation: Setup, log: Log, estimate: str | None) -> Figures:
         lowest_safety_factor=_ratio(rig.strength_n, peak_n),
         hours_above_design_tension=float(sums["above_design"]),
         overload_hours=float(sums["overload"]),
-        creep_life_used=float(sums["creep"]) / HOURS_PER_YEAR,
+        per_year={name: total * HOURS_PER_YEAR / known_h if known_h else 0.0 for name, total in as_years.items()},
+        missing_months=months.missing,
         estimate=estimate,
     )
 
 
-def water_by_day(log: Log) -> tuple[Array, Array]:
-    """The water and the known hours of each UTC day that has any. A sample counts in the day in which it starts."""
+def _amounts(plant: Plant, ledger: Ledger, weights: Floats) -> dict[str, float]:
+    """The sums over one piece that a yearly figure is made from. Each part-step counts by its weight."""
+    rig = plant.rig
+    hours = ledger.hours * weights
+    working_h = hours * (ledger.mode == OPERATING)
+    steady_n = ledger.states["tension_n"]
+    if rig.perils:  # A load that breaks it is a loss, and in a wind above its limit it is taken to be down.
+        steady_n = np.minimum(steady_n, rig.strength_n * rig.perils.risk.strength_left) * (working_h > 0)
+    wear = 1 / creep_life_years(steady_n / (rig.fibre_section_m2 * 1e9)) if rig.fibre_section_m2 else 0.0
+    return {name: _dot(rate, working_h) for name, rate in ledger.outputs.items()} | {
+        "hours": float(hours.sum()),
+        "working": float(working_h.sum()),
+        "possible": _dot(ledger.outputs[plant.product], hours),
+        "winch": float(np.sum(ledger.winch_kwh * weights)),
+        "gas": _dot(ledger.states["gas_fraction"], hours),
+        "creep": _dot(wear * (steady_n > 0), hours),
+    }
+
+
+def water_by_day(log: Log) -> tuple[Array, Array, Array]:
+    """The UTC days that have weather, their water and their known hours. A sample counts in the day of its start."""
     days = log.stamps_ms // (24 * MS_PER_HOUR)
-    days = days - days[0]
+    first_day = days[0]
+    days = days - first_day
     water_m3, hours = np.zeros((2, days[-1] + 1))
     for ledger in log.ledgers:
         day = days[ledger.row - log.first_row]
         made_m3 = ledger.outputs.get("water_m3_per_h", 0.0) * ledger.hours * (ledger.mode == OPERATING)
         for total, amounts in ((water_m3, made_m3), (hours, ledger.hours)):
             total[day[0] : day[-1] + 1] += np.bincount(day - day[0], amounts)
-    return water_m3[hours > 0], hours[hours > 0]
+    known = np.flatnonzero(hours > 0)
+    return (first_day + known).astype("datetime64[D]"), water_m3[known], hours[known]
 
 
 def _dot(values: Array, weights: Array) -> float:

@@ -105,7 +105,7 @@ def cost_key(product: str) -> str:
 
 def creep_over_life(scenario: Scenario, run: Figures) -> float:
     """The share of the fibre's creep life that the plant's life would use."""
-    return run.creep_life_used * scenario.prices.lifetime_years * 8760 / run.hours
+    return run.per_year["creep_life_used"] * scenario.prices.lifetime_years
 
 
 def figure_names(scenario: Scenario) -> list[str]:

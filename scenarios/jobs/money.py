@@ -8,6 +8,7 @@ from airhes_model.practical import Item, Year, items_of, running_usd, stored_m3
 from airhes_model.tank import Service, delivered_m3, serve
 from sim.plants import PracticalAirHES
 from sim.result import daily_water
+from sim.summary import HOURS_PER_YEAR
 
 from ..definition.scenario import Scenario
 
@@ -21,33 +22,51 @@ def service_of(scenario: Scenario, result: sim.Result) -> Service | None:
 
 
 def money_of(scenario: Scenario, result: sim.Result) -> Money:
-    run, prices, built = result.figures, scenario.prices, scenario.built
-    drawn_m3 = delivered_m3(*daily_water(result), scenario.supply) if has_demand(scenario) else run.water_m3
-    gave = {"water_m3": run.water_m3, "delivered_m3": drawn_m3, "energy_kwh": run.energy_kwh}
-    per_year = prices.hours_per_year / run.hours
+    prices = scenario.prices
+    built = scenario.built
+    hours = result.figures.hours
+    year = _in_a_year(scenario, result)
+    gave = {
+        "water_m3": year["water_m3"],
+        "delivered_m3": year["water_m3"] * _share_delivered(scenario, result),
+        "energy_kwh": year["energy_kwh"],
+    }
     if not isinstance(built, PracticalAirHES):
-        used = run.gas_lost_m3 * per_year, run.winch_energy_kwh * per_year
-        return reckon(
-            plain_outlay(built.design.total_cost_usd, prices, scenario.finance, *used), prices, run.hours, **gave
-        )
+        used = year["gas_lost_m3"], year["winch_energy_kwh"]
+        return reckon(plain_outlay(built.design.total_cost_usd, prices, scenario.finance, *used), prices, hours, **gave)
     items = items_of(built.practical, built.design, year_of(scenario, result))
     yearly = {name: float(item.yearly_usd(scenario.finance.discount_rate_pct / 100)) for name, item in items.items()}
     capital = {name: float(item.capital_usd) for name, item in items.items() if item.capital_usd}
     upkeep, gas, winch = (float(items.get(name, Item()).running_usd) for name in ("upkeep", "gas", "electricity"))
     paid_out = float(running_usd(items, prices.lifetime_years))
     outlay = Outlay(sum(capital.values()), upkeep, gas, winch, paid_out, sum(yearly.values()))
-    return replace(reckon(outlay, prices, run.hours, **gave), usd_per_year_by_item=yearly, capital_usd_by_item=capital)
+    return replace(reckon(outlay, prices, hours, **gave), usd_per_year_by_item=yearly, capital_usd_by_item=capital)
 
 
 def year_of(scenario: Scenario, result: sim.Result) -> Year:
     """What a year of a practical plant's work takes. Its losses are those to be expected, not those that were drawn."""
-    run, built, per_year = result.figures, scenario.built, scenario.prices.hours_per_year / result.figures.hours
+    built = scenario.built
     assert isinstance(built, PracticalAirHES)
+    year = _in_a_year(scenario, result)
     return Year(
-        water_m3=run.water_m3 * per_year,
-        tank_m3=stored_m3(built.practical, 24 * run.water_m3_per_h),
-        gas_m3=run.gas_lost_m3 * per_year,
-        electricity_usd=run.winch_energy_kwh * per_year * scenario.prices.electricity_usd_kwh,
+        water_m3=year["water_m3"],
+        tank_m3=stored_m3(built.practical, 24 * result.figures.water_m3_per_h),
+        gas_m3=year["gas_lost_m3"],
+        electricity_usd=year["winch_energy_kwh"] * scenario.prices.electricity_usd_kwh,
         losses=result.risk.losses_per_year if result.risk else 0.0,
-        creep_used=run.creep_life_used * per_year,
+        creep_used=year["creep_life_used"],
     )
+
+
+def _in_a_year(scenario: Scenario, result: sim.Result) -> dict[str, float]:
+    """The run's yearly amounts, for the hours in the scenario's year of income."""
+    share = scenario.prices.hours_per_year / HOURS_PER_YEAR
+    return {name: amount * share for name, amount in result.figures.per_year.items()}
+
+
+def _share_delivered(scenario: Scenario, result: sim.Result) -> float:
+    """The share of the water that is drawn. With no demand given, all of it is."""
+    if not has_demand(scenario) or not result.figures.water_m3:
+        return 1.0
+    water_m3, hours = daily_water(result)
+    return delivered_m3(water_m3, hours, scenario.supply) / float(water_m3.sum())

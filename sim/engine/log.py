@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from weather.form import Array
 
 from ..settings import Effects, Operations, Outages
@@ -45,3 +47,13 @@ class Log:
     exposures: list[Exposure] = field(default_factory=list)
     #: And for every piece, the days of its clock, with each peril's hazard.
     daily_hazards: list[tuple[Array, Array]] = field(default_factory=list)
+
+    def stretches(self) -> Array:
+        """Two rows: the clock and the time at the start of each stretch of known weather, in ms."""
+        return np.concatenate([np.empty((2, 0), np.int64), *self.resumptions], axis=1)
+
+    def times_at(self, clocks_ms: Array) -> Array:
+        """The times, as datetime64, at readings of the clock. The clock stands still while weather is missing."""
+        resumed_ms, times_ms = self.stretches()
+        stretch = np.maximum(np.searchsorted(resumed_ms, clocks_ms, side="right") - 1, 0)
+        return (clocks_ms + (times_ms - resumed_ms)[stretch]).view("datetime64[ms]")

@@ -17,6 +17,7 @@ from ...jobs.cases import cost_key
 from ...jobs.money import has_demand
 from ...jobs.run.assess import Run
 from ..kinds import view_of
+from ..months import month_warnings, weighing_notes
 from ..page import Table
 from ..wording import (
     STEPS,
@@ -81,6 +82,7 @@ def assumptions(run: Run) -> list[str]:
     passed = f"The policy was passed in as a {type(policy).__name__} object, which the scenario file does not hold."
     return [
         *weather.assumptions(run.weather),
+        *weighing_notes(run.result.months),
         *([] if run.has_other_policy else code_notes(run.scenario.control.policy)),
         *filter(None, [getattr(policy, "note", ""), passed * run.has_other_policy]),
     ]
@@ -88,6 +90,7 @@ def assumptions(run: Run) -> list[str]:
 
 def _warnings(run: Run) -> list[str]:
     source, notes = run.scenario.weather, weather.warnings(run.weather) + view_of(run.scenario).run_warnings(run)
+    notes += month_warnings(run.result.months, has_tank=run.supply is not None)
     notes += practical.warnings(run) + set_in_vain(run.scenario) + unscaled(run.scenario)
     if source.has_record and (unused := {"years", "step_h"} & run.scenario.given["weather"].keys()):
         cure = "To use a part of the record, set weather.start and weather.end."
@@ -167,9 +170,10 @@ def cautions(run: Run) -> list[str]:
     if figures.missing_hours:
         missing = f"{count(figures.missing_hours)} h of weather are missing."
         notes.append(f"{missing} They are not simulated, and are left out of all rates.")
-    if days := run.money.scaled_from_days:
-        short = f"The record covers only {duration(24 * days)}."
+    if run.money.scaled_from_days and figures.missing_months:
+        short = f"The record covers only {duration(figures.hours)}."
         notes.append(f"{short} Yearly costs and payback are scaled up from it, and miss the seasons.")
+    notes += weighing_notes(run.result.months)
     return notes + [note for note in assumptions(run) if "upper bound" in note]
 
 

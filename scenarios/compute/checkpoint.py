@@ -13,7 +13,7 @@ from .plain import Json, plain
 CHECKPOINT_FILE = "checkpoint.jsonl"
 _HEADER = {"format": "airhes-checkpoint", "version": 1}
 #: Part of every case's hash. Raise it when a change to the model changes results, so that old ones are not mixed in.
-RESULTS_REVISION = 2
+RESULTS_REVISION = 3
 
 
 class Checkpoint:

@@ -27,6 +27,12 @@ STUDIES = {
     "optimize": lambda **how: scenarios.optimize(plant(SEARCH), **how),
     "optimize-simulate": lambda **how: scenarios.optimize(plant(SEARCH), site(120), simulate=True, **how),
 }
+#: Reads a whole year from the stored cache.
+CACHED_RUN = "run practical.toml --at Iquique,Chile --set weather.start=2022 --set weather.end=2022 --no-findings"
+
+
+def crashing_plant():
+    return scenarios.load("practical.toml", {"risk.mishaps_per_year": 30, "risk.loss_days": 5})
 
 
 def plant(overrides=None):

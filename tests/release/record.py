@@ -1,4 +1,4 @@
-"""Makes a release's folder from its commit. Run as `python -m tests.release.record [COMMIT]`."""
+"""Makes a release's folder from its commit. Run as `python -m tests.release.record COMMIT`."""
 
 import io
 import json
@@ -15,15 +15,16 @@ import xarray as xr
 
 import scenarios
 import weather
+from tests.weather.open_meteo import Feed
 
 from . import surface
-from .common import KINDS, STUDIES, plant, printed, site, study
+from .common import CACHED_RUN, KINDS, STUDIES, crashing_plant, plant, printed, site, study
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 
 
-def record(commit="cdeda32"):
+def record(commit):
     name = _git("rev-parse", "--short=7", f"{commit}^{{commit}}").decode().strip()
     with tempfile.TemporaryDirectory() as scratch:
         tree, files = Path(scratch, "tree"), Path(scratch, "files")
@@ -73,6 +74,13 @@ def write():
     kept = {key: summary[key] for key in ("alerts", "new_rows", "hours", "water_m3", "expected_water_m3", "noise_pct")}
     _write("twin.json", json.dumps(kept, indent=1, default=str) + "\n")
 
+    lines = surface.LINES
+    if "practical-pilot" in scenarios.presets():
+        _write_practical()
+        _write_places()
+        _write_forecast()
+        lines = [*lines, *surface.PRACTICAL_LINES]
+
     files = Path.cwd()
     os.chdir(shutil.copytree(files, files.parent / "copy"))
     offered = {
@@ -80,9 +88,41 @@ def write():
         "commands": surface.commands(),
         "presets": list(scenarios.presets()),
         "defaults": {kind: surface.defaults(kind) for kind in KINDS},
-        "json": {line: surface.json_paths(line) for line in surface.LINES},
+        "json": {line: surface.json_paths(line) for line in lines},
     }
     _write(files / "surface.json", json.dumps(offered, separators=(",", ":")) + "\n")
+
+
+def _write_practical():
+    """A plant of practical hardware, and its state while it is being replaced after a crash."""
+    _write("practical.toml", scenarios.load("practical-pilot").to_toml())
+    events = crashing_plant().simulate(site()).events
+    crash = events[events["event"] == "loss"]["time"].iloc[0]
+    stopped = crashing_plant().simulate(site(), until=crash + np.timedelta64(2, "D"))
+    _write("practical-state.json", stopped.state.to_json())
+
+
+def _write_places():
+    """A site prepared from a station's table, and the cache of a year from the stand-in for Open-Meteo."""
+    hours = np.arange("2001-01-01", "2001-01-11", 3, dtype="M8[h]")
+    rows = [f"{hour}:00,{3 + row % 5},14,{500 if row % 3 else 5000}\n" for row, hour in enumerate(hours)]
+    _write("station.csv", "".join(["time,wind (m/s),temperature (C),ceiling (m)\n", *rows]))
+    weather.save_site(weather.read(weather.Source(files=("station.csv",), table_height_m=10)), "station-site.nc")
+
+    with Feed().serving() as feed:
+        feed.wind = lambda time, altitude_m, member: np.full(len(time), 4 + altitude_m / 400)
+        os.environ.update(AIRHES_OPEN_METEO_URL=feed.url, AIRHES_CACHE="cache", no_proxy="127.0.0.1")
+        described = printed(CACHED_RUN)
+    _write("cached-run.json", json.dumps({key: described[key] for key in ("hours", "water_m3")}) + "\n")
+    for lock in Path("cache").rglob(".*"):
+        lock.unlink()
+
+
+def _write_forecast():
+    """Two days from the log's end, with a storm on the second."""
+    hours = site()["time"].values[-1].astype("M8[h]") + np.arange(48)
+    rows = [f"{hour}:00,{8 if row < 24 else 30},0.3,10\n" for row, hour in enumerate(hours)]
+    _write("forecast.csv", "".join(["time,wind (m/s),lwc (g/m3),temperature (C)\n", *rows]))
 
 
 def _write(path, text):

@@ -44,6 +44,15 @@ LINES = [
     f"twin forecast {_TWIN} --days 2 --runs 10",
     "twin example",
 ]
+_BRIEF_PLAN = '--set plan.draws=20 --set plan.effort=0.1 --set plan.fix=["control.policy","plant.collector"]'
+#: Of the releases that have practical hardware.
+PRACTICAL_LINES = [
+    f"run practical.toml {_SHORT}",
+    "design practical.toml",
+    "ensemble practical.toml --members 12 --set weather.step_h=24 --workers 1",
+    f"plan practical.toml --demand 1 --hill 1000 --weather site.nc {_BRIEF_PLAN} --workers 1",
+    f"twin forecast {_TWIN} --forecast forecast.csv --days 2 --runs 10",
+]
 
 
 def names():

@@ -14,7 +14,7 @@ import sim
 import weather
 from scenarios.compute.checkpoint import Checkpoint
 
-from .common import KINDS, SHORT, STUDIES, leaves, plant, printed, site, study
+from .common import CACHED_RUN, KINDS, SHORT, STUDIES, crashing_plant, leaves, plant, printed, site, study
 
 #: Words may be bettered, and a later release may write more files.
 MAY_CHANGE = {"message", "assumptions", "warnings", "airhes_version", "format_version", "version", "files"}
@@ -22,6 +22,11 @@ MAY_CHANGE = {"message", "assumptions", "warnings", "airhes_version", "format_ve
 
 def text(path):
     return Path(path).read_text("utf-8")
+
+
+def needs(path):
+    if not Path(path).exists():
+        pytest.skip(f"this release wrote no {path}")
 
 
 def assert_holds(new, old):
@@ -32,8 +37,9 @@ def assert_holds(new, old):
     assert {path: new.get(path, "gone") for path in old} == old | close
 
 
-@pytest.mark.parametrize("file", [*(f"{kind}.toml" for kind in KINDS), "init.toml", "result/scenario.toml"])
+@pytest.mark.parametrize("file", [*(f"{kind}.toml" for kind in KINDS), "practical.toml", "init.toml", "result/scenario.toml"])
 def test_a_scenario_keeps_every_value_and_runs(file):
+    needs(file)
     scenario, stored = scenarios.load(file), tomllib.loads(text(file))
     stored.pop("base", None)
     tables = {name: table for name, table in stored.items() if isinstance(table, dict) and table}
@@ -49,23 +55,39 @@ def test_a_result_folder_is_written_over_with_the_same_result():
     again = json.loads(text("result/summary.json"))
     assert_holds(again, summary)
     assert set(summary["files"]) <= set(again["files"]) and "left out, for its size" not in text("result/report.html")
-    xr.testing.assert_allclose(xr.load_dataset("result/series.nc")[list(series)], series)
+    xr.testing.assert_allclose(xr.load_dataset("result/series.nc")[list(series)], series[list(series)])
     for name, table in tables.items():
         pd.testing.assert_frame_equal(pd.read_csv(f"result/{name}.csv")[table.columns], table)
 
 
 def test_a_site_reads_back_and_runs():
     stored = xr.load_dataset("site.nc")
-    xr.testing.assert_equal(site()[list(stored)], stored)
+    xr.testing.assert_equal(site()[list(stored)], stored[list(stored)])
     assert site().attrs["source"] == stored.attrs["source"]
     assert printed("run airhes.toml --weather site.nc --no-bridge --no-findings")["hours"] == 6 * stored.sizes["time"]
 
 
-def test_a_run_goes_on_from_a_state_as_if_unbroken():
-    state = sim.State.from_json(text("state.json"))
-    assert_holds(json.loads(state.to_json()), json.loads(text("state.json")))
+def test_a_site_from_a_station_gives_what_its_table_gives():
+    needs("station-site.nc")
+    run = "run practical.toml --set control.height_m=700 --no-bridge --no-findings --weather"
+    from_table = printed(f"{run} station.csv --set weather.table_height_m=10")
+    assert printed(f"{run} station-site.nc")["water_m3"] == pytest.approx(from_table["water_m3"], 1e-4)
+    assert from_table["water_m3"] > 0
+
+
+def test_a_cached_year_needs_no_service(monkeypatch):
+    needs("cache")
+    monkeypatch.setenv("AIRHES_CACHE", "cache")
+    assert_holds(printed(CACHED_RUN), json.loads(text("cached-run.json")))
+
+
+@pytest.mark.parametrize(("file", "flown"), [("state.json", plant), ("practical-state.json", crashing_plant)])
+def test_a_run_goes_on_from_a_state_as_if_unbroken(file, flown):
+    needs(file)
+    state = sim.State.from_json(text(file))
+    assert_holds(json.loads(state.to_json()), json.loads(text(file)))
     stop = np.datetime64(state.time_ms, "ms")
-    whole, tail = plant().simulate(site()), plant().simulate(site(), state=state)
+    whole, tail = flown().simulate(site()), flown().simulate(site(), state=state)
     xr.testing.assert_allclose(tail.series, whole.series.sel(time=slice(stop, None)))
     pd.testing.assert_frame_equal(tail.events, whole.events[whole.events["time"] >= stop].reset_index(drop=True))
     assert_holds(json.loads(tail.state.to_json()), json.loads(whole.state.to_json()))

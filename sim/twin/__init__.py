@@ -3,11 +3,12 @@
 from .archive import WeatherSource
 from .fitting import Estimate, Parameter, fit
 from .futures import DOWN_CHANCE, Advice, Range, advice, chance_down, daily_figures, down_spells, ranges
+from .gaps import dry_where_unknown, with_blank_cloud
 from .growing import Bookmark, read_new_rows
 from .limits import OVERLOAD, UNKNOWN, WAITING, Prospect, Spell, prospect
 from .monitor import Monitor
 from .onboard import has_weather, onboard_weather, overlaid
-from .order import Order, OrderRules, decide
+from .order import Limit, Order, OrderRules, decide, known_limit
 from .reading import LogFormat, LogSource, read_telemetry
 from .replay import Replay
 from .revising import Origin, Revision

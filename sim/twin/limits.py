@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from weather import at_height
 from weather.form import Array
 
 from ..engine.outages import no_fly_periods_ms
@@ -14,12 +15,11 @@ from ..policies.look_ahead import LookAhead
 from ..policies.threshold import Threshold
 from ..result import Result
 from .futures import down_spells
+from .gaps import at_its_worst, vouched_times
 from .replay import Replay
 
 #: A sample vouches for the weather of this long. What the next one shows may have begun at any time after that.
 VOUCHED = np.timedelta64(3600, "s")
-#: A sample that holds for longer than this can hide a whole storm, so the rest of it counts as unknown.
-_LONGEST_SAMPLE = 6 * VOUCHED
 #: No weather forecast reaches further.
 _REACH = 16 * 24 * VOUCHED
 #: The causes that are not the policy's: no weather, too much load, and a plant that is down and may not yet go up.
@@ -50,10 +50,15 @@ def prospect(replay: Replay, member: xr.Dataset, state: State | None, now: np.da
     engine, state = replay.engine, state or replay.state_aloft()
     if isinstance(engine.policy, LookAhead):  # Its own forecast would be laid on the real one.
         engine = replace(engine, policy=Threshold(engine.policy.rules))
-    record, last = engine.record(member), now + _REACH
-    sky = record.sky(slice(0, len(record.start_ms)))
-    starts, ends = (each.view("M8[ms]").astype("M8[s]") for each in (sky.start_ms, sky.end_ms))
-    result = engine.run(member, state=replace(state, time_ms=int(now.astype("M8[ms]").astype(np.int64))), until=last)
+    last = now + _REACH
+    starts, ends = vouched_times(member, replay.working_height_m)
+    first = member["time"].values[0].astype("M8[s]")
+    unknown = _unknown(starts, ends, first, now, last)
+    flown = at_its_worst(member, engine.operations.gust_factor)
+    now_ms = int(now.astype("M8[ms]").astype(np.int64))
+    if engine.record(flown).end_ms[-1] <= now_ms or first >= last:
+        return Prospect(unknown, member["time"].values, at_height(member, "wind_speed_m_s", replay.working_height_m))
+    result = engine.run(flown, state=replace(state, time_ms=now_ms), until=last)
     limit_n = engine.plant.rig.strength_n / engine.operations.overload_safety_factor
     spells = [
         each._replace(start=_earliest(each.start, starts, now))
@@ -61,10 +66,12 @@ def prospect(replay: Replay, member: xr.Dataset, state: State | None, now: np.da
     ]
     periods = no_fly_periods_ms(engine.outages) * replay.simulation.effects.outages
     spells += [Spell(start, end, "no_fly") for start, end in (each.view("M8[ms]").astype("M8[s]") for each in periods)]
-    spells += _unknown(starts, np.minimum(ends, starts + _LONGEST_SAMPLE), now, last)
-    ahead = [each._replace(start=max(each.start, now)) for each in spells if each.end > now]
-    series = result.series
-    return Prospect(sorted(ahead, key=lambda each: each.start), series["time"].values, series["wind_speed_m_s"].values)
+    ahead = [each._replace(start=max(each.start, now)) for each in spells + unknown if each.end > now]
+    time = result.series["time"].values
+    has_wind = np.isfinite(at_height(member, "wind_speed_m_s", replay.working_height_m))
+    sample = np.searchsorted(member["time"].values, time, side="right") - 1
+    wind_m_s = np.where(has_wind[sample], result.series["wind_speed_m_s"].values, np.nan)
+    return Prospect(sorted(ahead, key=lambda each: each.start), time, wind_m_s)
 
 
 def _descents(result: Result, state: State, now: np.datetime64, last: np.datetime64) -> list[Spell]:
@@ -95,10 +102,12 @@ def _earliest(seen: np.datetime64, stamps: Array, now: np.datetime64) -> np.date
     return min(seen, before[-1] + VOUCHED) if len(before) else now
 
 
-def _unknown(starts: Array, ends: Array, now: np.datetime64, last: np.datetime64) -> list[Spell]:
-    """The gaps of more than an hour, and all that follows the member's end."""
-    ahead = (ends > now) & (starts < last)
-    known_to = np.append(now, ends[ahead])
-    gaps = [Spell(start, end, UNKNOWN) for start, end in zip(known_to, starts[ahead], strict=False)]
-    after = Spell(min(known_to[-1], last), last + _REACH, UNKNOWN)
-    return [*(each for each in gaps if each.end - each.start > VOUCHED), after]
+def _unknown(starts: Array, ends: Array, first: np.datetime64, now: np.datetime64, last: np.datetime64) -> list[Spell]:
+    """The gaps of an hour or more, and all that follows the member's end.
+
+    `first` is the time of its first row, which may be up to an hour from now.
+    """
+    known_to = np.append(first if first <= now + VOUCHED else now, ends)
+    gaps = [Spell(start, end, UNKNOWN) for start, end in zip(known_to, starts, strict=False)]
+    after = Spell(min(max(known_to[-1], now), last), last + _REACH, UNKNOWN)
+    return [*(each for each in gaps if each.end - each.start >= VOUCHED and each.start < last), after]

@@ -11,7 +11,7 @@ from weather.form import key
 from weather.tables import zone_of
 
 from ..settings import SimulationError
-from .limits import UNKNOWN, Spell
+from .limits import UNKNOWN, WAITING, Spell
 
 Action = Literal["stay-up", "come-down", "launch", "stay-down"]
 
@@ -24,6 +24,7 @@ class OrderRules:
     risk_pct: float = key(2.0, "The chance that is accepted of a limit coming before the order expects it", ge=0, le=50)
     horizon_h: float = key(12.0, "To stay up or launch, the forecast must cover this long", ge=1, le=240)
     stale_h: float = key(24.0, "A forecast that began longer ago than this is stale", gt=0, le=8760)
+    log_stale_h: float = key(6.0, "A log that ended longer ago than this does not tell the present", gt=0, le=8760)
     time_zone: str | None = key(
         None, "The plant's zone, as America/Lima or -05:00; the default is the place's, the log's or the weather's"
     )
@@ -96,6 +97,12 @@ def decide(
         return replace(order, action="launch", by=now)
     ends = sorted({each.end for spells in members for each in spells})
     return replace(order, action="stay-down", next_launch=next(filter(may_launch, ends), None))
+
+
+def known_limit(members: Sequence[Sequence[Spell]], start: np.datetime64) -> Limit | None:
+    """The first limit that any member is known to have from a time on, whatever is unknown before it."""
+    known = [[each for each in spells if each.cause not in (UNKNOWN, WAITING)] for spells in members]
+    return _first_limit(known, start, rank=1)
 
 
 def _first_limit(members: Sequence[Sequence[Spell]], start: np.datetime64, rank: int) -> Limit | None:

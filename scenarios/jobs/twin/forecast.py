@@ -9,7 +9,18 @@ import xarray as xr
 
 import sim
 from sim.names import attributes_of
-from sim.twin import Advice, LogSource, Range, advice, chance_down, daily_figures, down_spells, ranges
+from sim.twin import (
+    Advice,
+    LogSource,
+    Range,
+    advice,
+    chance_down,
+    daily_figures,
+    down_spells,
+    dry_where_unknown,
+    ranges,
+    with_blank_cloud,
+)
 from weather.fetching import live_forecast, time_now
 from weather.timeline import moment
 
@@ -21,6 +32,7 @@ from ...errors import ScenarioError
 from ..cases import seeds_of, stale_ranges
 from ..outcome import Outcome
 from .beside import as_time, replay_of
+from .freshness import freshness_of
 from .ordering import Briefing, brief
 from .starting import DAY, Start, present_of, simulated_members
 
@@ -39,6 +51,8 @@ class Span:
     #: Whether it is shorter than was asked for, and how many members have gaps in it.
     is_short: bool
     gappy: int
+    #: Whether any sample in it tells the cloud water.
+    has_cloud: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,7 +94,9 @@ def forecast(
 
     `members` is the weather forecast: one Dataset, several, or one on a `member` axis. Without it, they are the live
     forecast of the scenario's `weather.place`, or else simulated. The present comes from a monitor's `state` folder or
-    from `telemetry`, whose weather is `weather`. The clock counts only where the scenario's weather is a place's.
+    from `telemetry`, whose weather is `weather`.
+
+    Act on the order only if its `is_current` is true. Where the log and the forecast are both old, it is a replay.
     """
     check_count(runs, "runs")
     gas_leaks = bool(replay_of(scenario).gas_swing)
@@ -95,14 +111,19 @@ def forecast(
     elif isinstance(members, xr.Dataset):
         many = members.sizes.get("member", 0)
         members = [members.isel(member=each, drop=True) for each in range(many)] or [members]
-    if not (members := [scenario.usable(member) for member in members]):
+    if not (members := [scenario.usable(with_blank_cloud(member)) for member in members]):
         raise ScenarioError("the forecast has no members. Give some, or None to have them simulated.")
-    known = _known_times(scenario, members)
-    log_end = as_time(present.state.time_ms / 1000) if present.state and present.state.time_ms else None
-    clock = time_now() if scenario.weather.is_fetched else None
-    now = max((each for each in (log_end, clock) if each is not None), default=None)
-    now = min(starts[0] for starts, _ in known) if now is None else now.astype("datetime64[s]")
-    span = _span(now, log_end, known, days)
+    freshness = freshness_of(
+        members,
+        present.log_end,
+        time_now(),
+        scenario.order,
+        is_live=scenario.weather.is_fetched,
+        is_simulated=is_simulated,
+    )
+    given = members
+    members = _flyable(scenario, given, freshness.now)
+    span = _span(scenario, freshness.now, present.log_end, members, given, days)
     first = replace(present.state or sim.State(), time_ms=int(span.start.astype("datetime64[ms]").astype(np.int64)))
     if gas_leaks:  # Midway between two top-ups.
         first.topped_up_ms = first.clock_ms - round(scenario.outages.top_up_interval_days * 43_200_000)
@@ -118,7 +139,7 @@ def forecast(
             {name: (("run", "time"), values, attributes_of(name)) for name, values in figures.items()},
             {"run": np.arange(count), "time": ("time", edges[:-1], {"long_name": "start of the day"})},
         ),
-        weather=None if is_simulated else members[0],
+        weather=None if is_simulated else given[0],
         present=present,
         span=span,
         members=len(members),
@@ -137,7 +158,7 @@ def forecast(
         ),
         chance_down=chance_down(spells, span.start),
         advice=advice(spells, span.start),
-        briefing=brief(scenario, present, members, now, is_simulated),
+        briefing=brief(scenario, present, given, freshness, is_simulated),
         cloud_varies=any(not each["lwc_g_m3"].equals(members[0]["lwc_g_m3"]) for each in members),
     )
 
@@ -167,20 +188,35 @@ def _runs(
     return {name: np.array([each[name] for each in daily]) for name in daily[0]}, spells
 
 
-def _known_times(scenario: Scenario, members: Sequence[xr.Dataset]) -> list[tuple[np.ndarray, np.ndarray]]:
-    """For each member, when the samples that are not missing start and end."""
-    found = []
-    for record in (scenario.simulation().record(member) for member in members):
-        if not len(sky := record.sky(slice(0, len(record.start_ms)))):
-            raise ScenarioError("a member of the forecast has no weather at the plant's heights. Leave it out.")
-        found.append((as_time(sky.start_ms / 1000), as_time(sky.end_ms / 1000)))
-    return found
+def _known_times(scenario: Scenario, member: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
+    """When the samples that are not missing start and end."""
+    record = scenario.simulation().record(member)
+    sky = record.sky(slice(0, len(record.start_ms)))
+    return as_time(sky.start_ms / 1000), as_time(sky.end_ms / 1000)
+
+
+def _flyable(scenario: Scenario, members: Sequence[xr.Dataset], now: np.datetime64) -> list[xr.Dataset]:
+    """The members for the ranges: those that have a wind from now on, or else those that ever have one."""
+    filled = [dry_where_unknown(member) for member in members]
+    ends = [_known_times(scenario, member)[1] for member in filled]
+    windy = [member for member, end in zip(filled, ends, strict=True) if len(end)]
+    if not windy:
+        raise ScenarioError("the forecast has no wind at the plant's heights. It is no ground for staying up.")
+    return [member for member, end in zip(filled, ends, strict=True) if np.any(end > now)] or windy
 
 
 def _span(
-    now: np.datetime64, log_end: np.datetime64 | None, known: list[tuple[np.ndarray, np.ndarray]], days: float | None
+    scenario: Scenario,
+    now: np.datetime64,
+    log_end: np.datetime64 | None,
+    members: Sequence[xr.Dataset],
+    given: Sequence[xr.Dataset],
+    days: float | None,
 ) -> Span:
-    start, end = max(starts[0] for starts, _ in known), min(ends[-1] for _, ends in known)
+    """Of the `members` that are flown. Gaps are those of the members as they were `given`."""
+    known = [_known_times(scenario, member) for member in members]
+    start = max(starts[0] for starts, _ in known)
+    end = min(ends[-1] for _, ends in known)
     cut_at = end if not days and end < max(ends[-1] for _, ends in known) else None
     if end <= now:
         raise ScenarioError(
@@ -191,6 +227,9 @@ def _span(
     log_end = log_end if log_end is not None and start - log_end > DAY / 4 else None
     if end <= start:
         raise ScenarioError("the members of the forecast have no time in common. Give the files of one forecast.")
-    is_short, end = bool(days and start + days * DAY > end), min(end, start + (days or _MOST_DAYS) * DAY)
-    gappy = sum(np.any((starts[1:] > ends[:-1]) & (starts[1:] > start) & (ends[:-1] < end)) for starts, ends in known)
-    return Span(start, end, cut_at, log_end, is_short, int(gappy))
+    is_short = bool(days and start + days * DAY > end)
+    end = min(end, start + (days or _MOST_DAYS) * DAY)
+    whole = [_known_times(scenario, member) for member in given]
+    covered = [np.sum(ends.clip(start, end) - starts.clip(start, end)) for starts, ends in whole]
+    gappy = sum(each < end - start for each in covered)
+    return Span(start, end, cut_at, log_end, is_short, int(gappy), has_cloud=any(covered))

@@ -8,12 +8,15 @@ import numpy as np
 import xarray as xr
 
 from sim import State
-from sim.twin import UNKNOWN, Order, Prospect, Spell, decide, prospect
+from sim.twin import UNKNOWN, Limit, Order, Prospect, Spell, decide, known_limit, prospect
 from weather import at_height
 
 from ...definition.scenario import Scenario
 from .beside import replay_of
+from .freshness import HOUR, Freshness, made_at
 from .starting import DAY, Start
+
+Doubt = Literal["simulated", "stale", "dead_log"]
 
 
 @dataclass(frozen=True)
@@ -22,25 +25,43 @@ class Briefing:
 
     order: Order
     prospects: list[Prospect]
-    #: Why the members are no ground for staying up, whatever they show.
-    doubt: Literal["simulated", "stale"] | None
-    age_h: float
+    freshness: Freshness
+    #: Why the evidence is no ground for staying up, whatever the members show.
+    doubt: Doubt | None
+    #: Of the forecast, at the order's time.
+    age_h: float = 0.0
+    #: The first limit that a member is known to have after the order's time, and after the clock's.
+    next_limit: Limit | None = None
+    limit_still_ahead: Limit | None = None
 
 
 def brief(
-    scenario: Scenario, present: Start, members: Sequence[xr.Dataset], now: np.datetime64, is_simulated: bool
+    scenario: Scenario, present: Start, members: Sequence[xr.Dataset], freshness: Freshness, is_simulated: bool
 ) -> Briefing:
-    state, blind = present.state, [[Spell(now, now + DAY, UNKNOWN)]]
+    now = freshness.now
+    blind = [[Spell(now, now + DAY, UNKNOWN)]]
     if is_simulated:
         winds = (at_height(each, "wind_speed_m_s", scenario.working_height_m) for each in members)
         prospects = [Prospect([], each["time"].values, wind) for each, wind in zip(members, winds, strict=True)]
-        return Briefing(order_of(scenario, state, blind, now), prospects, "simulated", 0.0)
+        return Briefing(order_of(scenario, present.state, blind, now), prospects, freshness, "simulated")
     replay = replay_of(scenario)
-    prospects = [prospect(replay, member, state, now) for member in members]
-    age_h = max(float((now - _made(member)) / np.timedelta64(1, "h")) for member in members)
+    prospects = [prospect(replay, member, present.state, now) for member in members]
+    spells = [each.spells for each in prospects]
+    age_h = float((now - made_at(members)) / HOUR)
+    doubt: Doubt | None = None
     if age_h > scenario.order.stale_h:
-        return Briefing(order_of(scenario, state, blind, now), prospects, "stale", age_h)
-    return Briefing(order_of(scenario, state, [each.spells for each in prospects], now), prospects, None, age_h)
+        doubt = "stale"
+    elif present.log_end is not None and (now - present.log_end) / HOUR > scenario.order.stale_h:
+        doubt = "dead_log"
+    return Briefing(
+        order=order_of(scenario, present.state, blind if doubt else spells, now),
+        prospects=prospects,
+        freshness=freshness,
+        doubt=doubt,
+        age_h=age_h,
+        next_limit=known_limit(spells, now),
+        limit_still_ahead=known_limit(spells, max(now, freshness.clock)),
+    )
 
 
 def order_of(scenario: Scenario, state: State | None, spells: Sequence[Sequence[Spell]], now: np.datetime64) -> Order:
@@ -52,9 +73,3 @@ def order_of(scenario: Scenario, state: State | None, spells: Sequence[Sequence[
         reel_in_h=scenario.built.rig.tether_length_m / scenario.operations.winch_speed_m_s / 3600,
         least_work_h=scenario.control.launch_cost_h,
     )
-
-
-def _made(member: xr.Dataset) -> np.datetime64:
-    """A file is as old as its first sample. A live forecast starts on the day on which it is made."""
-    first = member["time"].values[0]
-    return min(np.datetime64(member.attrs["issued"], "s"), first + DAY) if "issued" in member.attrs else first

@@ -31,6 +31,12 @@ class Start(NamedTuple):
     open_alerts: Sequence[Alert] = ()
     catch_share: float = 1.0
 
+    @property
+    def log_end(self) -> np.datetime64 | None:
+        if self.state is None or not self.state.time_ms:
+            return None
+        return np.datetime64(round(self.state.time_ms / 1000), "s")
+
 
 def read_forecast(scenario: Scenario, files: Sequence[str]) -> list[xr.Dataset]:
     """The members in forecast files, read as the scenario reads its weather."""

@@ -82,7 +82,10 @@ def _warnings(outcome: Forecast) -> list[str]:
     if span.is_short:
         notes.append(f"The forecast reaches only {(span.end - span.start) / np.timedelta64(1, 'D'):.3g} days ahead.")
     if span.gappy:
-        notes.append(f"{span.gappy} of the members have gaps, which give no water. The ranges are too low by that.")
+        notes.append(
+            f"{span.gappy} of the members have gaps, which give no water. The ranges are too low by that. For the "
+            "order, an hour whose cloud is not known is taken to be in cloud."
+        )
     notes += [
         f"The forecast leaves out an open alert, whose likely cause is {alert.cause}."
         for alert in outcome.present.open_alerts
@@ -104,6 +107,11 @@ def answer(outcome: Forecast) -> str:
         f"In the {duration(hours)} from {_clock(outcome).told(span.start)}, expect {_range(whole['water_m3'])} m3 of "
         f"water{energy}, with a peak load of {_range(whole['peak_tension_n'], 0.001)} kN. "
     )
+    if not span.has_cloud:
+        return (
+            "The forecast has no cloud water, so it tells nothing of the yield. Expect a peak load of "
+            f"{_range(whole['peak_tension_n'], 0.001)} kN."
+        )
     if outcome.members < _FEW_MEMBERS:
         text += f"With {_members(outcome)}, how sure that is cannot be told."
         return text + " Some runs have an overload." * bool(outcome.chance_of_overload)
@@ -120,7 +128,8 @@ def _range(figure: Range, factor: float = 1) -> str:
 
 
 def _shown(outcome: Forecast) -> dict[str, tuple[str, float]]:
-    return {name: each for name, each in _FIGURES.items() if name != "energy_kwh" or outcome.whole[name].high}
+    is_told = {"water_m3": outcome.span.has_cloud, "energy_kwh": bool(outcome.whole["energy_kwh"].high)}
+    return {name: each for name, each in _FIGURES.items() if is_told.get(name, True)}
 
 
 def table(outcome: Forecast) -> Table:
@@ -136,6 +145,7 @@ def plots(outcome: Forecast) -> list[Section]:
     edges, days, shown = np.array([*outcome.days, outcome.span.end]), [*outcome.days.values()], _shown(outcome)
     clock, band = _clock(outcome), "Spread of the runs" if outcome.members < _FEW_MEMBERS else "80 % range"
     with plot(1.8 * len(shown) + 0.4, len(shown), sharex=True) as (daily, panels):
+        panels = np.atleast_1d(panels)
         for axes, (name, (label, factor)) in zip(panels, shown.items(), strict=True):
             ranges = [day[name] for day in [*days, days[-1]]]
             low, median, high = factor * np.array([(each.low, each.median, each.high) for each in ranges]).T

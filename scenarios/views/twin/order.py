@@ -3,7 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from sim.twin import OVERLOAD, UNKNOWN, WAITING
+from sim.twin import OVERLOAD, UNKNOWN, WAITING, Limit
+from weather import assumptions
+from weather.form import NO_TEMPERATURE
 
 from ...compute.plain import Json
 from ...jobs.twin.forecast import Forecast
@@ -11,6 +13,7 @@ from ..page import Section
 from ..plots import BLUE, DARK, GREEN, ORANGE, RED, date_axis, held, plot
 from ..wording import duration, number, spoken
 from .clock import Clock
+from .freshness import not_current
 from .monitor import alert_in_short
 
 _CAUSES = {
@@ -26,9 +29,14 @@ _CAUSES = {
 
 def summary(outcome: Forecast, clock: Clock) -> Json:
     order = outcome.briefing.order
+    freshness = outcome.briefing.freshness
     is_limited = order.start_down is not None
     return {
         "action": order.action,
+        "is_current": freshness.is_current,
+        "is_replay": freshness.is_replay,
+        "notice": notice(outcome, clock) or None,
+        "age_h": {age.of: age.hours for age in freshness.too_old},
         "by": order.by,
         "reason": _reason(outcome, clock),
         "message": headline(outcome, clock),
@@ -43,43 +51,85 @@ def summary(outcome: Forecast, clock: Clock) -> Json:
 
 
 def headline(outcome: Forecast, clock: Clock) -> str:
-    order = outcome.briefing.order
+    order, freshness = outcome.briefing.order, outcome.briefing.freshness
     verb = order.action.replace("-", " ").capitalize()
     if order.by is None:
         what = f"{verb}, as of {clock.told(order.now)}."
     else:
         what = f"{verb} {'by' if order.by > order.now else 'now, at'} {clock.told(order.by)}."
-    return f"{what} {_reason(outcome, clock)}"
+    if freshness.is_replay:
+        what = f"The order at that time: {what}"
+    elif not freshness.is_current and order.action in ("stay-up", "launch"):
+        what = f"If nothing has changed since: {what}"
+    return f"{notice(outcome, clock)} {what} {_reason(outcome, clock)}".lstrip()
+
+
+def notice(outcome: Forecast, clock: Clock) -> str:
+    """What comes first if the order is not current. It stands alone too, so it tells a storm that is still ahead."""
+    briefing, freshness = outcome.briefing, outcome.briefing.freshness
+    if freshness.is_current:
+        return ""
+    sentences = [not_current(freshness.too_old, clock)]
+    if freshness.is_replay:
+        sentences.append("This is a replay: do not act on it.")
+    elif any(age.of == "log" for age in freshness.too_old):
+        sentences.append("Check the plant and its logger.")
+    is_withheld = briefing.order.action in ("stay-up", "launch")
+    if briefing.limit_still_ahead and (freshness.is_replay or is_withheld):
+        sentences.append(f"Still ahead: {_limit_in_words(outcome, briefing.limit_still_ahead, clock)}")
+    return " ".join(sentences)
 
 
 def _reason(outcome: Forecast, clock: Clock) -> str:
-    fair = ["The weather allows a flight."] * (outcome.briefing.order.action == "launch")
-    return " ".join([*fair, _why(outcome, clock), *_what_follows(outcome, clock), *_provisos(outcome, clock)])
+    fair = ["The weather allows a flight."] if outcome.briefing.order.action == "launch" else []
+    why = [_why(outcome, clock), *_what_follows(outcome, clock), *_hidden_limit(outcome, clock)]
+    return " ".join([*fair, *why, *_provisos(outcome, clock)])
 
 
 def _why(outcome: Forecast, clock: Clock) -> str:
-    briefing, rules, count = outcome.briefing, outcome.scenario.order, outcome.members
+    briefing, rules = outcome.briefing, outcome.scenario.order
     order, limit = briefing.order, briefing.order.limit
     at = clock.stamp(limit.time)
     if briefing.doubt == "simulated":
         return "There is no weather forecast, so a storm would not be seen. Give one with --at or --forecast."
     if briefing.doubt == "stale":
         return (
-            f"The forecast is stale: it began {duration(briefing.age_h)} ago, and may be {rules.stale_h:g} hours old "
-            "(order.stale_h). Get a new one."
+            f"The forecast is stale: it began {duration(briefing.age_h)} before, and may be {rules.stale_h:g} hours "
+            "old (order.stale_h). Get a new one."
         )
+    if briefing.doubt == "dead_log":
+        return "The log has stopped, so nothing tells that the plant is sound."
     if order.start_down is None:
         return f"No limit is expected up to {at}, as far as the forecast is known."
-    if limit.cause == UNKNOWN:
-        return f"The forecast does not cover the next {rules.horizon_h:g} hours: it has no weather for {at}."
-    since = "from the start" if limit.time <= order.now else f"from as early as {at}"
+    if limit.cause != UNKNOWN:
+        return _limit_in_words(outcome, limit, clock)
+    uncovered = f"does not cover the next {rules.horizon_h:g} hours: it has no weather for {at}."
+    if -briefing.age_h > rules.log_stale_h and order.now == outcome.present.log_end:
+        silence = duration(-briefing.age_h)
+        return f"The log stopped {silence} before the forecast begins, so that {uncovered}"
+    return f"The forecast {uncovered}"
+
+
+def _limit_in_words(outcome: Forecast, limit: Limit, clock: Clock) -> str:
+    at = clock.stamp(limit.time)
+    has_begun = limit.time <= outcome.briefing.order.now
     if limit.cause == "no_fly":
-        return f"A no-fly period {'is in force' if limit.time <= order.now else f'starts at {at}'}."
+        return "A no-fly period is in force." if has_begun else f"A no-fly period starts at {at}."
     words = _CAUSES.get(limit.cause, "").format(
         control=outcome.scenario.control, overload_kn=number(outcome.overload_n / 1000)
     )
+    count = len(outcome.briefing.prospects)
     who = f"{limit.members} of {count} members {'have' if limit.members > 1 else 'has'}"
+    since = "from the start" if has_begun else f"from as early as {at}"
     return f"{who if count > 1 else 'The forecast has'} {words or f'the cause “{spoken(limit.cause)}”'} {since}."
+
+
+def _hidden_limit(outcome: Forecast, clock: Clock) -> list[str]:
+    """A limit that the members do show, where the order goes by a lack of evidence."""
+    order, limit = outcome.briefing.order, outcome.briefing.next_limit
+    if limit is None or order.limit.cause != UNKNOWN or order.start_down is None:
+        return []
+    return [_limit_in_words(outcome, limit, clock)]
 
 
 def _what_follows(outcome: Forecast, clock: Clock) -> list[str]:
@@ -109,6 +159,9 @@ def _provisos(outcome: Forecast, clock: Clock) -> list[str]:
         notes.append(f"The plant is taken to be {where}, as when its log ended at {clock.stamp(log_end)}.")
     if outcome.weather is not None and "wind" in str(outcome.weather.attrs.get("estimate")):
         notes.append("The wind aloft is only estimated from the ground, so a storm up there may be missed.")
+    has_icing = outcome.scenario.effects.icing
+    if outcome.weather is not None and has_icing and NO_TEMPERATURE in assumptions(outcome.weather):
+        notes.append("The forecast has no temperature, so frost would not be seen.")
     return notes
 
 

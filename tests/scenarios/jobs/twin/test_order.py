@@ -127,7 +127,7 @@ def test_a_forecast_that_is_stale_or_short_never_has_the_plant_up(members, logge
 )
 def test_times_are_told_in_the_plants_zone_and_stored_in_utc(keys, words):
     told = order(storm(10), keys)
-    assert told["message"].startswith(f"Come down by 2020-01-01 {words}.") and told["by"] == START + 510 * MINUTE
+    assert f"Come down by 2020-01-01 {words}." in told["message"] and told["by"] == START + 510 * MINUTE
 
 
 def test_a_zone_that_does_not_exist_is_refused(airhes):

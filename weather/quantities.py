@@ -245,6 +245,17 @@ def convert(values: Array, unit: str, quantity: Quantity, label: str, option: st
     return converted, int(wild.sum())
 
 
+def overridden(own: str, given: str | None, quantity: Quantity, label: str, option: str) -> list[str]:
+    """A warning, if the unit that a key gives is not the one that the file states."""
+    stated = conversion(own, quantity.units) if own else None
+    if not given or stated is None or stated == conversion(given, quantity.units):
+        return []
+    return [
+        f"{label} is in {own} by the file's own account, but is read in {given}, as {option} says. "
+        "Leave out that key, unless the file is wrong."
+    ]
+
+
 def doubts(raw: Array, unit: str, quantity: Quantity, label: str, option: str) -> list[str]:
     """Refuse a record near the ground that as a whole cannot be, and warn of one that is unusual."""
     known = (converted := _in_own_unit(raw, unit, quantity)[0])[np.isfinite(converted)]

@@ -9,7 +9,7 @@ import xarray as xr
 from ..form import Array, Floats, WeatherError
 from ..options import Source
 from ..place import Cell, Map, Place
-from ..quantities import QUANTITIES, convert
+from ..quantities import QUANTITIES, convert, overridden
 from ..shell import set_value
 from ..storage import check_values
 from ..timeline import durations_s, moment
@@ -178,6 +178,8 @@ class Grid:
                 unit = "hPa"
                 column.assumptions.append("The levels have no unit, and are taken as pressures in hPa.")
             option = f"weather.units.{kind}"
+            given = self.source.units.get(kind)
+            column.warnings += overridden(unit_of(variable), given, QUANTITIES[kind], f"{name} in {self.file}", option)
             if kind == "lwc" and unit_key(unit) in MIXING_RATIO:
                 role = kind = "mixing_ratio"
             elif kind == "mixing_ratio" and unit_key(unit) in QUANTITIES["lwc"].units:

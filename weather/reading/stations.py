@@ -12,7 +12,7 @@ import pandas as pd
 from ..form import Array, WeatherError
 from ..options import Source
 from ..place import is_place, no_place
-from ..quantities import QUANTITIES, convert
+from ..quantities import QUANTITIES, convert, overridden
 from ..tables.layout import naming
 from ..tables.rows import read_text
 from ..timeline import usual_step_s
@@ -128,8 +128,10 @@ def _loss(file: str, reason: str, lines: list[int]) -> str:
 def _quantities(data: pd.DataFrame, kind: str, source: Source, column: Column) -> dict[str, Array]:
     """The quantities that have values. What became of each of the file's columns goes into `column`."""
     surface, used = {}, {}
-    for role, (names, unit, code) in (_EPW if kind == "EPW" else _TMY3).items():
-        unit = source.units.get(role, unit)
+    for role, (names, own_unit, code) in (_EPW if kind == "EPW" else _TMY3).items():
+        key = "wind" if role == "wind10" and role not in source.units else role
+        unit = source.units.get(key, own_unit)
+        option = f"weather.units.{key}"
         known = {name: data[name].where(data[name].between(-9900, code, "neither")) for name in names if name in data}
         if not (name := next((name for name in known if known[name].notna().any()), "")):
             if role == "cloud_base":
@@ -143,13 +145,14 @@ def _quantities(data: pd.DataFrame, kind: str, source: Source, column: Column) -
         if role == "visibility":
             values = np.minimum(values, 100 if unit == "km" else 1e5)
         try:
-            surface[role], wild = convert(values, unit, QUANTITIES[role], label, f"weather.units.{role}")
+            surface[role], wild = convert(values, unit, QUANTITIES[role], label, option)
         except WeatherError as error:
             if role == "wind10" or role in source.units:
                 raise
             column.warnings.append(f"The column {name} is not used: {error}")
             continue
         used[name] = Used(name, role, unit)
+        column.warnings += overridden(own_unit, unit, QUANTITIES[role], label, option)
         if wild:
             column.warnings.append(f"{wild:,} values of {label} are impossible, and are taken as missing.")
     if "cloud_base" in surface:

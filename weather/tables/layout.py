@@ -1,7 +1,7 @@
 """What is known of a kind of table before it is read."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -16,6 +16,16 @@ class Field(NamedTuple):
     unit: str = ""
     #: From the cells of all the columns of that name, in the order of their names, to one plain cell.
     decode: Callable[..., str] | None = None
+    #: In its place, where the columns must be told apart: from their cells by their names in lower case.
+    decode_row: Callable[[Mapping[str, str]], str] | None = None
+
+    def decoder(self, names: Sequence[str]) -> Callable[..., str] | None:
+        """From the cells of the columns with these names to one plain cell."""
+        decode_row = self.decode_row
+        if decode_row is None:
+            return self.decode
+        keys = [name.lower() for name in names]
+        return lambda *cells: decode_row(dict(zip(keys, map(str.strip, cells), strict=True)))
 
 
 @dataclass(frozen=True)

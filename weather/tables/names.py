@@ -75,15 +75,16 @@ def match(
         known |= dict.fromkeys(columns, field)
         if (role := field.role) not in quantities or role is None or (role in ranked and role not in mapped):
             continue
-        group = tuple(sorted(columns, key=names.__getitem__)) if field.decode else ()
-        for at in (at for at in columns[: 1 if field.decode else None] if chosen[at] == [role] * (role in mapped)):
+        decode = field.decoder(sorted(names[at] for at in columns))
+        group = tuple(sorted(columns, key=names.__getitem__)) if decode else ()
+        for at in (at for at in columns[: 1 if decode else None] if chosen[at] == [role] * (role in mapped)):
             found = _as(quantities[role], names[at], at, stated[at], None) or Match(at)
             unit = (
                 found.unit
                 if found.unit and conversion(found.unit, quantities[role].units)
                 else field.unit or found.unit
             )
-            ranked.setdefault(role, []).append((0, at, found._replace(unit=unit, decode=field.decode, columns=group)))
+            ranked.setdefault(role, []).append((0, at, found._replace(unit=unit, decode=decode, columns=group)))
     settled = set(ranked)
     for at, name in enumerate(names):
         for role, quantity in quantities.items():

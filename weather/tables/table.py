@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..form import Array, WeatherError
 from ..options import Dialect
-from ..quantities import Quantity, convert, doubts
+from ..quantities import Quantity, convert, doubts, overridden
 from ..shell import set_value
 from ..units import LENGTH, TEMPERATURE, conversion
 from .body import Body
@@ -210,6 +210,9 @@ class Table:
                 )
             (unit,) = units.values()
         self.units[key] = given or unit
+        label = f"{self.name(key)} in {self.file}"
+        for own in units.values() or [unit]:
+            self.warnings.extend(overridden(own, given, self.quantities[role], label, f"{self.option}.units.{role}"))
         return (
             np.isin(suffixes, [each for each, factor in in_cells.items() if not factor]) & (not given)
             if in_cells

@@ -26,6 +26,7 @@ _SIMULATED = (
     "water_cost_usd_m3",
     "power_cost_usd_kwh",
     "availability",
+    "mean_height_m",
     "lowest_safety_factor",
     "overload_hours",
     "losses_per_year",

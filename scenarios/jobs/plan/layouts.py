@@ -15,13 +15,19 @@ from airhes_model.practical import SHAPES, WEAVES
 from ...definition.keys import Data, nearest
 from ...definition.scenario import Scenario
 from ...errors import ScenarioError
-from .site import climate_at
+from .site import LOWEST_M, climate_at
 
-#: The middle of a net, above the ground on which it stands.
-NET_HEIGHT_M = 4.0
-LOWEST_M = 100.0
 #: A choice for each axis and each list; `total_m2`, the mesh of all plants; and the number of `plants`.
 Point = Data
+#: Keys of the starting scenario that belong to its own plant. They return to their defaults.
+_NOT_INHERITED = (
+    "plant.hose_diameter_mm",
+    "plant.balloon_volume_m3",
+    "plant.tether_strength_n",
+    "plant.weight_factor",
+    "hose.turbine_kw",
+    "prices.posts_usd",
+)
 
 
 class Axis(NamedTuple):
@@ -46,10 +52,11 @@ class Layout:
         return keys | {
             "plant.area_m2": point["total_m2"] / point["plants"],
             "plant.head_loss_pct": 100,
+            "design.method": "exact",
             "control.angle": "fixed",
             "control.vr_m_s": 0,
             "supply.demand_m3_per_day": demand_of(scenario) / point["plants"],
-            **dict.fromkeys(("plant.hose_diameter_mm", "plant.balloon_volume_m3", "plant.tether_strength_n")),
+            **dict.fromkeys(_NOT_INHERITED),
         }
 
 
@@ -59,10 +66,19 @@ def demand_of(scenario: Scenario) -> float:
 
 
 def _flying(scenario: Scenario, point: Point) -> Data:
-    length_m, height_m = point["control.height_m"] * (1 + point["slack"]), point["control.height_m"]
+    height_m = point["control.height_m"]
+    length_m = height_m * (1 + point["slack"])
     if point["control.policy"] != "threshold":  # It would go as high as its tether lets it.
-        length_m = max(min(length_m, scenario.plan.highest_m), height_m)
+        length_m = min(length_m, scenario.plan.highest_m)
+        # The wind leans the tether, which must therefore be longer than the height.
+        least_stretch = 1 + FLYING.axes["slack"].low
+        if "control.height_m" in scenario.plan.fix:
+            length_m = max(length_m, height_m * least_stretch)
+        else:
+            height_m = min(height_m, length_m / least_stretch)
     return {
+        "control.height_m": height_m,
+        "plant.mesh_height_m": None,
         "plant.tether_length_m": length_m,
         "plant.kite_area_m2": (point["kite"] - FLYING.axes["kite"].low) * point["total_m2"] / point["plants"],
         "control.vs_m_s": min(point["reefing"], point["control.vd_m_s"]),
@@ -114,7 +130,17 @@ def held(scenario: Scenario) -> Point:
             )
     if "plant.collector" in scenario.plan.fix and not isinstance(scenario.plant.collector, str):
         raise ScenarioError("plan.fix can hold a collector that has a name. Describe your own by the keys of [mesh].")
+    if "control.height_m" in scenario.plan.fix:
+        _check_held_height(scenario)
     return {key: scenario.value(key) for key in scenario.plan.fix}
+
+
+def _check_held_height(scenario: Scenario) -> None:
+    held_at = f"plan.fix holds control.height_m at {scenario.control.height_m:g} m"
+    if scenario.control.height_m > scenario.plan.highest_m:
+        raise ScenarioError(f"{held_at}, above plan.highest_m ({scenario.plan.highest_m:g} m). Change one of the two.")
+    if scenario.control.height_m < scenario.operations.lowest_flight_m:
+        raise ScenarioError(f"{held_at}, and no balloon flies under {scenario.operations.lowest_flight_m:g} m.")
 
 
 def with_area(scenario: Scenario, point: Point, total_m2: float) -> Point:

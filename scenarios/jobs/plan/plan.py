@@ -18,16 +18,22 @@ from ...definition.scenario import Scenario
 from ...errors import ScenarioError
 from ..outcome import Outcome
 from .drawing import Doubted, Swing, ranges_of
-from .layouts import LOWEST_M, NET_HEIGHT_M, demand_of, held
+from .layouts import demand_of, held
 from .search import Search, Walker, promising_heights
 from .settling import Design, settle
-from .site import Site, pinned
+from .site import LOWEST_M, NET_HEIGHT_M, Site, pinned
 from .turning import BOUGHT, FACTORS, NETS_SHARE, TRUCK, Hills, Turning, bought_usd_m3, hills
 
 OPTIONS = ("airhes", "ground-net", *BOUGHT)
 #: The quotes that hold for a plant of any size.
 _ANY_SIZE = ("permit_", "crew_", "liability_", "controls_")
 _MOST_YEARS = 1000
+#: The option with the lowest median must lead every other by this much chance of being the cheapest.
+_CLEAR_LEAD = 0.1
+_ONLY_GROUND_WEATHER = (
+    "The weather tells only of the air near the ground, so no balloon can be judged. "
+    "Give a station's cloud base, weather on several levels, or a place."
+)
 
 
 @dataclass(frozen=True)
@@ -64,6 +70,16 @@ class Plan(Outcome):
     #: The years that were drawn from, and the share of the cloud's water that is frozen at the plant's height.
     years: int
     frozen_share: float
+
+    @property
+    def toss_up(self) -> list[str]:
+        """The best option and those with about its chance of being the cheapest, or more. Empty if it leads clearly."""
+        if not self.best:
+            return []
+        chances = {name: each.chance_cheapest for name, each in self.options.items() if each.chance_cheapest}
+        least = chances.pop(self.best, 0.0) - _CLEAR_LEAD
+        rivals = [name for name in sorted(chances, key=lambda name: -chances[name]) if chances[name] > least]
+        return [self.best, *rivals] if rivals else []
 
 
 def plan(
@@ -150,11 +166,11 @@ def _designed(
 ) -> tuple[Option, Walker | None]:
     least, hill_m = scenario.plan.least_yield_l_m2_day, scenario.alternatives.hill_m
     if name == "airhes":
-        heights_m = [held(scenario)["control.height_m"]] if "control.height_m" in scenario.plan.fix else []
-        where = (
-            f"at {heights_m[0]:,.0f} m" if heights_m else f"from {LOWEST_M:g} to {max(site.yields, default=0):,.0f} m"
-        )
-        heights_m = heights_m or promising_heights(site)
+        if not site.flying_yields:
+            return Option(_ONLY_GROUND_WEATHER), None
+        is_held = "control.height_m" in scenario.plan.fix
+        heights_m = [scenario.control.height_m] if is_held else promising_heights(site)
+        where = _heights_in_words(heights_m if is_held else [*site.flying_yields], scenario.plan.highest_m)
     elif not scenario.alternatives.ground_net:
         return Option("You ruled it out."), None
     else:
@@ -175,6 +191,12 @@ def _designed(
         share_of_days_served=design.service.share_of_days_served,
         likeliest_usd_m3=design.money.delivered_cost_usd_m3,
     ), walker
+
+
+def _heights_in_words(heights_m: list[float], highest_m: float) -> str:
+    top_m = max(heights_m)
+    where = f"at {top_m:,.0f} m" if len(heights_m) == 1 else f"from {LOWEST_M:g} to {top_m:,.0f} m"
+    return f"{where}, the greatest height that is allowed" if top_m == highest_m else where
 
 
 def _bought(scenario: Scenario, name: str) -> Option:

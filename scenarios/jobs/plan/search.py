@@ -11,7 +11,7 @@ from airhes_model.basics import Floats
 from ...compute.runner import Runner
 from ...definition.scenario import Scenario
 from ..outcome import Numbers
-from .layouts import FLYING, LAYOUTS, LOWEST_M, Axis, Layout, Point, demand_of, held, with_area
+from .layouts import FLYING, LAYOUTS, Axis, Layout, Point, demand_of, held, with_area
 from .site import Site
 from .trials import try_point
 
@@ -44,11 +44,11 @@ class Search:
         self.scenario, self.option, self.site, self.runner = scenario, option, site, runner
         layout = LAYOUTS[option]
         self.held = held(scenario) if layout is FLYING else {}
-        if layout is FLYING and len(site.yields) == 1:
-            self.held = {"control.height_m": scenario.working_height_m, "control.policy": "threshold"} | self.held
+        if layout is FLYING and site.has_one_height:
+            self.held = {"control.height_m": max(site.flying_yields), "control.policy": "threshold"} | self.held
         self.axes = {name: axis for name, axis in layout.axes.items() if name not in self.held}
         if "control.height_m" in self.axes:
-            self.axes["control.height_m"] = self.axes["control.height_m"]._replace(high=max(*site.yields, LOWEST_M))
+            self.axes["control.height_m"] = self.axes["control.height_m"]._replace(high=max(site.flying_yields))
         self.choices = {name: values for name, values in layout.choices.items() if name not in self.held}
         effort = scenario.plan.effort
         self.stages = [(kept * ceil(effort / 2), ceil(rounds * min(effort, 2))) for kept, rounds in _STAGES[option]]
@@ -154,10 +154,10 @@ def first_point(scenario: Scenario, layout: Layout, height_m: float, yield_l_m2_
 
 def promising_heights(site: Site) -> list[float]:
     """The best heights, a quarter or more apart. Height itself costs hose and lift."""
-    worth = {height: water / (1 + height / 2000) for height, water in site.yields.items() if height >= LOWEST_M}
+    worth = {height: water / (1 + height / 2000) for height, water in site.flying_yields.items()}
     chosen: list[float] = []
-    for height in sorted(worth or site.yields, key=lambda each: -worth.get(each, 0)):
-        if site.yields[height] and all(abs(log(height / other)) > log(1.25) for other in chosen):
+    for height in sorted(worth, key=lambda each: -worth[each]):
+        if worth[height] and all(abs(log(height / other)) > log(1.25) for other in chosen):
             chosen.append(height)
     return chosen[:_HEIGHTS]
 

@@ -11,6 +11,7 @@ from airhes_model.money import Money
 from airhes_model.tank import Service, tank_needed_m3
 
 from ...definition.doubts import as_bought
+from ...definition.keys import Data
 from ...definition.scenario import Scenario
 from ..money import money_of, service_of, year_of
 from .layouts import LAYOUTS, Point, demand_of, with_area
@@ -75,12 +76,13 @@ def settle(scenario: Scenario, option: str, walker: Walker, site: Site) -> Desig
 def _stated(scenario: Scenario, option: str, point: Point, record: xr.Dataset) -> Scenario:
     """With round figures, and the sizes stated outright."""
     overrides = LAYOUTS[option].overrides(scenario, record, point)
-    design = scenario.changed(
-        {
-            key: _rounded_up(value) if key.startswith(("plant.", "control.")) else value
-            for key, value in overrides.items()
-        }
-    )
+    rounded: Data = {
+        key: _rounded_up(value) for key, value in overrides.items() if key.startswith(("plant.", "control."))
+    }
+    for key in ("control.height_m", "plant.tether_length_m"):  # Rounding must not pass the height that is allowed.
+        if option == "airhes" and overrides[key] <= scenario.plan.highest_m:
+            rounded[key] = min(rounded[key], scenario.plan.highest_m)
+    design = scenario.changed(overrides | rounded)
     sizes = {key: _rounded_up(value) for key, value in as_bought(design).items() if key.startswith("plant.")}
     return design.changed(sizes | climate_at(record, design.working_height_m))
 

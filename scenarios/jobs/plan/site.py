@@ -7,13 +7,18 @@ import xarray as xr
 
 import weather
 from weather.form import Array
-from weather.reading import reestimated
+from weather.reading import reach_m, reestimated
 from weather.sources import reading_of
 from weather.timeline import usual_step_s
 
 from ...definition.keys import Data
 from ...definition.scenario import Scenario
 
+#: The middle of a net, above the ground on which it stands.
+NET_HEIGHT_M = 4.0
+#: The lowest working height of a balloon.
+LOWEST_M = 100.0
+_HIGHEST_HILL_M = 3000.0
 _MOST_SAMPLES = 5200
 #: The steps to which a record may be thinned. The longer ones come round to all hours of the day.
 _STEPS_H = (3, 5, 7)
@@ -22,23 +27,57 @@ _YIELD_PER_FLUX = 0.2 * 86.4
 
 
 class Site:
+    """The weather at all heights, whatever plant the scenario starts from."""
+
     def __init__(self, scenario: Scenario, given: xr.Dataset | None) -> None:
-        self.scenario, self.is_own = scenario, given is None
+        self.scenario = scenario
+        self.is_own = given is None
         self._reading = reading_of(scenario.weather) if given is None and scenario.weather.has_record else None
-        self.record = self._weather_of(scenario) if given is None else scenario.usable(given)
+        self.record = self._weather_of(scenario) if given is None else _usable(scenario, given)
         self._samples: dict[tuple[str, float], xr.Dataset] = {}
 
     @cached_property
     def sample(self) -> xr.Dataset:
         return sampled(self.record)
 
+    @property
+    def has_one_height(self) -> bool:
+        return self.record.sizes["height"] == 1
+
     @cached_property
     def yields(self) -> dict[float, float]:
-        """What a common mesh would give at each height that is allowed, in L/m2 a day."""
-        heights = self.record["height"].values.astype(float)
-        if len(heights) == 1:
-            heights = np.array([self.scenario.working_height_m])
-        return {float(each): self.yield_at(each) for each in heights if each <= self.scenario.plan.highest_m}
+        """What a common mesh would give at each height that a hill or a balloon may have, in L/m2 a day."""
+        if self.has_one_height:
+            heights_m = [self.scenario.working_height_m]
+        else:
+            top_m = max(self._highest_hill_m, self.scenario.plan.highest_m)
+            heights_m = [float(each) for each in self.record["height"].values if each <= top_m]
+        return {each: self.yield_at(each) for each in heights_m}
+
+    @property
+    def hill_yields(self) -> dict[float, float]:
+        """Those of the hills on which nets are tried. The limit on the balloon's height does not bind them."""
+        if self.has_one_height:
+            return {}
+        return {height_m: water for height_m, water in self.yields.items() if height_m <= self._highest_hill_m}
+
+    @cached_property
+    def flying_yields(self) -> dict[float, float]:
+        """Those of the heights at which a balloon may fly; none if the weather is only that near the ground."""
+        scenario = self.scenario
+        top_m = min(scenario.plan.highest_m, reach_m(self.record.attrs.get("measured_at_m", np.inf)))
+        if self.has_one_height:
+            own_m = scenario.working_height_m if scenario.plant.tether_length_m else self.record["height"].item()
+            height_m = min(own_m, top_m)
+            heights_m = [height_m] if height_m >= scenario.operations.lowest_flight_m else []
+        else:
+            top_m = min(top_m, float(self.record["height"].max()))
+            heights_m = [each for each in sorted({*self.yields, top_m}) if LOWEST_M <= each <= top_m]
+        return {each: self.yield_at(each) for each in heights_m}
+
+    @property
+    def _highest_hill_m(self) -> float:
+        return max(_HIGHEST_HILL_M, self.scenario.alternatives.hill_m or 0.0)
 
     def yield_at(self, height_m: float) -> float:
         wind, water, temperature = (
@@ -58,14 +97,35 @@ class Site:
             changed = self.scenario.changed({key: value})
             if "estimated_with" in self.record.attrs and key == "estimate.in_cloud_lwc_g_m3":
                 return reestimated(self.sample, changed.estimate)
-            record = self._weather_of(changed) if key.startswith("estimate.") else changed.load_weather()
+            record = self._weather_of(changed) if key.startswith("estimate.") else _aloft(changed).load_weather()
             self._samples[key, value] = sampled(record)
         return self._samples[key, value]
 
     def _weather_of(self, scenario: Scenario) -> xr.Dataset:
         if self._reading is None:
-            return scenario.usable(None)
-        return scenario.usable(self._reading.weather(scenario.estimate, scenario.working_height_m))
+            return _usable(scenario, scenario.load_weather())
+        try:
+            record = self._reading.weather(scenario.estimate, _aloft(scenario).working_height_m)
+        except weather.WeatherError:
+            if scenario.plant.tether_length_m:
+                raise
+            record = None
+        if record is None or (record.sizes["height"] == 1 and not scenario.plant.tether_length_m):
+            record = self._reading.weather(scenario.estimate, scenario.working_height_m)
+        return _usable(scenario, record)
+
+
+def _aloft(scenario: Scenario) -> Scenario:
+    """A station's file is carried upward only for a plant that flies, so a net on the ground is given a tether."""
+    if scenario.plant.tether_length_m:
+        return scenario
+    height_m = max(scenario.control.height_m, LOWEST_M)
+    return scenario.changed({"plant.tether_length_m": height_m, "control.height_m": height_m})
+
+
+def _usable(scenario: Scenario, record: xr.Dataset) -> xr.Dataset:
+    """The plan chooses the height, so the weather need not reach that of the scenario's plant."""
+    return scenario.changed({"plant.tether_length_m": 0, "plant.mesh_height_m": 0.01}).usable(record)
 
 
 def sampled(record: xr.Dataset) -> xr.Dataset:

@@ -13,9 +13,9 @@ from weather.form import Array
 from ...compute.runner import Runner
 from ...definition.scenario import Scenario
 from .drawing import Doubted
-from .layouts import NET_HEIGHT_M, STANDING, Point, demand_of, with_area
+from .layouts import STANDING, Point, demand_of, with_area
 from .search import Walker, first_point
-from .site import Site
+from .site import NET_HEIGHT_M, Site
 from .trials import try_point
 
 BOUGHT = {"truck": truck_usd, "desalination": desalination_usd}
@@ -104,8 +104,8 @@ def hills(
     least = NETS_SHARE * scenario.plan.least_yield_l_m2_day
     points: list[Point] = [
         first_point(scenario, STANDING, max(height_m, NET_HEIGHT_M), water, surplus) | {"plant.collector": _NETS_MESH}
-        for height_m, water in site.yields.items()
-        if water >= least and len(site.yields) > 1
+        for height_m, water in site.hill_yields.items()
+        if water >= least
         for surplus in (1.0, 1.5)
     ]
     costs: dict[float, float] = {}

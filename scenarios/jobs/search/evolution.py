@@ -27,6 +27,8 @@ _ROUNDS = ((None, 48, 60), (5, 64, 300))
 #: Practical hardware is sized one design at a time, and its cost is smooth, so it settles in far fewer.
 _PRACTICAL_ROUNDS = ((None, 28, 15), (2, 28, 60))
 _POPULATION = 48
+#: The figure for the mean height at work over the working height.
+HEIGHT_HELD = "share_of_height_held"
 #: The figures that have a floor before any run, by their names in an outlay.
 _FLOORED = {"total_cost_usd": "capital_usd", "levelised_usd_per_year": "levelised_usd"}
 _SPEC_PARTS = {"plant": "plant", "control": "control", "design": "basis", "constants": "constants", "prices": "prices"}
@@ -167,4 +169,12 @@ def try_design(
         if replace(goal, limits=()).score({goal.figure: getattr(least, _FLOORED[goal.figure])}) > to_beat:
             return {}
     result = changed.simulate(record)
-    return figures(changed, result) | {"creep_over_life": creep_over_life(changed, result.figures)}
+    found = figures(changed, result) | {"creep_over_life": creep_over_life(changed, result.figures)}
+    if holds_a_height(changed):
+        found[HEIGHT_HELD] = (result.figures.mean_height_m or 0.0) / changed.working_height_m
+    return found
+
+
+def holds_a_height(scenario: Scenario) -> bool:
+    """Whether the plant flies, and is sent to one height. One that follows the cloud chooses its own."""
+    return bool(scenario.built.rig.tether_length_m) and scenario.control.policy in ("threshold", "look-ahead")

@@ -14,7 +14,7 @@ from ...definition.scenario import Scenario
 from ...errors import ScenarioError
 from ..cases import cost_key, figure_names, seeds_of
 from ..outcome import Numbers, Outcome, labelled
-from .evolution import on_closed_form, on_weather, rounded, try_design
+from .evolution import HEIGHT_HELD, holds_a_height, on_closed_form, on_weather, rounded, try_design
 from .goal import Goal, Limit, parse_limit
 from .space import Range, Space, space_of
 
@@ -29,6 +29,11 @@ _BLOCK_DAYS = 10
 _SEARCH_MARGIN, _SIZING_MARGIN = 1.3, 1.15
 #: A kite must hold this much less than its working height at Vr.
 _KITE_SLACK_M = 100
+#: A plant must fly this share of its working height, on average; and in the search, the larger share.
+_LEAST_HEIGHT_HELD = 0.9
+_SEARCHED_HEIGHT_HELD = 0.93
+#: The keys with which a search can make a plant hold its height.
+_LIFTING = {"control.height_m", "plant.tether_length_m", "plant.balloon_factor", "plant.balloon_volume_m3"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +58,8 @@ def optimize(
 ) -> Search:
     """Search as the scenario's `[optimize]` table says. The study's `scenario` is the winner."""
     space, goal = space_of(scenario, simulate), _goal_of(scenario, simulate)
-    goal.check([*figure_names(scenario), "creep_over_life"] if simulate else scenario.closed_form())
+    of_a_search = ["creep_over_life", HEIGHT_HELD] if holds_a_height(scenario) else ["creep_over_life"]
+    goal.check([*figure_names(scenario), *of_a_search] if simulate else scenario.closed_form())
     for key, each in space.ranges.items():
         for end in (each.low, each.high) if "." in key else ():
             scenario.check_value(key, end)
@@ -100,6 +106,8 @@ def _goal_of(scenario: Scenario, simulate: bool) -> Goal:
     if table.least_water_m3_per_day:
         limits.append(Limit("water_m3_per_h", True, table.least_water_m3_per_day / 24))
         figure = "levelised_usd_per_year" if simulate or scenario.is_practical else "total_cost_usd"
+    if simulate and holds_a_height(scenario):
+        limits.append(Limit(HEIGHT_HELD, True, _LEAST_HEIGHT_HELD))
     if simulate and not scenario.is_practical:  # That pays for its breaks and its creep.
         limits.append(Limit("lowest_safety_factor", True, scenario.operations.overload_safety_factor))
         limits.append(Limit("creep_over_life", False, 1))
@@ -123,10 +131,8 @@ def _on_weather(space: Space, goal: Goal, weather: xr.Dataset | None, compute: C
         "unseen": try_design(unseen, scenario, overrides),
         "before": try_design(unseen, scenario, {}),
     }
-    _refuse_if_missed(
-        Goal(goal.figure, goal.is_maximum, tuple(x for x in goal.limits if x.figure == "lowest_safety_factor")),
-        scores["search"],
-    )
+    vital = ["lowest_safety_factor", HEIGHT_HELD] if _LIFTING & space.ranges.keys() else ["lowest_safety_factor"]
+    _refuse_if_missed(replace(goal, limits=tuple(x for x in goal.limits if x.figure in vital)), scores["search"])
     if not is_split:
         overrides["weather.reference_height_m"] = scenario.weather.reference_height_m  # The cloud stays where it is.
     return Search(
@@ -169,13 +175,15 @@ def _stretches(record: xr.Dataset) -> xr.Dataset:
 
 def _with_margin(goal: Goal, margin: float) -> Goal:
     def tightened(limit: Limit) -> Limit:
+        if limit == Limit(HEIGHT_HELD, True, _LEAST_HEIGHT_HELD):
+            return limit._replace(value=_SEARCHED_HEIGHT_HELD)
         return limit._replace(value=limit.value * margin) if limit.figure == "lowest_safety_factor" else limit
 
     return replace(goal, limits=tuple(map(tightened, goal.limits)))
 
 
 def _sized(space: Space, goal: Goal, overrides: Data, record: xr.Dataset) -> Data:
-    """Make the tether strong enough and the collector large enough for longer weather, and state the sizes outright."""
+    """Fit the tether's strength, the collector's area and the height to longer weather, and state the sizes."""
     scenario, goal = space.scenario, _with_margin(goal, _SIZING_MARGIN)
     strength = next(
         (key for key in ("constants.tension_safety_factor", "plant.tether_strength_n") if key in space.ranges), None
@@ -188,11 +196,11 @@ def _sized(space: Space, goal: Goal, overrides: Data, record: xr.Dataset) -> Dat
             for limit in goal.missed(found)
             if (key := cures.get(limit.figure)) in space.ranges and key and overrides[key] < space.ranges[key].high
         }
-        if not steps:
+        changes = {key: min(overrides[key] * step, space.ranges[key].high) for key, step in steps.items()}
+        changes |= _lowered(space, goal, overrides, found)
+        if not changes:
             break
-        overrides = overrides | rounded(
-            {key: min(overrides[key] * step, space.ranges[key].high) for key, step in steps.items()}
-        )
+        overrides = overrides | rounded(changes)
     design = scenario.changed(overrides).closed_form()
     sizes = {
         f"plant.{name}": design[name]
@@ -202,6 +210,15 @@ def _sized(space: Space, goal: Goal, overrides: Data, record: xr.Dataset) -> Dat
     if (factor := "constants.tension_safety_factor") in overrides and "plant.tether_strength_n" in sizes:
         sizes[factor] = scenario.value(factor)
     return rounded(overrides | sizes)
+
+
+def _lowered(space: Space, goal: Goal, overrides: Data, found: Numbers) -> Data:
+    """A plant that sinks is sent to the height that it really flies, if that may change."""
+    key = "control.height_m"
+    sinks = any(limit.figure == HEIGHT_HELD for limit in goal.missed(found))
+    if not sinks or key not in space.ranges or overrides[key] <= space.ranges[key].low:
+        return {}
+    return {key: max(overrides[key] * found[HEIGHT_HELD], space.ranges[key].low)}
 
 
 def _refuse_if_missed(goal: Goal, found: Data) -> None:

@@ -22,6 +22,11 @@ _DERIVED_BY = {
     "plant.tether_strength_n": "constants.tension_safety_factor",
 }
 _THRESHOLDS = ("control.vm_m_s", "control.vs_m_s", "control.vd_m_s", "control.vr_m_s")
+_HEIGHT = "control.height_m"
+_LENGTH = "plant.tether_length_m"
+#: Any wind leans a tether, so one that is no longer than the height never reaches it. The closed form has the lean
+#: in its head; a run lets the plant sink instead.
+_LEAST_STRETCH = 1.05
 
 
 class Range(NamedTuple):
@@ -48,6 +53,8 @@ class Space:
     constant: Data
     #: Whether, as in the paper, a plant that reefs stays up to the highest wind.
     reefs_or_descends: bool = False
+    #: The least length of the tether over the working height.
+    least_stretch: float = 1.0
 
     def families(self) -> Iterator[Data]:
         """Each combination of the choices that can be built."""
@@ -74,9 +81,21 @@ class Space:
         if "plant.angle_deg" in keys:
             steepest = self._material(keys).angle_deg[-1]
             keys["plant.angle_deg"] = steepest if self._hangs(keys) else np.minimum(keys["plant.angle_deg"], steepest)
-        if "control.height_m" in keys and hasattr(self.scenario.plant, "tether_length_m"):
-            keys["control.height_m"] = np.minimum(keys["control.height_m"], self._value(keys, "plant.tether_length_m"))
-        return keys
+        return keys | self._within_reach(keys)
+
+    def _within_reach(self, keys: Data) -> Data:
+        """A height and a tether that leave the slack: the height gives way first, as far as its range lets it."""
+        if not getattr(self.scenario.plant, "tether_length_m", 0):
+            return {}
+        height_m = self._value(keys, _HEIGHT)
+        length_m = self._value(keys, _LENGTH)
+        changed = {}
+        if _HEIGHT in self.ranges:
+            height_m = np.clip(length_m / self.least_stretch, self.ranges[_HEIGHT].low, height_m)
+            changed[_HEIGHT] = height_m
+        if _LENGTH in self.ranges and self.least_stretch > 1:
+            changed[_LENGTH] = np.clip(height_m * self.least_stretch, length_m, self.ranges[_LENGTH].high)
+        return changed
 
     def _value(self, keys: Data, key: str) -> Floats:
         return keys[key] if key in keys else self.scenario.value(key)
@@ -138,7 +157,7 @@ def space_of(scenario: Scenario, simulated: bool) -> Space:
     if not ranges:
         raise ScenarioError("every key of the search is held. Hold fewer, or free one with --bounds KEY=LOW:HIGH.")
     reefs_or_descends = is_paper and REEFS in choices and "control.vd_m_s" in ranges.keys() - bounds
-    return Space(scenario, ranges, choices, constant, reefs_or_descends)
+    return Space(scenario, ranges, choices, constant, reefs_or_descends, _LEAST_STRETCH if simulated else 1.0)
 
 
 def _range(key: str, ends: object) -> Range:

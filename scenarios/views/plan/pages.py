@@ -46,7 +46,7 @@ def table(plan: Plan) -> Table:
 
 
 def plots(plan: Plan) -> list[Section]:
-    """Of the plant that flies, and of the nets too where they are the best or the only design."""
+    """Of the plant that flies, and of the nets too where they may be the best, or are the only design."""
     flying, nets = (plan.options[name].design for name in ("airhes", "ground-net"))
     sections, estimate = [], plan.weather.attrs.get("estimate")
     if flying:
@@ -72,7 +72,7 @@ def plots(plan: Plan) -> list[Section]:
         ]
     sections += [Section("What to learn first", items=items) for items in [text.learn_first(plan)] if items]
     sections += [Section("What could forbid it", items=items) for items in [text.obstacles(plan)] if items]
-    if nets and (plan.best == "ground-net" or not flying):
+    if nets and ("ground-net" in (plan.best, *plan.toss_up) or not flying):
         sections += _of_a_design(plan, "ground-net", nets, "nets_")
     if len(plan.yields) > 1:
         caption = "What a m2 of mesh would give if it took a fifth of the water that blows through it."
@@ -223,5 +223,7 @@ def _profile(plan: Plan) -> Figure:
             axes.axhline(
                 design.result.figures.mean_height_m, color=DARK, linestyle="--", label="The balloon, on average"
             )
+        if plan.start.plan.highest_m < max(plan.yields):
+            axes.axhline(plan.start.plan.highest_m, color=DARK, linestyle=":", label="The balloon's limit")
         axes.set(xlabel="Water (litres a day from a m²)", ylabel="Height (m)", xlim=(0, None), ylim=(0, None))
     return figure

@@ -47,6 +47,7 @@ def summary(plan: Plan) -> Json:
     return {
         "demand_m3_per_day": demand_of(plan.start),
         "best": plan.best,
+        "toss_up": plan.toss_up,
         "options": [_option(name, each) for name, each in plan.options.items()],
         "sensitivity": [
             {"key": each.key, "low": each.low, "high": each.high, "source": plan.ranges[each.key].source}
@@ -99,15 +100,28 @@ def headline(plan: Plan) -> str:
     balloon, best = plan.options["airhes"], plan.best and plan.options[plan.best]
     if not plan.best or not best:
         return _sentence(f"{first}no. None of the options can meet this demand here.")
-    cheapest = f"at {_cost(plan, plan.best)}" + ", if there is sea water" * (plan.best == "desalination")
+    if "airhes" in plan.toss_up:
+        return _sentence(f"{first}perhaps. {_toss_up_words(plan)}")
     if plan.best == "airhes":
         verdict = "yes" if balloon.chance_cheapest >= _SURE else "perhaps"
-        return _sentence(f"{first}{verdict}. A balloon is the cheapest way to this water, {cheapest}.")
+        return _sentence(f"{first}{verdict}. A balloon is the cheapest way to this water, {_offer(plan, 'airhes')}.")
     verdict = "probably not" if balloon.chance_cheapest > 0.1 else "no"
-    instead = f"The cheapest is {name_of(plan, plan.best)}, {cheapest}."
+    instead = _toss_up_words(plan) or f"The cheapest is {name_of(plan, plan.best)}, {_offer(plan, plan.best)}."
     if balloon.reason:
         return _sentence(f"{first}no. {balloon.reason.partition('. ')[0].rstrip('.')}. {instead}")
     return _sentence(f"{first}{verdict}. Water from a balloon would cost {_cost(plan, 'airhes')}. {instead}")
+
+
+def _offer(plan: Plan, name: str) -> str:
+    condition = ", if there is sea water" if name == "desalination" else ""
+    return f"at {_cost(plan, name)}{condition}"
+
+
+def _toss_up_words(plan: Plan) -> str:
+    if not plan.toss_up:
+        return ""
+    *others, last = (f"{name_of(plan, name)}, {_offer(plan, name)}" for name in plan.toss_up)
+    return f"It is a toss-up between {'; '.join(others)}; and {last}."
 
 
 def answer(plan: Plan) -> str:
@@ -271,7 +285,7 @@ def _warnings(plan: Plan) -> list[str]:
             "The weather has one height, and is taken to hold for the balloon and the nets alike. "
             "It cannot tell how high to fly, or whether the nets would stand in cloud."
         )
-    if plan.best == "desalination":
+    if "desalination" in (plan.best, *plan.toss_up):
         notes.append("Desalination needs sea water. If there is none, add --set alternatives.desalination=false.")
     return notes
 

@@ -13,6 +13,7 @@ from sim.result import daily_water
 from sim.summary import Figures
 from weather.reading import reestimated
 
+from ..compute.plain import Json
 from ..definition.idle import first_idle
 from ..definition.keys import keys_of
 from ..definition.scenario import Scenario
@@ -125,10 +126,11 @@ def figures(scenario: Scenario, result: sim.Result) -> Numbers:
     return {name: known[name] for name in figure_names(scenario)}
 
 
-def run_case(shared: xr.Dataset | None, scenario: Scenario, overrides: Mapping[str, object]) -> Numbers:
+def run_case(shared: xr.Dataset | None, scenario: Scenario, overrides: Mapping[str, object]) -> Json:
     changed = scenario.changed(overrides)
     result = changed.simulate(weather_for(scenario, overrides, shared))
-    return figures(changed, result) | {"closed_form": changed.built.exact_output}
+    found = figures(changed, result) | {"closed_form": changed.built.exact_output}
+    return {"figures": found, "missing_months": result.months.missing}
 
 
 @lru_cache(1)

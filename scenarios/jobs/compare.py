@@ -213,15 +213,17 @@ def _flown(entry: Entry, result: Json, baseline: dict[str, Floats]) -> Flown:
 
 
 def batch_sums(result: sim.Result, usd_per_h: float) -> dict[str, Floats]:
-    """Totals over batches of the record that are as good as independent."""
+    """Totals over batches of the record that are as good as independent. Months weigh as in a year."""
     series = result.series
     time, hours = series["time"].values, series["hours"].values
     batch = batches_of(hours)
+    weights = result.months.weights_at(time)
 
     def total(rate: Floats) -> Floats:
-        return np.bincount(batch, np.nan_to_num(rate * hours))
+        return np.bincount(batch, np.nan_to_num(rate * hours * weights))
 
     descents = result.events["time"][result.events["event"] == "descend"].to_numpy()
+    descending = np.searchsorted(time, descents, side="right") - 1
     peaks = np.zeros(batch.max() + 1)
     np.fmax.at(peaks, batch, series["peak_tension_n"].values)
     return {
@@ -229,7 +231,7 @@ def batch_sums(result: sim.Result, usd_per_h: float) -> dict[str, Floats]:
         "water": total(series["water_m3_per_h"].values),
         "energy": total(series["power_kw"].values),
         "working": total(series["operating_share"].values),
-        "descents": np.bincount(batch[np.searchsorted(time, descents, side="right") - 1], minlength=len(peaks)),
+        "descents": np.bincount(batch[descending], weights[descending], minlength=len(peaks)),
         "cost": total(usd_per_h),
         "peak": peaks,
         "count": np.ones(len(peaks)),

@@ -7,7 +7,6 @@ import numpy as np
 import xarray as xr
 
 from sim.names import attributes_of
-from weather import durations_s
 from weather.form import Array
 
 from ..compute.runner import Compute, Runner, check_count, failures
@@ -84,7 +83,7 @@ def ensemble(
     spreads |= {key: each.spread for key, each in guessed.items()}
     sizes = as_bought(scenario)
     scores, drawn = uncertainty.draws(known, members, scenario.weather.seed, spreads)
-    years = [] if shared is None else _full_years(shared)
+    years = [] if shared is None else _full_years(scenario, shared)
     cases = [
         (
             scenario,
@@ -160,13 +159,24 @@ def _levels(values: Array, p90_share: float) -> dict[str, tuple[float, float, fl
     return {"p50": quantile_interval(values, 0.5), "p90": quantile_interval(values, p90_share)}
 
 
-def _full_years(record: xr.Dataset) -> list[str]:
-    """Its full calendar years, if it has two or more."""
+def _full_years(scenario: Scenario, record: xr.Dataset) -> list[str]:
+    """The calendar years that can each stand for a year, if there are two or more.
+
+    Such a year has known weather for nearly as long as the fullest, and lacks no month that the record has.
+    """
     time = record["time"].values
-    years, index = np.unique(time.astype("datetime64[Y]"), return_inverse=True)
-    hours = np.bincount(index, durations_s(time))
-    full = [str(year) for year in years[hours >= _FULL_YEAR * hours.max()]]
-    return [] if len(full) < 2 or time[-1] - time[0] < np.timedelta64(366, "D") else full
+    if time[-1] - time[0] < np.timedelta64(366, "D"):
+        return []
+    record = scenario.usable(record)
+    simulation = scenario.simulation()
+    years = np.unique(time.astype("datetime64[Y]")).astype(str).tolist()
+    months = {year: simulation.months(record.sel(time=year)) for year in years}
+    most_h = max(sum(each.known_h) for each in months.values())
+    missing = simulation.months(record).missing
+    full = [
+        year for year, each in months.items() if sum(each.known_h) >= _FULL_YEAR * most_h and each.missing == missing
+    ]
+    return full if len(full) > 1 else []
 
 
 def _run_member(shared: xr.Dataset | None, scenario: Scenario, overrides: Data, year: str | None) -> Numbers:

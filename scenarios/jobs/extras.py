@@ -46,13 +46,14 @@ def _of_turbine(scenario: Scenario, result: sim.Result, record: xr.Dataset) -> E
     run, series = result.figures, result.series
     effects, outages = replace(scenario.effects, operations=False), replace(scenario.outages, no_fly=())
     towers = sim.Simulation(OnTowers(scenario.built.spec), sim.Threshold(scenario.control), effects, outages=outages)
-    power_kw = towers.run(record).figures.power_kw
+    on_towers = towers.run(record).figures
+    power_kw = on_towers.power_kw
     gain = run.power_kw / power_kw if power_kw else None
     clearances_m = series["tip_clearance_m"].values[series["operating_share"].values > 0.999]
     return Extras(
         run.power_kw / scenario.built.design.rated_power_kw,
         float(clearances_m.min()) if len(clearances_m) else None,
-        Towers(scenario.plant.tower_height_m, power_kw, power_kw * run.hours, gain, record.sizes["height"] > 1),
+        Towers(scenario.plant.tower_height_m, power_kw, on_towers.energy_kwh, gain, record.sizes["height"] > 1),
     )
 
 

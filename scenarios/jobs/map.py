@@ -16,6 +16,7 @@ from ..compute.runner import Compute, Runner, check_count, failures
 from ..definition.scenario import Scenario
 from ..errors import ScenarioError
 from .cases import figures
+from .months import missing_in_any
 from .outcome import Numbers, Outcome, labelled
 
 #: A piece of the grid is a square of cells that takes about this much of the files, and is at most this wide.
@@ -28,6 +29,8 @@ class Map(Outcome):
     cells: int
     #: The place and the figures of the best sites, best first.
     best: list[Numbers]
+    #: The calendar months, 1 to 12, that the weather of any cell lacks.
+    missing_months: list[int]
 
 
 def site_map(scenario: Scenario, *, compute: Compute | None = None) -> Map:
@@ -72,6 +75,7 @@ def site_map(scenario: Scenario, *, compute: Compute | None = None) -> Map:
         resumed=runner.resumed,
         cells=latitude.size,
         best=sorted(sites, key=lambda site: -site[scenario.built.product])[:_BEST],
+        missing_months=missing_in_any(cell.result for cell in cells),
     )
 
 
@@ -80,8 +84,10 @@ def _run_piece(_: None, scenario: Scenario, places: list, _files: list[Path]) ->
 
     def run_cell(_: None, reading: Reading) -> Json:
         record = scenario.usable(reading.weather(scenario.estimate, scenario.working_height_m))
-        found = figures(scenario, scenario.simulate(record)) | {"elevation_m": record.attrs["elevation_m"]}
-        return {"figures": found, "attrs": record.attrs | {"warnings": "\n".join(weather.warnings(record))}}
+        result = scenario.simulate(record)
+        found = figures(scenario, result) | {"elevation_m": record.attrs["elevation_m"]}
+        attrs = record.attrs | {"warnings": "\n".join(weather.warnings(record))}
+        return {"figures": found, "attrs": attrs, "missing_months": result.months.missing}
 
     return [attempt(run_cell, None, (reading,)) for reading in read_places(scenario.weather, places)]
 

@@ -14,6 +14,7 @@ from ..definition.layers import bundled, parse_value
 from ..definition.scenario import Scenario
 from ..errors import ScenarioError
 from .cases import check_keys_act, figure_names, run_case, seeds_of, shared_weather
+from .months import missing_in_any
 from .outcome import Numbers, Outcome, labelled
 
 RATIO = "share_of_closed_form"
@@ -30,6 +31,8 @@ class Sweep(Outcome):
     means: list[Numbers]
     #: Of a ready sweep.
     description: str | None
+    #: The calendar months, 1 to 12, that the weather of any case lacks.
+    missing_months: list[int]
 
 
 def sweep(
@@ -72,7 +75,7 @@ def sweep(
     failed = failures(
         [" ".join(f"{key}={value}" for key, value in point.items()) for point in points] * seeds, outcomes
     )
-    dataset = labelled([outcome.result for outcome in outcomes], {"seed": np.arange(seeds)} | axes)
+    dataset = labelled([each.result and each.result["figures"] for each in outcomes], {"seed": np.arange(seeds)} | axes)
     product = scenario.built.product
     dataset[RATIO] = (dataset[product] / dataset["closed_form"].where(dataset["closed_form"] > 0)).assign_attrs(
         units="1"
@@ -95,6 +98,7 @@ def sweep(
         points=points,
         means=means,
         description=ready.get("description"),
+        missing_months=missing_in_any(each.result for each in outcomes),
     )
 
 

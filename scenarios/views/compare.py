@@ -8,6 +8,7 @@ from ..compute.plain import Json
 from ..definition.writing import set_words, toml_value
 from ..jobs.cases import cost_key
 from ..jobs.compare import Comparison, Difference, Entry
+from .months import study_month_warnings
 from .page import Section, Table
 from .plots import BLUE, DARK, GREY, RED, plot
 from .study import height_warnings, setting
@@ -41,7 +42,7 @@ def summary(outcome: Comparison) -> Json:
     ]
     warnings = short + [note for note in method if "upper bound" in note]
     return {"baseline": base, "resized": outcome.is_resized, "policies": rows} | setting(
-        outcome, method, warnings + height_warnings(outcome)
+        outcome, method, warnings + study_month_warnings(outcome) + height_warnings(outcome)
     )
 
 

@@ -1,10 +1,13 @@
 """An ensemble in words, a table and plots."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..compute.plain import Json
 from ..jobs.cases import cost_key
 from ..jobs.ensemble import Ensemble, members_needed
+from .months import study_month_warnings
 from .page import Section, Table
 from .plots import BLUE, DARK, ORANGE, plot
 from .study import height_warnings, setting, stale_warnings
@@ -38,6 +41,8 @@ def summary(outcome: Ensemble) -> Json:
     needed = members_needed(len(outcome.spreads))
     few = f"To tell which of its {len(outcome.spreads)} ranges matter most, the ensemble needs --members {needed}."
     warnings = [years] * (outcome.weather is not None) + [few] * bool(outcome.spreads and outcome.members < needed)
+    if outcome.weather is not None:
+        warnings += study_month_warnings(outcome)
     levels = {
         name: each | ({"mean": outcome.mean} if name == outcome.product else {})
         for name, each in outcome.levels.items()
@@ -62,14 +67,13 @@ def answer(outcome: Ensemble) -> str:
     gives, costs = ([each[0] for each in outcome.levels[name].values()] for name in (key, cost_key(key)))
     text = (
         f"Over {outcome.members:,} members, half give more than {amount(gives[0], key)} (P50), and nine in ten "
-        f"more than {amount(gives[1], key)} (P90). The cost per {product_of(key).priced_by} is {dollars(costs[0])} at "
-        f"P50 and {dollars(costs[1])} at P90."
+        f"more than {amount(gives[1], key)} (P90). {_cost_words(costs, product_of(key).priced_by, product_of(key).noun)}"
     )
     if served := outcome.levels.get("share_of_days_served"):
-        delivered = [dollars(each[0]) for each in outcome.levels["delivered_cost_usd_m3"].values()]
+        delivered = [each[0] for each in outcome.levels["delivered_cost_usd_m3"].values()]
         text = (
             f"The demand is served on {percent(served['p50'][0])} of days at P50 and {percent(served['p90'][0])} at "
-            f"P90, for {delivered[0]} and {delivered[1]} per m3 delivered. {text}"
+            f"P90. {_cost_words(delivered, 'm3 delivered', 'water')} {text}"
         )
     if outcome.scenario.is_practical and any(each.startswith("costs.") for each in outcome.spreads):
         text += " Most ranges reach further on the dear side, so a run, which takes the defaults, tends to cost less."
@@ -79,6 +83,17 @@ def answer(outcome: Ensemble) -> str:
     if outcome.share_overloaded and not outcome.scenario.is_practical:
         text += f" The tether is overloaded in {percent(outcome.share_overloaded)} of the members."
     return text
+
+
+def _cost_words(costs: list[float], unit: str, noun: str) -> str:
+    """A member that yields nothing has no cost for each unit, and counts as the dearest."""
+    p50, p90 = costs
+    if not np.isfinite(p50):
+        return f"Half the members or more give no {noun}, so there is no cost per {unit}."
+    text = f"The cost per {unit} is {dollars(p50)} at P50"
+    if not np.isfinite(p90):
+        return f"{text}. It has no P90, as one member in ten or more gives no {noun}."
+    return f"{text} and {dollars(p90)} at P90."
 
 
 def table(outcome: Ensemble) -> Table:
@@ -96,8 +111,17 @@ def table(outcome: Ensemble) -> Table:
         label, show = shown[name]
         rows.append([label])
         for value, *ends in outcome.levels[name].values():
-            rows[-1] += [show(value), " to ".join(map(show, ends)) if not np.isnan(ends).any() else "too few members"]
+            rows[-1] += [show(value), _interval(ends, show)]
     return Table(["", "P50", "95 % interval", "P90", "95 % interval"], rows)
+
+
+def _interval(ends: list[float], show: Callable[[float], str]) -> str:
+    low, high = ends
+    if np.isnan(ends).any():
+        return "too few members"
+    if np.isinf(low):
+        return ""
+    return f"{show(low)} or more" if np.isinf(high) else f"{show(low)} to {show(high)}"
 
 
 def _leading(outcome: Ensemble) -> list[str]:

@@ -203,10 +203,12 @@ class _AerialTurbine(KindView):
             text += ", but the weather has one height, so they meet the same wind"
         elif towers.gain_aloft is not None:
             text += f"; aloft they give {number(towers.gain_aloft)} times that"
-        height = f"{number(run.figures.mean_height_m)} m on average"
+        height = f"{number(run.figures.mean_height_m)} m on average" if run.figures.mean_height_m else "Never flies"
+        if extras.lowest_tip_clearance_m is not None:
+            height += f", and the blade tips at least {number(extras.lowest_tip_clearance_m)} m up"
         return [
             ["Capacity factor", percent(extras.capacity_factor)],
-            ["Height", f"{height}, and the blade tips at least {number(extras.lowest_tip_clearance_m)} m up"],
+            ["Height", height],
             ["On towers", text],
         ]
 
@@ -237,7 +239,7 @@ class _SolarBalloon(KindView):
         light = f"{number(sun.direct_kwh_m2, 4)} kWh/m2, a mean of {number(sun.mean_direct_w_m2)} W/m2"
         return [
             ["Direct sunlight", f"{light} against the paper's {sun.paper_w_m2:g}"],
-            ["Full power", f"{number(sun.full_sun_hours)} hours' worth"],
+            ["Full power", f"{number(sun.full_sun_hours or 0)} hours' worth"],
         ]
 
     def run_warnings(self, run: Run) -> list[str]:

@@ -6,6 +6,8 @@ import xarray as xr
 from ..compute.plain import Json
 from ..jobs.cases import cost_key
 from ..jobs.map import Map
+from ..jobs.money import has_demand
+from .months import missing_words
 from .page import Section, Table
 from .plots import RED, plot
 from .study import setting
@@ -17,7 +19,11 @@ COMMAND = "map"
 def summary(outcome: Map) -> Json:
     ground = "the ground that the files give" if outcome.scenario.weather.elevation_m is None else "the given elevation"
     method = f"Each cell is a run of its own, on {ground}."
-    return {"cells": outcome.cells, "best": outcome.best} | setting(outcome, [method], [])
+    warnings = []
+    if outcome.missing_months:
+        has_tank = has_demand(outcome.scenario)
+        warnings.append(missing_words(outcome.missing_months, has_tank=has_tank, whose="The weather of some or all cells"))
+    return {"cells": outcome.cells, "best": outcome.best} | setting(outcome, [method], warnings)
 
 
 def answer(outcome: Map) -> str:

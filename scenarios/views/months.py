@@ -5,6 +5,10 @@ from collections.abc import Sequence
 
 from sim.months import LEAST_HOURS, Months
 
+from ..jobs.money import has_demand
+from ..jobs.months import months_of
+from ..jobs.outcome import Outcome
+
 #: Weights further from 1 than this are worth a note.
 _NOTABLY_UNEVEN = 0.15
 
@@ -37,6 +41,11 @@ def month_warnings(months: Months, *, has_tank: bool = False) -> list[str]:
             "in yearly figures."
         )
     return notes
+
+
+def study_month_warnings(outcome: Outcome) -> list[str]:
+    """The same for a study whose cases all meet the outcome's weather."""
+    return month_warnings(months_of(outcome.scenario, outcome.weather), has_tank=has_demand(outcome.scenario))
 
 
 def weighing_notes(months: Months) -> list[str]:

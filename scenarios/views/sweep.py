@@ -9,8 +9,10 @@ from ..compute.plain import Json
 from ..definition.idle import fixed_sizes, stay_words
 from ..definition.writing import toml_value
 from ..jobs.cases import SUPPLY_FIGURES, cost_key
+from ..jobs.money import has_demand
 from ..jobs.statistics import mean_interval
 from ..jobs.sweep import RATIO, Sweep
+from .months import missing_words, study_month_warnings
 from .page import Section, Table
 from .plots import DARK, Figure, plot
 from .study import setting
@@ -26,7 +28,15 @@ def summary(outcome: Sweep) -> Json:
     sizing = f"The plant is sized anew at each point{given}. The weather changes only with keys of weather and design."
     stay = stay if "plant.area_m2" in outcome.keys else []
     head = {"keys": outcome.keys, "seeds": outcome.seeds, "shown": outcome.shown, "cases": _cases(outcome)}
-    return head | setting(outcome, [*filter(None, [outcome.description]), sizing], [stay_words(stay)] if stay else [])
+    warnings = [stay_words(stay)] if stay else []
+    return head | setting(outcome, [*filter(None, [outcome.description]), sizing], warnings + _month_warnings(outcome))
+
+
+def _month_warnings(outcome: Sweep) -> list[str]:
+    """A key that is varied may change the weather, or the heights at which it must be known."""
+    if outcome.missing_months:
+        return [missing_words(outcome.missing_months, has_tank=has_demand(outcome.scenario), whose="The weather")]
+    return [] if outcome.weather is None else study_month_warnings(outcome)
 
 
 def _cases(outcome: Sweep) -> list[Json]:
@@ -37,7 +47,7 @@ def answer(outcome: Sweep) -> str:
     shown = outcome.shown
     cases = sorted((case for case in _cases(outcome) if np.isfinite(case[shown])), key=lambda case: case[shown])
     if not cases:
-        return f"No case has a {shown}."
+        return f"No case has a figure for {shown}."
     ends = [
         f"{number(case[shown])} {label_and_unit(shown)[1]}".strip()
         + (f" ({amount(case[shown], shown)})" if shown == outcome.product else "")

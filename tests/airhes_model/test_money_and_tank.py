@@ -34,7 +34,7 @@ def test_the_levels_are_those_that_a_record_settles_to_when_it_repeats(seed):
 def test_levelised_cost_is_discounted_cost_over_discounted_water():
     cost = 2400
     money = reckon(
-        plain_outlay(cost, Prices(), Finance(), 200, 100), Prices(), 4380, water_m3=500, delivered_m3=500, energy_kwh=0
+        plain_outlay(cost, Prices(), Finance(), 200, 100), Prices(), 4380, water_m3=1e3, delivered_m3=1e3, energy_kwh=0
     )
     running, discount = 0.03 * cost + 100 + 10, 1.07 ** -np.arange(1, 11)
     assert money.water_cost_usd_m3 == pytest.approx(

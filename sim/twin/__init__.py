@@ -14,5 +14,5 @@ from .replay import Replay
 from .revising import Origin, Revision
 from .store import STORE_FILE, Store, opened_store
 from .telemetry import Columns, Telemetry, take
-from .watch.alerts import MEASURES, Alert
-from .watch.watch import Watch
+from .watch.alerts import MEASURES, Alert, Limits
+from .watch.watch import Watch, is_impossible

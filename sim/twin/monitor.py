@@ -91,6 +91,10 @@ class Monitor:
             return known
         return Present(self.replay.in_step(replace(state, time_ms=end_ms), rows), known.weather if known else None)
 
+    def log_start_s(self) -> float | None:
+        blocks = map(self._rows, self.store.blocks("readings"))
+        return next((float(rows["start_s"][0]) for rows in blocks if len(rows["start_s"])), None)
+
     def log_end_s(self) -> float | None:
         return None if (rows := self._last_rows()) is None else float(rows["end_s"][-1])
 
@@ -129,14 +133,19 @@ class Monitor:
             self.store.put("shown_form", form_of_volumes(np.concatenate([[], *stored])))
         return self.store.get("shown_form") or log.water_is
 
-    def _go_on_from(self, first: int) -> None:
-        store, simulation = self.store, self.replay.simulation
-        limits = Limits(
+    @property
+    def limits(self) -> Limits:
+        simulation = self.replay.simulation
+        return Limits(
             trickle_m3_per_h=_TRICKLE * self.replay.rated_m3_per_h,
             overload_n=simulation.plant.rig.strength_n / simulation.operations.overload_safety_factor,
             gas_swing=self.replay.gas_swing,
             longest_stop_h=_LONG_REPAIR * simulation.outages.mttr_h * simulation.effects.outages,
         )
+
+    def _go_on_from(self, first: int) -> None:
+        store = self.store
+        limits = self.limits
         state, watch = self._before(first)
         for name in ("state", "cells", "waiting"):
             store.drop(name, first)

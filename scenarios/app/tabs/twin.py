@@ -70,7 +70,7 @@ class Twin(Tab):
         else:
             self.show(turn, "order", "no_order", message=coming)
         if isinstance(past, Study):
-            self.show(turn, "alerts", "alerts", headline=past.headline)
+            self.show(turn, "alerts", "alerts", monitor=past.summary)
         else:
             self.show(turn, "alerts", "failure", message=past)
         turn.stage("Drawing")

@@ -46,7 +46,7 @@ def check_state(folder: str | Path) -> None:
 def scenario_of(folder: Path) -> Scenario:
     """The scenario with which a state last took in its log. A state never brings code to run."""
     check_state(folder)
-    with opened_store(folder) as store:
+    with opened_store(folder, to_write=False) as store:
         given = store.get("scenario")
     if given is None or (scenario := Scenario(given)).control.policy not in BUILT_IN:
         why = "does not tell its scenario" if given is None else "has a policy that runs code of its own"

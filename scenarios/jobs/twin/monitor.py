@@ -7,11 +7,14 @@ import numpy as np
 import xarray as xr
 
 from sim.twin import MEASURES, LogSource, Telemetry, Watch, opened_store
+from weather.fetching import time_now
 
 from ...definition.scenario import Scenario
 from ...errors import ScenarioError
 from ..outcome import Outcome
-from .beside import cells_dataset, no_overlap
+from .beside import as_time, cells_dataset, no_overlap
+from .freshness import Age, log_age
+from .judged import Judged, judged
 from .keeping import Twin, check_state
 
 #: With a state folder, the report shows this many blocks: about the last four months.
@@ -28,9 +31,12 @@ class Monitoring(Outcome):
     waiting_h: float
     #: Whether the whole log was gone through again, as the scenario is not the state's.
     is_redone: bool
-    #: The end of the log, and of its last reading of water that was held against the model. None if there is none.
+    #: None for a log with no rows.
     log_end_s: float | None
-    judged_until_s: float | None
+    #: None if no reading of water was held against the model.
+    judged: Judged | None
+    #: The log's age, if by the clock it does not tell the present.
+    too_old: Age | None
 
     @property
     def noise(self) -> float:
@@ -53,10 +59,11 @@ def monitor(
         if state is None:
             raise ScenarioError("give the plant's log with --telemetry, or --state to see what the twin has seen.")
         check_state(state)
-    with opened_store(None if state is None else Path(state)) as store:
+    with opened_store(None if state is None else Path(state), to_write=telemetry is not None) as store:
         twin = Twin(scenario, store, weather)
         log = twin.stored_log() if telemetry is None else twin.take_in(telemetry, is_growing=state is not None)
         watch, cells = twin.monitor.watch(), twin.monitor.cells(_SHOWN_BLOCKS if state else 0)
+        log_start_s = twin.monitor.log_start_s()
         log_end_s = twin.monitor.log_end_s()
         about = twin.about_the_weather()
         waiting_h = sum(store.get("waiting", block) for block in store.blocks("waiting"))
@@ -64,7 +71,10 @@ def monitor(
         if twin.record is None or not np.isfinite(log.readings["water"]).any():
             raise ScenarioError(f"{log.source} has no row with both water and weather. Give a log that has rows.")
         raise no_overlap(log, twin.record)
-    ends_s = (cells["start_s"] + 3600 * cells["hours"])[np.isfinite(cells["water"])] if cells else np.empty(0)
+    coverage = None
+    if cells and log_start_s is not None and log_end_s is not None:
+        coverage = judged(cells, watch, twin.monitor.limits, log_start_s, log_end_s)
+    log_end = None if log_end_s is None else as_time(log_end_s)
     return Monitoring(
         scenario=scenario,
         dataset=cells_dataset(cells or {name: np.empty(0) for name in MEASURES}),
@@ -75,5 +85,6 @@ def monitor(
         waiting_h=waiting_h,
         is_redone=twin.is_changed,
         log_end_s=log_end_s,
-        judged_until_s=ends_s[-1] if len(ends_s) and watch.hours else None,
+        judged=coverage,
+        too_old=log_age(log_end, time_now(), scenario.order),
     )

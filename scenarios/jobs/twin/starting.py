@@ -51,7 +51,7 @@ def present_of(
         return Start()
     if telemetry is None:
         check_state(state or "")
-    with opened_store(None if state is None else Path(state)) as store:
+    with opened_store(None if state is None else Path(state), to_write=telemetry is not None) as store:
         twin = Twin(scenario, store, weather)
         if telemetry is not None:
             twin.take_in(telemetry, is_growing=state is not None)

@@ -7,12 +7,14 @@ from weather.timeline import moment
 
 from ...compute.plain import Json
 from ...jobs.twin.beside import as_time
+from ...jobs.twin.judged import Judged
 from ...jobs.twin.monitor import Monitoring
 from ..page import Section, Table
 from ..plots import BLUE, DARK, RED, date_axis, plot
 from ..wording import axis, duration, number, percent
 from .beside import by_day, log_setting
 from .clock import Clock, clock_of
+from .freshness import not_current
 
 COMMAND = "twin monitor"
 _NAMES = {
@@ -60,8 +62,12 @@ def summary(outcome: Monitoring) -> Json:
     )
     warnings = ["The scenario is not the state's, so the whole log was gone through again."] * outcome.is_redone
     warnings += [f"{hours:,.0f} h {words}" for hours, words in hours_and_words if hours >= 0.5]
+    warnings += _holes(outcome)
     return {
         "headline": headline(outcome),
+        "is_well": _fault(outcome) is None,
+        "is_current": outcome.too_old is None and outcome.log_end_s is not None,
+        "notice": _notice(outcome) or None,
         "alerts": [_described(alert) for alert in watch.alerts],
         "new_rows": outcome.new_rows,
         "end": as_time(watch.last.end_s) if watch.last else None,
@@ -70,6 +76,20 @@ def summary(outcome: Monitoring) -> Json:
         "expected_water_m3": watch.expected_m3,
         "noise_pct": 100 * outcome.noise,
     } | log_setting(outcome, outcome.scenario, outcome.log, [], warnings)
+
+
+def _holes(outcome: Monitoring) -> list[str]:
+    """A word on the time that has no reading of water, where that is much."""
+    if outcome.judged is None:
+        return []
+    whole = outcome.judged.stretches[-1]
+    lacking_h = whole.hours - whole.judged_h - outcome.waiting_h - outcome.watch.impossible_h
+    if lacking_h <= max(_UNJUDGED_H, whole.hours / 10):
+        return []
+    return [
+        f"{lacking_h:,.0f} of the log's {whole.hours:,.0f} h have no reading of water, and are not judged. If the "
+        "logger writes a row only when the value changes, export the log on a fixed time step."
+    ]
 
 
 def _described(alert: Alert) -> Json:
@@ -101,8 +121,28 @@ def alert_in_short(alert: Alert, clock: Clock) -> str:
 
 
 def headline(outcome: Monitoring) -> str:
-    """All is well only if the latest rows were judged."""
-    watch, clock = outcome.watch, clock_of(outcome.scenario, outcome.weather)
+    """The log's age if that is too much, and then what to check, or that all is well."""
+    verdict = _fault(outcome)
+    if verdict is None:
+        assert outcome.judged
+        verdict = f"All is well, up to {_clock(outcome).told(as_time(outcome.judged.until_s))}."
+    return f"{_notice(outcome)} At that time: {verdict}" if outcome.too_old else verdict
+
+
+def _clock(outcome: Monitoring) -> Clock:
+    return clock_of(outcome.scenario, outcome.weather)
+
+
+def _notice(outcome: Monitoring) -> str:
+    if outcome.too_old is None:
+        return ""
+    cure = "Check the logger" if outcome.too_old.hours > 0 else "Check the log's time zone and dates"
+    return f"{not_current([outcome.too_old], _clock(outcome))} {cure}, unless this is a replay."
+
+
+def _fault(outcome: Monitoring) -> str | None:
+    """What to check. All is well only if most hours were judged, and most of the latest."""
+    watch, clock = outcome.watch, _clock(outcome)
     if lasting := [alert for alert in watch.alerts if not alert.end_s]:
         return " ".join(
             f"Check {_CHECKS.get(alert.kind) or _CHECKS[alert.measure]}: {alert_in_short(alert, clock)}."
@@ -112,14 +152,30 @@ def headline(outcome: Monitoring) -> str:
         return "Check the log: it has no rows yet."
     if watch.impossible_h > _UNJUDGED_H and watch.impossible_h > watch.hours / 10:
         return f"Check the log's unit: {watch.impossible_h:,.0f} h have far more water than this plant can give."
-    if outcome.judged_until_s is None or outcome.log_end_s - outcome.judged_until_s > 3600 * _UNJUDGED_H:
-        since = f" after {clock.told(as_time(outcome.judged_until_s))}" if outcome.judged_until_s else ""
+    judged = outcome.judged
+    if judged is None or outcome.log_end_s - judged.until_s > 3600 * _UNJUDGED_H:
+        since = f" after {clock.told(as_time(judged.until_s))}" if judged else ""
         lacks_weather = not watch.last or outcome.log_end_s - watch.last.end_s > 3600 * _UNJUDGED_H
         what = "the weather: there is none" if lacks_weather else "the water meter: there is no usable reading"
         return f"Check {what} for the log's rows{since}, so they are not judged."
+    if not all(stretch.is_mostly_judged for stretch in judged.stretches):
+        return _too_few_hours(judged, outcome.waiting_h)
     if not watch.alerts and watch.water_m3 < (1 - _NOTABLE_SHORTFALL) * watch.expected_m3:
         return f"Check the plant's stops: its water is {percent(1 - watch.water_m3 / watch.expected_m3)} short."
-    return f"All is well, up to {clock.told(as_time(outcome.judged_until_s))}."
+    if judged.is_dry:
+        return "Check the plant: next to none of the expected water came in the log's last day."
+    return None
+
+
+def _too_few_hours(judged: Judged, waiting_h: float) -> str:
+    """Of the longest stretch that has too few."""
+    stretch = [each for each in judged.stretches if not each.is_mostly_judged][-1]
+    unjudged_h = stretch.hours - stretch.judged_h
+    lacking = "weather" if waiting_h > unjudged_h / 2 else "usable reading of water"
+    return (
+        f"Check the log: {number(unjudged_h)} of its last {number(stretch.hours)} hours could not be judged, as they "
+        f"have no {lacking}."
+    )
 
 
 def answer(outcome: Monitoring) -> str:

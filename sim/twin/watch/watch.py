@@ -7,6 +7,8 @@ from math import isnan, nan
 
 import pydantic
 
+from weather.form import Floats
+
 from ..telemetry import Columns
 from .alerts import MEASURES, Alert, Cell, Limits
 from .episodes import Overload, Stop, Stuck
@@ -56,9 +58,7 @@ class Watch:
     def see(self, cells: Columns, limits: Limits) -> None:
         for values in zip(*(cells[name].astype(float).tolist() for name in MEASURES), strict=True):
             cell = self._with_totals(Cell(*values))
-            if cell.water > max(
-                _IMPOSSIBLE_TRICKLES * limits.trickle_m3_per_h, _IMPOSSIBLE_TIMES * cell.expected_water
-            ):
+            if is_impossible(cell.water, cell.expected_water, limits):
                 cell, self.impossible_h = cell._replace(water=nan, expected_water=nan), self.impossible_h + cell.hours
             ended = [
                 self.overload.see(cell, limits),
@@ -110,6 +110,12 @@ class Watch:
         if cell.height > 0:  # A height that the winch holds is one that was chosen, however low.
             ended.append(self.height.see(cell._replace(planned_height=cell.height) if is_held else cell, limits))
         return ended
+
+
+def is_impossible(water: Floats, expected_water: Floats, limits: Limits) -> Floats:
+    """Whether a flow is so far beyond the plant's that it is a faulty reading."""
+    is_huge = water > _IMPOSSIBLE_TRICKLES * limits.trickle_m3_per_h
+    return is_huge & (water > _IMPOSSIBLE_TIMES * expected_water)
 
 
 def _is_blind(stuck: Stuck, drift: Flow | Lift) -> bool:

@@ -158,10 +158,10 @@ def test_the_monitor_leads_with_all_is_well_or_what_to_check_and_the_order_names
     scenario = SCENARIO.changed({"weather.years": 0.2})
     record, log = logged(scenario, 1, {"plant.efficiency_factor": 0.5})
     sound, dry = log[:600], log[:600].assign(**{WATER: log[WATER][:500]})
-    assert scenarios.monitor(scenario, sound, record).answer.startswith("All is well, up to 2001-01-26 00:00")
-    assert scenarios.monitor(scenario, sound, record.isel(time=slice(500))).answer.startswith("Check the weather")
-    assert scenarios.monitor(scenario, dry, record).answer.startswith("Check the water meter")
-    assert scenarios.monitor(scenario, log[:-48], record, state=tmp_path).answer.startswith("Check the mesh")
+    assert "All is well, up to 2001-01-26 00:00" in scenarios.monitor(scenario, sound, record).headline
+    assert "Check the weather" in scenarios.monitor(scenario, sound, record.isel(time=slice(500))).headline
+    assert "Check the water meter" in scenarios.monitor(scenario, dry, record).headline
+    assert "Check the mesh" in scenarios.monitor(scenario, log[:-48], record, state=tmp_path).headline
     study = scenarios.forecast(scenario, record.isel(time=slice(-48, None)), state=tmp_path, runs=1)
     assert "Open alert: loss of yield" in study.summary["order"]["reason"]
 

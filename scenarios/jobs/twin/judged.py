@@ -1,0 +1,55 @@
+"""How much of a log could be held against the model. With too little, no alert is no news."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sim.twin import Columns, Limits, Watch, is_impossible
+
+#: The latest day and week of a log must be mostly judged, as the whole must.
+_LATEST_H = (24, 168)
+#: Less than this share of the expected water is none.
+_DRY = 0.1
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """The last `hours` of a log, with the time between its rows, and how many of them were judged."""
+
+    hours: float
+    judged_h: float
+
+    @property
+    def is_mostly_judged(self) -> bool:
+        return self.judged_h > self.hours / 2
+
+
+@dataclass(frozen=True)
+class Judged:
+    #: The end of the last reading of water that was held against the model, and of the log.
+    until_s: float
+    log_end_s: float
+    #: The latest day, the latest week, and the whole log.
+    stretches: list[Stretch]
+    #: Whether the latest day gave next to no water, where the model has some.
+    is_dry: bool
+
+
+def judged(cells: Columns, watch: Watch, limits: Limits, log_start_s: float, log_end_s: float) -> Judged | None:
+    """From the latest cells and the totals. None if no cell has a usable reading of water."""
+    is_usable = np.isfinite(cells["water"]) & ~is_impossible(cells["water"], cells["expected_water"], limits)
+    if not is_usable.any():
+        return None
+    starts_s = cells["start_s"][is_usable]
+    ends_s = starts_s + 3600 * cells["hours"][is_usable]
+
+    def hours_within(last_h: float) -> np.ndarray:
+        return np.maximum(ends_s - np.maximum(starts_s, log_end_s - 3600 * last_h), 0) / 3600
+
+    whole = Stretch((log_end_s - log_start_s) / 3600, watch.hours)
+    latest = [Stretch(hours, float(hours_within(hours).sum())) for hours in _LATEST_H if hours < whole.hours]
+    day_h = _LATEST_H[0]
+    water_m3 = hours_within(day_h) @ cells["water"][is_usable]
+    expected_m3 = hours_within(day_h) @ cells["expected_water"][is_usable]
+    is_dry = expected_m3 > day_h * limits.trickle_m3_per_h and water_m3 < _DRY * expected_m3
+    return Judged(float(ends_s[-1]), log_end_s, [*latest, whole], bool(is_dry))

@@ -20,6 +20,8 @@ _TELEMETRY = Option("--telemetry", metavar="FILE", help="The plant's log, or a q
 State = Annotated[
     Path | None, Option("--state", metavar="DIR", help="Folder in which the twin keeps what it has seen.")
 ]
+#: With no change to the files, the clock goes on, and a log may have died.
+_RENEW_EVERY_S = 600
 
 
 @takes(*INPUT, *OUTPUT)
@@ -94,10 +96,10 @@ def forecast(
 def example(
     flags: Flags, folder: Annotated[Path, Argument(help="The folder to write to.")] = Path("twin-example")
 ) -> None:
-    """Write a scenario, weather and logs, all simulated, on which to try the twin."""
+    """Write a scenario, weather, logs and a forecast, all simulated, on which to try the twin."""
     from ..jobs.twin.example import EFFICIENCY, TORN_ON, TORN_SHARE, write_example
 
-    scenario, _, early, log = paths = write_example(folder)
+    scenario, _, early, log, ahead = paths = write_example(folder)
     if not flags.as_json:
         say(
             f"Wrote simulated logs to {folder}. The plant catches {EFFICIENCY:g} of its design's water, and on "
@@ -106,27 +108,44 @@ def example(
         fitted, state = folder / "fit" / "scenario.toml", folder / "state"
         print("\n ", command_line("twin", "calibrate", scenario, "--telemetry", early, "--out", fitted.parent))
         print(" ", command_line("twin", "monitor", fitted, "--telemetry", log, "--state", state))
-        print(" ", command_line("twin", "forecast", fitted, "--state", state))
+        print(" ", command_line("twin", "forecast", fitted, "--state", state, "--forecast", ahead))
+        print()
+        say("The last gives an order from a simulated forecast with a gale in it. All is in 2001, so it is a replay.")
     finish({"files": [str(path) for path in paths]}, flags.as_json)
 
 
 def _follow(
     work: Callable[[], "scenarios.Study"], watched: list[str], every_s: float, folder: Path | None, quiet: bool
 ) -> "scenarios.Study":
-    """Go on whenever a file changes, and tell each alert as it is raised or ends. A bad row is told, and waited out."""
+    """Go on whenever a file changes. Tell each alert as it is raised or ends, and a log that stops.
+
+    A bad row is told, and waited out.
+    """
     from weather.reading import find_files
+
+    def tell(news: str) -> None:
+        if quiet:
+            warn([news])
+        else:
+            print(news, flush=True)
 
     study, seen, told, problem = None, None, set(), None
     try:
         while True:
             try:
-                marks = [(path, path.stat().st_size, path.stat().st_mtime_ns) for path in find_files(watched)]
+                files = [(path, path.stat().st_size, path.stat().st_mtime_ns) for path in find_files(watched)]
+                marks = files, time.time() // _RENEW_EVERY_S
                 if marks != seen:
-                    seen, study, problem = marks, worked("Comparing", work, folder), None
+                    was_current = study is not None and study.summary["is_current"]
+                    study = worked("Comparing", work, folder)
+                    seen = marks
+                    problem = None
                     for alert in study.summary["alerts"]:
                         if (key := (alert["kind"], alert["start"], alert["end"])) not in told:
                             told.add(key)
-                            warn([alert["message"]]) if quiet else print(alert["message"], flush=True)
+                            tell(alert["message"])
+                    if was_current and study.summary["notice"]:
+                        tell(study.summary["notice"])
             except (ValueError, OSError) as error:
                 if study is None or (message := explain(error)) is None:
                     raise

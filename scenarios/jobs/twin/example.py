@@ -6,15 +6,25 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from weather import save_site
+from weather import at_height, save_site
+from weather.continuing import continuations
 from weather.synthetic import Noise
 
-from ...definition.scenario import load
+from ...definition.scenario import Scenario, load
 from ...errors import ScenarioError
 
 EFFICIENCY, TORN_SHARE, TORN_ON = 0.8, 0.35, "2001-08-10"
-FILES = ("plant.toml", "simulated-weather.nc", "simulated-first-months.csv", "simulated-log.csv")
+FILES = (
+    "plant.toml",
+    "simulated-weather.nc",
+    "simulated-first-months.csv",
+    "simulated-log.csv",
+    "simulated-forecast.csv",
+)
 _SITE, _CALIBRATED_UNTIL, _UNTIL = "coastal-desert", "2001-07-01", "2001-09-01"
+_MEMBERS, _FORECAST_H = 10, 72
+#: A gale: the hour of its peak, by how much the members differ on that, and its width.
+_GALE_AT_H, _GALE_SPREAD_H, _GALE_WIDTH_H = 44, 3, 5
 
 
 def with_noise(series: xr.Dataset, seed: int, water_pct: float = 15.0) -> pd.DataFrame:
@@ -27,8 +37,24 @@ def with_noise(series: xr.Dataset, seed: int, water_pct: float = 15.0) -> pd.Dat
     return log[np.isfinite(log["water_m3_per_h"])]
 
 
+def _forecast(scenario: Scenario, past: xr.Dataset) -> pd.DataFrame:
+    """Members at the working height that go on from the past weather, with a gale on the second day."""
+    hours = np.arange(_FORECAST_H)
+    time = np.datetime64(_UNTIL, "s") + hours * np.timedelta64(3600, "s")
+    height_m = scenario.working_height_m
+    random = np.random.default_rng(1)
+    tables = {}
+    for number, member in enumerate(continuations(scenario.weather, past, height_m, time, _MEMBERS)):
+        columns = {name: at_height(member, name, height_m) for name in ("wind_speed_m_s", "lwc_g_m3", "temperature_c")}
+        peak_h = random.normal(_GALE_AT_H, _GALE_SPREAD_H)
+        gale = np.exp(-0.5 * ((hours - peak_h) / _GALE_WIDTH_H) ** 2)
+        columns["wind_speed_m_s"] += 0.8 * scenario.control.vd_m_s * gale
+        tables[number] = pd.DataFrame(columns, pd.Index(time, name="time"))
+    return pd.concat(tables, names=["member"]).reset_index("member")
+
+
 def write_example(folder: Path) -> list[Path]:
-    scenario_file, weather_file, early_file, log_file = paths = [folder / name for name in FILES]
+    scenario_file, weather_file, early_file, log_file, forecast_file = paths = [folder / name for name in FILES]
     if taken := [path for path in paths if path.exists()]:
         raise ScenarioError(f"{taken[0]} exists, and is left alone. Give another folder.")
     sound = load(_SITE, {"plant.efficiency_factor": EFFICIENCY})
@@ -38,7 +64,8 @@ def write_example(folder: Path) -> list[Path]:
     log = with_noise(xr.concat([before.series, torn.simulate(weather, state=before.state).series], "time"), seed=2)
     save_site(weather, weather_file)
     scenario_file.write_text(f'base = "{_SITE}"\n\n[weather]\nfiles = ["{weather_file.name}"]\n', "utf-8")
-    for path, rows in ((early_file, log[log.index < _CALIBRATED_UNTIL]), (log_file, log)):
+    tables = {early_file: log[log.index < _CALIBRATED_UNTIL], log_file: log, forecast_file: _forecast(sound, weather)}
+    for path, rows in tables.items():
         text = rows.to_csv(float_format="%.5g", date_format="%Y-%m-%dT%H:%MZ", lineterminator="\n")
         path.write_text(f"# Simulated by airhes. No plant measured this.\n{text}", "utf-8")
     return paths

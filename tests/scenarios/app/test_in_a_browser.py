@@ -223,8 +223,9 @@ def test_the_twins_order_and_alerts_follow_its_state(visit, airhes, tmp_path):
     forecast("2001-02-11", lambda hour: 6 + hour % 3)
     with serving(tmp_path, "--state", "state", "--forecast", "ahead.csv") as address:
         visitor = visit(address, 400)
-        expect(visitor.tab.locator(".headline")).to_contain_text("All is well")
-        assert not visitor.tab.locator(".order").inner_text().startswith("Come down")
+        expect(visitor.tab.locator(".headline")).to_contain_text("Not current: the log ended")
+        expect(visitor.tab.locator(".order")).to_contain_text("There is no go-ahead")
+        assert "All is well" not in visitor.tab.inner_text() and "Stay up" not in visitor.tab.inner_text()
         forecast(log.index[-1] + pd.Timedelta(hours=1), lambda hour: 30 if hour > 3 else 6 + hour)
         scenarios.monitor(scenario, log, state="state")
         expect(visitor.tab.locator(".headline")).to_contain_text("Check the mesh")

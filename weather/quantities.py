@@ -51,6 +51,8 @@ class Quantity:
     in_tables: str = ""
     looks_like: str = ""
     sense: Sense | None = None
+    #: The units to offer too where all values are whole numbers, as services give them to save the decimal mark.
+    whole_steps: str = ""
 
 
 _SPEEDS, _LENGTHS = "m/s km/h kt mph", "m km ft mi"
@@ -76,6 +78,7 @@ QUANTITIES = {
         "wind_sp sknt velocidad_viento vel_viento viento vento_velocidade velocidade_vento vel_vento vento",
         r"wind|^ws|speed|spd|anem|v[ie]+nto|veloc",
         _WIND,
+        whole_steps="0.1m/s",
     ),
     "u": _wind("eastward_wind x_wind grid_eastward_wind", "u ua uwind uwnd u_wind ugrd"),
     "v": _wind("northward_wind y_wind grid_northward_wind", "v va vwind vwnd v_wind vgrd"),
@@ -138,6 +141,7 @@ QUANTITIES = {
         in_tables="cig cloud_ceiling techo teto",
         looks_like="ceil|cloud.?(base|height)",
         sense=Sense(np.max, "a highest value of {:.3g} m", (100, 1e5), (13, 1e5)),
+        whole_steps="10m 100ft",
     ),
     "visibility": Quantity(
         LENGTH,
@@ -180,6 +184,7 @@ QUANTITIES = {
         "temperatura_ar temperatura_ar_bulbo_seco",
         r"te?mp|\bairt|^t\b|dry.?bulb",
         Sense(np.mean, "a mean of {:.3g} C", (-40, 38), (-90, 55)),
+        whole_steps="0.1C",
     ),
     "pressure": Quantity(
         PRESSURE,
@@ -250,8 +255,9 @@ def overridden(own: str, given: str | None, quantity: Quantity, label: str, opti
     stated = conversion(own, quantity.units) if own else None
     if not given or stated is None or stated == conversion(given, quantity.units):
         return []
+    spelling = next((each for each in quantity.choices.split() if conversion(each, quantity.units) == stated), own)
     return [
-        f"{label} is in {own} by the file's own account, but is read in {given}, as {option} says. "
+        f"{label} is in {spelling} by the file's own account, but is read in {given}, as {option} says. "
         "Leave out that key, unless the file is wrong."
     ]
 
@@ -287,6 +293,9 @@ def _ask_for_unit(raw: Array, quantity: Quantity, option: str) -> str:
         return not sense or not len(known) or sense.usual[0] <= sense.statistic(known) <= sense.usual[1]
 
     fitting, choices = [*filter(fits, quantity.choices.split())], quantity.choices.split()
+    known = raw[np.isfinite(raw)]
+    if len(known) and not np.any(known % 1) and quantity.whole_steps and np.abs(known).max() < 1000:
+        fitting += filter(fits, quantity.whole_steps.split())
     if len(fitting) == 1:
         return (
             f"Of the usual units, only {fitting[0]} fits its values. If that is right, add --set {option}={fitting[0]}"

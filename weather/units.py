@@ -33,6 +33,7 @@ LENGTH = units(
     ("m,metros,meter,meters,metre,metres,gpm,m agl,m asl,m amsl", 1),
     ("km", 1000),
     ("ft,feet", 0.3048),
+    ("dam,decameters,decametres", 10),
     ("nmi", 1852),
     ("mi,mile,miles,sm", 1609.344),
 )
@@ -46,7 +47,7 @@ PRESSURE = units(
     ("mmHg", 133.322),
     ("atm", 101325),
 )
-FRACTION = units(("1,(0 - 1),fraction,-", 1), ("%,percent,%RH", 0.01), ("tenths", 0.1), ("okta,oktas,octas", 0.125))
+FRACTION = units(("1,(0 - 1),fraction,-", 1), ("%,percent,percents,%RH", 0.01), ("tenths", 0.1), ("okta,oktas,octas,octants,eighths", 0.125))
 CONCENTRATION = units(("g/m3", 1), ("kg/m3", 1000), ("mg/m3", 0.001))
 MIXING_RATIO = units(("kg/kg,1,g/g", 1), ("g/kg", 0.001), ("mg/kg", 1e-6))
 

@@ -176,7 +176,7 @@ def test_davis_names_in_two_lines(read):
     ("text", "words"),
     [
         ("METAR XXXX 140000Z 27010KT 9999 FEW020 10/05 Q1015=\n", "METAR.*Iowa"),
-        ("0000999999999992023031400004+10000-020000FM-15+0010", "ISD.*CSV"),
+        ("0000999999999992023031400004+10000-020000FM-15+0010", "ISD.*GHCNh"),
         ("#XXM00099999 2023 03 14 00 2305    7 ncdc-nws\n", "IGRA.*Wyoming"),
         ('{"latitude": 1, "utc_offset_seconds": 0, "hourly": {"time": [1,', "Open-Meteo.*cut off"),
     ],

@@ -14,6 +14,7 @@ from ..timeline import LONGEST_UNSEEN_H, longest_unseen_h, usual_step_s
 from .estimates import measured_winds, speed
 from .join import Joined
 from .profile import HEIGHTS_M, on_heights
+from .stuck import stuck_sensors
 from .surface import at_the_mast, from_the_ground, reach_m
 
 _FROST_FREE_C = 10.0
@@ -43,6 +44,7 @@ def build(joined: Joined, source: Source, estimate: Estimate, height_m: float | 
         from_the_ground(joined, winds, fields, heights_m, ground_m, working_m, estimate)
     _check_gusts(joined, fields)
     _check_hours(joined)
+    joined.warnings += stuck_sensors(joined)
     _fill_the_rest(joined, fields, heights_m + ground_m)
     fields |= _sunlight(joined)
     is_given = height_m is None and source.table_height_m != Source.table_height_m

@@ -4,31 +4,11 @@ from dataclasses import replace
 
 from ..tables.layout import Field, Layout, naming
 from . import reports, rewriting
-from .reports import isd, unflagged
+from .airports import AIRPORTS, NOT_READ
 
-_AS_CSV = "Get the same reports as CSV, from the Iowa Environmental Mesonet or as NOAA's ISD global-hourly."
-_LCD = Layout(
-    "NOAA's Local Climatological Data",
-    r"\bHourlyWindSpeed\b",
-    (
-        Field("HourlyWindSpeed", "wind", "mph", unflagged),
-        Field("HourlyWindGustSpeed", "gust", "mph", unflagged),
-        Field("HourlyDryBulbTemperature", "temperature", "F", unflagged),
-        Field("HourlyRelativeHumidity", "humidity", "%", unflagged),
-        Field("HourlyVisibility", "visibility", "mi", unflagged),
-        Field("HourlyStationPressure", "pressure", "inHg", unflagged),
-        Field("HourlySkyConditions", "cloud_base", "100 ft", reports.lcd_ceiling),
-        Field("HourlySkyConditions", "cloud_fraction", "1", reports.cover),
-        Field("(Daily|Monthly|Backup|Short|Normals).*|AWND|Wind.*Date", None),
-    ),
-    height_m=10,
-    zone="local",
-    summaries=("REPORT_TYPE", r"\s*SO[DM]"),
-)
-_METRIC = {"mph": "m/s", "F": "C", "mi": "km", "inHg": "hPa", "100 ft": "100 m"}
 _METEOSTAT = Layout(
     "Meteostat",
-    naming("temp", "rhum", "wspd"),
+    naming("temp|wspd_source", "rhum|wspd_source", "wspd"),
     (
         Field("wspd", "wind", "km/h"),
         Field("wpgt", "gust", "km/h"),
@@ -82,49 +62,7 @@ _SOUNDING = (
 )
 
 LAYOUTS = (
-    Layout(
-        "Iowa Mesonet's ASOS",
-        naming("valid", "sknt|sped"),
-        (
-            Field("sknt", "wind", "kt"),
-            Field("sped", "wind", "mph"),
-            Field("gust", "gust", "kt"),
-            Field("tmpf", "temperature", "F"),
-            Field("tmpc", "temperature", "C"),
-            Field("dwpf", "dew_point", "F"),
-            Field("dwpc", "dew_point", "C"),
-            Field("relh", "humidity", "%"),
-            Field(r"sky[cl]\d", "cloud_base", "ft", reports.asos_ceiling),
-            Field(r"skyc\d", "cloud_fraction", "1", reports.cover),
-            Field("vsby", "visibility", "mi"),
-            Field("peak_wind.*|feel|ice.*", None),
-        ),
-        height_m=10,
-    ),
-    Layout(
-        "NOAA's ISD global-hourly",
-        naming("DATE", "WND"),
-        (
-            Field("WND", "wind", "0.1 m/s", isd(3)),
-            Field("OC1", "gust", "0.1 m/s", isd(0)),
-            Field("TMP", "temperature", "0.1 C", isd(0)),
-            Field("DEW", "dew_point", "0.1 C", isd(0)),
-            Field("VIS", "visibility", "m", isd(0)),
-            Field("CIG", "cloud_base", "m", reports.isd_ceiling),
-            Field(r"GA\d", "cloud_fraction", "oktas", reports.isd_cover),
-        ),
-        height_m=10,
-        zone="UTC",
-        summaries=("REPORT_TYPE", r"\s*SO[DM]"),
-    ),
-    # Version 2 has the same names in other units. Its stations have letters, and no pressure looks like inches.
-    replace(
-        _LCD,
-        name=f"{_LCD.name}, version 2",
-        signature=r"\A(?![\s\S]*~(2[4-9]|3[01])\.\d\d~[\s\S]*~(2[4-9]|3[01])\.\d\d~)(?=.*\bHourlyWindSpeed\b)[\s\S]*^\W?[A-Z]{2}\w{9}~",
-        fields=tuple(each._replace(unit=_METRIC.get(each.unit, each.unit)) for each in _LCD.fields),
-    ),
-    _LCD,
+    *AIRPORTS,
     Layout(
         "Open-Meteo's JSON",
         r'\A\s*\[?\s*\{[\s\S]*"(utc_offset_seconds|hourly|minutely_15)"',
@@ -201,23 +139,6 @@ LAYOUTS = (
         zone="UTC",
     ),
     Layout(
-        "rp5",
-        r"\bT~(.*~)?U~(.*~)?Ff\b",
-        (
-            Field("(Local time|\u041c\u0435\u0441\u0442\u043d\u043e\u0435|Hora local).*", "time"),
-            Field("Ff", "wind", "m/s"),
-            Field("ff10", "gust", "m/s"),
-            Field("T", "temperature", "C"),
-            Field("Td", "dew_point", "C"),
-            Field("U", "humidity", "%"),
-            Field("VV", "visibility", "km"),
-            Field("P[o0]", "pressure", "mmHg"),
-            Field("H|Cl|T[nxg]", None),
-        ),
-        height_m=10,
-        zone="local",
-    ),
-    Layout(
         "INMET",
         r"\A\W?REGI.{1,2}O:",
         (Field("TEMPERATURA DO PONTO.*|.* NA HORA ANT.*", None), Field("PRESS.* DA ESTACAO.*", "pressure", "hPa")),
@@ -230,9 +151,7 @@ LAYOUTS = (
         (Field("Bar|.*In .*|Heat.*|Cool.*", None),),
         rewrite=rewriting.stacked_names,
     ),
-    Layout("raw METAR", r"\A(.{0,20}\n)?[\d/: -]*((METAR|SPECI) )?(COR )?[A-Z]\w{3} \d{6}Z ", instead=_AS_CSV),
-    Layout("NOAA's ISD in fixed columns", r"\A\d{4}\w{11}\d{12}\w[+-]\d{5}[+-]\d{6}", instead=_AS_CSV),
-    Layout("NOAA's ISD-Lite", r"\A\d{4} \d\d \d\d \d\d( *-?\d+){8} *$", instead=_AS_CSV),
+    *NOT_READ,
     Layout(
         "a sounding of IGRA",
         r"\A#[A-Z]{2}\w{9} \d{4} \d\d \d\d \d\d ",

@@ -3,10 +3,8 @@
 import re
 from collections.abc import Callable
 
-#: The amounts that make a ceiling, and the share of the sky that each covers.
-_CEILINGS = {"BKN": "0.75", "OVC": "1", "VV": "1"}
 #: ISD's marks for a value that is suspect or wrong.
-_FAILED = ("2", "3", "6", "7")
+FAILED = ("2", "3", "6", "7")
 
 
 def isd(part: int) -> Callable[[str], str]:
@@ -16,14 +14,10 @@ def isd(part: int) -> Callable[[str], str]:
         parts = [each.strip() for each in cell.split(",")] + [""] * 5
         if part == 3 and parts[2] == "C":
             return "calm"
-        is_missing = re.fullmatch(r"\+?9+", parts[part]) or parts[part + 1] in _FAILED
+        is_missing = re.fullmatch(r"\+?9+", parts[part]) or parts[part + 1] in FAILED
         return "" if is_missing else parts[part]
 
     return decode
-
-
-def isd_ceiling(cell: str) -> str:
-    return isd(0)(cell) or "none" * cell.strip().endswith("Y")  # Y is for CAVOK.
 
 
 def isd_cover(*layers: str) -> str:
@@ -32,25 +26,22 @@ def isd_cover(*layers: str) -> str:
     return next((str(min(each, 8)) for each in oktas if 5 <= each <= 10), "")
 
 
-def asos_ceiling(*cells: str) -> str:
-    """From the amounts of the layers, and then their heights. With no amount, the sky is not known."""
-    amounts, heights = [cell.strip() for cell in cells[: len(cells) // 2]], cells[len(cells) // 2 :]
-    is_known = any(re.fullmatch("[A-Z]{2,3}", amount) for amount in amounts)
-    return next(
-        (height for amount, height in zip(amounts, heights, strict=False) if amount in _CEILINGS), "none" * is_known
-    )
+def synop_visibility_m(cell: str) -> str:
+    """The middle of a class of the synoptic code: steps of 100 m up to 49, of 1 km up to 79, and then of 5 km."""
+    if not cell.strip().isdecimal() or int(cell) > 89:
+        return ""
+    code = int(cell)
+    if code < 50:
+        return str(100 * code + 50)
+    if code < 80:
+        return str(1000 * max(code - 50, 5) + 500)
+    return str(5000 * (code - 74) + 2500)
 
 
-def cover(*cells: str) -> str:
-    found = re.search("|".join(_CEILINGS), " ".join(cells))
-    return _CEILINGS[found[0]] if found else ""
-
-
-def lcd_ceiling(cell: str) -> str:
-    """From layers such as `SCT:04 7 OVC:08 25`. A bare number is a height of no stated amount."""
-    if found := re.search(r"(?:BKN|OVC|VV|X):\d\ds? +([\d.]+)", cell):
-        return found[1]
-    return "none" if re.search(r"CLR|FEW|SCT", cell) and not cover(cell) else ""
+def limit(cell: str) -> str:
+    """The number in a limit such as `less than 0.05`, in any language."""
+    found = re.search(r"\d+([.,]\d+)?", cell)
+    return found[0] if found else cell
 
 
 def unflagged(cell: str) -> str:

@@ -14,6 +14,7 @@ Fields = dict[str, Array]
 #: Under levels that tell only the cloud's fraction, the visibility gives the water up to this height.
 FOG_DEPTH_M = 25.0
 _LOWEST_SHEAR_TOP_M = 100.0
+_MOST_UNKNOWN_SKY = 0.2
 #: Names of a cover that is that of all the sky's clouds, however high.
 _TOTAL_COVER = re.compile(r"(?i)tcc|clt|cloud_cover|.*total.*|totcld.*")
 
@@ -140,6 +141,7 @@ def _add_cloud(joined: Joined, fields: Fields, heights_m: Array, estimate: Estim
             "scattered low cloud gives no water."
         )
         lwc = np.nan_to_num(lwc) if lwc is not None and sign != "humidity" else np.zeros(len(joined.time))
+        _check_unknown_sky(joined, lwc > 0)
         base_m, cover, sign = (
             np.where(lwc > 0, 0.0, surface["cloud_base"]),
             np.where(lwc > 0, 1.0, _cover(joined, estimate)),
@@ -163,6 +165,18 @@ def _add_cloud(joined: Joined, fields: Fields, heights_m: Array, estimate: Estim
         f"Cloud is one layer, {estimate.cloud_thickness_m:g} m thick, with {estimate.adiabatic_fraction:g} of the "
         "adiabatic water."
     )
+
+
+def _check_unknown_sky(joined: Joined, is_foggy: Array) -> None:
+    """A station that leaves a clear sky empty would seem to be under cloud all the time."""
+    base_m = np.where(is_foggy, 0.0, joined.surface["cloud_base"])
+    is_unknown = np.isnan(base_m)
+    if _MOST_UNKNOWN_SKY < is_unknown.mean() < 1:
+        joined.warnings.append(
+            f"The sky is not reported in {is_unknown.mean():.0%} of the samples, which are missing. The others have a "
+            f"cloud base {np.isfinite(base_m[~is_unknown]).mean():.0%} of the time. If the station says nothing of a "
+            "clear sky, that overstates the water."
+        )
 
 
 def _cover(joined: Joined, estimate: Estimate) -> Array:

@@ -1,5 +1,6 @@
 """The column of a table: from a mast, a station, a sounding or a weather service."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,10 +12,13 @@ from ..options import Source
 from ..quantities import QUANTITIES, Quantity
 from ..shell import set_value
 from ..tables import Table, read_table
-from ..units import FRACTION, MIXING_RATIO, conversion, unit_key
 from .column import Column, Used, in_period
 from .layouts import LAYOUTS
 from .levels import by_ascent, by_pressure
+from .marks import Marks
+from .sky import HELPERS
+from .unused import warn_of_unused
+from .values import clear_under_cavok, read_quantity
 
 #: The ways to know the fog, best first. The first that a table has is needed, and so is the wind.
 _FOG = ("lwc", "mixing_ratio", "cloud_base", "visibility", "humidity")
@@ -28,15 +32,9 @@ _LABELS = {
 _IN_TABLES = {role: each for role, each in QUANTITIES.items() if role not in ("ground", "specific_humidity")} | {
     "cloud_fraction": replace(QUANTITIES["cloud_fraction"], aliases="cloud_fraction cc cldfra cloud cl lcc")
 }
-#: These names have their units, though their tables do not say so: ERA5's, and those of airport reports.
-_UNITS_BY_NAME = dict.fromkeys(("u10", "v10", "u100", "v100", "si10"), "m/s") | dict.fromkeys(("fdir", "ssrd"), "J/m2")
-_UNITS_BY_NAME |= {"cbh": "m", "lcc": "1", "tcc": "1", "sknt": "kt"}
 _ERA5_NAMES = {"valid_time", "u10", "u100", "si10"}
-#: Up to these values, a run of nines is a reading and no code.
-_REAL_UP_TO = dict.fromkeys(("visibility", "cloud_base", "height", "altitude"), np.inf)
-_REAL_UP_TO |= dict.fromkeys(("humidity", "cloud_fraction", "total_cover"), 100) | {"pressure": 1100}
-#: Reports give this or more for no ceiling, and the levels of a sounding are kept up to this far above its lowest.
-_NO_CEILING_M, _DEEPEST_M = 22000, 6000
+#: The levels of a sounding are kept up to this far above its lowest.
+_DEEPEST_M = 6000
 
 
 def table_column(path: Path, kind: str, source: Source) -> Column:
@@ -58,6 +56,8 @@ def table_column(path: Path, kind: str, source: Source) -> Column:
     column.time, column.rows_read, column.usual_height_m = table.time, len(table.time), table.layout.height_m
     column.is_station = not table.layout.is_model and not _ERA5_NAMES & {*table.holds}
     column.used, column.assumptions, column.warnings = _used(table, fields, column), table.assumptions, table.warnings
+    taken = {each.name for each in column.used if each.quantity}
+    warn_of_unused(table, taken, _lacking(table, fields))
     used = ", ".join(f"{each.name.removesuffix(f' ({each.unit})')} ({each.unit})" for each in column.used if each.unit)
     column.assumptions.insert(0, f"The columns used from {table.file} are: {used}.")
     if vertical:
@@ -145,10 +145,11 @@ def _vertical(table: Table) -> str | None:
 def _fields(table: Table, vertical: str | None) -> dict[str, Array]:
     """What can be read. The wind, the best sign of fog, and what the user has named must be."""
     fields, keys = dict[str, Array](), [key for key in table.matches if key.partition("@")[0] in _IN_TABLES]
+    marks = Marks(table)
     if vertical:
-        table.leave_out("no_height", np.isnan(_quantity(table, vertical, True)[vertical]))
+        table.leave_out("no_height", np.isnan(read_quantity(table, vertical, True, marks)[vertical]))
         if vertical != "pressure":
-            heights_m = _quantity(table, vertical, True)[vertical]
+            heights_m = read_quantity(table, vertical, True, marks)[vertical]
             table.leave_out("too_high", heights_m > heights_m.min(initial=np.inf) + _DEEPEST_M)
     has_speed = any(key.startswith("wind") for key in keys)
     for key in sorted(keys, key=lambda key: _FOG.index(key) if key in _FOG else -1):
@@ -160,7 +161,7 @@ def _fields(table: Table, vertical: str | None) -> dict[str, Array]:
             continue
         is_named = role in table.dialect.names or role in table.dialect.units
         try:
-            found = _quantity(table, key, bool(vertical) or key.endswith("hPa"))
+            found = read_quantity(table, key, bool(vertical) or key.endswith("hPa"), marks)
         except WeatherError as error:
             if is_named or role.startswith("wind") or (is_part and not has_speed) or (key in _FOG and not fog):
                 raise
@@ -173,42 +174,23 @@ def _fields(table: Table, vertical: str | None) -> dict[str, Array]:
             )
         else:
             fields |= found
-    have = {key.partition("@")[0].rstrip("01") for key in table.matches} | (
-        {"wind"} if {"u", "u10"} & fields.keys() else set()
-    )
-    lacking = {"wind", "temperature", "gust", "lwc"} | (set() if have & {*_FOG[:2]} else {*_FOG[2:]})
-    table.warn_of_lookalikes(sorted(lacking - have))
+    clear_under_cavok(table, fields)
     return fields
 
 
-def _quantity(table: Table, key: str, is_aloft: bool) -> dict[str, Array]:
-    role, at, level = key.partition("@")
-    is_ceiling, name = role == "cloud_base", table.name(key)
-    values = table.numbers(key, _REAL_UP_TO.get(role, 0), blank=np.inf if is_ceiling else np.nan)
-    highest = np.percentile(values[np.isfinite(values)], 99) if np.isfinite(values).any() else np.nan
-    if not table.units[key]:
-        if name.lower() in _UNITS_BY_NAME:
-            table.units[key] = _UNITS_BY_NAME[name.lower()]
-        elif np.isnan(highest):
-            table.units[key] = QUANTITIES[role].choices.split()[0]
-        elif role in ("temperature", "dew_point") and 180 < highest < 340:
-            table.units[key] = "K"
-        elif QUANTITIES[role].units is FRACTION and (highest <= 1.6 or highest > 10):
-            table.units[key] = "1" if highest <= 1.6 else "%"
-        elif role == "lwc" and (highest <= 0 or 0.005 <= highest <= QUANTITIES[role].high):
-            table.units[key] = "g/m3"
-            table.assumptions.append(f"{name} has no unit. Its size is that of g/m3, and it is taken so.")
-    if role == "lwc" and unit_key(table.units[key]) in MIXING_RATIO:
-        role = "mixing_ratio"
-    if conversion(table.units[key], FRACTION) == FRACTION["okta"]:
-        values = np.where(values == 9, 8, values)  # A sky that fog hides.
-    if is_ceiling:
-        table.assumptions.extend(
-            [f"Where {name} is empty, the sky is taken as clear."] * (not table.matches[key][0].decode)
-        )
-        values = np.where(values == 99999, np.nan, np.where(np.isin(values, (77777, 88888)), np.inf, values))
-    values = table.converted(key, values, QUANTITIES[role], is_aloft)
-    return {role + at + level: np.where(values >= _NO_CEILING_M, np.inf, values) if is_ceiling else values}
+def _lacking(table: Table, fields: dict[str, Array]) -> set[str]:
+    """The quantities that the table has no column for, and that would change the weather."""
+    have = {key.partition("@")[0].rstrip("01") for key in table.matches}
+    if {"u", "u10"} & fields.keys():
+        have.add("wind")
+    wanted = {"wind", "temperature", "gust", "lwc"}
+    if not have & {*_FOG[:2]}:
+        wanted |= {*_FOG[2:]}
+        if "humidity" not in have:
+            wanted.add("dew_point")
+        if "cloud_base" in fields and "total_cover" not in have:
+            wanted.add("cloud_fraction")
+    return wanted - have
 
 
 def _without_repeats(table: Table, fields: dict[str, Array], vertical: str | None) -> dict[str, Array]:
@@ -240,7 +222,9 @@ def _used(table: Table, fields: dict[str, Array], column: Column) -> list[Used]:
         if quantity in fields or key in labels:
             role, unit = quantity.partition("@")[0], None if key in labels else table.unit(key)
             role = "cloud_fraction" if role == "total_cover" and key.endswith("hPa") else role
-            used += [(at, Used(names[at], role, unit)) for at in found.columns or [found.column]]
+            for at in found.columns or [found.column]:
+                is_helper = len(found.columns) > 1 and re.fullmatch(HELPERS.get(role, ""), names[at], re.IGNORECASE)
+                used.append((at, Used(names[at], role, None if is_helper else unit)))
     unused = [(at, Used(name)) for at, name in enumerate(names) if name and at not in dict(used)]
     return [each for _, each in sorted(used + unused, key=lambda pair: pair[0])]
 

@@ -48,6 +48,11 @@ def test_a_layout_far_under_the_plant_is_an_estimate(name, read):
     assert not at_height(record, LWC, 1500).any() and "wind aloft is estimated" in record.attrs["estimate"]
 
 
+def test_a_layouts_height_holds_for_a_plant_at_any_height(read):
+    record = read(LAYOUTS["asos"].text(), 400)
+    assert at_height(record, WIND, 400) == pytest.approx(DAY["wind"] * 40 ** (1 / 7), rel=1e-5)
+
+
 @pytest.mark.parametrize("name", ["asos", "isd", "lcd", "lcd 2"])
 def test_the_ceiling_is_the_lowest_broken_layer(name, read):
     record = read(LAYOUTS[name].text(), 800).isel(time=-1)

@@ -87,6 +87,8 @@ def _winds(joined: Joined, table_height_m: float, working_m: float) -> tuple[dic
     """The winds near the ground by their height, and whether that is stated. If not, it is the working height."""
     winds, plain = measured_winds(joined.surface), speed(joined.surface)
     stated_m = table_height_m if table_height_m != working_m else joined.usual_height_m
+    if table_height_m == Source.table_height_m:  # The default says less than a layout does.
+        stated_m = joined.usual_height_m or stated_m
     if plain is None:
         return winds, True
     if winds and not stated_m:  # Such as two files, of which only one says.

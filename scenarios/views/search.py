@@ -6,9 +6,11 @@ from sim.names import label_and_unit
 
 from ..compute.plain import Json
 from ..jobs.cases import SUPPLY_FIGURES, cost_key
+from ..jobs.money import has_demand
 from ..jobs.outcome import Numbers
-from ..jobs.search.optimize import SIZING_YEARS, STRETCHES, UNSEEN_YEARS, Search
+from ..jobs.search.optimize import SIZING_YEARS, UNSEEN_YEARS, Search
 from .design import main_figures
+from .months import month_names, month_warnings, weighing_notes
 from .page import Section, Table
 from .plots import BLUE, GREY, plot
 from .study import setting
@@ -59,8 +61,15 @@ def summary(outcome: Search) -> Json:
     if outcome.is_split:
         split = "The winner is scored on every third block of the record, from all seasons, and found on the rest."
     if outcome.sampled:
-        split += f" The search itself runs on {STRETCHES} stretches of the rest, {outcome.sampled:,} samples in all."
-    return head | {"scores": scores} | setting(outcome, [*method, split], warnings, outcome.start)
+        split += (
+            f" The search itself runs on stretches from each month of the rest, {outcome.sampled:,} samples in all."
+        )
+    method.append(split)
+    if outcome.months:
+        warnings += month_warnings(outcome.months, has_tank=has_demand(outcome.start))
+        method += weighing_notes(outcome.months)
+    head |= {"scores": scores, "missing_months": outcome.months.missing if outcome.months else []}
+    return head | setting(outcome, method, warnings, outcome.start)
 
 
 def _misses(outcome: Search, which: str, weather: str) -> list[str]:
@@ -95,6 +104,8 @@ def answer(outcome: Search) -> str:
             100 * served < wanted
         )
         missed.append(f"The winner serves the demand on {percent(served)} of days{short}.")
+    if outcome.months and outcome.months.missing:
+        missed.append(f"These figures leave out {month_names(outcome.months.missing)}, which the weather lacks.")
     return "".join(f"{each} " for each in missed) + (
         f"{label}, {where}: {shown(best)} for the best design, against {shown(before)} before. "
         + (f"On the search's own weather it has {shown(scores['search'])}. " if scores else "")

@@ -23,7 +23,7 @@ from ..outcome import Numbers
 from .search import Walker
 from .settling import Design
 from .site import Site
-from .trials import repriced, try_point
+from .trials import repriced, try_point, yearly_flows
 
 _WEATHER = ("estimate.", "weather.")
 _HILL, _ENVELOPE_LIMIT = "alternatives.hill_catch_share", "risk.envelope_limit_m_s"
@@ -34,8 +34,6 @@ _ADAPTATIONS = (
     {"plant.balloon_factor": 1.3, "reefing": 1.3, "control.vd_m_s": 1.1},
     {"control.height_m": 0.55},
 )
-#: A calendar year is drawn if it has this share of the fullest one's hours, and this many days.
-_FULL_YEAR, _LEAST_DAYS = 0.7, 250
 
 
 class Swing(NamedTuple):
@@ -120,13 +118,7 @@ class Doubted:
 
     @cached_property
     def yearly_water(self) -> Array:
-        """The mean flow of each year that can be drawn; none unless there are two."""
-        days = self.design.unbroken.totals("day")
-        years = days.groupby(days.index.year).agg(
-            water=("water_m3", "sum"), hours=("hours", "sum"), days=("hours", "size")
-        )
-        years = years[(years["hours"] >= _FULL_YEAR * years["hours"].max()) & (years["days"] >= _LEAST_DAYS)]
-        return (years["water"] / years["hours"]).to_numpy()[: None if len(years) > 1 else 0]
+        return yearly_flows(self.design.unbroken)
 
     def _scale(self, found: Numbers | None) -> float:
         return found["scale"] / self._central["scale"] if found else np.inf

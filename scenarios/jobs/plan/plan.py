@@ -8,6 +8,7 @@ import xarray as xr
 
 import weather as weather_package
 from airhes_model.practical import QUOTED
+from sim.months import Months
 from sim.names import attributes_of
 from weather.form import Array
 
@@ -21,7 +22,7 @@ from .drawing import Doubted, Swing, ranges_of
 from .layouts import demand_of, held
 from .search import Search, Walker, promising_heights
 from .settling import Design, settle
-from .site import LOWEST_M, NET_HEIGHT_M, Site, pinned
+from .site import LOWEST_M, NET_HEIGHT_M, Site, pinned, yearly_mean
 from .turning import BOUGHT, FACTORS, NETS_SHARE, TRUCK, Hills, Turning, bought_usd_m3, hills
 
 OPTIONS = ("airhes", "ground-net", *BOUGHT)
@@ -70,6 +71,8 @@ class Plan(Outcome):
     #: The years that were drawn from, and the share of the cloud's water that is frozen at the plant's height.
     years: int
     frozen_share: float
+    #: The calendar months of the weather, as the design that lacks most of them meets it.
+    months: Months
 
     @property
     def toss_up(self) -> list[str]:
@@ -132,6 +135,7 @@ def plan(
         yields=site.yields,
         years=max((len(each.yearly_water) for each in doubted.values()), default=0),
         frozen_share=_frozen_share(site.record, found.working_height_m),
+        months=max([site.months, *(each.result.months for each in designs.values())], key=lambda x: len(x.missing)),
     )
 
 
@@ -249,7 +253,7 @@ def _levels(values: Array) -> tuple[float, float, float]:
 
 def _frozen_share(record: xr.Dataset, height_m: float) -> float:
     water, temperature = (weather_package.at_height(record, name, height_m) for name in ("lwc_g_m3", "temperature_c"))
-    return float(np.nansum(water * (temperature < 0)) / (np.nansum(water) or 1))
+    return yearly_mean(record, water * (temperature < 0)) / (yearly_mean(record, water) or 1)
 
 
 def _description(start: Scenario, design: Design | None) -> str:

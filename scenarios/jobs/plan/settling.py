@@ -65,7 +65,7 @@ def settle(scenario: Scenario, option: str, walker: Walker, site: Site) -> Desig
     for more in _RAISES if costs else ():
         sized = with_area(scenario, point, more * min(costs, key=costs.__getitem__) * point["total_m2"])
         whole = unbroken(design := _stated(scenario, option, sized, record), record)
-        tank_m3 = _tank_m3(design, life, whole.figures.water_m3 / runs[0].figures.water_m3)
+        tank_m3 = _tank_m3(design, life, whole.figures.water_m3_per_h / runs[0].figures.water_m3_per_h)
         if tank_m3 is not None and (found := _with_its_run(design, tank_m3, seeds, record)):
             service = service_of(*found)
             assert service

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 import weather
+from sim.months import Months
 from weather.form import Array
 from weather.reading import reach_m, reestimated
 from weather.sources import reading_of
@@ -39,6 +40,12 @@ class Site:
     @cached_property
     def sample(self) -> xr.Dataset:
         return sampled(self.record)
+
+    @cached_property
+    def months(self) -> Months:
+        """Those in which wind and cloud are known at any height."""
+        is_known = self.record["wind_speed_m_s"].notnull() & self.record["lwc_g_m3"].notnull()
+        return months_with(self.record, is_known.any("height").values)
 
     @property
     def has_one_height(self) -> bool:
@@ -83,8 +90,7 @@ class Site:
         wind, water, temperature = (
             weather.at_height(self.record, name, height_m) for name in ("wind_speed_m_s", "lwc_g_m3", "temperature_c")
         )
-        flux = (wind * water * (temperature >= 0))[np.isfinite(wind * water)]
-        return _YIELD_PER_FLUX * float(flux.mean()) if len(flux) else 0.0
+        return _YIELD_PER_FLUX * yearly_mean(self.record, wind * water * (temperature >= 0))
 
     def record_for(self, design: Scenario) -> xr.Dataset:
         """As `run` would read it. A table may be read otherwise for another height."""
@@ -146,18 +152,43 @@ def sampled(record: xr.Dataset) -> xr.Dataset:
     return sample.map(lambda each: each.copy(data=np.asfortranarray(each.values)), keep_attrs=True)
 
 
+def months_with(record: xr.Dataset, is_known: Array) -> Months:
+    """The calendar months of the samples that are known."""
+    time = record["time"].values
+    stamps_ms = time.astype("datetime64[ms]").astype(np.int64)
+    lengths_ms = np.round(1000 * weather.durations_s(time)).astype(np.int64)
+    return Months.of(stamps_ms, int(stamps_ms[-1] + lengths_ms[-1]), stamps_ms[is_known], lengths_ms[is_known])
+
+
+def yearly_mean(record: xr.Dataset, values: Array) -> float:
+    """Of a value for each sample, with each calendar month weighed as in a year; 0 if none is known."""
+    is_known = np.isfinite(values)
+    return float(_weights(record, is_known) @ values[is_known])
+
+
+def _weights(record: xr.Dataset, is_known: Array) -> Array:
+    """The share of a year for which each known sample stands."""
+    time = record["time"].values
+    weights = (months_with(record, is_known).weights_at(time) * weather.durations_s(time))[is_known]
+    return weights / (weights.sum() or 1)
+
+
 def climate_at(record: xr.Dataset, height_m: float) -> Data:
     """The keys of the design climate, for which a plant at this height is sized."""
     names = "wind_speed_m_s", "lwc_g_m3", "cloud_fraction", "air_density_kg_m3"
     columns: Array = np.array([weather.at_height(record, name, height_m) for name in names])
-    wind, water, cover, density = columns[:, np.isfinite(columns).all(axis=0)]
-    cover = np.clip(np.maximum(cover, water / 3).mean(), 1e-3, 1)
+    is_known = np.isfinite(columns).all(axis=0)
+    wind, water, cover, density = columns[:, is_known]
+    weights = _weights(record, is_known)
+    mean_wind = weights @ wind
+    wind_spread = np.sqrt(weights @ (wind - mean_wind) ** 2)
+    cover = np.clip(weights @ np.maximum(cover, water / 3), 1e-3, 1)
     keys = {
-        "design.mean_wind_m_s": max(wind.mean(), 0.5),
-        "design.weibull_shape": np.clip(((wind.std() + 1e-9) / (wind.mean() + 1e-9)) ** -1.086, 1.2, 5),
-        "design.lwc_g_m3": np.clip(water.mean() / cover, 0.01, 3),
+        "design.mean_wind_m_s": max(mean_wind, 0.5),
+        "design.weibull_shape": np.clip(((wind_spread + 1e-9) / (mean_wind + 1e-9)) ** -1.086, 1.2, 5),
+        "design.lwc_g_m3": np.clip(weights @ water / cover, 0.01, 3),
         "design.cloud_cover_pct": 100 * cover,
-        "constants.air_density_kg_m3": density.mean(),
+        "constants.air_density_kg_m3": weights @ density,
     }
     return {key: float(f"{value:.3g}") for key, value in keys.items()}
 

@@ -8,6 +8,7 @@ import xarray as xr
 import sim
 from airhes_model.practical import Year, items_of
 from airhes_model.tank import days_served, least_that_holds
+from sim.months import LEAST_HOURS, MONTH_HOURS
 from sim.plants import PracticalAirHES
 from sim.result import daily_water
 from weather.form import Array
@@ -23,6 +24,8 @@ _UNBREAKABLE = 4 * 10**18
 #: A plant that losses keep down for more of the time is not sized.
 _MOSTLY_LOST = 0.9
 _LIFE_DAYS = 20 * 365
+#: A calendar year is drawn only if it has weather on this many days.
+_LEAST_DAYS = 250
 #: Losses at multiples of this share of a life meet all seasons evenly.
 _GOLDEN = 0.618034
 
@@ -51,6 +54,21 @@ def unbroken(design: Scenario, record: xr.Dataset | None) -> sim.Result:
 def days_of(result: sim.Result) -> Days:
     water_m3, hours = daily_water(result)
     return Days(water_m3, hours / 24)
+
+
+def yearly_flows(result: sim.Result) -> Array:
+    """The mean flow of each calendar year that can be drawn, in m3 an hour; none unless there are two.
+
+    Each month weighs as in a year. A year that lacks a month which others have would pass for a wet or a dry one.
+    """
+    days = result.totals("day")
+    held = [month for month in range(1, 13) if month not in result.months.missing]
+    flows = []
+    for _, year in days.groupby(days.index.year):
+        months = year[["water_m3", "hours"]].groupby(year.index.month).sum().reindex(held, fill_value=0)
+        if len(year) >= _LEAST_DAYS and held and months["hours"].min() >= LEAST_HOURS:
+            flows.append(np.average(months["water_m3"] / months["hours"], weights=MONTH_HOURS[months.index - 1]))
+    return np.array(flows if len(flows) > 1 else [])
 
 
 def yearly_usd(design: Scenario, year: Year) -> float:

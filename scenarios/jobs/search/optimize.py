@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from airhes_model import DesignError
+from sim.months import Months, month_of
 from weather.timeline import usual_step_s
 
 from ...compute.runner import Compute, Runner
@@ -13,6 +14,7 @@ from ...definition.keys import Data
 from ...definition.scenario import Scenario
 from ...errors import ScenarioError
 from ..cases import cost_key, figure_names, seeds_of
+from ..months import months_of
 from ..outcome import Numbers, Outcome, labelled
 from .evolution import HEIGHT_HELD, holds_a_height, on_closed_form, on_weather, rounded, try_design
 from .goal import Goal, Limit, parse_limit
@@ -22,7 +24,9 @@ from .space import Range, Space, space_of
 SIZING_YEARS, UNSEEN_YEARS = 30, 20
 _SEARCH_SAMPLES = 8760
 #: A long record is searched in stretches from all through it, so that no one year or season rules the search.
-STRETCHES = 24
+_STRETCHES = 24
+#: Multiples of this share spread evenly, and never repeat.
+_GOLDEN = 0.618034
 _BLOCK_DAYS = 10
 #: Other weather has stronger storms, so the safety factor must be this much more than the overload's: in the search's
 #: short weather, and in the long weather for which the tether is sized.
@@ -51,6 +55,8 @@ class Search(Outcome):
     #: Whether the weather is one record that was split, and the samples searched if those are only stretches of it.
     is_split: bool = False
     sampled: int | None = None
+    #: The calendar months of that record.
+    months: Months | None = None
 
 
 def optimize(
@@ -121,7 +127,8 @@ def _goal_of(scenario: Scenario, simulate: bool) -> Goal:
 
 def _on_weather(space: Space, goal: Goal, weather: xr.Dataset | None, compute: Compute | None) -> Search:
     scenario, is_split = space.scenario, weather is not None or space.scenario.weather.has_record
-    sizing, unseen = _split(scenario.usable(weather)) if is_split else _simulated(scenario)
+    record = scenario.usable(weather) if is_split else None
+    sizing, unseen = _simulated(scenario) if record is None else _split(record)
     searched = sizing if sizing.sizes["time"] <= _SEARCH_SAMPLES else _stretches(sizing)
     with Runner(compute, searched) as runner:
         found = on_weather(space, _with_margin(goal, _SEARCH_MARGIN), runner, scenario.optimize.generations, (0, 0.97))
@@ -135,8 +142,9 @@ def _on_weather(space: Space, goal: Goal, weather: xr.Dataset | None, compute: C
     _refuse_if_missed(replace(goal, limits=tuple(x for x in goal.limits if x.figure in vital)), scores["search"])
     if not is_split:
         overrides["weather.reference_height_m"] = scenario.weather.reference_height_m  # The cloud stays where it is.
+    winner = _named(scenario, overrides)
     return Search(
-        scenario=_named(scenario, overrides),
+        scenario=winner,
         dataset=labelled([*scores.values()], {"case": ["winner, in the search", "winner, unseen", "before, unseen"]}),
         weather=None if unseen.attrs.get("simulated") else unseen,
         resumed=runner.resumed,
@@ -148,6 +156,7 @@ def _on_weather(space: Space, goal: Goal, weather: xr.Dataset | None, compute: C
         scores=scores,
         is_split=is_split,
         sampled=None if searched is sizing else searched.sizes["time"],
+        months=None if record is None else months_of(winner, record),
     )
 
 
@@ -167,9 +176,18 @@ def _split(record: xr.Dataset) -> tuple[xr.Dataset, xr.Dataset]:
 
 
 def _stretches(record: xr.Dataset) -> xr.Dataset:
-    count, length = record.sizes["time"], _SEARCH_SAMPLES // STRETCHES
-    starts = np.arange(STRETCHES) * (0.618034 * count) % (count - length)
-    rows = np.unique(starts.astype(int)[:, None] + np.arange(length))
+    """As many from each calendar month, and from different years."""
+    months = month_of(record["time"].values)
+    held = np.unique(months)
+    parts = [
+        part for month in held for part in np.array_split(np.flatnonzero(months == month), _STRETCHES // len(held))
+    ]
+    length = _SEARCH_SAMPLES // len(parts)
+    stretches = []
+    for number, part in enumerate(parts):
+        start = int(number * _GOLDEN % 1 * max(len(part) - length, 0))
+        stretches.append(part[start : start + length])
+    rows = np.sort(np.concatenate(stretches))
     return record.isel(time=rows).map(lambda each: each.copy(data=np.asfortranarray(each.values)), keep_attrs=True)
 
 

@@ -11,6 +11,7 @@ from ...jobs.plan.layouts import demand_of
 from ...jobs.plan.plan import Plan
 from ...jobs.plan.settling import Design
 from ..drawing import plant_drawing
+from ..months import month_names
 from ..page import Section, Table
 from ..plots import BLUE, DARK, ORANGE, Figure, date_axis, plot
 from ..run.plots import cost_by_item
@@ -36,7 +37,7 @@ def table(plan: Plan) -> Table:
                 dollars(each.likeliest_usd_m3),
                 percent(each.chance_cheapest),
                 dollars(each.capital_usd) if each.capital_usd else "",
-                f"{number(each.tank_m3)} m3" if each.design else "",
+                text.tank_words(plan, each.tank_m3) if each.design else "",
                 percent(each.share_of_days_served),
             ]
         )
@@ -107,8 +108,12 @@ def _of_a_design(plan: Plan, name: str, design: Design, prefix: str) -> list[Sec
         * bool(design.service.longest_shortage_days)
         or "."
     )
+    if plan.months.missing:
+        served += f" That leaves out {month_names(plan.months.missing)}, for which there is no weather."
+    if not design.result.months.is_even:
+        served += " The plot has the record's own days; the tank is sized with the gaps filled from the same months."
     return [
-        Section(f"{whose}: sizes", _sizes_note(plan, name), tables=[_sizes(design)]),
+        Section(f"{whose}: sizes", _sizes_note(plan, name), tables=[_sizes(plan, design)]),
         Section(
             flagged(f"{whose}: water and demand", estimate),
             _worst(days),
@@ -127,7 +132,7 @@ def _sizes_note(plan: Plan, name: str) -> str:
     return f"These sizes are for the default inputs. Over their ranges, it would take {low} to {high} times this mesh."
 
 
-def _sizes(design: Design) -> Table:
+def _sizes(plan: Plan, design: Design) -> Table:
     scenario, plant, control = design.scenario, design.scenario.plant, design.scenario.control
     rows = [["Equal plants, each as below", f"{design.plants:,}"]] * (design.plants > 1)
     rows.append(["Mesh", f"{number(plant.area_m2)} m2 of {plant.collector}, at {number(plant.angle_deg, 2)} degrees"])
@@ -149,7 +154,7 @@ def _sizes(design: Design) -> Table:
             ["Wind", f"Reefs above {number(control.vs_m_s)} m/s, and comes down above {number(control.vd_m_s)}"],
             ["Losses to expect", f"{number(losses or 0.0, 2)} a year"],
         ]
-    return Table([], [*rows, ["Tank", f"{number(design.service.tank_m3)} m3"]])
+    return Table([], [*rows, ["Tank", text.tank_words(plan, design.service.tank_m3)]])
 
 
 def _daily_means(days: pd.DataFrame, by: object, demand: float = 1.0) -> pd.DataFrame:

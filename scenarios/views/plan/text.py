@@ -2,10 +2,8 @@
 
 from math import isfinite
 
-import numpy as np
-
 from airhes_model.practical import lightning_losses_per_year
-from weather import assumptions, durations_s
+from weather import assumptions
 from weather.form import NO_TEMPERATURE
 
 from ...compute.plain import Json
@@ -13,6 +11,7 @@ from ...definition.keys import keys_of
 from ...jobs.plan.layouts import demand_of
 from ...jobs.plan.plan import Option, Plan
 from ...jobs.plan.turning import CLOUD_WATER, DEMAND, FACTORS, TRUCK
+from ..months import month_names, month_warnings, weighing_notes
 from ..study import setting
 from ..wording import dollars, duration, number, percent, safety
 
@@ -48,6 +47,7 @@ def summary(plan: Plan) -> Json:
         "demand_m3_per_day": demand_of(plan.start),
         "best": plan.best,
         "toss_up": plan.toss_up,
+        "missing_months": plan.months.missing,
         "options": [_option(name, each) for name, each in plan.options.items()],
         "sensitivity": [
             {"key": each.key, "low": each.low, "high": each.high, "source": plan.ranges[each.key].source}
@@ -92,8 +92,25 @@ def _option(name: str, option: Option) -> Json:
 
 
 def headline(plan: Plan) -> str:
-    """The verdict."""
-    hours, _ = _covered(plan)
+    """The verdict, and the months that it could not take into account."""
+    missing = plan.months.missing
+    if not missing or not _is_designed(plan):
+        return _verdict(plan)
+    lacking = "every month" if len(missing) == 12 else month_names(missing)
+    return f"{_verdict(plan)} The weather is missing for {lacking}, without which the tank cannot be sized."
+
+
+def _is_designed(plan: Plan) -> bool:
+    return any(each.design for each in plan.options.values())
+
+
+def tank_words(plan: Plan, tank_m3: float | None) -> str:
+    """A tank that is sized on part of a year may be far too small."""
+    return f"{number(tank_m3)} m3 or more" if plan.months.missing else f"{number(tank_m3)} m3"
+
+
+def _verdict(plan: Plan) -> str:
+    hours = sum(plan.months.known_h)
     first = f"On only {duration(hours)} of weather, which is too little to decide on: " * (hours < _LEAST_HOURS)
     if plan.weather.attrs.get("simulated"):
         first = "On simulated weather, which is that of no real place: "
@@ -133,7 +150,7 @@ def answer(plan: Plan) -> str:
         follows = " on average as it follows the cloud" * (design.scenario.control.policy != "threshold")
         text += (
             f" That takes {each} of {number(plant.balloon_volume_m3)} m3 with {number(plant.area_m2)} m2 of mesh, "
-            f"flying at {number(flown_m)} m{follows}, and {number(balloon.tank_m3)} m3 of storage: "
+            f"flying at {number(flown_m)} m{follows}, and {tank_words(plan, balloon.tank_m3)} of storage: "
             f"{dollars(balloon.capital_usd)} to build."
         )
     return " ".join(filter(None, [_close_words(plan), text, hill_words(plan), "No price here is a quote."]))
@@ -255,22 +272,15 @@ def _cost(plan: Plan, name: str) -> str:
     return f"{estimated}{dollars(median)} per m3" + f" (likely {dollars(low)} to {shown_usd(high)})" * (low < high)
 
 
-def _covered(plan: Plan) -> tuple[float, int]:
-    """The hours that have weather, and in how many of the twelve months they lie."""
-    record = plan.weather
-    is_known = (record["wind_speed_m_s"].notnull() & record["lwc_g_m3"].notnull()).any("height").values
-    hours = float(durations_s(record["time"].values)[is_known].sum()) / 3600
-    return hours, len(np.unique(record["time"].dt.month.values[is_known]))
-
-
 def _sentence(text: str) -> str:
     return text[0].upper() + text[1:]
 
 
 def _warnings(plan: Plan) -> list[str]:
-    notes, is_designed = [], any(each.design for each in plan.options.values())
-    hours, months = _covered(plan)
-    if hours < 0.7 * 8760 and months < 12:
+    is_designed = _is_designed(plan)
+    notes = month_warnings(plan.months, has_tank=is_designed)
+    hours = sum(plan.months.known_h)
+    if hours < 0.7 * 8760 and plan.months.missing:
         harm = "the tank may be far too small" if is_designed else "it may miss the cloud"
         notes.append(f"The record covers only {duration(hours)}. It misses the seasons, so {harm}. Give a whole year.")
     elif is_designed and not plan.years:
@@ -304,4 +314,5 @@ def _method(plan: Plan) -> list[str]:
         "Nets meet the weather of free air at their height. No option pays for land, or for a pipe to the users. The "
         "truck and desalination are taken to serve every day with no tank.",
         "Where several plants share the demand, each has its own crew, permit and tank.",
+        *weighing_notes(plan.months),
     ]

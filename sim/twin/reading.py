@@ -22,7 +22,7 @@ from weather.tables import Table, read_table
 from weather.units import FRACTION, LENGTH, conversion, unit_key, units
 
 from ..engine.state import MODES
-from .telemetry import READINGS, Telemetry, WaterForm, form_of_volumes, in_order, joined
+from .telemetry import READINGS, Columns, Telemetry, WaterForm, form_of_volumes, in_order, joined, steps_of_meter
 
 #: A file, a glob, several of those, or a table in memory.
 LogSource: TypeAlias = str | Path | Sequence[str | Path] | pd.DataFrame | xr.Dataset
@@ -86,7 +86,8 @@ def read_telemetry(source: LogSource, form: LogFormat, growing: bool = False) ->
     check_mapped(form.units, list(_QUANTITIES), "telemetry.units")
     if isinstance(source, pd.DataFrame | xr.Dataset):
         _check_columns([table := _table_in_memory(source, "the telemetry", form)], form)
-        return telemetry_of(table, form)
+        log = telemetry_of(table, form)
+        return _with_meter_notes(log, log.readings)
     paths = find_files([*map(str, source if isinstance(source, list | tuple) else [source])])
     tables = [log_table(path, kind, form, growing) for path, kind in unpacked(paths)]
     tables = _of_one_plant(tables, form)
@@ -97,7 +98,7 @@ def read_telemetry(source: LogSource, form: LogFormat, growing: bool = False) ->
     if len({part.water_is == "rate" for part in parts}) > 1:
         raise WeatherError("some of the telemetry files give the water as a rate, and some as a volume. Use one form.")
     shown = None if form.water_is or parts[0].water_is == "rate" else form_of_volumes(readings["water"])
-    return replace(
+    log = replace(
         parts[0],
         readings=readings,
         water_is=shown or parts[0].water_is,
@@ -105,6 +106,15 @@ def read_telemetry(source: LogSource, form: LogFormat, growing: bool = False) ->
         source=parts[0].source + (f" and {len(tables) - 1} more" if tables[1:] else ""),
         warnings=list(dict.fromkeys(note for part in everything for note in part.warnings)),
     )
+    return _with_meter_notes(log, readings)
+
+
+def _with_meter_notes(log: Telemetry, known: Columns) -> Telemetry:
+    """Tell of the meter's faults in the log's rows. `known` has these rows, and may have earlier ones."""
+    if log.water_is != "meter" or not len(log.readings["time_s"]):
+        return log
+    assumptions, warnings = steps_of_meter(known).notes(log.source, log.readings["time_s"][0])
+    return replace(log, assumptions=log.assumptions + assumptions, warnings=log.warnings + warnings)
 
 
 def _of_one_plant(tables: list[Table], form: LogFormat) -> list[Table]:
@@ -175,7 +185,8 @@ def telemetry_of(table: Table, form: LogFormat, from_line: int = 0) -> Telemetry
         )
     new = table.lines >= from_line
     time_s = table.time.astype("datetime64[s]").view(np.int64)
-    readings = {name: values[new] for name, values in (readings | {"time_s": time_s}).items()}
+    every_row = readings | {"time_s": time_s}
+    readings = {name: values[new] for name, values in every_row.items()}
     ordered = in_order(readings)
     kept = ordered["water"][np.searchsorted(ordered["time_s"], readings["time_s"])]
     if (revised := np.isfinite(readings["water"]) & (readings["water"] != kept)).sum() > 0.6 * len(kept) > 10:
@@ -191,7 +202,8 @@ def telemetry_of(table: Table, form: LogFormat, from_line: int = 0) -> Telemetry
     used = [table.name(role) for role in READINGS if np.isfinite(ordered[role]).any()]
     notes = [f"The columns used from {table.file} are: {', '.join(used)}."] * bool(used) + table.assumptions
     has_unit = bool(unit_key(table.units.get("water", "")))
-    return Telemetry(ordered, water_is, form.stamps, table.file, is_guessed, has_unit, notes, table.warnings)
+    log = Telemetry(ordered, water_is, form.stamps, table.file, is_guessed, has_unit, notes, table.warnings)
+    return _with_meter_notes(log, in_order(every_row)) if from_line else log  # A whole log's files are judged together.
 
 
 def _reading(table: Table, role: str) -> Array:

@@ -8,6 +8,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from weather.form import Array
 
+from .meter import Steps, meter_steps
+
 WaterForm = Literal["rate", "volume", "meter"]
 #: Columns of equal length, by name.
 Columns = dict[str, Array]
@@ -18,8 +20,6 @@ READINGS = ("water", "mode", "operating_share", "height", "tension", "peak_tensi
 _NEIGHBOURS, _GAP_RATIO = 4, 1.5
 #: Volumes must change this often to show whether they are a meter's.
 _TELLING_CHANGES = 20
-#: A meter that falls by less than this share has not been reset.
-_JITTER = 0.01
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class Telemetry:
             from_s, to_s = time_s, time_s + _lengths_s(time_s)
             by_gap = np.append(from_s[1:] != to_s[:-1], False)
         if form != "rate":  # A volume beside a gap may or may not hold the gap's water too.
-            volumes = _meter_steps(values) if form == "meter" else values
+            volumes = np.append(steps_of_meter(self.readings).water_m3, np.nan) if form == "meter" else values
             values = np.where(by_gap, np.nan, volumes) / ((to_s - from_s) / 3600)
         return from_s, to_s, values
 
@@ -83,18 +83,8 @@ def form_of_volumes(volumes: Array) -> WaterForm | None:
     return "meter" if rising > 0.8 else "volume" if rising < 0.65 else None
 
 
-def _meter_steps(readings: Array) -> Array:
-    """The rise to each next reading. It is not known at a reset, or where a meter that dropped out comes back."""
-    steps = np.diff(readings, append=np.nan)
-    rises = np.flatnonzero(steps > 0)
-    falls = steps < -_JITTER * np.abs(readings)
-    for fall in np.flatnonzero(falls):
-        at = np.searchsorted(rises, fall)
-        if at < len(rises) and readings[rises[at] + 1] >= readings[fall]:
-            usual = np.median(steps[rises[max(at - _TELLING_CHANGES, 0) : at]]) if at else 0.0
-            if -steps[fall] >= 10 * usual:
-                steps[fall : rises[at] + 1] = np.nan
-    return np.where(falls, np.nan, steps)
+def steps_of_meter(readings: Columns) -> Steps:
+    return meter_steps(readings["time_s"], readings["water"], readings["wind"] * readings["lwc"])
 
 
 def take(columns: Columns, which: Array | slice) -> Columns:

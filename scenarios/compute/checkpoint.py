@@ -1,4 +1,8 @@
-"""The finished cases of a study, saved as they come: one line of JSON each, under a hash of all that went into it."""
+"""The finished cases of a study, saved as they come: one line of JSON each, under a hash of all that went into it.
+
+A line's `case` is that hash, a colon, and a checksum of the hash and the result. A line that fails its checksum is
+passed over, and so computed again. Lines with no checksum are of earlier revisions, whose hashes no study asks for.
+"""
 
 import hashlib
 import json
@@ -26,20 +30,26 @@ class Checkpoint:
         self._start = json.dumps(_HEADER) + "\n" if lines == [b""] else "\n" * bool(lines[-1])
         if lines != [b""]:
             header = _parsed(lines[0])
-            if header.get("format") != _HEADER["format"]:
-                raise ScenarioError(f"{path} is not a study's checkpoint, so it is left alone. Choose another folder.")
+            if header.get("format") != _HEADER["format"] or not isinstance(header.get("version"), int):
+                raise ScenarioError(
+                    f"{path} is not a study's checkpoint, or its first line is damaged, so it is left alone. "
+                    "Delete it, or choose another folder."
+                )
             if header.get("version") != _HEADER["version"]:
                 raise ScenarioError(f"{path} has format version {header.get('version')}. Upgrade airhes to use it.")
-            entries = map(_parsed, lines[1:])  # A line that a kill cut short is passed over.
-            self.results = {entry["case"]: entry["result"] for entry in entries if {"case", "result"} <= entry.keys()}
+            for entry in map(_parsed, lines[1:]):
+                case, colon, checksum = str(entry.get("case")).partition(":")
+                if {"case", "result"} <= entry.keys() and (not colon or checksum == _checksum(case, entry["result"])):
+                    self.results[case] = entry["result"]
 
     def add(self, case: str, result: object) -> None:
         self.results[case] = result
         if self.path:
             self.path.parent.mkdir(parents=True, exist_ok=True)
+            entry = {"case": f"{case}:{_checksum(case, result)}", "result": result}
             try:
                 with self.path.open("a", encoding="utf-8") as file:
-                    file.write(self._start + json.dumps({"case": case, "result": result}) + "\n")
+                    file.write(self._start + json.dumps(entry) + "\n")
             except OSError as error:  # That of a full disk names no file.
                 raise OSError(error.errno, error.strerror, str(self.path)) from error
             self._start = ""
@@ -65,9 +75,13 @@ def _data(value: object) -> object:
     return plain(value) if isinstance(value, np.generic | np.ndarray) else repr(value)
 
 
+def _checksum(case: str, result: object) -> str:
+    return hashlib.sha256(json.dumps([case, result]).encode()).hexdigest()[:16]
+
+
 def _parsed(line: bytes) -> Json:
     try:
         entry = json.loads(line)
-    except ValueError:
+    except (ValueError, RecursionError):
         return {}
     return entry if isinstance(entry, dict) else {}

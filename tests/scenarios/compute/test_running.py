@@ -110,3 +110,29 @@ def test_cases_that_fail_or_die_are_reported_and_the_rest_go_on(tmp_path):
     for failure, words in zip(study.summary["failed"], ("no such wind", "died", "control.vd_m_s"), strict=True):
         assert words in failure["error"]
     assert "no such wind" in (study.save(tmp_path / "out") / "report.html").read_text("utf-8")
+
+
+def test_a_damaged_line_is_computed_again(tmp_path):
+    path = tmp_path / "cases.jsonl"
+
+    def study():
+        areas = {"plant.area_m2": list(range(50, 60))}
+        return scenarios.sweep(SCENARIO, areas, even_weather([8] * 9), compute=Compute(workers=1, checkpoint=path))
+
+    whole = study()
+    header, *lines = path.read_text().splitlines()
+    entries = [json.loads(line) for line in lines]
+    damaged = [
+        lines[0][:-30],
+        lines[1].replace('"hours": 9', '"hours": 8'),
+        json.dumps(entries[2] | {"result": None}),
+        json.dumps(entries[3] | {"result": [1, 2]}),
+        json.dumps(entries[4] | {"result": {"hours": 9.0}}),
+        json.dumps(entries[5] | {"result": entries[0]["result"]}),
+        json.dumps(entries[6] | {"case": [1]}),
+        "[" * 100_000,
+    ]
+    path.write_bytes("\n".join([header, *damaged, *lines[8:]]).encode() + b"\n\xff\0")
+    again = study()
+    xr.testing.assert_identical(again.dataset, whole.dataset)
+    assert [again.summary["resumed_cases"], study().summary["resumed_cases"]] == [2, 10]

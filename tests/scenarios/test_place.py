@@ -26,6 +26,7 @@ def test_from_a_name_to_a_report_that_runs_again_anywhere(airhes, feed, tmp_path
     told = ("Iquique, Tarapacá, Chile", "Iquique, Bolivia", "longitude -70.250", "at 90 m", "at 38 m", "CC BY 4.0")
     assert [words for words in told if words not in outcome.err or words not in report] == []
     assert "non-commercial" in outcome.err and "Getting the weather of 2022" in outcome.err
+    assert "Copernicus" in report and "Copernicus" in outcome.err and "Professional plan" in outcome.err
     assert "GeoNames" in report and "NOAA" in report and "litres a day (estimate)" in report
     assert (first["hours"], first["missed_cloud"], "cloud fraction" in first["estimate"]) == (240, None, True)
 

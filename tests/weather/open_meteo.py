@@ -20,6 +20,9 @@ import numpy as np
 from tests.weather.stand_in import Replier, Server
 
 KEY = "0123-customer-4567"
+#: A key of the Standard plan, which has neither the past nor the members.
+STANDARD_KEY = "0123-standard-4567"
+STATES = {"ca": "California", "va": "Virginia", "sp": "São Paulo"}
 IQUIQUE = {"name": "Iquique", "latitude": -20.21326, "longitude": -70.15027, "elevation": 38.0}
 PLACES = [
     {"name": "Iquique", "latitude": -17.1, "longitude": -66.2, "country": "Bolivia", "country_code": "BO"},
@@ -39,6 +42,13 @@ def altitude_m(hpa):
 
 def error(status, reason):
     return status, {"error": True, "reason": reason}
+
+
+def lies_in(place, region):
+    """An abbreviation is a state's before it is a country's."""
+    if region in STATES:
+        return place.get("admin1") == STATES[region]
+    return region in [place.get(name, "").casefold() for name in ("admin1", "country", "country_code")]
 
 
 class Feed(Server):
@@ -85,7 +95,9 @@ class Feed(Server):
 
     def reply(self, route, query):
         if route == "names":
-            found = [each for each in self.places if each["name"].casefold().startswith(query["name"].casefold())]
+            name, *regions = [part.strip().casefold() for part in query["name"].split(",")]
+            found = [each for each in self.places if each["name"].casefold().startswith(name)]
+            found = [each for each in found if not regions or lies_in(each, regions[0])]
             return 200, {"generationtime_ms": 0.5} | (
                 {"results": found[: int(query.get("count", 10))]} if found else {}
             )
@@ -146,8 +158,12 @@ class Handler(Replier):
         routes = {"/v1/forecast": "past" if "start_date" in query else "forecast", "/v1/ensemble": "members"}
         route = (routes | {"/v1/elevation": "ground", "/v1/search": "names"}).get(url.path)
         feed.requests.append((route, query, key := self.headers["X-Api-Key"]))
-        if route is None or key not in (None, KEY):
-            status, reply = error(404, "Not Found") if route is None else error(401, f"The API key {key} is invalid.")
+        if route is None:
+            status, reply = error(404, "Not Found")
+        elif key not in (None, KEY, STANDARD_KEY):
+            status, reply = error(400, "The supplied API key is invalid.")
+        elif key == STANDARD_KEY and route in ("past", "members"):
+            status, reply = error(403, "This API endpoint requires the API Professional or Enterprise plan")
         else:
             status, reply = feed.reply(route, query)
             status, reply = feed.fault(route, query, reply) or (status, reply)

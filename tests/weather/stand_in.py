@@ -13,6 +13,7 @@ import pandas as pd
 from tests.weather import gridded
 
 KEY = "0123-secret-4567"
+MOST_NETCDF_FIELDS = 7500
 #: What the results of a job that has none say.
 ENDINGS = {
     "rejected": ("The job has been rejected", "Number queued requests for this dataset is temporarily limited."),
@@ -58,6 +59,10 @@ class Store(Server):
         #: Given the number of a job and how often it was polled before, gives its status, or a code to fail with.
         self.queue = lambda job, polls: "successful"
         self.polls, self.statuses = Counter(), {}
+
+
+def fields_in(request):
+    return np.prod([len(request.get(axis, [0])) for axis in ("variable", "pressure_level", "month", "day", "time")])
 
 
 def netcdf_for(request):
@@ -109,6 +114,8 @@ class Handler(Replier):
         token = self.headers["PRIVATE-TOKEN"]
         if refusal := (401, f"Authentication failed for {token}") if token != KEY else store.refusal(request):
             self.answer({"title": refusal[1]}, refusal[0])
+        elif request["data_format"] == "netcdf" and fields_in(request) > MOST_NETCDF_FIELDS:
+            self.answer({"title": "cost limits exceeded", "detail": "Your request is too large."}, 403)
         else:
             store.files.append(netcdf_for(request))
             job = f"{store.url}/retrieve/v1/jobs/{len(store.files) - 1}"

@@ -68,7 +68,7 @@ def test_a_name_is_the_largest_exact_match_in_its_region(feed):
         locate("Iquique, Peru")
     with pytest.raises(weather.WeatherError, match="no place is known as 'Atlantis'"):
         locate("Atlantis")
-    assert [each["name"] for each in feed.asked("names")] == ["iquique", "Atlantis"]
+    assert [each["name"] for each in feed.asked("names")] == ["iquique", "Iquique, BO", "Iquique, Peru", "Atlantis"]
 
 
 def test_no_default_of_the_service_reaches_the_record(feed):
@@ -227,3 +227,41 @@ def test_the_papa_column_served_as_the_feed_would_gives_its_flux(feed):
     truth = at(heights_m, papa["height_f"], wind) * at(heights_m, papa["height_f"], lwc)
     ratio = float((record["wind_speed_m_s"] * record["lwc_g_m3"]).mean(skipna=False)) / truth.mean()
     assert (record.sizes["time"], ratio) == (720, pytest.approx(1, abs=0.15))
+
+
+TOWNS = [
+    ("Richmond", "Virginia", "United States", "US", 220000),
+    ("Richmond", "British Columbia", "Canada", "CA", 180000),
+    ("Richmond", "California", "United States", "US", 110000),
+    ("Richmond Hill", "Ontario", "Canada", "CA", 200000),
+    ("Charleston", "West Virginia", "United States", "US", 48000),
+    ("Charleston", "Virginia", "United States", "US", 100),
+    ("Santos", "São Paulo", "Brazil", "BR", 400000),
+    ("Neustadt", "Rio de Janeiro", "Brazil", "BR", 90000),
+    ("Neustadt", "Hesse", "Germany", "DE", 9000),
+]
+
+
+@pytest.mark.parametrize(
+    ("place", "state"),
+    [
+        ("Richmond, CA", "California"),
+        ("richmond, ca., USA", "California"),
+        ("Richmond, VA", "Virginia"),
+        ("Richmond, BC, CA", "British Columbia"),
+        ("Richmond, Canada", "British Columbia"),
+        ("Richmond Hill, CA", "Ontario"),
+        ("Charleston, Virginia", "Virginia"),
+        ("Santos, SP", "São Paulo"),
+        ("Neustadt, DE", "Hesse"),
+    ],
+)
+def test_an_abbreviation_is_a_state_before_it_is_a_country(feed, place, state):
+    keys = ("name", "admin1", "country", "country_code", "population")
+    feed.places = [
+        dict(zip(keys, town, strict=True)) | {"latitude": number, "longitude": 0, "elevation": 5}
+        for number, town in enumerate(TOWNS)
+    ]
+    assert locate(place).name.split(", ")[1] == state
+    feed.requests.clear()
+    assert locate(place).name.split(", ")[1] == state and not feed.requests

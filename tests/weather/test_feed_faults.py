@@ -14,8 +14,8 @@ import pytest
 
 import weather
 from tests.helpers import ROOT
-from tests.weather.open_meteo import FREE_LIMITS, KEY, error
-from weather.fetching import locate, service
+from tests.weather.open_meteo import FREE_LIMITS, KEY, STANDARD_KEY, error
+from weather.fetching import live_forecast, locate, service
 
 NOW = datetime(2022, 1, 5, 12, 30, 20, tzinfo=UTC)
 FETCH = ("weather", "fetch", "--at", "Iquique, Chile", "--out", "site", "--years")
@@ -218,3 +218,12 @@ def test_a_bad_key_is_explained_and_never_shown(airhes, monkeypatch, key, words)
     monkeypatch.setenv("AIRHES_OPEN_METEO_KEY", key)
     outcome = airhes(*FETCH, 2022)
     assert outcome.refuses(words) and key not in outcome.err
+
+
+def test_a_plan_that_is_too_small_is_named_and_still_gives_a_forecast(airhes, monkeypatch):
+    monkeypatch.setenv("AIRHES_OPEN_METEO_KEY", STANDARD_KEY)
+    outcome = airhes(*FETCH, 2022)
+    assert outcome.refuses("plan at Open-Meteo is too small", "need the Professional plan")
+    assert "does not accept the key" not in outcome.err
+    (main,) = live_forecast(weather.Source(place="Iquique"), days=1)
+    assert "Professional plan" in main.attrs["warnings"]

@@ -6,7 +6,8 @@ from collections import Counter
 import pytest
 
 from tests.helpers import QUICK, ROOT
-from tests.weather.stand_in import KEY
+from tests.weather.stand_in import KEY, MOST_NETCDF_FIELDS, fields_in
+from weather.fetching import Plan
 
 FETCH = ("weather", "fetch", "--lat", "28.3", "--lon", "-16.55", "--years", "2019", "--step", "6")
 FIRST = "ground_2019-01-01_2019-01-31.nc"
@@ -126,7 +127,7 @@ def test_a_full_queue_is_waited_out_but_a_failed_job_is_not(airhes, store, waits
 def test_the_likely_time_counts_the_fields(airhes, store):
     outcome = airhes(*FETCH, "--step", 1, "--elevation", 100, "--dry-run", "--json")
     assert outcome.json["likely_hours"] == pytest.approx(8760 * (3 + 6 * 14) / 28 / 3600)
-    assert "8 h in all, and up to 19 min each" in outcome.err
+    assert "8 h in all, and up to 4 min each" in outcome.err
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
@@ -150,3 +151,25 @@ def test_a_wrong_key_and_an_unaccepted_licence_are_explained(airhes, store, monk
 @pytest.mark.parametrize("years", ["10", "1900", "2020-2010", "2020-9999"])
 def test_impossible_years(airhes, store, years):
     assert airhes(*FETCH, "--years", years).refuses("years")
+
+
+@pytest.mark.parametrize("step_h", [1, 3, 6])
+@pytest.mark.parametrize("elevation_m", [0, None, 5000])
+def test_requests_fit_the_limit_for_netcdf_and_larger_pieces_in_the_cache_stay(tmp_path, elevation_m, step_h):
+    plan = Plan(28.3, -16.55, [2020], elevation_m, step_h, tmp_path)
+    plan.folder.mkdir()
+    (plan.folder / "levels_2020-01-01_2020-01-16.nc").touch()
+    requests = [plan.request(piece) for piece in plan.lacking()]
+    assert MOST_NETCDF_FIELDS / 2 < max(map(fields_in, requests)) <= MOST_NETCDF_FIELDS
+    days = days_asked(requests)
+    assert (len(days), set(days.values()), (True, "01", "16") in days) == (2 * 366 - 16, {1}, False)
+
+
+@pytest.mark.parametrize("damage", [lambda content: content[:-40], lambda content: content[:99], lambda _: b"{}"])
+def test_a_damaged_piece_is_fetched_again(airhes, store, tmp_path, damage):
+    store.refusal = only_the_first_piece
+    airhes(*FETCH)
+    (path,) = tmp_path.glob("cache/*/*/*")
+    sound = path.read_bytes()
+    path.write_bytes(damage(sound))
+    assert airhes(*FETCH).refuses("is damaged", "Enough") and path.read_bytes() == sound

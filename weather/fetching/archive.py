@@ -14,17 +14,20 @@ from ..reading.column import in_period
 from ..reading.join import Joined
 from ..timeline import moment
 from . import service
-from .cache import age_s
-from .columns import column, tell_of, usable
+from .cache import Reply, age_s, stored
+from .columns import column, tell_of
+from .gaps import levels_of
 from .locating import Location, locate
 from .replies import Hours, hours_of, is_whole, levels_hpa, query, variables
-from .service import Reply, ask, feed_folder, kept_or_old, log
+from .service import ask, feed_folder, kept_or_old, log
 
 FIRST_DAY = date(2021, 3, 23)
 #: A year is closed once its last runs have had this long to reach the archive.
 _SETTLING = timedelta(days=2)
-#: After this long, the year that is under way, or one that came empty, is asked for again.
+#: After this long, the year that is under way, or a closed one that came short, is asked for again.
 _FRESH_S = 3600
+#: Some gaps are for good. So the wait for a closed year doubles with each try, this many times: to three weeks.
+_MOST_DOUBLINGS = 9
 _HOUR = np.timedelta64(3600, "s")
 
 #: The column that was last made, under the marks of its files. A study makes weather from it again and again.
@@ -44,7 +47,7 @@ def past_reading(
             parts.append(_year(location, year, path))
             if progress:
                 progress(len(parts) / len(paths))
-        joined = column(_within(parts, wanted), location, "the record of {span}")
+        joined = column(_within(parts, wanted), location)
         if wanted[0] < joined.time[0] or joined.time[-1] < wanted[-1] - _HOUR:
             joined.warnings.append(
                 f"Open-Meteo has this place only from {moment(joined.time[0])} to {moment(joined.time[-1])} UTC, of "
@@ -95,7 +98,7 @@ def _path(location: Location, year: int) -> Path:
 
 
 def _marks(location: Location, wanted: Array, paths: dict[int, Path]) -> object:
-    files = [(path, path.exists() and path.stat().st_mtime_ns) for path in paths.values()]
+    files = [(path, path.stat().st_mtime_ns, age_s(path) // _FRESH_S) for path in paths.values() if path.exists()]
     return location, wanted[0], wanted[-1], *files
 
 
@@ -103,13 +106,38 @@ def _year(location: Location, year: int, path: Path) -> Hours:
     def get() -> Reply:
         log.info("Getting the weather of %d from Open-Meteo.", year)
         asked_s = service.now().timestamp()
-        return ask("past", _year_query(location, year), is_whole) | {"asked_s": asked_s}
+        new = ask("past", _year_query(location, year), is_whole) | {"asked_s": asked_s}
+        old = stored(path, _is_sound)
+        if old is None or not _is_closed(year):
+            return new
+        return max(new, old, key=_count_of_values) | {"retries": old.get("retries", 0) + 1}
 
-    def is_good(reply: Reply) -> bool:
-        is_final = _is_closed(year) and bool(usable(hours_of(reply), location).any())
-        return is_final or age_s(path) < _FRESH_S
+    def is_fresh(reply: Reply) -> bool:
+        if age_s(path) < _FRESH_S * 2 ** min(reply.get("retries", 0), _MOST_DOUBLINGS):
+            return True
+        return _is_closed(year) and _is_complete(_past_hours(reply), location, year)
 
-    reply = kept_or_old(path, get, is_good)
+    return _past_hours(kept_or_old(path, get, _is_sound, is_fresh))
+
+
+def _is_sound(reply: Reply) -> bool:
+    has_marks = all(isinstance(reply.get(name, 0), int | float) for name in ("asked_s", "retries"))
+    return has_marks and is_whole(reply)
+
+
+def _is_complete(hours: Hours, location: Location, year: int) -> bool:
+    """Whether every hour has weather aloft, and every variable that the model has at all."""
+    first = np.datetime64(max(date(year, 1, 1), FIRST_DAY), "s")
+    whole = _within([hours], np.arange(first, np.datetime64(str(year + 1), "s"), _HOUR))
+    has_nulls = any(np.isnan(each).any() and np.isfinite(each).any() for each in whole.members[0].values())
+    return not has_nulls and bool(levels_of(whole, location).has_weather.all())
+
+
+def _count_of_values(reply: Reply) -> int:
+    return sum(int(np.isfinite(values).sum()) for values in _past_hours(reply).members[0].values())
+
+
+def _past_hours(reply: Reply) -> Hours:
     hours = hours_of(reply)
     return _taken(hours, hours.time.astype(np.int64) <= reply.get("asked_s", np.inf))  # The rest is a forecast.
 

@@ -14,6 +14,8 @@ from platformdirs import user_cache_path
 
 from ..storage import replacing
 
+Reply = dict[str, Any]
+
 
 def cache_folder() -> Path:
     if given := os.environ.get("AIRHES_CACHE"):
@@ -21,11 +23,12 @@ def cache_folder() -> Path:
     return user_cache_path("airhes", appauthor=False)
 
 
-def stored(path: Path) -> Any:
-    """What a file holds; None if it is absent or damaged."""
+def stored(path: Path, is_sound: Callable[[Reply], bool]) -> Reply | None:
+    """What a file holds; None if it is absent or damaged. gzip's checksum shows a changed byte."""
     try:
-        return json.loads(gzip.decompress(path.read_bytes()))
-    except (FileNotFoundError, gzip.BadGzipFile, EOFError, zlib.error, ValueError):
+        reply = json.loads(gzip.decompress(path.read_bytes()))
+        return reply if isinstance(reply, dict) and is_sound(reply) else None
+    except (FileNotFoundError, gzip.BadGzipFile, EOFError, zlib.error, ValueError, RecursionError):
         return None
 
 
@@ -41,12 +44,19 @@ def alone(lock: Path) -> AbstractContextManager[object]:
     return FileLock(lock)
 
 
-def kept(path: Path, get: Callable[[], Any], is_good: Callable[[Any], bool] = lambda _: True) -> Any:
-    """The stored reply if it is still good, or else a new one. Of processes that want the same, only one asks."""
-    if (reply := stored(path)) is not None and is_good(reply):
+def kept(
+    path: Path,
+    get: Callable[[], Reply],
+    is_sound: Callable[[Reply], bool],
+    is_fresh: Callable[[Reply], bool] = lambda _: True,
+) -> Reply:
+    """The stored reply if it is sound and fresh, or else a new one. Of processes that want the same, only one asks."""
+    reply = stored(path, is_sound)
+    if reply is not None and is_fresh(reply):
         return reply
     with alone(path.with_name(".lock")):
-        if (reply := stored(path)) is None or not is_good(reply):
+        reply = stored(path, is_sound)
+        if reply is None or not is_fresh(reply):
             for left in path.parent.glob(".*.part"):  # By a process that was killed.
                 left.unlink(missing_ok=True)
             reply = get()

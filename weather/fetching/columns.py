@@ -4,47 +4,45 @@ from dataclasses import asdict
 
 import numpy as np
 
-from ..form import Array, WeatherError
+from ..form import WeatherError
 from ..place import distance_km
 from ..reading.join import Joined
 from ..reading.levels import by_pressure
 from ..reading.profile import FAR_M
 from ..timeline import moment
+from .gaps import Levels, about_gaps, levels_of, model_ground_m, reopen_holes
 from .locating import Location
-from .replies import REACH_M, Hours, levels_hpa
+from .replies import Hours
 from .service import log
 
-#: An hour counts if it has height, wind and cloud on a level this far above the ground, and on one below that.
-_ENOUGH_M = REACH_M / 2
 #: The gust at 10 m is taken to hold up to the higher of the two winds near the ground.
 _GUST_DEPTH_M = 100.5
 _HOUR = np.timedelta64(3600, "s")
-_NEEDED = {"altitude": "height", "wind": "wind", "cloud_fraction": "cloud cover"}
 
 
-def usable(hours: Hours, location: Location) -> Array:
-    """Which hours tell the weather aloft."""
-    above_m = np.where(_known(hours, location), _on_levels(hours, location, "altitude") - _floor_m(hours, location), -1)
-    is_high, is_low = above_m >= _ENOUGH_M, (above_m >= 0) & (above_m < _ENOUGH_M)
-    return np.asarray(is_high.any(axis=1) & is_low.any(axis=1))
+def column(hours: Hours, location: Location, is_forecast: bool = False) -> Joined:
+    """A record runs from its first hour with weather aloft to its last. A forecast runs on for as long as its wind."""
+    levels = levels_of(hours, location)
+    is_told = levels.has_wind if is_forecast else levels.has_weather
+    if not is_told.any():
+        raise _nothing_aloft(hours, location, levels)
+    first = 0 if is_forecast else int(is_told.argmax())
+    last = int(np.flatnonzero(is_told)[-1])
+    is_kept = (hours.time >= hours.time[first]) & (hours.time <= hours.time[last])
 
-
-def column(hours: Hours, location: Location, what: str) -> Joined:
-    """From the first usable hour to the last. `what` says which data these are, with {span} for their dates."""
-    if not (is_usable := usable(hours, location)).any():
-        lacking = [word for role, word in _NEEDED.items() if np.isnan(_on_levels(hours, location, role)).all()]
-        raise WeatherError(
-            f"Open-Meteo has no {' or '.join(lacking) or 'weather'} aloft for {location.name or location.coordinates} "
-            f"from {moment(hours.time[0])[:10]} to {moment(hours.time[-1])[:10]}. Choose another period, or get ERA5 "
-            "with `airhes weather fetch --lat LAT --lon LON`."
-        )
-    first, last = np.flatnonzero(is_usable)[[0, -1]]
-    fields, ground_m = dict(hours.members[0]), _model_ground_m(hours, location)
+    fields = dict(hours.members[0])
+    for level, hpa in enumerate(levels.hpa):
+        if np.isfinite(levels.placed_m[:, level]).any():
+            fields[f"altitude@{hpa}hPa"] = levels.placed_m[:, level]
+            fields[f"cloud_fraction@{hpa}hPa"] = levels.cloud[:, level]
     # A gust is the highest of the hour before its stamp, and a sample holds from its stamp on.
     gust = fields.pop("gust", np.full(len(hours.time), np.nan))
     fields["gust"] = np.append(np.where(np.diff(hours.time) == _HOUR, gust[1:], np.nan), np.nan)
-    fields = {role: np.where(is_usable, values, np.nan)[first : last + 1] for role, values in fields.items()}
+    ground_m = model_ground_m(hours, location)
     surface, profile = by_pressure(fields, ground_m)
+    reopen_holes(profile, levels)
+    surface = {role: values[is_kept] for role, values in surface.items()}
+    profile = {role: values[is_kept] for role, values in profile.items()}
     gust = surface.pop("gust")[:, None]
     if np.isnan(surface.get("visibility", np.nan)).all():
         surface.pop("visibility", None)
@@ -52,9 +50,10 @@ def column(hours: Hours, location: Location, what: str) -> Joined:
         surface.pop("visibility", None)  # It tells of fog at another altitude.
     elif np.isfinite(gust).any():
         is_low = profile["altitude"] - ground_m <= _GUST_DEPTH_M
-        profile["gust"] = np.where(is_low, np.maximum(gust, profile["wind"]), np.nan)
+        profile["gust"] = np.where(is_low & np.isfinite(gust), np.fmax(gust, profile["wind"]), np.nan)
 
-    time = hours.time[first : last + 1]
+    time = hours.time[is_kept]
+    what = "the forecast" if is_forecast else "the record"
     span = f"{moment(time[0])[:10]} to {moment(time[-1])[:10]}"
     return Joined(
         time=time,
@@ -63,9 +62,9 @@ def column(hours: Hours, location: Location, what: str) -> Joined:
         ground_m=ground_m,
         latitude_deg=hours.latitude_deg,
         longitude_deg=hours.longitude_deg,
-        files=[f"{what.format(span=span)} for {location.name or location.coordinates} (NOAA GFS, by Open-Meteo.com)"],
+        files=[f"{what} of {span} for {location.name or location.coordinates} (NOAA GFS, by Open-Meteo.com)"],
         assumptions=[*_about_the_place(hours, location), _credit(location)],
-        warnings=_about_gaps(hours, location, is_usable),
+        warnings=about_gaps(levels, is_kept),
         place=asdict(location)
         | {"cell_latitude_deg": hours.latitude_deg, "cell_longitude_deg": hours.longitude_deg}
         | {"model_elevation_m": hours.ground_m},
@@ -95,35 +94,18 @@ def _about_the_place(hours: Hours, location: Location) -> list[str]:
 
 
 def _credit(location: Location) -> str:
-    names = " The place's name is from GeoNames." * bool(location.name)
-    return f"Weather data by Open-Meteo.com (https://open-meteo.com, CC BY 4.0), from NOAA's GFS model.{names}"
+    names = " The place's name is from GeoNames." if location.name else ""
+    return (
+        "Weather data by Open-Meteo.com (https://open-meteo.com, CC BY 4.0), from NOAA's GFS model. Open-Meteo's "
+        f"ground heights are from the Copernicus DEM.{names}"
+    )
 
 
-def _about_gaps(hours: Hours, location: Location, is_usable: Array) -> list[str]:
-    notes, levels = [], np.array(levels_hpa(location))
-    is_aloft = ~(_on_levels(hours, location, "altitude") < _floor_m(hours, location))
-    lacking = ~_known(hours, location) & is_aloft & is_usable[:, None]
-    if count := int(lacking.any(axis=1).sum()):
-        notes.append(
-            f"In {count:,} of {is_usable.sum():,} hours Open-Meteo lacks some levels "
-            f"({', '.join(map(str, levels[lacking.any(axis=0)]))} hPa). The levels around them stand in, and may miss "
-            "a thin cloud."
-        )
-    return notes
-
-
-def _on_levels(hours: Hours, location: Location, role: str) -> Array:
-    blank = np.full(len(hours.time), np.nan)
-    return np.column_stack([hours.members[0].get(f"{role}@{hpa}hPa", blank) for hpa in levels_hpa(location)])
-
-
-def _known(hours: Hours, location: Location) -> Array:
-    return np.all([np.isfinite(_on_levels(hours, location, role)) for role in _NEEDED], axis=0)
-
-
-def _model_ground_m(hours: Hours, location: Location) -> float:
-    return (location.elevation_m or 0.0) if hours.ground_m is None else hours.ground_m
-
-
-def _floor_m(hours: Hours, location: Location) -> float:
-    return max(_model_ground_m(hours, location), -np.inf if location.elevation_m is None else location.elevation_m)
+def _nothing_aloft(hours: Hours, location: Location, levels: Levels) -> WeatherError:
+    needed = {"height": levels.altitude_m, "wind": levels.wind, "cloud cover": levels.cloud}
+    lacking = [word for word, values in needed.items() if np.isnan(values).all()]
+    return WeatherError(
+        f"Open-Meteo has no {' or '.join(lacking) or 'weather'} aloft for {location.name or location.coordinates} "
+        f"from {moment(hours.time[0])[:10]} to {moment(hours.time[-1])[:10]}. Choose another period, or get ERA5 "
+        "with `airhes weather fetch --lat LAT --lon LON`."
+    )

@@ -7,7 +7,7 @@ from ..arguments import checked
 from ..form import WeatherError
 from . import account
 from .plan import Plan, default_cache
-from .queueing import Job, TooLargeError
+from .queueing import Job, TooLargeError, check_whole
 from .service import log
 
 
@@ -24,6 +24,7 @@ def fetch(
 ) -> list[Path]:
     """Download the ERA5 that a run needs, and give its files. What the cache has is not asked for again."""
     plan = Plan(latitude_deg, longitude_deg, list(years), elevation_m, step_h, Path(cache or default_cache()))
+    _set_damaged_aside(plan)
     if waiting := plan.lacking():
         client = account.client()
         log.info(plan.outlook())
@@ -41,7 +42,18 @@ def fetch(
                         "the Climate Data Store refuses even one day as too large. Try --step 3."
                     ) from None
                 refused_days[piece.part] = min(len(piece.days), refused_days.get(piece.part, 99))
-                waiting[:0] = piece.halves()
+                waiting[:0] = piece.split(2)
             if progress:
                 progress(1 - sum(len(each.days) for each in waiting) / days)
     return [plan.folder / piece.file for piece in plan.cached()]
+
+
+def _set_damaged_aside(plan: Plan) -> None:
+    """A piece that can no longer be read is then lacking, and so is fetched again."""
+    for piece in plan.cached():
+        path = plan.folder / piece.file
+        try:
+            check_whole(path, plan, piece)
+        except WeatherError:
+            aside = path.replace(path.with_suffix(".damaged"))
+            log.warning("%s is damaged, so it is fetched again. The old file is now %s.", path, aside.name)

@@ -28,14 +28,16 @@ def live_forecast(
 
     The main forecast comes first. Each member after it has the same cloud and a wind of its own. If the members cannot
     be had, the main one comes alone, with a warning. Each has the attributes `issued`, the time in UTC at which it was
-    fetched, and `time_zone`, the place's; that is UTC, with a warning, if the service does not tell.
+    fetched, and `time_zone`, the place's; that is UTC, with a warning, if the service does not tell. What the service
+    left null is NaN, and all else that it told of that hour is kept.
     """
     if not source.place:
         raise WeatherError("a live forecast needs a place. Give --at, or the key weather.place.")
     location, ahead = locate(source.place, source.elevation_m), {"forecast_days": min(math.ceil(days) + 1, _MOST_DAYS)}
     issued = service.now()
     hours = hours_of(ask("forecast", query(location, variables(levels_hpa(location))) | ahead, is_whole))
-    tell_of(joined := column(hours, location, "the forecast of {span}"))
+    joined = column(hours, location, is_forecast=True)
+    tell_of(joined)
     main = Reading(joined, replace(source, elevation_m=location.elevation_m)).weather(estimate, height_m)
     notes, cautions = assumptions(main), warnings(main)
     if not (zone := time_zone_of(location)):
@@ -77,19 +79,35 @@ def _members_winds(
     time, heights_m = main["time"].values, main["height"].values
     ours = np.column_stack([at_height(main, "wind_speed_m_s", each) for each in knots_m.values()])
     weights = np.array([np.interp(heights_m, [*knots_m.values()], row) for row in np.eye(len(knots_m))])
-    winds, is_covered = [], np.zeros(len(time), bool)
-    for member in many.members:
-        theirs = pd.DataFrame({level: member.get(f"wind@{level}", np.nan) for level in knots_m}, many.time)
-        more = theirs.reindex(time) - ours
-        if (has_wind := more[[*aloft_m]].notna().any(axis=1).to_numpy()).any():
-            is_covered |= has_wind
-            moved = more.ffill(axis=1).bfill(axis=1).fillna(0).to_numpy() @ weights
-            winds.append(np.maximum(main["wind_speed_m_s"].values + moved, 0).astype(np.float32))
-    if not winds:
+    members = [
+        pd.DataFrame({level: member.get(f"wind@{level}", np.nan) for level in knots_m}, many.time).reindex(time)
+        for member in many.members
+    ]
+    has_wind = np.array([theirs[[*aloft_m]].notna().any(axis=1) for theirs in members])
+    if not has_wind.any():
         raise WeatherError("they came without a wind aloft.")
+    is_covered = has_wind.any(axis=0)
+    is_gap = ~has_wind & is_covered  # Where no member has a wind, it is as with no members: the main wind holds.
+    has_any = has_wind.any(axis=1)
     if count := int(np.sum(~is_covered & np.isfinite(ours[:, -1]))):
         cautions.append(f"In {count:,} hours the members have no wind, so they show no spread there.")
-    return winds
+    if count := int(is_gap[has_any].any(axis=1).sum()):
+        cautions.append(f"{count:,} of the members lack some hours, which are missing in them.")
+    main_wind = main["wind_speed_m_s"].values
+    return [
+        _member_wind(main_wind, ours, members[number].to_numpy(), weights, is_gap[number])
+        for number in np.flatnonzero(has_any)
+    ]
+
+
+def _member_wind(main_wind: Array, ours: Array, theirs: Array, weights: Array, is_gap: Array) -> Array:
+    """On (time, height). `ours` and `theirs` are on (time, level), and `weights` takes levels to heights."""
+    more = pd.DataFrame(theirs - ours).ffill(axis=1).bfill(axis=1).fillna(0).to_numpy()
+    moved = np.maximum(main_wind + more @ weights, 0)
+    # Where the main forecast has no wind to move, the member's own stands, linear between its levels.
+    own = np.where(np.isnan(theirs) @ weights > 0, np.nan, np.nan_to_num(theirs) @ weights)
+    lacks_ours = np.isnan(main_wind) | (np.isnan(ours) @ weights > 0)
+    return np.where(is_gap[:, None] | (lacks_ours & np.isfinite(own)), own, moved).astype(np.float32)
 
 
 def _with_wind(main: xr.Dataset, wind: Array) -> xr.Dataset:

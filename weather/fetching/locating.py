@@ -1,21 +1,18 @@
 """From what a user calls a place to its coordinates, its ground and its time zone."""
 
 import hashlib
-import re
-import unicodedata
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from zoneinfo import available_timezones
 
 from ..form import WeatherError
 from ..place import coordinates_in
-from .cache import kept
-from .service import NoRouteError, Reply, ask, feed_folder, kept_or_old
+from .cache import Reply, kept
+from .regions import Fit, fit, is_code, plain
+from .service import NoRouteError, ask, feed_folder, kept_or_old
 
 _OTHERS = 5
-_REGIONS = ("country", "country_code", "admin1", "admin2", "admin3", "admin4")
-#: Usual names of countries that the service knows by another.
-_CODES = {"usa": "us", "united states of america": "us", "uk": "gb", "great britain": "gb", "uae": "ae"}
 _LOWEST_M, _HIGHEST_M = -500, 9000
 
 
@@ -55,24 +52,28 @@ def time_zone_of(location: Location) -> str | None:
     with suppress(WeatherError):
         query = location.query | {"timezone": "auto", "forecast_days": 1, "hourly": "temperature_2m"}
         path = feed_folder() / location.coordinates / "zone.json.gz"
-        return _zone(kept(path, lambda: {"timezone": ask("forecast", query).get("timezone")}))
+        reply = kept(path, lambda: {"timezone": ask("forecast", query).get("timezone")}, lambda each: bool(_zone(each)))
+        return _zone(reply)
     return None
 
 
 def _named(place: str) -> Location:
-    """The service matches a name alone, so what follows a comma is held against each match's regions here."""
+    """Of the matches in the regions after the name: an exact one, in the region that fits best, and the largest."""
     name, *regions = [part.strip() for part in place.split(",") if part.strip()]
-    path = (
-        feed_folder() / "names" / f"{hashlib.sha256(name.casefold().encode(errors='replace')).hexdigest()[:24]}.json.gz"
-    )
     try:
-        reply = kept(path, lambda: ask("names", {"name": name, "count": 100}), lambda each: bool(_matches(each)))
+        every = _searched(name, lambda reply: bool(_matches(reply)))
     except NoRouteError:
         raise WeatherError("this server does not look up names. Give the place as LAT,LON: --at=-20.3,-70.1") from None
-    every = sorted(
-        _matches(reply), key=lambda each: (_plain(each["name"]) != _plain(name), -_number(each.get("population"), 0))
-    )
-    if not (fitting := [each for each in every if all(_lies_in(each, region) for region in regions)]):
+    vouched = _in_region(name, regions[0], every) if every and regions else []
+    every += [each for each in vouched if each not in every]
+    every.sort(key=lambda each: (plain(each["name"]) != plain(name), -_number(each.get("population"), 0)))
+
+    def fits(match: Reply) -> list[Fit]:
+        return [fit(match, region, region == regions[0] and match in vouched) for region in regions]
+
+    fitting = [each for each in every if Fit.NONE not in fits(each)]
+    fitting.sort(key=lambda each: (plain(each["name"]) != plain(name), fits(each)))
+    if not fitting:
         there = f" There is {'; '.join(map(_listed, every[:_OTHERS]))}." if every else ""
         raise WeatherError(
             f"no place is known as {place!r}.{there} Write a town, a comma and its country in English, or give "
@@ -89,6 +90,23 @@ def _named(place: str) -> Location:
     )
 
 
+def _in_region(name: str, region: str, every: list[Reply]) -> list[Reply]:
+    """What the service finds as "Town, Region". It knows more abbreviations, and towns too small to be in `every`."""
+    has_match = any(plain(each["name"]) == plain(name) and fit(each, region) != Fit.NONE for each in every)
+    if not has_match:
+        return _searched(f"{name}, {region}", lambda reply: bool(_matches(reply)))
+    if is_code(region) and all(fit(each, region) != Fit.STATE_CODE for each in every):
+        with suppress(WeatherError):  # Offline, the code is the country's.
+            return _searched(f"{name}, {region}", lambda reply: reply.get("results", []) == _matches(reply))
+    return []
+
+
+def _searched(text: str, is_sound: Callable[[Reply], bool]) -> list[Reply]:
+    digest = hashlib.sha256(text.casefold().encode(errors="replace")).hexdigest()[:24]
+    path = feed_folder() / "names" / f"{digest}.json.gz"
+    return _matches(kept(path, lambda: ask("names", {"name": text, "count": 100}), is_sound))
+
+
 def _matches(reply: Reply) -> list[Reply]:
     results = reply.get("results")
     return [
@@ -97,17 +115,6 @@ def _matches(reply: Reply) -> list[Reply]:
         if isinstance(each, dict) and each.get("name")
         if abs(_number(each.get("latitude"), 999)) <= 90 and abs(_number(each.get("longitude"), 999)) <= 180
     ]
-
-
-def _lies_in(match: Reply, region: str) -> bool:
-    wanted = _CODES.get(_plain(region), _plain(region))
-    return any(f" {wanted} " in f" {_plain(match.get(name, ''))} " for name in _REGIONS)
-
-
-def _plain(text: object) -> str:
-    """Without accents, case and punctuation."""
-    letters = "".join(each for each in unicodedata.normalize("NFKD", str(text)) if not unicodedata.combining(each))
-    return " ".join(re.findall(r"\w+", letters.casefold().replace(".", "")))
 
 
 def _full_name(match: Reply) -> str:
@@ -120,13 +127,18 @@ def _listed(match: Reply) -> str:
 
 
 def _ground_m(location: Location) -> float | None:
+    def is_sound(reply: Reply) -> bool:
+        return isinstance(reply.get("elevation"), list)
+
+    def is_known(reply: Reply) -> bool:
+        return any(_on_earth(each) is not None for each in reply["elevation"][:1])
+
     def get() -> Reply:
         with suppress(NoRouteError):
-            return ask("ground", location.query, lambda reply: isinstance(reply.get("elevation"), list))
+            return ask("ground", location.query, is_sound)
         return {"elevation": []}
 
-    path = feed_folder() / location.coordinates / "ground.json.gz"
-    reply = kept_or_old(path, get, lambda each: bool(each["elevation"]))
+    reply = kept_or_old(feed_folder() / location.coordinates / "ground.json.gz", get, is_sound, is_known)
     return _on_earth(next(iter(reply["elevation"]), None))
 
 

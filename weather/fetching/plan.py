@@ -4,8 +4,8 @@ import os
 import re
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta
-from itertools import groupby
-from math import prod
+from itertools import groupby, pairwise
+from math import ceil, prod
 from pathlib import Path
 from typing import Any
 
@@ -20,15 +20,16 @@ _DELAY = timedelta(days=6)
 _CELL_DEG = 0.25
 #: As one user measured it. A field is one variable on one level at one time.
 _FIELDS_PER_S = 28
+#: The most fields in one request. The store's limit for NetCDF is reported to be near 7,500.
+_MOST_FIELDS = 7400
 _LEVELS_HPA = (*range(1000, 749, -25), *range(700, 249, -50))
 #: Levels reach this far above the ground. Where that is not known, it is taken to be under 2000 m.
 _REACH_M, _UNKNOWN_GROUND_M = 3500, 2000
-#: For each part of the download: its dataset, its variables, and the most days in one request.
+#: For each part of the download: its dataset and its variables.
 _PARTS = {
     "ground": (
         "reanalysis-era5-single-levels",
         ("10m_u_component_of_wind", "10m_v_component_of_wind", "geopotential"),
-        31,
     ),
     "levels": (
         "reanalysis-era5-pressure-levels",
@@ -40,7 +41,6 @@ _PARTS = {
             "temperature",
             "geopotential",
         ),
-        16,
     ),
 }
 
@@ -65,9 +65,10 @@ class Piece:
         """The file that holds the id of its job while that is under way."""
         return self.file.replace(".nc", ".job")
 
-    def halves(self) -> list["Piece"]:
-        middle = (len(self.days) + 1) // 2
-        return [replace(self, days=self.days[:middle]), replace(self, days=self.days[middle:])]
+    def split(self, count: int) -> list["Piece"]:
+        """Into pieces as nearly equal as can be."""
+        edges = [ceil(len(self.days) * number / count) for number in range(count + 1)]
+        return [replace(self, days=self.days[first:stop]) for first, stop in pairwise(edges)]
 
 
 def default_cache() -> Path:
@@ -128,17 +129,20 @@ class Plan:
         have = {(piece.part, day) for piece in self.cached() for day in piece.days}
         pieces = [piece for piece in self._named("*.job") if (piece.part, piece.days[0]) not in have]
         have |= {(piece.part, day) for piece in pieces for day in piece.days}
-        for part, (_, _, most_days) in _PARTS.items():
+        for part in _PARTS:
+            most_days = _MOST_FIELDS // self._fields(Piece(part, (self.days[0],)))
             days = [day for day in self.days if (part, day) not in have]
             for _, run in groupby(enumerate(days), lambda pair: (pair[1].month, pair[1].toordinal() - pair[0])):
                 piece = Piece(part, tuple(day for _, day in run))
-                pieces += piece.halves() if len(piece.days) > most_days else [piece]
+                pieces += piece.split(ceil(len(piece.days) / most_days))
         return sorted(pieces, key=lambda piece: (piece.days[0], piece.part))
 
     def likely_s(self, piece: Piece) -> float:
+        return self._fields(piece) / _FIELDS_PER_S
+
+    def _fields(self, piece: Piece) -> int:
         request = self.request(piece)
-        fields = prod(len(request.get(axis, [0])) for axis in ("variable", "pressure_level", "day", "time"))
-        return fields / _FIELDS_PER_S
+        return prod(len(request.get(axis, [0])) for axis in ("variable", "pressure_level", "day", "time"))
 
     def outlook(self) -> str:
         """How long what is lacking may take."""

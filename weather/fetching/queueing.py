@@ -68,7 +68,7 @@ class Job:
         self._downloads += 1
         with replacing(self.plan.folder / self.piece.file) as draft:
             self._remote.download(str(draft))  # For a job that failed, this raises with the reason.
-            _check_whole(draft, len(self.piece.days) * 24 // self.plan.step_h)
+            check_whole(draft, self.plan, self.piece)
         self._forget()
         return True
 
@@ -119,7 +119,8 @@ class Job:
         return self._waits.pop(0)
 
 
-def _check_whole(path: Path, samples: int) -> None:
+def check_whole(path: Path, plan: Plan, piece: Piece) -> None:
+    samples = len(piece.days) * 24 // plan.step_h
     for member, kind in unpacked([path]):
         with opened(member, kind) as datasets:
             stamps = Grid(datasets[0], path.name, Source()).clock.time

@@ -7,12 +7,14 @@ import numpy as np
 
 from ..atmosphere import standard_altitude_m
 from ..form import Array, WeatherError
+from ..place import is_place
+from .cache import Reply
 from .locating import Location
-from .service import Reply
 
 _LEVELS_HPA = range(1000, 199, -25)
 #: Levels reach this far above the ground. Weather moves a level by about the slack.
-REACH_M, _SLACK_M = 3000, 200
+_REACH_M = 3000
+_SLACK_M = 200
 #: Where the ground is not known, it is taken to lie between the sea and this.
 _UNKNOWN_GROUND_M = 5000
 _SPEEDS = {"m/s": 1, "km/h": 1 / 3.6, "kn": 1852 / 3600, "mp/h": 0.44704}
@@ -45,7 +47,7 @@ def levels_hpa(location: Location) -> list[int]:
     ground_m = location.elevation_m
     low_m, high_m = (0, _UNKNOWN_GROUND_M) if ground_m is None else (ground_m, ground_m)
     altitudes_m = standard_altitude_m(100.0 * np.array(_LEVELS_HPA))
-    first, last = np.searchsorted(altitudes_m, [low_m - _SLACK_M, high_m + REACH_M + _SLACK_M])
+    first, last = np.searchsorted(altitudes_m, [low_m - _SLACK_M, high_m + _REACH_M + _SLACK_M])
     return list(_LEVELS_HPA[max(first - 1, 0) : last + 1])
 
 
@@ -89,4 +91,6 @@ def hours_of(reply: Reply) -> Hours:
             )
     ground_m = float(np.array(reply.get("elevation"), float))
     place = float(reply["latitude"]), float(reply["longitude"]), ground_m if np.isfinite(ground_m) else None
+    if not is_place(*place[:2]):
+        raise ValueError("the cell is not on Earth")
     return Hours(*place, time, [members[each] for each in sorted(members)])

@@ -9,14 +9,13 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from time import sleep
-from typing import Any, Literal
+from typing import Literal
 from urllib.parse import urlsplit
 
 from ..form import WeatherError
-from .cache import alone, cache_folder, kept, stored
+from .cache import Reply, alone, cache_folder, kept, stored
 
 Route = Literal["past", "forecast", "members", "ground", "names"]
-Reply = dict[str, Any]
 
 URL_VARIABLE, KEY_VARIABLE = "AIRHES_OPEN_METEO_URL", "AIRHES_OPEN_METEO_KEY"
 #: For each route: its host, its path, and the seconds for which it may be silent.
@@ -31,10 +30,11 @@ _CONNECT_S = 3
 #: The waits before each further try after a passing fault, and how many times a minute's limit is waited out.
 _RETRY_WAITS_S, _MINUTES = (1, 3, 9), 3
 _MOST_BYTES = 64 * 2**20
+_PLAN = "the past weather and a forecast's members need the Professional plan or a larger one"
 _LICENCE = (
     "Weather for a place comes from Open-Meteo.com, under CC BY 4.0: credit Open-Meteo and NOAA, ECMWF for a "
-    "forecast's members, and GeoNames for names. Its free service is for non-commercial use only; a customer puts "
-    f"the key in {KEY_VARIABLE}."
+    "forecast's members, GeoNames for names, and Copernicus for the ground. Its free service is for non-commercial use "
+    f"only. A customer puts the key in {KEY_VARIABLE}; {_PLAN}."
 )
 _GO_ON = "What came so far is kept, so run this again"
 
@@ -89,12 +89,14 @@ def ask(route: Route, query: Mapping[str, object], is_whole: Callable[[Reply], b
         sleep(wait_s)
 
 
-def kept_or_old(path: Path, get: Callable[[], Reply], is_good: Callable[[Reply], bool]) -> Reply:
-    """As `kept`, but while the service cannot be had, what it last gave will do."""
+def kept_or_old(
+    path: Path, get: Callable[[], Reply], is_sound: Callable[[Reply], bool], is_fresh: Callable[[Reply], bool]
+) -> Reply:
+    """As `kept`, but while the service gives nothing new, what it last gave will do."""
     try:
-        return kept(path, get, is_good)
-    except UnavailableError as error:
-        if (reply := stored(path)) is None:
+        return kept(path, get, is_sound, is_fresh)
+    except WeatherError as error:
+        if (reply := stored(path, is_sound)) is None:
             raise
         log.warning("What Open-Meteo last gave is used: %s", error)
         return reply
@@ -145,9 +147,15 @@ def _refuse_for_good(route: Route, status: int, reason: str) -> None:
         when = "after the next full hour" if limit[0].lower() == "hourly" else "after midnight UTC"
         raise UnavailableError(
             f"this address has used up Open-Meteo's {limit[0].lower()} limit. {_GO_ON} {when}. "
-            f"A customer's key in {KEY_VARIABLE} lifts the limit."
+            f"A customer's key in {KEY_VARIABLE} lifts the limit; {_PLAN}."
         )
-    if status in (401, 403):
+    names_key = bool(re.search(r"(?i)api.?key", reason))  # An invalid key has status 400, as a bad place has.
+    if status == 403 and _key() and (not names_key or "plan" in reason.lower()):
+        raise WeatherError(
+            f"the key's plan at Open-Meteo is too small: {reason}. For customers, {_PLAN}. Change the plan, or for "
+            f"non-commercial use unset {KEY_VARIABLE}."
+        )
+    if status in (401, 403) or (status == 400 and names_key):
         cure = f"Check {KEY_VARIABLE}, or unset it for the free service." if _key() else f"Put one in {KEY_VARIABLE}."
         raise WeatherError(f"Open-Meteo {'does not accept the' if _key() else 'wants a'} key: {reason}. {cure}")
     if status == 404 or status in range(300, 400):
@@ -165,7 +173,9 @@ def _key() -> str:
 
 
 def _state_licence() -> None:
-    if not (path := feed_folder() / "LICENCE.txt").exists():
+    """Once for each wording."""
+    path = feed_folder() / "LICENCE.txt"
+    if not path.exists() or path.read_text("utf-8", "replace").strip() != _LICENCE:
         log.warning(_LICENCE)
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(_LICENCE + "\n", "utf-8")

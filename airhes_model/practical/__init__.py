@@ -13,5 +13,5 @@ from .hazard import (
     turbulence_m_s,
 )
 from .inputs import SHAPES, WEAVES, Balloon, Doubt, Hose, Mesh, Risk, doubted
-from .mesh import drained_share, held_m3
+from .mesh import drained_share, held_m3, through_flow, weave_of
 from .spec import Practical

@@ -14,7 +14,9 @@ from weather.tables import decode
 
 from ..errors import ScenarioError
 from . import WEATHER_SUFFIXES
+from .fitted import with_earlier_fit
 from .keys import Data, nearest
+from .known import keeping_known
 
 SCENARIO_VERSION = 1
 MAX_SCENARIO_BYTES = 2**20
@@ -66,7 +68,8 @@ def read_layers(name: str | Path, folder: Path = Path(), seen: tuple[str, ...] =
     if base is not None and not isinstance(base, str):
         raise ScenarioError(f"base is {base!r}, but it must be the name of a preset or a file, in quotes.")
     below = read_layers(base, folder, (*seen, identity)) if base is not None else [{}]
-    return [*below, merge(below[-1] | {"description": ""}, with_paths_from(folder, layer))]
+    merged = merge(below[-1] | {"description": ""}, with_paths_from(folder, layer))
+    return [*below, with_earlier_fit(merged)]
 
 
 def check_size(data: Mapping[str, object], where: object) -> None:
@@ -108,7 +111,7 @@ def merge(below: Data, layer: Data) -> Data:
             merged["control"].pop("vm_m_s", None)
         elif "angle" not in control and "vm_m_s" in control and merged["control"].get("angle") == "regulated":
             merged["control"]["angle"] = "fixed"
-    return merged
+    return keeping_known(below, layer, merged)
 
 
 def _merge(below: Data, layer: Data) -> Data:

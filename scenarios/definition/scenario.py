@@ -23,9 +23,10 @@ from ..errors import ScenarioError
 from . import DEFAULT_PRESET, checks, layers, tables
 from .hardware import PRACTICAL_TABLES
 from .keys import Data, build, keys_of
+from .known import known_keys, ranged_defaults
 from .policies import announce, make_policy, policy_code
 from .schema import Schema
-from .writing import template, to_toml, toml_value
+from .writing import template, to_toml, toml_value, with_unset_words
 
 Progress = Callable[[float], None]
 
@@ -52,6 +53,15 @@ def _overridden(given: Data, overrides: Mapping[str, object]) -> Data:
     return layers.merge(given, layers.with_paths_from(Path(), layers.nested(overrides)))
 
 
+def _without_bookkeeping(given: Data) -> Data:
+    """`uncertainty.known` and `uncertainty.fit` choose what is drawn. They change the result of no case."""
+    table = given.get("uncertainty", {})
+    kept = {key: value for key, value in table.items() if key not in ("known", "fit")}
+    if len(kept) == len(table):
+        return given
+    return {name: kept if name == "uncertainty" else each for name, each in given.items() if kept or each is not table}
+
+
 class Scenario(tables.Tables):
     """Each table of the file is an attribute. Make one with `load`, and others from it with `changed`."""
 
@@ -73,8 +83,8 @@ class Scenario(tables.Tables):
         shared = "finance", "report", "uncertainty", "optimize", "store", "supply", "telemetry", "order"
         for name in (*shared, "alternatives", "plan", *PRACTICAL_TABLES):
             setattr(self, name, self._table(name))
-        if self.uncertainty.ranges:
-            self.uncertainty.spreads(keys_of(self.table_types))
+        if self.uncertainty.ranges or self.uncertainty.known or self.uncertainty.fit is not None:
+            self.uncertainty.check(keys_of(self.table_types))
         checks.check_control(self.control)
         self.kind.check(self)
 
@@ -192,11 +202,23 @@ class Scenario(tables.Tables):
         if self.given.get("weather", {}).get("table_height_m") is None:  # Stated, it would not follow another height.
             used["weather"].pop("table_height_m", None)
         used["effects"] = {name: used["effects"][name] for name in self.kind.effects}
+        used["uncertainty"] = self._saved_uncertainty()
         if not self.weather.has_record:
             del used["estimate"]
         elif finds_files:
             used["weather"]["files"] = [str(path) for path in find_files(self.weather.files)]
         return used
+
+    def _saved_uncertainty(self) -> Data:
+        """With what a list of every key would lose: the keys set to their defaults, and what was taken away."""
+        table = dict(vars(self.uncertainty))
+        table["ranges"] = with_unset_words(table["ranges"])
+        named = set(self.uncertainty.known)
+        known = [key for key in known_keys(self.given) if key in named or self.value(key) == ranged_defaults()[key]]
+        table["known"] = sorted(known) or None
+        if table["fit"] is None and "fit" in self.given.get("uncertainty", {}):
+            table["fit"] = layers.UNSET
+        return {key: value for key, value in table.items() if value is not None}
 
     def __reduce__(self) -> tuple:
         return Scenario, (self.given,)
@@ -214,7 +236,7 @@ class Scenario(tables.Tables):
 
     def _fingerprint_(self) -> object:
         announce(self.control.policy)  # A study hashes its cases here, and may run them on other machines.
-        return [self.given, policy_code(self.control.policy)]
+        return [_without_bookkeeping(self.given), policy_code(self.control.policy)]
 
     def _effects_table(self) -> sim.Effects:
         effects = self._table("effects", **{name: name in self.kind.effects for name in vars(sim.Effects())})

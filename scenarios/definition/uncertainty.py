@@ -49,6 +49,19 @@ class Spread:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Fit:
+    """What the catch was calibrated on. It tells which uncertainty ranges the fitted values have absorbed."""
+
+    keys: tuple[str, ...] = key((), "The fitted keys that scale the catch")
+    estimates: tuple[str, ...] | None = key(None, "The keys of [estimate] on which the fit's weather rested")
+    source: str | None = key(None, "The name of that weather")
+    latitude_deg: float | None = key(None, "Its latitude", ge=-90, le=90)
+    longitude_deg: float | None = key(None, "Its longitude", ge=-360, le=360)
+    height_m: float | None = key(None, "The plant's working height", ge=0, le=1e6)
+    collector: str | None = key(None, "The plant's collector")
+
+
+@dataclass(frozen=True, kw_only=True)
 class Uncertainty:
     """What `ensemble` draws at random, and what `twin calibrate` has learnt."""
 
@@ -57,6 +70,18 @@ class Uncertainty:
         metadata={"description": '95 % ranges: {plant.drag_factor = {low = 0.8, high = 1.2, distribution = "normal"}}'},
     )
     correlations: tuple[tuple[str, str, float], ...] = key((), 'Between those keys: [["KEY", "KEY", 0.8]]')
+    known: tuple[str, ...] = key((), "In a saved file, which lists every key: those that were set to their defaults")
+    fit: Fit | None = key(None, "Written by `twin calibrate`: what the catch was fitted on")
+
+    def check(self, declared: Mapping[str, Field]) -> None:
+        """Refuse a range that cannot be drawn, or a name that is no key."""
+        self.spreads(declared)
+        by_key(dict.fromkeys(self.known), "uncertainty.known", declared)
+        if self.fit is None:
+            return
+        if not isinstance(self.fit, Fit) or not self.fit.keys:
+            raise ScenarioError("uncertainty.fit must be the table that `twin calibrate` writes, or none.")
+        by_key(dict.fromkeys(self.fit.keys), "uncertainty.fit.keys", declared)
 
     def names(self, name: str) -> bool:
         """Whether the table gives a key a range, or says with `none` that it has no range."""

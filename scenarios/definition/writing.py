@@ -8,7 +8,8 @@ import tomli_w
 from weather.shell import shell_word as shell_word  # The web page takes it from here.
 
 from .keys import Data
-from .layers import SCENARIO_VERSION
+from .known import known_keys, ranged_defaults
+from .layers import SCENARIO_VERSION, UNSET
 from .tables import Tables
 
 _FIRST_TABLES = ("plant", "control", "design", "weather")
@@ -30,6 +31,7 @@ def template(scenario: Tables, given: Data, tables: list[str], effects: Containe
         f"format_version = {SCENARIO_VERSION}",
         f"base = {toml_value(base)}",
     ]
+    assumed = ranged_defaults().keys() - known_keys(given)  # Written out, they would count as known.
     for name in tables:
         table = getattr(scenario, name)
         lines += ["", f"[{name}]"]
@@ -38,10 +40,17 @@ def template(scenario: Tables, given: Data, tables: list[str], effects: Containe
                 continue
             value = getattr(table, field.name)
             live = name in _FIRST_TABLES[:3] and given.get(name, {}).get(field.name) is not None
+            live = live and f"{name}.{field.name}" not in assumed
             live = live or (name == "weather" and field.name in ("years", "seed"))
             setting = f"{'' if live else '# '}{field.name} = {toml_value(value)}"
             lines.append(f"{setting:<42} # {field.metadata['description']}")
     return "\n".join(lines) + "\n"
+
+
+def with_unset_words(table: Data) -> Data:
+    """A table in which each None is the word that a file has for it."""
+    worded = {key: UNSET if value is None else value for key, value in table.items()}
+    return {key: with_unset_words(value) if isinstance(value, dict) else value for key, value in worded.items()}
 
 
 def set_words(overrides: Mapping[str, object]) -> str:
@@ -68,4 +77,4 @@ def toml_value(value: object) -> str:
 def _plain(value: object) -> object:
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items() if item is not None}
-    return asdict(value) if is_dataclass(value) and not isinstance(value, type) else value
+    return _plain(asdict(value)) if is_dataclass(value) and not isinstance(value, type) else value

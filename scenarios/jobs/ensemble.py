@@ -10,7 +10,7 @@ from sim.names import attributes_of
 from weather.form import Array
 
 from ..compute.runner import Compute, Runner, check_count, failures
-from ..definition.doubts import as_bought, guesses, weather_guesses
+from ..definition.doubts import as_bought, beside_own_ranges, guesses, is_known, weather_guesses
 from ..definition.keys import Data, keys_of
 from ..definition.scenario import Scenario
 from ..definition.uncertainty import Spread, Uncertainty, by_key
@@ -74,8 +74,10 @@ def ensemble(
     guessed = {} if weather_only else guesses(scenario)
     if not weather_only and (shared is not None or scenario.weather.estimate):
         guessed |= weather_guesses(scenario, scenario.usable(shared), weather is None)
-    guessed = {key: each for key, each in guessed.items() if not uncertainty.names(key)}
-    if is_assumed := bool(not spreads and not weather_only and efficiency and not scenario.is_practical):
+    guessed = beside_own_ranges(scenario, guessed)
+    is_stated = is_known(scenario, "plant.efficiency_factor") or uncertainty.names("plant.efficiency_factor")
+    is_assumed = not (spreads or weather_only or is_stated or scenario.is_practical)
+    if is_assumed:
         low, high = efficiency * _EFFICIENCY_DOUBT[scenario.kind.collects_water] ** np.array([-1.0, 1.0])
         spreads = {"plant.efficiency_factor": Spread(low=low, high=high, distribution="lognormal")}
     check_keys_act(spreads, scenario, shared)

@@ -7,6 +7,7 @@ import numpy as np
 from ..compute.plain import Json
 from ..jobs.cases import cost_key
 from ..jobs.ensemble import Ensemble, members_needed
+from .fitted import fit_assumptions, fit_warnings
 from .months import study_month_warnings
 from .page import Section, Table
 from .plots import BLUE, DARK, ORANGE, plot
@@ -29,6 +30,7 @@ def summary(outcome: Ensemble) -> Json:
             + "."
             for key, each in outcome.spreads.items()
         ),
+        *fit_assumptions(outcome.scenario, outcome.weather),
         "P90 is the yield that 90 % of members pass, and the cost that 90 % stay under. Each member is one year.",
     ]
     years = (
@@ -43,6 +45,7 @@ def summary(outcome: Ensemble) -> Json:
     warnings = [years] * (outcome.weather is not None) + [few] * bool(outcome.spreads and outcome.members < needed)
     if outcome.weather is not None:
         warnings += study_month_warnings(outcome)
+    warnings += fit_warnings(outcome.scenario, outcome.weather, outcome.spreads)
     levels = {
         name: each | ({"mean": outcome.mean} if name == outcome.product else {})
         for name, each in outcome.levels.items()

@@ -14,7 +14,7 @@ from weather.form import Array
 
 from ...compute.pools import attempt
 from ...compute.runner import Runner
-from ...definition.doubts import Guess, guesses, table_guesses, weather_guesses
+from ...definition.doubts import Guess, beside_own_ranges, guesses, table_guesses, weather_guesses
 from ...definition.idle import idle_keys
 from ...definition.keys import Data, keys_of
 from ...definition.scenario import Scenario
@@ -53,8 +53,8 @@ def ranges_of(scenario: Scenario, site: Site, flying: Scenario | None) -> dict[s
     ranges |= (guesses(flying) if flying else {}) | guesses(scenario.changed({"plant.tether_length_m": 0}))
     own = scenario.uncertainty.spreads(keys_of(scenario.table_types))
     check_keys_act([key for key in own if key.startswith(_WEATHER)], scenario, None if site.is_own else site.record)
-    ranges = {key: each for key, each in ranges.items() if not scenario.uncertainty.names(key)}
-    return ranges | {key: Guess(spread, "your own") for key, spread in own.items()}
+    ranges = beside_own_ranges(scenario, ranges)
+    return ranges | {key: Guess(spread, "your own") for key, spread in own.items() if key not in ranges}
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,9 @@ from sim.twin import (
 from weather.form import Array
 from weather.sources import reading_of
 
-from ...definition.keys import keys_of
+from ...definition.fitted import EFFICIENCY, MESH_CATCH, estimates_in, scales_catch
+from ...definition.keys import Data, keys_of
+from ...definition.known import ranged_defaults
 from ...definition.scenario import Scenario
 from ...definition.uncertainty import by_key
 from ...errors import ScenarioError
@@ -72,6 +74,8 @@ class Calibration(Outcome):
     months: pd.DataFrame
     #: The log's water over the plant's catch, where that is far too much.
     excess: float | None
+    #: The plant's water over its design's, where the catch was fitted.
+    share_of_design: float | None
 
 
 def calibrate(
@@ -108,7 +112,9 @@ def calibrate(
             return cells | {"expected_water": cells["water"] + 10 * np.nanmax(np.abs(cells["water"]))}
 
     estimate = fit(compare, parameters)
-    calibrated = _calibrated(scenario, keys, estimate, log.source)
+    scaling = [key for key, acts in zip(keys, estimate.acts, strict=True) if acts and scales_catch(key)]
+    fitted_on = _fit_record(scenario, scaling, record, early)
+    calibrated = _calibrated(scenario, keys, estimate, log.source, fitted_on)
     after = replay_of(calibrated).compare(weather_of(calibrated), rows)
     is_held = before["start_s"] >= held_from_s
     fitted = map(Fitted, estimate.values, estimate.lows, estimate.highs, (each.start for each in parameters))
@@ -126,6 +132,7 @@ def calibrate(
         fitted_rmse=fitted_rmse,
         months=months,
         excess=excess,
+        share_of_design=_share_of_design(scenario, take(before, scored)) if scaling else None,
     )
 
 
@@ -184,23 +191,77 @@ def too_much_water(log: Telemetry, times: float) -> ScenarioError:
     )
 
 
-def _calibrated(scenario: Scenario, keys: list[str], estimate: Estimate, source: str) -> Scenario:
-    """With the fitted values, and their ranges and correlations in place of any that these keys had."""
-    earlier = by_key(scenario.uncertainty.ranges, "uncertainty.ranges", keys_of(scenario.table_types))
-    ranges = {
+def _share_of_design(scenario: Scenario, cells: Columns) -> float | None:
+    """The log's water over what the design gives with an efficiency factor of 1.
+
+    A wrong unit shows here at its true size, even where a fitted key stops at its bound or the mesh never drips.
+    """
+
+    def total_m3(water: Array) -> float:
+        wet = water[water > 0]
+        return float(cells["hours"] @ np.clip(water, 0, np.quantile(wet, 0.95))) if len(wet) else 0.0  # No spikes.
+
+    designed_m3 = total_m3(cells["expected_water"])
+    return scenario.plant.efficiency_factor * total_m3(cells["water"]) / designed_m3 if designed_m3 else None
+
+
+def _fit_record(scenario: Scenario, keys: list[str], record: xr.Dataset, rows: Columns) -> Data:
+    """The table `uncertainty.fit`. What the log measured has taken the place of its estimate, and absorbs none."""
+    estimates = estimates_in(record)
+    is_overlaid = overlaid(record, rows) is not record
+    has_water = np.isfinite(rows["water"])
+
+    def is_measured(name: str) -> bool:
+        return is_overlaid and bool(np.isfinite(rows[name][has_water]).mean() > 0.5)
+
+    wind = [] if is_measured("wind") else estimates.wind
+    water = [] if is_measured("lwc") else estimates.water
+    where = {name: float(record.attrs[name]) for name in ("latitude_deg", "longitude_deg") if name in record.attrs}
+    collector = getattr(scenario.plant, "collector", None)
+    return where | {
+        "keys": keys,
+        "estimates": wind + water,
+        "source": record.attrs.get("source"),
+        "height_m": scenario.working_height_m,
+        "collector": collector if isinstance(collector, str) else None,
+    }
+
+
+def _calibrated(scenario: Scenario, keys: list[str], estimate: Estimate, source: str, fitted_on: Data) -> Scenario:
+    """With the fitted values. Their ranges and correlations replace those of these keys, and of what they absorb."""
+    declared = keys_of(scenario.table_types)
+    told = _told(keys, estimate)
+    replaced = set(told)
+    if fitted_on["keys"]:
+        replaced |= {EFFICIENCY, *MESH_CATCH, *fitted_on["estimates"]}
+    earlier = by_key(scenario.uncertainty.ranges, "uncertainty.ranges", declared)
+    ranges: Data = {key: earlier.get(key) for key in declared if scenario.uncertainty.names(key)}
+    ranges = {key: ends for key, ends in ranges.items() if key not in replaced}
+    ranges |= {
         key: {"low": low, "high": high, "distribution": "lognormal" if low > 0 else "normal"}
         for key, low, high in zip(keys, estimate.lows, estimate.highs, strict=True)
+        if key in told
     }
-    correlations = [list(each) for each in scenario.uncertainty.correlations if not set(keys) & set(each[:2])] + [
+    correlations = [list(each) for each in scenario.uncertainty.correlations if replaced.isdisjoint(each[:2])] + [
         [keys[one], keys[other], float(np.clip(estimate.correlation[one, other], -1, 1))]
         for one, other in combinations(range(len(keys)), 2)
+        if keys[one] in told and keys[other] in told
     ]
     name = scenario.name.removesuffix("-calibrated")
+    values = {key: value for key, value in zip(keys, estimate.values, strict=True) if key in told}
     changed = scenario.changed(
-        dict(zip(keys, estimate.values, strict=True))
-        | {"name": f"{name}-calibrated", "description": f"{name}, calibrated on {source}"}
+        values | {"name": f"{name}-calibrated", "description": f"{name}, calibrated on {source}"}
     )
-    return Scenario(changed.given | {"uncertainty": {"ranges": earlier | ranges, "correlations": correlations}})
+    table = changed.given.get("uncertainty", {}) | {"ranges": ranges, "correlations": correlations}
+    if fitted_on["keys"]:
+        table["fit"] = fitted_on
+    return Scenario(changed.given | {"uncertainty": table})
+
+
+def _told(keys: list[str], estimate: Estimate) -> list[str]:
+    """The keys that take the fit's range. One that the log says nothing of keeps any range of this project's."""
+    has_range = ranged_defaults().keys() - {EFFICIENCY, "plant.drag_factor"}
+    return [key for key, acts in zip(keys, estimate.acts, strict=True) if acts or key not in has_range]
 
 
 def _skill(cells: Columns, uncalibrated: Array, is_held: Array) -> tuple[dict[str, Skill], float, pd.DataFrame]:

@@ -11,6 +11,7 @@ from ...definition.keys import keys_of
 from ...jobs.plan.layouts import demand_of
 from ...jobs.plan.plan import Option, Plan
 from ...jobs.plan.turning import CLOUD_WATER, DEMAND, FACTORS, TRUCK
+from ..fitted import fit_assumptions, fit_warnings
 from ..months import month_names, month_warnings, weighing_notes
 from ..study import setting
 from ..wording import dollars, duration, number, percent, safety
@@ -204,7 +205,7 @@ def turning_rows(plan: Plan) -> list[list[str]]:
 
 def meaning(plan: Plan, key: str) -> str:
     if key == "plant.efficiency_factor":
-        return "The cloud's water, over its estimate"
+        return "The catch, over the design's" if plan.start.uncertainty.fit else "The cloud's water, over its estimate"
     words = keys_of(plan.start.table_types)[key].metadata["description"]
     if key.startswith("balloon.") and "coefficient" in key:
         return f"The balloon's {key.partition('.')[2].replace('_', ' ')}"
@@ -297,7 +298,7 @@ def _warnings(plan: Plan) -> list[str]:
         )
     if "desalination" in (plan.best, *plan.toss_up):
         notes.append("Desalination needs sea water. If there is none, add --set alternatives.desalination=false.")
-    return notes
+    return notes + fit_warnings(flying.scenario if flying else plan.start, plan.weather, plan.ranges)
 
 
 def _method(plan: Plan) -> list[str]:
@@ -315,4 +316,5 @@ def _method(plan: Plan) -> list[str]:
         "truck and desalination are taken to serve every day with no tank.",
         "Where several plants share the demand, each has its own crew, permit and tank.",
         *weighing_notes(plan.months),
+        *fit_assumptions(plan.start, plan.weather),
     ]

@@ -1,6 +1,7 @@
 """A calibration in words, tables and plots."""
 
 from dataclasses import asdict, astuple
+from math import log
 
 from weather.timeline import moment
 
@@ -15,6 +16,29 @@ COMMAND = "twin calibrate"
 _WATERS = ["water_m3_per_h", "expected_water_m3_per_h", "uncalibrated_water_m3_per_h"]
 _FEWEST_BLOCKS = 5
 _NOTABLE_BIAS_PCT = 20
+#: All the ranges of a mesh together keep its water well within these shares of its design's.
+_LEAST_SHARE = 0.2
+_MOST_SHARE = 3.0
+#: Mix-ups, and how many times too large each makes the log's water. One is named if it is within `_NEAR` times the fit.
+_MIX_UPS = {
+    "litres were read as m3": 1000.0,
+    "m3 were read as litres": 1 / 1000,
+    "US gallons were read as m3": 264.2,
+    "a flow per hour was read as per minute": 60.0,
+    "a flow per minute was read as per hour": 1 / 60,
+    "a flow per day was read as per hour": 24.0,
+    "a flow per hour was read as per day": 1 / 24,
+    "a flow per second was read as per hour": 1 / 3600,
+    "litres a day were read as m3 an hour": 24_000.0,
+    "litres a minute were read as m3 an hour": 1000 / 60,
+    "litres a second were read as m3 an hour": 1 / 3.6,
+    "the area was given in square feet": 1 / 10.76,
+    "the volume of ten minutes was read as a flow per hour": 1 / 6,
+    "litres were read as US gallons": 3.785,
+    "US gallons were read as litres": 1 / 3.785,
+    "the meter serves several meshes, and the area is that of one": 6.0,
+}
+_NEAR = 2.2
 _BALANCED = (
     "Least squares missed the total of the water, as it does where the weather has errors of its own. So the fit is "
     "held to that total."
@@ -44,6 +68,8 @@ def summary(outcome: Calibration) -> Json:
 
 def _doubts(outcome: Calibration, keys: list[str]) -> list[str]:
     doubts = [str(too_much_water(outcome.log, outcome.excess))] if outcome.excess and outcome.log.has_unit else []
+    if share := _unlikely_share(outcome):
+        doubts.append(_mix_up_words(outcome, share))
     doubts += [
         f"The log cannot tell {keys[one]} and {keys[other]} apart: a change in one can be made up by the other. Trust "
         "the two together, or fit only one."
@@ -73,6 +99,34 @@ def _doubts(outcome: Calibration, keys: list[str]) -> list[str]:
     return doubts
 
 
+def _unlikely_share(outcome: Calibration) -> float | None:
+    """The plant's water over its design's, where no mesh would explain it. A log with no unit has its own warning."""
+    factor = outcome.parameters.get("plant.efficiency_factor")
+    shares = [outcome.share_of_design, factor.value if factor else None] if outcome.log.has_unit else []
+    return next((share for share in shares if share and not _LEAST_SHARE <= share <= _MOST_SHARE), None)
+
+
+def _mix_up_words(outcome: Calibration, share: float) -> str:
+    area_m2 = outcome.start.plant.area_m2
+    mix_ups = _MIX_UPS | {"the log is for one m2 of mesh, not for the plant": 1 / area_m2}
+    misses = {words: abs(log(share / times)) for words, times in mix_ups.items()}
+    likely = [words for words in sorted(misses, key=misses.__getitem__) if misses[words] < log(_NEAR)][:4]
+    text = (
+        f"The plant gives {_times(share)} its design's water, which a mesh alone would hardly explain. Check the unit "
+        f"of the log's water (telemetry.units.water), and that the mesh is {number(area_m2)} m2 (plant.area_m2)."
+    )
+    if likely:
+        text += f" A factor of about this size arises if {'; or if '.join(likely)}."
+    fit = outcome.scenario.uncertainty.fit
+    if fit and fit.estimates:
+        text += " If both are right, the weather's estimate is that far off at this site."
+    return text
+
+
+def _times(share: float) -> str:
+    return f"{number(share)} times" if share > 1 else f"one part in {number(1 / share)} of"
+
+
 def answer(outcome: Calibration) -> str:
     fitted = "; ".join(
         f"{key} is {number(each.value)} ({number(each.low)} to {number(each.high)})"
@@ -82,6 +136,8 @@ def answer(outcome: Calibration) -> str:
     factor = outcome.parameters.get("plant.efficiency_factor")
     is_known = outcome.log.has_unit and all(outcome.estimate.acts) and not outcome.estimate.confounded
     plain = f"The mesh catches {percent(factor.value)} of its design's water. " if factor and is_known else ""
+    if _unlikely_share(outcome):
+        plain += "The water is so far from the design's that the log's unit or the mesh's area may be wrong. "
     return (
         f"{plain}From {outcome.log.source}, {fitted}. On the last third, which the fit never saw, the error (RMSE) is "
         f"{rmse}{' m3/h' * outcome.log.has_unit}, against {before} before and {baseline} for a constant."

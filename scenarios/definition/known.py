@@ -1,0 +1,93 @@
+"""Which of the inputs that have an uncertainty range the user has set, and so knows.
+
+A key that is set is known, whatever its value. A saved scenario lists every key, set or not. So there a key at its
+default is known only if `uncertainty.known` names it, and that list is kept up as layers are laid over the file.
+"""
+
+from functools import cache
+
+from .keys import Data, keys_of
+from .schema import TABLES
+
+#: Keys that are given a range although their fields declare none.
+_ALSO_RANGED = (
+    "plant.efficiency_factor",
+    "plant.drag_factor",
+    "outages.gas_loss_pct_per_day",
+    "balloon.drag_coefficient",
+    "balloon.lift_coefficient",
+)
+#: The fewest keys that any release has saved in a table. Nobody writes out two of these tables by hand.
+_SIGNS_OF_SAVING = {"control": 13, "operations": 6, "prices": 8, "constants": 9}
+#: A table of a saved file that has fewer keys than this, half of what was saved, has been written by hand.
+_LEAST_LISTED = {"plant": 5, "mesh": 5, "balloon": 4, "hose": 2, "risk": 7, "estimate": 5, "costs": 13, "outages": 5}
+_LEAST_LISTED_ELSEWHERE = 5
+#: What `init` copied from the `[plant]` of a saved base has this many keys.
+_WHOLE_PLANT = 13
+
+
+@cache
+def ranged_defaults() -> Data:
+    """The default of each key that this project may give a range."""
+    declared = {key: field for types in reversed(TABLES.values()) for key, field in keys_of(types).items()}
+    return {key: field.default for key, field in declared.items() if "doubt" in field.metadata or key in _ALSO_RANGED}
+
+
+def known_keys(given: Data) -> set[str]:
+    """The keys that could have a range, and that the user has set."""
+    return _known_by_value(given) | _named(given)
+
+
+def keeping_known(below: Data, layer: Data, merged: Data) -> Data:
+    """The merged layers, in which `uncertainty.known` names the keys whose values no longer show that they were set."""
+    before = _named(merged)
+    if not before and not _is_saved(merged):
+        return merged
+    stated = set(_values(layer))
+    meant = _known_by_value(layer)
+    if _is_saved(below) and len(_table(layer, "plant")) >= _WHOLE_PLANT:
+        meant = {key for key in meant if not key.startswith("plant.")}
+    meant |= _known_by_value(below) - stated
+    named = before if "known" in _table(layer, "uncertainty") else before - stated
+    named = named | (meant - _known_by_value(merged))
+    if named == before:
+        return merged
+    return merged | {"uncertainty": _table(merged, "uncertainty") | {"known": sorted(named)}}
+
+
+def _known_by_value(given: Data) -> set[str]:
+    is_saved = _is_saved(given)
+
+    def is_only_listed(key: str, value: object) -> bool:
+        name = key.partition(".")[0]
+        is_listing = is_saved and len(given[name]) >= _LEAST_LISTED.get(name, _LEAST_LISTED_ELSEWHERE)
+        return is_listing and isinstance(value, int | float) and value == ranged_defaults()[key]
+
+    return {key for key, value in _values(given).items() if _is_set(value) and not is_only_listed(key, value)}
+
+
+def _is_set(value: object) -> bool:
+    return value is not None and not (isinstance(value, str) and value.lower() == "none")
+
+
+def _is_saved(given: Data) -> bool:
+    return sum(len(_table(given, name)) >= least for name, least in _SIGNS_OF_SAVING.items()) >= 2
+
+
+def _values(given: Data) -> Data:
+    """What the data says of the keys that could have a range."""
+    every = ((f"{name}.{key}", value) for name in given for key, value in _table(given, name).items())
+    return {key: value for key, value in every if key in ranged_defaults()}
+
+
+def _named(given: Data) -> set[str]:
+    names = _table(given, "uncertainty").get("known")
+    if isinstance(names, str):
+        return {names}
+    return set(map(str, names)) if isinstance(names, list | tuple) else set()
+
+
+def _table(given: Data, name: str) -> Data:
+    """Nothing is checked yet, so what is no table is left for the schema to refuse."""
+    table = given.get(name)
+    return table if isinstance(table, dict) else {}

@@ -47,7 +47,12 @@ PRESSURE = units(
     ("mmHg", 133.322),
     ("atm", 101325),
 )
-FRACTION = units(("1,(0 - 1),fraction,-", 1), ("%,percent,percents,%RH", 0.01), ("tenths", 0.1), ("okta,oktas,octas,octants,eighths", 0.125))
+FRACTION = units(
+    ("1,(0 - 1),fraction,-", 1),
+    ("%,percent,percents,%RH", 0.01),
+    ("tenths", 0.1),
+    ("okta,oktas,octas,octants,eighths", 0.125),
+)
 CONCENTRATION = units(("g/m3", 1), ("kg/m3", 1000), ("mg/m3", 0.001))
 MIXING_RATIO = units(("kg/kg,1,g/g", 1), ("g/kg", 0.001), ("mg/kg", 1e-6))
 

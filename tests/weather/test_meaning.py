@@ -43,7 +43,7 @@ def said(found, words):
     ],
 )
 def test_the_version_of_an_lcd_file_is_told_by_its_values(station, cells, wind_m_s, temperature_c, base_m, column):
-    names = "DryBulbTemperature SkyConditions StationPressure Visibility WindSpeed".split()
+    names = ["DryBulbTemperature", "SkyConditions", "StationPressure", "Visibility", "WindSpeed"]
     found = column("STATION,DATE," + ",".join(f"Hourly{name}" for name in names), [f"{station},@,{cells}"] * 4)
     read = [found.surface[role][0] for role in ("wind", "temperature", "cloud_base")]
     assert read == pytest.approx([wind_m_s, temperature_c, base_m])
@@ -98,7 +98,12 @@ def test_a_sky_that_is_often_unknown_is_a_warning(column, tmp_path):
 def test_ghcnh_gives_its_ceiling_and_drops_what_failed_a_check(family, column):
     sky = f"{family}_1|{family}_baseht_1|{family}_2|{family}_baseht_2|{family}_baseht_2_Quality_Code"
     header = f"Station_ID|Year|Month|Day|Hour|Minute|wind_speed|wind_speed_Quality_Code|visibility|{sky}"
-    rows = ["4.5|1|0.2|FEW:02|100|BKN:07|250|1", "40|3|16|CLR:00||||", "41|S|16|VV:09|30|||", "6|A|16|SCT:04|90|OVC:08|99|7"]
+    rows = [
+        "4.5|1|0.2|FEW:02|100|BKN:07|250|1",
+        "40|3|16|CLR:00||||",
+        "41|S|16|VV:09|30|||",
+        "6|A|16|SCT:04|90|OVC:08|99|7",
+    ]
     found = column(header, [f"X|@|{row}" for row in rows], "%Y|%m|%d|%H|%M")
     np.testing.assert_array_equal(found.time, HOURS[:4])
     np.testing.assert_allclose(found.surface["wind"], [4.5, NAN, NAN, 6])
@@ -107,7 +112,10 @@ def test_ghcnh_gives_its_ceiling_and_drops_what_failed_a_check(family, column):
 
 
 def test_knmi_is_in_tenths_and_its_rh_is_rain(column):
-    rows = [f"235,20240301,{hour:5},   69,   70,  -12,    {hour % 2},   97,10210,   {code}" for hour, code in ((1, 1), (2, 57), (24, 81))]
+    rows = [
+        f"235,20240301,{hour:5},   69,   70,  -12,    {hour % 2},   97,10210,   {code}"
+        for hour, code in ((1, 1), (2, 57), (24, 81))
+    ]
     found = column("# STN,YYYYMMDD,   HH,   FH,   FF,    T,   RH,    U,    P,   VV\n", rows)
     assert [found.surface[role][0] for role in ("wind", "temperature", "humidity")] == pytest.approx([6.9, -1.2, 0.97])
     assert found.surface["visibility"].tolist() == [150, 7500, 37500] and "pressure" not in found.surface
@@ -115,7 +123,8 @@ def test_knmi_is_in_tenths_and_its_rh_is_rain(column):
 
 
 def test_a_legend_gives_units_and_tells_what_a_column_is(column):
-    legend = "# WS = mean wind (in 0.1 m/s)\n# T = air (in 0.1 degrees Celsius)\n# RH = rain (in 0.1 mm)\n# X2 = relative humidity (%)\n"
+    legend = "# WS = mean wind (in 0.1 m/s)\n# T = air (in 0.1 degrees Celsius)\n"
+    legend += "# RH = rain (in 0.1 mm)\n# X2 = relative humidity (%)\n"
     table = (f"{legend}time,WS,T,RH,X2", ["@,69,-12,14,97"] * 3)
     with pytest.raises(WeatherError, match=r"RH in file has the unit '0\.1 mm'"):
         column(*table)
@@ -138,7 +147,9 @@ def test_rp5_gives_the_middle_of_its_classes(column):
         "Sky obscured by fog and/or other meteorological phenomena.;;": (NAN, NAN),
     }
     found = column("Local time in X;T;U;Ff;N;Nh;H", [f"@;15.6;80;4;{cells}" for cells in skies])
-    np.testing.assert_allclose(np.transpose([found.surface["cloud_base"], found.surface["cloud_fraction"]]), [*skies.values()])
+    np.testing.assert_allclose(
+        np.transpose([found.surface["cloud_base"], found.surface["cloud_fraction"]]), [*skies.values()]
+    )
     skies = {
         "Few clouds (10-30%) 150 m, Broken (60-90%) 600 m": 600,
         "Overcast (100%) less than 30 m": 30,
@@ -215,7 +226,11 @@ def test_a_key_that_overrides_the_files_unit_names_both(column, tmp_path):
     ("text", "name"),
     [
         ("ZCZC 123\nSACH01 SCSC 010000\nMETAR SCDA 010000Z 20010KT CAVOK 16/12 Q1015=\nNNNN\n", "METAR"),
-        ("\x01\r\r\n123 \r\r\nSAUS70 KWBC 010000 RRA\r\r\nMETAR\r\r\nKAAA 010000Z AUTO 20010KT 10SM\r\r\n  CLR 16/12=\r\r\n\x03", "METAR"),
+        (
+            "\x01\r\r\n123 \r\r\nSAUS70 KWBC 010000 RRA\r\r\nMETAR\r\r\n"
+            "KAAA 010000Z AUTO 20010KT 10SM\r\r\n  CLR 16/12=\r\r\n\x03",
+            "METAR",
+        ),
         ("SCDA,2024,03,01,00,00,METAR SCDA 010000Z 20010KT CAVOK 16/12 Q1015=\n", "METAR"),
         ("FTCH01 SCSC 010000\nTAF SCDA 010000Z 0100/0124 20010KT CAVOK=\n", "TAF"),
         ("SMCH01 SCSC 010000\nAAXX 01004\n85418 32970 82010 10160=\n", "SYNOP"),

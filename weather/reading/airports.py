@@ -78,8 +78,8 @@ _LCD = Layout(
     zone="local",
     summaries=("REPORT_TYPE", r"\s*SO[DM]"),
 )
-_LCD_2 = _MetricLcd(
-    **vars(_LCD) | {"name": f"{_LCD.name}, version 2", "fields": _lcd_fields("m/s", "C", "km", "hPa", "100 m")}
+_LCD_2 = replace(
+    _MetricLcd(**vars(_LCD)), name=f"{_LCD.name}, version 2", fields=_lcd_fields("m/s", "C", "km", "hPa", "100 m")
 )
 _ASOS = Layout(
     "Iowa Mesonet's ASOS",

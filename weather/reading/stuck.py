@@ -28,7 +28,7 @@ class _Sensor(NamedTuple):
     clear_above: float = np.inf
 
 
-#: The limits are our assumptions. 
+#: The limits are our assumptions.
 _SENSORS = {
     "wind": _Sensor("wind", "m/s", 1, 6, rests_below=0.5, resting_hours=48),
     "gust": _Sensor("gust", "m/s", 1, 12, rests_below=0.5),

@@ -19,8 +19,8 @@ _SIGNS = {
     "dew_point": r"\bdew|rocio|orvalho|taupunkt|dauwpunt|rosee|^td\b",
     "humidity": r"^(uu?|hr|rf)\b(?! ?(\d|wind|comp))|feuchte|vochtig",
     "visibility": r"^(v )?vv\b|sicht|zicht|optical range|\bmor\b",
-    "cloud_base": r"^(h|hh|cb|cbh ?\d)$|\b(cloud|cld|nub\w*|nuv\w*|nuage\w*|wolken)\w* ?(base|height|he?g?t|hohe|unter)|"
-    r"\b(base|height|altura|hauteur)\b.*\b(cloud|nub|nuv|nuage)|plafond|\bceil|\bsky ?(cond|l\d)",
+    "cloud_base": r"^(h|hh|cb|cbh ?\d)$|\b(cloud|cld|nub\w*|nuv\w*|nuage\w*|wolken)\w* ?(base|height|he?g?t|hohe|unter)"
+    r"|\b(base|height|altura|hauteur)\b.*\b(cloud|nub|nuv|nuage)|plafond|\bceil|\bsky ?(cond|l\d)",
     "cloud_fraction": r"^nh?$|okta|octa|(cloud|cld|sky)\w* ?(\w+ )?(cover|amount|amt|frac)|nubos|nebulos|bewolk",
     "lwc": r"\b(liquid|cloud|fog) ?water|agua liquida|\blwc",
 }

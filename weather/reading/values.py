@@ -114,7 +114,11 @@ def _check_humidity(table: Table, key: str, values: Array) -> None:
     """Some services call the rain RH. It is nothing in most hours, and little in the others."""
     known = values[np.isfinite(values)]
     is_named = "humidity" in table.dialect.names
-    if not is_named and np.sum(known <= 0) > max(len(known) / 2, 5) and known[known > 0].sum() <= 30 * np.sum(known > 0):
+    if (
+        not is_named
+        and np.sum(known <= 0) > max(len(known) / 2, 5)
+        and known[known > 0].sum() <= 30 * np.sum(known > 0)
+    ):
         raise WeatherError(
             f"{table.name(key)} in {table.file} is 0 in most rows, as rain is and no humidity. Name the right column "
             f"with --set weather.names.humidity=NAME. The columns are: {', '.join(table.holds)[:400]}."

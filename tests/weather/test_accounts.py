@@ -153,7 +153,7 @@ HINTS = {
     "rivals": ("time,wind (m/s),WS (m/s),lwc\n" + rows("5,6,0.2"), ""),
     "namesakes": ("time,speed (m/s),speed (m/s),lwc\n" + rows("5,6,0.2"), ""),
     "text": ("time,wind (m/s),Ch2 (m/s),lwc\n" + rows("strong,6,0.2"), "Ch2"),
-    "no time": ("id,when,wind_m_s,lwc\n" + rows(stamp="x,2023-03-{day} {hour}:00"), "when"),
+    "no time": ("id,when,wind_m_s,lwc\n" + rows(stamp="x,202303{day}T{hour:02}00"), "when"),
     "order": (HEADER + rows(hours=range(5), stamp="01/02/2023 {hour}:00"), ""),
     "zone": ("Local time,wind_m_s,lwc\n" + rows(), ""),
     "mark": ("time;wind_m_s;vis_m\n2020-01-01 00:00;5;1,200\n", ""),

@@ -14,6 +14,7 @@ from .names import folded, squashed
 from .rows import STARTS_WITH_DIGIT, Row
 
 _IS_NUMBER = re.compile(r"\W*\d\S*( \S+)?\s*").fullmatch
+NEVER_WRITTEN = "has bytes that were never written. Mend it"
 #: Why rows are left out, and the warning where that could matter.
 REASONS = {
     "text": "",
@@ -94,7 +95,7 @@ def read_body(header: Header, wanted: list[int], matcher: Matcher, file: str) ->
                 texts.append(line)
                 continue
             if DAMAGE in whole:
-                damaged[line] = "has bytes that were never written. Mend it"
+                damaged[line] = NEVER_WRITTEN
             elif header.rows.separator and "".join(row[width:]).strip() and STARTS_WITH_DIGIT(row[wanted[0]]):
                 damaged[line] = (
                     f"has {cells} cells, and the header has {width}. Where decimals or dates have a comma, put them "

@@ -4,17 +4,19 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import zip_longest
+from typing import NamedTuple
 
-from ..form import WeatherError
 from ..shell import set_value
-from .names import TIME_PARTS, Match
-from .questions import Ambiguity
+from .names import Match
+from .questions import Ambiguity, NotUnderstood
 from .rows import HEAD_ROWS, Row, Rows
 
 #: Given names and the rows under them, gives the columns that may hold each quantity and each part of the time.
 Matcher = Callable[[Row, list[Row]], dict[str, list[Match]]]
 #: A title may have these too, so they do not show which row is the header.
 _LABELS = {"latitude", "longitude", "ground", "altitude", "height", "station"}
+_COMMENT_MARKS = ("#", "##", "%", ";", "!", "*", "//")
+_UNIT_WITH_DIGITS = re.compile(r"1|0 ?- ?(1|8|10|100)|(0[.,]0*1|1/10+) ?[^\d\s:].*|10+s? ?(of )?(ft|feet|m|Pa)")
 _SAMPLE_ROWS = 30
 
 
@@ -34,19 +36,41 @@ class Header:
 
     def first_rows(self) -> list[Row]:
         """Some rows of data from the top."""
-        rows = self.rows.head(self.depth + _SAMPLE_ROWS)[self.depth :]
-        return [row for row in rows if _has_values(row) and not row[0].startswith("#")]
+        return _data_rows(self.rows.head(self.depth + _SAMPLE_ROWS)[self.depth :])
 
 
-def find_header(ways: list[Rows], matcher: Matcher, file: str) -> Header:
-    """Of all the ways to cut the file and all its top rows, the one in which most names are known."""
+class _Rank(NamedTuple):
+    """How much a row looks like the header. What comes first counts most."""
+
+    #: It knows several names, and has one for each cell of the data.
+    is_sound: bool
+    known_names: int
+    leads_data: bool
+    fits: bool
+    is_unspaced: bool
+    #: Up to three.
+    cells: int
+
+
+def find_header(ways: list[Rows], matcher: Matcher, file: str, rebuilt: Callable[[], list[Rows]] = list) -> Header:
+    """Of all the ways to cut the file and all its top rows, the one that fits the data and knows most names.
+
+    The `rebuilt` ways are tried if no other is sound.
+    """
     best = _candidates(ways, [rows.head() for rows in ways], matcher)
-    if not any(score[0] > 1 and score[1] for score, _ in best):
+    if not any(rank.known_names > 1 and rank.leads_data for rank, _ in best):
         best = _candidates(ways, [rows.head(HEAD_ROWS) for rows in ways], matcher)
+    if not any(rank.is_sound for rank, _ in best):
+        others = rebuilt()
+        found = _candidates(others, [rows.head(HEAD_ROWS) for rows in others], matcher)
+        best += [(rank, header) for rank, header in found if rank.fits and rank.known_names]
+    if any(rank.fits and rank.leads_data for rank, _ in best):  # Spaces find known words in any sentence.
+        best = [(rank, header) for rank, header in best if rank.fits or rank.is_unspaced]
     if not best:
-        raise WeatherError(f"{file} has no header. Add a first row that names its columns, such as time.")
-    score, header = max(best, key=lambda pair: (*pair[0][:2], pair[1].rows.separator != " ", pair[0][2]))
-    sheets = [other.rows.sheet for rank, other in best if other.rows.sheet and rank[0] >= min(score[0], 3) > 1]
+        raise NotUnderstood(f"{file} has no header row. Add a first row that names its columns, such as time.")
+    top, header = max(best, key=lambda pair: pair[0])
+    enough = min(top.known_names, 3)
+    sheets = [other.rows.sheet for rank, other in best if other.rows.sheet and rank.known_names >= enough > 1]
     if len(sheets) > 1:
         raise Ambiguity(
             f"{file} has data on the sheets {', '.join(map(repr, sheets))}", "sheet", *map(set_value, sheets)
@@ -54,21 +78,48 @@ def find_header(ways: list[Rows], matcher: Matcher, file: str) -> Header:
     return header
 
 
-def _candidates(ways: list[Rows], heads: list[list[Row]], matcher: Matcher) -> list[tuple[tuple[int, ...], Header]]:
-    best: list[tuple[tuple[int, ...], Header]] = []
+def _candidates(ways: list[Rows], heads: list[list[Row]], matcher: Matcher) -> list[tuple[_Rank, Header]]:
+    """The likeliest header in each way."""
+    best = []
     for rows, head in zip(ways, heads, strict=True):
-        is_named = [sum(map(_is_word, row)) > sum(map(_is_value, row)) and not _is_dated(row) for row in head]
-        scored, seen = [], set()
+        ranks: dict[int, _Rank] = {}
+        seen = set()
         for index, row in enumerate(head):
-            if is_named[index] and (*row, leads := _leads_data(head, index)) not in seen:
+            if sum(map(_is_word, row)) <= sum(map(_is_value, row)) or _is_dated(row):
+                continue
+            leads = _leads_data(head, index)
+            if (*row, leads) not in seen:
                 seen.add((*row, leads))
-                score = len(matcher(row, []).keys() - _LABELS) if leads or index < 200 else 0
-                is_last = not any(map(any, head[index + 1 :]))
-                scored.append(((score * (leads or is_last or score > 3), leads, min(sum(map(bool, row)), 3)), index))
-        if scored:
-            rank, index = max(scored, key=lambda pair: pair[0])
-            best.append((rank, _header_at(rows, head, index, matcher)))
+                ranks[index] = _rank(head, index, leads, rows.separator, matcher)
+        if ranks:
+            index = max(ranks, key=ranks.__getitem__)
+            best.append((ranks[index], _header_at(rows, head, index, matcher)))
     return best
+
+
+def _rank(head: list[Row], index: int, leads: bool, separator: str | None, matcher: Matcher) -> _Rank:
+    row = head[index]
+    known = len(matcher(row, []).keys() - _LABELS) if leads or index < 200 else 0
+    is_last = not any(map(any, head[index + 1 :]))
+    if not (leads or is_last or known > 3):
+        known = 0
+    fits = leads and _fits(row, _data_rows(head[index + 1 : index + 2 * _SAMPLE_ROWS]), separator)
+    return _Rank(fits and known > 1, known, leads, fits, separator != " ", min(sum(map(bool, row)), 3))
+
+
+def _fits(names: Row, data: list[Row], separator: str | None) -> bool:
+    """Whether most rows have a name for each cell. Where spaces part them, none may lack a cell either."""
+    if separator is None:
+        return True
+    if separator == " ":
+        fitting = [row for row in data if len(row) == len(names) > 1 and names[0] not in _COMMENT_MARKS]
+    else:
+        fitting = [row for row in data if len(row) > 1 and not any(row[len(names) :])]
+    return len(fitting) > len(data) / 2
+
+
+def _data_rows(rows: list[Row]) -> list[Row]:
+    return [row for row in rows if _has_values(row) and not row[0].startswith("#")]
 
 
 def _leads_data(head: list[Row], index: int) -> bool:
@@ -84,19 +135,12 @@ def _header_at(rows: Rows, head: list[Row], index: int, matcher: Matcher) -> Hea
         stacked = [" ".join(filter(None, pair)) for pair in zip_longest(title[-1], names, fillvalue="")]
         if len(set(stacked)) > len(set(names)) and len(matcher(stacked, [])) >= len(matcher(names, [])):
             names, title = stacked, title[:-1]
-    found = matcher(names, below)
-    if not found.keys() & TIME_PARTS.keys() - {"hour", "minute", "month", "day"} and all(
-        each.column for matches in found.values() for each in matches
-    ):
-        found["time"] = [Match(0)]  # Such as the unnamed index that pandas writes.
-    return Header(rows, depth, names, title, below, found)
+    return Header(rows, depth, names, title, below, matcher(names, below))
 
 
 def _has_values(row: Row) -> bool:
     """A unit may look like a value, as `1`, `0-100` and `0.1 m/s` do."""
-    return any(
-        _is_value(cell) and not re.fullmatch(r"1|0 ?- ?(1|8|10|100)|(0[.,]0*1|1/10) ?[^\d\s:].*", cell) for cell in row
-    )
+    return any(_is_value(cell) and not _UNIT_WITH_DIGITS.fullmatch(cell) for cell in row)
 
 
 def _is_dated(row: Row) -> bool:

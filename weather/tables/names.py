@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from ..quantities import Quantity
 from ..units import conversion
-from .dates import ABBREVIATIONS
 from .layout import Field, Layout
 from .rows import Row
+from .zone_names import without_zone, zone_in
 
 #: The parts of a time stamp, with the names that they go by.
 TIME_PARTS = {
@@ -24,17 +24,14 @@ TIME_PARTS = {
     "hour": "hour hr hh",
     "minute": "minute min mn mi minuto",
 }
-_ZONE_WORDS = (
-    r"(?i)\b(?:(?:utc|gmt)(?:\s*[+-]\s*\d\d?(?::?\d\d)?)?|local(?: standard)?|lst|lt|iso ?8601|[abcijknsw]st|[an]dt|"
-    rf"[cew]es?t|ae[sd]t|nz[sd]t|cls?t|brt|{'|'.join(ABBREVIATIONS)})\b"
-)
-_ZONE_NAME = r"\b(?:Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific|US|Etc)/[\w/+-]+"
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 #: A sensor's height, or a pressure level. `10 m/s` is neither.
 _LEVEL = re.compile(
     r"(?:(?<![a-z])at.|@ ?)?(?<![\d.])(\d+(?:\.\d+)?) ?(meters?|m|ft|hpa|mb)(?:[nsew]{1,2}\b)?"
     r"(?![a-z\d/]|[ _]?s(?:-1|\*))"
 )
+#: As in `(x10 m)` and `(in units of 0.1 m/s)`.
+_BEFORE_A_SCALE = re.compile(r"^ *(?:[x*\u00d7]|(?:in )?(?:units?|steps?) of|units?:|in|en) *(?=\d)")
 #: Words that do not change what a column holds.
 _FILLER = re.compile(
     r"(?<![a-z\d])(?:avg|ave|mean|average|smp|hourly|horaria|media|promedio|out(?:side|door)?|d(?:el?|[oa])|la|agl|"
@@ -58,6 +55,8 @@ class Match(NamedTuple):
     #: Where a layout makes the value from the cells of several columns.
     decode: Callable[..., str] | None = None
     columns: tuple[int, ...] = ()
+    #: What in its name may be the unit or else the sensor's height, as in `visibility_10m`.
+    scale_or_height: str = ""
 
 
 def match(
@@ -92,16 +91,13 @@ def match(
                 aliases = None if role in chosen[at] else f"{quantity.aliases} {quantity.in_tables}"
                 if usual := _as(quantity, name, at, stated[at], aliases):
                     ranked.setdefault(role, []).append((_rank(name, aliases), at, usual))
-        text = " ".join([name, *stated[at]])
-        zone = " ".join(re.findall(_ZONE_NAME, text) or re.findall(_ZONE_WORDS, text.replace("_", " ")))
-        word = squashed(re.sub(_ZONE_WORDS, "", _BRACKETS.sub(" ", folded(name)).replace("_", " "))) or "time" * bool(
-            zone
-        )
+        zone = zone_in(" ".join([name, *stated[at]]))
+        word = squashed(folded(without_zone(_BRACKETS.sub(" ", name)))) or ("time" if zone else "")
         word = "minute" if word == "mm" and {"month", "hour"} <= ranked.keys() else word
         for part, words in TIME_PARTS.items():
             is_named = known[at].role == part if at in known else word in words.split()
             if (part == "time" and "time" in chosen[at]) or ("time" not in mapped and not chosen[at] and is_named):
-                order = at if "time" in chosen[at] else not re.fullmatch("(?i)utc|gmt", zone)
+                order = at if "time" in chosen[at] else zone != "UTC"
                 ranked.setdefault(part, []).append((order, at, Match(at, "" if at in known else zone)))
     return {role: [found for *_, found in sorted(each, key=lambda it: it[:2])] for role, each in ranked.items()}
 
@@ -149,7 +145,7 @@ def _is_called(name: str, column: int, wanted: str) -> bool:
 def _as(quantity: Quantity, name: str, column: int, stated: list[str], aliases: str | None) -> Match | None:
     """The column as this quantity, if its name is one of the aliases and perhaps a unit. With none, it must be."""
     text, level = _taken_apart(name)
-    brackets = [each for each in _BRACKETS.findall(text) if each.strip()]
+    brackets = [_BEFORE_A_SCALE.sub("", each) for each in _BRACKETS.findall(text) if each.strip()]
     tail = next((tail for _, tail in _readings(text, aliases) if not tail or conversion(tail, quantity.units)), None)
     others = " ".join(each for each in brackets if not conversion(each, quantity.units))
     if aliases is not None and (tail is None or re.search(r"\b(max|min|std|sd|dev|dir\w*|flag)\b", others)):
@@ -159,7 +155,28 @@ def _as(quantity: Quantity, name: str, column: int, stated: list[str], aliases: 
     known = [each for each in given if conversion(each, quantity.units)]
     known = known or [each for each in last_word if conversion(each, quantity.units)]
     is_mixed = len({conversion(each, quantity.units) for each in known}) > 1
+    if not known and (scaled := _scaled(quantity, name, column)):
+        return scaled
     return Match(column, " and ".join(known) if is_mixed else next(iter(known or given), ""), *level)
+
+
+def _scaled(quantity: Quantity, name: str, column: int) -> Match | None:
+    """A column with no other unit than what reads as a sensor's height, such as `Cloud base (10 m)`."""
+    text = folded(name)
+    found = _LEVEL.search(text)
+    if not found or found[0].startswith(("at", "@")):
+        return None
+    unit = f"{found[1]} {found[2]}"
+    if found[2] in ("hpa", "mb") or not conversion(unit, quantity.units):
+        return None
+    brackets = [each.strip() for each in _BRACKETS.findall(text)]
+    is_bracketed = found[0] in brackets
+    is_marked = any(each != found[0] == _BEFORE_A_SCALE.sub("", each) for each in brackets)
+    # Of the lengths, only visibility is measured at a height. Where a ceilometer stands does not matter.
+    is_at_a_height = "visibility" in quantity.aliases.split()
+    if is_marked or (is_bracketed and not is_at_a_height):
+        return Match(column, unit)
+    return Match(column, scale_or_height=unit) if re.fullmatch("10+|30", found[1]) else None
 
 
 @lru_cache(4096)

@@ -14,7 +14,13 @@ _BLANKS = re.compile(r"(?i)|[-?*/.\u2013\u2014]+|#?n\.?/?[adv]\.?|[+-]?(nan|inf)
 _NUMBER = re.compile(r"([+-]?(?:\d[\d.,]*|[.,]\d+))([eE][+-]?\d+)?(%|[a-zA-Z\u00b0][a-zA-Z\u00b0/\d\u00b3]*)?")
 #: 1,234 is a thousand and more to some, and one and a bit to others.
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_TIDY = str.maketrans({"\u2212": "-", "\u2013": "-"} | dict.fromkeys(" \u00a0\u202f\u2009'\u2019=\""))
+_MINUS_SIGNS = "\u2010\u2011\u2012\u2013\u2014\u2212\u207b\ufe63\uff0d"
+_TIDY = str.maketrans(dict.fromkeys(_MINUS_SIGNS, "-") | dict.fromkeys(" \u00a0\u202f\u2009'\u2019=\""))
+#: Negatives as ledgers write them, (0.8) and 0.8-, perhaps with a unit.
+_IN_BRACKETS = re.compile(r"\(([.,]?\d[^()]*)\)([^\d()]*)")
+_MINUS_AFTER = re.compile(r"([.,]?\d[^-]*)-([^\d-]*)")
+#: One that is no code for a missing value.
+_REAL_NEGATIVE = re.compile(rf"\s*[-{_MINUS_SIGNS}](?!99)[.,]?\d")
 _CODES = (99, 99.9, 99.99, 999, 999.9, 999.99, 6999, 7999, 8888, 9999, 9999.9, 9999.99, 99999, 999999, 32767, 32768)
 
 
@@ -43,7 +49,7 @@ def decimal_mark(columns: Iterable[Array], separator: str | None, file: str) -> 
     """The mark that the cells prove. One that could as well be a mark of thousands proves nothing."""
     proved, doubtful = set(), ""
     for cell in {cell for column in columns for cell in pd.unique(column)}:
-        if (match := _NUMBER.fullmatch(cell.strip().translate(_TIDY))) and (marks := re.findall("[.,]", match[1])):
+        if (match := _NUMBER.fullmatch(_signed(cell))) and (marks := re.findall("[.,]", match[1])):
             if match[2]:
                 continue
             if _EITHER.fullmatch(match[1]):
@@ -65,8 +71,12 @@ def read_numbers(cells: Array, mark: str, role: str) -> Numbers:
         np.full(len(distinct), "", object),
     )
     words, meaning = _WORDS.get(role, ("(?!)", 0))
+    # Beside real minus signs, brackets mean something else, such as a doubtful value.
+    has_minus = any(map(_REAL_NEGATIVE.match, distinct))
     for index, cell in enumerate(distinct):
-        if found := _number(cell, mark) or _number(_unbounded(cell.strip(), role), mark):
+        if has_minus and cell.lstrip().startswith("("):
+            unread[index] = True
+        elif found := _number(cell, mark) or _number(_unbounded(cell.strip(), role), mark):
             values[index], suffixes[index] = found
         elif re.fullmatch(words, cell.strip(" .").lower()):
             values[index] = meaning
@@ -75,8 +85,15 @@ def read_numbers(cells: Array, mark: str, role: str) -> Numbers:
     return Numbers(values[codes], unread[codes], suffixes[codes])
 
 
+def _signed(cell: str) -> str:
+    """With no spaces, and with a plain minus in front however the cell writes its sign."""
+    text = cell.strip().translate(_TIDY)
+    negative = _IN_BRACKETS.fullmatch(text) or _MINUS_AFTER.fullmatch(text)
+    return f"-{negative[1]}{negative[2]}" if negative else text
+
+
 def _number(cell: str, mark: str) -> tuple[float, str] | None:
-    match = _NUMBER.fullmatch(cell.strip().translate(_TIDY))
+    match = _NUMBER.fullmatch(_signed(cell))
     if (
         match
         and not cell.lower().endswith(("more", "less", "above", "over"))
@@ -88,6 +105,8 @@ def _number(cell: str, mark: str) -> tuple[float, str] | None:
 
 def _unbounded(cell: str, role: str) -> str:
     cell = _LIMIT.sub("", cell)
+    if role in ("temperature", "dew_point"):
+        return re.sub(r"^M(?=\d)", "-", cell)  # As airport reports write frost.
     if role != "visibility":
         return cell
     cell = re.sub(r"^[MP](?=\d)", "", cell)

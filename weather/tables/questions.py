@@ -12,3 +12,7 @@ class Ambiguity(WeatherError):
     def asked(self, table: str) -> WeatherError:
         problem, option, *examples = self.args
         return WeatherError(f"{problem}. Say which, with --set {table}.{option}={' or '.join(examples)}")
+
+
+class NotUnderstood(WeatherError):
+    """A file whose structure is not that of any table known here. It need not be damaged."""

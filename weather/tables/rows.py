@@ -52,14 +52,18 @@ def read_text(path: Path, encoding: str | None, growing: bool = False) -> tuple[
     return text[: text.rfind("\n") + 1] if growing else text, notes
 
 
-def text_rows(text: str, file: str) -> list[Rows]:
-    """The text as each separator would cut it, the most regular first."""
+def text_rows(text: str, file: str, joins_clock: bool = True) -> list[Rows]:
+    """The text as each separator would cut it, the most regular first.
+
+    With `joins_clock`, spaces do not part a date from its time of day.
+    """
     declared = re.match(r'"?sep=(.)"?[^\n]*\n', text, re.IGNORECASE)
 
     def split(separator: str) -> Iterator[Row]:
         lines: Iterable[str] = io.StringIO(text)
-        if separator == " ":  # A date and its time of day stay in one cell.
-            lines = (re.sub(r"(?<=\d) (?=\d\d?:\d\d)", "_", line.replace("\t", " ").strip()) for line in lines)
+        if separator == " ":
+            lines = (line.replace("\t", " ").strip() for line in lines)
+            lines = (re.sub(r"(?<=\d) (?=\d\d?:\d\d)", "_", line) for line in lines) if joins_clock else lines
         try:
             lines = _whole_rows(lines, separator) if '"' in text else lines
             yield from csv.reader(lines, delimiter=separator, skipinitialspace=separator != "\t")

@@ -1,4 +1,4 @@
-"""Tables that hold several stations or plants: which column tells them apart, and the rows of the one that is wanted."""
+"""Tables that hold several stations or plants: which column tells them apart, and the rows of the wanted one."""
 
 import re
 
@@ -59,7 +59,7 @@ def _called(wanted: str, stations: list[str]) -> str | None:
 
 
 def _station_labels(table: Table, instants: Array) -> tuple[str, pd.Series]:
-    """The name of the station's column, and each row's station. Where sites have several plants, that is `site/plant`."""
+    """The station's column, and each row's station. With plants at several sites, that is `site/plant`."""
     name = table.name("station") if "station" in table else ""
     named = _labels(table.cells("station") if "station" in table else np.full(len(instants), ""))
     is_settled = "station" in table and table.layout.name
@@ -176,7 +176,7 @@ def _take_turns(labels: pd.Series, instants: Array, readings: pd.DataFrame, is_t
     if changes < 2 * _FEW or not is_staggered or not measure_the_same:
         return False
     if is_thing:
-        return count <= len(labels) / 10 and changes > 0.1 * len(labels)
+        return bool(count <= len(labels) / 10 and changes > 0.1 * len(labels))
     # Under any other name they must keep their order, and come closer together than a station's own rows would.
     steps = np.diff(np.sort(instants)).astype(float)
     is_bunched = steps[::count].mean() < 0.5 * steps.mean()

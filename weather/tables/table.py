@@ -192,6 +192,12 @@ class Table:
             problem = f"{self.file} has several columns for {role}: {', '.join(names.values())}"
             raise Ambiguity(problem, f"names.{role}", *choices).asked(self.option)
 
+    def _check_scale(self, key: str) -> None:
+        if scale := self.matches[key][0].scale_or_height:
+            problem = f"in {self.file}, the {scale} in {self.name(key)} may be its unit or the height of its sensor"
+            units = [scale.replace(" ", ""), *self.quantities[key].choices.split()]
+            raise Ambiguity(problem, f"units.{key}", *units).asked(self.option)
+
     def _settle_unit(self, key: str, suffixes: Array, is_number: Array) -> Array:
         """The user's unit, or else the cells' own, or else the header's. Gives the cells that end in no unit."""
         role = key.partition("@")[0]
@@ -209,6 +215,8 @@ class Table:
                     "in the header."
                 )
             (unit,) = units.values()
+        if not (given or unit):
+            self._check_scale(key)
         self.units[key] = given or unit
         label = f"{self.name(key)} in {self.file}"
         for own in units.values() or [unit]:

@@ -14,8 +14,11 @@ from .header import Header
 from .layout import Layout
 from .questions import Ambiguity
 from .title import number_in
+from .zone_names import zone_in
 
 _IN_TITLE = r"(?i)\b(?:utc|gmt)\s*[+-]\s*\d\d?(?::?\d\d)?|\blocal (?:standard )?time\b|\btime ?zone\b(?!\W*(?:utc|gmt))"
+#: What follows this in a title is about the clock, as in `All times are CET`.
+_OF_THE_TIMES = r"(?i)\b(?:time ?stamps?|times?)(?: are| is)?(?: given)?(?::| in| are| is) (.{1,40})"
 
 
 class Said(NamedTuple):
@@ -29,7 +32,7 @@ def zone_said(label: str, header: Header, facts: dict[str, str], layout: Layout,
     """The label of the time's column comes first, then the title, then what is known of the layout."""
     label = re.sub("(?i)iso ?8601", "", label).strip()
     if label.upper() in ABBREVIATIONS:
-        return Said(f"UTC{ABBREVIATIONS[label.upper()]:+d}", f"are marked {label}, which is taken as North America's")
+        return _marked(label)
     if label and (_is_zone(label) or not facts.keys() & {"offset_s", "zone"}):
         return Said(label)
     if (offset_s := number_in(facts.get("offset_s"))) is not None:
@@ -41,7 +44,16 @@ def zone_said(label: str, header: Header, facts: dict[str, str], layout: Layout,
         return Said(f"UTC{round(((longitude_deg + 180) % 360 - 180) / 15):+d}", doubt)
     if layout.zone:
         return Said("UTC", "are local, but it does not name their zone" * (layout.zone != "UTC"))
-    return Said("".join(re.findall(_IN_TITLE, "\n".join(map(" ".join, header.title)))[:1]))
+    title = "\n".join(map(" ".join, header.title)).replace("\u2212", "-")
+    zones = [*re.findall(_IN_TITLE, title), *filter(None, map(zone_in, re.findall(_OF_THE_TIMES, title)))]
+    zones = [zone for zone in zones if not zone.lower().startswith("iso")]
+    return _marked(zones[0] if zones else "")
+
+
+def _marked(label: str) -> Said:
+    if label.upper() in ABBREVIATIONS:
+        return Said(f"UTC{ABBREVIATIONS[label.upper()]:+d}", f"are marked {label}, which is taken as North America's")
+    return Said(label)
 
 
 def to_utc(stamps: Stamps, zone: str | None, said: Said, file: str, option: str) -> tuple[Array, list[str], list[str]]:
@@ -62,7 +74,7 @@ def to_utc(stamps: Stamps, zone: str | None, said: Said, file: str, option: str)
         if (
             _is_zone(said.zone or "?")
             and not said.doubt
-            and _fixed_offset_s(said.zone) != _fixed_offset_s(zone)
+            and fixed_offset_s(said.zone) != fixed_offset_s(zone)
             and said.zone != zone
         ):
             warnings.append(f"{file} gives its zone as {said.zone}, but {option}.time_zone is used, which is {zone}.")
@@ -81,7 +93,7 @@ def to_utc(stamps: Stamps, zone: str | None, said: Said, file: str, option: str)
             f"The times in {file} " + (f"are in {said.zone}." if said.zone else "have no zone, and are taken as UTC.")
         )
     zone = zone or said.zone or "UTC"
-    if np.isfinite(offset_s := _fixed_offset_s(zone)):
+    if np.isfinite(offset_s := fixed_offset_s(zone)):
         time[bare] -= int(offset_s)
         return time, notes, warnings
     if (rules := zone_of(zone)) is None:
@@ -98,7 +110,7 @@ def to_utc(stamps: Stamps, zone: str | None, said: Said, file: str, option: str)
 
 def zone_of(text: str) -> tzinfo | None:
     """The zone of a full name or an offset from UTC; None for anything else."""
-    if np.isfinite(offset_s := _fixed_offset_s(text)):
+    if np.isfinite(offset_s := fixed_offset_s(text)):
         return timezone(timedelta(seconds=offset_s))
     try:
         return ZoneInfo(text if "/" in text else "")
@@ -107,14 +119,15 @@ def zone_of(text: str) -> tzinfo | None:
 
 
 def _is_zone(text: str) -> bool:
-    return bool(np.isfinite(_fixed_offset_s(text)) or re.fullmatch(r"[A-Za-z]+/[\w/+-]+", text))
+    return bool(np.isfinite(fixed_offset_s(text)) or re.fullmatch(r"[A-Za-z]+/[\w/+-]+", text))
 
 
 def _which_zone(problem: str) -> Ambiguity:
     return Ambiguity(problem, "time_zone", "UTC", "-05:00", "Europe/Madrid")
 
 
-def _fixed_offset_s(zone: str) -> float:
+def fixed_offset_s(zone: str) -> float:
+    """Of `UTC`, `GMT+2` or `-05:00`. NaN for a zone with rules, and for anything else."""
     return offset_seconds(re.sub(r"(?i)^(utc|gmt|z)\s*", "", zone.strip()) or "0")
 
 

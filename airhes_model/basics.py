@@ -1,7 +1,8 @@
 """What every part of the model shares: the array type, units, the error, and how a parameter is declared."""
 
-from dataclasses import field
 from typing import Any, TypeAlias
+
+from airhes_base.keys import key as key
 
 #: A number or a NumPy array of numbers. Arguments broadcast against each other.
 Floats: TypeAlias = Any
@@ -13,11 +14,3 @@ STANDARD_GRAVITY_M_S2 = 9.80665
 
 class DesignError(ValueError):
     """A plant that cannot be built as described. The message names the cause and the cure."""
-
-
-def key(default: Any, description: str, **bounds: float) -> Any:
-    """A dataclass field that is also a scenario key, with its meaning and its bounds (gt, ge, lt, le).
-
-    With `least`, it is either 0 or at least that.
-    """
-    return field(default=default, metadata={"description": description, **bounds})

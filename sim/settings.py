@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, fields
 
+from airhes_base.keys import bounded
 from airhes_model.basics import key
 from weather.arguments import checked
 
@@ -43,6 +44,7 @@ PRACTICAL_EFFECTS = ("real_mesh", "drainage", "hold_up", "real_balloon", "uptime
 
 
 @checked(SimulationError)
+@bounded(SimulationError)
 @dataclass(frozen=True, kw_only=True)
 class Operations:
     """The winch, gusts and the limits that hold under any policy."""
@@ -58,6 +60,7 @@ class Operations:
     overload_safety_factor: float = key(1.5, "Strength over tension below this counts as overload", ge=1, le=100)
 
 
+@bounded(SimulationError)
 @dataclass(frozen=True, kw_only=True)
 class Outages:
     """Stops that come whatever the weather. Their clock runs through every hour that has weather."""

@@ -2,12 +2,13 @@
 
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import field
 from typing import Any, TypeAlias
 
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
+
+from airhes_base.keys import key as key
 
 from .arguments import checked
 
@@ -48,11 +49,6 @@ OPTIONAL_VARIABLES = {
 
 class WeatherError(ValueError):
     """Weather that cannot be used. The message names the cause and the cure."""
-
-
-def key(default: Any, description: str, **bounds: float) -> Any:
-    """A dataclass field with its meaning and its bounds (gt, ge, lt, le), which scenario files check."""
-    return field(default=default, metadata={"description": description, **bounds})
 
 
 def check_size(samples: float, levels: int = 1) -> None:

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from os import PathLike
 from typing import Any, Literal
 
+from airhes_base.keys import bounded
+
 from .arguments import checked
 from .form import WeatherError, key
 from .place import coordinates_in
@@ -28,6 +30,7 @@ class Dialect:
     station: str | None = key(None, "Which station, in a table of several")
 
 
+@bounded(WeatherError)
 @dataclass(frozen=True, kw_only=True)
 class Source(Dialect):
     """Which files to read or which place to fetch, and for what period."""
@@ -72,6 +75,7 @@ def _doubted(plain: Any, doubt: tuple[float, float, str]) -> Any:
 
 
 @checked(WeatherError)
+@bounded(WeatherError)
 @dataclass(frozen=True, kw_only=True)
 class Estimate:
     """How wind aloft and cloud water are estimated where a record has only what is seen from the ground."""

@@ -14,6 +14,8 @@ import numpy as np
 import scipy
 import xarray as xr
 
+from airhes_base.keys import bounded
+
 from .arguments import checked
 from .atmosphere import ZERO_C_IN_K, pressure_above_pa
 from .form import MAX_YEARS, Array, Floats, WeatherError, assemble, check_size, key
@@ -26,6 +28,7 @@ _LEVELS_M = (2, 10, 50, 100, 200, 400, 600, 900, 1200, 1500, 1800, 2100, 2400, 2
 
 
 @checked(WeatherError)
+@bounded(WeatherError)
 @dataclass(frozen=True, kw_only=True)
 class Climate:
     """What to generate. The defaults are the closed form's own climate: no cycles, shear, correlation or frost."""

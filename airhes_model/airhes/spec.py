@@ -6,11 +6,14 @@ from typing import Literal, cast
 
 import numpy as np
 
+from airhes_base.keys import bounded
+
 from ..basics import DesignError, key
 from ..collectors import COLLECTORS, Collector
 from ..common import KIND, Earnings, Thresholds, Wind
 
 
+@bounded(DesignError)
 @dataclass(frozen=True, kw_only=True)
 class Plant:
     """The hardware."""
@@ -47,6 +50,7 @@ class Plant:
         return self.material.mass_kg_m2 * self.weight_factor
 
 
+@bounded(DesignError)
 @dataclass(frozen=True, kw_only=True)
 class Control(Thresholds):
     """How the plant sheds load as the wind rises."""
@@ -56,6 +60,7 @@ class Control(Thresholds):
     vs_m_s: float | None = key(None, "Reef above this wind", gt=0, le=150)
 
 
+@bounded(DesignError)
 @dataclass(frozen=True, kw_only=True)
 class Basis(Wind):
     """The climate that the plant is sized for, and how the closed form averages over it."""
@@ -66,6 +71,7 @@ class Basis(Wind):
     angle_step_deg: float = key(0.01, "The paper method rounds angles up to this step", gt=0, le=10)
 
 
+@bounded(DesignError)
 @dataclass(frozen=True, kw_only=True)
 class Constants:
     """Properties of materials and the safety factors."""
@@ -89,6 +95,7 @@ class Constants:
     water_viscosity_m2_s: float = key(1.306e-6, "Kinematic viscosity of the water in a run (at 10 C)", gt=0, le=1e-3)
 
 
+@bounded(DesignError)
 @dataclass(frozen=True, kw_only=True)
 class Prices(Earnings):
     """What the parts cost and what the products earn."""

@@ -85,7 +85,8 @@ QUOTED = {
     "envelope_usd": ("envelope_usd_m2",),
     "mesh_usd": ("mesh_usd_m2", "net_usd_m2"),
     "hose_usd": ("fibre_usd_kg", "plastic_usd_kg"),
-    "tank_usd": ("tank_usd_m3", "basin_usd_m3"),
+    "tank_usd": ("tank_usd_m3", "basin_usd_m3", "treatment_usd"),
+    "upkeep_usd_per_year": ("upkeep_usd_m3", "blower_usd_per_year", "net_upkeep_pct_per_year"),
     "gas_usd": ("hydrogen_usd_m3", "helium_usd_m3"),
 }
 #: What a loss destroys.

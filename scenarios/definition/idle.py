@@ -1,16 +1,34 @@
-"""Keys that do not act on a plant, and what acts in their place."""
+"""Keys that do not act on a plant, and what acts in their place. The rules themselves are in `key_rules`."""
 
+import fnmatch
 from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
 
-from airhes_model.practical import QUOTED
+import xarray as xr
 
+from weather.reading import estimate_keys
+
+from ..errors import ScenarioError
 from . import layers
-from .hardware import PRACTICAL_TABLES
-from .keys import keys_of
+from .key_rules import RULES, Rule
+from .keys import Data, keys_of
 from .scenario import Scenario
+from .schema import TABLES
 from .writing import set_words
+
+_SIZES = ("hose_diameter_mm", "balloon_volume_m3", "tether_strength_n")
+#: Varying one of these can make an unused key act.
+_HARDWARE_CHOICES = {"plant.hardware", "plant.tether_length_m", "balloon.gas", "control.angle"}
+#: The tables that only other commands than `run` read.
+_READ_BY = {
+    "uncertainty": "ensemble, plan and twin forecast",
+    "optimize": "optimize",
+    "plan": "plan",
+    "alternatives": "plan",
+    "telemetry": "twin",
+    "order": "twin forecast",
+}
 
 
 class Idle(NamedTuple):
@@ -19,88 +37,69 @@ class Idle(NamedTuple):
     what: str
     instead: str | None
 
-    def words(self, key: str) -> str:
-        return f"{key} does not act on {self.what}." + f" Set {self.instead} instead." * bool(self.instead)
-
-
-#: By the start of a key: what acts in its place.
-_ON_THE_GROUND = {
-    "control.height_m": "plant.mesh_height_m",
-    **dict.fromkeys(("control.relaunch_", "control.dead_band", "control.launch_cost", "plant.hose_friction")),
-    **dict.fromkeys(("operations.winch_", "operations.trim_", "operations.lowest_")),
-}
-_FLYING_ITEMS = (
-    "envelope fibre plastic hose controls winch mooring turbine permit hydrogen helium gas crew liability blower "
-    "electricity losses"
-)
-_STANDING_PRACTICAL = {
-    "costs.mesh_usd_m2": "costs.net_usd_m2",
-    "costs.mesh_life": "costs.net_life_years",
-    **dict.fromkeys(("balloon.", "hose.", "risk.", "outages.gas_", "mesh.rigging", "mesh.lift", "costs.upkeep")),
-    **{f"{table}.{item}": None for table in ("costs", "quotes") for item in _FLYING_ITEMS.split()},
-}
-_SIZES = ("hose_diameter_mm", "balloon_volume_m3", "tether_strength_n")
-_ALOFT = {"plant.mesh_height_m": "control.height_m", "costs.net_": "costs.mesh_usd_m2"}
-_PRACTICAL = {
-    "constants.balloon_drag_coefficient": "balloon.drag_coefficient",
-    "constants.balloon_lift_kg_m3": "balloon.gas",
-    "constants.gas_relative_density": "balloon.gas",
-    "constants.shell_mass_kg_m2": "balloon.fabric_kg_m2",
-    "constants.fibre_density_kg_m3": "hose.liner_mm",
-    "constants.pressure_safety_factor": "hose.liner_mm",
-    "constants.friction_factor": "plant.hose_diameter_mm",
-    "operations.gust_factor": "risk.turbulence",
-    "prices.fibre_usd_kg": "costs.fibre_usd_kg",
-    "prices.shell_usd_m2": "costs.envelope_usd_m2",
-    "prices.kite_usd_m2": "costs.mesh_usd_m2",
-    "prices.gas_usd_m3": "costs.hydrogen_usd_m3",
-    "prices.posts_usd": "costs.mooring_usd",
-    "prices.build_factor": "the keys of [costs]",
-}
+    def words(self, *keys: str) -> str:
+        verb = "does" if len(keys) == 1 else "do"
+        sentence = f"{_listed(keys)} {verb} not act on {self.what}."
+        return f"{sentence} Set {self.instead} instead." if self.instead else sentence
 
 
 def idle_keys(scenario: Scenario) -> dict[str, Idle]:
-    if scenario.kind.name != "airhes":
-        return {}
-    is_aloft, known = scenario.plant.tether_length_m > 0, keys_of(scenario.table_types)
-    groups: list[tuple[str, dict]] = [
-        ("a plant that flies", _ALOFT) if is_aloft else ("a net on the ground", _ON_THE_GROUND)
-    ]
-    if scenario.is_practical:
-        other_gas = {"hydrogen": "helium", "helium": "hydrogen"}[gas := scenario.balloon.gas]
-        quotes = {name: QUOTED.get(name, (name,)) for name, usd in vars(scenario.quotes).items() if usd is not None}
-        groups += [
-            ("a net on the ground", {} if is_aloft else _STANDING_PRACTICAL),
-            ("practical hardware", _PRACTICAL),
-            (
-                "practical hardware",
-                {} if scenario.control.angle == "free-hanging" else {"plant.weight_factor": "mesh.rigging_kg_m2"},
-            ),
-            (f"a balloon of {gas}", {f"costs.{other_gas}_usd_m3": f"costs.{gas}_usd_m3"}),
-            ("an item that is quoted", {f"costs.{key}$": f"quotes.{name}" for name in quotes for key in quotes[name]}),
-        ]
-    else:
-        groups.insert(
-            0, ("the paper's hardware", {f"{name}.": "plant.hardware=practical" for name in PRACTICAL_TABLES})
-        )
-    return {
-        key: Idle(what, instead)
-        for what, starts in reversed(groups)
-        for start, instead in starts.items()
-        for key in known
-        if f"{key}$".startswith(start)
-    }
+    """The keys that act on nothing in this scenario."""
+    return _covered(scenario, [rule for rule in RULES if not rule.is_partial])
 
 
-def set_in_vain(scenario: Scenario) -> list[str]:
-    """A warning for each idle key whose value is neither its default nor one that a preset of such a plant gives it."""
-    known, is_aloft = keys_of(scenario.table_types), bool(getattr(scenario.plant, "tether_length_m", 0))
-    return [
-        idle.words(key)
-        for key, idle in idle_keys(scenario).items()
-        if key.partition(".")[2] in scenario.given.get(key.partition(".")[0], {})
-        and scenario.value(key) not in (known[key].default, *_preset_values(key, is_aloft))
-    ]
+def set_in_vain(scenario: Scenario, varied: Iterable[str] = ()) -> list[str]:
+    """Warnings about the keys that the user has set, or that a study varies, and that have no effect.
+
+    `varied` are keys or patterns such as `control.*`. A rule that one of them could lift is not told.
+    """
+    varied = list(varied)
+    rules = [rule for rule in RULES if not any(fnmatch.filter(rule.decided_by, pattern) for pattern in varied)]
+    keys_by_reason: dict[Idle, list[str]] = {}
+    for key, idle in _covered(scenario, rules).items():
+        if key in varied or _is_moved(scenario, key):
+            keys_by_reason.setdefault(idle, []).append(key)
+    return [idle.words(*keys) for idle, keys in keys_by_reason.items()]
+
+
+def unused_estimates(scenario: Scenario, record: xr.Dataset) -> list[str]:
+    """A warning about the keys of `[estimate]` that are set, for quantities that this record does not estimate."""
+    if not scenario.weather.has_record:
+        return []
+    in_use = estimate_keys(record)
+    keys = [f"estimate.{name}" for name in scenario.given.get("estimate", {}) if name not in in_use]
+    moved = [key for key in keys if _is_moved(scenario, key)]
+    return [Idle("this weather, which needs no such estimate at the plant", None).words(*moved)] if moved else []
+
+
+def unused_by_closed_form(scenario: Scenario) -> list[str]:
+    """A warning about the other keys that the user has set, and without which the closed form gives the same."""
+    told = _covered(scenario, RULES)
+    figures = repr(scenario.closed_form())  # As text, so that NaN equals NaN.
+    unused = []
+    for key in keys_of(scenario.table_types):
+        if key in told or not _is_moved(scenario, key):
+            continue
+        try:
+            is_unused = repr(scenario.changed({key: None}).closed_form()) == figures
+        except ValueError:  # The plant cannot even be built without it.
+            continue
+        if is_unused:
+            unused.append(key)
+    if not unused:
+        return []
+    return [f"The closed form, whose climate is [design], gives the same without {_listed(unused)}."]
+
+
+def read_by_other_commands(scenario: Scenario) -> list[str]:
+    """A note for each table that has keys set, and that a run does not read."""
+    notes = []
+    for table, commands in _READ_BY.items():
+        keys = [f"{table}.{name}" for name in scenario.given.get(table, {})]
+        moved = [key for key in keys if _is_moved(scenario, key)]
+        if moved:
+            notes.append(f"A run does not use {_listed(moved)}: [{table}] is for {commands}.")
+    return notes
 
 
 def fixed_sizes(scenario: Scenario) -> list[str]:
@@ -124,16 +123,64 @@ def stay_words(names: list[str]) -> str:
 
 
 def first_idle(keys: Iterable[str], scenario: Scenario) -> str | None:
-    """What to say of the first of these keys that does not act, unless another of them could make it act."""
-    keys, idle = list(keys), idle_keys(scenario)
-    if {"plant.hardware", "plant.tether_length_m", "balloon.gas", "control.angle"} & set(keys):
+    """What to say of the first of these keys that the hardware does not use, unless another could make it act."""
+    keys = list(keys)
+    if _HARDWARE_CHOICES.intersection(keys):
         return None
+    idle = _covered(scenario, [rule for rule in RULES if not rule.decided_by])
     return next((idle[key].words(key) for key in keys if key in idle), None)
 
 
+def _covered(scenario: Scenario, rules: Iterable[Rule]) -> dict[str, Idle]:
+    """The keys of the rules that apply to a scenario, each with the first such rule's reason."""
+    covered: dict[str, Idle] = {}
+    for rule in rules:
+        if rule.applies(scenario):
+            for pattern, instead in rule.keys.items():
+                for key in _matching(scenario.kind.name, pattern):
+                    covered.setdefault(key, Idle(rule.what, instead))
+    return covered
+
+
 @cache
-def _preset_values(key: str, is_aloft: bool) -> list[object]:
+def _matching(kind: str, pattern: str) -> list[str]:
+    return fnmatch.filter(keys_of(TABLES[kind]), pattern)
+
+
+def _is_moved(scenario: Scenario, key: str) -> bool:
+    """Whether a key was set to other than it would be anyway. A saved scenario lists every key, moved or not."""
     table, name = key.split(".")
-    presets = (layers.read_layers(preset)[-1] for preset in layers.preset_data())
-    alike = (each for each in presets if bool(each["plant"].get("tether_length_m", 1)) == is_aloft)
-    return [each[table][name] for each in alike if name in each.get(table, {})]
+    given = scenario.given.get(table, {}).get(name)
+    if given is None:
+        return False
+    value = given if table == "effects" else scenario.value(key)  # An effect that cannot act reads as off.
+    if table != "effects" and value == keys_of(scenario.table_types)[key].default:
+        return False
+    if given == _nearest_preset(scenario).get(table, {}).get(name):
+        return False
+    try:
+        return value != scenario.changed({key: None}).value(key)
+    except ScenarioError:
+        return True
+
+
+def _nearest_preset(scenario: Scenario) -> Data:
+    """The preset that a scenario most likely started from. A saved scenario does not name it."""
+
+    def agreement(preset: Data) -> int:
+        tables = {name: table for name, table in preset.items() if isinstance(table, dict)}
+        return sum(
+            scenario.given.get(name, {}).get(key) == value for name in tables for key, value in tables[name].items()
+        )
+
+    return max(_presets(), key=agreement)
+
+
+@cache
+def _presets() -> list[Data]:
+    return [layers.read_layers(name)[-1] for name in layers.preset_data()]
+
+
+def _listed(keys: Iterable[str]) -> str:
+    *others, last = keys
+    return f"{', '.join(others)} and {last}" if others else last

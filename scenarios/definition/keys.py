@@ -9,13 +9,14 @@ from typing import Annotated, Any, TypeVar, get_args
 
 import pydantic
 
+from airhes_base.keys import BOUNDS, bounds_in_words
+
 from ..errors import ScenarioError
 
 Table = TypeVar("Table")
 #: Values of keys as a file or a user gives them, before they are checked.
 Data = dict[str, Any]
 
-_BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 #: No key tells a number nearer to 0 than this from 0, and products of such numbers would vanish.
 SMALLEST = 1e-9
 
@@ -54,12 +55,6 @@ def build(table: type[Table], name: str, given: Mapping[str, object], known: Ite
     ]:
         raise ScenarioError(f"{name} lacks {', '.join(lacking)}. Add them.")
     return table(**values)
-
-
-def bounds_in_words(field: Field) -> str:
-    bounds = dict(field.metadata) | ({"ge": field.metadata["least"]} if "least" in field.metadata else {})
-    said = " and ".join(f"{words} {bounds[bound]:g}" for bound, words in _BOUNDS.items() if bound in bounds)
-    return "0, or " * ("least" in bounds) + said
 
 
 def _checked(table: type, field: Field, key: str, value: object) -> object:
@@ -103,7 +98,7 @@ def _plain(value: object) -> object:
 @cache
 def _adapter(table: type, name: str) -> pydantic.TypeAdapter:
     field = next(field for field in fields(table) if field.name == name)
-    bounds: Data = {bound: field.metadata[bound] for bound in _BOUNDS if bound in field.metadata}
+    bounds: Data = {bound: field.metadata[bound] for bound in BOUNDS if bound in field.metadata}
     if field.type == tuple[float, ...]:  # Its bounds are those of each item.
         item: Any = Annotated[float, pydantic.Field(**bounds, allow_inf_nan=False)]
         return pydantic.TypeAdapter(tuple[item, ...])

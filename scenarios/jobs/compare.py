@@ -79,6 +79,8 @@ class Flown:
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison(Outcome):
+    VARIES = ("control.*",)
+
     entries: list[Entry]
     #: Those that did not fail.
     flown: list[Flown]

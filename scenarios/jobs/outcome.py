@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,9 @@ Numbers = dict[str, float]
 
 @dataclass(frozen=True, kw_only=True)
 class Outcome:
+    #: Patterns of the keys that this kind of study changes, beside those that are the axes of its dataset.
+    VARIES: ClassVar[tuple[str, ...]] = ()
+
     #: The scenario that was studied; or the one that was found, where a job finds one.
     scenario: Scenario
     #: The figures of each case.
@@ -27,6 +31,11 @@ class Outcome:
     failed: list[Failure] = field(default_factory=list)
     #: How many cases came from a checkpoint, where there can be one.
     resumed: int | None = None
+
+    @property
+    def varied_keys(self) -> tuple[str, ...]:
+        """The keys that the study changes, as names or patterns."""
+        return (*self.VARIES, *(str(axis) for axis in self.dataset.dims if "." in str(axis)))
 
     @property
     def product(self) -> str:

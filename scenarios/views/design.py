@@ -5,7 +5,7 @@ import math
 from sim.names import label_and_unit
 
 from ..compute.plain import Json
-from ..definition.idle import set_in_vain, unscaled
+from ..definition.idle import set_in_vain, unscaled, unused_by_closed_form
 from ..definition.scenario import Scenario
 from .kinds import view_of
 from .page import Table
@@ -39,6 +39,7 @@ def summary(scenario: Scenario) -> Json:
         "method": getattr(scenario.design, "method", "paper"),
     }
     warnings = view_of(scenario).design_warnings(scenario) + set_in_vain(scenario) + unscaled(scenario)
+    warnings += unused_by_closed_form(scenario)
     return head | scenario.closed_form() | {"warnings": warnings}
 
 

@@ -6,6 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
+from airhes_base.keys import bounded
 from airhes_model.basics import Floats, key
 from airhes_model.common import Thresholds
 from weather.form import Array
@@ -18,6 +19,7 @@ from .sky import MS_PER_HOUR, Air
 from .state import State
 
 
+@bounded(SimulationError)
 @dataclass(frozen=True, kw_only=True)
 class Rules(Thresholds):
     """The control thresholds, and the settings of the policies."""

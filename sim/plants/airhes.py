@@ -127,13 +127,14 @@ class AirHES:
         spec, wind = self.spec, air.wind_speed_m_s
         mean_wind, mean_lwc = float(weights @ wind), float(weights @ air.lwc_g_m3)
         exact = replace(spec.basis, method="exact")
-        site = replace(exact, mean_wind_m_s=max(mean_wind, 1e-6), lwc_g_m3=mean_lwc, cloud_cover_pct=100)
+        # The flow is in proportion to the cloud water, of which a site may have none.
+        site = replace(exact, mean_wind_m_s=min(max(mean_wind, 0.1), 60.0), lwc_g_m3=1.0, cloud_cover_pct=100)
         setting = trim(spec, wind, spec.constants.air_density_kg_m3)
         flying = (wind >= spec.control.vr_m_s) & (wind <= spec.control.vd_m_s)
         catch = catch_m3_per_h(spec, wind, mean_lwc, setting.angle_deg, setting.open_fraction * flying)
         return {
             "paper": float(mean_flow_m3_per_h(replace(spec, basis=replace(spec.basis, method="paper")))),
             "integration": self.exact_output,
-            "site_means": float(mean_flow_m3_per_h(replace(spec, basis=site))),
+            "site_means": mean_lwc * float(mean_flow_m3_per_h(replace(spec, basis=site))),
             "wind_distribution": spec.plant.efficiency_factor * float(weights @ catch),
         }

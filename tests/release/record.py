@@ -28,7 +28,7 @@ def record(commit):
     name = _git("rev-parse", "--short=7", f"{commit}^{{commit}}").decode().strip()
     with tempfile.TemporaryDirectory() as scratch:
         tree, files = Path(scratch, "tree"), Path(scratch, "files")
-        archive = _git("archive", "--format=zip", name, "scenarios", "sim", "weather", "airhes_model")
+        archive = _git("archive", "--format=zip", name, ":!tests", ":!docs")
         zipfile.ZipFile(io.BytesIO(archive)).extractall(tree)
         files.mkdir()
         command = [sys.executable, "-c", "from tests.release.record import write; write()"]

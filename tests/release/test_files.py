@@ -37,7 +37,9 @@ def assert_holds(new, old):
     assert {path: new.get(path, "gone") for path in old} == old | close
 
 
-@pytest.mark.parametrize("file", [*(f"{kind}.toml" for kind in KINDS), "practical.toml", "init.toml", "result/scenario.toml"])
+@pytest.mark.parametrize(
+    "file", [*(f"{kind}.toml" for kind in KINDS), "practical.toml", "init.toml", "result/scenario.toml"]
+)
 def test_a_scenario_keeps_every_value_and_runs(file):
     needs(file)
     scenario, stored = scenarios.load(file), tomllib.loads(text(file))

@@ -8,6 +8,7 @@ import xarray as xr
 
 from ..form import Array
 from ..synthetic import Climate
+from .bounds import within_bounds
 
 #: Models leave traces of water everywhere. Less than this is no cloud.
 CLOUD_G_M3 = 0.005
@@ -73,6 +74,7 @@ def at_reference(climate: Climate) -> tuple[float, float]:
 def with_mean_lwc(climate: Climate, mean_g_m3: float) -> Climate:
     """Scale the water content so that its mean at the reference height is the record's, within a factor of three."""
     expected = climate.cloud_cover_pct / 100 * climate.lwc_g_m3 * at_reference(climate)[1]
-    return (
-        replace(climate, lwc_g_m3=climate.lwc_g_m3 * np.clip(mean_g_m3 / expected, 1 / 3, 3)) if expected else climate
-    )
+    if not expected:
+        return climate
+    scaled = within_bounds({"lwc_g_m3": climate.lwc_g_m3 * np.clip(mean_g_m3 / expected, 1 / 3, 3)})
+    return replace(climate, lwc_g_m3=scaled["lwc_g_m3"])

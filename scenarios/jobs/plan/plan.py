@@ -58,6 +58,8 @@ class Option:
 class Plan(Outcome):
     """Its scenario is one plant of the design that flies, if there is one."""
 
+    VARIES = ("plant.*", "control.*", "supply.*")
+
     weather: xr.Dataset
     start: Scenario
     options: dict[str, Option]

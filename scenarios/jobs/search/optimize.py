@@ -44,6 +44,8 @@ _LIFTING = {"control.height_m", "plant.tether_length_m", "plant.balloon_factor",
 class Search(Outcome):
     """Its scenario is the winner."""
 
+    VARIES = ("plant.*", "control.*")
+
     start: Scenario
     goal: Goal
     ranges: dict[str, Range]

@@ -59,6 +59,8 @@ class Span:
 class Forecast(Outcome):
     """It has no weather where its members are simulated."""
 
+    VARIES = ("weather.files",)  # With no forecast and a short record, the climate's keys make the members.
+
     present: Start
     span: Span
     members: int

@@ -1,0 +1,209 @@
+"""Every key acts, or says that it does not; and the library's classes hold the bounds of their keys."""
+
+from dataclasses import fields
+from typing import Literal, get_args, get_origin
+
+import numpy as np
+import pytest
+
+import airhes_model
+import scenarios
+import sim
+import weather
+from scenarios.definition.hardware import PRACTICAL_TABLES
+from scenarios.definition.idle import idle_keys, read_by_other_commands, set_in_vain
+from scenarios.definition.keys import keys_of
+from tests.helpers import QUICK
+from tests.release.common import leaves
+
+#: Short weather in which every cycle, threshold and outage has its turn.
+ROUGH = {
+    "weather.years": 0.12,
+    "weather.step_h": 6,
+    "weather.mean_wind_m_s": 11,
+    "weather.shear_exponent": 0.1,
+    "weather.wind_seasonal_pct": 10,
+    "weather.wind_daily_pct": 10,
+    "weather.cloud_seasonal_pct": 5,
+    "weather.cloud_daily_pct": 5,
+    "weather.cloud_thickness_spread_pct": 20,
+    "weather.temperature_c": 2,
+    "weather.temperature_seasonal_c": 1,
+    "weather.temperature_spread_c": 4,
+    "outages.mtbf_h": 200,
+    "outages.maintenance_interval_days": 10,
+    "report.bridge": False,
+    "report.findings": False,
+}
+#: A net is at one height, so the air there is given for another.
+ON_THE_GROUND = {"weather.reference_height_m": 100, "weather.cloud_base_m": 0, "weather.cloud_thickness_m": 6}
+QUOTES = {f"quotes.{name}": 900 for name in ("tank_usd", "hose_usd", "turbine_usd", "upkeep_usd_per_year")}
+PLANTS = {
+    "paper": ("pilot-sized", {"design.method": "paper", "control.policy": "look-ahead"}),
+    "kite": ("kite-3", {"control.vr_m_s": 0, "control.avoid_frost": False}),
+    "practical": ("practical-pilot", {"supply.tank_m3": 150, "plant.head_loss_pct": 50}),
+    "quoted": ("practical-pilot", QUOTES | {"plant.head_loss_pct": 50}),
+    "net": ("fog-1", ON_THE_GROUND),
+    "practical net": ("fog-1", ON_THE_GROUND | {"plant.hardware": "practical"}),
+    "pilot unit": ("pilot-27kw", {}),
+    "turbine": ("aerial-turbine", {}),
+    "solar": ("solar-balloon", {}),
+}
+#: For a plant that is like one before it, the tables in which it differs.
+ONLY_TABLES = {
+    "kite": ("plant", "control", "design", "operations", "outages", "prices", "constants"),
+    "practical": ("plant", "design", "effects", "operations", "outages", "prices", "constants", *PRACTICAL_TABLES),
+    "quoted": ("costs", "quotes", "prices", "finance"),
+    "practical net": ("effects", "prices", "constants", *PRACTICAL_TABLES),
+}
+#: Values for the keys whose type suggests none.
+OTHER_VALUES = {
+    "plant.collector": ["raschel-single", "raschel-double"],
+    "plant.curve_wind_m_s": [{"plant.curve_wind_m_s": [3, 25], "plant.curve_power_kw": [0, 500]}],
+    "plant.curve_power_kw": [{"plant.curve_wind_m_s": [3, 25], "plant.curve_power_kw": [0, 500]}],
+    "control.policy": ["threshold", "look-ahead"],
+    "control.angle": [{"control.vm_m_s": 1}, "fixed"],
+    "control.launch_cost_h": [700],
+    "mesh.layers": [3],
+    "plant.lowest_sun_deg": [60],
+    "operations.lowest_flight_m": [1400],
+    "outages.no_fly": [[["2001-01-05", "2001-01-20"]]],
+    "store.load_shape": [[1, 9]],
+    "weather.estimate": ["wind aloft is estimated from the surface wind"],
+    "weather.start": ["2001-01-09"],
+    "weather.end": ["2001-01-09"],
+    "weather.time_zone": ["-05:00"],
+    "telemetry.time_zone": ["-05:00"],
+    "order.time_zone": ["-05:00"],
+    "optimize.bounds": [{"optimize.bounds": {"control": {"vd_m_s": [9, 20]}}}],
+    "uncertainty.ranges": [{"uncertainty.ranges.control.vd_m_s": {"low": 15, "high": 20}}],
+    "uncertainty.correlations": [[["control.vd_m_s", "control.vr_m_s", 0.5]]],
+}
+#: These choose the plant, the weather and the parts of the report, and have tests of their own.
+NOT_MOVED = ("plant.kind", "weather.files", "weather.place", "report.", "uncertainty.known", "uncertainty.fit")
+
+
+def other_values(scenario, key, declared):
+    """Small moves first, since they keep a plant flying; then large ones, which reach a distant threshold."""
+    value, types = scenario.value(key), {declared.type, *get_args(declared.type)}
+    choices = [choice for each in types if get_origin(each) is Literal for choice in get_args(each)]
+    if key in OTHER_VALUES or choices:
+        return OTHER_VALUES.get(key, choices)
+    if bool in types:
+        return [not value]
+    if int in types:
+        return [(value or 1) + 1]
+    if float in types:
+        return [0.9 * value, 1.1 * value, 0.1 * value, 5 * value] if value else [0.3, 3, 14, 300, 30_000]
+    return [{key: {"wind": "kt"}}] if isinstance(value, dict) else ["text"]
+
+
+def moved_scenarios(scenario, key, declared):
+    for value in other_values(scenario, key, declared):
+        try:
+            changed = scenario.changed(value if isinstance(value, dict) else {key: value})
+            changed.simulation()
+        except ValueError:
+            continue
+        if changed.given != scenario.given:
+            yield changed
+
+
+def answer(scenario):
+    return dict(leaves(scenarios.assess(scenario).summary))
+
+
+def is_told(scenario, key):
+    return any(key in note for note in set_in_vain(scenario) + read_by_other_commands(scenario))
+
+
+@pytest.mark.parametrize("name", PLANTS)
+def test_every_key_changes_the_answer_or_says_that_it_does_not(name):
+    preset, changes = PLANTS[name]
+    scenario = scenarios.load(preset, ROUGH | changes)
+    design, before = scenario.closed_form(), answer(scenario)
+    keys = {key: each for key, each in keys_of(scenario.table_types).items() if not key.startswith(NOT_MOVED)}
+    keys = {key: keys[key] for key in keys if key.startswith(ONLY_TABLES.get(name, ""))}
+    silent = []
+    for key, declared in keys.items():
+        acts = [False]
+        for changed in moved_scenarios(scenario, key, declared):
+            acts.append(is_told(changed, key) or changed.closed_form() != design or answer(changed) != before)
+            if acts[-1]:
+                break
+        if len(acts) > 1 and not acts[-1]:
+            silent.append(key)
+    assert not silent, " ".join(silent)
+
+
+@pytest.mark.parametrize("name", PLANTS)
+def test_the_keys_that_are_said_not_to_act_do_not(name):
+    preset, changes = PLANTS[name]
+    scenario = changed = scenarios.load(preset, ROUGH | changes)
+    declared = keys_of(scenario.table_types)
+    for key in idle_keys(scenario):
+        changed = next(moved_scenarios(changed, key, declared[key]), changed)
+    before, after = (scenarios.assess(each).summary for each in (scenario, changed))
+    assert changed.given != scenario.given
+    assert [after[key] for key in ("water_m3", "energy_kwh", "money")] == [
+        before[key] for key in ("water_m3", "energy_kwh", "money")
+    ]
+
+
+@pytest.mark.parametrize("preset", scenarios.presets())
+def test_a_preset_has_no_such_note_even_when_it_is_saved(preset, tmp_path):
+    (saved := tmp_path / "saved.toml").write_text(scenarios.load(preset).to_toml(), "utf-8")
+    for scenario in (scenarios.load(preset), scenarios.load(saved)):
+        assert set_in_vain(scenario) + read_by_other_commands(scenario) == []
+
+
+@pytest.mark.parametrize(
+    ("command", "key", "instead"),
+    [
+        ("design pilot-3 --set design.method=paper --set design.weibull_shape=3.2", "weibull_shape", "method=exact"),
+        ("design pilot-3 --set weather.mean_wind_m_s=5", "weather.mean_wind_m_s", "[design]"),
+        ("design practical-pilot --set quotes.tank_usd=900 --set costs.treatment_usd=1", "treatment", "quotes.tank"),
+        ("sweep fog-1 --vary control.forecast_seed=1,2 --set weather.years=0.02", "forecast_seed", "look-ahead"),
+    ],
+)
+def test_a_command_names_the_key_that_acts_instead(airhes, command, key, instead):
+    warnings = airhes(*command.split(), "--json").json["warnings"]
+    assert [each for each in warnings if key in each and instead in each]
+
+
+def test_on_a_record_the_keys_of_simulated_weather_and_of_unused_estimates_are_named(airhes, tmp_path):
+    rows = [f"2020-01-01 {hour:02d}:00,5,0.3,10" for hour in range(24)]
+    (tmp_path / "site.csv").write_text("\n".join(["time,wind (m/s),lwc (g/m3),temperature (C)", *rows]))
+    flags = ["--set=weather.lwc_g_m3=0.9", "--set=estimate.fog_lwc_g_m3=0.4", "--set=plan.draws=30"]
+    summary = airhes("run", "fog-1", "--weather", "site.csv", *QUICK, *flags).json
+    told = " ".join(summary["warnings"] + summary["assumptions"])
+    assert [key for key in ("weather.lwc_g_m3", "estimate.fog_lwc_g_m3", "plan.draws") if key not in told] == []
+
+
+TABLES = {
+    **dict.fromkeys((weather.Climate, weather.Estimate, weather.Source), weather.WeatherError),
+    **dict.fromkeys((sim.Rules, sim.Operations, sim.Outages), sim.SimulationError),
+    **dict.fromkeys((airhes_model.Plant, airhes_model.Control, airhes_model.Basis), airhes_model.DesignError),
+    **dict.fromkeys((airhes_model.Constants, airhes_model.Prices), airhes_model.DesignError),
+}
+
+
+@pytest.mark.parametrize("table", TABLES)
+def test_a_public_class_refuses_each_value_beyond_its_bounds(table):
+    step_out = {"gt": 0, "ge": -1, "lt": 0, "le": 1}
+    tried = 0
+    for declared in fields(table):
+        beyond = [declared.metadata[bound] + step_out[bound] for bound in step_out if bound in declared.metadata]
+        for value in [*beyond, np.nan] if beyond else []:
+            tried += 1
+            with pytest.raises(TABLES[table], match=declared.name):
+                table(**{declared.name: value})
+    assert tried > 0
+
+
+def test_a_population_is_held_to_the_bounds_in_each_design():
+    assert airhes_model.Plant(area_m2=np.array([1.0, 2.0])).area_m2.shape == (2,)
+    with pytest.raises(airhes_model.DesignError, match="area_m2"):
+        airhes_model.Plant(area_m2=np.array([1.0, -2.0]))
+    with pytest.raises(airhes_model.DesignError, match="free-hanging"):
+        airhes_model.Control(angle="loose")

@@ -33,14 +33,35 @@ class Dangers:
     @cached_property
     def by_cause(self) -> dict[str, float]:
         """The losses a year that are to be expected in this weather. A plant that is being replaced cannot be lost."""
-        days = np.concatenate([days for days, _ in self._log.daily_hazards])
-        hazards = np.concatenate([hazards for _, hazards in self._log.daily_hazards], axis=1)
-        hazards = np.array([np.bincount(days - days[0], row) for row in hazards])
+        _, hazards = self._by_day
         total = hazards.sum(axis=0)
         lost = _chances_of_loss(-np.expm1(-total), round(self._loss_days))
-        lost *= self._day_weights(days[0] + np.arange(len(total)))
-        expected = (hazards * (lost / np.maximum(total, 1e-300))).sum(axis=1)
-        return dict(zip(PERILS, (expected * 365 * _MS_PER_DAY / self._log.known_ms).tolist(), strict=True))
+        shares = hazards / np.maximum(total, 1e-300)
+        return {peril: self._per_year(lost * share) for peril, share in zip(PERILS, shares, strict=True)}
+
+    @cached_property
+    def losses_per_year_as_run(self) -> float:
+        """The losses a year to be expected over the days on which this run had a plant.
+
+        This is the rate that goes with the run's water. `losses_per_year` allows for outages that the run may never
+        have had, so with the run's water it would make a slower replacement look cheaper.
+        """
+        days, hazards = self._by_day
+        whole = np.ones(len(days))
+        for clock_ms in (event[0] for event in self._log.events if event[1] == "loss"):
+            lost_on = clock_ms // _MS_PER_DAY
+            back_at = clock_ms / _MS_PER_DAY + self._loss_days
+            whole -= (days > lost_on) * np.clip(back_at - days, 0, 1)
+        return self._per_year(-np.expm1(-hazards.sum(axis=0) * whole))
+
+    @cached_property
+    def losses_per_year_whole(self) -> float:
+        """The losses for each year in which there is a plant, leaving out the time that it takes to replace one."""
+        days, hazards = self._by_day
+        lost = _chances_of_loss(-np.expm1(-hazards.sum(axis=0)), round(self._loss_days))
+        days_down = np.minimum(self._loss_days, len(days) - 1 - np.arange(len(days)))
+        share_down = float(np.sum(lost * days_down)) / len(days)
+        return self.losses_per_year / (1 - share_down)
 
     @property
     def losses_per_year(self) -> float:
@@ -64,11 +85,23 @@ class Dangers:
             low_n, high_n = (middle_n, high_n) if np.sum(-np.expm1(-passings) * weights) > years else (low_n, middle_n)
         return low_n
 
-    def _day_weights(self, clock_days: Array) -> Array:
-        return self._months.weights_at(self._log.times_at(clock_days * _MS_PER_DAY + _MS_PER_DAY // 2))
+    @cached_property
+    def _by_day(self) -> tuple[Array, Array]:
+        """Each day of the clock, and the hazard of each peril on it."""
+        days = np.concatenate([days for days, _ in self._log.daily_hazards])
+        hazards = np.concatenate([hazards for _, hazards in self._log.daily_hazards], axis=1)
+        return np.arange(days[0], days[-1] + 1), np.array([np.bincount(days - days[0], row) for row in hazards])
+
+    @cached_property
+    def _day_weights(self) -> Array:
+        days, _ = self._by_day
+        return self._months.weights_at(self._log.times_at(days * _MS_PER_DAY + _MS_PER_DAY // 2))
+
+    def _per_year(self, by_day: Array) -> float:
+        return float(np.sum(by_day * self._day_weights)) * 365 * _MS_PER_DAY / self._log.known_ms
 
     def summary(self) -> dict[str, Any]:
-        names = "losses", "losses_per_year", "by_cause", "yearly_peak_tension_n"
+        names = "losses", "losses_per_year", "losses_per_year_as_run", "by_cause", "yearly_peak_tension_n"
         return {name: getattr(self, name) for name in names}
 
     def __repr__(self) -> str:

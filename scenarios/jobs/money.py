@@ -1,6 +1,9 @@
 """What a run costs, for either hardware, and how it serves a demand."""
 
 from dataclasses import replace
+from typing import NamedTuple
+
+import xarray as xr
 
 import sim
 from airhes_model.money import Money, Outlay, plain_outlay, reckon
@@ -34,13 +37,45 @@ def money_of(scenario: Scenario, result: sim.Result) -> Money:
     if not isinstance(built, PracticalAirHES):
         used = year["gas_lost_m3"], year["winch_energy_kwh"]
         return reckon(plain_outlay(built.design.total_cost_usd, prices, scenario.finance, *used), prices, hours, **gave)
-    items = items_of(built.practical, built.design, year_of(scenario, result))
+    losses = result.risk.losses_per_year_as_run if result.risk else 0.0
+    items = items_of(built.practical, built.design, year_of(scenario, result)._replace(losses=losses))
     yearly = {name: float(item.yearly_usd(scenario.finance.discount_rate_pct / 100)) for name, item in items.items()}
     capital = {name: float(item.capital_usd) for name, item in items.items() if item.capital_usd}
     upkeep, gas, winch = (float(items.get(name, Item()).running_usd) for name in ("upkeep", "gas", "electricity"))
     paid_out = float(running_usd(items, prices.lifetime_years))
     outlay = Outlay(sum(capital.values()), upkeep, gas, winch, paid_out, sum(yearly.values()))
     return replace(reckon(outlay, prices, hours, **gave), usd_per_year_by_item=yearly, capital_usd_by_item=capital)
+
+
+class LongRun(NamedTuple):
+    """A plant over many years, in which it is lost as often as is to be expected."""
+
+    #: The share of the time in which it waits to be replaced.
+    share_down: float
+    water_cost_usd_m3: float | None
+
+
+def long_run_of(scenario: Scenario, result: sim.Result, record: xr.Dataset) -> LongRun | None:
+    """Take the luck of its own losses out of a run on this record. None for a plant that cannot be lost.
+
+    With r losses for each year that there is a plant, and d years to replace one, there is a plant for 1 / (1 + r d)
+    of the time.
+    """
+    built = scenario.built
+    if not result.risk or not isinstance(built, PracticalAirHES):
+        return None
+    rate = result.risk.losses_per_year_whole
+    share_whole = 1 / (1 + rate * scenario.risk.loss_days / 365)
+    if result.risk.losses:
+        simulation = sim.Simulation(**vars(result.simulation))
+        result = replace(simulation, effects=replace(simulation.effects, losses=False)).run(record)
+    year = year_of(scenario, result)
+    if not year.water_m3:
+        return LongRun(1 - share_whole, None)
+    year = year._replace(water_m3=year.water_m3 * share_whole, losses=rate * share_whole)
+    items = items_of(built.practical, built.design, year).values()
+    yearly_usd = sum(item.yearly_usd(scenario.finance.discount_rate_pct / 100) for item in items)
+    return LongRun(1 - share_whole, float(yearly_usd / year.water_m3))
 
 
 def year_of(scenario: Scenario, result: sim.Result) -> Year:

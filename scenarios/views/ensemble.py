@@ -67,10 +67,11 @@ def summary(outcome: Ensemble) -> Json:
 
 def answer(outcome: Ensemble) -> str:
     key = outcome.product
+    product = product_of(key)
     gives, costs = ([each[0] for each in outcome.levels[name].values()] for name in (key, cost_key(key)))
     text = (
         f"Over {outcome.members:,} members, half give more than {amount(gives[0], key)} (P50), and nine in ten "
-        f"more than {amount(gives[1], key)} (P90). {_cost_words(costs, product_of(key).priced_by, product_of(key).noun)}"
+        f"more than {amount(gives[1], key)} (P90). {_cost_words(costs, product.priced_by, product.noun)}"
     )
     if served := outcome.levels.get("share_of_days_served"):
         delivered = [each[0] for each in outcome.levels["delivered_cost_usd_m3"].values()]

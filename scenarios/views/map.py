@@ -22,7 +22,9 @@ def summary(outcome: Map) -> Json:
     warnings = []
     if outcome.missing_months:
         has_tank = has_demand(outcome.scenario)
-        warnings.append(missing_words(outcome.missing_months, has_tank=has_tank, whose="The weather of some or all cells"))
+        warnings.append(
+            missing_words(outcome.missing_months, has_tank=has_tank, whose="The weather of some or all cells")
+        )
     return {"cells": outcome.cells, "best": outcome.best} | setting(outcome, [method], warnings)
 
 

@@ -147,6 +147,11 @@ def duration(hours: float) -> str:
     return f"{number(hours / 24)} days" if hours >= 72 else f"{number(hours)} hours"
 
 
+def in_years(years: float) -> str:
+    text = number(years, 2)
+    return "1 year" if text == "1" else f"{text} years"
+
+
 def flagged(text: str, estimate: str | None) -> str:
     """Mark a figure that rests on estimated weather."""
     return f"{text} (estimate)" if estimate else text

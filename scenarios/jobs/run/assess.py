@@ -13,7 +13,7 @@ from sim.summary import Figures
 
 from ...definition.scenario import Scenario
 from ..extras import Extras, extras_of
-from ..money import money_of, service_of
+from ..money import LongRun, long_run_of, money_of, service_of
 from .findings import Finding, find
 from .height import MissedCloud, missed_cloud
 from .papers import OnPaper, cost_bridge, on_paper
@@ -43,6 +43,10 @@ class Run:
     @cached_property
     def missed_cloud(self) -> MissedCloud | None:
         return missed_cloud(self.scenario, self.weather)
+
+    @cached_property
+    def long_run(self) -> LongRun | None:
+        return long_run_of(self.scenario, self.result, self.weather)
 
     @property
     def figures(self) -> Figures:

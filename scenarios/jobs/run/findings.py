@@ -17,7 +17,7 @@ from ...definition.scenario import Scenario
 from ...errors import ScenarioError
 from ..cases import creep_over_life
 from ..money import money_of
-from .remedies import REMEDIES
+from .remedies import REMEDIES, following_cloud
 
 #: Candidates are sifted on this many samples. The one chosen is then run on the whole record.
 _SIFTING_SAMPLES = 2 * 8760
@@ -28,6 +28,8 @@ _NOTABLE_LOSS, _NOTABLE_GAIN = 0.04, 0.01
 _NOTABLE_BREAKS = 0.05
 #: A change cures a loss, rather than only making up for it, if it leaves less than this share of it.
 _CURED, _MOST_CHECKED = 0.9, 6
+#: The topic under which cloud-following is named if no loss has it as its remedy.
+FIXED_HEIGHT = "fixed_height"
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ class Trial:
 
 @dataclass(frozen=True)
 class Finding:
-    #: A step of the bridge, or a risk: `overload`, `creep` or `breaks`.
+    #: A step of the bridge, `fixed_height`, or a risk: `overload`, `creep` or `breaks`.
     topic: str
     #: For a loss, the rate that is lost, and its share of what came before the step.
     lost: float = 0.0
@@ -54,6 +56,8 @@ class Finding:
     changes_tried: int = 0
     best: Trial | None = None
     breaks_per_year: float = 0.0
+    #: Whether its change is cloud-following, and does better than that of every other finding.
+    beats_others: bool = False
 
 
 def find(
@@ -64,7 +68,7 @@ def find(
     bridge: dict[str, float],
     progress: Callable[[float], None] | None = None,
 ) -> list[Finding]:
-    """Losses, largest first, and then risks."""
+    """Losses, largest first, then risks, and last cloud-following if it beats their remedies."""
     run, before = result.figures, Trial.of({}, scenario, result)
     risks = {"overload": run.overload_hours > 0, "creep": creep_over_life(scenario, run) > 1}
     if scenario.is_practical:  # It pays for creep, and its hazard says more than its peak load.
@@ -85,7 +89,7 @@ def find(
 
     if not is_whole and not sample["lwc_g_m3"].notnull().all("height").any():
         sample, is_whole = record, True
-    sifted_before = before if is_whole or not topics else trial({}, sample) or before
+    sifted_before = before if is_whole else trial({}, sample) or before
     findings = []
     for done, finding in enumerate(topics, 1):
         candidates = [each for remedy in REMEDIES[finding.topic] for each in remedy(scenario, sample, run)]
@@ -107,7 +111,42 @@ def find(
         findings.append(replace(finding, changes_tried=len(trials), best=best))
         if progress:
             progress(done / len(topics))
+
+    # No step of the bridge shows the cloud that passes at other heights, so no loss need lead to this remedy.
+    for overrides in following_cloud(scenario, sample, run) if bridge and policy is None else ():
+        following = next((each.best for each in findings if each.best and each.best.overrides == overrides), None)
+        if following is None:
+            following = trial(overrides, sample)
+            if following and not is_whole:
+                following = trial(overrides, record) if _beats(following, sifted_before, [], scenario) else None
+        rivals = [each.best for each in findings if each.best and each.best is not following]
+        if following and _beats(following, before, rivals, scenario):
+            findings = _with_following(findings, following)
     return findings
+
+
+def _beats(trial: Trial, before: Trial, rivals: list[Trial], scenario: Scenario) -> bool:
+    """Whether it gives notably more, and more cheaply, than before; and no rival's product is cheaper."""
+    product = scenario.built.product
+    gives = trial.figures.rate(product)
+    cost = _unit_cost(trial, product)
+    if gives <= before.figures.rate(product) * (1 + _NOTABLE_LOSS) or cost >= _unit_cost(before, product):
+        return False
+    return all(cost <= _unit_cost(rival, product) for rival in rivals)
+
+
+def _with_following(findings: list[Finding], following: Trial) -> list[Finding]:
+    """Mark the finding that has cloud-following as its change, or else add one."""
+    if any(each.best is following for each in findings):
+        return [replace(each, beats_others=each.best is following) for each in findings]
+    return [*findings, Finding(FIXED_HEIGHT, changes_tried=1, best=following, beats_others=True)]
+
+
+def _unit_cost(trial: Trial, product: str) -> tuple[float, float]:
+    """For ranking: the yearly cost over the mean rate of the product, and then the yearly cost."""
+    gives = trial.figures.rate(product)
+    yearly_usd = trial.money.levelised_usd_per_year
+    return yearly_usd / gives if gives else float("inf"), yearly_usd
 
 
 def _losses(bridge: dict[str, float], ideal_step: str) -> list[Finding]:
@@ -135,9 +174,7 @@ def _helping(finding: Finding, trials: list[Trial], before: Trial, scenario: Sce
     def gives(trial: Trial) -> float:
         return trial.figures.rate(scenario.built.product)
 
-    def unit_cost(trial: Trial) -> tuple[float, float]:
-        yearly_usd = trial.money.levelised_usd_per_year
-        return yearly_usd / gives(trial) if gives(trial) else float("inf"), yearly_usd
+    unit_cost = partial(_unit_cost, product=scenario.built.product)
 
     def danger(trial: Trial) -> float:
         run = trial.figures

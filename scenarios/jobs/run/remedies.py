@@ -66,7 +66,7 @@ def _other_heights(scenario: Scenario, record: xr.Dataset, _: Figures) -> Iterat
         yield {"control.height_m": height} | pinned
 
 
-def _following_cloud(scenario: Scenario, record: xr.Dataset, _: Figures) -> Iterator[Data]:
+def following_cloud(scenario: Scenario, record: xr.Dataset, _: Figures) -> Iterator[Data]:
     if scenario.built.rig.tether_length_m and scenario.control.policy == "threshold" and record.sizes["height"] > 1:
         yield {"control.policy": "cloud-following"}
 
@@ -109,7 +109,7 @@ def _other_meshes(scenario: Scenario, *_: object) -> Iterator[Data]:
 
 #: What gives the candidates for each risk, and for each step of the bridge that a change of the plant could mend.
 REMEDIES: dict[str, tuple[Callable[[Scenario, xr.Dataset, Figures], Iterator[Data]], ...]] = {
-    "site_means": (_other_heights, _following_cloud),
+    "site_means": (_other_heights, following_cloud),
     "wind_distribution": (_riding_more_wind,),
     "wind_cloud_dependence": (_riding_more_wind,),
     "ideal_run": (_riding_more_wind,),
@@ -118,7 +118,7 @@ REMEDIES: dict[str, tuple[Callable[[Scenario, xr.Dataset, Figures], Iterator[Dat
     "air_density": (_more_lift,),
     "tether_sag": (_more_lift, _other_heights, _longer_tether),
     "hose_capacity": (_wider_hose,),
-    "icing": (_other_heights, _following_cloud),
+    "icing": (_other_heights, following_cloud),
     "outages": (_fewer_stops,),
     "real_mesh": (_other_meshes,),
     "real_balloon": (_more_lift, _longer_tether),

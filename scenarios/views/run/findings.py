@@ -6,7 +6,7 @@ from ...definition.scenario import Scenario
 from ...definition.writing import set_words
 from ...jobs.cases import creep_over_life
 from ...jobs.run.assess import Run
-from ...jobs.run.findings import Finding, Trial
+from ...jobs.run.findings import FIXED_HEIGHT, Finding, Trial
 from ..wording import STEPS, amount, dollars, number, percent, product_of, safety
 
 #: A change, by the keys that it sets.
@@ -30,7 +30,10 @@ _CHANGES = {
 
 
 def findings(run: Run) -> list[Json]:
+    """A plant with no loss or risk has none. Only its answer names cloud-following."""
     told: list[Json] = []
+    if all(finding.topic == FIXED_HEIGHT for finding in run.findings):
+        return told
     for finding in run.findings:
         change, message = _change(finding.best, run) if finding.best else None, _message(finding, run)
         if change and finding.topic == "creep" and told and told[-1]["change"] == change:
@@ -39,10 +42,29 @@ def findings(run: Run) -> list[Json]:
         if change and any((each["change"] or {}).get("set") == change["set"] for each in told):
             words = _words(change["overrides"], run.scenario)
             change = change | {"message": f"The same change as above, {words}, is the best for this too."}
-        head: Json = {"kind": "loss" if finding.lost else "risk", "topic": finding.topic}
+        head: Json = {"kind": _kind(finding), "topic": finding.topic}
         head |= {f"lost_{run.product}": finding.lost} if finding.lost else {}
         told.append(head | {"message": message, "changes_tried": finding.changes_tried, "change": change})
     return told
+
+
+def cloud_following(run: Run) -> Json | None:
+    """The change to cloud-following, where it does better than every other change that was tried."""
+    return next((_change(each.best, run) for each in run.findings if each.best and each.beats_others), None)
+
+
+def following_words(run: Run) -> str:
+    if not (change := cloud_following(run)):
+        return ""
+    words = _words(change["overrides"], run.scenario)
+    gives = amount(change[run.product], run.product)
+    return f"The best change that was tried is {words}, which gives {gives}: add {change['set']}."
+
+
+def _kind(finding: Finding) -> str:
+    if finding.topic == FIXED_HEIGHT:
+        return "opportunity"
+    return "loss" if finding.lost else "risk"
 
 
 def _holder(scenario: Scenario) -> str:
@@ -51,6 +73,9 @@ def _holder(scenario: Scenario) -> str:
 
 def _message(finding: Finding, run: Run) -> str:
     scenario, factor, life = run.scenario, run.figures.lowest_safety_factor or 0, run.scenario.prices.lifetime_years
+    if finding.topic == FIXED_HEIGHT:
+        medium = "cloud" if scenario.kind.collects_water else "wind"
+        return f"At a fixed height, the plant misses the {medium} at other heights."
     if finding.lost:
         lost = f"{percent(finding.share_lost)} is lost at this step, or {amount(finding.lost, run.product)}"
         return f"{STEPS[finding.topic].loss}: {lost}."
@@ -106,8 +131,9 @@ def _change(trial: Trial, run: Run) -> Json:
     ]
     lives = [life / max(creep_over_life(run.scenario, each), 1e-9) for each in (run.figures, trial.figures)]
     if run.scenario.is_practical:
-        before, after = (dollars(each.water_cost_usd_m3) for each in (run.money, trial.money))
-        effects.append(f"a m3 costs {after} instead of {before}")
+        before, after = (each.water_cost_usd_m3 for each in (run.money, trial.money))
+        if after:
+            effects.append(f"a m3 costs {dollars(after)}" + (f" instead of {dollars(before)}" if before else ""))
     elif min(lives) < life and number(lives[0], 2) != number(lives[1], 2):
         effects.append(f"the creep life goes from {number(lives[0], 2)} to {number(lives[1], 2)} years")
     words = _words(trial.overrides, run.scenario)

@@ -21,17 +21,18 @@ _PICTURE_DAYS = 31
 def page(run: Run, sections: list[Section]) -> Page:
     scenario, figures, key = run.scenario, run.figures, run.product
     product, source = product_of(key, figures.rate(key)), f"Weather: {run.weather.attrs.get('source')}."
+    factor = figures.lowest_safety_factor
     tiles = [
         (number(figures.rate(key) * product.factor), product.unit),
         (percent(figures.availability), "availability"),
-        (safety(figures.lowest_safety_factor), "lowest safety factor"),
-        (dollars(getattr(run.money, cost_key(key))), f"per {product.priced_by}, levelised"),
+        (safety(factor), "lowest safety factor") if factor else ("No load", "it is never at work"),
+        _cost_tile(getattr(run.money, cost_key(key)), f"per {product.priced_by}, levelised", product.noun),
     ]
     if has_demand(scenario) and run.supply:
         tiles[-1:] = []
         tiles[:0] = [
             (percent(run.supply.share_of_days_served), "of days served"),
-            (dollars(run.money.delivered_cost_usd_m3), "per m3 delivered"),
+            _cost_tile(run.money.delivered_cost_usd_m3, "per m3 delivered", "water"),
         ]
     # A preset's description speaks of its own climate.
     is_elsewhere = not run.weather.attrs.get("simulated") and scenario.description in presets().values()
@@ -47,6 +48,10 @@ def page(run: Run, sections: list[Section]) -> Page:
         findings=findings(run),
         sections=sections,
     )
+
+
+def _cost_tile(usd: float | None, label: str, noun: str) -> tuple[str, str]:
+    return (f"No {noun}", "for the money") if usd is None else (dollars(usd), label)
 
 
 def glance(run: Run) -> Page:
@@ -132,6 +137,8 @@ def _closing_sections(run: Run) -> list[Section]:
     sections += practical.sections(run) if scenario.is_practical else kind.sections(run)
     if supply := run.supply:
         demand = f"For a demand of {number(supply.demand_m3_per_day)} m3 a day, on the record as if it repeated."
+        if not run.result.months.is_even:
+            demand += " A day that the record lacks is taken from the same calendar month, where it has that month."
         if supply.demand_is_assumed:
             demand += " That demand is half the mean yield; give your own as supply.demand_m3_per_day."
         sections.append(Section("Supply", demand, tables=[text.supply_table(run, supply)]))

@@ -7,6 +7,8 @@ from ..wording import COST_STEPS, STEPS, amount, dollars, flagged, number, perce
 from . import plots
 
 _PERILS = {"turbulence": "A gust", "squall": "A squall", "lightning": "Lightning", "mishap": "A mishap"}
+#: The long run's cost is told where it differs from the run's by more than this share.
+_NOTABLE_COST = 0.01
 #: A run whose own losses change its water by more than this share is called lucky or unlucky.
 _NOTABLE_LUCK = 0.05
 
@@ -17,8 +19,23 @@ def headlines(run: Run) -> list[list[str]]:
         rows.append(["Losses", f"{number(risk.losses_per_year, 2)} a year expected; {risk.losses} in this run"])
     if paper := run.paper:
         gives = amount(paper.figures.water_m3_per_h, run.product)
-        rows.append(["With the paper's hardware", f"{gives}, at {dollars(paper.money.water_cost_usd_m3)} per m3"])
+        if usd_m3 := paper.money.water_cost_usd_m3:
+            gives += f", at {dollars(usd_m3)} per m3"
+        rows.append(["With the paper's hardware", gives])
     return rows
+
+
+def cost_words(run: Run) -> str:
+    """What a m3 costs: in this run, and over many years if the luck of its crashes makes that differ."""
+    if not (usd_m3 := run.money.water_cost_usd_m3):
+        return ""
+    long_usd_m3 = run.long_run.water_cost_usd_m3 if run.long_run else None
+    if not long_usd_m3 or abs(long_usd_m3 / usd_m3 - 1) < _NOTABLE_COST:
+        return f" A m3 costs {dollars(usd_m3)}."
+    return (
+        f" A m3 costs {dollars(usd_m3)} in this run, and {dollars(long_usd_m3)} over many years, with the downtime "
+        "that is to be expected after crashes."
+    )
 
 
 def warnings(run: Run) -> list[str]:
@@ -38,7 +55,8 @@ def warnings(run: Run) -> list[str]:
             "for that hardware, and the steps of the bridges that follow from them, are no guide."
         )
     drawn = run.figures.downtime_hours.get("loss", 0.0) / run.figures.hours
-    if abs(drawn - (expected := risk.losses_per_year * scenario.risk.loss_days / 365)) > _NOTABLE_LUCK:
+    expected = run.long_run.share_down if run.long_run else drawn
+    if abs(drawn - expected) > _NOTABLE_LUCK:
         notes.append(
             f"By chance, losses ground the plant for {percent(drawn)} of this run, where {percent(expected)} is to be "
             "expected. Its water, and so its cost per m3, carry that luck; a longer run or an ensemble evens it out."
@@ -58,7 +76,7 @@ def cost_bridge_table(run: Run) -> Table:
             if usd and before and abs(usd - before) >= 0.005
             else ""
         )
-        rows.append([step_label(step), dollars(usd), change])
+        rows.append([step_label(step), dollars(usd) if usd else "no water", change])
         before = usd
     return Table(["Cost bridge", flagged("Per m3", run.figures.estimate), "Change"], rows)
 
@@ -89,7 +107,8 @@ def sections(run: Run) -> list[Section]:
         text = (
             f"Once a year, gusts pull {number(risk.yearly_peak_tension_n / 1000)} kN. Splices and age leave the tether "
             f"{number(left_n / 1000)} kN. A loss grounds the plant for {run.scenario.risk.loss_days:g} days, and costs "
-            "all that flies. The cost has the losses that are to be expected, not those of this run."
+            "all that flies. The cost has the losses that are to be expected while this run has a plant, "
+            f"{number(risk.losses_per_year_as_run, 2)} a year, and not those that were drawn."
         )
         table = Table(["Cause", "Losses a year"], [*rows, ["All", number(risk.losses_per_year, 2)]])
         found.append(Section(flagged("Risk of loss", estimate), text, tables=[table]))

@@ -27,13 +27,14 @@ from ..wording import (
     duration,
     estimate_advice,
     flagged,
+    in_years,
     number,
     percent,
     product_of,
     safety,
 )
 from . import practical
-from .findings import findings
+from .findings import cloud_following, findings, following_words
 from .height import missed_cloud_words
 
 #: Steps that restate the closed form, and are no effect of weather.
@@ -52,6 +53,7 @@ def summary(run: Run) -> Json:
         f"closed_form_{run.product}": run.scenario.built.rated_output,
         "bridge": [{"step": step, run.product: rate} for step, rate in run.bridge.items()],
         "findings": findings(run),
+        "cloud_following": cloud_following(run),
         **{name: extras[name] for name in view_of(run.scenario).extras},
         "missed_cloud": asdict(run.missed_cloud) if run.missed_cloud else None,
         "supply": asdict(run.supply) if run.supply else None,
@@ -65,7 +67,13 @@ def summary(run: Run) -> Json:
 
 
 def _practical(run: Run) -> Json:
-    nothing = {"losses": 0, "losses_per_year": 0.0, "by_cause": {}, "yearly_peak_tension_n": None}
+    nothing = {
+        "losses": 0,
+        "losses_per_year": 0.0,
+        "losses_per_year_as_run": 0.0,
+        "by_cause": {},
+        "yearly_peak_tension_n": None,
+    }
     paper = run.paper and {
         "water_m3_per_h": run.paper.figures.water_m3_per_h,
         "water_cost_usd_m3": run.paper.money.water_cost_usd_m3,
@@ -73,6 +81,7 @@ def _practical(run: Run) -> Json:
     return {
         "cost_bridge": [{"step": step, "water_cost_usd_m3": usd} for step, usd in run.cost_bridge.items()],
         "risk": run.result.risk.summary() if run.result.risk else nothing,
+        "long_run": run.long_run._asdict() if run.long_run else None,
         "paper_hardware": paper,
     }
 
@@ -111,7 +120,7 @@ def answer(run: Run) -> str:
         f"and is at work {percent(figures.availability)} of the time."
     )
     if run.scenario.is_practical:
-        text += f" A m3 costs {dollars(run.money.water_cost_usd_m3)}." * bool(run.money.water_cost_usd_m3)
+        text += practical.cost_words(run)
         if (paper := run.paper) and paper.money.water_cost_usd_m3:
             text += (
                 f" With the inventor's hardware and prices it would give {amount(paper.figures.water_m3_per_h, key)}, "
@@ -121,9 +130,8 @@ def answer(run: Run) -> str:
         whose = view_of(run.scenario).closed_form_words(run.scenario)
         text += f" That is {percent(figures.rate(key) / rated)} of the {amount(rated, key)} that {whose}."
     missed = missed_cloud_words(run.missed_cloud, run.scenario, run.weather) if run.missed_cloud else None
-    return " ".join(
-        filter(None, [_demand_answer(run), text, missed, *_alarms(run), view_of(run.scenario).whose_figures])
-    )
+    sentences = [_demand_answer(run), text, missed, *_alarms(run), _payback_words(run), following_words(run)]
+    return " ".join(filter(None, [*sentences, view_of(run.scenario).whose_figures]))
 
 
 def _demand_answer(run: Run) -> str:
@@ -145,21 +153,24 @@ def _demand_answer(run: Run) -> str:
 
 def _alarms(run: Run) -> list[str]:
     """What a reader must not miss."""
-    notes, factor, years = [], run.figures.lowest_safety_factor, run.money.payback_years
-    prices = run.scenario.prices
+    notes = []
+    factor = run.figures.lowest_safety_factor
     if factor and factor < 1:
         flies_on = "" if run.result.risk else ", though the run goes on"
         notes.append(f"The safety factor falls to {safety(factor)}: the plant would break loose{flies_on}.")
-    if years is None:
-        price = (
-            f"With water worth {dollars(prices.water_usd_m3)} per m3, it"
-            if run.scenario.kind.name == "airhes"
-            else "It"
-        )
-        notes.append(f"{price} never pays back.")
-    elif years > (life := prices.lifetime_years):
-        notes.append(f"Its payback of {number(years, 2)} years is longer than its life of {life:g}.")
     return notes
+
+
+def _payback_words(run: Run) -> str:
+    prices = run.scenario.prices
+    years = run.money.payback_years
+    sells_water = run.scenario.kind.name == "airhes"
+    subject = f"With water worth {dollars(prices.water_usd_m3)} per m3, it" if sells_water else "It"
+    if years is None:
+        return f"{subject} never pays back."
+    if years > prices.lifetime_years:
+        return f"Its payback of {in_years(years)} is longer than its life of {prices.lifetime_years:g}."
+    return f"{subject} pays back in {in_years(years)}."
 
 
 def cautions(run: Run) -> list[str]:
@@ -194,17 +205,19 @@ def headline(run: Run) -> Table:
     unit = f"no {product.noun} for the money" if cost is None else f"{dollars(cost)} per {product.priced_by} levelised"
     if has_demand(run.scenario) and cost:
         unit = f"{dollars(run.money.delivered_cost_usd_m3)} per m3 delivered ({dollars(cost)} per m3 made)"
+    tension = f"{number(figures.peak_tension_n / 1000)} kN"
+    if figures.lowest_safety_factor is not None:
+        tension += f", a safety factor of {safety(figures.lowest_safety_factor)}"
     rows += [
         *[["Energy", f"{number(figures.energy_kwh)} kWh made{winch}"]] * (has_winch or run.product == "power_kw"),
         *view_of(run.scenario).headlines(run),
         *practical.headlines(run),
         ["Availability", f"{percent(figures.availability)}, with {stops}"],
-        [
-            "Peak tension",
-            f"{number(figures.peak_tension_n / 1000)} kN, a safety factor of {safety(figures.lowest_safety_factor)}",
-        ],
+        ["Peak tension", tension],
         ["Cost", f"{dollars(run.money.total_cost_usd)}, or {unit}"],
     ]
+    if run.money.payback_years is not None:
+        rows.append(["Payback", in_years(run.money.payback_years)])
     if supply := run.supply:
         served = f"{percent(supply.share_of_days_served)} of days, at {number(supply.demand_m3_per_day)} m3 a day"
         served += " (assumed: half the yield)" * supply.demand_is_assumed
@@ -234,12 +247,13 @@ def sizes_table(run: Run) -> Table:
     scenario, rig = run.scenario, run.scenario.built.rig
     plant, design = scenario.plant, vars(scenario.built.design)
     name = collector if isinstance(collector := getattr(plant, "collector", None), str) else "your own"
+    flown = f"{number(run.figures.mean_height_m)} m" if run.figures.mean_height_m else "it never flies"
     rows = [
         ["Mesh", f"{number(plant.area_m2)} m2 of {name}, at {number(plant.angle_deg)} degrees"]
         if scenario.kind.name == "airhes"
         else [],
         ["Working height", f"{number(scenario.working_height_m)} m"],
-        ["Height flown, on average", f"{number(run.figures.mean_height_m)} m"] * bool(rig.tether_length_m),
+        ["Height flown, on average", flown] * bool(rig.tether_length_m),
         ["Balloon", f"{number(rig.gas_volume_m3)} m3"] * bool(rig.gas_volume_m3 and rig.tether_length_m),
         ["Kite", f"{number(kite_m2 := getattr(plant, 'kite_area_m2', 0))} m2"] * bool(kite_m2),
         ["Tether", f"{number(rig.tether_length_m)} m, breaking at {number(rig.strength_n / 1000)} kN"]
@@ -301,11 +315,11 @@ def money_table(run: Run) -> Table:
     rows = [
         ["Income a year", dollars(money.income_usd_per_year)],
         *([f"{name} a year", dollars(usd)] for name, usd in running.items() if usd),
-        ["Payback", f"{number(money.payback_years, 2)} years" if money.payback_years else "never"],
+        ["Payback", "never" if money.payback_years is None else in_years(money.payback_years)],
     ]
     for label, usd, unit in (("water", money.water_cost_usd_m3, "m3"), ("power", money.power_cost_usd_kwh, "kWh")):
         rows += [[f"Levelised cost of {label}", f"{dollars(usd)} per {unit}"]] * (usd is not None)
-    if has_demand(run.scenario):
+    if has_demand(run.scenario) and money.delivered_cost_usd_m3 is not None:
         rows.append(["Cost of the water that is delivered", f"{dollars(money.delivered_cost_usd_m3)} per m3"])
     scaled = f"Scaled to a year from {duration(24 * money.scaled_from_days)}" if money.scaled_from_days else ""
     return Table([], [["Cost to build", dollars(money.total_cost_usd)], *_flagged_rows(rows, run)], scaled)

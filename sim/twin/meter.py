@@ -24,6 +24,9 @@ _JUMP_RATIO = 4
 _HABIT = 4
 #: A small fall by less than this share of the reading is noise, which the next rise makes good.
 _JITTER = 0.01
+#: Where this share of the steps are falls, the reading is noisy, by up to this many times its usual fall.
+_NOISY_SHARE = 0.2
+_NOISE_RATIO = 8
 #: Wrong readings that are each wrong in their own way last no more rows than this.
 _GARBLED_ROWS = 12
 
@@ -117,6 +120,12 @@ class _Meter:
         """A meter cannot run backwards, so each fall is the start or the end of a fault."""
         fall_m3 = -self.water_m3
         is_large = (fall_m3 > _JITTER * np.abs(self.before_m3)) | (fall_m3 > 2 * self.high_m3)
+        for week, around in self._weeks():
+            is_fall = fall_m3[around] > 0
+            if is_fall.mean() > _NOISY_SHARE:
+                usual_m3 = np.median(fall_m3[around][is_fall])
+                if usual_m3 < np.median(self.high_m3[around]):
+                    is_large[week] &= fall_m3[week] > _NOISE_RATIO * usual_m3
         for fall in np.flatnonzero(is_large).tolist():
             if self.is_mended[fall]:
                 continue

@@ -91,6 +91,7 @@ REAL = {
     "a tank that is pumped out": (total() // 1.5 * 1.5 + HOURS * 1e-4, None),
     "a coarse dial": (np.floor(total()), None),
     "a noisy reading": (total(start=500) + np.random.default_rng(1).normal(0, 0.005, len(HOURS)), None),
+    "a noisy reading from zero": (total(start=0) + np.random.default_rng(1).normal(0, 0.02, len(HOURS)), None),
     "showers of any size": (total(np.random.default_rng(1).lognormal(-3, 1, len(HOURS))), None),
 }
 

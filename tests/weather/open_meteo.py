@@ -26,7 +26,9 @@ STATES = {"ca": "California", "va": "Virginia", "sp": "São Paulo"}
 IQUIQUE = {"name": "Iquique", "latitude": -20.21326, "longitude": -70.15027, "elevation": 38.0}
 PLACES = [
     {"name": "Iquique", "latitude": -17.1, "longitude": -66.2, "country": "Bolivia", "country_code": "BO"},
-    IQUIQUE | {"timezone": "America/Santiago", "country": "Chile", "admin1": "Tarapacá", "population": 227499},
+    IQUIQUE
+    | {"timezone": "America/Santiago", "population": 227499}
+    | {"country": "Chile", "country_code": "CL", "admin1": "Tarapacá"},
     {"name": "Iquique Airport", "latitude": -20.53, "longitude": -70.18, "country": "Chile", "population": 300000},
 ]
 UNITS = {"geo": "m", "clo": "%", "rel": "%", "tem": "°C", "vis": "m"}

@@ -74,6 +74,14 @@ def test_a_null_costs_only_its_own_hour_height_and_quantity(feed, words, lacks_w
         assert "In 6 of 72 hours Open-Meteo lacks the wind or the cloud" in record.attrs["warnings"]
 
 
+def test_null_hours_in_a_saved_reply_are_missing_too(feed, tmp_path):
+    null(feed, "_")
+    read()
+    (tmp_path / "saved.json").write_text(json.dumps(feed.reply("past", feed.asked("past")[0])[1]))
+    record = weather.read(tmp_path / "saved.json", height_m=900)
+    assert record["height"].max() >= 3000 and gaps(record, "wind_speed_m_s", 900) == list(GAP)
+
+
 def test_a_forecast_keeps_a_storm_whose_cloud_is_null_to_its_end(feed):
     last_hours = np.datetime64("2022-01-04T20:00:00") + np.arange(4) * HOUR
     feed.wind = lambda time, altitude_m, member: np.where(np.isin(time, last_hours), 35.0, 5.0)

@@ -42,6 +42,8 @@ def by_pressure(fields: Fields, ground_m: float | None) -> tuple[Fields, Fields]
     profile["pressure"] = 100 * np.array(levels_hpa) + np.zeros((len(blank), 1))
     if "altitude" not in profile or ground_m is None:
         return surface, _filled(profile, standard_altitude_m(profile["pressure"]))
+    # A level keeps its place through a gap, or else the profile of those hours would end at the winds near the ground.
+    profile["altitude"] = pd.DataFrame(profile["altitude"]).interpolate(limit_direction="both").to_numpy()
     near = measured_winds(surface) if "wind" in profile else {}
     under = {"altitude": ground_m + np.array([*near]) + np.zeros((len(blank), 1))}
     under |= {"wind": np.column_stack([*near.values()])} if near else {}

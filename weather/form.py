@@ -110,6 +110,7 @@ def check_form(weather: xr.Dataset) -> None:
         raise WeatherError(
             f"the weather ({weather.attrs.get('source', 'a Dataset')}) has wind but no cloud water, so no catch can be "
             "simulated. Add a file with cloud liquid water (in ERA5: clwc, on pressure levels)."
+            + "".join(f" {each}" for each in warnings(weather))  # They name what was passed over.
         )
     for name in VARIABLES:
         if name not in weather or set(weather.variables[name].dims) != {"time", "height"}:

@@ -23,6 +23,8 @@ LIBRARY_LOCK = threading.RLock()
 TIME_BOUNDS = "time_bnds"
 #: It has no time, path or version, so that the same data gives the same file.
 HISTORY = "Written by airhes."
+#: The entry of a Dataset's `encoding` that holds, by name, the Datasets that are groups of its file.
+GROUPS = "groups"
 _STRETCH = 2**14
 
 
@@ -54,6 +56,7 @@ def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
 
     It goes by way of a name that the netCDF library can always take.
     """
+    groups = dataset.encoding.get(GROUPS, {})
     dataset = _with_bounds(dataset).assign_attrs({"title": "Results of airhes", "history": HISTORY} | dataset.attrs)
     long = {
         str(name): variable
@@ -75,6 +78,9 @@ def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
         with LIBRARY_LOCK:
             with dask_hidden():
                 dataset.drop_encoding().to_netcdf(Path(folder, "draft.nc"), engine="netcdf4", encoding=encoding)
+                for name, group in groups.items():
+                    packed = {each: {"zlib": True, "complevel": 1} for each in group.data_vars}
+                    group.to_netcdf(Path(folder, "draft.nc"), "a", group=name, engine="netcdf4", encoding=packed)
             if long:
                 _add_in_stretches(long, Path(folder, "draft.nc"))
         shutil.move(Path(folder, "draft.nc"), draft)

@@ -11,7 +11,7 @@ import weather
 from airhes_model.tank import days_served, tank_for
 from sim.result import daily_water
 from sim.summary import Figures
-from weather.reading import reestimated
+from weather.reading import is_settled, reestimated
 
 from ..compute.plain import Json
 from ..definition.idle import first_idle
@@ -81,6 +81,13 @@ def check_keys_act(keys: Iterable[str], scenario: Scenario, shared: xr.Dataset |
             if is_for_files != has_record or (shared is not None and not has_record):
                 kind = "weather from files" if is_for_files else "weather that the scenario simulates"
                 raise ScenarioError(f"{key} acts only on {kind}, so it would change nothing here. Vary another key.")
+        if key.startswith("estimate.") and shared is not None and is_settled(shared):
+            is_scaled = key == "estimate.in_cloud_lwc_g_m3" and "estimated_with" in shared.attrs
+            if not is_scaled:
+                raise ScenarioError(
+                    f"this prepared site keeps the weather that it was saved with, so {key} would change nothing. "
+                    "Give the files themselves, or prepare the site again."
+                )
 
 
 def stale_ranges(scenario: Scenario) -> dict[str, Spread]:

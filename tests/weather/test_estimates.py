@@ -97,7 +97,7 @@ def test_a_prepared_or_fitted_record_keeps_its_doubts_and_can_be_scaled(tmp_path
     record = weather.read(path, height_m=300)
     weather.save_site(record, tmp_path / "site.nc")
     site, fitted = weather.read(tmp_path / "site.nc"), weather.generate(weather.fit(record, 300).climate)
-    assert [is_settled(each) for each in (record, site, fitted)] == [False, True, True]
+    assert [is_settled(each) for each in (record, site, fitted)] == [False, False, True]
     assert estimate_keys(site) == estimate_keys(record) and {*estimate_keys(fitted)} >= {*estimate_keys(record)}
     assert water_doubt(site) == water_doubt(fitted) == (0.2, 11)
     ends = Estimate(adiabatic_fraction=0.385)

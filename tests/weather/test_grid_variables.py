@@ -47,7 +47,7 @@ def height(metres, dims=(), unit="m"):
         ({"a": series(5, standard_name="wind_speed", long_name="Wind speed at 30 m")}, {}, {"wind@30": 5}),
         ({"wind": series(5, long_name="Near-Surface Wind Speed")}, {}, {"wind10": 5}),
         ({"wspd": series(5, height="3 m")}, {}, {"wind@3": 5}),
-        ({"10m_u_component_of_wind": series(3), "10m_wind_gust": series(9)}, {}, {"u10": 3}),
+        ({"10m_u_component_of_wind": series(3), "10m_wind_gust": series(9)}, {}, {"u10": 3, "gust@10": 9}),
     ],
 )
 def test_a_wind_on_one_level_keeps_its_own_height(variables, coords, expected, tmp_path):
@@ -102,7 +102,7 @@ def test_low_cover_comes_before_total_cover_and_lakes_are_neither(tmp_path):
     ("variable", "flag", "options"),
     [
         ({"temperature": series(268.15, "")}, "weather.units.temperature", {"units": {"temperature": "K"}}),
-        ({"temp_mean": series(-5, "degC")}, "names.temperature=temp_mean", {"names": {"temperature": "temp_mean"}}),
+        ({"hmp_temp": series(-5, "degC")}, "names.temperature=hmp_temp", {"names": {"temperature": "hmp_temp"}}),
     ],
 )
 def test_a_temperature_that_is_not_used_is_a_warning_with_its_cure(variable, flag, options, tmp_path):

@@ -94,6 +94,6 @@ def test_a_site_has_bounds_a_title_and_a_history_and_reads_back_as_it_was(attrs,
 def test_any_result_can_be_written(times, tmp_path):
     data = even_weather([5, 6]).isel(time=0 if times is None else slice(times))
     write_netcdf(data, tmp_path / "out.nc")
-    stored = xr.load_dataset(tmp_path / "out.nc")
+    stored = xr.load_dataset(tmp_path / "out.nc", decode_times=xr.coders.CFDatetimeCoder(time_unit="s"))
     assert ("time_bnds" in stored.coords) == (times is not None) and {"title", "history"} < stored.attrs.keys()
     xr.testing.assert_equal(stored[list(data)], data)

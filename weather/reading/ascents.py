@@ -7,7 +7,8 @@ import xarray as xr
 
 from ..form import WeatherError
 from ..units import LENGTH, PRESSURE, unit_key
-from .variables import WINDS, Variables, slug, unit_of
+from .resemblance import slug, unit_of
+from .variables import WINDS, Variables
 
 _TITLES = ("title", "id", "source", "instrument", "datastream", "zeb_platform", "platform_id", "dod_version")
 _SONDE = re.compile(r"(radio|rawin|drop)_?sonde|sondewnpn|(^|_)igra(?![a-z])")

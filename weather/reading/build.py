@@ -12,6 +12,7 @@ from ..options import Estimate, Source
 from ..quantities import QUANTITIES
 from ..timeline import LONGEST_UNSEEN_H, longest_unseen_h, usual_step_s
 from .estimates import measured_winds, speed
+from .heights import checked_heights
 from .join import Joined
 from .profile import HEIGHTS_M, on_heights
 from .stuck import stuck_sensors
@@ -20,6 +21,10 @@ from .surface import at_the_mast, from_the_ground, reach_m
 _FROST_FREE_C = 10.0
 _TALLEST_MAST_M = 300.0
 _STATION_MAST_M = 10.0
+#: Over this long, the wind turns enough for its mean components to hide much of its speed.
+_LONG_MEAN_H = 6
+#: What each measure of humidity needs beside it to tell of fog.
+_NEEDS = {"dew_point": "the air's temperature", "specific_humidity": "the air's temperature and pressure"}
 
 
 def build(joined: Joined, source: Source, estimate: Estimate, height_m: float | None) -> xr.Dataset:
@@ -27,6 +32,7 @@ def build(joined: Joined, source: Source, estimate: Estimate, height_m: float | 
     joined = replace(
         joined, assumptions=list(joined.assumptions), warnings=list(joined.warnings), estimates=[], keys=set()
     )
+    joined.profiles = [checked_heights(each, joined, source.elevation_m, source.names) for each in joined.profiles]
     ground_m = (joined.ground_m or 0.0) if source.elevation_m is None else source.elevation_m
     working_m = height_m or source.table_height_m
     winds, is_stated = _winds(joined, source.table_height_m, working_m)
@@ -45,6 +51,8 @@ def build(joined: Joined, source: Source, estimate: Estimate, height_m: float | 
     _check_gusts(joined, fields)
     _check_hours(joined)
     joined.warnings += stuck_sensors(joined)
+    _check_components(joined)
+    _name_idle_humidity(joined, fields)
     _fill_the_rest(joined, fields, heights_m + ground_m)
     fields |= _sunlight(joined)
     is_given = height_m is None and source.table_height_m != Source.table_height_m
@@ -112,6 +120,32 @@ def _check_hours(joined: Joined) -> None:
             f"The record has no nights, or lacks another part of the day: {unseen_h} hours lie between two of its "
             "usual times. The hours that it has stand for the whole day, though fog and wind often differ at night."
         )
+
+
+def _check_components(joined: Joined) -> None:
+    """Samples a day or more apart are most often means, though their file may not say so."""
+    step_h = usual_step_s(joined.time) / 3600 if len(joined.time) > 1 else 0
+    if "point" in joined.wind_methods or step_h < (_LONG_MEAN_H if "mean" in joined.wind_methods else 24):
+        return
+    holders = [each for each in joined.profiles if each.keys() & {"u", "wind"}] or [joined.surface]
+    has_speed = any(role.startswith("wind") for each in holders for role in each)
+    was_given = any((each.quantity or "").startswith("wind") for each in joined.used)
+    if not (has_speed and was_given):
+        which = "are" if "mean" in joined.wind_methods else "may be"
+        joined.warnings.append(
+            f"The wind's components {which} means over {step_h:g} h. The speed from mean components is too low, by "
+            "half or more where the wind turns as a sea breeze does, and so are the catch and the storms. Use hourly "
+            "data, or a mean of the speed itself."
+        )
+
+
+def _name_idle_humidity(joined: Joined, fields: dict[str, Array]) -> None:
+    if "lwc_g_m3" not in fields and not joined.profiles:
+        joined.warnings += [
+            f"{each.name} could tell of fog, but only with {_NEEDS[each.quantity]}."
+            for each in joined.used
+            if each.quantity in _NEEDS
+        ]
 
 
 def _check_gusts(joined: Joined, fields: dict[str, Array]) -> None:

@@ -32,11 +32,10 @@ def read_clock(dataset: xr.Dataset, mapped: str | None, file: str) -> Clock:
         for name, v in dataset.variables.items()
         if v.attrs.get("standard_name") == "time" or v.attrs.get("axis") == "T"
     ]
-    names += [
-        str(name)
-        for name in dataset.dims
-        if name in dataset.variables and " since " in str(dataset[name].attrs.get("units"))
+    counted = [
+        str(name) for name, v in dataset.variables.items() if v.ndim == 1 and " since " in str(v.attrs.get("units"))
     ]
+    names += sorted(counted, key=lambda name: name not in dataset.dims)  # ARM's older files have only a time_offset.
     names = [name for name in names if name.lower() != "t" or dataset[name].dims == (name,)]
     if not names:
         return Clock(None, None, [])

@@ -51,6 +51,8 @@ class Column:
     stations: list[str] = field(default_factory=list)
     #: The height of its wind by what is known of its layout, where the wind's name has none.
     usual_height_m: float | None = None
+    #: What the file says that its wind components are in time, in CF's words: "mean" or "point".
+    wind_methods: list[str] = field(default_factory=list)
 
 
 def in_period(time: Array, source: Source) -> Array:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import xarray as xr
 
 from ..options import Estimate
-from ..site import is_site
+from ..site import FOLLOWS_KEYS, is_site
 from .estimates import CHANCE_KEYS, FOG_KEYS, LAYER_KEYS, SHEAR_KEYS
 
 
@@ -45,8 +45,8 @@ def estimate_keys(record: xr.Dataset) -> list[str]:
 
 
 def is_settled(record: xr.Dataset) -> bool:
-    """Whether other keys can no longer change its estimates: it is a prepared site, or simulated from a fit."""
-    return is_site(record) or bool(record.attrs.get("simulated"))
+    """Whether other keys can no longer change its estimates: it is simulated, or a site without its origin."""
+    return (is_site(record) and FOLLOWS_KEYS not in record.attrs) or bool(record.attrs.get("simulated"))
 
 
 def water_doubt(record: xr.Dataset) -> tuple[float, float] | None:

@@ -77,9 +77,21 @@ def humidity_of(fields: dict[str, Array]) -> Array | None:
     return np.where(np.isnan(given := fields.get("humidity", np.nan)), dew / air, given)
 
 
+def _from_specific_humidity(fields: dict[str, Array]) -> Array | None:
+    """The vapour's pressure over that of saturation, by the Magnus formula."""
+    if not fields.keys() >= {"specific_humidity", "temperature", "pressure"}:
+        return None
+    specific = fields["specific_humidity"]
+    temperature_c = fields["temperature"]
+    vapour_pa = specific * fields["pressure"] / (0.622 + 0.378 * specific)
+    return vapour_pa / (610.94 * np.exp(17.625 * temperature_c / (243.04 + temperature_c)))
+
+
 def fog(surface: dict[str, Array], estimate: Estimate) -> tuple[Array | None, Array | None, str]:
     """The mean LWC at the instruments, the share of the time in fog if known, and what they are estimated from."""
     humidity = humidity_of(surface)
+    if humidity is None:
+        humidity = _from_specific_humidity(surface)
     if "lwc" in surface or "mixing_ratio" in surface:
         density = density_of(surface)
         lwc = (

@@ -1,5 +1,6 @@
 """Columns from a gridded or single-column Dataset: ERA5, GFS, MERRA-2, WRF, Cloudnet, CMIP or any CF file."""
 
+import re
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
@@ -18,12 +19,15 @@ from . import expver, wrf
 from .ascents import check_no_ascent, refusal, says_sonde
 from .clock import read_clock
 from .column import Column, Used, in_period
-from .variables import MAIN, WINDS, Variables, is_bare_hpa, surface_role, unit_of
+from .resemblance import LOOKS_LIKE, unit_of
+from .variables import MAIN, WINDS, Variables, is_bare_hpa, surface_role
 
 _MEMBER_DIMS = ("number", "realization", "member", "member_id", "ensemble", "ensemble_member", "ens")
 #: Quantities that have no unit, so that a file need not give one.
 _RATIOS = ("cloud_fraction", "specific_humidity")
 _NEAR_GROUND = ("u10", "v10", "u100", "v100", "wind10", "ground")
+#: Quantities that are not used, each with whether it is on the levels.
+_IDLE = (("humidity", True), ("dew_point", True), ("height", False))
 #: Where one of these cannot be read, the file is refused. Any other earns a warning.
 _NEEDED = (*WINDS, "lwc", "mixing_ratio", "height", "altitude", "u10", "v10", "u100", "v100", "wind10", "cloud_base")
 
@@ -109,6 +113,8 @@ class Grid:
                 longitude_deg=cell.longitude_deg,
                 cell_km=cell.size_km,
                 holds=self.holds,
+                is_station=str(self.dataset.attrs.get("featureType")).lower() == "timeseries",
+                wind_methods=_wind_methods(fields, has_bounds=bounds is not None),
                 assumptions=list(notes),
                 warnings=[*self.map.warnings, *self.clock.warnings, *warnings],
             )
@@ -144,9 +150,7 @@ class Grid:
             for dims, name in fitting.items():
                 aloft = bool(dims) or bool(level and role not in _NEAR_GROUND and "@" not in role)
                 kind = "ground" if role == "altitude" and not aloft else role
-                if (kind, aloft) not in (("humidity", True), ("height", False)) and (
-                    kind == "ground" or not only_ground
-                ):
+                if (kind, aloft) not in _IDLE and (kind == "ground" or not only_ground):
                     chosen.append((kind, name, aloft))
         for _, name, _ in chosen:
             check_values(block.variables[name], name, self.file)
@@ -155,13 +159,17 @@ class Grid:
         ]
         if self.level_dims and (derived := _from_formula(block, self.level_dims[0], self.file)):
             fields.insert(0, derived)
-        warnings += [
+        missed = ["temperature", "lwc"] if self.level_dims else [role for role in LOOKS_LIKE if role != "wind"]
+        return fields, warnings + self.hints(missed, variables)
+
+    def hints(self, roles: Sequence[str], variables: Variables | None = None) -> list[str]:
+        """For those of the quantities that are missed, the unused variables that could hold them."""
+        return [
             f"{name} in {self.file} looks like {role.replace('_', ' ')}, but is not used. If it is that, "
-            f"say so with --set weather.names.{role}={set_value(str(name))}"
-            for role, name in variables.lookalikes().items()
-            if role in ("temperature", "lwc") or not self.level_dims
+            f"say so with --set weather.names.{role}={set_value(name)}."
+            for role, name in (variables or self.variables).lookalikes().items()
+            if role in roles
         ]
-        return fields, warnings
 
     def _fill(self, column: Column, fields: list[_Field], cell: Cell, keep: Array) -> list[Used]:
         count, used, unread = 1 if column.time is None else len(column.time), [], {}
@@ -218,6 +226,18 @@ class Grid:
         by_name = {each.name: each for each in reversed(used)}
         names = [*map(str, self.dataset.data_vars), *by_name]
         return [by_name.get(name, Used(name)) for name in dict.fromkeys(names)]
+
+
+def _wind_methods(fields: list[_Field], has_bounds: bool) -> list[str]:
+    """Whether the eastward components are means in time or instants, as far as the file says."""
+    methods = []
+    for attrs in (field.variable.attrs for field in fields if field.role.startswith("u")):
+        stated = re.search(r"time: *(?:\w+: *)*(\w+)", str(attrs.get("cell_methods", "")))
+        if stated:
+            methods.append(stated[1])
+        elif has_bounds or re.search(r"(?i)mean|averag", f"{attrs.get('long_name')} {attrs.get('statistic')}"):
+            methods.append("mean")
+    return methods
 
 
 def _join_components(surface: dict[str, Array]) -> None:

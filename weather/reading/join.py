@@ -34,6 +34,7 @@ class Joined:
     left_out: dict[str, int] = field(default_factory=dict)
     usual_height_m: float | None = None
     is_station: bool = False
+    wind_methods: list[str] = field(default_factory=list)
     #: For weather from the feed: what the place was taken for.
     place: dict[str, object] | None = None
 
@@ -81,6 +82,7 @@ def join(columns: list[Column]) -> Joined:
         assumptions=[note for column in columns for note in column.assumptions],
         warnings=[note for column in columns for note in column.warnings],
         used=list(dict.fromkeys(each for column in columns for each in column.used)),
+        wind_methods=sorted({method for column in timed for method in column.wind_methods}),
         rows_read=sum(column.rows_read for column in columns),
         left_out=dict(sum((Counter(column.left_out) for column in columns), Counter[str]())),
         usual_height_m=next((column.usual_height_m for column in timed if column.usual_height_m), None),

@@ -10,7 +10,9 @@ from typing import BinaryIO
 import xarray as xr
 
 from ..form import MAX_SAMPLES, WeatherError
-from ..storage import LIBRARY_LOCK
+from ..site import ORIGIN, is_site
+from ..storage import GROUPS, LIBRARY_LOCK
+from .attributes import tidied
 from .grib import open_grib
 
 _CLASSIC_TYPE_BYTES = (0, 1, 1, 2, 4, 4, 8, 1, 2, 4, 8, 8)
@@ -60,9 +62,21 @@ def _open_netcdf(path: Path, stack: ExitStack) -> xr.Dataset:
                 f"{path.name} has {len(dimension):,} steps along {name}, and the limit for an axis is "
                 f"{MAX_SAMPLES:,} samples. Cut it to a shorter period or a smaller area."
             )
-    return xr.open_dataset(
-        xr.backends.NetCDF4DataStore(handle), decode_times=False, decode_timedelta=False, cache=False
-    )
+    dataset = _decoded(_TidyStore(handle))
+    if is_site(dataset) and ORIGIN in handle.groups:
+        dataset.encoding[GROUPS] = {ORIGIN: _decoded(_TidyStore(handle, group=ORIGIN))}
+    return dataset
+
+
+class _TidyStore(xr.backends.NetCDF4DataStore):
+    """Mends the attributes before xarray decodes the variables by them."""
+
+    def load(self) -> tuple[dict[str, xr.Variable], dict]:
+        return tidied(*super().load())
+
+
+def _decoded(store: _TidyStore) -> xr.Dataset:
+    return xr.open_dataset(store, decode_times=False, decode_timedelta=False, cache=False)
 
 
 def _classic_size(file: BinaryIO) -> int:

@@ -21,8 +21,6 @@ HEIGHTS_M = np.array([2, 10, 25, *range(50, 2001, 50), *range(2100, 4001, 100)],
 FAR_M = 150.0
 #: The top level is taken to hold this far above itself.
 _TOP_SLACK_M = 200.0
-#: A height's true unit, and what a usual wrong one makes of it.
-_SLIPS = (("m", 1 / 9.81), ("m", 0.3048), ("m2/s2", 9.81), ("ft", 3.28), ("km", 0.001), ("m", 1000))
 
 
 def on_heights(joined: Joined, elevation_m: float | None, estimate: Estimate) -> tuple[dict[str, Array], Array, float]:
@@ -34,7 +32,6 @@ def on_heights(joined: Joined, elevation_m: float | None, estimate: Estimate) ->
     fields: dict[str, Array] = {}
     ceiling_m = np.inf
     for profile in joined.profiles:
-        _check_heights(profile, joined.files[0])
         height = _heights_m(profile, joined, ground_m, model_ground_m)
         quantities = _quantities(profile, height + ground_m, joined, estimate)
         if not quantities:
@@ -100,32 +97,6 @@ def _ground_m(joined: Joined, model_ground_m: float | None, elevation_m: float |
             "The files do not give the ground, so it is taken as sea level. On land, give --elevation."
         )
     return model_ground_m or 0.0
-
-
-def _check_heights(profile: dict[str, Array], file: str) -> None:
-    """Heights must rise about as their pressures say. In the wrong unit they do not."""
-    role = "height" if "height" in profile else "altitude"
-    if role not in profile or "pressure" not in profile:
-        return
-    rows = slice(None, None, max(len(profile[role]) // 200, 1))
-    given, pressure_pa = profile[role][rows].astype(float), profile["pressure"][rows].astype(float)
-    known = np.isfinite(given) & (pressure_pa > 20000)
-    given, expected = given[known], standard_altitude_m(pressure_pa[known])
-    if known.sum() < 2 or not (
-        (np.ptp(expected) > 500 and known.sum(axis=1).max() > 1) or (role == "altitude" and expected.min() > 900)
-    ):
-        return
-    ratio = given.std() / expected.std() if np.ptp(expected) > 500 else np.median(given / expected)
-    if not 0.6 < ratio < 1.5:
-        fitting = [unit for unit, times in _SLIPS if 0.8 < ratio / times < 1.25]
-        cure = (
-            f"They fit {fitting[0]}: if that is their unit, add --set weather.units.{role}={fitting[0]}"
-            if fitting
-            else "Check the units of both."
-        )
-        raise WeatherError(
-            f"the heights in {file} contradict its pressures: they are {ratio:.2g} times what those give. {cure}"
-        )
 
 
 def _heights_m(profile: dict[str, Array], joined: Joined, ground_m: float, model_ground_m: float | None) -> Array:

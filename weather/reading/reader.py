@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
 import xarray as xr
 
 from ..form import Array, WeatherError
@@ -13,14 +12,14 @@ from ..options import Estimate, Source
 from ..place import Place, PlaceError, distance_km
 from ..quantities import AXES, QUANTITIES, check_mapped
 from ..shell import set_value
-from ..site import is_site, joined_sites, load_site
-from .build import build
-from .column import Column, in_period
+from ..site import check_sites, is_site
+from .column import Column
 from .files import Kind, find_files, unpacked
 from .grid import Grid
 from .join import Joined, join
 from .opening import opened
-from .reestimating import reestimated
+from .origin import Origin
+from .prepared import Prepared, open_prepared, weather_of
 from .stations import station_column, station_format
 from .tabular import table_column, table_members
 
@@ -34,13 +33,13 @@ def _has_wind(roles: Collection[str]) -> bool:
 class Reading:
     """What the files say of one place. Turning it into weather is cheap, so an estimate can be tried many times."""
 
-    def __init__(self, content: Joined | xr.Dataset, source: Source) -> None:
+    def __init__(self, content: Joined | list[Prepared], source: Source) -> None:
         self._content, self._source = content, source
 
     def weather(self, estimate: Estimate | None = None, height_m: float | None = None) -> xr.Dataset:
-        if isinstance(self._content, xr.Dataset):
-            return reestimated(self._content, estimate, self._source.elevation_m)
-        return build(self._content, self._source, estimate or Estimate(), height_m)
+        if isinstance(self._content, list):
+            return weather_of(self._content, self._source, estimate, height_m)
+        return Origin(self._content, self._source, estimate or Estimate(), height_m).record()
 
 
 def _read(source: Source, estimate: Estimate, height_m: float) -> xr.Dataset:
@@ -89,15 +88,6 @@ def read_members(source: Source, estimate: Estimate, height_m: float) -> list[xr
     return [_read(source, estimate, height_m)]
 
 
-def _cut(site: xr.Dataset, source: Source) -> xr.Dataset:
-    """To the period. The source of a place's weather names its dates, so it must name the cut too."""
-    part = site.isel(time=np.flatnonzero(in_period(site["time"].values, source)))
-    if "place" in site.attrs and 0 < part.sizes["time"] < site.sizes["time"]:
-        first, last = np.datetime_as_string(part["time"].values[[0, -1]], "D")
-        return part.assign_attrs(source=f"{site.attrs['source']}, cut to {first} to {last}")
-    return part
-
-
 def _grids(source: Source) -> Iterator[Grid]:
     for path, kind in unpacked(find_files(source.files)):
         if kind in ("netcdf", "grib"):
@@ -119,10 +109,12 @@ class _Gathering:
     def __init__(self, source: Source, places: Sequence[Place]) -> None:
         self.source, self.places = source, places
         self.columns: list[list[Column]] = [[] for _ in places]
-        self.sites: list[xr.Dataset] = []
+        self.sites: list[Prepared] = []
         self.quantities: set[str] = set()
         self.named: set[str] = set()
         self.holds: list[str] = []
+        #: What is said of the variables of grids that could be the wind.
+        self.wind_hints: list[str] = []
         #: Held back, because a file with no wind is no use at any place, and that is the first thing to say.
         self.place_error: PlaceError | None = None
 
@@ -140,11 +132,12 @@ class _Gathering:
         with opened(path, kind) as datasets:
             for dataset in datasets:
                 if is_site(dataset):
-                    self.sites.append(load_site(dataset, path.name))
+                    self.sites.append(open_prepared(dataset, path.name))
                     continue
                 grid = Grid(dataset, path.name, self.source)
                 self.quantities |= set(grid.candidates)
                 self.holds += grid.holds
+                self.wind_hints += grid.hints(["wind"])
                 try:
                     for columns, column in zip(self.columns, grid.columns(self.places), strict=True):
                         columns.append(column)
@@ -168,8 +161,8 @@ class _Gathering:
         if self.sites:
             if self.holds:
                 raise WeatherError("a prepared site cannot be joined to other kinds of file. Prepare them together.")
-            site = joined_sites(self.sites, self.places[0])
-            return [Reading(_cut(site, source), source)] * len(self.places)
+            check_sites([each.site for each in self.sites], self.places[0])
+            return [Reading(self.sites, source)] * len(self.places)
         self._check_stations()
         holds = ", ".join(list(dict.fromkeys(self.holds))[:40]) or "nothing"
         files = paths[0].name if len(paths) == 1 else "the weather files"
@@ -188,8 +181,9 @@ class _Gathering:
                     "Download the eastward and the northward wind for the same height."
                 )
             empty = "".join(f"{note} " for each in self.columns[0] for note in each.warnings if "has no values" in note)
+            hints = "".join(f"{hint} " for hint in self.wind_hints[:1])
             raise WeatherError(
-                f"there is no wind in {files}, only: {holds}. {empty}Add a file with the wind (in ERA5: u and v), "
+                f"there is no wind in {files}, only: {holds}. {empty}{hints}Add a file with the wind (in ERA5: u and v), "
                 "or name it with --set weather.names.wind=NAME."
             )
         if self.place_error:

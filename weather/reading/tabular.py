@@ -10,7 +10,6 @@ import pandas as pd
 from ..form import Array, WeatherError
 from ..options import Source
 from ..quantities import QUANTITIES, Quantity
-from ..shell import set_value
 from ..tables import Table, read_table
 from .column import Column, Used, in_period
 from .layouts import LAYOUTS
@@ -236,12 +235,6 @@ def _under_ascents(column: Column, ground_m: float | None) -> float | None:
     if winds is None or role is None or not np.isfinite(starts := column.profile[role] + 0 * winds).any():
         return ground_m
     lowest_m = float(np.median(np.nanmin(starts[np.isfinite(starts).any(axis=1)], axis=1)))
-    if role == "height" and "pressure" in column.profile and lowest_m > 300:
-        name = next(each.name for each in column.used if each.quantity == "height")
-        column.warnings.append(
-            f"The levels of {column.file} start at {lowest_m:,.0f} m, and are taken to be above the ground. If they "
-            f"are above sea level, add --set weather.names.altitude={set_value(name)}"
-        )
     if role == "altitude" and ground_m is None:
         column.assumptions.append(f"The ground is where the ascents start, {lowest_m:,.0f} m above sea level.")
         return lowest_m

@@ -7,7 +7,8 @@ import numpy as np
 import xarray as xr
 
 from ..quantities import QUANTITIES
-from ..units import LENGTH, MIXING_RATIO, PRESSURE, unit_key
+from ..units import LENGTH, PRESSURE, unit_key
+from .resemblance import BY_WORDS, LOOKS_LIKE, holds_by_words, is_another_thing, resembles, slug, unit_of
 
 #: Names that only grids have, best first: those of the Climate Data Store, and ECMWF's long names.
 _NAMES = {
@@ -20,7 +21,8 @@ _NAMES = {
     "mixing_ratio": "specific_cloud_liquid_water_content cloud_mixing_ratio clmr",
     "cloud_fraction": "fraction_of_cloud_cover low_cloud_cover total_cloud_cover",
     "cloud_base": "cloud_base_height",
-    "specific_humidity": "specific_humidity",
+    "specific_humidity": "specific_humidity qv2m huss q2 sh2",
+    "dew_point": "dew_point_temperature dewpoint_temperature 2m_dewpoint_temperature d2m t2mdew tdps td2 dpt",
     "temperature": "temperature 2m_temperature 2_metre_temperature t_2m",
     "pressure": "surface_pressure",
     "direct_sum": "total_sky_direct_solar_radiation_at_surface",
@@ -35,32 +37,16 @@ _ONLY_ON_LEVELS = "cl"
 #: The first of these that has levels tells which axis they are.
 MAIN = ("u", "wind", "mixing_ratio", "lwc", "v", "cloud_fraction", "temperature", "altitude")
 WINDS = ("u", "v", "wind")
-_SPELLINGS = {"hectopascal(hpa)": "hPa", "hectopascal": "hPa", "hectopascals": "hPa", "dimensionless": "1"}
+#: The ways to know the fog, best first. One is not missed beside a better one.
+_FOG = ("mixing_ratio", "lwc", "cloud_base", "visibility", "humidity", "dew_point")
+_FROM_SEA = re.compile(r"(?:^|_)(?:a?msl|asl|a.s.l.?|above_(?:mean_)?sea)(?:_|$)")
+_FROM_GROUND = re.compile(r"(?:^|_)(?:agl|a.g.l.?|above_(?:the_)?(?:ground|surface))(?:_|$)")
 #: An axis of one level no higher than this is an instrument's height, and no profile.
 NEAR_GROUND_M = 300.0
 _USUAL_WIND_HEIGHT_M = 10.0
 _METRES = re.compile(r"(?:_at)?_?(?<![\d.])(\d+(?:\.\d+)?)_?(?:m|metres?|meters?)(?:_above_ground|_agl)?(?=_|$)")
 #: A bare number from 200 up is a pressure, as in u850, and one under 10 counts sensors.
 _BARE_METRES = re.compile(r"(?<=[a-z])_?([1-9]\d|1[0-5]\d)$")
-_LOOKS_LIKE = {
-    "temperature": r"temp|(^|_)(t_?air|air_?t|tdry)",
-    "lwc": r"lwc|liquid_water|cloud_water",
-    "visibility": r"visib",
-    "cloud_base": r"cloud_base|ceiling",
-}
-_ANOTHER_THING = re.compile(
-    r"dew|soil|skin|sea|water_temp|lake|ice|snow|surface_temp|potential|virtual|wet|bright|tendency|advect|flux|path"
-    r"|column|max|min|std|error|flag|qc|panel|tempo"
-)
-
-
-def slug(text: object) -> str:
-    return re.sub(r"[^a-z0-9.]+", "_", str(text).lower()).strip("_")
-
-
-def unit_of(variable: xr.Variable) -> str:
-    unit = str(variable.attrs.get("units", "")).strip()
-    return _SPELLINGS.get(unit.lower(), unit)
 
 
 def is_bare_hpa(name: str, variable: xr.Variable) -> bool:
@@ -87,6 +73,8 @@ class Variables:
         self.mapped, self.flat, self.time_dim = mapped, flat, time_dim
         #: For each quantity, the variables that may hold it, best first. A wind at a height of its own is u@50.
         self.roles = {role: names for role in QUANTITIES if (names := self._named(role))}
+        self._add_by_words()
+        self._sort_heights()
         self.low_axes = [
             name
             for name, variable in self.all.items()
@@ -97,6 +85,7 @@ class Variables:
         #: The coordinates that gave a wind its height.
         self.wind_heights: list[str] = []
         self._place_winds()
+        self._place_gust()
         kept = {
             role: [n for n in names if n not in self.low_axes and (n.lower() != _ONLY_ON_LEVELS or self.levels_of(n))]
             for role, names in self.roles.items()
@@ -120,17 +109,45 @@ class Variables:
         return None
 
     def lookalikes(self) -> dict[str, str]:
-        """For quantities that no variable is known to hold, one whose name and unit suggest it."""
+        """For quantities that are missed, an unused variable whose names and unit suggest each."""
+        known = set(self.roles)
+        best = min((_FOG.index(role) for role in known & {*_FOG}), default=len(_FOG))
+        known |= set(_FOG[best:]) - ({"visibility"} if best == _FOG.index("cloud_base") else set())
+        unused = {name: variable for name, variable in self.all.items() if not self._is_taken(name)}
         found: dict[str, str] = {}
-        for role, pattern in _LOOKS_LIKE.items():
-            units = {"", *QUANTITIES[role].units, *(MIXING_RATIO if role == "lwc" else ())}
-            for name, variable in self.all.items():
-                words = slug(f"{name} {variable.attrs.get('long_name', '')}")
-                fits = unit_key(unit_of(variable)) in units and "GRIB_paramId" not in variable.attrs
-                if fits and variable.ndim and re.search(pattern, words) and not _ANOTHER_THING.search(words):
+        for role in LOOKS_LIKE:
+            for name, variable in unused.items():
+                if role not in known and name not in self.flat and resembles(role, name, variable):
                     found.setdefault(role, name)
-        known = {*self.roles, *(["lwc"] if "mixing_ratio" in self.roles else [])}
-        return {role: name for role, name in found.items() if role not in known and not self._is_taken(name)}
+        return found
+
+    def _add_by_words(self) -> None:
+        """Quantities that no variable has by an exact name may be under a longer one."""
+        for role in BY_WORDS:
+            if role in self.roles or role in self.mapped or (role in WINDS and self.mapped.keys() & WINDS):
+                continue
+            names = [
+                name
+                for name, variable in self.all.items()
+                if not self._is_taken(name) and holds_by_words(role, _aliases(role), name, variable)
+            ]
+            if names:
+                self.roles[role] = names
+
+    def _sort_heights(self) -> None:
+        """A "height" may say in its other attributes that it counts from the sea, and an "altitude" from the ground."""
+        for role, other, says_other in (("height", "altitude", _FROM_SEA), ("altitude", "height", _FROM_GROUND)):
+            for name in [] if role in self.mapped else list(self.roles.get(role, [])):
+                attrs = self.all[name].attrs
+                words = slug(" ".join(str(attrs.get(each, "")) for each in ("long_name", "units", "description")))
+                is_clear = says_other.search(words) and not (_FROM_SEA.search(words) and _FROM_GROUND.search(words))
+                if is_clear and set(self.all[name].dims) - self.flat:
+                    self.roles[role].remove(name)
+                    self.roles.setdefault(other, []).append(name)
+
+    def _is_other_temperature(self, name: str) -> bool:
+        """Such as a buoy's "temp", which is the water's."""
+        return is_another_thing("temperature", slug(f"{name} {self.all[name].attrs.get('standard_name', '')}"))
 
     def _is_taken(self, name: str) -> bool:
         return any(name in names for names in self.roles.values())
@@ -163,6 +180,7 @@ class Variables:
             name
             for name in dict.fromkeys(names)
             if (role in _NAME_FIRST or str(self.all[name].attrs.get("standard_name")) not in others)
+            and not (role == "temperature" and self._is_other_temperature(name))
             and slug(name) not in claimed
             and name not in self.mapped.values()
             and name != self.time_dim
@@ -182,6 +200,14 @@ class Variables:
                     known.remove(name)
                 if not has_profile or height_m == _USUAL_WIND_HEIGHT_M:
                     self.roles.setdefault(f"{role}@{height_m:g}", []).append(name)
+
+    def _place_gust(self) -> None:
+        """Beside winds at stated heights, a gust has its own too."""
+        if any(self.roles.get(role) for role in WINDS):
+            return
+        for name in self.roles.get("gust", [])[:1]:
+            if not self.levels_of(name) and (height_m := self._own_height_m(name)):
+                self.roles[f"gust@{height_m:g}"] = self.roles.pop("gust")[:1]
 
     def _own_height_m(self, name: str) -> float | None:
         variable = self.all[name]

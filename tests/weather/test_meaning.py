@@ -126,16 +126,15 @@ def test_a_legend_gives_units_and_tells_what_a_column_is(column):
     legend = "# WS = mean wind (in 0.1 m/s)\n# T = air (in 0.1 degrees Celsius)\n"
     legend += "# RH = rain (in 0.1 mm)\n# X2 = relative humidity (%)\n"
     table = (f"{legend}time,WS,T,RH,X2", ["@,69,-12,14,97"] * 3)
-    with pytest.raises(WeatherError, match=r"RH in file has the unit '0\.1 mm'"):
-        column(*table)
+    found = column(*table)
+    assert "humidity" not in found.surface and said(found, "RH in file is not") and said(found, "names.humidity=X2")
     found = column(*table, names={"humidity": "X2"})
     assert [found.surface[role][0] for role in ("wind", "temperature", "humidity")] == pytest.approx([6.9, -1.2, 0.97])
-    assert said(column(f"{legend}time,WS,X2", ["@,69,97"] * 3), "names.humidity=X2")
 
 
 def test_rain_is_not_taken_for_humidity(column):
-    with pytest.raises(WeatherError, match="as rain is"):
-        column("time,wind_m_s,RH,U", ["@,5,0,97"] * 10 + ["@,5,12,99"] * 2)
+    found = column("time,wind_m_s,RH,U", ["@,5,0,97"] * 10 + ["@,5,12,99"] * 2)
+    assert "humidity" not in found.surface and said(found, "as rain is") and said(found, "names.humidity=U")
 
 
 def test_rp5_gives_the_middle_of_its_classes(column):

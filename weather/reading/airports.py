@@ -102,7 +102,8 @@ _ASOS = Layout(
 )
 _GHCNH = Layout(
     "NOAA's GHCNh",
-    naming("wind_speed", r"wind_speed_(Measurement_Code|Report_Type|Source_Code)|sky_cover_\w*baseht_1"),
+    naming("wind_speed", r"wind_speed_(Measurement_Code|Report_Type|Source_Code)|sky_cover_\w*baseht_1")
+    + r"|^(Station_ID|STATION)\|Station_name\|.*\bwind_speed\b",
     (
         Field("wind_speed", "wind", "m/s"),
         Field("wind_gust", "gust", "m/s"),
@@ -135,7 +136,7 @@ _ISD = Layout(
 )
 _KNMI = Layout(
     "KNMI's hourly data",
-    naming("STN", "YYYYMMDD", "HH?"),
+    naming("STN|FH", "YYYYMMDD", "HH?"),
     (
         Field("YYYYMMDD", "date"),
         Field("HH?", "hour"),

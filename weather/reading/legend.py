@@ -6,6 +6,8 @@ from ..quantities import Quantity
 from ..tables import Table
 from ..units import conversion
 
+_OTHER_UNIT = re.compile(r"[(\[] *(in )?[\d.]* ?(mm|mm/h|cm|inch(es)?|hours?|minutes?|degrees true) *[)\]]")
+
 
 def described(table: Table, name: str) -> str:
     """The legend's words for a column, if it has any."""
@@ -15,11 +17,15 @@ def described(table: Table, name: str) -> str:
 
 
 def legend_unit(table: Table, name: str, quantity: Quantity) -> str:
-    """The unit that the legend gives. One that the quantity cannot have shows that the column is something else."""
+    """The unit that the legend gives a column, if the quantity can have it."""
     text = described(table, name)
-    brackets = [each.strip() for each in re.findall(r"[(\[](.*?)[)\]]", text)]
-    for each in [*brackets, *re.findall(r"\bin ([^(\[]+?)[ .;]*$", text)]:
+    for each in re.findall(r"[(\[] *(.*?) *[)\]]", text) + re.findall(r"\bin ([^(\[]+?)[ .;]*$", text):
         for unit in (each, each.removeprefix("in ")):
             if conversion(unit, quantity.units):
                 return unit
-    return next((each.removeprefix("in ") for each in brackets if re.match(r"in \S|[\d. ]*mm$", each)), "")
+    return ""
+
+
+def is_something_else(table: Table, name: str, quantity: Quantity) -> bool:
+    """Whether the legend gives a column the unit of something that is never read: rain, a duration or a direction."""
+    return bool(_OTHER_UNIT.search(described(table, name))) and not legend_unit(table, name, quantity)

@@ -56,7 +56,7 @@ def table_column(path: Path, kind: str, source: Source) -> Column:
     column.is_station = not table.layout.is_model and not _ERA5_NAMES & {*table.holds}
     column.used, column.assumptions, column.warnings = _used(table, fields, column), table.assumptions, table.warnings
     taken = {each.name for each in column.used if each.quantity}
-    warn_of_unused(table, taken, _lacking(table, fields))
+    warn_of_unused(table, taken, _lacking(fields))
     used = ", ".join(f"{each.name.removesuffix(f' ({each.unit})')} ({each.unit})" for each in column.used if each.unit)
     column.assumptions.insert(0, f"The columns used from {table.file} are: {used}.")
     if vertical:
@@ -166,7 +166,7 @@ def _fields(table: Table, vertical: str | None) -> dict[str, Array]:
                 raise
             table.warnings.append(f"The column {table.name(key)} is not used: {error}")
             continue
-        if len(table.time) and all(np.isnan(values).all() for values in found.values()):
+        if found and len(table.time) and all(np.isnan(values).all() for values in found.values()):
             table.warnings.extend(
                 [f"The column {table.name(key)} of {table.file} has no values."]
                 * (role in (*_FOG, "wind", "temperature"))
@@ -177,13 +177,15 @@ def _fields(table: Table, vertical: str | None) -> dict[str, Array]:
     return fields
 
 
-def _lacking(table: Table, fields: dict[str, Array]) -> set[str]:
-    """The quantities that the table has no column for, and that would change the weather."""
-    have = {key.partition("@")[0].rstrip("01") for key in table.matches}
-    if {"u", "u10"} & fields.keys():
+def _lacking(fields: dict[str, Array]) -> set[str]:
+    """The quantities that the table does not give, and that would change the weather."""
+    have = {key.partition("@")[0].rstrip("01") for key in fields}
+    if "u" in have:
         have.add("wind")
+    if "mixing_ratio" in have:
+        have.add("lwc")
     wanted = {"wind", "temperature", "gust", "lwc"}
-    if not have & {*_FOG[:2]}:
+    if "lwc" not in have:
         wanted |= {*_FOG[2:]}
         if "humidity" not in have:
             wanted.add("dew_point")

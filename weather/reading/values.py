@@ -5,13 +5,13 @@ import re
 import numpy as np
 import pandas as pd
 
-from ..form import Array, WeatherError
+from ..form import Array
 from ..quantities import QUANTITIES
 from ..tables import Table
 from ..units import FRACTION, MIXING_RATIO, conversion, unit_key
 from . import sky
 from .airports import SILENT_ON_CAVOK
-from .legend import legend_unit
+from .legend import described, is_something_else, legend_unit
 from .marks import Marks
 
 #: These names have their units, though their tables do not say so: ERA5's, and those of airport reports.
@@ -25,11 +25,16 @@ _NO_CEILING_M = 22000
 _UNKNOWN_CEILING = 99999
 #: An airport's "10 km or more", as 6.21 miles, 9999 m or 10 km.
 _CAVOK_M = (9990, 10000)
+#: A humidity sensor that was dead for most of a record has no reading this low in the rest. A rain gauge has.
+_DRIEST_PCT = 15
 _RANGE = re.compile(r"\s*(\d+(?:\.\d+)?) ?(?:-|\u2013|to|\.\.+) ?(\d+(?:\.\d+)?) ?([a-z]*)\s*")
 
 
 def read_quantity(table: Table, key: str, is_aloft: bool, marks: Marks) -> dict[str, Array]:
-    """By its key, which is another only where a column of LWC turns out to be a mixing ratio."""
+    """By its key, which is another only where a column of LWC turns out to be a mixing ratio.
+
+    It is empty if the column is not what its name suggests.
+    """
     role, at, level = key.partition("@")
     is_ceiling = role == "cloud_base"
     is_plain = table.matches[key][0].decode is None
@@ -37,11 +42,13 @@ def read_quantity(table: Table, key: str, is_aloft: bool, marks: Marks) -> dict[
         _to_plain_cells(table, key)
     values = table.numbers(key, _REAL_UP_TO.get(role, 0), blank=np.inf if is_ceiling else np.nan)
     values = marks.observed(key, values)
+    reason = _why_not(table, key, values, is_aloft)
+    if reason:
+        table.warnings.append(f"{table.name(key)} in {table.file} is not the {role.replace('_', ' ')}: {reason}.")
+        return {}
     table.units[key] = table.units[key] or _unstated_unit(table, key, values)
     if role == "lwc" and unit_key(table.units[key]) in MIXING_RATIO:
         role = "mixing_ratio"
-    if role == "humidity" and not is_aloft:
-        _check_humidity(table, key, values)
     if conversion(table.units[key], FRACTION) == FRACTION["okta"]:
         values = np.where(values == 9, 8, values)  # A sky that fog hides.
     if is_ceiling:
@@ -110,16 +117,15 @@ def _unstated_unit(table: Table, key: str, values: Array) -> str:
     return ""
 
 
-def _check_humidity(table: Table, key: str, values: Array) -> None:
-    """Some services call the rain RH. It is nothing in most hours, and little in the others."""
+def _why_not(table: Table, key: str, values: Array, is_aloft: bool) -> str:
+    """Why a column is not what its name suggests, if it is not. Some services call the rain RH."""
+    role = key.partition("@")[0]
+    if role in table.dialect.names:
+        return ""
+    if is_something_else(table, table.name(key), QUANTITIES[role]):
+        return f"the legend calls it {described(table, table.name(key))!r}"
     known = values[np.isfinite(values)]
-    is_named = "humidity" in table.dialect.names
-    if (
-        not is_named
-        and np.sum(known <= 0) > max(len(known) / 2, 5)
-        and known[known > 0].sum() <= 30 * np.sum(known > 0)
-    ):
-        raise WeatherError(
-            f"{table.name(key)} in {table.file} is 0 in most rows, as rain is and no humidity. Name the right column "
-            f"with --set weather.names.humidity=NAME. The columns are: {', '.join(table.holds)[:400]}."
-        )
+    is_mostly_zero = np.sum(known <= 0) > max(len(known) / 2, 5)
+    if role == "humidity" and not is_aloft and is_mostly_zero and known[known > 0].min(initial=np.inf) <= _DRIEST_PCT:
+        return "it is 0 in most rows, as rain is"
+    return ""

@@ -25,6 +25,7 @@ REST = "Wind speed (m/s),LWC (g/m3)"
         ("Local time (UTC+5.5)", 5.5),
         ("when (GMT+0545)", 5.75),
         ("Recorded (+02:00)", 2),
+        ("time (local, UTC+2)", 2),
         ("time_utc_minus_3", -3),
         ("ObsTimeUTC+9", 9),
         ("Taken (America/Lima)", -5),
@@ -38,7 +39,7 @@ def test_a_zone_in_the_name_of_any_column_of_times(name, ahead_h, is_first, read
 
 
 @pytest.mark.parametrize(
-    "top", ["Logged (local)", "Zeitpunkt (MEZ)", "Recorded (SAST)", "ObsTimeLocal", "Ortszeit", "# Times are CET\ntime"]
+    "top", ["Logged (local)", "Zeitpunkt (MEZ)", "Recorded (SAST)", "ObsTimeLocal", "Ortszeit", "localtime", "Time (Berlin time)", "time (UTC 1)", "# Times are CET\ntime"]
 )
 def test_a_zone_that_tells_too_little_is_asked_for(top, read):
     content = text(f"{top},{REST}", time=TIME + HOUR)

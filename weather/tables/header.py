@@ -131,11 +131,24 @@ def _leads_data(head: list[Row], index: int) -> bool:
 def _header_at(rows: Rows, head: list[Row], index: int, matcher: Matcher) -> Header:
     depth = next((at for at in range(index + 1, len(head)) if _has_values(head[at])), len(head))
     names, below, title = [name.lstrip("#").strip() for name in head[index]], head[index + 1 : depth], head[:index]
+    if rows.separator in (",", ";") and all(len(row) < len(names) for row in _data_rows(head[depth:])):
+        names = _with_whole_brackets(names, rows.separator)
     if title and len(set(names)) < len(names) - 1 and not _has_values(title[-1]):  # Names may stand in two rows.
         stacked = [" ".join(filter(None, pair)) for pair in zip_longest(title[-1], names, fillvalue="")]
         if len(set(stacked)) > len(set(names)) and len(matcher(stacked, [])) >= len(matcher(names, [])):
             names, title = stacked, title[:-1]
     return Header(rows, depth, names, title, below, matcher(names, below))
+
+
+def _with_whole_brackets(names: Row, separator: str) -> Row:
+    """A name such as `wind (m/s, mean)` that was saved with no quotes is cut in two, and would shift the others."""
+    whole: Row = []
+    for name in names:
+        if whole and re.search(r"[(\[][^)\]]*$", whole[-1]) and re.match(r"[^(\[]*[)\]]", name):
+            whole[-1] += f"{separator} {name}"
+        else:
+            whole.append(name)
+    return whole
 
 
 def _has_values(row: Row) -> bool:

@@ -14,8 +14,12 @@ _WORDS = re.compile(
     rf"[cew]es?t|mes?z|msk|ae[sd]t|nz[sd]t|cls?t|brt|{'|'.join(ABBREVIATIONS)}|"
     r"(?:pacific|mountain|central|eastern|standard|daylight|summer|solar)(?= time\b|[)\]]))\b"
 )
-#: Capitals in brackets that end as zones do, such as (SAST) or (ET).
-_UNLISTED = re.compile(r"(?<=[(\[])(?!UT\b)[A-Z]{1,4}T(?=[)\]])")
+#: What is written in brackets as zones are, such as (SAST), (Berlin time) or (hora de Chile).
+_UNLISTED = re.compile(
+    r"(?<=[(\[])(?!UT\b|(?:Unix|Epoch|Universal|Start|End|Date|Excel) )"
+    r"(?:[A-Z]{1,4}T|[A-Z][a-z]+(?: [A-Z][a-z]+)? [Tt]ime|(?:[Hh]ora|[Hh]or\u00e1rio|[Hh]eure) de [A-Z]\w+)(?=[)\]])"
+)
+_UNSIGNED = re.compile(r"(?i)\b(?:utc|gmt) ?([1-9]|0[1-9]|1[0-4])\b")
 _UNIVERSAL = re.compile(r"[(\[](?:Z|UT)[)\]]")
 _DASHES = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-") | {"\u00b1": "+", "_": " "})
 
@@ -28,6 +32,8 @@ def zone_in(name: str) -> str:
     if offset := _OFFSET.search(text) or _BARE_OFFSET.search(text):
         sign, hours = filter(None, offset.groups())
         return f"UTC{sign}{hours.replace(',', '.')}"
+    if unsigned := _UNSIGNED.search(text):
+        return f"{unsigned[1]} h from UTC"
     words = _WORDS.findall(text) or _UNLISTED.findall(text)
     words = ["UTC" if word.lower() in ("utc", "gmt", "zulu") else word for word in words]
     return " ".join(dict.fromkeys(words)) or ("UTC" if _UNIVERSAL.search(text) else "")
@@ -43,6 +49,7 @@ def without_zone(name: str) -> str:
 def _spaced(name: str) -> str:
     """`ObsTimeUTC_minus_5` as `Obs Time UTC - 5`."""
     text = unicodedata.normalize("NFKC", name).translate(_DASHES)
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z])|(?i:(?<=time|date)(?=utc|gmt))", " ", text)
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z])", " ", text)
+    text = re.sub(r"(?i)(?<=time|date)(?=utc|gmt|local)|(?:(?<=local)|(?<=utc|gmt))(?=time|date)", " ", text)
     text = re.sub(r"(?i)(?<=utc|gmt) ?(?:plus|p)(?= ?\d)", "+", text)
     return re.sub(r"(?i)(?<=utc|gmt) ?(?:minus|m)(?= ?\d)", "-", text)

@@ -26,7 +26,7 @@ from weather.form import Array
 from weather.sources import reading_of
 
 from ...definition.fitted import EFFICIENCY, MESH_CATCH, estimates_in, scales_catch
-from ...definition.keys import Data, keys_of
+from ...definition.keys import SMALLEST, Data, keys_of
 from ...definition.known import ranged_defaults
 from ...definition.scenario import Scenario
 from ...definition.uncertainty import by_key
@@ -238,7 +238,7 @@ def _calibrated(scenario: Scenario, keys: list[str], estimate: Estimate, source:
     ranges: Data = {key: earlier.get(key) for key in declared if scenario.uncertainty.names(key)}
     ranges = {key: ends for key, ends in ranges.items() if key not in replaced}
     ranges |= {
-        key: {"low": low, "high": high, "distribution": "lognormal" if low > 0 else "normal"}
+        key: _range(low, high)
         for key, low, high in zip(keys, estimate.lows, estimate.highs, strict=True)
         if key in told
     }
@@ -256,6 +256,13 @@ def _calibrated(scenario: Scenario, keys: list[str], estimate: Estimate, source:
     if fitted_on["keys"]:
         table["fit"] = fitted_on
     return Scenario(changed.given | {"uncertainty": table})
+
+
+def _range(low: float, high: float) -> Data:
+    if low <= 0:
+        return {"low": low, "high": high, "distribution": "normal"}
+    # A scenario takes a smaller number for 0, which no lognormal range can reach.
+    return {"low": max(low, SMALLEST), "high": max(high, SMALLEST), "distribution": "lognormal"}
 
 
 def _told(keys: list[str], estimate: Estimate) -> list[str]:

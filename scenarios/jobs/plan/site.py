@@ -33,7 +33,7 @@ class Site:
     def __init__(self, scenario: Scenario, given: xr.Dataset | None) -> None:
         self.scenario = scenario
         self.is_own = given is None
-        self._reading = reading_of(scenario.weather) if given is None and scenario.weather.has_record else None
+        self._reading = reading_of(_aloft(scenario).weather) if self.is_own and scenario.weather.has_record else None
         self.record = self._weather_of(scenario) if given is None else _usable(scenario, given)
         self._samples: dict[tuple[str, float], xr.Dataset] = {}
 
@@ -103,7 +103,7 @@ class Site:
             changed = self.scenario.changed({key: value})
             if "estimated_with" in self.record.attrs and key == "estimate.in_cloud_lwc_g_m3":
                 return reestimated(self.sample, changed.estimate)
-            record = self._weather_of(changed) if key.startswith("estimate.") else _aloft(changed).load_weather()
+            record = self._weather_of(changed) if key.startswith("estimate.") else Site(changed, None).record
             self._samples[key, value] = sampled(record)
         return self._samples[key, value]
 
@@ -117,7 +117,7 @@ class Site:
                 raise
             record = None
         if record is None or (record.sizes["height"] == 1 and not scenario.plant.tether_length_m):
-            record = self._reading.weather(scenario.estimate, scenario.working_height_m)
+            record = scenario.load_weather()  # The table is that of the net's own height.
         return _usable(scenario, record)
 
 

@@ -66,8 +66,18 @@ def test_no_balloon_is_designed_on_the_weather_of_a_net(heights):
     assert options["ground-net"]["feasible"]
 
 
-def test_a_station_is_carried_upward_whatever_the_starting_plant(tmp_path):
-    files = table(tmp_path / "station.csv", "wind_speed_10m (m/s),temperature_c,dew_point_c", "5,12,10")
+def test_a_table_beside_a_net_is_taken_as_it_is(tmp_path):
+    site = Site(start("fog-1", weather__files=table(tmp_path / "net.csv", "wind_speed_m_s,lwc_g_m3", "5,0.3")), None)
+    assert site.yields == approx({4: 0.2 * 86.4 * 5 * 0.3})
+    assert not site.flying_yields
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [("wind_speed_10m (m/s),temperature_c,dew_point_c", "5,12,10"), ("wind_speed_m_s,cloud_base_m", "5,300")],
+)
+def test_a_station_is_carried_upward_whatever_the_starting_plant(tmp_path, header, row):
+    files = table(tmp_path / "station.csv", header, row)
     from_a_net, from_a_balloon = (Site(start(name, weather__files=files), None) for name in ("fog-1", "pilot-3"))
     assert from_a_net.flying_yields == from_a_balloon.flying_yields
     assert min(from_a_net.flying_yields) >= 100

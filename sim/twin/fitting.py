@@ -21,6 +21,8 @@ _STEP = 0.01
 _ROUNDS = 3
 #: A total is missed if by this many standard errors and this share. Its residual is then made this many times as large.
 _CLEAR_MISS, _LEAST_MISS, _TOTAL_WEIGHT = 2.5, 0.02, 20.0
+#: A fit that lacks this share of the total looks about for a better start.
+_FAR_SHORT = 0.9
 _MOST_BLOCKS, _BLOCK_DAYS = 16, 4
 
 
@@ -119,6 +121,10 @@ def fit(compare: Callable[[list[float]], Columns], parameters: list[Parameter]) 
     total = np.sqrt(weights) * (np.array(channels) == "water")[:, None]
     total = np.append(is_balanced * _TOTAL_WEIGHT * total / max(np.linalg.norm(total), 1e-30), np.zeros(len(offsets)))
     if is_balanced:
+        # A mesh that catches too little to drip gives no water at all, and so no slope that leads to the total.
+        if lenient @ errors(offsets)[0] > _FAR_SHORT * (lenient @ np.nan_to_num(first["water"])):
+            nearby = [offsets + step * axis for axis in axes for step in (*_SCAN, *_FAR_STARTS)]
+            offsets = min(nearby, key=lambda at: abs(lenient @ errors(at)[0]))
         offsets = scipy.optimize.least_squares(
             lambda at: np.append(each := weighted(at), total @ each),
             offsets,

@@ -4,6 +4,8 @@ import numpy as np
 import xarray as xr
 
 import scenarios
+from scenarios.definition.doubts import as_bought, guesses, weather_guesses
+from scenarios.definition.keys import keys_of
 from scenarios.jobs.twin.example import with_noise
 
 WATER = "water_m3_per_h"
@@ -72,3 +74,25 @@ def forecast_hits(seeds, runs):
             [told[name]["low"] <= outcome[name] <= told[name]["high"] for name in ("water_m3", "peak_tension_n")]
         )
     return np.array(hits).T
+
+
+def band_hits(scenario, trials, members):
+    """Whether a calibrated ensemble's 80 % band held the true plant's water, and its median over that water.
+
+    The true plant has its own draw of every range, those of the mesh and the estimates too, and an efficiency of 0.6.
+    """
+    ranges = guesses(scenario) | weather_guesses(scenario, scenario.load_weather(), True)
+    spreads = {key: each.spread for key, each in ranges.items()}
+    _, truths = scenario.uncertainty.draws(keys_of(scenario.table_types), trials, 99, spreads)
+    inside, ratios = [], []
+    for trial in range(trials):
+        hidden = {key: float(values[trial]) for key, values in truths.items()} | {"plant.efficiency_factor": 0.6}
+        truth = scenario.changed(as_bought(scenario) | hidden)
+        record = truth.load_weather()
+        past, coming = (truth.changed({"outages.seed": first + trial}).simulate(record) for first in (1000, 2000))
+        fitted = scenarios.calibrate(scenario, with_noise(past.series, trial)).scenario
+        waters = scenarios.ensemble(fitted.changed({"outages.seed": trial, "weather.seed": trial}), members).dataset
+        low, median, high = np.quantile(waters[WATER], [0.1, 0.5, 0.9], method="weibull")
+        inside.append(low <= coming.summary[WATER] <= high)
+        ratios.append(median / coming.summary[WATER])
+    return np.array(inside), np.array(ratios)

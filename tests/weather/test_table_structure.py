@@ -39,7 +39,18 @@ def test_a_zone_in_the_name_of_any_column_of_times(name, ahead_h, is_first, read
 
 
 @pytest.mark.parametrize(
-    "top", ["Logged (local)", "Zeitpunkt (MEZ)", "Recorded (SAST)", "ObsTimeLocal", "Ortszeit", "localtime", "Time (Berlin time)", "time (UTC 1)", "# Times are CET\ntime"]
+    "top",
+    [
+        "Logged (local)",
+        "Zeitpunkt (MEZ)",
+        "Recorded (SAST)",
+        "ObsTimeLocal",
+        "Ortszeit",
+        "localtime",
+        "Time (Berlin time)",
+        "time (UTC 1)",
+        "# Times are CET\ntime",
+    ],
 )
 def test_a_zone_that_tells_too_little_is_asked_for(top, read):
     content = text(f"{top},{REST}", time=TIME + HOUR)

@@ -11,7 +11,7 @@ from airhes_model.tank import Service
 from weather.form import place_of
 
 from ...compute.plain import Json
-from ...definition.idle import set_in_vain, unscaled
+from ...definition.idle import read_by_other_commands, set_in_vain, unscaled, unused_estimates
 from ...definition.policies import code_notes
 from ...jobs.cases import cost_key
 from ...jobs.money import has_demand
@@ -92,22 +92,31 @@ def assumptions(run: Run) -> list[str]:
     return [
         *weather.assumptions(run.weather),
         *weighing_notes(run.result.months),
+        *read_by_other_commands(run.scenario),
         *([] if run.has_other_policy else code_notes(run.scenario.control.policy)),
         *filter(None, [getattr(policy, "note", ""), passed * run.has_other_policy]),
     ]
 
 
 def _warnings(run: Run) -> list[str]:
-    source, notes = run.scenario.weather, weather.warnings(run.weather) + view_of(run.scenario).run_warnings(run)
-    notes += month_warnings(run.result.months, has_tank=run.supply is not None)
-    notes += practical.warnings(run) + set_in_vain(run.scenario) + unscaled(run.scenario)
-    if source.has_record and (unused := {"years", "step_h"} & run.scenario.given["weather"].keys()):
-        cure = "To use a part of the record, set weather.start and weather.end."
-        notes.append(f"weather.{min(unused)} is for simulated weather. {cure}")
-    is_placeless = not (run.has_other_weather or source.has_record or "sun_elevation_deg" in run.weather)
-    if is_placeless and source.latitude_deg is not None:
-        notes.append("The place is not used: simulated weather knows nothing of it. Give it as --at, or add --weather.")
-    return notes
+    return [
+        *weather.warnings(run.weather),
+        *view_of(run.scenario).run_warnings(run),
+        *month_warnings(run.result.months, has_tank=run.supply is not None),
+        *practical.warnings(run),
+        *set_in_vain(run.scenario),
+        *unused_estimates(run.scenario, run.weather),
+        *unscaled(run.scenario),
+        *_unused_place(run),
+    ]
+
+
+def _unused_place(run: Run) -> list[str]:
+    source = run.scenario.weather
+    uses_place = run.has_other_weather or source.has_record or "sun_elevation_deg" in run.weather
+    if uses_place or source.latitude_deg is None:
+        return []
+    return ["The place is not used: simulated weather knows nothing of it. Give it as --at, or add --weather."]
 
 
 def answer(run: Run) -> str:

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from .basics import key
+from airhes_base.keys import key
+
 from .money import capital_recovery_factor
 from .practical import Doubt, doubted
 

@@ -1,8 +1,6 @@
-"""What every part of the model shares: the array type, units, the error, and how a parameter is declared."""
+"""What every part of the model shares: the array type, units and the error."""
 
 from typing import Any, TypeAlias
-
-from airhes_base.keys import key as key
 
 #: A number or a NumPy array of numbers. Arguments broadcast against each other.
 Floats: TypeAlias = Any

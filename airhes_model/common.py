@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .basics import key
+from airhes_base.keys import key
 
 KIND = "airhes, pilot-unit, aerial-turbine or solar-balloon. The other keys follow from it"
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from math import expm1, log1p
 from typing import NamedTuple
 
-from .basics import key
+from airhes_base.keys import key
+
 from .common import Earnings
 
 

@@ -6,7 +6,9 @@ from math import nan
 
 import numpy as np
 
-from .basics import Floats, key
+from airhes_base.keys import key
+
+from .basics import Floats
 
 _DEFAULT_DEMAND_SHARE = 0.5
 _DEFAULT_TANK_DAYS = 7

@@ -12,10 +12,10 @@ import pandas as pd
 import xarray as xr
 
 import sim
+from airhes_base.arguments import checked
 from sim.engine import RATES
-from weather.arguments import checked
 
-from .compute.plain import Json
+from .compute.json_data import Json
 from .definition.keys import nearest
 from .definition.scenario import Scenario
 from .errors import ScenarioError
@@ -39,10 +39,10 @@ from .views import (
     sweep as sweep_view,
     validate as validate_view,
 )
-from .views.folder import RUN_FILES, STUDY_FILES, site_files, write_folder
 from .views.kinds import view_of
 from .views.page import Page, Section, Table
 from .views.plots import Figure, for_a_paper
+from .views.result_folder import RUN_FILES, STUDY_FILES, site_files, write_folder
 from .views.run import page as run_page, text as run_text
 from .views.study import Shown, StudyView, cautions
 from .views.twin import calibrate as calibrate_view, forecast as forecast_view, monitor as monitor_view

@@ -1,9 +1,9 @@
-from .bridging import bridge as bridge
+from .engine.atmosphere import Air as Air
 from .engine.flight import Flight as Flight
 from .engine.plant import Plant as Plant, Response as Response, Rig as Rig
 from .engine.policy import Orders as Orders, Outlook as Outlook, Policy as Policy, Rules as Rules
-from .engine.sky import Air as Air
 from .engine.state import State as State
+from .loss_waterfall import bridge as bridge
 from .plants.airhes import AirHES as AirHES
 from .policies.cloud_following import CloudFollowing as CloudFollowing
 from .policies.look_ahead import LookAhead as LookAhead

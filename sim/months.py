@@ -11,9 +11,9 @@ from typing import Self
 
 import numpy as np
 
-from weather.form import Array
+from weather.dataset import Array
 
-from .engine.sky import MS_PER_HOUR
+from .engine.atmosphere import MS_PER_HOUR
 
 MONTH_HOURS = 24.0 * np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 #: A few hours say nothing of their month. With less than this it is missing, and its hours count only for themselves.

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from airhes_model.practical import Loading
-from weather.form import Array
+from weather.dataset import Array
 
-from .engine.exposure import PERILS, Exposure
+from .engine.atmosphere import MS_PER_HOUR
+from .engine.hazard import PERILS, Exposure
 from .engine.log import Log
-from .engine.sky import MS_PER_HOUR
 from .months import Months
 
 _MS_PER_DAY = 24 * MS_PER_HOUR

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from weather.form import Array
-from weather.lazy import LONG, lazy
+from airhes_base.lazy_arrays import LONG, lazy
+from weather.dataset import Array
 
 from .engine.ledger import Ledger
 from .engine.log import Log

@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass, fields
 
-from airhes_base.keys import bounded
-from airhes_model.basics import key
-from weather.arguments import checked
+from airhes_base.arguments import checked
+from airhes_base.keys import bounded, key
 
 
 class SimulationError(ValueError):

@@ -9,24 +9,24 @@ from math import nan
 import numpy as np
 import xarray as xr
 
+from airhes_base.arguments import checked
+from airhes_base.lazy_arrays import LONG
 from weather import WeatherError
-from weather.arguments import checked
-from weather.lazy import LONG
 
+from .engine.atmosphere import MS_PER_HOUR, Record, Sky
 from .engine.course import Course
-from .engine.exposure import exposure_of
+from .engine.disk_list import Shelf
 from .engine.flight import Physics
-from .engine.gaps import Filler
+from .engine.hazard import exposure_of
 from .engine.ledger import write_ledger
 from .engine.log import Log, Setup
 from .engine.losses import Fate
 from .engine.operator import Event, Operator
 from .engine.outages import Crew, Window
 from .engine.policy import Orders, Outlook
-from .engine.shelf import Shelf
-from .engine.sky import MS_PER_HOUR, Record, Sky
 from .engine.slots import Causes, Slots
 from .engine.state import State
+from .engine.wind_downscaling import Filler
 from .months import Months
 from .result import Result
 from .settings import SimulationError

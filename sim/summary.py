@@ -8,13 +8,13 @@ import numpy as np
 
 from airhes_model import creep_life_years
 from airhes_model.basics import Floats
-from weather.form import Array
+from weather.dataset import Array
 
+from .engine.atmosphere import MS_PER_HOUR
 from .engine.ledger import Ledger
 from .engine.log import Log, Setup
 from .engine.operator import OPERATING
 from .engine.plant import RATES, Plant
-from .engine.sky import MS_PER_HOUR
 from .engine.state import MODES
 from .months import Months
 

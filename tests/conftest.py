@@ -73,6 +73,6 @@ def feed(monkeypatch, tmp_path):
         feed.waits = []
         monkeypatch.setenv("AIRHES_OPEN_METEO_URL", feed.url)
         monkeypatch.setenv("AIRHES_CACHE", str(tmp_path / "cache"))
-        monkeypatch.setattr("weather.fetching.service.sleep", feed.waits.append)
-        monkeypatch.setattr("weather.fetching.service.now", lambda: feed.now())
+        monkeypatch.setattr("weather.fetching.open_meteo.client.sleep", feed.waits.append)
+        monkeypatch.setattr("weather.fetching.open_meteo.client.now", lambda: feed.now())
         yield feed

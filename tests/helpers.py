@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import sim
-from weather.form import assemble
+from weather.dataset import assemble
 
 ROOT = Path(__file__).parents[1]
 START = np.datetime64("2020-01-01T00:00:00")

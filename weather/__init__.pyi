@@ -1,13 +1,13 @@
-from .fetching.download import fetch as fetch
-from .form import (
+from .dataset import (
     WeatherError as WeatherError,
     assumptions as assumptions,
     at_height as at_height,
     check_form as check_form,
     warnings as warnings,
 )
+from .fetching.cds.download import fetch as fetch
 from .options import Estimate as Estimate, Source as Source
-from .site import save_site as save_site
+from .prepared_site import save_site as save_site
 from .sources import read as read
 from .statistics.description import describe as describe
 from .statistics.fitting import Fit as Fit, fit as fit

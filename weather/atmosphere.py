@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .form import Floats
+from .dataset import Floats
 
 GRAVITY_M_S2 = 9.80665
 DRY_AIR_J_KG_K = 287.05

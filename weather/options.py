@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from os import PathLike
 from typing import Any, Literal
 
-from airhes_base.keys import bounded
+from airhes_base.arguments import checked
+from airhes_base.keys import bounded, key
 
-from .arguments import checked
-from .form import WeatherError, key
-from .place import coordinates_in
+from .coordinates import coordinates_in
+from .dataset import WeatherError
 
 
 @dataclass(frozen=True, kw_only=True)

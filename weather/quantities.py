@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .form import Array, WeatherError
+from .dataset import Array, WeatherError
 from .units import (
     ALTITUDE,
     CONCENTRATION,

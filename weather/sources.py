@@ -6,9 +6,10 @@ from pathlib import Path
 
 import xarray as xr
 
-from .arguments import checked
+from airhes_base.arguments import checked
+
+from .dataset import WeatherError
 from .fetching import past_reading
-from .form import WeatherError
 from .options import Estimate, Source
 from .reading.reader import Progress, Reading, read_places
 

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .arguments import checked
-from .form import OPTIONAL_VARIABLES, VARIABLES, Array, WeatherError, assumptions
+from airhes_base.arguments import checked
+
+from .dataset import OPTIONAL_VARIABLES, VARIABLES, Array, WeatherError, assumptions
 from .timeline import durations_s, usual_step_s
 
 #: The sun's position is taken about this often within a sample.

@@ -14,12 +14,12 @@ import numpy as np
 import scipy
 import xarray as xr
 
-from airhes_base.keys import bounded
+from airhes_base.arguments import checked
+from airhes_base.keys import bounded, key
+from airhes_base.lazy_arrays import LONG, lazy
 
-from .arguments import checked
 from .atmosphere import ZERO_C_IN_K, pressure_above_pa
-from .form import MAX_YEARS, Array, Floats, WeatherError, assemble, check_size, key
-from .lazy import LONG, lazy
+from .dataset import MAX_YEARS, Array, Floats, WeatherError, assemble, check_size
 
 DAYS_PER_YEAR = 365.2425
 STREAMS = ("wind", "cloud", "base", "thickness", "lwc", "temperature")

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .form import Array
+from .dataset import Array
 
 #: A step more than this many times the usual one is a gap, unless it is in a run of `_RUN` like it.
 GAP_RATIO = 3

@@ -3,7 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from ..basics import DesignError, key
+from airhes_base.keys import key
+
+from ..basics import DesignError
 from ..common import KIND, Earnings, Thresholds, Wind
 
 

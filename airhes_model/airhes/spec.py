@@ -6,9 +6,9 @@ from typing import Literal, cast
 
 import numpy as np
 
-from airhes_base.keys import bounded
+from airhes_base.keys import bounded, key
 
-from ..basics import DesignError, key
+from ..basics import DesignError
 from ..collectors import COLLECTORS, Collector
 from ..common import KIND, Earnings, Thresholds, Wind
 

@@ -3,8 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from airhes_base.keys import key
+
 from ..airhes.spec import Control, Prices
-from ..basics import key
 from ..collectors import COLLECTORS, Collector
 from ..common import KIND, Wind
 

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
-from ..basics import WATER_KG_M3, Floats, key
+from airhes_base.keys import key
+
+from ..basics import WATER_KG_M3, Floats
 
 HYDROGEN_KWH_KG = 120.9 / 3.6
 #: Air is 14.4 times as heavy as hydrogen.

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ..basics import key
+from airhes_base.keys import key
+
 from ..money import capital_recovery_factor
 from .body import heaviness
 from .inputs import Doubt, doubted

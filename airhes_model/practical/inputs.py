@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from ..basics import key
+from airhes_base.keys import key
 
 
 class Doubt(NamedTuple):

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from ..basics import key
+from airhes_base.keys import key
+
 from ..common import KIND, Earnings, Thresholds, Wind
 
 

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, get_args, get_origin
 
-from ..definition.doubts import guesses
-from ..definition.idle import idle_keys
+from ..definition.default_ranges import guesses
 from ..definition.keys import bounds_in_words, keys_of
 from ..definition.policies import BUILT_IN
 from ..definition.scenario import Scenario
+from ..definition.unused_keys import idle_keys
 from ..definition.writing import as_typed
 from ..views.keys import choices_of, label_of, sized
 from ..views.wording import number

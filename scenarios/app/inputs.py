@@ -12,7 +12,7 @@ from ..definition.policies import BUILT_IN
 from ..definition.scenario import Scenario, load
 from ..definition.writing import as_typed, set_words, shell_word
 from ..errors import ScenarioError
-from ..jobs.twin.keeping import scenario_of
+from ..jobs.twin.state_update import scenario_of
 from ..jobs.weather import in_climate
 
 FIRST_PRESET = "practical-pilot"

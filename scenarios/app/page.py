@@ -9,12 +9,12 @@ from bokeh.models import CustomJS
 from ..views.page import templates
 from .inputs import Start
 from .region import STYLE, Region, part
+from .session import Visit
 from .tabs.compare import Compare
 from .tabs.plan import Plan
 from .tabs.simulate import Simulate
 from .tabs.site import Site
 from .tabs.twin import Twin
-from .visit import Visit
 
 _TABS = (Site, Simulate, Compare, Plan, Twin)
 

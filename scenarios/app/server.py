@@ -20,8 +20,8 @@ from tornado.websocket import WebSocketClosedError
 from ..errors import ScenarioError
 from .inputs import Start
 from .page import open_page
+from .session import Visit
 from .uploads import MAX_UPLOAD_BYTES
-from .visit import Visit
 
 _ADDRESS = "127.0.0.1"
 _STOPS = (signal.SIGINT, signal.SIGTERM)

@@ -11,9 +11,9 @@ from bokeh.plotting import figure
 
 from ..views.plots import BLUE, DARK, GREY, ORANGE, RED
 from ..views.run.timeline import STATES, Stretch, Timeline, Window
-from .lanes import Turn
+from .background_jobs import Turn
 from .region import Region, part
-from .visit import Visit
+from .session import Visit
 
 #: They differ in lightness as well as in hue.
 _STATE_COLOURS = dict(zip(STATES, ("#cfe3f3", DARK, ORANGE, "#6f7b87"), strict=True))

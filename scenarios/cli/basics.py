@@ -7,7 +7,7 @@ import typer
 from typer import Argument, Option
 
 import scenarios
-from weather.shell import command_line
+from airhes_base.shell import command_line
 
 from ..definition import DEFAULT_PRESET
 from ..errors import ScenarioError
@@ -23,7 +23,7 @@ def run(
     no_findings: Annotated[bool, Option("--no-findings", help="Skip the findings.")] = False,
 ) -> None:
     """Simulate a plant through weather, and write a report."""
-    from ..views.folder import RUN_FILES
+    from ..views.result_folder import RUN_FILES
     from ..views.run import practical, text
 
     skipped = {"report.bridge": no_bridge, "report.findings": no_findings}
@@ -63,7 +63,7 @@ def design(
 ) -> None:
     """Size, yield and cost by the closed form."""
     from ..views import design as view
-    from ..views.folder import write_folder
+    from ..views.result_folder import write_folder
 
     scenario = flags.scenario(name)
     summary = view.summary(scenario)

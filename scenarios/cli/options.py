@@ -83,7 +83,7 @@ class Flags:
 
         The default files are a study's. `scenario` is the one that will be written, if that is known by now.
         """
-        from ..views.folder import SITE, STUDY_FILES, check_folder
+        from ..views.result_folder import SITE, STUDY_FILES, check_folder
 
         default = DEFAULT_FOLDER / re.sub(r"[^\w-]+", "-", f"{command}-{name}")[:80]
         if out := self.out or (None if self.as_json else default):

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from weather.extras import needs_extra
+from airhes_base.optional_dependencies import needs_extra
 
 from ..errors import ScenarioError
 from .options import Flags, Words, takes

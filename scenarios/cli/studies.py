@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 import scenarios
-from weather.shell import command_line
+from airhes_base.shell import command_line
 
 from ..errors import ScenarioError
 from .options import CORES, INPUT, OUTPUT, PLACE, Flags, Name, Words, takes

@@ -114,7 +114,7 @@ def noting() -> Iterator[None]:
 def finish(summary: Mapping[str, object], as_json: bool, folder: Path | None = None) -> None:
     """Print the JSON if it was asked for, and name the report."""
     if as_json:
-        from ..views.folder import to_json
+        from ..views.result_folder import to_json
 
         print(to_json(summary))
     if folder is not None:

@@ -10,7 +10,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 import scenarios
-from weather.shell import command_line
+from airhes_base.shell import command_line
 
 from ..errors import ScenarioError, explain
 from .options import INPUT, OUTPUT, Flags, Name, Words, takes
@@ -79,7 +79,7 @@ def forecast(
 
     With --at, the forecast is the place's live one. With no log and no state, --weather is taken as the forecast.
     """
-    from ..jobs.twin.starting import read_forecast
+    from ..jobs.twin.initial_conditions import read_forecast
 
     scenario = flags.scenario(name)
     folder = flags.folder("twin forecast", scenario.name, scenario=scenario)

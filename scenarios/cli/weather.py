@@ -10,7 +10,7 @@ from typer import Argument, Option
 
 import scenarios
 import weather
-from weather.shell import command_line
+from airhes_base.shell import command_line
 
 from ..errors import ScenarioError
 from .options import OUTPUT, PLACE, Flags, Words, takes
@@ -36,7 +36,7 @@ def inspect(
     ] = None,
 ) -> None:
     """Show what weather files or a place's weather hold, and what was assumed."""
-    from ..views.folder import write_folder
+    from ..views.result_folder import write_folder
     from ..views.weather import columns_table, inspect_page, weather_answer, weather_cautions, weather_table
 
     scenario = None if name is None else replace(flags, weather=files).scenario(name)
@@ -77,7 +77,7 @@ def fit(
 ) -> None:
     """Fit the weather generator to a record, and write it as a scenario."""
     from ..jobs.weather import fit_climate
-    from ..views.folder import write_folder
+    from ..views.result_folder import write_folder
     from ..views.weather import fit_answer, fit_page, fit_summary, fit_table, weather_cautions
 
     folder = flags.folder("fit", _name(files, flags), ["scenario.toml", "report.html"])
@@ -158,10 +158,10 @@ def _fetch_era5(flags: Flags, lat: float, lon: float, years: str, step: int, cac
 
 
 def _keep(record: "xr.Dataset", summary: dict[str, object], flags: Flags, folder: Path | None) -> None:
-    from weather.form import place_of
-    from weather.site import as_site
+    from weather.dataset import place_of
+    from weather.prepared_site import as_site
 
-    from ..views.folder import SITE, write_folder
+    from ..views.result_folder import SITE, write_folder
 
     estimate = record.attrs.get("estimate")
     summary |= {"samples": record.sizes["time"], "start": record["time"].values[0], "end": record["time"].values[-1]}

@@ -12,7 +12,7 @@ import numpy as np
 import xarray as xr
 
 from ..errors import ScenarioError
-from .plain import Json, plain
+from .json_data import Json, plain
 
 CHECKPOINT_FILE = "checkpoint.jsonl"
 _HEADER = {"format": "airhes-checkpoint", "version": 1}

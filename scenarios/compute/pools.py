@@ -12,10 +12,10 @@ from typing import Any, NamedTuple
 import loky
 import xarray as xr
 
-from weather.extras import needs_extra
+from airhes_base.optional_dependencies import needs_extra
 
 from ..errors import ScenarioError, explain
-from .plain import plain
+from .json_data import plain
 from .process import own_process
 
 #: A function of a module. It takes the weather that the cases share, if any, and then a case's own arguments.

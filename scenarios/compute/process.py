@@ -3,7 +3,7 @@
 import atexit
 import gc
 
-from weather.hiding import dask_hidden
+from airhes_base.dask_import import dask_hidden
 
 
 def own_process() -> None:

@@ -10,7 +10,7 @@ from pathlib import Path
 import xarray as xr
 from loky import cpu_count
 
-from weather.arguments import checked
+from airhes_base.arguments import checked
 
 from ..errors import ScenarioError
 from .checkpoint import RESULTS_REVISION, Checkpoint, fingerprint

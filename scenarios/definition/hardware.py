@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import airhes_model
-from airhes_model.basics import key
+from airhes_base.keys import key
 from airhes_model.practical import WEAVES, Balloon, Costs, Hose, Mesh, Quotes, Risk
 
 PRACTICAL_TABLES = {"mesh": Mesh, "balloon": Balloon, "hose": Hose, "risk": Risk, "costs": Costs, "quotes": Quotes}

@@ -14,9 +14,9 @@ from weather.tables import decode
 
 from ..errors import ScenarioError
 from . import WEATHER_SUFFIXES
-from .fitted import with_earlier_fit
+from .calibration import with_earlier_fit
 from .keys import Data, nearest
-from .known import keeping_known
+from .known_inputs import keeping_known
 
 SCENARIO_VERSION = 1
 MAX_SCENARIO_BYTES = 2**20

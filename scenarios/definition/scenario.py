@@ -13,9 +13,9 @@ import xarray as xr
 
 import sim
 import weather
+from airhes_base.arguments import checked
 from sim.simulation import Time
-from weather.arguments import checked
-from weather.form import axis_of
+from weather.dataset import axis_of
 from weather.reading import find_files, reach_m
 from weather.timeline import usual_step_s
 
@@ -23,7 +23,7 @@ from ..errors import ScenarioError
 from . import DEFAULT_PRESET, checks, layers, tables
 from .hardware import PRACTICAL_TABLES
 from .keys import Data, build, keys_of
-from .known import known_keys, ranged_defaults
+from .known_inputs import known_keys, ranged_defaults
 from .policies import announce, make_policy, policy_code
 from .schema import Schema
 from .writing import template, to_toml, toml_value, with_unset_words

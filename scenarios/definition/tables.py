@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 import airhes_model
 import sim
+from airhes_base.keys import key
 from airhes_model import aerial_turbine, pilot_unit, solar_balloon
 from airhes_model.alternatives import Alternatives
-from airhes_model.basics import key
 from airhes_model.money import Finance
 from airhes_model.practical import Balloon, Costs, Hose, Mesh, Quotes, Risk
 from airhes_model.tank import Supply

@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 import scipy
 
-from airhes_model.basics import key
-from weather.form import Array
+from airhes_base.keys import key
+from weather.dataset import Array
 
 from ..errors import ScenarioError
 from .keys import SMALLEST, Data, build, keys_of, nearest

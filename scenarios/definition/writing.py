@@ -5,10 +5,10 @@ from dataclasses import asdict, fields, is_dataclass
 
 import tomli_w
 
-from weather.shell import shell_word as shell_word  # The web page takes it from here.
+from airhes_base.shell import shell_word as shell_word  # The web page takes it from here.
 
 from .keys import Data
-from .known import known_keys, ranged_defaults
+from .known_inputs import known_keys, ranged_defaults
 from .layers import SCENARIO_VERSION, UNSET
 from .tables import Tables
 

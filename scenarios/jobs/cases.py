@@ -13,15 +13,15 @@ from sim.result import daily_water
 from sim.summary import Figures
 from weather.reading import is_settled, reestimated
 
-from ..compute.plain import Json
-from ..definition.idle import first_idle
+from ..compute.json_data import Json
 from ..definition.keys import keys_of
 from ..definition.scenario import Scenario
 from ..definition.uncertainty import Spread
+from ..definition.unused_keys import first_idle
 from ..errors import ScenarioError
-from .extras import served_load
 from .money import has_demand, money_of
 from .outcome import Numbers
+from .plant_figures import served_load
 
 #: The figures of a run that a study stores for each case.
 FIGURES = (

@@ -16,7 +16,7 @@ from airhes_model.basics import Floats
 from airhes_model.money import Money
 from sim.summary import Figures
 
-from ..compute.plain import Json
+from ..compute.json_data import Json
 from ..compute.runner import Compute, Runner, failures
 from ..definition.keys import Data, nearest
 from ..definition.layers import parse_settings

@@ -7,10 +7,10 @@ import numpy as np
 import xarray as xr
 
 from sim.names import attributes_of
-from weather.form import Array
+from weather.dataset import Array
 
 from ..compute.runner import Compute, Runner, check_count, failures
-from ..definition.doubts import as_bought, beside_own_ranges, guesses, is_known, weather_guesses
+from ..definition.default_ranges import as_bought, beside_own_ranges, guesses, is_known, weather_guesses
 from ..definition.keys import Data, keys_of
 from ..definition.scenario import Scenario
 from ..definition.uncertainty import Spread, Uncertainty, by_key

@@ -7,10 +7,10 @@ import numpy as np
 import xarray as xr
 
 import weather
-from weather.form import Array
+from weather.dataset import Array
 from weather.reading import Reading, find_files, grid_places, read_places
 
-from ..compute.plain import Json
+from ..compute.json_data import Json
 from ..compute.pools import Attempt, attempt
 from ..compute.runner import Compute, Runner, check_count, failures
 from ..definition.scenario import Scenario

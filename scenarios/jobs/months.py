@@ -6,7 +6,7 @@ import xarray as xr
 
 from sim.months import Months
 
-from ..compute.plain import Json
+from ..compute.json_data import Json
 from ..definition.scenario import Scenario
 
 

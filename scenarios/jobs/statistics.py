@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import scipy
 
-from weather.form import Array
+from weather.dataset import Array
 
 
 def student_t(degrees_of_freedom: float, confidence: float = 0.95) -> float:

@@ -6,10 +6,10 @@ from dataclasses import asdict, dataclass, fields, replace
 import xarray as xr
 
 import weather
-from weather.form import place_of
-from weather.site import as_site
+from weather.dataset import place_of
+from weather.prepared_site import as_site
 
-from ..compute.plain import Json
+from ..compute.json_data import Json
 from ..definition.keys import Data
 from ..definition.scenario import Scenario, load
 from ..definition.writing import to_toml

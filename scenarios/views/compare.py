@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 import numpy as np
 
-from ..compute.plain import Json
+from ..compute.json_data import Json
 from ..definition.writing import set_words, toml_value
 from ..jobs.cases import cost_key
 from ..jobs.compare import Comparison, Difference, Entry

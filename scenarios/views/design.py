@@ -4,9 +4,9 @@ import math
 
 from sim.names import label_and_unit
 
-from ..compute.plain import Json
-from ..definition.idle import set_in_vain, unscaled, unused_by_closed_form
+from ..compute.json_data import Json
 from ..definition.scenario import Scenario
+from ..definition.unused_keys import set_in_vain, unscaled, unused_by_closed_form
 from .kinds import view_of
 from .page import Table
 from .wording import amount, number

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..compute.plain import Json
+from ..compute.json_data import Json
 from ..jobs.cases import cost_key
 from ..jobs.ensemble import Ensemble, members_needed
-from .fitted import fit_assumptions, fit_warnings
+from .calibration_notes import fit_assumptions, fit_warnings
 from .months import study_month_warnings
 from .page import Section, Table
 from .plots import BLUE, DARK, ORANGE, plot

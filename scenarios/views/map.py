@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from ..compute.plain import Json
+from ..compute.json_data import Json
 from ..jobs.cases import cost_key
 from ..jobs.map import Map
 from ..jobs.money import has_demand

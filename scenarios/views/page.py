@@ -6,7 +6,7 @@ from functools import cache
 from importlib.metadata import version
 from typing import TYPE_CHECKING
 
-from ..compute.plain import Json
+from ..compute.json_data import Json
 from .plots import Figure, svg
 
 if TYPE_CHECKING:

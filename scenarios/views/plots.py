@@ -13,7 +13,7 @@ import xarray as xr
 
 from airhes_model.wind import weibull_density, weibull_scale_m_s
 from weather import durations_s
-from weather.form import Array
+from weather.dataset import Array
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

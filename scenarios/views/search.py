@@ -4,7 +4,7 @@ import numpy as np
 
 from sim.names import label_and_unit
 
-from ..compute.plain import Json
+from ..compute.json_data import Json
 from ..jobs.cases import SUPPLY_FIGURES, cost_key
 from ..jobs.money import has_demand
 from ..jobs.outcome import Numbers

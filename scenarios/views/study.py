@@ -6,13 +6,13 @@ from typing import Protocol, TypeVar
 import xarray as xr
 
 import weather
-from weather.form import place_of
+from weather.dataset import place_of
 
-from ..compute.plain import Json
-from ..definition.idle import set_in_vain, unscaled, unused_estimates
+from ..compute.json_data import Json
 from ..definition.policies import code_notes
 from ..definition.scenario import Scenario
 from ..definition.uncertainty import Spread
+from ..definition.unused_keys import set_in_vain, unscaled, unused_estimates
 from ..jobs.outcome import Outcome
 from ..jobs.run.height import missed_cloud
 from .page import Section, Table

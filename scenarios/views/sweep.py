@@ -5,8 +5,8 @@ import xarray as xr
 
 from sim.names import label_and_unit
 
-from ..compute.plain import Json
-from ..definition.idle import fixed_sizes, stay_words
+from ..compute.json_data import Json
+from ..definition.unused_keys import fixed_sizes, stay_words
 from ..definition.writing import toml_value
 from ..jobs.cases import SUPPLY_FIGURES, cost_key
 from ..jobs.money import has_demand

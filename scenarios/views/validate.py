@@ -1,6 +1,6 @@
 """The checks, and the published designs in flight, as JSON and tables."""
 
-from ..compute.plain import Json
+from ..compute.json_data import Json
 from ..jobs.validate import Check, Convergence, Flown, Validation
 from .page import Table
 from .wording import number, percent

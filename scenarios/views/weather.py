@@ -12,7 +12,7 @@ import weather
 from weather.statistics import CLOUD_G_M3, autocorrelation, spells_h
 from weather.timeline import usual_step_s
 
-from ..compute.plain import Json
+from ..compute.json_data import Json
 from ..jobs.weather import FittedClimate
 from .page import Page, Section, Table
 from .plots import (

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from airhes_model.basics import Floats
-from weather.form import Array
+from weather.dataset import Array
 
 from ..settings import SimulationError
 from .flight import Flight, Physics

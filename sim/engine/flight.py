@@ -9,11 +9,11 @@ import numpy as np
 from airhes_model.basics import Floats
 from airhes_model.practical import hourly_gust_m_s, thinning
 from airhes_model.tether import reach_and_length_m, reach_m
-from weather.form import Array
+from weather.dataset import Array
 
 from ..settings import Effects, Operations
+from .atmosphere import Air, Moved, Sky
 from .plant import Plant, Response
-from .sky import Air, Moved, Sky
 
 #: The tether's drag is taken at this share of the plant's height: drag near the top tilts all the line below it.
 _DRAG_HEIGHT = 2 / 3

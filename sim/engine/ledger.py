@@ -6,12 +6,12 @@ import numpy as np
 
 from airhes_model.basics import Floats
 from airhes_model.practical import held_m3
-from weather.form import Array
+from weather.dataset import Array
 
+from .atmosphere import MS_PER_HOUR
 from .course import Course
 from .flight import Flight
 from .operator import GROUNDED, LAUNCHING, OPERATING, SPAN
-from .sky import MS_PER_HOUR
 from .slots import Slots, split
 from .state import State
 

@@ -4,15 +4,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from weather.form import Array
+from weather.dataset import Array
 
 from ..settings import Effects, Operations, Outages
-from .exposure import Exposure
+from .disk_list import Shelf
+from .hazard import Exposure
 from .ledger import Ledger
 from .operator import Event
 from .plant import Plant
 from .policy import Policy
-from .shelf import Shelf
 from .slots import Causes
 
 

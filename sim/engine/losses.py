@@ -6,12 +6,12 @@ import numpy as np
 import simpy
 from simpy.events import ProcessGenerator
 
-from weather.form import Array
+from weather.dataset import Array
 
-from .exposure import PERILS
+from .atmosphere import MS_PER_HOUR
+from .hazard import PERILS
 from .operator import Event
 from .outages import Window, position_of, stream_of
-from .sky import MS_PER_HOUR
 from .state import State, Timer
 
 #: Hazard is summed in whole parts of this, so that no rounding depends on how a run is cut up.

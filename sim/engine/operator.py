@@ -14,9 +14,9 @@ from simpy.events import ProcessGenerator, Timeout
 
 from airhes_model.basics import WATER_KG_M3
 
+from .atmosphere import MS_PER_HOUR
 from .course import Course
 from .flight import Flight
-from .sky import MS_PER_HOUR
 from .slots import Causes, Slots
 from .state import MODES, State
 

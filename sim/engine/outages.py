@@ -14,11 +14,11 @@ import simpy
 from simpy.events import ProcessGenerator
 
 from airhes_model.basics import Floats
-from weather.form import Array
+from weather.dataset import Array
 
 from ..settings import Effects, Operations, Outages, SimulationError
+from .atmosphere import MS_PER_HOUR
 from .plant import Rig
-from .sky import MS_PER_HOUR
 from .state import State, Timer
 
 #: When outages overlap, the hours go to the first of these.

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple, Protocol
 
 from airhes_model.basics import Floats
 from airhes_model.practical import Risk
-from weather.form import Array
+from weather.dataset import Array
 
 from ..settings import Effects
-from .sky import Air, patched
+from .atmosphere import Air, patched
 
 
 class Perils(NamedTuple):

@@ -6,16 +6,16 @@ from typing import Protocol
 
 import numpy as np
 
-from airhes_base.keys import bounded
-from airhes_model.basics import Floats, key
+from airhes_base.keys import bounded, key
+from airhes_model.basics import Floats
 from airhes_model.common import Thresholds
-from weather.form import Array
+from weather.dataset import Array
 
 from ..settings import SimulationError
+from .atmosphere import MS_PER_HOUR, Air
 from .course import Course
 from .flight import Flight, Physics
 from .plant import Response
-from .sky import MS_PER_HOUR, Air
 from .state import State
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from weather.form import Array
+from weather.dataset import Array
 
 from ..settings import SimulationError
 from .flight import Flight

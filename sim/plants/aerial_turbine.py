@@ -17,8 +17,8 @@ from airhes_model.aerial_turbine import (
 )
 from airhes_model.basics import STANDARD_GRAVITY_M_S2, Floats
 
+from ..engine.atmosphere import Air
 from ..engine.plant import Response, Rig
-from ..engine.sky import Air
 from ..settings import Effects
 
 

@@ -9,8 +9,8 @@ from airhes_model import Design, Spec, catch_m3_per_h, closed_form, hose_capacit
 from airhes_model.airhes import friction_gradient, hydro_power_kw, wind_force_n
 from airhes_model.basics import Floats
 
+from ..engine.atmosphere import Air
 from ..engine.plant import Response, Rig
-from ..engine.sky import Air
 from ..settings import Effects
 
 #: Cloud is never taken as wetter than this, however small a source says its fraction is.

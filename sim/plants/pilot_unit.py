@@ -8,8 +8,8 @@ from airhes_model.airhes import hydro_power_kw
 from airhes_model.basics import Floats
 from airhes_model.pilot_unit import UnitDesign, UnitSpec, size_unit
 
+from ..engine.atmosphere import Air
 from ..engine.plant import Response, Rig
-from ..engine.sky import Air
 from ..settings import Effects
 from .airhes import AirHES
 

@@ -9,8 +9,8 @@ from airhes_model import DesignError, Spec
 from airhes_model.basics import WATER_KG_M3, Floats
 from airhes_model.practical import Practical, PracticalDesign, drained_share, gas_lift_kg_m3, practical_design
 
+from ..engine.atmosphere import Air
 from ..engine.plant import Perils, Response, Rig
-from ..engine.sky import Air
 from ..settings import Effects
 from .airhes import AirHES, cloudy_share
 

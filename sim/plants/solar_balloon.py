@@ -9,8 +9,8 @@ from airhes_model.basics import STANDARD_GRAVITY_M_S2, Floats
 from airhes_model.solar_balloon import SolarDesign, SolarSpec, hot_loss_kw_m2, size_solar, useful_heat_kw
 from weather.atmosphere import ZERO_C_IN_K
 
+from ..engine.atmosphere import Air
 from ..engine.plant import Response, Rig
-from ..engine.sky import Air
 from ..settings import Effects, SimulationError
 
 

@@ -5,7 +5,7 @@ from functools import cache, lru_cache
 import numpy as np
 
 from airhes_model.basics import Floats
-from weather.form import Array
+from weather.dataset import Array
 
 from ..engine.policy import Outlook
 from .threshold import Threshold

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from weather.form import Array
+from weather.dataset import Array
 
+from ..engine.atmosphere import MS_PER_HOUR
 from ..engine.policy import Orders, Outlook
-from ..engine.sky import MS_PER_HOUR
 from .threshold import Threshold
 
 #: Forecast errors are alike over about this time.

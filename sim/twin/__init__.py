@@ -1,18 +1,18 @@
 """The digital twin: the engine, kept in step with a real plant's log."""
 
-from .archive import WeatherSource
 from .fitting import Estimate, Parameter, fit
-from .futures import DOWN_CHANCE, Advice, Range, advice, chance_down, daily_figures, down_spells, ranges
-from .gaps import dry_where_unknown, with_blank_cloud
-from .growing import Bookmark, read_new_rows
-from .limits import OVERLOAD, UNKNOWN, WAITING, Prospect, Spell, prospect
+from .forecast_gaps import dry_where_unknown, with_blank_cloud
+from .forecast_spread import DOWN_CHANCE, Advice, Range, advice, chance_down, daily_figures, down_spells, ranges
+from .incremental_reading import Bookmark, read_new_rows
+from .limit_exceedance import OVERLOAD, UNKNOWN, WAITING, Prospect, Spell, prospect
+from .log_revisions import Origin, Revision
 from .monitor import Monitor
 from .onboard import has_weather, onboard_weather, overlaid
 from .order import Limit, Order, OrderRules, decide, known_limit
 from .reading import LogFormat, LogSource, read_telemetry
 from .replay import Replay
-from .revising import Origin, Revision
 from .store import STORE_FILE, Store, opened_store
 from .telemetry import Columns, Telemetry, take
 from .watch.alerts import MEASURES, Alert, Limits
 from .watch.watch import Watch, is_impossible
+from .weather_archive import WeatherSource

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from weather.form import Array
+from weather.dataset import Array
 
+from .fit_weights import LEAST_NOISE, trust_in
 from .telemetry import Columns
-from .trust import LEAST_NOISE, trust_in
 
 #: What the log cannot tell is held within about a factor of ten of where it started.
 _PRIOR_SD = np.log(10) / 2

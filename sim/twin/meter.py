@@ -9,7 +9,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from weather.form import Array
+from weather.dataset import Array
 from weather.timeline import moment
 
 _WEEK_S = 7 * 86400

@@ -11,18 +11,18 @@ import numpy as np
 import xarray as xr
 
 from weather import durations_s
-from weather.form import assemble
+from weather.dataset import assemble
 
 from ..engine.state import State
 from ..settings import SimulationError
-from .archive import WeatherSource, keep_weather, with_shared_columns
+from .log_revisions import Origin, Revision, revise
 from .onboard import has_weather, onboard_weather, overlaid
 from .replay import Replay
-from .revising import Origin, Revision, revise
 from .store import BLOCK_S, Store
 from .telemetry import Columns, Telemetry, WaterForm, form_of_volumes, joined, take
 from .watch.alerts import Limits
 from .watch.watch import Watch
+from .weather_archive import WeatherSource, keep_weather, with_shared_columns
 
 #: Less than this share of the plant's rated flow is too little to judge by.
 _TRICKLE = 0.02

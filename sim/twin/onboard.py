@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from weather import durations_s
-from weather.form import Array, assemble
+from weather.dataset import Array, assemble
 
 from .telemetry import Columns
 

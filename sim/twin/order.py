@@ -7,11 +7,11 @@ from typing import Literal
 
 import numpy as np
 
-from weather.form import key
+from airhes_base.keys import key
 from weather.tables import zone_of
 
 from ..settings import SimulationError
-from .limits import UNKNOWN, WAITING, Spell
+from .limit_exceedance import UNKNOWN, WAITING, Spell
 
 Action = Literal["stay-up", "come-down", "launch", "stay-down"]
 

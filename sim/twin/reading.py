@@ -12,12 +12,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from airhes_base.keys import key
+from airhes_base.shell import set_value
 from weather import WeatherError
-from weather.form import Array, key
+from weather.dataset import Array
 from weather.options import Dialect
 from weather.quantities import QUANTITIES, Quantity, check_mapped
 from weather.reading import find_files, opened, read_clock, unpacked
-from weather.shell import set_value
 from weather.tables import Table, read_table
 from weather.units import FRACTION, LENGTH, conversion, unit_key, units
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import xarray as xr
 
-from weather.form import Array
+from weather.dataset import Array
 
 from ..engine.flight import Physics
 from ..engine.outages import no_fly_periods_ms

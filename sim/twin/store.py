@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from ..settings import SimulationError
-from .parts import Damage, check_blocks, check_part
+from .state_schema import Damage, check_blocks, check_part
 from .telemetry import Columns
 
 #: Version 1 has no checksums. It gains them when it is next written to.

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from weather.form import Array
+from weather.dataset import Array
 
 from .meter import Steps, meter_steps
 

@@ -12,8 +12,8 @@ import pytest
 import xarray as xr
 
 from scenarios import ScenarioError
-from scenarios.views.drafts import Drafts
-from scenarios.views.folder import check_folder, write_folder
+from scenarios.views.atomic_files import Drafts
+from scenarios.views.result_folder import check_folder, write_folder
 from tests.helpers import ROOT
 
 NAMES = ["series.nc", "series.csv", "scenario.toml", "summary.json"]
@@ -58,7 +58,7 @@ def test_a_full_disk_leaves_all_as_it_was(tmp_path, monkeypatch):
 
     write(tmp_path, 1)
     before = held(tmp_path)
-    monkeypatch.setattr("scenarios.views.folder.write_csv", full)
+    monkeypatch.setattr("scenarios.views.result_folder.write_csv", full)
     with pytest.raises(ScenarioError, match=r"series.csv cannot be written \(No space"):
         write(tmp_path, 2)
     assert held(tmp_path) == before

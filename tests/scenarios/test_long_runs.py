@@ -9,13 +9,13 @@ import pytest
 import xarray as xr
 
 import scenarios
-import sim.engine.sky
+import sim.engine.atmosphere
 import sim.series
 import sim.simulation
-import weather.storage
+import weather.netcdf
 import weather.synthetic
+from airhes_base.lazy_arrays import is_lazy
 from scenarios.views import spreadsheet
-from weather.lazy import is_lazy
 
 SHORT = {"weather.years": 0.3, "plant.hardware": "practical", "report.findings": False}
 
@@ -23,8 +23,8 @@ SHORT = {"weather.years": 0.3, "plant.hardware": "practical", "report.findings":
 @pytest.fixture
 def make_long(monkeypatch):
     """From the call on, a thousand samples count as long."""
-    monkeypatch.setattr(sim.engine.sky, "PIECE", 500)
-    monkeypatch.setattr(weather.storage, "_STRETCH", 700)
+    monkeypatch.setattr(sim.engine.atmosphere, "PIECE", 500)
+    monkeypatch.setattr(weather.netcdf, "_STRETCH", 700)
     monkeypatch.setattr(spreadsheet, "_ROWS_AT_ONCE", 900)
     modules = weather.synthetic, sim.simulation, sim.series
     return lambda: [monkeypatch.setattr(module, "LONG", 1000) for module in modules]

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
+from airhes_base.shell import set_value, shell_word
 from scenarios.definition.layers import parse_value
 from tests.helpers import QUICK
-from weather.shell import set_value, shell_word
 
 NAMES = ["my  site", 'Ana\'s "best"', "$HOME; echo &", "-dashed", "a[1] (b)*", "~", "año #2"]
 

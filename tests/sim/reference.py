@@ -9,10 +9,10 @@ from math import ceil, exp
 
 import numpy as np
 
-from sim.engine.exposure import Exposure
 from sim.engine.flight import Physics
-from sim.engine.gaps import Filler
+from sim.engine.hazard import Exposure
 from sim.engine.outages import OUTAGE_CAUSES, STREAMS
+from sim.engine.wind_downscaling import Filler
 
 HOUR = 3_600_000
 

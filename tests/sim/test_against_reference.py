@@ -8,7 +8,7 @@ from hypothesis import given, settings, strategies as st
 
 import scenarios
 import sim
-from sim.engine import sky
+from sim.engine import atmosphere
 from sim.engine.state import STATE_VERSION
 from tests.helpers import even_weather, only
 from tests.sim import reference
@@ -167,7 +167,7 @@ def test_the_size_of_the_pieces_changes_nothing(policy, monkeypatch):
     )
     weather = scenario.load_weather()
     whole = scenario.simulate(weather)
-    monkeypatch.setattr(sky, "PIECE", 97)
+    monkeypatch.setattr(atmosphere, "PIECE", 97)
     cut = scenario.simulate(weather)
     xr.testing.assert_allclose(cut.series, whole.series, rtol=1e-9)
     assert cut.state == whole.state

@@ -10,9 +10,9 @@ import xarray as xr
 import weather
 from tests.helpers import shared
 from tests.weather.open_meteo import HOUR, altitude_m
+from weather.coordinates import coordinates_in
+from weather.dataset import place_of
 from weather.fetching import locate
-from weather.form import place_of
-from weather.place import coordinates_in
 
 HERE = "-20.3,-70.1"
 

@@ -15,7 +15,8 @@ import pytest
 import weather
 from tests.helpers import ROOT
 from tests.weather.open_meteo import FREE_LIMITS, KEY, STANDARD_KEY, error
-from weather.fetching import live_forecast, locate, service
+from weather.fetching import live_forecast, locate
+from weather.fetching.open_meteo import client
 
 NOW = datetime(2022, 1, 5, 12, 30, 20, tzinfo=UTC)
 FETCH = ("weather", "fetch", "--at", "Iquique, Chile", "--out", "site", "--years")
@@ -178,7 +179,7 @@ def test_with_no_network_it_fails_at_once_and_says_what_works(airhes, feed, unpl
 
 
 def test_a_silent_server_is_given_up(feed, monkeypatch):
-    monkeypatch.setitem(service._ROUTES, "names", ("", "/v1/search", 0.05))
+    monkeypatch.setitem(client._ROUTES, "names", ("", "/v1/search", 0.05))
     feed.fault = lambda *_: time.sleep(0.5)
     with pytest.raises(weather.WeatherError, match=r"does not answer.*Offline"):
         read()
@@ -198,9 +199,9 @@ def test_a_server_of_ones_own_may_lack_names_and_grounds(feed):
 def test_the_addresses(monkeypatch):
     monkeypatch.setenv("AIRHES_OPEN_METEO_URL", "localhost:8080")
     with pytest.raises(weather.WeatherError, match="not an address"):
-        service.address("past")
+        client.address("past")
     monkeypatch.delenv("AIRHES_OPEN_METEO_URL")  # Nothing is sent from here on.
-    assert [service.address(route) for route in ("past", "forecast", "members", "ground", "names")] == [
+    assert [client.address(route) for route in ("past", "forecast", "members", "ground", "names")] == [
         "https://historical-forecast-api.open-meteo.com/v1/forecast",
         "https://api.open-meteo.com/v1/forecast",
         "https://ensemble-api.open-meteo.com/v1/ensemble",
@@ -208,7 +209,7 @@ def test_the_addresses(monkeypatch):
         "https://geocoding-api.open-meteo.com/v1/search",
     ]
     monkeypatch.setenv("AIRHES_OPEN_METEO_KEY", KEY)
-    assert service.address("forecast") == "https://customer-api.open-meteo.com/v1/forecast"
+    assert client.address("forecast") == "https://customer-api.open-meteo.com/v1/forecast"
 
 
 @pytest.mark.parametrize(

@@ -110,7 +110,7 @@ class TestAClosedYear:
         """So that a year is quick."""
         feed.now = lambda: datetime(2022, 2, 1, tzinfo=UTC)
         names = [f"{name}_925hPa" for name in ("geopotential_height", "wind_speed", "cloud_cover")]
-        monkeypatch.setattr("weather.fetching.archive.variables", lambda _: [*names, "wind_speed_10m"])
+        monkeypatch.setattr("weather.fetching.open_meteo.archive.variables", lambda _: [*names, "wind_speed_10m"])
 
     def missing_after(self, tmp_path, hours):
         for path in tmp_path.glob("cache/**/gfs_*"):

@@ -16,7 +16,7 @@ FIRST = "ground_2019-01-01_2019-01-31.nc"
 @pytest.fixture
 def waits(monkeypatch):
     waits = []
-    monkeypatch.setattr("weather.fetching.queueing.sleep", waits.append)
+    monkeypatch.setattr("weather.fetching.cds.job_queue.sleep", waits.append)
     return waits
 
 

@@ -7,7 +7,7 @@ import scenarios
 import weather
 from tests.helpers import QUICK, even_weather, shared
 from weather import Climate
-from weather.statistics.rhythm import rhythm
+from weather.statistics.dry_spells import rhythm
 
 TRUE = replace(
     scenarios.load("temperate-storms").weather, years=20, wind_daily_pct=15, cloud_daily_pct=8, weibull_shape=2.3

@@ -13,7 +13,7 @@ from tests.weather.test_gridded import read
 from weather import Source, WeatherError
 from weather.reading import kind_of, opened
 from weather.reading.column import Used
-from weather.reading.grid import Grid
+from weather.reading.gridded.grid import Grid
 
 
 def columns(path, **options):

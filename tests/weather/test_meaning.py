@@ -8,7 +8,7 @@ import xarray as xr
 import weather
 from tests.weather.test_stations import tmy3
 from weather import Source, WeatherError, at_height
-from weather.reading.tabular import table_column
+from weather.reading.stations.table_column import table_column
 
 HOURS = pd.date_range("2024-03-01", periods=24, freq="h")
 NONE, NAN = np.inf, np.nan

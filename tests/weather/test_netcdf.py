@@ -14,7 +14,7 @@ from sim.twin.reading import LogFormat, read_telemetry
 from tests.helpers import ROOT, even_weather
 from tests.weather import gridded
 from weather import WeatherError
-from weather.storage import write_netcdf
+from weather.netcdf import write_netcdf
 
 
 def sparse(path, times, heights, **attrs):

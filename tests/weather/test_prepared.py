@@ -10,7 +10,7 @@ import xarray as xr
 
 import scenarios
 import weather
-from scenarios.definition.doubts import weather_guesses
+from scenarios.definition.default_ranges import weather_guesses
 from tests.helpers import QUICK
 from tests.weather.test_estimates import DOUBTS, table
 from weather import Estimate, Source

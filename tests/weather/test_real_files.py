@@ -92,7 +92,7 @@ def test_refusals(airhes, names, place, words):
 )
 def test_ceilings(name, low_ceiling):
     from weather import Source
-    from weather.reading.stations import station_column
+    from weather.reading.typical_year import station_column
 
     ceiling_m = station_column(*files(f"stations/{name}.tmy3"), "TMY3", Source()).surface["cloud_base"]
     assert (ceiling_m <= 1000).mean() == pytest.approx(low_ceiling, abs=0.0006)

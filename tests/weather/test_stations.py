@@ -7,7 +7,7 @@ import weather
 from tests.weather.test_tables import DAMAGE, damaged
 from weather import Source, WeatherError
 from weather.reading.column import Used
-from weather.reading.stations import station_column, station_format
+from weather.reading.typical_year import station_column, station_format
 
 TMY3_HEADER = (
     "Date (MM/DD/YYYY),Time (HH:MM),ETR (W/m^2),DNI (W/m^2),OpqCld (tenths),Dry-bulb (C),RHum (%),Pressure (mbar),"

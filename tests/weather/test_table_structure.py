@@ -7,7 +7,7 @@ import pytest
 import weather
 from tests.weather.test_tables import LWC, TIME, WIND, is_clean, read, text  # noqa: F401 - read is a fixture
 from weather import WeatherError
-from weather.reading.tabular import table_column
+from weather.reading.stations.table_column import table_column
 
 # ruff: noqa: F811
 HOUR = pd.Timedelta("1h")

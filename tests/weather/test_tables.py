@@ -229,7 +229,7 @@ def test_a_row_for_each_time_and_height(read):
 
 
 def test_too_many_rows_are_refused(read, monkeypatch):
-    monkeypatch.setattr("weather.form.MAX_SAMPLES", 20)
+    monkeypatch.setattr("weather.dataset.MAX_SAMPLES", 20)
     with pytest.raises(WeatherError, match="more than a record may hold"):
         read(text())
 

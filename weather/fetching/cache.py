@@ -12,7 +12,7 @@ from typing import Any
 
 from platformdirs import user_cache_path
 
-from ..storage import replacing
+from ..netcdf import replacing
 
 Reply = dict[str, Any]
 

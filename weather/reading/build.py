@@ -7,15 +7,15 @@ import numpy as np
 import xarray as xr
 
 from ..atmosphere import air_density_kg_m3, standard_pressure_pa, standard_temperature_c
-from ..form import NO_TEMPERATURE, Array, assemble, check_size
+from ..dataset import NO_TEMPERATURE, Array, assemble, check_size
 from ..options import Estimate, Source
 from ..quantities import QUANTITIES
 from ..timeline import LONGEST_UNSEEN_H, longest_unseen_h, usual_step_s
 from .estimates import measured_winds, speed
-from .heights import checked_heights
+from .height_checks import checked_heights
 from .join import Joined
 from .profile import HEIGHTS_M, on_heights
-from .stuck import stuck_sensors
+from .stuck_sensors import stuck_sensors
 from .surface import at_the_mast, from_the_ground, reach_m
 
 _FROST_FREE_C = 10.0

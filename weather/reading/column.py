@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..form import Array, WeatherError
+from ..dataset import Array, WeatherError
 from ..options import Source
 
 

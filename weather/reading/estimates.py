@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..atmosphere import LAPSE_K_PER_M, air_density_kg_m3
-from ..form import Array, Floats
+from ..dataset import Array, Floats
 from ..options import Estimate
 
 #: The contrast at which things are just visible is 2 %, so extinction is ln(50) over visibility.

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Literal
 
-from ..form import WeatherError
+from ..dataset import WeatherError
 
 MAX_UNPACKED_BYTES = 20 * 2**30
 MAX_ZIP_MEMBERS = 10_000

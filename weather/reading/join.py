@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..form import Array, WeatherError, check_size
-from ..place import distance_km
+from ..coordinates import distance_km
+from ..dataset import Array, WeatherError, check_size
 from ..timeline import moment
 from .column import Column, Used
 

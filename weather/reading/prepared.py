@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from ..form import warnings
+from ..dataset import warnings
+from ..netcdf import GROUPS
 from ..options import Dialect, Estimate, Source
-from ..site import FOLLOWS_KEYS, ORIGIN, joined_sites, load_site
-from ..storage import GROUPS
+from ..prepared_site import FOLLOWS_KEYS, ORIGIN, joined_sites, load_site
 from .column import in_period
-from .origin import Origin, states_table_height, stored_origin
-from .reestimating import reestimated
+from .provenance import Origin, states_table_height, stored_origin
+from .reestimation import reestimated
 
 #: What a site says of itself, whatever is estimated anew.
 _OWN_ATTRS = ("source", "title", "history", "airhes_format", "airhes_format_version")

@@ -10,7 +10,7 @@ from ..atmosphere import (
     standard_pressure_pa,
     standard_temperature_c,
 )
-from ..form import Array, WeatherError
+from ..dataset import Array, WeatherError
 from ..options import Estimate
 from .estimates import CHANCE_KEYS, density_of, fog_chance, humidity_of, in_cloud_lwc_g_m3, measured_winds, speed
 from .join import Joined

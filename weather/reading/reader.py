@@ -7,21 +7,22 @@ from pathlib import Path
 
 import xarray as xr
 
-from ..form import Array, WeatherError
+from airhes_base.shell import set_value
+
+from ..coordinates import Place, PlaceError, distance_km
+from ..dataset import Array, WeatherError
 from ..options import Estimate, Source
-from ..place import Place, PlaceError, distance_km
+from ..prepared_site import check_sites, is_site
 from ..quantities import AXES, QUANTITIES, check_mapped
-from ..shell import set_value
-from ..site import check_sites, is_site
 from .column import Column
 from .files import Kind, find_files, unpacked
-from .grid import Grid
+from .gridded.grid import Grid
+from .gridded.opening import opened
 from .join import Joined, join
-from .opening import opened
-from .origin import Origin
 from .prepared import Prepared, open_prepared, weather_of
-from .stations import station_column, station_format
-from .tabular import table_column, table_members
+from .provenance import Origin
+from .stations.table_column import table_column, table_members
+from .typical_year import station_column, station_format
 
 Progress = Callable[[float], None]
 
@@ -183,8 +184,8 @@ class _Gathering:
             empty = "".join(f"{note} " for each in self.columns[0] for note in each.warnings if "has no values" in note)
             hints = "".join(f"{hint} " for hint in self.wind_hints[:1])
             raise WeatherError(
-                f"there is no wind in {files}, only: {holds}. {empty}{hints}Add a file with the wind (in ERA5: u and v), "
-                "or name it with --set weather.names.wind=NAME."
+                f"there is no wind in {files}, only: {holds}. {empty}{hints}"
+                "Add a file with the wind (in ERA5: u and v), or name it with --set weather.names.wind=NAME."
             )
         if self.place_error:
             raise self.place_error

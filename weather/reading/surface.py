@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ..atmosphere import LAPSE_K_PER_M, air_density_kg_m3, pressure_above_pa, standard_pressure_pa
-from ..form import Array
+from ..dataset import Array
 from ..options import Estimate
 from .estimates import FOG_KEYS, LAYER_KEYS, SHEAR_KEYS, density_of, fog, layer, speed, wind_aloft
 from .join import Joined

@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 import xarray as xr
 
-from ..form import Array, at_height
+from ..dataset import Array, at_height
 from ..synthetic import Climate, Noise, cloud_chance, realise, wind_scale_m_s
 from .bounds import climate_of
 from .cycles import Cycles, cycle_keys

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from ..form import Array
+from ..dataset import Array
 from ..synthetic import DAYS_PER_YEAR, daily, seasonal
 from ..timeline import LONGEST_UNSEEN_H, durations_s, longest_unseen_h, usual_step_s
 from .persistence import autocorrelation, decay_h

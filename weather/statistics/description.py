@@ -8,8 +8,9 @@ import numpy as np
 import scipy
 import xarray as xr
 
-from ..arguments import checked
-from ..form import Array, Floats, WeatherError, assumptions, at_height, place_of, warnings
+from airhes_base.arguments import checked
+
+from ..dataset import Array, Floats, WeatherError, assumptions, at_height, place_of, warnings
 from ..timeline import durations_s, usual_step_s
 
 _LOWEST_FLIGHT_M = 50.0

@@ -6,16 +6,17 @@ import numpy as np
 import scipy
 import xarray as xr
 
-from ..arguments import checked
-from ..form import Array, WeatherError, at_height
+from airhes_base.arguments import checked
+
+from ..dataset import Array, WeatherError, at_height
 from ..synthetic import Climate, seasonal, wind_scale_m_s
 from ..timeline import usual_step_s
 from .bounds import climate_of, within_bounds
 from .cloud import fit_cloud
 from .cycles import Cycles, cycle_keys
 from .description import shape_for
+from .dry_spells import Check, check_rhythm
 from .persistence import autocorrelation, decay_h
-from .rhythm import Check, check_rhythm
 
 _FEWEST_SAMPLES = 48
 

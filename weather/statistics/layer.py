@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import xarray as xr
 
-from ..form import Array
+from ..dataset import Array
 from ..synthetic import Climate
 from .bounds import within_bounds
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..form import Array
+from ..dataset import Array
 from ..timeline import durations_s
 
 _FEWEST_PAIRS = 20

@@ -7,7 +7,7 @@ from operator import itemgetter
 
 import numpy as np
 
-from ..form import Array, WeatherError, check_size
+from ..dataset import Array, WeatherError, check_size
 from .decoding import DAMAGE
 from .header import Header, Matcher
 from .names import folded, squashed

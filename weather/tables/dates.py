@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..form import Array
+from ..dataset import Array
 from .questions import Ambiguity
 
 #: How the name of each month starts, in English and the larger languages of western Europe.

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from ..form import WeatherError
+from ..dataset import WeatherError
 
 #: Stands in the text for bytes that were never written.
 DAMAGE = "\ue000"

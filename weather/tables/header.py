@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import NamedTuple
 
-from ..shell import set_value
+from airhes_base.shell import set_value
+
 from .names import Match
 from .questions import Ambiguity, NotUnderstood
 from .rows import HEAD_ROWS, Row, Rows

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..form import Array
+from ..dataset import Array
 from .questions import Ambiguity
 
 _BLANKS = re.compile(r"(?i)|[-?*/.\u2013\u2014]+|#?n\.?/?[adv]\.?|[+-]?(nan|inf)|null|none|nil|m|mm|missing|no ?data")

@@ -1,6 +1,6 @@
 """What only the user can settle."""
 
-from ..form import WeatherError
+from ..dataset import WeatherError
 
 
 class Ambiguity(WeatherError):

@@ -7,21 +7,21 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..form import WeatherError
+from ..dataset import WeatherError
 from ..options import Dialect
 from ..quantities import Quantity
 from .body import read_body
-from .foreign import foreign_kind
 from .header import Header, find_header
 from .layout import PLAIN, Layout
 from .names import Match, match
+from .other_formats import foreign_kind
 from .preamble import rebuilt_ways
 from .questions import Ambiguity, NotUnderstood
 from .rows import Rows, read_text, sheet_rows, text_rows
-from .stamping import row_stamps
 from .stations import STATION, choose_station
 from .table import Table
-from .timing import on_one_year, strays, time_columns, with_times_by_content
+from .time_columns import on_one_year, strays, time_columns, with_times_by_content
+from .timestamps import row_stamps
 from .title import title_facts
 from .zones import to_utc, zone_said
 

@@ -11,7 +11,7 @@ from datetime import date, datetime, time, timedelta
 from itertools import islice, takewhile
 from pathlib import Path
 
-from ..form import WeatherError, check_size
+from ..dataset import WeatherError, check_size
 from .decoding import DAMAGE, decode
 
 MAX_TABLE_BYTES = 2**30

@@ -5,9 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 
-from ..form import Array
+from airhes_base.shell import set_value
+
+from ..dataset import Array
 from ..quantities import Quantity
-from ..shell import set_value
 from .names import Match, words_of
 from .questions import Ambiguity
 from .table import Table

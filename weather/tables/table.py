@@ -8,10 +8,11 @@ from functools import cache, cached_property
 import numpy as np
 import pandas as pd
 
-from ..form import Array, WeatherError
+from airhes_base.shell import set_value
+
+from ..dataset import Array, WeatherError
 from ..options import Dialect
 from ..quantities import Quantity, convert, doubts, overridden
-from ..shell import set_value
 from ..units import LENGTH, TEMPERATURE, conversion
 from .body import Body
 from .header import Header

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 import numpy as np
 import pandas as pd
 
-from ..form import Array
+from ..dataset import Array
 from .dates import ABBREVIATIONS, Stamps, offset_seconds
 from .header import Header
 from .layout import Layout

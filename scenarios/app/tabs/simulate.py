@@ -10,17 +10,17 @@ from panel.viewable import Viewable
 from ...definition.scenario import Scenario, presets
 from ...definition.writing import as_typed
 from ...jobs.run.assess import Run, assess
-from ...views.drawing import plant_drawing
 from ...views.keys import sized
 from ...views.page import Section
 from ...views.run import page as run_page
 from ...views.run.timeline import Timeline
+from ...views.scale_drawing import plant_drawing
+from ..background_jobs import Turn, message_of
 from ..fields import MAIN, Field, Fields, Sliders
 from ..inputs import SCENARIO_FILE, Inputs
-from ..lanes import Turn, message_of
 from ..region import part
+from ..session import Visit
 from ..timeplot import TimePlot
-from ..visit import Visit
 from .tab import Tab, Takeaway
 
 _HARDWARE = {"practical": "Practical: could be bought", "paper": "Paper: the inventor's"}

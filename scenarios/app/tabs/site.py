@@ -6,11 +6,11 @@ from ...definition.scenario import Scenario
 from ...jobs.weather import described
 from ...views.page import Page
 from ...views.weather import inspect_page
+from ..background_jobs import Turn, message_of
 from ..fields import CLIMATE, Field, Fields, Sliders
 from ..inputs import SCENARIO_FILE, Inputs
-from ..lanes import Turn, message_of
+from ..session import Visit
 from ..uploads import LIMIT_IN_WORDS
-from ..visit import Visit
 from .tab import Tab, Takeaway
 
 _SOURCES = {"own": "The scenario's own", "climate": "A simulated climate", "place": "A place", "files": "Weather files"}

@@ -8,11 +8,11 @@ import xarray as xr
 from ...compute.runner import Compute
 from ...definition.scenario import Scenario
 from ...results import Study
+from ..background_jobs import Turn, message_of
 from ..fields import Field
 from ..inputs import SCENARIO_FILE, Inputs, settings_between
-from ..lanes import Turn, message_of
 from ..region import part
-from ..visit import Visit
+from ..session import Visit
 from .tab import Tab, Takeaway
 
 Work = Callable[[xr.Dataset | None, Compute], Study]

@@ -10,11 +10,11 @@ from panel.viewable import Viewable
 
 from ...definition.scenario import Scenario
 from ...views.page import Page, Section, data_uri
+from ..background_jobs import Turn
 from ..fields import Field
 from ..inputs import Inputs
-from ..lanes import Turn
 from ..region import Region, part
-from ..visit import Mistake, Visit
+from ..session import Mistake, Visit
 
 
 @dataclass(frozen=True)

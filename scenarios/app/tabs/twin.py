@@ -5,13 +5,13 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ...definition.writing import shell_word
-from ...jobs.twin.keeping import last_change, scenario_of
-from ...jobs.twin.starting import read_forecast
+from ...jobs.twin.initial_conditions import read_forecast
+from ...jobs.twin.state_update import last_change, scenario_of
 from ...results import Study, forecast, monitor
+from ..background_jobs import Turn, message_of
 from ..inputs import SCENARIO_FILE
-from ..lanes import Turn, message_of
 from ..region import part
-from ..visit import Visit
+from ..session import Visit
 from .tab import Tab, Takeaway
 
 _LOOK_EVERY_MS = 2000

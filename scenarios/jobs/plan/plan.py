@@ -10,20 +10,20 @@ import weather as weather_package
 from airhes_model.practical import QUOTED
 from sim.months import Months
 from sim.names import attributes_of
-from weather.form import Array
+from weather.dataset import Array
 
 from ...compute.runner import Compute, Runner
-from ...definition.doubts import Guess
+from ...definition.default_ranges import Guess
 from ...definition.keys import keys_of
 from ...definition.scenario import Scenario
 from ...errors import ScenarioError
 from ..outcome import Outcome
-from .drawing import Doubted, Swing, ranges_of
+from .break_even import BOUGHT, FACTORS, NETS_SHARE, TRUCK, Hills, Turning, bought_usd_m3, hills
+from .final_design import Design, settle
 from .layouts import demand_of, held
+from .sampling import Doubted, Swing, ranges_of
 from .search import Search, Walker, promising_heights
-from .settling import Design, settle
 from .site import LOWEST_M, NET_HEIGHT_M, Site, pinned, yearly_mean
-from .turning import BOUGHT, FACTORS, NETS_SHARE, TRUCK, Hills, Turning, bought_usd_m3, hills
 
 OPTIONS = ("airhes", "ground-net", *BOUGHT)
 #: The quotes that hold for a plant of any size.

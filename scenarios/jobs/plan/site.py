@@ -7,7 +7,7 @@ import xarray as xr
 
 import weather
 from sim.months import Months
-from weather.form import Array
+from weather.dataset import Array
 from weather.reading import reach_m, reestimated
 from weather.sources import reading_of
 from weather.timeline import usual_step_s
@@ -177,7 +177,7 @@ def climate_at(record: xr.Dataset, height_m: float) -> Data:
     """The keys of the design climate, for which a plant at this height is sized."""
     names = "wind_speed_m_s", "lwc_g_m3", "cloud_fraction", "air_density_kg_m3"
     columns: Array = np.array([weather.at_height(record, name, height_m) for name in names])
-    is_known = np.isfinite(columns).all(axis=0)
+    is_known = np.asarray(np.isfinite(columns).all(axis=0))
     wind, water, cover, density = columns[:, is_known]
     weights = _weights(record, is_known)
     mean_wind = weights @ wind

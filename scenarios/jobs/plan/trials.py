@@ -11,7 +11,7 @@ from airhes_model.tank import days_served, least_that_holds
 from sim.months import LEAST_HOURS, MONTH_HOURS
 from sim.plants import PracticalAirHES
 from sim.result import daily_water
-from weather.form import Array
+from weather.dataset import Array
 from weather.reading import scaled
 
 from ...definition.scenario import Scenario

@@ -12,11 +12,11 @@ from airhes_model.tank import Service
 from sim.summary import Figures
 
 from ...definition.scenario import Scenario
-from ..extras import Extras, extras_of
 from ..money import LongRun, long_run_of, money_of, service_of
+from ..plant_figures import Extras, extras_of
 from .findings import Finding, find
 from .height import MissedCloud, missed_cloud
-from .papers import OnPaper, cost_bridge, on_paper
+from .paper_comparison import OnPaper, cost_bridge, on_paper
 
 #: Given the name of a stage, gives what to tell the share of it that is done.
 Stages = Callable[[str], Callable[[float], None] | None]

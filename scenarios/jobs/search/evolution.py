@@ -9,7 +9,7 @@ import xarray as xr
 
 from airhes_model import DesignError, closed_form
 from airhes_model.money import plain_outlay
-from weather.form import Array
+from weather.dataset import Array
 
 from ...compute.runner import Runner, failures
 from ...definition.keys import Data

@@ -22,17 +22,17 @@ from sim.twin import (
     read_telemetry,
     take,
 )
-from weather.form import Array
+from weather.dataset import Array
 from weather.sources import reading_of
 
-from ...definition.fitted import EFFICIENCY, MESH_CATCH, estimates_in, scales_catch
+from ...definition.calibration import EFFICIENCY, MESH_CATCH, estimates_in, scales_catch
 from ...definition.keys import SMALLEST, Data, keys_of
-from ...definition.known import ranged_defaults
+from ...definition.known_inputs import ranged_defaults
 from ...definition.scenario import Scenario
 from ...definition.uncertainty import by_key
 from ...errors import ScenarioError
 from ..outcome import Outcome
-from .beside import as_time, cells_dataset, fetching_from, no_overlap, replay_of
+from .comparison import as_time, cells_dataset, fetching_from, no_overlap, replay_of
 
 _FEWEST_CELLS = 18
 _NO_BOUND = 1e9

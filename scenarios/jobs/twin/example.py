@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from weather import at_height, save_site
-from weather.continuing import continuations
+from weather.continuation import continuations
 from weather.synthetic import Noise
 
 from ...definition.scenario import Scenario, load

@@ -31,10 +31,10 @@ from ...definition.uncertainty import Spread
 from ...errors import ScenarioError
 from ..cases import seeds_of, stale_ranges
 from ..outcome import Outcome
-from .beside import as_time, replay_of
+from .comparison import as_time, replay_of
 from .freshness import freshness_of
-from .ordering import Briefing, brief
-from .starting import DAY, Start, present_of, simulated_members
+from .initial_conditions import DAY, Start, present_of, simulated_members
+from .operator_order import Briefing, brief
 
 _DEFAULT_DAYS, _MOST_DAYS = 5, 366
 

@@ -12,10 +12,10 @@ from weather.fetching import time_now
 from ...definition.scenario import Scenario
 from ...errors import ScenarioError
 from ..outcome import Outcome
-from .beside import as_time, cells_dataset, no_overlap
+from .comparison import as_time, cells_dataset, no_overlap
 from .freshness import Age, log_age
-from .judged import Judged, judged
-from .keeping import Twin, check_state
+from .log_coverage import Judged, judged
+from .state_update import Twin, check_state
 
 #: With a state folder, the report shows this many blocks: about the last four months.
 _SHOWN_BLOCKS = 4

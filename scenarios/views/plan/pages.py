@@ -7,14 +7,14 @@ import pandas as pd
 
 from airhes_model.tank import levels_m3, shortfalls_m3
 
+from ...jobs.plan.final_design import Design
 from ...jobs.plan.layouts import demand_of
 from ...jobs.plan.plan import Plan
-from ...jobs.plan.settling import Design
-from ..drawing import plant_drawing
 from ..months import month_names
 from ..page import Section, Table
 from ..plots import BLUE, DARK, ORANGE, Figure, date_axis, plot
 from ..run.plots import cost_by_item
+from ..scale_drawing import plant_drawing
 from ..wording import axis, dollars, flagged, number, percent
 from . import text
 

@@ -4,14 +4,14 @@ from math import isfinite
 
 from airhes_model.practical import lightning_losses_per_year
 from weather import assumptions
-from weather.form import NO_TEMPERATURE
+from weather.dataset import NO_TEMPERATURE
 
-from ...compute.plain import Json
+from ...compute.json_data import Json
 from ...definition.keys import keys_of
+from ...jobs.plan.break_even import CLOUD_WATER, DEMAND, FACTORS, TRUCK
 from ...jobs.plan.layouts import demand_of
 from ...jobs.plan.plan import Option, Plan
-from ...jobs.plan.turning import CLOUD_WATER, DEMAND, FACTORS, TRUCK
-from ..fitted import fit_assumptions, fit_warnings
+from ..calibration_notes import fit_assumptions, fit_warnings
 from ..months import month_names, month_warnings, weighing_notes
 from ..study import setting
 from ..wording import dollars, duration, number, percent, safety

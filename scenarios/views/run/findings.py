@@ -1,6 +1,6 @@
 """A run's findings in words."""
 
-from ...compute.plain import Json
+from ...compute.json_data import Json
 from ...definition.keys import Data
 from ...definition.scenario import Scenario
 from ...definition.writing import set_words

@@ -1,6 +1,6 @@
 """What the report of a run has for practical hardware alone."""
 
-from ...definition.doubts import guesses
+from ...definition.default_ranges import guesses
 from ...jobs.run.assess import Run
 from ..page import Section, Table
 from ..wording import COST_STEPS, STEPS, amount, dollars, flagged, number, percent, spoken

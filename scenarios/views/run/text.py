@@ -8,11 +8,11 @@ import pandas as pd
 
 import weather
 from airhes_model.tank import Service
-from weather.form import place_of
+from weather.dataset import place_of
 
-from ...compute.plain import Json
-from ...definition.idle import read_by_other_commands, set_in_vain, unscaled, unused_estimates
+from ...compute.json_data import Json
 from ...definition.policies import code_notes
+from ...definition.unused_keys import read_by_other_commands, set_in_vain, unscaled, unused_estimates
 from ...jobs.cases import cost_key
 from ...jobs.money import has_demand
 from ...jobs.run.assess import Run

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from weather import durations_s
-from weather.form import Array
+from weather.dataset import Array
 from weather.timeline import moment
 
 from ...jobs.run.assess import Run

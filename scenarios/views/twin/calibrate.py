@@ -5,12 +5,12 @@ from math import log
 
 from weather.timeline import moment
 
-from ...compute.plain import Json
+from ...compute.json_data import Json
 from ...jobs.twin.calibrate import Calibration, too_much_water
 from ..page import Section, Table
 from ..plots import BLUE, DARK, GREY, ORANGE, date_axis, plot
 from ..wording import number, percent
-from .beside import by_day, log_setting
+from .comparison import by_day, log_setting
 
 COMMAND = "twin calibrate"
 _WATERS = ["water_m3_per_h", "expected_water_m3_per_h", "uncalibrated_water_m3_per_h"]

@@ -6,7 +6,7 @@ import numpy as np
 
 from sim.twin import DOWN_CHANCE, Range
 
-from ...compute.plain import Json
+from ...compute.json_data import Json
 from ...jobs.twin.forecast import Forecast
 from ..page import Section, Table
 from ..plots import BLUE, DARK, ORANGE, RED, date_axis, plot

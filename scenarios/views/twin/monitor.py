@@ -5,15 +5,15 @@ import numpy as np
 from sim.twin import Alert
 from weather.timeline import moment
 
-from ...compute.plain import Json
-from ...jobs.twin.beside import as_time
-from ...jobs.twin.judged import Judged
+from ...compute.json_data import Json
+from ...jobs.twin.comparison import as_time
+from ...jobs.twin.log_coverage import Judged
 from ...jobs.twin.monitor import Monitoring
 from ..page import Section, Table
 from ..plots import BLUE, DARK, RED, date_axis, plot
 from ..wording import axis, duration, number, percent
-from .beside import by_day, log_setting
 from .clock import Clock, clock_of
+from .comparison import by_day, log_setting
 from .freshness import not_current
 
 COMMAND = "twin monitor"

@@ -5,9 +5,9 @@ import pandas as pd
 
 from sim.twin import OVERLOAD, UNKNOWN, WAITING, Limit
 from weather import assumptions
-from weather.form import NO_TEMPERATURE
+from weather.dataset import NO_TEMPERATURE
 
-from ...compute.plain import Json
+from ...compute.json_data import Json
 from ...jobs.twin.forecast import Forecast
 from ..page import Section
 from ..plots import BLUE, DARK, GREEN, ORANGE, RED, date_axis, held, plot

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from weather.form import Array
+from weather.dataset import Array
 
 from .alerts import Alert, Cell, Limits
 from .drift import BATCH_H, Drift

@@ -7,7 +7,7 @@ from math import isnan, nan
 
 import pydantic
 
-from weather.form import Floats
+from weather.dataset import Floats
 
 from ..telemetry import Columns
 from .alerts import MEASURES, Alert, Cell, Limits

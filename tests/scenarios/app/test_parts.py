@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 import scenarios
+from scenarios.app.background_jobs import Lane
 from scenarios.app.fields import MAIN, Fields, Sliders
 from scenarios.app.inputs import Inputs, Start, settings_between
-from scenarios.app.lanes import Lane
 from scenarios.definition.layers import parse_settings
 from scenarios.jobs.run.assess import assess
 from scenarios.views.questions import proposals_in, question_in

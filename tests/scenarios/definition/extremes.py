@@ -11,7 +11,7 @@ import scenarios
 from scenarios.definition.keys import SMALLEST, keys_of
 from scenarios.errors import explain
 from scenarios.views import design
-from scenarios.views.folder import to_json
+from scenarios.views.result_folder import to_json
 
 PRESETS = (
     "pilot-3",

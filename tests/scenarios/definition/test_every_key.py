@@ -11,8 +11,8 @@ import scenarios
 import sim
 import weather
 from scenarios.definition.hardware import PRACTICAL_TABLES
-from scenarios.definition.idle import idle_keys, read_by_other_commands, set_in_vain
 from scenarios.definition.keys import keys_of
+from scenarios.definition.unused_keys import idle_keys, read_by_other_commands, set_in_vain
 from tests.helpers import QUICK
 from tests.release.common import leaves
 

@@ -9,9 +9,9 @@ import tomli_w
 import scenarios
 from scenarios.app.inputs import Inputs, Start
 from scenarios.compute.checkpoint import fingerprint
-from scenarios.definition.doubts import guesses
+from scenarios.definition.default_ranges import guesses
 from scenarios.definition.keys import keys_of
-from scenarios.definition.known import known_keys, ranged_defaults
+from scenarios.definition.known_inputs import known_keys, ranged_defaults
 from scenarios.definition.scenario import Scenario, example_file
 
 CREW = "costs.crew_usd_per_year"

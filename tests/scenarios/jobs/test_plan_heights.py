@@ -8,11 +8,11 @@ from pytest import approx
 
 import scenarios
 from scenarios.compute.runner import Runner
+from scenarios.jobs.plan.break_even import hills
 from scenarios.jobs.plan.layouts import FLYING
 from scenarios.jobs.plan.plan import plan
 from scenarios.jobs.plan.search import first_point, promising_heights
 from scenarios.jobs.plan.site import Site, pinned
-from scenarios.jobs.plan.turning import hills
 from scenarios.jobs.search.space import space_of
 from scenarios.views.plan import text
 from tests.helpers import even_weather

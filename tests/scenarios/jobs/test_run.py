@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 
 import scenarios
-from scenarios.views import folder
+from scenarios.views import result_folder
 from tests.helpers import QUICK, even_weather, shared
 
 SHORT = ("--set", "weather.years=0.1")
@@ -92,7 +92,7 @@ def test_a_failed_run_leaves_earlier_results_whole(airhes, tmp_path, monkeypatch
         raise OSError(28, "No space left on device")
 
     with monkeypatch.context() as patch:
-        patch.setattr(folder, "write_netcdf", full_disk)
+        patch.setattr(result_folder, "write_netcdf", full_disk)
         assert airhes("run", "pilot-3", *SHORT, *QUICK, "--out", "out").refuses("No space")
     assert contents(tmp_path / "out") == before
     assert airhes("run", "pilot-3", *SHORT, *QUICK, "--out", "out").code == 0

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 import scenarios
-from scenarios.definition.doubts import as_bought, guesses, weather_guesses
+from scenarios.definition.default_ranges import as_bought, guesses, weather_guesses
 from scenarios.definition.keys import keys_of
 from scenarios.jobs.twin.example import with_noise
 

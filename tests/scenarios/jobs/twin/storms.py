@@ -7,8 +7,8 @@ from the truth's wind, the tether and the winch, without the engine.
 import numpy as np
 
 import scenarios
-from scenarios.jobs.twin.beside import replay_of
-from scenarios.jobs.twin.ordering import order_of
+from scenarios.jobs.twin.comparison import replay_of
+from scenarios.jobs.twin.operator_order import order_of
 from sim.twin import prospect
 from tests.helpers import START, even_weather
 

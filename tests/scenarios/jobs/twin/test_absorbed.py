@@ -10,11 +10,11 @@ import tomli_w
 import scenarios
 import weather
 from scenarios.compute.checkpoint import fingerprint
-from scenarios.definition.doubts import guesses, weather_guesses
+from scenarios.definition.default_ranges import guesses, weather_guesses
 from scenarios.definition.scenario import Scenario
-from scenarios.jobs.plan.drawing import ranges_of
+from scenarios.jobs.plan.sampling import ranges_of
 from scenarios.jobs.plan.site import Site
-from scenarios.views.fitted import fit_warnings
+from scenarios.views.calibration_notes import fit_warnings
 
 from .logs import WATER, band_hits
 

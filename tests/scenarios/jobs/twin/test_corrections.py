@@ -14,7 +14,7 @@ import xarray as xr
 import scenarios
 import sim
 from scenarios.definition.schema import TABLES
-from scenarios.jobs.twin import marks
+from scenarios.jobs.twin import scenario_hash
 from sim.twin import opened_store
 from tests.helpers import ROOT, shared
 
@@ -162,12 +162,20 @@ def test_a_key_that_a_table_gains_changes_the_marks_only_if_it_is_off_its_defaul
 
     shutil.copytree(ROOT / "tests/release/cdeda32", "release")
     monkeypatch.setitem(TABLES["airhes"], "outages", Outages)
-    monkeypatch.setattr(marks, "_bare", marks._bare.__wrapped__)
+    monkeypatch.setattr(scenario_hash, "_bare", scenario_hash._bare.__wrapped__)
     with opened_store(Path("release/twin")) as store:
         stored = store.get("setting")["model"], store.get("bookmark")["form"], store.get("source")["keys"]
     plain, same, other = (scenarios.load("release/airhes.toml", {"outages.crew": crew}) for crew in (None, 2, 3))
-    assert marks.model_mark(plain) == marks.model_mark(same) == stored[0] != marks.model_mark(other)
-    assert (marks.table_mark(plain, "telemetry"), marks.table_mark(plain, "weather", files=())) == stored[1:]
+    assert (
+        scenario_hash.model_mark(plain)
+        == scenario_hash.model_mark(same)
+        == stored[0]
+        != scenario_hash.model_mark(other)
+    )
+    assert (
+        scenario_hash.table_mark(plain, "telemetry"),
+        scenario_hash.table_mark(plain, "weather", files=()),
+    ) == stored[1:]
 
 
 @pytest.mark.parametrize(

@@ -29,7 +29,7 @@ def clock(monkeypatch):
 
     def set_to(hours):
         time = pd.Timestamp(START + round(60 * hours) * MINUTE, tz="UTC").to_pydatetime()
-        monkeypatch.setattr("weather.fetching.service.now", lambda: time)
+        monkeypatch.setattr("weather.fetching.open_meteo.client.now", lambda: time)
 
     return set_to
 

@@ -5,10 +5,10 @@ import xarray as xr
 
 import scenarios
 import weather
-from sim.twin.futures import ranges
+from sim.twin.forecast_spread import ranges
 from tests.helpers import START, even_weather, only
 from tests.weather import gridded
-from weather.continuing import continuations
+from weather.continuation import continuations
 
 from .logs import WATER, forecast_hits, logged
 

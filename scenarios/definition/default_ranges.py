@@ -1,0 +1,133 @@
+"""The inputs that are only this project's best guess, each with its range and its source."""
+
+from typing import NamedTuple
+
+import xarray as xr
+
+from airhes_model.practical import SHAPES, Doubt, through_flow, weave_of
+from weather.reading import estimate_keys, is_settled, water_doubt
+
+from .calibration import EFFICIENCY, MESH_CATCH, Estimates, absorbed_estimates, fit_of
+from .hardware import PRACTICAL_TABLES
+from .keys import Data, keys_of
+from .known_inputs import known_keys
+from .scenario import Scenario
+from .uncertainty import Spread
+from .unused_keys import idle_keys
+
+#: Keys that the paper's hardware has too, and takes as known.
+SHARED_DOUBTS = {"outages.gas_loss_pct_per_day": Doubt(0.2, 1.5, "recalled")}
+_IN_CLOUD = "estimate.in_cloud_lwc_g_m3"
+_SCREEN = "mesh.screen_share"
+_DRAG = "plant.drag_factor"
+
+
+class Guess(NamedTuple):
+    spread: Spread
+    source: str
+
+
+def guess(doubt: tuple[float, float, str], likeliest: float) -> Guess:
+    return Guess(Spread(low=doubt[0], high=doubt[1], distribution="triangular", likeliest=likeliest), doubt[2])
+
+
+def is_known(scenario: Scenario, key: str) -> bool:
+    """Whether the user has set a key, even if to its default."""
+    return key in known_keys(scenario.given)
+
+
+def guesses(scenario: Scenario) -> dict[str, Guess]:
+    """The practical inputs that act on this plant, and that neither the user has set nor a fit has absorbed."""
+    found = _hardware_guesses(scenario)
+    if not fit_of(scenario, scenario.given):
+        return found
+    kept = {key: each for key, each in found.items() if key not in MESH_CATCH}
+    return kept | (_drag_guess(scenario, found[_SCREEN].spread) if _SCREEN in found else {})
+
+
+def _hardware_guesses(scenario: Scenario) -> dict[str, Guess]:
+    if not scenario.is_practical:
+        return {}
+    shape = SHAPES[scenario.balloon.shape]
+    doubts: Data = {
+        key: (field.metadata.get("doubt") or SHARED_DOUBTS[key], field.default)
+        for key, field in keys_of(scenario.table_types).items()
+        if key in SHARED_DOUBTS or (key.partition(".")[0] in PRACTICAL_TABLES and "doubt" in field.metadata)
+    }
+    doubts["balloon.drag_coefficient"] = shape.drag_doubt, shape.drag_coefficient
+    doubts["balloon.lift_coefficient"] = shape.lift_doubt, shape.lift_coefficient
+    certain = known_keys(scenario.given) | idle_keys(scenario).keys()
+    return {
+        key: guess(doubt, likeliest)
+        for key, (doubt, likeliest) in doubts.items()
+        if key not in certain and doubt[0] < doubt[1]
+    }
+
+
+def _drag_guess(scenario: Scenario, screen: Spread) -> dict[str, Guess]:
+    """The flow through a mesh sets its drag as well as its catch, and a fit of the water tells nothing of the drag."""
+    weave = weave_of(scenario.plant.collector, scenario.mesh)
+    if weave is None or not scenario.plant.tether_length_m or is_known(scenario, _DRAG):
+        return {}
+    _, usual = through_flow(weave, scenario.mesh.screen_share)
+    low, high = sorted(through_flow(weave, end)[1] / usual for end in (screen.low, screen.high))
+    return {_DRAG: guess((low, high, f"it stands for what {_SCREEN} does to the drag"), 1.0)}
+
+
+def table_guesses(scenario: Scenario, keys: list[str]) -> dict[str, Guess]:
+    """Those of these keys that have a range and that the user has not set."""
+    declared = keys_of(scenario.table_types)
+    known = known_keys(scenario.given)
+    return {
+        key: guess(declared[key].metadata["doubt"], scenario.value(key))
+        for key in keys
+        if "doubt" in declared[key].metadata and key not in known
+    }
+
+
+def weather_guesses(scenario: Scenario, record: xr.Dataset, is_own: bool) -> dict[str, Guess]:
+    """The keys on which estimated weather rests. Where they cannot be changed, the efficiency stands for them all.
+
+    Those that a fit has absorbed are left out. `is_own` says that the record is the one that the scenario names.
+    """
+    fit = fit_of(scenario, scenario.given)
+    absorbed = absorbed_estimates(fit, scenario, record, is_own) if fit else Estimates([], [])
+    keys = [f"estimate.{name}" for name in estimate_keys(record)]
+    free = [key for key in keys if key not in absorbed.wind + absorbed.water]
+    if is_own and "estimated_with" in record.attrs and _IN_CLOUD in keys:  # From the feed: no other key acts aloft.
+        return table_guesses(scenario, [key for key in free if key == _IN_CLOUD])
+    if is_own and scenario.weather.has_record and not is_settled(record):
+        return table_guesses(scenario, free)
+    ends = water_doubt(record)
+    if not ends or absorbed.water or not scenario.kind.collects_water:
+        return {}
+    low, high = ends
+    if fit and EFFICIENCY in fit.keys:
+        fitted = scenario.uncertainty.spreads(keys_of(scenario.table_types)).get(EFFICIENCY)
+        if fitted is None:
+            return {}
+        likeliest = min(max(scenario.plant.efficiency_factor, fitted.low), fitted.high)
+        source = "the fitted range, widened for the estimate of the cloud water"
+        return {EFFICIENCY: guess((low * fitted.low, high * fitted.high, source), likeliest)}
+    if is_known(scenario, EFFICIENCY):
+        return {}
+    return {EFFICIENCY: guess((low, high, "it stands for the estimate of the cloud water"), 1.0)}
+
+
+def beside_own_ranges(scenario: Scenario, guessed: dict[str, Guess]) -> dict[str, Guess]:
+    """Without the keys that `[uncertainty]` gives a range, or none. A guess that widens a fitted range stays."""
+    fit = fit_of(scenario, scenario.given)
+    widened = fit.keys if fit else ()
+    return {key: each for key, each in guessed.items() if key in widened or not scenario.uncertainty.names(key)}
+
+
+def as_bought(scenario: Scenario) -> Data:
+    """Overrides that keep a practical plant's sizes, so that an input which proves different does not resize it."""
+    if not scenario.is_practical or not scenario.plant.tether_length_m:
+        return {}
+    design = scenario.built.design
+    sizes = {
+        f"plant.{name}": getattr(design, name)
+        for name in ("hose_diameter_mm", "balloon_volume_m3", "tether_strength_n")
+    }
+    return sizes | {"hose.turbine_kw": design.turbine_kw}

@@ -1,0 +1,186 @@
+"""Keys that do not act on a plant, and what acts in their place. The rules themselves are in `key_rules`."""
+
+import fnmatch
+from collections.abc import Iterable
+from functools import cache
+from typing import NamedTuple
+
+import xarray as xr
+
+from weather.reading import estimate_keys
+
+from ..errors import ScenarioError
+from . import layers
+from .keys import Data, keys_of
+from .scenario import Scenario
+from .schema import TABLES
+from .unused_key_rules import RULES, Rule
+from .writing import set_words
+
+_SIZES = ("hose_diameter_mm", "balloon_volume_m3", "tether_strength_n")
+#: Varying one of these can make an unused key act.
+_HARDWARE_CHOICES = {"plant.hardware", "plant.tether_length_m", "balloon.gas", "control.angle"}
+#: The tables that only other commands than `run` read.
+_READ_BY = {
+    "uncertainty": "ensemble, plan and twin forecast",
+    "optimize": "optimize",
+    "plan": "plan",
+    "alternatives": "plan",
+    "telemetry": "twin",
+    "order": "twin forecast",
+}
+
+
+class Idle(NamedTuple):
+    """A key does not act on `what`. `instead` is the key that does, if there is one."""
+
+    what: str
+    instead: str | None
+
+    def words(self, *keys: str) -> str:
+        verb = "does" if len(keys) == 1 else "do"
+        sentence = f"{_listed(keys)} {verb} not act on {self.what}."
+        return f"{sentence} Set {self.instead} instead." if self.instead else sentence
+
+
+def idle_keys(scenario: Scenario) -> dict[str, Idle]:
+    """The keys that act on nothing in this scenario."""
+    return _covered(scenario, [rule for rule in RULES if not rule.is_partial])
+
+
+def set_in_vain(scenario: Scenario, varied: Iterable[str] = ()) -> list[str]:
+    """Warnings about the keys that the user has set, or that a study varies, and that have no effect.
+
+    `varied` are keys or patterns such as `control.*`. A rule that one of them could lift is not told.
+    """
+    varied = list(varied)
+    rules = [rule for rule in RULES if not any(fnmatch.filter(rule.decided_by, pattern) for pattern in varied)]
+    keys_by_reason: dict[Idle, list[str]] = {}
+    for key, idle in _covered(scenario, rules).items():
+        if key in varied or _is_moved(scenario, key):
+            keys_by_reason.setdefault(idle, []).append(key)
+    return [idle.words(*keys) for idle, keys in keys_by_reason.items()]
+
+
+def unused_estimates(scenario: Scenario, record: xr.Dataset) -> list[str]:
+    """A warning about the keys of `[estimate]` that are set, for quantities that this record does not estimate."""
+    if not scenario.weather.has_record:
+        return []
+    in_use = estimate_keys(record)
+    keys = [f"estimate.{name}" for name in scenario.given.get("estimate", {}) if name not in in_use]
+    moved = [key for key in keys if _is_moved(scenario, key)]
+    return [Idle("this weather, which needs no such estimate at the plant", None).words(*moved)] if moved else []
+
+
+def unused_by_closed_form(scenario: Scenario) -> list[str]:
+    """A warning about the other keys that the user has set, and without which the closed form gives the same."""
+    told = _covered(scenario, RULES)
+    figures = repr(scenario.closed_form())  # As text, so that NaN equals NaN.
+    unused = []
+    for key in keys_of(scenario.table_types):
+        if key in told or not _is_moved(scenario, key):
+            continue
+        try:
+            is_unused = repr(scenario.changed({key: None}).closed_form()) == figures
+        except ValueError:  # The plant cannot even be built without it.
+            continue
+        if is_unused:
+            unused.append(key)
+    if not unused:
+        return []
+    return [f"The closed form, whose climate is [design], gives the same without {_listed(unused)}."]
+
+
+def read_by_other_commands(scenario: Scenario) -> list[str]:
+    """A note for each table that has keys set, and that a run does not read."""
+    notes = []
+    for table, commands in _READ_BY.items():
+        keys = [f"{table}.{name}" for name in scenario.given.get(table, {})]
+        moved = [key for key in keys if _is_moved(scenario, key)]
+        if moved:
+            notes.append(f"A run does not use {_listed(moved)}: [{table}] is for {commands}.")
+    return notes
+
+
+def fixed_sizes(scenario: Scenario) -> list[str]:
+    """The sizes that are given, and so do not follow the area."""
+    is_aloft = scenario.kind.name == "airhes" and scenario.plant.tether_length_m
+    return [name for name in _SIZES if is_aloft and getattr(scenario.plant, name)]
+
+
+def unscaled(scenario: Scenario) -> list[str]:
+    """A warning if the area was changed after other sizes were fixed for it."""
+    plants = [each for each in scenario._plants if isinstance(each, dict)]
+    before = next((each for each in reversed(plants) if each.get("area_m2") != plants[-1].get("area_m2")), {})
+    stay = [name for name in fixed_sizes(scenario) if before.get(name) == getattr(scenario.plant, name)]
+    return [stay_words(stay)] if stay else []
+
+
+def stay_words(names: list[str]) -> str:
+    keys = [f"plant.{name}" for name in names]
+    stay = f"{', '.join(keys[:-1])} and {keys[-1]} stay as they were" if keys[1:] else f"{keys[0]} stays as it was"
+    return f"The area is changed, but {stay}. To size the plant for its area, add {set_words(dict.fromkeys(keys))}."
+
+
+def first_idle(keys: Iterable[str], scenario: Scenario) -> str | None:
+    """What to say of the first of these keys that the hardware does not use, unless another could make it act."""
+    keys = list(keys)
+    if _HARDWARE_CHOICES.intersection(keys):
+        return None
+    idle = _covered(scenario, [rule for rule in RULES if not rule.decided_by])
+    return next((idle[key].words(key) for key in keys if key in idle), None)
+
+
+def _covered(scenario: Scenario, rules: Iterable[Rule]) -> dict[str, Idle]:
+    """The keys of the rules that apply to a scenario, each with the first such rule's reason."""
+    covered: dict[str, Idle] = {}
+    for rule in rules:
+        if rule.applies(scenario):
+            for pattern, instead in rule.keys.items():
+                for key in _matching(scenario.kind.name, pattern):
+                    covered.setdefault(key, Idle(rule.what, instead))
+    return covered
+
+
+@cache
+def _matching(kind: str, pattern: str) -> list[str]:
+    return fnmatch.filter(keys_of(TABLES[kind]), pattern)
+
+
+def _is_moved(scenario: Scenario, key: str) -> bool:
+    """Whether a key was set to other than it would be anyway. A saved scenario lists every key, moved or not."""
+    table, name = key.split(".")
+    given = scenario.given.get(table, {}).get(name)
+    if given is None:
+        return False
+    value = given if table == "effects" else scenario.value(key)  # An effect that cannot act reads as off.
+    if table != "effects" and value == keys_of(scenario.table_types)[key].default:
+        return False
+    if given == _nearest_preset(scenario).get(table, {}).get(name):
+        return False
+    try:
+        return value != scenario.changed({key: None}).value(key)
+    except ScenarioError:
+        return True
+
+
+def _nearest_preset(scenario: Scenario) -> Data:
+    """The preset that a scenario most likely started from. A saved scenario does not name it."""
+
+    def agreement(preset: Data) -> int:
+        tables = {name: table for name, table in preset.items() if isinstance(table, dict)}
+        return sum(
+            scenario.given.get(name, {}).get(key) == value for name in tables for key, value in tables[name].items()
+        )
+
+    return max(_presets(), key=agreement)
+
+
+@cache
+def _presets() -> list[Data]:
+    return [layers.read_layers(name)[-1] for name in layers.preset_data()]
+
+
+def _listed(keys: Iterable[str]) -> str:
+    *others, last = keys
+    return f"{', '.join(others)} and {last}" if others else last

@@ -1,0 +1,57 @@
+"""What the twin's jobs share: the model of a scenario beside a log, and its cells as a Dataset."""
+
+import numpy as np
+import xarray as xr
+
+from sim.names import attributes_of
+from sim.twin import Columns, Replay, Telemetry
+from weather.dataset import Array, Floats
+from weather.fetching import FIRST_DAY, time_now
+from weather.timeline import moment
+
+from ...definition.scenario import Scenario
+from ...errors import ScenarioError
+
+_STORED = {
+    "hours": "hours",
+    "water": "water_m3_per_h",
+    "expected_water": "expected_water_m3_per_h",
+    "tension": "tension_n",
+    "expected_tension": "expected_tension_n",
+    "height": "height_m",
+    "planned_height": "expected_height_m",
+}
+
+
+def replay_of(scenario: Scenario) -> Replay:
+    if not scenario.kind.collects_water:
+        raise ScenarioError(f"the twin works on a log of water, and {scenario.name} collects none.")
+    return Replay(scenario.simulation(), scenario.working_height_m, scenario.built.design.water_m3_per_h)
+
+
+def as_time(seconds: Floats) -> Floats:
+    return np.round(seconds).astype(np.int64).astype("datetime64[s]")
+
+
+def cells_dataset(cells: Columns, **more: Array) -> xr.Dataset:
+    """The columns that the log has something for."""
+    columns = {name: cells[column] for column, name in _STORED.items()} | more
+    kept = [name for name, values in columns.items() if "water" in name or np.isfinite(values).any()]
+    time = "time", as_time(cells["start_s"]), {"standard_name": "time"}
+    return xr.Dataset({name: ("time", columns[name], attributes_of(name)) for name in kept}, {"time": time})
+
+
+def no_overlap(log: Telemetry, record: xr.Dataset) -> ScenarioError:
+    ours, theirs = as_time(log.readings["time_s"]), record["time"].values
+    return ScenarioError(
+        f"no row of {log.source} has both water and weather. The log runs from {moment(ours[0])} to "
+        f"{moment(ours[-1])}, and the weather ({record.attrs.get('source')}) from {moment(theirs[0])} to "
+        f"{moment(theirs[-1])}. Give the weather of the log's time with --weather FILE."
+        + "".join(f" {note}" for note in log.warnings if "is not used" in note)
+    )
+
+
+def fetching_from(scenario: Scenario, start: np.datetime64) -> Scenario:
+    """The place's weather from a log's start up to now, where a study would take the whole years alone."""
+    first = np.clip(start, np.datetime64(FIRST_DAY, "s"), time_now() - np.timedelta64(1, "D"))
+    return scenario.changed({"weather.start": str(first)})

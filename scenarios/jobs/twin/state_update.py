@@ -1,0 +1,169 @@
+"""A scenario's monitor on an open store: what has changed since the last call, and taking that in."""
+
+from contextlib import suppress
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+import xarray as xr
+
+from airhes_base.shell import command_line
+from sim.twin import (
+    STORE_FILE,
+    Bookmark,
+    LogSource,
+    Monitor,
+    Origin,
+    Revision,
+    Store,
+    Telemetry,
+    WeatherSource,
+    opened_store,
+    read_new_rows,
+    read_telemetry,
+)
+from weather import WeatherError
+from weather.fetching import time_now
+from weather.reading import find_files
+
+from ...compute.checkpoint import fingerprint
+from ...compute.json_data import plain
+from ...definition.layers import at_home
+from ...definition.policies import BUILT_IN, policy_code
+from ...definition.scenario import Scenario
+from ...errors import ScenarioError
+from .comparison import fetching_from, replay_of
+from .scenario_hash import model_mark, table_mark
+
+
+def check_state(folder: str | Path) -> None:
+    if not Path(folder, STORE_FILE).is_file():
+        command = command_line("twin", "monitor", "--state", Path(folder))
+        raise ScenarioError(f"{folder} holds no state. Make one with `{command}` and --telemetry.")
+
+
+def scenario_of(folder: Path) -> Scenario:
+    """The scenario with which a state last took in its log. A state never brings code to run."""
+    check_state(folder)
+    with opened_store(folder, to_write=False) as store:
+        given = store.get("scenario")
+    if given is None or (scenario := Scenario(given)).control.policy not in BUILT_IN:
+        why = "does not tell its scenario" if given is None else "has a policy that runs code of its own"
+        command = command_line("serve", "SCENARIO", "--state", Path(folder))
+        raise ScenarioError(f"the state in {folder} {why}. Name the scenario: {command}")
+    return scenario
+
+
+def last_change(folder: Path, forecast: list[str]) -> object:
+    """A value that changes when the state or the forecast's files do."""
+    try:
+        paths = [folder / STORE_FILE, *find_files(forecast)]
+        return [(path, path.stat().st_size, path.stat().st_mtime_ns) for path in paths]
+    except (OSError, WeatherError):
+        return None
+
+
+class Twin:
+    def __init__(self, scenario: Scenario, store: Store, weather: xr.Dataset | None) -> None:
+        self.scenario, self.store, self._given = scenario, store, weather
+        model = model_mark(scenario)
+        has_record = weather is not None or scenario.weather.has_record
+        density = None if has_record else scenario.weather.air_density_kg_m3
+        self.monitor = Monitor(replay_of(scenario), store, model, density)
+        #: Whether the state was made under another scenario.
+        self.is_changed = (store.get("setting") or {"model": model})["model"] != model
+        self.new_rows = 0
+        #: The weather that was read for this call, if any was needed.
+        self.record: xr.Dataset | None = None
+
+    def take_in(self, telemetry: LogSource, is_growing: bool) -> Telemetry:
+        form = self.scenario.telemetry
+        clock = {"time_zone": form.time_zone, "date_order": form.date_order}
+        if (earlier := self.store.get("clock") or clock) != clock and self.store.blocks("readings"):
+            key = next(key for key in clock if clock[key] != earlier[key])
+            raise ScenarioError(
+                f"the state's rows were read with telemetry.{key} = {earlier[key] or 'none'}, so their times would not "
+                "match. Give --state a new folder and the whole log."
+            )
+        self.store.put("clock", clock)
+        self.store.put("scenario", plain(self.scenario.given))
+        log, origin = self._read(telemetry) if is_growing else (read_telemetry(telemetry, form), Origin())
+        policy = fingerprint(code) if (code := policy_code(self.scenario.control.policy)) else None
+        is_edited = self.store.get("policy") != policy
+        self.store.put("policy", policy)
+        revision = self.monitor.take_in(log, origin, WeatherSource(self._news(), self._weather_from), is_edited)
+        self.new_rows = revision.new_rows
+        return replace(_with_notes(log, revision), water_is=self.store.get("setting")["water_is"])
+
+    def stored_log(self) -> Telemetry:
+        """How the stored rows were read, for a report that takes in no new ones."""
+        if not (setting := self.store.get("setting")) or self.is_changed:
+            raise ScenarioError(
+                "the state was not made with this scenario, so its alerts say nothing of it. Give the scenario that it "
+                "was made with, or run `airhes twin monitor` with --telemetry to go through the log again."
+            )
+        return Telemetry({}, setting["water_is"], setting["stamps"], "the stored log")
+
+    def about_the_weather(self) -> xr.Dataset:
+        """The attributes of the weather that was last read."""
+        own = {"source": "the weather in the log"}
+        return xr.Dataset(attrs=own if self.store.get("setting")["is_onboard"] else self.store.get("about") or own)
+
+    def _read(self, telemetry: LogSource) -> tuple[Telemetry, Origin]:
+        """A log that may have been read before. Of one file that has only grown, just the new rows are read."""
+        form, form_mark = self.scenario.telemetry, table_mark(self.scenario, "telemetry")
+        if not isinstance(telemetry, str | Path | list | tuple):
+            return read_telemetry(telemetry, form, growing=True), Origin()
+        patterns = [*map(str, telemetry if isinstance(telemetry, list | tuple) else [telemetry])]
+        name = fingerprint(sorted(str(at_home(each).absolute()) for each in patterns))
+        if len(paths := find_files(patterns)) != 1:
+            self.store.drop("bookmark")
+            return read_telemetry(telemetry, form, growing=True), Origin(name)
+        mark = self.store.get("bookmark") or {}
+        is_known = (mark.get("form"), mark.get("name")) == (form_mark, name)
+        log, is_whole, bookmark = read_new_rows(paths[0], form, Bookmark(**mark["at"]) if is_known else Bookmark())
+        self.store.put("bookmark", {"form": form_mark, "name": name, "at": asdict(bookmark)})
+        # A bookmark from before logs had names still tells how long the last one was.
+        shrunk = mark["at"]["offset"] / bookmark.offset if mark and "name" not in mark and bookmark.offset else 0
+        return log, Origin(name, is_whole, len(log.readings["time_s"]) * shrunk * (shrunk > 1))
+
+    def _news(self) -> Literal["none", "edited", "other", "instead"]:
+        """Any change to the files may correct what was stored, even if they also grew."""
+        before, paths = self.store.get("source"), find_files(self.scenario.weather.files)
+        is_given = self._given is not None
+        files = {} if is_given else {str(path): fingerprint(path) for path in paths}
+        if not is_given and (source := self.scenario.weather).is_fetched:  # As a file that grows by the hour.
+            files = {f"place {source.place}": str(time_now().astype("datetime64[h]"))}
+        now = {"keys": table_mark(self.scenario, "weather", files=()), "files": files, "is_given": is_given}
+        self.store.put("source", now)
+        if not before or (before == now and not is_given):
+            return "none" if before else "other"
+        if files.keys() & before["files"].keys():
+            return "edited" if before["keys"] == now["keys"] else "instead"
+        was_simulated = not before["files"] and (self.store.get("about") or {}).get("simulated")
+        return "instead" if was_simulated and not before.get("is_given", is_given) else "other"
+
+    def _weather_from(self, start: np.datetime64) -> xr.Dataset:
+        scenario, record = self.scenario, self._given
+        if record is None and scenario.weather.files and not scenario.weather.start:
+            with suppress(WeatherError):  # Reading all of it says what is wrong.
+                record = scenario.changed({"weather.start": str(start)}).load_weather()
+        elif record is None and scenario.weather.is_fetched and not scenario.weather.start:
+            record = fetching_from(scenario, start).load_weather()
+        self.record = scenario.usable(record)
+        self.store.put("about", plain(self.record.attrs))
+        return self.record
+
+
+def _with_notes(log: Telemetry, revision: Revision) -> Telemetry:
+    """Rows that go from a log's start while none come are more likely deleted than rotated, so that is a warning."""
+    withdrawn = [
+        f"{revision.withdrawn_rows:,} stored rows had readings that {log.source} now lacks. Those are left out."
+    ]
+    trimmed = [
+        f"{revision.trimmed_rows:,} rows are gone from the start of {log.source}. They still count, as in a log that "
+        "was rotated. To leave them out, give --state a new folder."
+    ] * bool(revision.trimmed_rows)
+    notes = withdrawn * bool(revision.withdrawn_rows) + trimmed * bool(revision.new_rows)
+    return replace(log, assumptions=log.assumptions + notes, warnings=log.warnings + trimmed * (not revision.new_rows))

@@ -1,0 +1,155 @@
+"""Writing a folder of results: all of it or none, and never over a file that is not ours."""
+
+import hashlib
+import html
+import json
+import re
+import tomllib
+from collections.abc import Mapping
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+from typing import TypeAlias
+
+import pandas as pd
+import xarray as xr
+
+from weather.netcdf import write_netcdf
+
+from ..compute.json_data import Json, plain
+from ..definition.scenario import Scenario, load
+from ..errors import ScenarioError
+from ..jobs.weather import self_contained
+from .atomic_files import Drafts
+from .spreadsheet import write_csv
+
+RESULT_FORMAT, RESULT_VERSION = "airhes-result", 1
+SUMMARY, SCENARIO, SITE = "summary.json", "scenario.toml", "site.nc"
+RUN_FILES = ["series.nc", "series.csv", "events.csv", "scenario.toml", "report.html"]
+STUDY_FILES = ["results.nc", "results.csv", "scenario.toml", "report.html"]
+#: The files of one result are written within this time of each other.
+_TOGETHER_S = 0.1
+
+#: A Dataset along one axis may also go to a CSV file.
+Content: TypeAlias = str | pd.DataFrame | xr.Dataset
+
+
+def to_json(value: object) -> str:
+    """Strict JSON, in which a figure that is not finite is null."""
+    return json.dumps(plain(value), indent=2, allow_nan=False)
+
+
+def site_files(scenario: Scenario, summary: Mapping[str, object]) -> dict[str, Content]:
+    """For a result on the weather of the scenario's place: the files that let it run again anywhere, offline."""
+    if not (scenario.weather.place and summary.get("place")):
+        return {}
+    return dict(zip((SCENARIO, SITE), self_contained(scenario, SITE), strict=True))
+
+
+def write_folder(
+    folder: str | Path, command: str, summary: Mapping[str, object], contents: Mapping[str, Content]
+) -> Path:
+    """Write the files and a summary.json that lists them. If one cannot be written, the folder stays as it was."""
+    folder, scenario = Path(folder), str(contents[SCENARIO]) if SCENARIO in contents else None
+    # An earlier result's site may be this one's input, so it stays, and stays ours to replace.
+    has_old_site = SITE not in contents and SITE in _earlier(folder)[1] and (folder / SITE).exists()
+    stamp = {
+        "format": RESULT_FORMAT,
+        "format_version": RESULT_VERSION,
+        "airhes_version": version("airhes"),
+        "command": command,
+        "files": [*contents, *[SITE] * has_old_site],
+    } | ({} if scenario is None else {"scenario_sha256": _digest(scenario)})
+    files = {**contents, SUMMARY: to_json({**summary, **stamp}) + "\n"}
+    check_folder(folder, command, list(contents), scenario)
+    folder.mkdir(parents=True, exist_ok=True)
+    with _drafts(folder, list(contents)) as drafts:
+        if _check(folder, command, list(contents), scenario):
+            del files[SCENARIO]
+        drafts.put({name: partial(_write, content=content) for name, content in files.items()})
+    return folder
+
+
+def check_folder(folder: Path, command: str, names: list[str], scenario: str | None = None) -> None:
+    """Refuse a folder in which writing these files would replace anything but this command's earlier result.
+
+    A scenario.toml that was edited may stay if it gives the `scenario` that would be written.
+    """
+    if folder.exists() and not folder.is_dir():
+        raise ScenarioError(f"{folder} is a file. Give --out a folder.")
+    if folder.exists():
+        with _drafts(folder, names):
+            _check(folder, command, names, scenario)
+
+
+def _drafts(folder: Path, names: list[str]) -> Drafts:
+    return Drafts(folder, {*names, *RUN_FILES, *STUDY_FILES, SITE}, SUMMARY)
+
+
+def _earlier(folder: Path) -> tuple[Json, list[str]]:
+    """The summary of the result that the folder holds, and that result's files."""
+    try:
+        earlier = json.loads((folder / SUMMARY).read_text("utf-8"))
+        return earlier, [SUMMARY, *earlier["files"]] if earlier["format"] == RESULT_FORMAT else []
+    except (OSError, ValueError, KeyError, TypeError, RecursionError):
+        return {}, []
+
+
+def _check(folder: Path, command: str, names: list[str], scenario: str | None) -> bool:
+    """Gives whether the folder's scenario.toml is to stay."""
+    earlier, ours = _earlier(folder)
+    if ours and earlier.get("command") != command:
+        raise ScenarioError(
+            f"{folder} holds the result of `airhes {earlier.get('command')}`. Give --out another folder."
+        )
+    if foreign := [name for name in (SUMMARY, *names) if (folder / name).exists() and name not in ours]:
+        raise ScenarioError(
+            f"{folder / foreign[0]} is not an earlier result, so it is left alone. Give --out another folder."
+        )
+    if SCENARIO not in names or not (path := folder / SCENARIO).is_file() or not _is_edited(path, earlier):
+        return False
+    if scenario is None or not _gives(path, scenario):
+        raise ScenarioError(
+            f"{path} was edited, and this result has another scenario, so it is left alone. Give --out another "
+            "folder, or move that file away."
+        )
+    return True
+
+
+def _is_edited(path: Path, summary: Json) -> bool:
+    """Where the summary has no hash of the scenario, the report has its text, or else the files' times tell."""
+    text, report = path.read_text("utf-8", "replace"), path.with_name("report.html")
+    if "scenario_sha256" in summary:
+        return _digest(text) != summary["scenario_sha256"]
+    page = report.read_text("utf-8", "replace") if report.is_file() else ""
+    if listing := re.findall(r"<pre>(.*?)</pre>", page, re.DOTALL):
+        return html.unescape(listing[-1]).strip() != text.strip()
+    others = [each for each in (report, path.with_name(SUMMARY)) if each.exists()]
+    return path.stat().st_mtime > max(each.stat().st_mtime for each in others) + _TOGETHER_S
+
+
+def _gives(path: Path, scenario: str) -> bool:
+    """Whether a file stands for this scenario, whichever parts of the report were asked for."""
+    try:
+        theirs, ours = (tomllib.loads(text) for text in (load(path).to_toml(), scenario))
+    except ValueError:
+        return False
+    if ours["weather"].get("files") == [SITE]:
+        ours["weather"]["files"] = [str(path.with_name(SITE).resolve())]
+    return theirs | {"report": None} == ours | {"report": None}
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode("utf-8", "replace")).hexdigest()
+
+
+def _write(path: Path, content: Content) -> None:
+    if isinstance(content, str):
+        path.write_text(content, "utf-8", "backslashreplace")
+    elif isinstance(content, pd.DataFrame):
+        write_csv({str(name): column.to_numpy() for name, column in content.items()}, path)
+    elif path.suffix == ".csv":
+        write_csv({str(name): content.variables[name] for name in (*content.dims, *content.data_vars)}, path)
+    else:
+        marks = {"Conventions": "CF-1.11", "airhes_format": RESULT_FORMAT, "airhes_format_version": RESULT_VERSION}
+        write_netcdf(content.assign_attrs(marks | content.attrs), path)

@@ -1,0 +1,35 @@
+"""What the views of a model beside a log share."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from sim.twin import Telemetry
+
+from ...compute.json_data import Json
+from ...definition.scenario import Scenario
+from ...jobs.outcome import Outcome
+from ..study import setting
+
+_FOLLOWING = (
+    "The model follows the log's mode and height where it has them, and else the policy. It has no random outages, "
+    "and its gas stands at the mean between two top-ups."
+)
+
+
+def log_setting(outcome: Outcome, under: Scenario, log: Telemetry, method: list[str], warnings: list[str]) -> Json:
+    if outcome.weather is not None and outcome.weather.attrs.get("simulated"):
+        warnings = [*warnings, "The weather is simulated, so this holds only for a log simulated in the same weather."]
+    held = {"rate": "a rate", "volume": "the volume in each interval", "meter": "a running meter"}[log.water_is]
+    stamps = "" if log.water_is == "meter" else f" A row's time is its interval's {log.stamps} (telemetry.stamps)."
+    method = [*method, _FOLLOWING, *log.assumptions, f"The water is taken as {held} (telemetry.water_is).{stamps}"]
+    followed = under.changed({"effects.outages": False})
+    return {"telemetry": log.source} | setting(outcome, method, log.warnings + warnings, followed)
+
+
+def by_day(dataset: xr.Dataset, names: list[str]) -> pd.DataFrame:
+    """Means over the hours for which the first name is known, and those `hours`. A day with none is NaN."""
+    table = dataset[[*names, "hours"]].to_dataframe().dropna()
+    sums = table[names].mul(table["hours"], axis=0).assign(hours=table["hours"]).resample("D").sum()
+    means = sums[names].div(sums["hours"].replace(0, np.nan), axis=0).assign(hours=sums["hours"])
+    return means.set_axis(means.index + pd.Timedelta(hours=12))

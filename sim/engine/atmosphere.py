@@ -1,0 +1,188 @@
+"""Weather as the engine reads it: a piece of the record as arrays, and the air at chosen heights."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from math import isfinite
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.lib.stride_tricks import as_strided
+
+from airhes_base.lazy_arrays import is_lazy
+from airhes_model.basics import Floats
+from weather import check_form, durations_s
+from weather.dataset import OPTIONAL_VARIABLES, VARIABLES, Array, axis_of
+
+MS_PER_HOUR = 3_600_000
+
+#: Samples in a piece: enough to hide the cost of a NumPy call, few enough to stay in the processor's last cache.
+PIECE = 3 * 2**14
+
+
+class Record:
+    """A weather Dataset, lazy or not, up to the first level above a ceiling. Times are ms since 1970."""
+
+    def __init__(self, weather: xr.Dataset, ceiling_m: float) -> None:
+        check_form(weather)
+        heights = axis_of(weather, "height").astype(float)
+        self.levels_m = heights[: np.searchsorted(heights, ceiling_m) + 1]
+        names = [name for name in VARIABLES | OPTIONAL_VARIABLES if name in weather]
+        variables = {name: weather.variables[name] for name in names}
+        #: Arrays where the weather is in memory. Lazy weather stays lazy, and is loaded piece by piece.
+        self.variables: dict[str, Any] = {name: _time_last(each) for name, each in variables.items()}
+        #: The step at which the samples are instants, if they are known to be. Any others count as means.
+        self.instants_s = weather.attrs.get("instants_s")
+        time = axis_of(weather, "time").astype("datetime64[s]", copy=False)
+        self.start_ms = time.view(np.int64) * 1000
+        self.end_ms = self.start_ms + durations_s(time) * 1000
+
+    def pieces(self, first: int, stop: int) -> Iterator[slice]:
+        return (slice(start, min(start + PIECE, stop)) for start in range(first, stop, PIECE))
+
+    def sky(self, samples: slice) -> "Sky":
+        """The samples of this range that are not missing."""
+        fields = {
+            name: values[: len(self.levels_m), samples] if values.ndim == 2 else values[samples]
+            for name, values in self.variables.items()
+        }
+        if any(each.strides[-1] != each.itemsize for each in fields.values()):
+            fields = {name: np.ascontiguousarray(values) for name, values in fields.items()}
+        rows = np.arange(samples.start, samples.stop)
+        if isfinite(sum(float(np.einsum("ij->", fields[name])) for name in VARIABLES)):  # The quickest sum.
+            return Sky(self.levels_m, fields, rows, self.start_ms[samples], self.end_ms[samples])
+        known = np.isfinite(sum(fields[name].sum(axis=0) for name in VARIABLES))
+        rows, fields = rows[known], {name: values.compress(known, axis=-1) for name, values in fields.items()}
+        return Sky(self.levels_m, fields, rows, self.start_ms[rows], self.end_ms[rows])
+
+
+def _time_last(variable: xr.Variable) -> "Array | _Lazy":
+    if is_lazy(variable):
+        return _Lazy(variable)
+    return variable.values.T if variable.dims[0] == "time" else variable.values
+
+
+class _Lazy:
+    """Is indexed on (level, sample), and turned only once that part is loaded."""
+
+    def __init__(self, variable: xr.Variable) -> None:
+        self.variable, self.ndim = variable, variable.ndim
+
+    def __getitem__(self, key: tuple | slice) -> Array:
+        part = self.variable[{"height": key[0], "time": key[1]} if isinstance(key, tuple) else key]
+        return part.values.T if part.dims[0] == "time" else part.values
+
+
+class Sky:
+    """Known samples of weather, with each field on (level, sample) or on sample alone."""
+
+    def __init__(self, levels_m: Array, fields: dict[str, Array], rows: Array, start_ms: Array, end_ms: Array) -> None:
+        self.levels_m, self.fields = levels_m, fields
+        #: Where each sample stands in the whole record.
+        self.rows = rows
+        self.start_ms, self.end_ms = start_ms, end_ms
+        self.level_numbers = np.arange(len(levels_m), dtype=float)
+        self._flats: dict[str, tuple[Array, int]] = {}
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def flat(self, name: str) -> tuple[Array, int]:
+        """A field's memory as one row, from which to gather with no copy, and the stride from level to level."""
+        if name not in self._flats:
+            field = self.fields[name]
+            if field.strides[0] <= 0 or field.strides[1] != field.itemsize:
+                field = field.copy()
+            stride = field.strides[0] // field.itemsize
+            row = as_strided(field, ((len(field) - 1) * stride + len(self),), (field.itemsize,), writeable=False)
+            self._flats[name] = row, stride
+        return self._flats[name]
+
+    def at(self, height_m: Floats, samples: Array | None = None) -> "Air":
+        """The air at one height, or at a height for each sample. `samples` picks some; the default is all."""
+        return Air(self, height_m, samples)
+
+
+class Air:
+    """Weather along a path. Each quantity is an array over the samples, interpolated when first read."""
+
+    def __init__(self, sky: Sky, height_m: Floats, samples: Array | None) -> None:
+        self._sky, self._samples = sky, samples
+        self.height_m = height_m
+        self._indices: dict[int, Array] = {}
+
+    @cached_property
+    def wind_speed_m_s(self) -> Array:
+        return self.read("wind_speed_m_s")
+
+    @cached_property
+    def lwc_g_m3(self) -> Array:
+        return self.read("lwc_g_m3")
+
+    @cached_property
+    def cloud_fraction(self) -> Array:
+        return self.read("cloud_fraction")
+
+    @cached_property
+    def temperature_c(self) -> Array:
+        return self.read("temperature_c")
+
+    @cached_property
+    def air_density_kg_m3(self) -> Array:
+        return self.read("air_density_kg_m3")
+
+    def has(self, name: str) -> bool:
+        return name in self._sky.fields
+
+    def at(self, height_m: Floats) -> "Air":
+        """The air at the same times and another height."""
+        return Air(self._sky, height_m, self._samples)
+
+    def read(self, name: str) -> Array:
+        """Any variable of the weather."""
+        field = self._sky.fields[name]
+        if field.ndim == 1 or len(field) == 1:
+            return self._pick(field.ravel()).astype(float)
+        level, share = self._position
+        if isinstance(share, float):
+            below = self._pick(field[level]).astype(float)
+            return below + share * (self._pick(field[level + 1]) - below) if share else below
+        row, stride = self._sky.flat(name)
+        if stride not in self._indices:
+            self._indices[stride] = level * stride + (np.arange(len(level)) if self._samples is None else self._samples)
+        below = row.take(self._indices[stride]).astype(float)
+        return below + share * (row[stride:].take(self._indices[stride]) - below)
+
+    def _pick(self, values: Array) -> Array:
+        return values if self._samples is None else values.take(self._samples)
+
+    @cached_property
+    def _position(self) -> tuple[Floats, Floats]:
+        """The level below, and the share of the way to the next."""
+        levels = self._sky.levels_m
+        position = np.interp(self.height_m, levels, self._sky.level_numbers)
+        if not position.ndim:
+            return int(position), float(position % 1)
+        below = np.minimum(np.floor(position), len(levels) - 2.0)
+        return below.astype(np.intp), position - below
+
+
+class Moved(Air):
+    """The air along a path of which some samples went to other heights. Only those are read anew."""
+
+    def __init__(self, air: Air, count: int, moved: Array, part: Air) -> None:
+        super().__init__(air._sky, patched(air.height_m, count, moved, part.height_m), air._samples)
+        self._before, self._moved, self._part = air, moved, part
+
+    def read(self, name: str) -> Array:
+        before, part = (vars(air)[name] if name in vars(air) else air.read(name) for air in (self._before, self._part))
+        return patched(before, len(before), self._moved, part)
+
+
+def patched(values: Floats, count: int, places: Array, others: Floats) -> Floats:
+    """A copy with other values in some places. A constant that stays the same stays one number."""
+    if not isinstance(others, np.ndarray) and not isinstance(values, np.ndarray) and values == others:
+        return values
+    values = np.full(count, values, np.result_type(values, others))
+    values[places] = others
+    return values

@@ -1,0 +1,69 @@
+"""How far a fit may trust each cell of a comparison."""
+
+import numpy as np
+
+from weather.dataset import Array
+
+from .telemetry import Columns
+
+#: Residuals count in full up to the first of these many standard deviations, and not at all from the second.
+_CELL_LIMITS, _DAY_LIMITS = (4.0, 8.0), (3.0, 6.0)
+#: With no flow where this many standard deviations were expected, and no logged mode, the plant is taken as stopped.
+_STOP_SCORE = 2.5
+#: The cells this near to several stopped ones may be a part of the stop.
+_STOP_REACH = 6
+#: No flow is this many times the largest that is expected. Cloud is mistimed if this share of the water is.
+_WILD, _MISTIMED_SHARE = 1.5, 0.03
+#: No log is taken as more exact than this share of its mean.
+LEAST_NOISE = 0.01
+
+
+def _fading(scores: Array, limits: tuple[float, float]) -> Array:
+    return np.clip((limits[1] - np.abs(scores)) / (limits[1] - limits[0]), 0, 1)
+
+
+def trust_in(cells: Columns, name: str, is_lenient: bool = False) -> Array:
+    """A weight from 0 to 1 for each cell. It cuts only far out, so that skewed noise does not bias the mean.
+
+    If it `is_lenient`, cells that are wild only because the weather mistimes the cloud keep their weight.
+    """
+    known = np.isfinite(cells[name] + cells[f"expected_{name}"])
+    if not known.any():
+        return np.zeros(len(known))
+    measured, expected, hours = cells[name][known], cells[f"expected_{name}"][known], cells["hours"][known]
+    scores = (measured - expected) / _spread(measured, expected)
+    stopped = (measured < 0.1 * expected) & (scores < -_STOP_SCORE) & (cells["knows_mode"][known] < 0.5)
+    stopped |= np.convolve(stopped, np.ones(_STOP_REACH * 2 + 1))[_STOP_REACH:-_STOP_REACH] >= 3
+    weight = _fading(scores, _CELL_LIMITS) * ~stopped
+    plausible = np.abs(measured) <= _WILD * np.max(expected)
+    if is_lenient and _is_mistimed(measured[plausible], expected[plausible]):
+        weight = plausible
+    day = np.unique(cells["start_s"][known] // 86400, return_inverse=True)[1]
+    by_day = [np.bincount(day, weight * hours * each) for each in (measured, expected)]
+    trust = np.zeros(len(known))
+    trust[known] = weight * _fading((by_day[0] - by_day[1]) / _spread(*by_day), _DAY_LIMITS)[day]
+    return trust
+
+
+def _is_mistimed(measured: Array, expected: Array) -> bool:
+    """Whether much water comes unexpected, and about as much fails to come. Spikes and stops do not pair so."""
+    ample = np.mean(expected[expected > 0]) / 2 if np.any(expected > 0) else np.inf
+    unexpected, failed = (
+        one[(one > ample) & (other < 0.1 * one)].sum() for one, other in ((measured, expected), (expected, measured))
+    )
+    return bool(min(unexpected, failed) > max(_MISTIMED_SHARE * expected.sum(), max(unexpected, failed) / 3))
+
+
+def _spread(measured: Array, expected: Array) -> Array:
+    """The errors' standard deviation as it grows with the flow, from a quantile that outliers do not move.
+
+    Water that was not expected is judged as water that was, and failed to come.
+    """
+    errors, order = measured - expected, np.flatnonzero(expected > 0)
+    if len(order) < 10:
+        return np.full(len(errors), np.inf)
+    groups = np.array_split(order[np.argsort(expected[order])], min(len(order) // 30 + 1, 6))
+    spreads = np.array([np.quantile(np.abs(errors[group]), 0.7) / 1.036 for group in groups])
+    middles = np.array([np.median(expected[group]) for group in groups])
+    spread = np.interp(np.maximum(expected, measured), middles, spreads) * np.maximum(expected / middles[-1], 1)
+    return np.maximum(spread, max(0.3 * spreads.mean(), LEAST_NOISE * middles.mean()))

@@ -1,0 +1,1 @@
+"""Past weather, forecasts and place names from Open-Meteo."""

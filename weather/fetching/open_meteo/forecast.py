@@ -1,0 +1,118 @@
+"""The coming days at a place: GFS for the cloud, and ECMWF's members for the spread of the wind."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ...dataset import Array, WeatherError, assumptions, at_height, warnings
+from ...options import Estimate, Source
+from ...reading import Reading
+from . import client
+from .client import ask
+from .columns import column, tell_of
+from .geocoding import Location, locate, time_zone_of
+from .replies import Hours, hours_of, is_whole, levels_hpa, query, variables
+
+_MEMBERS_MODEL, _MEMBERS_HPA = "ecmwf_ifs025_ensemble", (1000, 925, 850, 700)
+#: The service counts today as the first.
+_MOST_DAYS = 16
+
+
+def live_forecast(
+    source: Source, estimate: Estimate | None = None, height_m: float | None = None, days: float = 7
+) -> list[xr.Dataset]:
+    """The forecast for `source.place`, from today's start in UTC to `days` from now or more, as far as there is one.
+
+    The main forecast comes first. Each member after it has the same cloud and a wind of its own. If the members cannot
+    be had, the main one comes alone, with a warning. Each has the attributes `issued`, the time in UTC at which it was
+    fetched, and `time_zone`, the place's; that is UTC, with a warning, if the service does not tell. What the service
+    left null is NaN, and all else that it told of that hour is kept.
+    """
+    if not source.place:
+        raise WeatherError("a live forecast needs a place. Give --at, or the key weather.place.")
+    location, ahead = locate(source.place, source.elevation_m), {"forecast_days": min(math.ceil(days) + 1, _MOST_DAYS)}
+    issued = client.now()
+    hours = hours_of(ask("forecast", query(location, variables(levels_hpa(location))) | ahead, is_whole))
+    joined = column(hours, location, is_forecast=True)
+    tell_of(joined)
+    main = Reading(joined, replace(source, elevation_m=location.elevation_m)).weather(estimate, height_m)
+    notes, cautions = assumptions(main), warnings(main)
+    if not (zone := time_zone_of(location)):
+        cautions.append("Open-Meteo did not tell the place's time zone.")
+    try:
+        winds = _members_winds(main, hours, location, ahead, cautions)
+        notes.append(
+            f"{len(winds)} members have the wind of ECMWF's ensemble (CC BY 4.0) on its few levels, and the shape of "
+            "the main forecast's wind between them. All have the main forecast's cloud."
+        )
+    except WeatherError as error:
+        winds = []
+        cautions.append(f"The forecast has no members, so it does not show how unsure the wind is: {error}")
+    main.attrs |= {"time_zone": zone or "UTC", "issued": f"{issued:%Y-%m-%dT%H:%M:%S}"}
+    main.attrs |= {"assumptions": "\n".join(notes), "warnings": "\n".join(cautions)}
+    return [main, *(_with_wind(main, wind) for wind in winds)]
+
+
+def time_now() -> np.datetime64:
+    """The clock in UTC, to the minute."""
+    return np.datetime64(client.now().replace(tzinfo=None), "m")
+
+
+def _members_winds(
+    main: xr.Dataset, hours: Hours, location: Location, ahead: dict[str, int], cautions: list[str]
+) -> list[Array]:
+    """Each on (time, height): the main wind, moved to meet the member's at the levels that the members have."""
+    ground_m, floor_m = main.attrs["elevation_m"], max(main.attrs["elevation_m"], hours.ground_m or 0)
+    altitudes_m = {
+        hpa: float(pd.Series(hours.members[0].get(f"altitude@{hpa}hPa"), dtype=float).median()) for hpa in _MEMBERS_HPA
+    }
+    aloft_m = {f"{hpa}hPa": each - ground_m for hpa, each in altitudes_m.items() if each > floor_m + 50}
+    if not aloft_m:
+        raise WeatherError("their levels are under this ground.")
+    knots_m = {"10": floor_m - ground_m + 10} | aloft_m
+    names = ["wind_speed_10m", *(f"wind_speed_{level}" for level in aloft_m)]
+    many = hours_of(ask("members", query(location, names, _MEMBERS_MODEL) | ahead, is_whole))
+
+    time, heights_m = main["time"].values, main["height"].values
+    ours = np.column_stack([at_height(main, "wind_speed_m_s", each) for each in knots_m.values()])
+    weights = np.array([np.interp(heights_m, [*knots_m.values()], row) for row in np.eye(len(knots_m))])
+    members = [
+        pd.DataFrame({level: member.get(f"wind@{level}", np.nan) for level in knots_m}, many.time).reindex(time)
+        for member in many.members
+    ]
+    has_wind = np.array([theirs[[*aloft_m]].notna().any(axis=1) for theirs in members])
+    if not has_wind.any():
+        raise WeatherError("they came without a wind aloft.")
+    is_covered = has_wind.any(axis=0)
+    is_gap = ~has_wind & is_covered  # Where no member has a wind, it is as with no members: the main wind holds.
+    has_any = has_wind.any(axis=1)
+    if count := int(np.sum(~is_covered & np.isfinite(ours[:, -1]))):
+        cautions.append(f"In {count:,} hours the members have no wind, so they show no spread there.")
+    if count := int(is_gap[has_any].any(axis=1).sum()):
+        cautions.append(f"{count:,} of the members lack some hours, which are missing in them.")
+    main_wind = main["wind_speed_m_s"].values
+    return [
+        _member_wind(main_wind, ours, members[number].to_numpy(), weights, is_gap[number])
+        for number in np.flatnonzero(has_any)
+    ]
+
+
+def _member_wind(main_wind: Array, ours: Array, theirs: Array, weights: Array, is_gap: Array) -> Array:
+    """On (time, height). `ours` and `theirs` are on (time, level), and `weights` takes levels to heights."""
+    more = pd.DataFrame(theirs - ours).ffill(axis=1).bfill(axis=1).fillna(0).to_numpy()
+    moved = np.maximum(main_wind + more @ weights, 0)
+    # Where the main forecast has no wind to move, the member's own stands, linear between its levels.
+    own = np.where(np.isnan(theirs) @ weights > 0, np.nan, np.nan_to_num(theirs) @ weights)
+    lacks_ours = np.isnan(main_wind) | (np.isnan(ours) @ weights > 0)
+    return np.where(is_gap[:, None] | (lacks_ours & np.isfinite(own)), own, moved).astype(np.float32)
+
+
+def _with_wind(main: xr.Dataset, wind: Array) -> xr.Dataset:
+    """A gust stays as far above the wind as it is in the main forecast."""
+    member = main.assign(wind_speed_m_s=main["wind_speed_m_s"].copy(data=wind))
+    if "gust_m_s" in main:
+        member["gust_m_s"] = main["gust_m_s"].copy(data=(main["gust_m_s"] - main["wind_speed_m_s"]).values + wind)
+    return member

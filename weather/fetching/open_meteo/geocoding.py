@@ -1,0 +1,155 @@
+"""From what a user calls a place to its coordinates, its ground and its time zone."""
+
+import hashlib
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from zoneinfo import available_timezones
+
+from ...coordinates import coordinates_in
+from ...dataset import WeatherError
+from ..cache import Reply, kept
+from .client import NoRouteError, ask, feed_folder, kept_or_old
+from .regions import Fit, fit, is_code, plain
+
+_OTHERS = 5
+_LOWEST_M, _HIGHEST_M = -500, 9000
+
+
+@dataclass(frozen=True)
+class Location:
+    latitude_deg: float
+    longitude_deg: float
+    #: The true ground above sea level; None if the service does not know it.
+    elevation_m: float | None = None
+    #: For a place that was given by name: the name in full, and the other places that it may have meant.
+    name: str | None = None
+    others: tuple[str, ...] = ()
+    time_zone: str | None = None
+
+    @property
+    def coordinates(self) -> str:
+        return f"{self.latitude_deg:.10g},{self.longitude_deg:.10g}"
+
+    @property
+    def query(self) -> dict[str, object]:
+        return {"latitude": self.latitude_deg, "longitude": self.longitude_deg}
+
+
+def locate(place: str, elevation_m: float | None = None) -> Location:
+    """The place that coordinates or a name stand for. The answer is kept, so a name always means the same."""
+    found = _named(place) if (given := coordinates_in(place)) is None else Location(*given)
+    found = replace(found, latitude_deg=round(found.latitude_deg, 4), longitude_deg=round(found.longitude_deg, 4))
+    if elevation_m is None:
+        elevation_m = _ground_m(found) if found.elevation_m is None else found.elevation_m
+    return replace(found, elevation_m=elevation_m)
+
+
+def time_zone_of(location: Location) -> str | None:
+    """It is asked for apart from the weather, whose times `timezone` would shift by today's offset."""
+    if location.time_zone:
+        return location.time_zone
+    with suppress(WeatherError):
+        query = location.query | {"timezone": "auto", "forecast_days": 1, "hourly": "temperature_2m"}
+        path = feed_folder() / location.coordinates / "zone.json.gz"
+        reply = kept(path, lambda: {"timezone": ask("forecast", query).get("timezone")}, lambda each: bool(_zone(each)))
+        return _zone(reply)
+    return None
+
+
+def _named(place: str) -> Location:
+    """Of the matches in the regions after the name: an exact one, in the region that fits best, and the largest."""
+    name, *regions = [part.strip() for part in place.split(",") if part.strip()]
+    try:
+        every = _searched(name, lambda reply: bool(_matches(reply)))
+    except NoRouteError:
+        raise WeatherError("this server does not look up names. Give the place as LAT,LON: --at=-20.3,-70.1") from None
+    vouched = _in_region(name, regions[0], every) if every and regions else []
+    every += [each for each in vouched if each not in every]
+    every.sort(key=lambda each: (plain(each["name"]) != plain(name), -_number(each.get("population"), 0)))
+
+    def fits(match: Reply) -> list[Fit]:
+        return [fit(match, region, region == regions[0] and match in vouched) for region in regions]
+
+    fitting = [each for each in every if Fit.NONE not in fits(each)]
+    fitting.sort(key=lambda each: (plain(each["name"]) != plain(name), fits(each)))
+    if not fitting:
+        there = f" There is {'; '.join(map(_listed, every[:_OTHERS]))}." if every else ""
+        raise WeatherError(
+            f"no place is known as {place!r}.{there} Write a town, a comma and its country in English, or give "
+            "coordinates: --at=-20.3,-70.1"
+        )
+    best, others = fitting[0], [each for each in fitting + every if each is not fitting[0]]
+    return Location(
+        best["latitude"],
+        best["longitude"],
+        _on_earth(best.get("elevation")),
+        _full_name(best),
+        tuple(dict.fromkeys(map(_listed, others)))[:_OTHERS],
+        _zone(best),
+    )
+
+
+def _in_region(name: str, region: str, every: list[Reply]) -> list[Reply]:
+    """What the service finds as "Town, Region". It knows more abbreviations, and towns too small to be in `every`."""
+    has_match = any(plain(each["name"]) == plain(name) and fit(each, region) != Fit.NONE for each in every)
+    if not has_match:
+        return _searched(f"{name}, {region}", lambda reply: bool(_matches(reply)))
+    if is_code(region) and all(fit(each, region) != Fit.STATE_CODE for each in every):
+        with suppress(WeatherError):  # Offline, the code is the country's.
+            return _searched(f"{name}, {region}", lambda reply: reply.get("results", []) == _matches(reply))
+    return []
+
+
+def _searched(text: str, is_sound: Callable[[Reply], bool]) -> list[Reply]:
+    digest = hashlib.sha256(text.casefold().encode(errors="replace")).hexdigest()[:24]
+    path = feed_folder() / "names" / f"{digest}.json.gz"
+    return _matches(kept(path, lambda: ask("names", {"name": text, "count": 100}), is_sound))
+
+
+def _matches(reply: Reply) -> list[Reply]:
+    results = reply.get("results")
+    return [
+        each
+        for each in (results if isinstance(results, list) else [])
+        if isinstance(each, dict) and each.get("name")
+        if abs(_number(each.get("latitude"), 999)) <= 90 and abs(_number(each.get("longitude"), 999)) <= 180
+    ]
+
+
+def _full_name(match: Reply) -> str:
+    parts = [" ".join(str(match[name]).split()) for name in ("name", "admin1", "country") if match.get(name)]
+    return ", ".join(dict.fromkeys(parts))
+
+
+def _listed(match: Reply) -> str:
+    return f"{_full_name(match)} ({match['latitude']:.2f},{match['longitude']:.2f})"
+
+
+def _ground_m(location: Location) -> float | None:
+    def is_sound(reply: Reply) -> bool:
+        return isinstance(reply.get("elevation"), list)
+
+    def is_known(reply: Reply) -> bool:
+        return any(_on_earth(each) is not None for each in reply["elevation"][:1])
+
+    def get() -> Reply:
+        with suppress(NoRouteError):
+            return ask("ground", location.query, is_sound)
+        return {"elevation": []}
+
+    reply = kept_or_old(feed_folder() / location.coordinates / "ground.json.gz", get, is_sound, is_known)
+    return _on_earth(next(iter(reply["elevation"]), None))
+
+
+def _on_earth(elevation_m: object) -> float | None:
+    """GeoNames has 9999 and -9999 for a ground that it does not know."""
+    return value if _LOWEST_M <= (value := _number(elevation_m, 9999)) <= _HIGHEST_M else None
+
+
+def _number(value: object, instead: float) -> float:
+    return float(value) if isinstance(value, int | float) else instead
+
+
+def _zone(reply: Reply) -> str | None:
+    return zone if (zone := str(reply.get("timezone"))) in available_timezones() else None

@@ -1,0 +1,1 @@
+"""NetCDF and GRIB files: reanalyses, models and soundings."""

@@ -1,0 +1,283 @@
+"""Columns from a gridded or single-column Dataset: ERA5, GFS, MERRA-2, WRF, Cloudnet, CMIP or any CF file."""
+
+import re
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from airhes_base.shell import set_value
+
+from ...coordinates import Cell, Map, Place
+from ...dataset import Array, Floats, WeatherError
+from ...netcdf import check_values
+from ...options import Source
+from ...quantities import QUANTITIES, convert, overridden
+from ...timeline import durations_s, moment
+from ...units import MIXING_RATIO, unit_key
+from ..column import Column, Used, in_period
+from . import era5_expver, wrf
+from .name_matching import LOOKS_LIKE, unit_of
+from .soundings import check_no_ascent, refusal, says_sonde
+from .time_axis import read_clock
+from .variables import MAIN, WINDS, Variables, is_bare_hpa, surface_role
+
+_MEMBER_DIMS = ("number", "realization", "member", "member_id", "ensemble", "ensemble_member", "ens")
+#: Quantities that have no unit, so that a file need not give one.
+_RATIOS = ("cloud_fraction", "specific_humidity")
+_NEAR_GROUND = ("u10", "v10", "u100", "v100", "wind10", "ground")
+#: Quantities that are not used, each with whether it is on the levels.
+_IDLE = (("humidity", True), ("dew_point", True), ("height", False))
+#: Where one of these cannot be read, the file is refused. Any other earns a warning.
+_NEEDED = (*WINDS, "lwc", "mixing_ratio", "height", "altitude", "u10", "v10", "u100", "v100", "wind10", "cloud_base")
+
+
+class _Field(NamedTuple):
+    role: str
+    name: str
+    variable: xr.Variable
+    aloft: bool
+
+
+class Grid:
+    """One Dataset of a file. Only the block around the places asked for, in the period asked for, is ever read."""
+
+    def __init__(self, dataset: xr.Dataset, file: str, source: Source) -> None:
+        self.dataset, self.file, self.source = dataset, file, source
+        try:
+            self.clock = read_clock(dataset, source.names.get("time"), file)
+        except WeatherError as error:
+            raise refusal(file) if says_sonde(dataset, file) else error from None
+        self.map = Map(dataset, self.clock.dim, source.names, file)
+        self.member_dim = next((dim for dim in _MEMBER_DIMS if dim in dataset.dims), None)
+        self.members = dataset.sizes[self.member_dim] if self.member_dim else 1
+        self.flat = {dim for dim in (self.clock.dim, self.member_dim, "expver", *self.map.sizes) if dim}
+        self.variables = Variables(dataset, source.names, self.flat, self.clock.dim)
+        check_no_ascent(dataset, self.variables, self.map.sizes, file)
+        roles = self.variables.roles
+        #: The quantities that its columns may have, and those that the user named and it holds.
+        self.candidates = {surface_role(role, roles) for role in roles}
+        self.candidates |= {role for role, name in source.names.items() if name in self.variables.all}
+        self.holds = [str(name) for name in dataset.data_vars]
+        if any("model_level" in str(dim) or dim == "hybrid" for dim in dataset.dims):
+            self.holds.append("(on model levels, which have no heights: ask for pressure levels)")
+
+    def columns(self, places: Sequence[Place]) -> list[Column]:
+        cells = [self.map.cell(place) for place in places]
+        spans = {dim: [cell.indexers[dim] for cell in cells] for dim in self.map.sizes}
+        indexers: dict[str, slice | int] = {dim: slice(min(at), max(at) + 1) for dim, at in spans.items()}
+        time, bounds, notes = self.clock.time, self.clock.bounds, list(self.clock.assumptions)
+        keep: Floats = slice(None)
+        only_ground = False
+        if time is not None:
+            if bounds is not None and np.any(bounds[:, 0] < time):
+                time = bounds[:, 0]
+                notes.append("Each sample holds over its time bounds, so it is stamped with their start.")
+            rows = np.flatnonzero(~np.isnat(time) & in_period(time, self.source))
+            if only_ground := not len(rows):  # A file of the ground is often for one day, long before the rest.
+                grounds = [name for role in ("ground", "altitude") for name in self.variables.roles.get(role, [])]
+                if not len(time) or all(map(self.variables.levels_of, grounds)) or self.variables.on_levels(*WINDS):
+                    return [Column(self.file, time[:0], holds=self.holds, used=self._accounted([])) for _ in cells]
+                rows = np.zeros(1, int)
+            time, bounds, keep = time[rows], None if bounds is None else bounds[rows], rows - rows[0]
+            if self.clock.dim:
+                indexers[self.clock.dim] = slice(rows[0], rows[-1] + 1)
+        if self.member_dim:
+            if (member := self.source.member or 0) >= self.members:
+                raise WeatherError(
+                    f"{self.file} has {self.members} members. Give a weather.member from 0 to {self.members - 1}."
+                )
+            indexers[self.member_dim] = member
+            if self.members > 1:
+                notes.append(f"Of {self.members} ensemble members, number {member} is used (weather.member).")
+
+        block, variables = self.dataset.isel(indexers, missing_dims="ignore"), self.variables
+        if is_wrf := wrf.is_wrf(self.dataset):
+            block = wrf.cut_out(self.dataset, indexers, self.file)
+            variables = Variables(block, {}, self.flat, self.clock.dim)
+        fields, warnings = self._choose(block, variables, only_ground)
+        preliminary = era5_expver.preliminary(block, [field.variable for field in fields], self.clock.dim)
+        if time is not None and preliminary is not None and (preliminary := preliminary[keep]).any():
+            notes.append(
+                f"{self.file} is preliminary from {moment(time[preliminary].min())}Z, in {preliminary.sum():,} of "
+                f"its {len(time):,} samples. The final data may differ."
+            )
+        fields = [field._replace(variable=era5_expver.final(block, field.variable)) for field in fields]
+        columns = []
+        for cell in cells:
+            column = Column(
+                self.file,
+                time,
+                preliminary=False if preliminary is None else preliminary,
+                latitude_deg=cell.latitude_deg,
+                longitude_deg=cell.longitude_deg,
+                cell_km=cell.size_km,
+                holds=self.holds,
+                is_station=str(self.dataset.attrs.get("featureType")).lower() == "timeseries",
+                wind_methods=_wind_methods(fields, has_bounds=bounds is not None),
+                assumptions=list(notes),
+                warnings=[*self.map.warnings, *self.clock.warnings, *warnings],
+            )
+            within = cell._replace(indexers={dim: at - min(spans[dim]) for dim, at in cell.indexers.items()})
+            used = self._fill(column, fields, within, keep)
+            column.used = self._accounted(wrf.sources(used) if is_wrf else used)
+            if only_ground:
+                column.time, column.assumptions = None, []
+            elif bounds is not None:
+                _hold_over(column, bounds)
+            columns.append(column)
+        return columns
+
+    def _choose(self, block: xr.Dataset, variables: Variables, only_ground: bool) -> tuple[list[_Field], list[str]]:
+        """For each quantity, its best variable on the levels and its best one without, loaded; and warnings."""
+        main = variables.on_levels(*MAIN)
+        self.level_dims: tuple[Hashable, ...] = variables.levels_of(main[0]) if main else ()
+        if len(self.level_dims) > 1:
+            raise WeatherError(
+                f"{main[0]} in {self.file} has the axes {', '.join(map(str, self.level_dims))}, and only one can be "
+                "the levels. Name the others with --set weather.names.time=NAME, weather.names.latitude=NAME or "
+                "weather.names.longitude=NAME."
+            )
+        level = None if self.level_dims else variables.lone_pressure()
+        chosen, warnings = [], []
+        for role, names in sorted(variables.roles.items(), key=lambda item: item[0] != "ground"):
+            names = [level] if level and role == "pressure" else names
+            fitting = {
+                dims: name for name in reversed(names) if (dims := variables.levels_of(name)) in (self.level_dims, ())
+            }
+            if not fitting and role in MAIN:
+                warnings.append(f"{names[0]} in {self.file} is not used, as it is not on the levels of {main[0]}.")
+            for dims, name in fitting.items():
+                aloft = bool(dims) or bool(level and role not in _NEAR_GROUND and "@" not in role)
+                kind = "ground" if role == "altitude" and not aloft else role
+                if (kind, aloft) not in _IDLE and (kind == "ground" or not only_ground):
+                    chosen.append((kind, name, aloft))
+        for _, name, _ in chosen:
+            check_values(block.variables[name], name, self.file)
+        fields = [
+            _Field(role, name, block.variables[name].to_base_variable().compute(), up) for role, name, up in chosen
+        ]
+        if self.level_dims and (derived := _from_formula(block, self.level_dims[0], self.file)):
+            fields.insert(0, derived)
+        missed = ["temperature", "lwc"] if self.level_dims else [role for role in LOOKS_LIKE if role != "wind"]
+        return fields, warnings + self.hints(missed, variables)
+
+    def hints(self, roles: Sequence[str], variables: Variables | None = None) -> list[str]:
+        """For those of the quantities that are missed, the unused variables that could hold them."""
+        return [
+            f"{name} in {self.file} looks like {role.replace('_', ' ')}, but is not used. If it is that, "
+            f"say so with --set weather.names.{role}={set_value(name)}."
+            for role, name in (variables or self.variables).lookalikes().items()
+            if role in roles
+        ]
+
+    def _fill(self, column: Column, fields: list[_Field], cell: Cell, keep: Array) -> list[Used]:
+        count, used, unread = 1 if column.time is None else len(column.time), [], {}
+        for role, name, variable, aloft in fields:
+            kind = role.partition("@")[0]
+            variable = variable.isel({dim: at for dim, at in cell.indexers.items() if dim in variable.dims})
+            dims = [self.clock.dim or "time", *((self.level_dims or ["level"]) if aloft else ())]
+            variable = variable.squeeze([dim for dim in variable.dims if dim not in dims])
+            values = variable.set_dims(dims).values
+            values = values[keep] if dims[0] in variable.dims else values
+            is_given = kind in self.source.units or kind in self.source.names
+            unit = self.source.units.get(kind, unit_of(variable)) or ("1" if kind in _RATIOS else "")
+            if not unit and kind == "pressure" and is_bare_hpa(name, variable):
+                unit = "hPa"
+                column.assumptions.append("The levels have no unit, and are taken as pressures in hPa.")
+            option = f"weather.units.{kind}"
+            given = self.source.units.get(kind)
+            column.warnings += overridden(unit_of(variable), given, QUANTITIES[kind], f"{name} in {self.file}", option)
+            if kind == "lwc" and unit_key(unit) in MIXING_RATIO:
+                role = kind = "mixing_ratio"
+            elif kind == "mixing_ratio" and unit_key(unit) in QUANTITIES["lwc"].units:
+                role = kind = "lwc"
+            target = column.profile if aloft else column.surface
+            if role in target:
+                continue
+            try:
+                values, wild = convert(values, unit, QUANTITIES[kind], f"{name} in {self.file}", option)
+            except WeatherError as error:
+                if (aloft or not self.level_dims) and (is_given or kind in _NEEDED):
+                    raise
+                unread[role] = f"The variable {name} is not used: {error}"
+                continue
+            if wild:
+                column.warnings.append(
+                    f"{wild:,} values of {name} in {self.file} are impossible, and are taken as missing."
+                )
+            if role == "pressure" and aloft and dims[0] not in variable.dims:
+                column.levels_pa = values[0]
+            if role in ("lwc", "mixing_ratio") and (step := variable.encoding.get("scale_factor")):
+                half_step = 0.51 * abs(step) * QUANTITIES[role].units.get(unit_key(unit), (0.0,))[0]
+                values[np.abs(values) < half_step] = 0  # Packed zeros.
+            if role == "cloud_base":
+                values = np.where(np.isnan(values), np.inf, values)  # ERA5 leaves it out under a clear sky.
+            target[role] = np.broadcast_to(values, (count, *values.shape[1:]))
+            used.append(Used(name, named if (named := role.replace("@", "")) in QUANTITIES else kind, unit))
+        column.warnings += [text for role, text in unread.items() if role not in {*column.surface, *column.profile}]
+        _join_components(column.surface)
+        return used
+
+    def _accounted(self, used: list[Used]) -> list[Used]:
+        """Every data variable, and the coordinates that became a quantity."""
+        heights = self.variables.wind_heights if used else []
+        used = used + [Used(name, "height", unit_of(self.variables.all[name]) or "m") for name in heights]
+        by_name = {each.name: each for each in reversed(used)}
+        names = [*map(str, self.dataset.data_vars), *by_name]
+        return [by_name.get(name, Used(name)) for name in dict.fromkeys(names)]
+
+
+def _wind_methods(fields: list[_Field], has_bounds: bool) -> list[str]:
+    """Whether the eastward components are means in time or instants, as far as the file says."""
+    methods = []
+    for attrs in (field.variable.attrs for field in fields if field.role.startswith("u")):
+        stated = re.search(r"time: *(?:\w+: *)*(\w+)", str(attrs.get("cell_methods", "")))
+        if stated:
+            methods.append(stated[1])
+        elif has_bounds or re.search(r"(?i)mean|averag", f"{attrs.get('long_name')} {attrs.get('statistic')}"):
+            methods.append("mean")
+    return methods
+
+
+def _join_components(surface: dict[str, Array]) -> None:
+    winds = {role: surface.pop(role) for role in list(surface) if "@" in role}
+    for role, values in sorted(winds.items(), reverse=True):  # A speed comes before its components.
+        name, (part, _, height) = surface_role(role, winds), role.partition("@")
+        is_pair = part != "wind" and name.startswith("wind")
+        surface.setdefault(name, np.hypot(winds[f"u@{height}"], winds[f"v@{height}"]) if is_pair else values)
+
+
+def _hold_over(column: Column, bounds: Array) -> None:
+    """Put a missing sample where one would otherwise hold well past the end of its bounds."""
+    assert column.time is not None
+    for role in {"direct_sum", "global_sum"} & column.surface.keys():  # A column has a sum at the end of its hour.
+        column.surface[role] = np.append(np.nan, column.surface[role][:-1])
+    length_s = (bounds[:, 1] - column.time).astype(float)
+    after = np.flatnonzero(((length_s > 0) & (durations_s(column.time) > 1.5 * length_s))[:-1]) + 1
+    if len(after) and np.all(column.time[1:] > column.time[:-1]):
+        column.time = np.insert(column.time, after, bounds[after - 1, 1])
+        if isinstance(column.preliminary, np.ndarray):
+            column.preliminary = np.insert(column.preliminary, after, False)
+        for fields in (column.profile, column.surface):
+            fields |= {role: np.insert(values, after, np.nan, axis=0) for role, values in fields.items()}
+
+
+def _from_formula(block: xr.Dataset, level_dim: Hashable, file: str) -> _Field | None:
+    """Pressure or altitude on CF's hybrid levels, as CMIP has them."""
+    words = str(block[level_dim].attrs.get("formula_terms", "")).replace(":", " ").split()
+    names = dict(zip(words[::2], words[1::2], strict=False))
+    if not names or not all(name in block.variables for name in names.values()):
+        return None
+    for name in names.values():
+        check_values(block.variables[name], name, file)
+    terms = {term: block.variables[name].to_base_variable().compute() for term, name in names.items()}
+    if {"a", "b", "orog"} <= terms.keys():
+        role, values, unit = "altitude", terms["a"] + terms["b"] * terms["orog"], "m"
+    elif {"b", "ps"} <= terms.keys() and ("ap" in terms or {"a", "p0"} <= terms.keys()):
+        fixed = terms["ap"] if "ap" in terms else terms["a"] * terms["p0"]
+        role, values, unit = "pressure", fixed + terms["b"] * terms["ps"], terms["ps"].attrs.get("units", "Pa")
+    else:
+        return None
+    return _Field(role, str(level_dim), xr.Variable(values.dims, values.values, {"units": unit}), True)

@@ -1,0 +1,1 @@
+"""Tables of weather: masts, stations, airports and weather services."""

@@ -1,0 +1,243 @@
+"""The column of a table: from a mast, a station, a sounding or a weather service."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ...dataset import Array, WeatherError
+from ...options import Source
+from ...quantities import QUANTITIES, Quantity
+from ...tables import Table, read_table
+from ..column import Column, Used, in_period
+from .ceiling import HELPERS
+from .layouts import LAYOUTS
+from .levels import by_ascent, by_pressure
+from .quality_flags import Marks
+from .unused_columns import warn_of_unused
+from .values import clear_under_cavok, read_quantity
+
+#: The ways to know the fog, best first. The first that a table has is needed, and so is the wind.
+_FOG = ("lwc", "mixing_ratio", "cloud_base", "visibility", "humidity")
+_VERTICAL = ("height", "altitude", "pressure")
+_LABELS = {
+    "latitude": Quantity({}, -90, 90, aliases="latitude lat latitud"),
+    "longitude": Quantity({}, -180, 360, aliases="longitude lon longitud"),
+    "ground": replace(QUANTITIES["ground"], in_tables="elev"),
+    "member": Quantity({}, 0, 1e9, aliases="member ensemble_member realization"),
+}
+_IN_TABLES = {role: each for role, each in QUANTITIES.items() if role not in ("ground", "specific_humidity")} | {
+    "cloud_fraction": replace(QUANTITIES["cloud_fraction"], aliases="cloud_fraction cc cldfra cloud cl lcc")
+}
+_ERA5_NAMES = {"valid_time", "u10", "u100", "si10"}
+#: The levels of a sounding are kept up to this far above its lowest.
+_DEEPEST_M = 6000
+
+
+def table_column(path: Path, kind: str, source: Source) -> Column:
+    table = _table(path, kind, source)
+    column = Column(
+        table.file, table.time[:0], holds=table.holds, stations=table.stations, left_out=table.body.left_out
+    )
+    if not len(table.time):
+        if table.stations:
+            return column
+        raise WeatherError(f"{path.name} has a header and no rows. Export it again.")
+    _keep_member(table, source.member or 0)
+    ground_m = _place(table, column)
+    table.leave_out("outside_period", ~in_period(table.time, source))
+    _gather_ascents(table)
+    vertical = _vertical(table)
+    fields = _fields(table, vertical)
+    fields = _without_repeats(table, fields, vertical)
+    column.time, column.rows_read, column.usual_height_m = table.time, len(table.time), table.layout.height_m
+    column.is_station = not table.layout.is_model and not _ERA5_NAMES & {*table.holds}
+    column.used, column.assumptions, column.warnings = _used(table, fields, column), table.assumptions, table.warnings
+    taken = {each.name for each in column.used if each.quantity}
+    warn_of_unused(table, taken, _lacking(fields))
+    used = ", ".join(f"{each.name.removesuffix(f' ({each.unit})')} ({each.unit})" for each in column.used if each.unit)
+    column.assumptions.insert(0, f"The columns used from {table.file} are: {used}.")
+    if vertical:
+        column.time, column.profile = by_ascent(table.time, fields, vertical)
+        ground_m = _under_ascents(column, ground_m)
+    else:
+        column.surface, column.profile = by_pressure(fields, ground_m)
+    column.surface |= {} if ground_m is None else {"ground": np.full(len(column.time), ground_m)}
+    return column
+
+
+def table_members(path: Path, kind: str, source: Source) -> int:
+    table = _table(path, kind, source)
+    return len(set(map(str.strip, table.cells("member")))) if "member" in table else 1
+
+
+def _table(path: Path, kind: str, source: Source) -> Table:
+    return read_table(path, kind, source, _IN_TABLES | _LABELS, "weather", layouts=LAYOUTS)
+
+
+def _keep_member(table: Table, member: int) -> None:
+    """Members count from 0, in the order in which they first come."""
+    codes, members = pd.factorize(np.char.strip(table.cells("member").astype(str))) if "member" in table else ([], [])
+    if len(members) > 1:
+        if member >= len(members):
+            raise WeatherError(
+                f"{table.file} has {len(members)} members. Give a weather.member up to {len(members) - 1}."
+            )
+        table.assumptions.append(f"Of {len(members)} ensemble members, number {member} is used (weather.member).")
+        table.leave_out("other_member", np.not_equal(codes, member))
+
+
+def _place(table: Table, column: Column) -> float | None:
+    """Give the column its place, if that can be one, and give the ground."""
+    latitude, longitude, ground_m = table.place()
+    if "latitude" in table and "longitude" in table:
+        places = (
+            pd.DataFrame({axis: table.numbers(axis, np.inf) for axis in ("latitude", "longitude")}).dropna().round(1)
+        )
+        is_drifting = table.layout.name.endswith("sounding") or "height" in table or "altitude" in table
+        if (
+            len(places.drop_duplicates()) > 1
+            and len(np.unique(table.time)) < 0.75 * len(table.time)
+            and not is_drifting
+        ):
+            raise WeatherError(f"{table.file} holds several places. Keep the rows of one, or add a column station.")
+    if latitude is not None and longitude is not None:
+        if abs(latitude) <= 90 and -180 <= longitude <= 360:
+            column.latitude_deg, column.longitude_deg = (
+                latitude,
+                (longitude + 180) % 360 - 180 if longitude > 180 else longitude,
+            )
+        else:
+            table.warnings.append(
+                f"{table.file} gives a latitude of {latitude:g} and a longitude of {longitude:g}, which cannot be in "
+                "degrees. It is taken to have no place; --lat and --lon give it one."
+            )
+    return (
+        ground_m if ground_m is not None and QUANTITIES["ground"].low <= ground_m <= QUANTITIES["ground"].high else None
+    )
+
+
+def _gather_ascents(table: Table) -> None:
+    """A sonde may stamp each level with its own time. All take that of the launch."""
+    role = next((role for role in _VERTICAL[:2] if role in table), None)
+    if role and "pressure" in table and len(np.unique(table.time)) > len(table.time) / 2 > 5:
+        pressures = table.numbers("pressure", np.inf)
+        if np.isfinite(pressures).any() and np.nanpercentile(pressures, 5) < 0.75 * np.nanpercentile(pressures, 95):
+            is_launch = np.append(True, np.abs(np.diff(table.time)) > np.timedelta64(30, "m"))
+            table.time = table.time[is_launch][np.cumsum(is_launch) - 1]
+
+
+def _vertical(table: Table) -> str | None:
+    """The quantity that tells levels apart, in a table with a row for each time and level."""
+    if len(np.unique(table.time)) > len(table.time) / 2 or not len(table.time):
+        return None
+    roles = [role for role in _VERTICAL if role in table]
+    for role in roles:
+        spans = pd.Series(table.numbers(role, np.inf)).groupby(table.time).agg(["min", "max"])
+        if (spans["max"] > spans["min"] * (1.03 if role == "pressure" else 1)).mean() > 0.5:
+            return role
+    return None
+
+
+def _fields(table: Table, vertical: str | None) -> dict[str, Array]:
+    """What can be read. The wind, the best sign of fog, and what the user has named must be."""
+    fields, keys = dict[str, Array](), [key for key in table.matches if key.partition("@")[0] in _IN_TABLES]
+    marks = Marks(table)
+    if vertical:
+        table.leave_out("no_height", np.isnan(read_quantity(table, vertical, True, marks)[vertical]))
+        if vertical != "pressure":
+            heights_m = read_quantity(table, vertical, True, marks)[vertical]
+            table.leave_out("too_high", heights_m > heights_m.min(initial=np.inf) + _DEEPEST_M)
+    has_speed = any(key.startswith("wind") for key in keys)
+    for key in sorted(keys, key=lambda key: _FOG.index(key) if key in _FOG else -1):
+        role, fog = key.partition("@")[0], next((role for role in _FOG if role in fields), None)
+        is_part = role[0] in "uv" and role != "visibility"
+        is_lone = is_part and {"u": "v", "v": "u"}[key[0]] + key[1:] not in keys
+        is_idle = (key in _FOG[2:] and fog in _FOG[:2]) or (key in _VERTICAL[:2] and not vertical)
+        if is_idle or (is_lone and has_speed):
+            continue
+        is_named = role in table.dialect.names or role in table.dialect.units
+        try:
+            found = read_quantity(table, key, bool(vertical) or key.endswith("hPa"), marks)
+        except WeatherError as error:
+            if is_named or role.startswith("wind") or (is_part and not has_speed) or (key in _FOG and not fog):
+                raise
+            table.warnings.append(f"The column {table.name(key)} is not used: {error}")
+            continue
+        if found and len(table.time) and all(np.isnan(values).all() for values in found.values()):
+            table.warnings.extend(
+                [f"The column {table.name(key)} of {table.file} has no values."]
+                * (role in (*_FOG, "wind", "temperature"))
+            )
+        else:
+            fields |= found
+    clear_under_cavok(table, fields)
+    return fields
+
+
+def _lacking(fields: dict[str, Array]) -> set[str]:
+    """The quantities that the table does not give, and that would change the weather."""
+    have = {key.partition("@")[0].rstrip("01") for key in fields}
+    if "u" in have:
+        have.add("wind")
+    if "mixing_ratio" in have:
+        have.add("lwc")
+    wanted = {"wind", "temperature", "gust", "lwc"}
+    if "lwc" not in have:
+        wanted |= {*_FOG[2:]}
+        if "humidity" not in have:
+            wanted.add("dew_point")
+        if "cloud_base" in fields and "total_cover" not in have:
+            wanted.add("cloud_fraction")
+    return wanted - have
+
+
+def _without_repeats(table: Table, fields: dict[str, Array], vertical: str | None) -> dict[str, Array]:
+    """Of rows for one time, the first counts, and later ones fill in what it lacks."""
+    frame, by = (
+        pd.DataFrame(fields, index=range(len(table.time))),
+        [table.time, *([fields[vertical]] if vertical else [])],
+    )
+    if not (is_repeat := pd.DataFrame(dict(enumerate(by))).duplicated().to_numpy()).any():
+        return fields
+    firsts = frame.groupby(by).transform("first")
+    differs = ((frame != firsts) & frame.notna()).any(axis=1).to_numpy() & is_repeat
+    if differs.sum() >= max(0.4 * len(differs), 2):
+        raise WeatherError(
+            f"{differs.sum():,} of the {len(differs):,} rows of {table.file} repeat an earlier row's time with other "
+            f"values, the first on line {table.lines[differs][0]}. Check that its times have their hours and minutes, "
+            "and that it is for one place."
+        )
+    table.leave_out("conflicting", differs)
+    table.leave_out("repeated", is_repeat[~differs])
+    return {key: firsts[key].to_numpy()[~is_repeat] for key in fields}
+
+
+def _used(table: Table, fields: dict[str, Array], column: Column) -> list[Used]:
+    names, labels = table.header.names, ["station", "member"] + [*_LABELS][:3] * (column.latitude_deg is not None)
+    used = [(at, Used(names[at], "time")) for at in table.time_columns]
+    for key, (found, *_) in table.matches.items():
+        quantity = "mixing_ratio" if key == "lwc" and key not in fields else key
+        if quantity in fields or key in labels:
+            role, unit = quantity.partition("@")[0], None if key in labels else table.unit(key)
+            role = "cloud_fraction" if role == "total_cover" and key.endswith("hPa") else role
+            for at in found.columns or [found.column]:
+                is_helper = len(found.columns) > 1 and re.fullmatch(HELPERS.get(role, ""), names[at], re.IGNORECASE)
+                used.append((at, Used(names[at], role, None if is_helper else unit)))
+    unused = [(at, Used(name)) for at, name in enumerate(names) if name and at not in dict(used)]
+    return [each for _, each in sorted(used + unused, key=lambda pair: pair[0])]
+
+
+def _under_ascents(column: Column, ground_m: float | None) -> float | None:
+    """Where heights are above sea level, the ground is where the ascents start."""
+    winds = next((column.profile[role] for role in ("wind", "u") if role in column.profile), None)
+    role = next((role for role in _VERTICAL[:2] if role in column.profile), None)
+    if winds is None or role is None or not np.isfinite(starts := column.profile[role] + 0 * winds).any():
+        return ground_m
+    lowest_m = float(np.median(np.nanmin(starts[np.isfinite(starts).any(axis=1)], axis=1)))
+    if role == "altitude" and ground_m is None:
+        column.assumptions.append(f"The ground is where the ascents start, {lowest_m:,.0f} m above sea level.")
+        return lowest_m
+    return ground_m

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, get_args, get_origin
 
-from ..definition.default_ranges import guesses
+from ..definition.default_ranges import hardware_ranges
 from ..definition.keys import bounds_in_words, keys_of
 from ..definition.policies import BUILT_IN
 from ..definition.scenario import Scenario
-from ..definition.unused_keys import idle_keys
+from ..definition.unused_keys import unused_keys
 from ..definition.writing import as_typed
 from ..views.keys import choices_of, label_of, sized
 from ..views.wording import number
@@ -74,14 +74,14 @@ class Fields:
 
     def __init__(self, scenario: Scenario, settings: Mapping[str, str]) -> None:
         self.scenario, self.settings = scenario, settings
-        self._declared, self._idle = keys_of(scenario.table_types), idle_keys(scenario)
+        self._declared, self._idle = keys_of(scenario.table_types), unused_keys(scenario)
 
     def acting(self, keys: Iterable[str]) -> list[str]:
         return [key for key in keys if key in self._declared and key not in self._idle and key not in _NOT_FIELDS]
 
     def table(self, name: str) -> list[Field]:
         """The keys of a table that bear on this plant and its weather."""
-        guessed, in_use = guesses(self.scenario), self.scenario.tables_in_use(finds_files=False).get(name, {})
+        guessed, in_use = hardware_ranges(self.scenario), self.scenario.tables_in_use(finds_files=False).get(name, {})
         fields = [self.plain(key) for key in self.acting(f"{name}.{key}" for key in in_use)]
         for each in fields:
             bounds, guess = bounds_in_words(self._declared[each.name]), guessed.get(each.name)

@@ -13,7 +13,7 @@ from .keys import Data, keys_of
 from .known_inputs import known_keys
 from .scenario import Scenario
 from .uncertainty import Spread
-from .unused_keys import idle_keys
+from .unused_keys import unused_keys
 
 #: Keys that the paper's hardware has too, and takes as known.
 SHARED_DOUBTS = {"outages.gas_loss_pct_per_day": Doubt(0.2, 1.5, "recalled")}
@@ -22,13 +22,13 @@ _SCREEN = "mesh.screen_share"
 _DRAG = "plant.drag_factor"
 
 
-class Guess(NamedTuple):
+class SourcedRange(NamedTuple):
     spread: Spread
     source: str
 
 
-def guess(doubt: tuple[float, float, str], likeliest: float) -> Guess:
-    return Guess(Spread(low=doubt[0], high=doubt[1], distribution="triangular", likeliest=likeliest), doubt[2])
+def guess(doubt: tuple[float, float, str], likeliest: float) -> SourcedRange:
+    return SourcedRange(Spread(low=doubt[0], high=doubt[1], distribution="triangular", likeliest=likeliest), doubt[2])
 
 
 def is_known(scenario: Scenario, key: str) -> bool:
@@ -36,7 +36,7 @@ def is_known(scenario: Scenario, key: str) -> bool:
     return key in known_keys(scenario.given)
 
 
-def guesses(scenario: Scenario) -> dict[str, Guess]:
+def hardware_ranges(scenario: Scenario) -> dict[str, SourcedRange]:
     """The practical inputs that act on this plant, and that neither the user has set nor a fit has absorbed."""
     found = _hardware_guesses(scenario)
     if not fit_of(scenario, scenario.given):
@@ -45,7 +45,7 @@ def guesses(scenario: Scenario) -> dict[str, Guess]:
     return kept | (_drag_guess(scenario, found[_SCREEN].spread) if _SCREEN in found else {})
 
 
-def _hardware_guesses(scenario: Scenario) -> dict[str, Guess]:
+def _hardware_guesses(scenario: Scenario) -> dict[str, SourcedRange]:
     if not scenario.is_practical:
         return {}
     shape = SHAPES[scenario.balloon.shape]
@@ -56,7 +56,7 @@ def _hardware_guesses(scenario: Scenario) -> dict[str, Guess]:
     }
     doubts["balloon.drag_coefficient"] = shape.drag_doubt, shape.drag_coefficient
     doubts["balloon.lift_coefficient"] = shape.lift_doubt, shape.lift_coefficient
-    certain = known_keys(scenario.given) | idle_keys(scenario).keys()
+    certain = known_keys(scenario.given) | unused_keys(scenario).keys()
     return {
         key: guess(doubt, likeliest)
         for key, (doubt, likeliest) in doubts.items()
@@ -64,7 +64,7 @@ def _hardware_guesses(scenario: Scenario) -> dict[str, Guess]:
     }
 
 
-def _drag_guess(scenario: Scenario, screen: Spread) -> dict[str, Guess]:
+def _drag_guess(scenario: Scenario, screen: Spread) -> dict[str, SourcedRange]:
     """The flow through a mesh sets its drag as well as its catch, and a fit of the water tells nothing of the drag."""
     weave = weave_of(scenario.plant.collector, scenario.mesh)
     if weave is None or not scenario.plant.tether_length_m or is_known(scenario, _DRAG):
@@ -74,7 +74,7 @@ def _drag_guess(scenario: Scenario, screen: Spread) -> dict[str, Guess]:
     return {_DRAG: guess((low, high, f"it stands for what {_SCREEN} does to the drag"), 1.0)}
 
 
-def table_guesses(scenario: Scenario, keys: list[str]) -> dict[str, Guess]:
+def declared_ranges(scenario: Scenario, keys: list[str]) -> dict[str, SourcedRange]:
     """Those of these keys that have a range and that the user has not set."""
     declared = keys_of(scenario.table_types)
     known = known_keys(scenario.given)
@@ -85,7 +85,7 @@ def table_guesses(scenario: Scenario, keys: list[str]) -> dict[str, Guess]:
     }
 
 
-def weather_guesses(scenario: Scenario, record: xr.Dataset, is_own: bool) -> dict[str, Guess]:
+def weather_ranges(scenario: Scenario, record: xr.Dataset, is_own: bool) -> dict[str, SourcedRange]:
     """The keys on which estimated weather rests. Where they cannot be changed, the efficiency stands for them all.
 
     Those that a fit has absorbed are left out. `is_own` says that the record is the one that the scenario names.
@@ -95,9 +95,9 @@ def weather_guesses(scenario: Scenario, record: xr.Dataset, is_own: bool) -> dic
     keys = [f"estimate.{name}" for name in estimate_keys(record)]
     free = [key for key in keys if key not in absorbed.wind + absorbed.water]
     if is_own and "estimated_with" in record.attrs and _IN_CLOUD in keys:  # From the feed: no other key acts aloft.
-        return table_guesses(scenario, [key for key in free if key == _IN_CLOUD])
+        return declared_ranges(scenario, [key for key in free if key == _IN_CLOUD])
     if is_own and scenario.weather.has_record and not is_settled(record):
-        return table_guesses(scenario, free)
+        return declared_ranges(scenario, free)
     ends = water_doubt(record)
     if not ends or absorbed.water or not scenario.kind.collects_water:
         return {}
@@ -114,7 +114,7 @@ def weather_guesses(scenario: Scenario, record: xr.Dataset, is_own: bool) -> dic
     return {EFFICIENCY: guess((low, high, "it stands for the estimate of the cloud water"), 1.0)}
 
 
-def beside_own_ranges(scenario: Scenario, guessed: dict[str, Guess]) -> dict[str, Guess]:
+def without_user_ranges(scenario: Scenario, guessed: dict[str, SourcedRange]) -> dict[str, SourcedRange]:
     """Without the keys that `[uncertainty]` gives a range, or none. A guess that widens a fitted range stays."""
     fit = fit_of(scenario, scenario.given)
     widened = fit.keys if fit else ()

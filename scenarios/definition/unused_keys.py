@@ -31,7 +31,7 @@ _READ_BY = {
 }
 
 
-class Idle(NamedTuple):
+class Unused(NamedTuple):
     """A key does not act on `what`. `instead` is the key that does, if there is one."""
 
     what: str
@@ -43,19 +43,19 @@ class Idle(NamedTuple):
         return f"{sentence} Set {self.instead} instead." if self.instead else sentence
 
 
-def idle_keys(scenario: Scenario) -> dict[str, Idle]:
+def unused_keys(scenario: Scenario) -> dict[str, Unused]:
     """The keys that act on nothing in this scenario."""
     return _covered(scenario, [rule for rule in RULES if not rule.is_partial])
 
 
-def set_in_vain(scenario: Scenario, varied: Iterable[str] = ()) -> list[str]:
+def unused_key_warnings(scenario: Scenario, varied: Iterable[str] = ()) -> list[str]:
     """Warnings about the keys that the user has set, or that a study varies, and that have no effect.
 
     `varied` are keys or patterns such as `control.*`. A rule that one of them could lift is not told.
     """
     varied = list(varied)
     rules = [rule for rule in RULES if not any(fnmatch.filter(rule.decided_by, pattern) for pattern in varied)]
-    keys_by_reason: dict[Idle, list[str]] = {}
+    keys_by_reason: dict[Unused, list[str]] = {}
     for key, idle in _covered(scenario, rules).items():
         if key in varied or _is_moved(scenario, key):
             keys_by_reason.setdefault(idle, []).append(key)
@@ -69,7 +69,7 @@ def unused_estimates(scenario: Scenario, record: xr.Dataset) -> list[str]:
     in_use = estimate_keys(record)
     keys = [f"estimate.{name}" for name in scenario.given.get("estimate", {}) if name not in in_use]
     moved = [key for key in keys if _is_moved(scenario, key)]
-    return [Idle("this weather, which needs no such estimate at the plant", None).words(*moved)] if moved else []
+    return [Unused("this weather, which needs no such estimate at the plant", None).words(*moved)] if moved else []
 
 
 def unused_by_closed_form(scenario: Scenario) -> list[str]:
@@ -108,21 +108,21 @@ def fixed_sizes(scenario: Scenario) -> list[str]:
     return [name for name in _SIZES if is_aloft and getattr(scenario.plant, name)]
 
 
-def unscaled(scenario: Scenario) -> list[str]:
+def fixed_size_warnings(scenario: Scenario) -> list[str]:
     """A warning if the area was changed after other sizes were fixed for it."""
     plants = [each for each in scenario._plants if isinstance(each, dict)]
     before = next((each for each in reversed(plants) if each.get("area_m2") != plants[-1].get("area_m2")), {})
     stay = [name for name in fixed_sizes(scenario) if before.get(name) == getattr(scenario.plant, name)]
-    return [stay_words(stay)] if stay else []
+    return [fixed_size_message(stay)] if stay else []
 
 
-def stay_words(names: list[str]) -> str:
+def fixed_size_message(names: list[str]) -> str:
     keys = [f"plant.{name}" for name in names]
     stay = f"{', '.join(keys[:-1])} and {keys[-1]} stay as they were" if keys[1:] else f"{keys[0]} stays as it was"
     return f"The area is changed, but {stay}. To size the plant for its area, add {set_words(dict.fromkeys(keys))}."
 
 
-def first_idle(keys: Iterable[str], scenario: Scenario) -> str | None:
+def first_unused_message(keys: Iterable[str], scenario: Scenario) -> str | None:
     """What to say of the first of these keys that the hardware does not use, unless another could make it act."""
     keys = list(keys)
     if _HARDWARE_CHOICES.intersection(keys):
@@ -131,14 +131,14 @@ def first_idle(keys: Iterable[str], scenario: Scenario) -> str | None:
     return next((idle[key].words(key) for key in keys if key in idle), None)
 
 
-def _covered(scenario: Scenario, rules: Iterable[Rule]) -> dict[str, Idle]:
+def _covered(scenario: Scenario, rules: Iterable[Rule]) -> dict[str, Unused]:
     """The keys of the rules that apply to a scenario, each with the first such rule's reason."""
-    covered: dict[str, Idle] = {}
+    covered: dict[str, Unused] = {}
     for rule in rules:
         if rule.applies(scenario):
             for pattern, instead in rule.keys.items():
                 for key in _matching(scenario.kind.name, pattern):
-                    covered.setdefault(key, Idle(rule.what, instead))
+                    covered.setdefault(key, Unused(rule.what, instead))
     return covered
 
 

@@ -17,7 +17,7 @@ from ..compute.json_data import Json
 from ..definition.keys import keys_of
 from ..definition.scenario import Scenario
 from ..definition.uncertainty import Spread
-from ..definition.unused_keys import first_idle
+from ..definition.unused_keys import first_unused_message
 from ..errors import ScenarioError
 from .money import has_demand, money_of
 from .outcome import Numbers
@@ -70,7 +70,7 @@ def weather_for(scenario: Scenario, overrides: Mapping[str, object], shared: xr.
 
 def check_keys_act(keys: Iterable[str], scenario: Scenario, shared: xr.Dataset | None) -> None:
     """Refuse to vary a key that this plant or weather does not heed, which would look like a finding of no effect."""
-    if idle := first_idle(keys := list(keys), scenario):
+    if idle := first_unused_message(keys := list(keys), scenario):
         raise ScenarioError(f"{idle} Varying it would change nothing.")
     for_files = {f"weather.{field.name}" for field in fields(weather.Source)}
     has_record = scenario.weather.has_record

@@ -10,7 +10,7 @@ from sim.names import attributes_of
 from weather.dataset import Array
 
 from ..compute.runner import Compute, Runner, check_count, failures
-from ..definition.default_ranges import as_bought, beside_own_ranges, guesses, is_known, weather_guesses
+from ..definition.default_ranges import as_bought, hardware_ranges, is_known, weather_ranges, without_user_ranges
 from ..definition.keys import Data, keys_of
 from ..definition.scenario import Scenario
 from ..definition.uncertainty import Spread, Uncertainty, by_key
@@ -71,10 +71,10 @@ def ensemble(
         scenario = scenario.changed({f"uncertainty.ranges.{key}": ends for key, ends in uncertain.items()})
     shared, uncertainty = shared_weather(scenario, weather), Uncertainty() if weather_only else scenario.uncertainty
     spreads, efficiency = uncertainty.spreads(known), scenario.plant.efficiency_factor
-    guessed = {} if weather_only else guesses(scenario)
+    guessed = {} if weather_only else hardware_ranges(scenario)
     if not weather_only and (shared is not None or scenario.weather.estimate):
-        guessed |= weather_guesses(scenario, scenario.usable(shared), weather is None)
-    guessed = beside_own_ranges(scenario, guessed)
+        guessed |= weather_ranges(scenario, scenario.usable(shared), weather is None)
+    guessed = without_user_ranges(scenario, guessed)
     is_stated = is_known(scenario, "plant.efficiency_factor") or uncertainty.names("plant.efficiency_factor")
     is_assumed = not (spreads or weather_only or is_stated or scenario.is_practical)
     if is_assumed:

@@ -6,7 +6,7 @@ from sim.names import label_and_unit
 
 from ..compute.json_data import Json
 from ..definition.scenario import Scenario
-from ..definition.unused_keys import set_in_vain, unscaled, unused_by_closed_form
+from ..definition.unused_keys import fixed_size_warnings, unused_by_closed_form, unused_key_warnings
 from .kinds import view_of
 from .page import Table
 from .wording import amount, number
@@ -38,7 +38,9 @@ def summary(scenario: Scenario) -> Json:
         "kind": scenario.kind.name,
         "method": getattr(scenario.design, "method", "paper"),
     }
-    warnings = view_of(scenario).design_warnings(scenario) + set_in_vain(scenario) + unscaled(scenario)
+    warnings = (
+        view_of(scenario).design_warnings(scenario) + unused_key_warnings(scenario) + fixed_size_warnings(scenario)
+    )
     warnings += unused_by_closed_form(scenario)
     return head | scenario.closed_form() | {"warnings": warnings}
 

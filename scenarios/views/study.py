@@ -12,7 +12,7 @@ from ..compute.json_data import Json
 from ..definition.policies import code_notes
 from ..definition.scenario import Scenario
 from ..definition.uncertainty import Spread
-from ..definition.unused_keys import set_in_vain, unscaled, unused_estimates
+from ..definition.unused_keys import fixed_size_warnings, unused_estimates, unused_key_warnings
 from ..jobs.outcome import Outcome
 from ..jobs.run.height import missed_cloud
 from .page import Section, Table
@@ -40,7 +40,7 @@ def setting(outcome: Outcome, method: list[str], warnings: list[str], under: Sce
         note = "The weather is simulated. It is no measurement of any place."
         record = xr.Dataset(attrs={"source": "simulated weather", "assumptions": note})
     effects = f"Effects that are on: {', '.join(scenario.effects.active).replace('_', ' ') or 'none'}."
-    in_vain = set_in_vain(scenario, outcome.varied_keys) + unused_estimates(scenario, record)
+    in_vain = unused_key_warnings(scenario, outcome.varied_keys) + unused_estimates(scenario, record)
     return ({} if outcome.resumed is None else {"resumed_cases": outcome.resumed}) | {
         "scenario": scenario.name,
         "weather_source": record.attrs.get("source", "a Dataset"),
@@ -48,7 +48,7 @@ def setting(outcome: Outcome, method: list[str], warnings: list[str], under: Sce
         "estimate": record.attrs.get("estimate") or None,
         "failed": [asdict(each) for each in outcome.failed],
         "assumptions": [*method, effects, *code_notes(scenario.control.policy), *weather.assumptions(record)],
-        "warnings": warnings + in_vain + unscaled(scenario) + weather.warnings(record),
+        "warnings": warnings + in_vain + fixed_size_warnings(scenario) + weather.warnings(record),
     }
 
 

@@ -6,7 +6,7 @@ import xarray as xr
 from sim.names import label_and_unit
 
 from ..compute.json_data import Json
-from ..definition.unused_keys import fixed_sizes, stay_words
+from ..definition.unused_keys import fixed_size_message, fixed_sizes
 from ..definition.writing import toml_value
 from ..jobs.cases import SUPPLY_FIGURES, cost_key
 from ..jobs.money import has_demand
@@ -28,7 +28,7 @@ def summary(outcome: Sweep) -> Json:
     sizing = f"The plant is sized anew at each point{given}. The weather changes only with keys of weather and design."
     stay = stay if "plant.area_m2" in outcome.keys else []
     head = {"keys": outcome.keys, "seeds": outcome.seeds, "shown": outcome.shown, "cases": _cases(outcome)}
-    warnings = [stay_words(stay)] if stay else []
+    warnings = [fixed_size_message(stay)] if stay else []
     return head | setting(outcome, [*filter(None, [outcome.description]), sizing], warnings + _month_warnings(outcome))
 
 

@@ -10,7 +10,7 @@ import xarray as xr
 
 import scenarios
 import weather
-from scenarios.definition.default_ranges import weather_guesses
+from scenarios.definition.default_ranges import weather_ranges
 from tests.helpers import QUICK
 from tests.weather.test_estimates import DOUBTS, table
 from weather import Estimate, Source
@@ -73,7 +73,7 @@ def test_a_run_and_an_ensemble_treat_a_site_as_its_table(airhes, tmp_path):
     plants = [
         scenarios.load("practical-pilot", {"weather.files": [str(tmp_path / each)]}) for each in (path, "site.nc")
     ]
-    drawn = [weather_guesses(each, each.load_weather(), True) for each in plants]
+    drawn = [weather_ranges(each, each.load_weather(), True) for each in plants]
     assert drawn[0] == drawn[1] and "estimate.cloud_thickness_m" in drawn[1]
 
 

@@ -13,7 +13,7 @@ from sim.names import attributes_of
 from weather.dataset import Array
 
 from ...compute.runner import Compute, Runner
-from ...definition.default_ranges import Guess
+from ...definition.default_ranges import SourcedRange
 from ...definition.keys import keys_of
 from ...definition.scenario import Scenario
 from ...errors import ScenarioError
@@ -64,7 +64,7 @@ class Plan(Outcome):
     start: Scenario
     options: dict[str, Option]
     best: str | None
-    ranges: dict[str, Guess]
+    ranges: dict[str, SourcedRange]
     swings: list[Swing]
     break_even: dict[str, float | None]
     hills: Hills | None
@@ -213,7 +213,7 @@ def _bought(scenario: Scenario, name: str) -> Option:
 
 
 def _draws(
-    scenario: Scenario, options: dict[str, Option], doubted: dict[str, Doubted], ranges: dict[str, Guess]
+    scenario: Scenario, options: dict[str, Option], doubted: dict[str, Doubted], ranges: dict[str, SourcedRange]
 ) -> xr.Dataset:
     """The cost of each option and the mesh that it needs, in the same draws."""
     count, seed, spreads = scenario.plan.draws, scenario.plan.seed, {key: each.spread for key, each in ranges.items()}

@@ -14,10 +14,16 @@ from weather.dataset import Array
 
 from ...compute.pools import attempt
 from ...compute.runner import Runner
-from ...definition.default_ranges import Guess, beside_own_ranges, guesses, table_guesses, weather_guesses
+from ...definition.default_ranges import (
+    SourcedRange,
+    declared_ranges,
+    hardware_ranges,
+    weather_ranges,
+    without_user_ranges,
+)
 from ...definition.keys import Data, keys_of
 from ...definition.scenario import Scenario
-from ...definition.unused_keys import idle_keys
+from ...definition.unused_keys import unused_keys
 from ..cases import check_keys_act
 from ..outcome import Numbers
 from .final_design import Design
@@ -46,15 +52,17 @@ class Swing(NamedTuple):
     at_ends: tuple[float, float]
 
 
-def ranges_of(scenario: Scenario, site: Site, flying: Scenario | None) -> dict[str, Guess]:
+def ranges_of(scenario: Scenario, site: Site, flying: Scenario | None) -> dict[str, SourcedRange]:
     """Every input that has a range, for all options."""
-    ranges = table_guesses(scenario, [f"alternatives.{name}" for name in vars(Alternatives())])
-    ranges |= weather_guesses(scenario, site.record, site.is_own)
-    ranges |= (guesses(flying) if flying else {}) | guesses(scenario.changed({"plant.tether_length_m": 0}))
+    ranges = declared_ranges(scenario, [f"alternatives.{name}" for name in vars(Alternatives())])
+    ranges |= weather_ranges(scenario, site.record, site.is_own)
+    ranges |= (hardware_ranges(flying) if flying else {}) | hardware_ranges(
+        scenario.changed({"plant.tether_length_m": 0})
+    )
     own = scenario.uncertainty.spreads(keys_of(scenario.table_types))
     check_keys_act([key for key in own if key.startswith(_WEATHER)], scenario, None if site.is_own else site.record)
-    ranges = beside_own_ranges(scenario, ranges)
-    return ranges | {key: Guess(spread, "your own") for key, spread in own.items() if key not in ranges}
+    ranges = without_user_ranges(scenario, ranges)
+    return ranges | {key: SourcedRange(spread, "your own") for key, spread in own.items() if key not in ranges}
 
 
 @dataclass(frozen=True)
@@ -65,7 +73,7 @@ class Doubted:
     design: Design
     walker: Walker
     site: Site
-    ranges: dict[str, Guess]
+    ranges: dict[str, SourcedRange]
     runner: Runner
 
     def swings(self, span: tuple[float, float]) -> list[Swing]:
@@ -133,7 +141,7 @@ class Doubted:
     @cached_property
     def _keys(self) -> list[str]:
         """Those that act on it."""
-        idle, own = idle_keys(self.design.scenario), [_HILL] * (self.option == "ground-net")
+        idle, own = unused_keys(self.design.scenario), [_HILL] * (self.option == "ground-net")
         return [key for key in self.ranges if key not in idle and (key in own or not key.startswith("alternatives."))]
 
     @cached_property

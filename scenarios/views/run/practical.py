@@ -1,6 +1,6 @@
 """What the report of a run has for practical hardware alone."""
 
-from ...definition.default_ranges import guesses
+from ...definition.default_ranges import hardware_ranges
 from ...jobs.run.assess import Run
 from ..page import Section, Table
 from ..wording import COST_STEPS, STEPS, amount, dollars, flagged, number, percent, spoken
@@ -42,7 +42,7 @@ def warnings(run: Run) -> list[str]:
     if not (risk := run.result.risk):
         return []
     scenario, notes = run.scenario, []
-    if "risk.flashes_per_km2_year" in guesses(scenario):
+    if "risk.flashes_per_km2_year" in hardware_ranges(scenario):
         flashes = scenario.risk.flashes_per_km2_year
         notes.append(
             f"Lightning is taken as on a desert coast: {flashes:g} flashes per km2 a year. Most land has 0.5 to 5, and "
@@ -122,7 +122,7 @@ def sections(run: Run) -> list[Section]:
         found.append(Section(heading, text, figure, [cost_bridge_table(run)], name="cost_bridge"))
     rows = [
         [key, number(each.likeliest), f"{number(each.low)} to {number(each.high)}", source]
-        for key, (each, source) in guesses(run.scenario).items()
+        for key, (each, source) in hardware_ranges(run.scenario).items()
     ]
     text = "These inputs are this project's guesses. `airhes ensemble` draws from their ranges; set any that you know."
     return [*found, Section("What is assumed", text, tables=[Table(["Key", "Value", "Range", "Source"], rows)])]

@@ -12,7 +12,7 @@ from weather.dataset import place_of
 
 from ...compute.json_data import Json
 from ...definition.policies import code_notes
-from ...definition.unused_keys import read_by_other_commands, set_in_vain, unscaled, unused_estimates
+from ...definition.unused_keys import fixed_size_warnings, read_by_other_commands, unused_estimates, unused_key_warnings
 from ...jobs.cases import cost_key
 from ...jobs.money import has_demand
 from ...jobs.run.assess import Run
@@ -104,9 +104,9 @@ def _warnings(run: Run) -> list[str]:
         *view_of(run.scenario).run_warnings(run),
         *month_warnings(run.result.months, has_tank=run.supply is not None),
         *practical.warnings(run),
-        *set_in_vain(run.scenario),
+        *unused_key_warnings(run.scenario),
         *unused_estimates(run.scenario, run.weather),
-        *unscaled(run.scenario),
+        *fixed_size_warnings(run.scenario),
         *_unused_place(run),
     ]
 

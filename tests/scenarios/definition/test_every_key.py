@@ -12,7 +12,7 @@ import sim
 import weather
 from scenarios.definition.hardware import PRACTICAL_TABLES
 from scenarios.definition.keys import keys_of
-from scenarios.definition.unused_keys import idle_keys, read_by_other_commands, set_in_vain
+from scenarios.definition.unused_keys import read_by_other_commands, unused_key_warnings, unused_keys
 from tests.helpers import QUICK
 from tests.release.common import leaves
 
@@ -114,7 +114,7 @@ def answer(scenario):
 
 
 def is_told(scenario, key):
-    return any(key in note for note in set_in_vain(scenario) + read_by_other_commands(scenario))
+    return any(key in note for note in unused_key_warnings(scenario) + read_by_other_commands(scenario))
 
 
 @pytest.mark.parametrize("name", PLANTS)
@@ -141,7 +141,7 @@ def test_the_keys_that_are_said_not_to_act_do_not(name):
     preset, changes = PLANTS[name]
     scenario = changed = scenarios.load(preset, ROUGH | changes)
     declared = keys_of(scenario.table_types)
-    for key in idle_keys(scenario):
+    for key in unused_keys(scenario):
         changed = next(moved_scenarios(changed, key, declared[key]), changed)
     before, after = (scenarios.assess(each).summary for each in (scenario, changed))
     assert changed.given != scenario.given
@@ -154,7 +154,7 @@ def test_the_keys_that_are_said_not_to_act_do_not(name):
 def test_a_preset_has_no_such_note_even_when_it_is_saved(preset, tmp_path):
     (saved := tmp_path / "saved.toml").write_text(scenarios.load(preset).to_toml(), "utf-8")
     for scenario in (scenarios.load(preset), scenarios.load(saved)):
-        assert set_in_vain(scenario) + read_by_other_commands(scenario) == []
+        assert unused_key_warnings(scenario) + read_by_other_commands(scenario) == []
 
 
 @pytest.mark.parametrize(

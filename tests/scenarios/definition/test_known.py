@@ -9,14 +9,14 @@ import tomli_w
 import scenarios
 from scenarios.app.inputs import Inputs, Start
 from scenarios.compute.checkpoint import fingerprint
-from scenarios.definition.default_ranges import guesses
+from scenarios.definition.default_ranges import hardware_ranges
 from scenarios.definition.keys import keys_of
 from scenarios.definition.known_inputs import known_keys, ranged_defaults
 from scenarios.definition.scenario import Scenario, example_file
 
 CREW = "costs.crew_usd_per_year"
 PILOT = scenarios.load("practical-pilot", {"weather.years": 0.02})
-EVERY = set(guesses(PILOT))
+EVERY = set(hardware_ranges(PILOT))
 SETTING = "[costs]\ncrew_usd_per_year = 12000\n"
 
 
@@ -26,7 +26,7 @@ def written(folder, text, name="plant.toml"):
 
 
 def withheld(scenario):
-    return EVERY - set(guesses(scenario))
+    return EVERY - set(hardware_ranges(scenario))
 
 
 @pytest.fixture
@@ -69,7 +69,7 @@ def test_every_key_with_a_range_is_known_at_its_default(saved, tmp_path):
     for start in (PILOT, scenarios.load(saved)):
         again = scenarios.load(written(tmp_path, start.changed(defaults).to_toml()))
         assert known_keys(again.given) == set(defaults)
-        assert set(guesses(again)) == {"balloon.drag_coefficient", "balloon.lift_coefficient"}
+        assert set(hardware_ranges(again)) == {"balloon.drag_coefficient", "balloon.lift_coefficient"}
 
 
 def test_a_saved_file_keeps_its_ranges_but_for_what_was_edited(saved, tmp_path):
@@ -88,7 +88,7 @@ def test_a_table_added_to_a_saved_file_is_meant(tmp_path):
 def test_whole_tables_in_a_file_written_by_hand_are_meant(saved, tmp_path):
     data = tomllib.loads(saved.read_text())
     own = {"format_version": 1, "plant": {"hardware": "practical"}} | {name: data[name] for name in ("costs", "mesh")}
-    drawn = guesses(scenarios.load(written(tmp_path, tomli_w.dumps(own))))
+    drawn = hardware_ranges(scenarios.load(written(tmp_path, tomli_w.dumps(own))))
     assert "risk.uptime" in drawn and not [key for key in drawn if key.startswith(("costs.", "mesh."))]
 
 

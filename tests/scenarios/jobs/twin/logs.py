@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 import scenarios
-from scenarios.definition.default_ranges import as_bought, guesses, weather_guesses
+from scenarios.definition.default_ranges import as_bought, hardware_ranges, weather_ranges
 from scenarios.definition.keys import keys_of
 from scenarios.jobs.twin.example import with_noise
 
@@ -81,7 +81,7 @@ def band_hits(scenario, trials, members):
 
     The true plant has its own draw of every range, those of the mesh and the estimates too, and an efficiency of 0.6.
     """
-    ranges = guesses(scenario) | weather_guesses(scenario, scenario.load_weather(), True)
+    ranges = hardware_ranges(scenario) | weather_ranges(scenario, scenario.load_weather(), True)
     spreads = {key: each.spread for key, each in ranges.items()}
     _, truths = scenario.uncertainty.draws(keys_of(scenario.table_types), trials, 99, spreads)
     inside, ratios = [], []

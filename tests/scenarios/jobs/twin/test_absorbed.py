@@ -10,7 +10,7 @@ import tomli_w
 import scenarios
 import weather
 from scenarios.compute.checkpoint import fingerprint
-from scenarios.definition.default_ranges import guesses, weather_guesses
+from scenarios.definition.default_ranges import hardware_ranges, weather_ranges
 from scenarios.definition.scenario import Scenario
 from scenarios.jobs.plan.sampling import ranges_of
 from scenarios.jobs.plan.site import Site
@@ -53,7 +53,7 @@ def fitted(start, log):
 
 
 def drawn(scenario):
-    return set(guesses(scenario) | weather_guesses(scenario, scenario.load_weather(), True))
+    return set(hardware_ranges(scenario) | weather_ranges(scenario, scenario.load_weather(), True))
 
 
 def reloaded(data, folder):

@@ -37,7 +37,8 @@ def checked(error: type[ValueError]) -> Callable[[Checked], Checked]:
 
         @wraps(function)
         def call(*args: object, **kwargs: object) -> object:
-            given, hints = signature.bind(*args, **kwargs), _hints(target)
+            given = signature.bind(*args, **kwargs)
+            hints = _hints(target)
             for name in [name for name in given.arguments if name in hints]:
                 if type(given.arguments[name]) is hints[name]:
                     continue
@@ -73,7 +74,8 @@ def _options(hint: object) -> tuple:
 
 
 def _fits(value: object, hint: Any) -> bool:
-    kind, inner = get_origin(hint) or hint, get_args(hint)
+    kind = get_origin(hint) or hint
+    inner = get_args(hint)
     if kind in (Union, UnionType):
         return any(_fits(value, option) for option in inner)
     if kind is Literal:
@@ -91,7 +93,8 @@ def _fits(value: object, hint: Any) -> bool:
 
 
 def _wanted(hint: Any) -> str:
-    kind, inner = get_origin(hint) or hint, get_args(hint)
+    kind = get_origin(hint) or hint
+    inner = get_args(hint)
     if kind in (Union, UnionType, Literal):
         return " or ".join(dict.fromkeys(filter(None, map(repr if kind is Literal else _wanted, inner))))
     if kind is Any or kind in _KINDS:

@@ -28,7 +28,9 @@ def is_lazy(variable: xr.Variable) -> bool:
 
 class _Read(xr.backends.BackendArray):
     def __init__(self, shape: tuple[int, ...], dtype: type, read: Callable[..., NDArray]) -> None:
-        self.shape, self.dtype, self.read = shape, np.dtype(dtype), read
+        self.shape = shape
+        self.dtype = np.dtype(dtype)
+        self.read = read
 
     def __getitem__(self, key: indexing.ExplicitIndexer) -> NDArray:
         return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.BASIC, self._basic)

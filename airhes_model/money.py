@@ -66,7 +66,8 @@ class Outlay(NamedTuple):
 def plain_outlay(capital_usd: float, prices: Earnings, finance: Finance, gas_m3: float, winch_kwh: float) -> Outlay:
     """For a plant whose parts all last its life, from the gas and power that it uses in a year."""
     upkeep_usd = capital_usd * finance.upkeep_pct_per_year / 100
-    gas_usd, winch_usd = gas_m3 * getattr(prices, "gas_usd_m3", 0), winch_kwh * prices.electricity_usd_kwh
+    gas_usd = gas_m3 * getattr(prices, "gas_usd_m3", 0)
+    winch_usd = winch_kwh * prices.electricity_usd_kwh
     running_usd = upkeep_usd + gas_usd + winch_usd
     recovery = capital_recovery_factor(finance.discount_rate_pct / 100, prices.lifetime_years)
     return Outlay(capital_usd, upkeep_usd, gas_usd, winch_usd, running_usd, capital_usd * recovery + running_usd)

@@ -53,8 +53,10 @@ def levels_m3(surplus_m3: Floats, tank_m3: float) -> Floats:
 
     A record that gains water settles where a full tank ends it, and one that loses where an empty one does.
     """
-    surpluses, level_m3 = surplus_m3.tolist(), float(tank_m3) if surplus_m3.sum() >= 0 else 0.0
-    levels, tank_m3 = [nan] * (len(surpluses) + 1), float(tank_m3)
+    surpluses = surplus_m3.tolist()
+    level_m3 = float(tank_m3) if surplus_m3.sum() >= 0 else 0.0
+    levels = [nan] * (len(surpluses) + 1)
+    tank_m3 = float(tank_m3)
     for _ in range(2):
         levels[0] = level_m3
         for day, surplus in enumerate(surpluses, 1):
@@ -99,7 +101,8 @@ def least_that_holds(holds: Callable[[float], bool], most: float) -> float | Non
 
 def most_demand_m3_per_day(water_m3: Floats, share_known: Floats, reliability: float) -> float:
     """The largest demand that some tank serves on this share of the days."""
-    mean_m3, boundless_m3 = float(water_m3.sum() / share_known.sum()), float(water_m3.sum())
+    mean_m3 = float(water_m3.sum() / share_known.sum())
+    boundless_m3 = float(water_m3.sum())
 
     def is_served(demand: float) -> bool:
         return days_served(water_m3 - demand * share_known, boundless_m3).mean() >= reliability
@@ -127,7 +130,8 @@ def serve(water_m3: Floats, hours: Floats, supply: Supply) -> Service | None:
     if not demand:
         return None
     surplus_m3 = water_m3 - demand * share_known
-    served, reliability = days_served(surplus_m3, tank_m3), supply.reliability_pct / 100
+    served = days_served(surplus_m3, tank_m3)
+    reliability = supply.reliability_pct / 100
     needed_m3 = tank_needed_m3(surplus_m3, reliability)
     return Service(
         demand_m3_per_day=demand,

@@ -27,8 +27,10 @@ def _tensions_n(
     without changing its tension, which for a weightless line is exact too: the cotangent of the slope grows by
     drag over tension.
     """
-    level_n, upward_n = np.abs(level_n), np.maximum(upward_n, _TRACE_N)
-    weight_n, drag_n = weight_n_m * length_m, drag_n_m * (length_m * _DRAG_SHARE)
+    level_n = np.abs(level_n)
+    upward_n = np.maximum(upward_n, _TRACE_N)
+    weight_n = weight_n_m * length_m
+    drag_n = drag_n_m * (length_m * _DRAG_SHARE)
     tensions = [np.sqrt(level_n * level_n + upward_n * upward_n)]
     for index, share in enumerate(_STRETCHES):
         if index:
@@ -55,7 +57,8 @@ def reach_and_length_m(
     """The reach, and the tether needed to fly at a height: all of it where that is out of reach."""
     lifted_m = _lifted_m(upward_n, length_m, weight_n_m)
     tensions = _tensions_n(level_n, upward_n, lifted_m, weight_n_m, drag_n_m)
-    needed, at_ground_n = 0.0, tensions[0] - height_m * weight_n_m
+    needed = 0.0
+    at_ground_n = tensions[0] - height_m * weight_n_m
     for share, (above_n, below_n) in zip(_STRETCHES, pairwise(tensions), strict=True):
         needed = needed + share * np.clip((above_n - at_ground_n) / (np.abs(above_n - below_n) + _TRACE_N), 0.0, 1.0)
     reach = (tensions[0] - tensions[-1]) / weight_n_m

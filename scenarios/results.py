@@ -82,7 +82,8 @@ class Assessment:
     @checked(ScenarioError)
     def save(self, folder: str | Path) -> Path:
         """Write the summary, series, events, scenario and report."""
-        report = run_page.page(run := self._run, run_page.sections(run)).html()
+        run = self._run
+        report = run_page.page(run, run_page.sections(run)).html()
         contents = [self._series, self._series, self.result.events, self.scenario.to_toml(), report]
         site = {} if run.has_other_weather else site_files(self.scenario, self.summary)
         return write_folder(folder, "run", self.summary, dict(zip(RUN_FILES, contents, strict=True)) | site)
@@ -91,7 +92,8 @@ class Assessment:
         return f"<Assessment of {self.scenario.name}: {textwrap.shorten(run_text.answer(self._run), 240)}>"
 
     def _repr_html_(self) -> str:
-        return run_page.page(run := self._run, [Section("", tables=[run_text.headline(run)])]).html("cell.html")
+        run = self._run
+        return run_page.page(run, [Section("", tables=[run_text.headline(run)])]).html("cell.html")
 
     @property
     def _run(self) -> Run:
@@ -144,7 +146,8 @@ class Study:
         """Write the summary, the results as NetCDF and CSV, the scenario and the report."""
         marks = {"title": f"airhes {self.command}", "source": self.summary["weather_source"]}
         marks |= {"estimate": self.summary["estimate"]} if self.summary["estimate"] else {}
-        dataset, report = self.dataset.assign_attrs(marks), self._report().html()
+        dataset = self.dataset.assign_attrs(marks)
+        report = self._report().html()
         contents = [dataset, self.to_frame(), self.scenario.to_toml(), report]
         # A twin's weather goes on with its log, so its scenario keeps the place.
         site = {} if self.command.startswith("twin") else site_files(self.scenario, self.summary)
@@ -161,7 +164,8 @@ class Study:
         )
 
     def _report(self) -> Page:
-        plots, is_first = self._plots(), self.command == "plan"
+        plots = self._plots()
+        is_first = self.command == "plan"
         figures = [Section("" if is_first else "Figures", tables=[self.table], is_first=is_first)] * bool(
             self.table.rows
         )
@@ -179,18 +183,18 @@ class Study:
 
 
 def _figure(sections: list[Section], name: str | None, summary: Json) -> Figure:
-    if not (
-        plots := {
-            section.name: (
-                section.figure,
-                f"{section.heading}. {section.text}".strip(". ") + "." * bool(section.heading),
-            )
-            for section in sections
-            if section.figure
-        }
-    ):
+    plots = {
+        section.name: (
+            section.figure,
+            f"{section.heading}. {section.text}".strip(". ") + "." * bool(section.heading),
+        )
+        for section in sections
+        if section.figure
+    }
+    if not plots:
         raise ScenarioError("there is nothing to plot in this result.")
-    if (name := name or next(iter(plots))) not in plots:
+    name = name or next(iter(plots))
+    if name not in plots:
         raise ScenarioError(
             f"there is no plot {name!r}. Did you mean {nearest(name, plots)}? There are {', '.join(plots)}."
         )

@@ -46,7 +46,8 @@ _WORDS = {
 def label_and_unit(name: str) -> tuple[str, str]:
     """Of a `table.key`, only the key counts."""
     name = name.rpartition(".")[2]
-    words = name.removesuffix(suffix := _suffix(name)).replace("_", " ")
+    suffix = _suffix(name)
+    words = name.removesuffix(suffix).replace("_", " ")
     for short, full in _WORDS.items():
         words = words.replace(short, full)
     return words[:1].upper() + words[1:], _UNITS[suffix][0] if suffix else ""

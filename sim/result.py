@@ -30,7 +30,9 @@ class Result:
     """The outcome of a run. Each part is worked out when it is first read."""
 
     def __init__(self, simulation: Setup, log: Log, state: State, weather_attrs: dict[str, str]) -> None:
-        self.simulation, self._log, self._weather_attrs = simulation, log, weather_attrs
+        self.simulation = simulation
+        self._log = log
+        self._weather_attrs = weather_attrs
         #: The state at the end, from which another run can go on.
         self.state = state
 
@@ -93,7 +95,8 @@ class Result:
         return f"<p><b>A run</b> on {source}</p><table>{rows}</table><p>{more}</p>"
 
     def _main_figures(self) -> dict[str, str]:
-        run, mark = self.figures, " (estimate)" * bool(self.figures.estimate)
+        run = self.figures
+        mark = " (estimate)" * bool(self.figures.estimate)
         shown = {
             "Water": (run.water_m3_per_h if run.water_m3 or not run.energy_kwh else None, 1, " m³/h"),
             "Power": (run.power_kw or None, 1, " kW"),

@@ -17,7 +17,8 @@ from .months import Months
 _MS_PER_DAY = 24 * MS_PER_HOUR
 #: A wind counts towards the peak if its gust of the second many deviations pulls as hard as the windiest hundredth's
 #: gust of the first many.
-_COMMON, _RAREST = 3.0, 6.5
+_COMMON = 3.0
+_RAREST = 6.5
 
 
 class Dangers:
@@ -78,7 +79,8 @@ class Dangers:
         loading = Loading(*columns)
         days, day = np.unique(day, return_inverse=True)
         weights = self._months.weights_at(days.astype(np.int64).astype("datetime64[D]"))
-        low_n, high_n = 0.0, float(_in_gust_n(loading, _RAREST).max())
+        low_n = 0.0
+        high_n = float(_in_gust_n(loading, _RAREST).max())
         for _ in range(14):
             middle_n = (low_n + high_n) / 2
             passings = np.bincount(day, seconds * loading.passings_hz(loading.gust_m_s(middle_n)))
@@ -110,9 +112,12 @@ class Dangers:
 
 def _chances_of_loss(if_whole: Array, loss_days: int) -> Array:
     """For each day, from the chance that a plant which is whole on that day is lost."""
-    chances, rebuilt, whole = [], deque([0.0] * (loss_days - 1)), 1.0
+    chances = []
+    rebuilt = deque([0.0] * (loss_days - 1))
+    whole = 1.0
     for chance in if_whole.tolist():
-        chances.append(lost := whole * chance)
+        lost = whole * chance
+        chances.append(lost)
         rebuilt.append(lost)
         whole += rebuilt.popleft() - lost
     return np.array(chances)

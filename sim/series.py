@@ -40,13 +40,15 @@ SEASONS = ("DJF", "MAM", "JJA", "SON")
 
 def build_series(log: Log) -> xr.Dataset:
     """A long series is lazy: each part of a column is worked out from the ledgers when it is read."""
-    count, variables = len(log.stamps_ms), {}
+    count = len(log.stamps_ms)
+    variables = {}
     names = [*_CODED, "hours"]
     if log.ledgers:
         first = log.ledgers[0]
         names += ["operating_share", *dict.fromkeys(RATES) | first.outputs, "winch_kw", *first.states]
     for name in names:
-        read, kind = partial(_column, log, name), object if name in _CODED else float
+        read = partial(_column, log, name)
+        kind = object if name in _CODED else float
         attrs = attributes_of(name) | ({"comment": _MEANINGS[name]} if name in _MEANINGS else {})
         if name in _CODED:
             del attrs["units"]
@@ -57,12 +59,14 @@ def build_series(log: Log) -> xr.Dataset:
 
 
 def _column(log: Log, name: str, samples: range) -> Array:
-    first, stop = log.first_row + samples[0], log.first_row + samples[-1] + 1
+    first = log.first_row + samples[0]
+    stop = log.first_row + samples[-1] + 1
     values = np.full(stop - first, {"mode": len(MODES), "cause": 0, "hours": 0.0}.get(name, np.nan))
     for index in range(max(bisect_right(log.first_rows, first) - 1, 0), bisect_left(log.first_rows, stop)):
         ledger = log.ledgers[index]
         steps = slice(*ledger.row.searchsorted((first, stop)))
-        if len(rows := ledger.row[steps]):
+        rows = ledger.row[steps]
+        if len(rows):
             values[rows - first] = _by_sample(ledger, name, steps)[rows - rows[0]]
     values = values[:: samples.step]
     labels = {"mode": [*MODES, "missing"], "cause": log.causes.names}
@@ -71,10 +75,12 @@ def _column(log: Log, name: str, samples: range) -> Array:
 
 def _by_sample(ledger: Ledger, name: str, steps: slice) -> Array:
     """A value for each row from the first of these part-steps to the last. That of a missing row means nothing."""
-    sample, hours = ledger.row[steps] - ledger.row[steps.start], ledger.hours[steps]
+    sample = ledger.row[steps] - ledger.row[steps.start]
+    hours = ledger.hours[steps]
     if name in _CODED:
         codes = getattr(ledger, name)[steps].astype(np.intp)
-        counted, size = hours * (codes > 0) if name == "cause" else hours, int(codes.max()) + 1
+        counted = hours * (codes > 0) if name == "cause" else hours
+        size = int(codes.max()) + 1
         return np.bincount(sample * size + codes, counted, (sample[-1] + 1) * size).reshape(-1, size).argmax(axis=1)
     if name == "peak_tension_n":
         np.maximum.at(peaks := np.zeros(sample[-1] + 1), sample, ledger.states[name][steps])
@@ -93,8 +99,10 @@ def _by_sample(ledger: Ledger, name: str, steps: slice) -> Array:
 
 def sums_by_day(series: xr.Dataset) -> pd.DataFrame:
     """A sample counts in the UTC day in which it starts. Days with no known weather are left out."""
-    hours, day = series["hours"].values, series["time"].values.astype("datetime64[D]")
-    first, day = day[0], (day - day[0]).view(np.int64)
+    hours = series["hours"].values
+    day = series["time"].values.astype("datetime64[D]")
+    first = day[0]
+    day = (day - day[0]).view(np.int64)
     rates = [str(name) for name in series.data_vars if str(name).endswith(("_per_h", "_kw")) and name != "winch_kw"]
     names = {total_name(name): name for name in rates} | {"availability": "operating_share"}
     sums = {"hours": np.bincount(day, hours)} | {

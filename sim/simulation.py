@@ -54,7 +54,8 @@ class Simulation(Setup):
 
         `progress` is told the share that is done.
         """
-        record, state = self.record(weather), state.copy() if state else State()
+        record = self.record(weather)
+        state = state.copy() if state else State()
         first = 0 if state.time_ms is None else int(np.searchsorted(record.end_ms, state.time_ms, side="right"))
         stop = len(record.start_ms)
         if until is not None:
@@ -67,14 +68,16 @@ class Simulation(Setup):
         log = Log(record.start_ms[first:stop], first, int(record.end_ms[stop - 1]) - began_ms, Causes())
         if stop - first > LONG:
             log.ledgers = Shelf()
-        crew, perils = Crew(self.outages, self.effects, self.operations, self.plant.rig, state), self.plant.rig.perils
+        crew = Crew(self.outages, self.effects, self.operations, self.plant.rig, state)
+        perils = self.plant.rig.perils
         is_at_risk = perils and self.effects.losses
         filler = Filler.fitted(record, perils.working_height_m, self.outages.seed) if perils and is_at_risk else None
         if state.trimmed_tether_m is None:
             state.trimmed_tether_m = state.tether_m
         _keep_freed_memory()
         for piece in record.pieces(first, stop):
-            if len(sky := record.sky(piece)):
+            sky = record.sky(piece)
+            if len(sky):
                 self._run_piece(record, sky, crew, filler, state, log)
             state.time_ms = int(record.end_ms[piece.stop - 1])
             if progress:
@@ -110,9 +113,11 @@ class Simulation(Setup):
 
         hold_ms = round(orders.hold_h * MS_PER_HOUR) if self.effects.operations else 0
         timetable = partial(Slots, edges_ms, orders, course.flight, hold_ms, state.fair_since_ms, log.causes)
-        slots, losses = timetable(windows), []
+        slots = timetable(windows)
+        losses = []
         if filler and (fate := self._fate(record, course, slots, filler, state, log)).windows:
-            windows, losses = windows + fate.windows, fate.events
+            windows = windows + fate.windows
+            losses = fate.events
             slots = timetable(windows)
         operator = Operator(course, slots, log.causes, state)
         operator.run()
@@ -130,7 +135,8 @@ class Simulation(Setup):
 
     def _vented(self, course: Course, orders: Orders, crew: Crew, state: State, log: Log) -> Course:
         """The same course without the gas that it vents, which the policy did not foresee."""
-        physics, rig = course.physics, self.plant.rig
+        physics = course.physics
+        rig = self.plant.rig
         if not rig.is_practical:
             return course
         room = physics.room_for_gas(course.flight.height_m)
@@ -142,7 +148,8 @@ class Simulation(Setup):
         return course if gas is physics.gas else Course(replace(physics, gas=gas), course.ordered_m, state)
 
     def _fate(self, record: Record, course: Course, slots: Slots, filler: Filler, state: State, log: Log) -> Fate:
-        perils, strength_n = self.plant.rig.perils, self.plant.rig.strength_n
+        perils = self.plant.rig.perils
+        strength_n = self.plant.rig.strength_n
         assert perils
         exposure, hazards = exposure_of(
             perils, strength_n, filler, record, course.physics.sky, course.flight, slots, log.causes

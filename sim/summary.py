@@ -88,15 +88,18 @@ def months_of(log: Log) -> Months:
 
 
 def summarise(simulation: Setup, log: Log, months: Months, estimate: str | None) -> Figures:
-    plant, rig = simulation.plant, simulation.plant.rig
+    plant = simulation.plant
+    rig = simulation.plant.rig
     overload_n = rig.strength_n / simulation.operations.overload_safety_factor
-    by_mode, by_cause = np.zeros(len(MODES)), np.zeros(len(log.causes.names))
+    by_mode = np.zeros(len(MODES))
+    by_cause = np.zeros(len(log.causes.names))
     outputs = dict.fromkeys(RATES)
     sums = Counter[str]()
     weighted = Counter[str]()
     peak_n = 0.0
     for ledger in log.ledgers:
-        hours, states = ledger.hours, ledger.states
+        hours = ledger.hours
+        states = ledger.states
         working_h = hours * (ledger.mode == OPERATING)
         idle = np.flatnonzero(ledger.mode != OPERATING)
         by_mode += np.bincount(ledger.mode[idle], hours[idle], len(by_mode))
@@ -120,7 +123,8 @@ def summarise(simulation: Setup, log: Log, months: Months, estimate: str | None)
 
     known_h = log.known_ms / MS_PER_HOUR
     downtime = {name: float(hours) for name, hours in zip(log.causes.names, by_cause, strict=True) if name and hours}
-    if winching_h := float(by_mode[MODES.index("launching")] + by_mode[MODES.index("descending")]):
+    winching_h = float(by_mode[MODES.index("launching")] + by_mode[MODES.index("descending")])
+    if winching_h:
         downtime["winching"] = winching_h
     descents = log.times_at(np.array([event[0] for event in log.events if event[1] == "descend"], np.int64))
     leak_per_h = -np.log1p(-simulation.outages.gas_loss_pct_per_day / 100) / 24 * simulation.effects.outages

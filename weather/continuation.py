@@ -16,12 +16,14 @@ def continuations(climate: Climate, present: xr.Dataset, height_m: float, time: 
 
     Stamps that follow that sample by one of the climate's steps give exactly the climate's persistence.
     """
-    now, samples = present["time"].values[-1:], count * _CANDIDATES
+    now = present["time"].values[-1:]
+    samples = count * _CANDIDATES
     states = Noise(climate.seed + 2**32, samples, step_h=np.inf)
     candidates = realise(climate, now.repeat(samples), np.array([height_m]), states)
     distance = np.zeros(samples)
     for name in _MATCHED:
-        values, seen = candidates[name].values[:, 0], at_height(present, name, height_m)[-1]
+        values = candidates[name].values[:, 0]
+        seen = at_height(present, name, height_m)[-1]
         if np.ptp(values) and np.isfinite(seen):
             distance += ((values - seen) / values.std()) ** 2 + (name == "lwc_g_m3") * ((values > 0) != (seen > 1e-3))
     scores = {stream: states.series(stream, 0) for stream in STREAMS}

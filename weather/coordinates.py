@@ -36,7 +36,8 @@ class Cell(NamedTuple):
 
 
 def distance_km(latitude: Floats, longitude: Floats, other_latitude: Floats, other_longitude: Floats) -> Floats:
-    north, east = np.radians(other_latitude - latitude), np.radians(other_longitude - longitude)
+    north = np.radians(other_latitude - latitude)
+    east = np.radians(other_longitude - longitude)
     cosines = np.cos(np.radians(latitude)) * np.cos(np.radians(other_latitude))
     return 2 * _EARTH_KM * np.arcsin(np.sqrt(np.clip(np.sin(north / 2) ** 2 + cosines * np.sin(east / 2) ** 2, 0, 1)))
 
@@ -55,13 +56,15 @@ def coordinates_in(place: str) -> tuple[float, float] | None:
     if not isinstance(place, str) or len(place) > _LONGEST_PLACE or not place.isprintable():
         raise PlaceError(f"the place must be one short line of text. {how}")
     text = re.sub("[\u2212\u2013]", "-", place.strip().upper())
-    if not (found := _PAIR.fullmatch(text.replace(",", ".") if ";" in text else text)):
+    found = _PAIR.fullmatch(text.replace(",", ".") if ";" in text else text)
+    if not found:
         if re.search(r"[^\W\d_NSEWº]|[NSEW]{2}", text):
             return None
         raise PlaceError(f"the place {place!r} is neither a name nor two coordinates. {how}")
     angles = found.groups()[:5], found.groups()[5:]
     north, east = angles[::-1] if angles[0][4] in ("E", "W") and angles[1][4] in ("N", "S") else angles
-    latitude, longitude = _degrees("NS", *north), _degrees("EW", *east)
+    latitude = _degrees("NS", *north)
+    longitude = _degrees("EW", *east)
     if not (abs(latitude) <= 90 and -180 <= longitude <= 360):
         raise PlaceError(f"the place {place!r} is not on Earth. {how}")
     return latitude, longitude - 360 * (longitude > 180)
@@ -99,7 +102,8 @@ class Map:
                     a.copy(data=np.where(ok, a.values, np.nan)) for a, ok in zip(self.axes, sound, strict=True)
                 ]
             elif latitude.size == longitude.size == 1:
-                self.axes, self.sizes = [], {}
+                self.axes = []
+                self.sizes = {}
                 self.warnings.append(no_place(file, latitude.values.item(), longitude.values.item()))
             else:
                 raise WeatherError(
@@ -128,7 +132,8 @@ class Map:
                 raise PlaceError(
                     f"{self.file} has {latitudes.size:,} cells, over {covers}. Choose one with --lat and --lon."
                 )
-            latitude, longitude = latitudes.item(), longitudes.item()
+            latitude = latitudes.item()
+            longitude = longitudes.item()
         if len(self.sizes) == 2 and self.axes[0].ndim == self.axes[1].ndim == 1:
             offsets = (self.axes[0].values - latitude, signed_longitude(self.axes[1].values - longitude))
             index = tuple(int(np.nanargmin(np.abs(offset))) for offset in offsets)
@@ -145,7 +150,8 @@ class Map:
                 if latitudes.shape[axis] > 1
             ]
             size_km = max(float(distance_km(*here, latitudes[other], longitudes[other])) for other in beside)
-        if (away_km := distance_km(latitude, longitude, *here)) > size_km:
+        away_km = distance_km(latitude, longitude, *here)
+        if away_km > size_km:
             raise PlaceError(
                 f"latitude {latitude:g}, longitude {longitude:g} is outside the grid of {self.file}, "
                 f"{away_km:,.0f} km from "

@@ -130,6 +130,7 @@ def at_height(weather: xr.Dataset, name: str, height_m: float) -> Array:
     """One variable over time, linear in height and level beyond the first and last heights."""
     levels = weather["height"].values
     position = float(np.interp(height_m, levels, np.arange(len(levels))))
-    below, share = int(position), position % 1
+    below = int(position)
+    share = position % 1
     values = weather[name].isel(height=below).values.astype(float)
     return values + share * (weather[name].isel(height=below + 1).values - values) if share else values

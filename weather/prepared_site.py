@@ -11,7 +11,8 @@ from .coordinates import Place, distance_km
 from .dataset import WeatherError
 from .netcdf import GROUPS, HISTORY, LIBRARY_LOCK, TIME_BOUNDS, check_values, write_netcdf
 
-SITE_FORMAT, SITE_VERSION = "airhes-site", 1
+SITE_FORMAT = "airhes-site"
+SITE_VERSION = 1
 #: What a record was made from: the entry of its `encoding` that holds it, and the group of a site's file.
 ORIGIN = "origin"
 #: The attribute of a site that was read with its origin, and so is estimated anew under other keys.

@@ -23,7 +23,8 @@ from .units import (
 )
 
 #: A record must have this many values to be impossible as a whole, and this many to be unusual.
-_FEW, _MANY = 6, 72
+_FEW = 6
+_MANY = 72
 
 
 class Sense(NamedTuple):
@@ -55,7 +56,8 @@ class Quantity:
     whole_steps: str = ""
 
 
-_SPEEDS, _LENGTHS = "m/s km/h kt mph", "m km ft mi"
+_SPEEDS = "m/s km/h kt mph"
+_LENGTHS = "m km ft mi"
 _WIND = Sense(np.mean, "a mean of {:.3g} m/s", (0.2, 25), (0, 45))
 
 
@@ -264,8 +266,10 @@ def overridden(own: str, given: str | None, quantity: Quantity, label: str, opti
 
 def doubts(raw: Array, unit: str, quantity: Quantity, label: str, option: str) -> list[str]:
     """Refuse a record near the ground that as a whole cannot be, and warn of one that is unusual."""
-    known = (converted := _in_own_unit(raw, unit, quantity)[0])[np.isfinite(converted)]
-    if (sense := quantity.sense) is None or len(known) < _FEW:
+    converted = _in_own_unit(raw, unit, quantity)[0]
+    known = converted[np.isfinite(converted)]
+    sense = quantity.sense
+    if sense is None or len(known) < _FEW:
         return []
     found = sense.statistic(known)
     problem = f"{label}, in {unit}, has {sense.words.format(found)}"
@@ -287,12 +291,14 @@ def _ask_for_unit(raw: Array, quantity: Quantity, option: str) -> str:
 
     def fits(unit: str) -> bool:
         converted, wild = _in_own_unit(raw, unit, quantity)
-        known, sense = converted[np.isfinite(converted)], quantity.sense
+        known = converted[np.isfinite(converted)]
+        sense = quantity.sense
         if wild.sum() > len(known) / 20:
             return False
         return not sense or not len(known) or sense.usual[0] <= sense.statistic(known) <= sense.usual[1]
 
-    fitting, choices = [*filter(fits, quantity.choices.split())], quantity.choices.split()
+    fitting = [*filter(fits, quantity.choices.split())]
+    choices = quantity.choices.split()
     known = raw[np.isfinite(raw)]
     if len(known) and not np.any(known % 1) and quantity.whole_steps and np.abs(known).max() < 1000:
         fitting += filter(fits, quantity.whole_steps.split())

@@ -37,18 +37,18 @@ def with_sun(weather: xr.Dataset, latitude_deg: float, longitude_deg: float) -> 
 
     estimate = ""
     if "direct_irradiance_w_m2" in weather:
-        direct, note = weather["direct_irradiance_w_m2"].values, "The direct sunlight is the record's own."
+        direct = weather["direct_irradiance_w_m2"].values
+        note = "The direct sunlight is the record's own."
     elif "direct_horizontal_w_m2" in weather:
         direct = weather["direct_horizontal_w_m2"].values / np.maximum(level_share, np.sin(np.radians(3)))
         note = "The direct sunlight is that on level ground, over the sine of the sun's elevation."
     elif "global_horizontal_w_m2" in weather:
-        zenith, days = np.degrees(np.arccos(level_share)), pd.DatetimeIndex(time).day_of_year.to_numpy()
+        zenith = np.degrees(np.arccos(level_share))
+        days = pd.DatetimeIndex(time).day_of_year.to_numpy()
         level = weather["global_horizontal_w_m2"].values
         direct = pvlib.irradiance.erbs(level, zenith, days)["dni"] + 0 * level
-        note, estimate = (
-            "The direct share of the sunlight is by Erbs's model.",
-            "direct sunlight is estimated from global",
-        )
+        note = "The direct share of the sunlight is by Erbs's model."
+        estimate = "direct sunlight is estimated from global"
     elif "cloud_fraction" in weather:
         clear = pvlib.clearsky.simplified_solis(elevation)["dni"].mean(axis=1)
         direct = clear * (1 - weather["cloud_fraction"].max("height", skipna=False).values)

@@ -88,7 +88,10 @@ class Noise:
     """Independent standard normal series with persistence, one seeded stream for each quantity."""
 
     def __init__(self, seed: int, samples: int, step_h: float, first: dict[str, float] | None = None) -> None:
-        self.seed, self.samples, self.step_h, self.first = seed, samples, step_h, first or {}
+        self.seed = seed
+        self.samples = samples
+        self.step_h = step_h
+        self.first = first or {}
 
     def series(self, stream: str, persistence_h: float) -> Array:
         values = np.random.default_rng([self.seed, STREAMS.index(stream)]).standard_normal(self.samples)
@@ -98,7 +101,8 @@ class Noise:
         lag = 1
         while lag < self.samples and memory > 1e-17:  # The recurrence x[i] += memory x[i-1], by doubling.
             values[lag:] += memory * values[:-lag]
-            lag, memory = 2 * lag, memory**2
+            lag = 2 * lag
+            memory = memory**2
         return values
 
     def lognormal(self, stream: str, persistence_h: float, spread_pct: float) -> Floats:
@@ -159,7 +163,8 @@ def realise(climate: Climate, time: Array, heights: Array, noise: Noise) -> xr.D
         temperature += climate.temperature_spread_c * noise.series("temperature", _TEMPERATURE_PERSISTENCE_H)
 
     drivers = _Drivers(wind, cloudy, base, thickness, lwc, temperature)
-    shape, fields = (len(time), len(heights)), {}
+    shape = (len(time), len(heights))
+    fields = {}
     for name, profile in _PROFILES.items():
         read = partial(_field, profile, climate, drivers, heights)
         fields[name] = lazy(shape, np.float32, read, keeps=True) if len(time) > LONG else read(*map(range, shape))
@@ -246,7 +251,8 @@ def _stamps(climate: Climate, levels: int) -> Array:
 
 def heights_m(climate: Climate) -> Array:
     """Coarse levels, with the reference height, and enough more to resolve the cloud's base and top."""
-    base, top = climate.cloud_base_m, climate.cloud_base_m + climate.cloud_thickness_m
+    base = climate.cloud_base_m
+    top = climate.cloud_base_m + climate.cloud_thickness_m
     levels = [*_LEVELS_M, climate.reference_height_m]
     if climate.cloud_base_spread_m or climate.cloud_thickness_spread_pct:
         top += 2 * (climate.cloud_base_spread_m + climate.cloud_thickness_m * climate.cloud_thickness_spread_pct / 100)

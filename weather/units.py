@@ -64,7 +64,8 @@ _SCALES = {"tenth": 0.1, "hundredth": 0.01, "ten": 10, "hundred": 100, "thousand
 def conversion(unit: str, known: Units) -> tuple[float, float] | None:
     """The factor and offset of a unit, also a scaled one such as `0.1 m/s`, `hundreds of feet` or `0-100`."""
     text = unicodedata.normalize("NFKC", unit).lower().strip(" ()[]")
-    if span := re.fullmatch(r"0 ?(?:-|\u2013|to|\.\.+) ?(1|8|10|100) ?%?", text):
+    span = re.fullmatch(r"0 ?(?:-|\u2013|to|\.\.+) ?(1|8|10|100) ?%?", text)
+    if span:
         return (1 / int(span[1]), 0.0) if known is FRACTION else None
     scaled = re.fullmatch(r"(?:(1/)?(\d*[.,]?\d+(?:e-?\d+)?)s?|([a-z]+?)s of)[ *x]*(?:of )?(?:an? )?(\D.*)", text)
     if scaled and unit_key(scaled[4]) in known:

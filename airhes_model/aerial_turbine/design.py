@@ -70,7 +70,9 @@ class TurbineDesign:
 
 
 def size_turbine(spec: TurbineSpec) -> TurbineDesign:
-    plant, constants, prices = spec.plant, spec.constants, spec.prices
+    plant = spec.plant
+    constants = spec.constants
+    prices = spec.prices
     paper = _as_in_the_paper(spec)
 
     def sized(volume_m3: float) -> tuple[Parts, float, float, float, dict[str, float]]:
@@ -87,7 +89,8 @@ def size_turbine(spec: TurbineSpec) -> TurbineDesign:
     converged_m3 = fixed_point(needed_m3, paper["paper_volume_m3"], "envelope")
     parts, chord_m, radius_m, tube_m, masses = sized(converged_m3)
     flown = Parts(spec, plant.balloon_factor * converged_m3)
-    wing_drag_n, wing_lift_n = parts.wing_drag_n(chord_m), parts.pressure_pa * parts.wing_lift_m2(chord_m)
+    wing_drag_n = parts.wing_drag_n(chord_m)
+    wing_lift_n = parts.pressure_pa * parts.wing_lift_m2(chord_m)
     drag_n = parts.drag_n(radius_m, wing_drag_n)
     lines_kg = masses["tether"] + masses["cables"]
     cost_usd = (
@@ -147,7 +150,8 @@ def _as_in_the_paper(spec: TurbineSpec) -> dict[str, float]:
     first_kg = TURBINES * spec.plant.turbine_kg * constants.safety_factor
     first = Parts(with_hydrogen, first_kg / Parts(with_hydrogen, 1.0).lift_kg_m3)
     guessed_drag_n = first.drag_n(constants.guessed_tether_radius_m, constants.guessed_wing_drag_n)
-    tube_m, support_m2 = first.beam_tube_m(guessed_drag_n), first.support_section_m2()
+    tube_m = first.beam_tube_m(guessed_drag_n)
+    support_m2 = first.support_section_m2()
 
     def total_kg(volume_m3: float) -> float:
         parts = Parts(with_hydrogen, volume_m3)

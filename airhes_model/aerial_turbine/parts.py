@@ -6,15 +6,27 @@ from math import acos, atan2, cos, hypot, pi, radians, sin, sqrt, tan
 from ..basics import STANDARD_GRAVITY_M_S2 as GRAVITY, DesignError
 from .spec import ALUMINIUM, GASES_KG_M3, MATERIALS, STEEL, TURBINES, TurbineSpec
 
-_COPPER_OHM_M, _COPPER_W_M_K, _COPPER_KG_M3 = 1.96e-8, 380.0, 8960.0
-_RUBBER_KG_M3, _INSULATION_M, _LINE_WARMING_K = 1250.0, 0.002, 28.0
+_COPPER_OHM_M = 1.96e-8
+_COPPER_W_M_K = 380.0
+_COPPER_KG_M3 = 8960.0
+_RUBBER_KG_M3 = 1250.0
+_INSULATION_M = 0.002
+_LINE_WARMING_K = 28.0
 _WING_THICKNESS = 0.04
-_NACELLE_M, _NACELLE_WIDTH_M, _BLADE_OFFSET_M, _HANGING_OFFSET_M = 10.95, 3.0, 1.05, 2.391
-_CABLE_PRETENSION_N, _CABLE_STATIONS = 1e4, (1 / 2, 3 / 8, 1 / 4)
+_NACELLE_M = 10.95
+_NACELLE_WIDTH_M = 3.0
+_BLADE_OFFSET_M = 1.05
+_HANGING_OFFSET_M = 2.391
+_CABLE_PRETENSION_N = 1e4
+_CABLE_STATIONS = (1 / 2, 3 / 8, 1 / 4)
 #: A support is a box five times as deep as wide, and hollow for 7/8 of each.
-_SUPPORT_DEPTH, _SUPPORT_HOLLOW = 5.0, 7 / 8
+_SUPPORT_DEPTH = 5.0
+_SUPPORT_HOLLOW = 7 / 8
 #: The beam is three steel tubes, 0.5 m apart and tied in the middle, with a plate at each end.
-_TUBES, _TUBE_WALL_M, _TUBE_OFFSET_M, _STEEL_MODULUS_PA = 3, 0.02, 0.5 * sin(pi / 3), 190e9
+_TUBES = 3
+_TUBE_WALL_M = 0.02
+_TUBE_OFFSET_M = 0.5 * sin(pi / 3)
+_STEEL_MODULUS_PA = 190e9
 _BEAM_FITTINGS_M3 = 6 * 0.05**2 * 0.5 + 2 * pi / 4 * 0.02
 _ROTOR_RAD_S = 31.4 * 2 * pi / 60
 
@@ -31,12 +43,16 @@ class Parts:
     """The parts under an envelope of some volume. As in the paper, its semi-axes stand for its width and length."""
 
     def __init__(self, spec: TurbineSpec, volume_m3: float) -> None:
-        plant, constants = spec.plant, spec.constants
-        self.spec, self.volume_m3, self.safety = spec, volume_m3, constants.safety_factor
+        plant = spec.plant
+        constants = spec.constants
+        self.spec = spec
+        self.volume_m3 = volume_m3
+        self.safety = constants.safety_factor
         self.cable, self.support = MATERIALS[plant.material]
         self.lift_kg_m3 = constants.air_density_kg_m3 - GASES_KG_M3[plant.gas]
         self.pressure_pa = 0.5 * constants.air_density_kg_m3 * plant.cut_out_m_s**2
-        self.angle, self.attack = radians(plant.tether_angle_deg), radians(constants.wing_angle_deg)
+        self.angle = radians(plant.tether_angle_deg)
+        self.attack = radians(constants.wing_angle_deg)
         self.tether_m = spec.height_m / sin(self.angle)
 
         self.radius_m = (3 * volume_m3 / (4 * pi * constants.fineness)) ** (1 / 3)
@@ -54,7 +70,8 @@ class Parts:
         self.spread_m = (self.span_m - self.radius_m) / 2
         self.support_m = hypot(self.drop_m, self.spread_m)
 
-        current_a, line_m = plant.rated_power_kw / constants.voltage_kv, 2 * self.tether_m
+        current_a = plant.rated_power_kw / constants.voltage_kv
+        line_m = 2 * self.tether_m
         cubed_m3 = 4 / pi**2 * current_a**2 * _COPPER_OHM_M * line_m / (_COPPER_W_M_K * _LINE_WARMING_K)
         self.wire_m = self.safety * cubed_m3 ** (1 / 3)
         self.line_ohm = _COPPER_OHM_M * line_m / (pi / 4 * self.wire_m**2)
@@ -129,7 +146,8 @@ class Parts:
 
     def support_section_m2(self) -> float:
         """For the recoil of the stays or for the pull of the envelope, whichever needs more."""
-        slope, solid = sin(atan2(self.drop_m, self.spread_m)), (1 - _SUPPORT_HOLLOW**2) / _SUPPORT_DEPTH
+        slope = sin(atan2(self.drop_m, self.spread_m))
+        solid = (1 - _SUPPORT_HOLLOW**2) / _SUPPORT_DEPTH
         run_m = max(self.half_length_m / 4 - (_NACELLE_M / 2 - 0.5 + _BLADE_OFFSET_M), 1e-9)
         stayed_m = min(
             self.half_length_m / 4 * self.radius_m / run_m, self.radius_m / 2 + self.spec.constants.clearance_m
@@ -162,7 +180,8 @@ class Parts:
         return (tubes_m3 + _BEAM_FITTINGS_M3) * STEEL.density_kg_m3
 
     def masses_kg(self, chord_m: float, beam_tube_m: float, support_m2: float) -> dict[str, float]:
-        plant, constants = self.spec.plant, self.spec.constants
+        plant = self.spec.plant
+        constants = self.spec.constants
         tether_radius_m = self.tether_radius_m(self.wing_drag_n(chord_m))
         return {
             "turbines": TURBINES * plant.turbine_kg,

@@ -36,9 +36,11 @@ def thrust_n(plant: TurbinePlant, wind_m_s: Floats, air_density_kg_m3: Floats, p
 
 def mean_power_kw(spec: TurbineSpec, mean_wind_m_s: float, shape: float) -> float:
     """Of the rotors, between the control's thresholds, in the closed form's air."""
-    plant, density = spec.plant, spec.constants.air_density_kg_m3
+    plant = spec.plant
+    density = spec.constants.air_density_kg_m3
     rated_m_s = np.cbrt(TURBINES * plant.rated_power_kw / plant.power_coefficient / wind_power_kw(plant, 1, density))
     kinks = (plant.cut_in_m_s, plant.cut_out_m_s, *(plant.curve_wind_m_s or [rated_m_s]))
-    low, high = spec.control.vr_m_s, spec.control.vd_m_s
+    low = spec.control.vr_m_s
+    high = spec.control.vd_m_s
     winds, weights = weibull_quadrature(mean_wind_m_s, shape, [low, high, *np.clip(kinks, low, high)])
     return float(np.sum(weights * rotor_power_kw(plant, winds, density)))

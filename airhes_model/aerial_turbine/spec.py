@@ -15,7 +15,8 @@ class Material(NamedTuple):
     shear_yield_pa: float = 0.0
 
 
-STEEL, ALUMINIUM = Material(760e6, 7860, 400.2e6), Material(455e6, 2700, 220e6)
+STEEL = Material(760e6, 7860, 400.2e6)
+ALUMINIUM = Material(455e6, 2700, 220e6)
 #: What tether and cables are made of, and what the hanging supports are.
 MATERIALS = {"steel": (STEEL, STEEL), "composite": (Material(1100e6, 1600), ALUMINIUM)}
 #: At 0 C and 0.7 psi above the atmosphere's 14.7.
@@ -46,7 +47,8 @@ class TurbinePlant:
     standing_height_m = None
 
     def __post_init__(self) -> None:
-        winds, powers = self.curve_wind_m_s, self.curve_power_kw
+        winds = self.curve_wind_m_s
+        powers = self.curve_power_kw
         if len(winds) != len(powers) or len(winds) == 1 or list(winds) != sorted(set(winds)) or min((0, *powers)) < 0:
             raise DesignError(
                 "plant.curve_wind_m_s must rise, and plant.curve_power_kw needs a power of 0 or more for each wind."

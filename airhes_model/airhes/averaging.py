@@ -13,14 +13,17 @@ PAPER_SCALE = 1.13
 
 def threshold_winds(spec: Spec) -> list[Floats]:
     """Vr, Vd and the thresholds between them, each in the population's shape."""
-    control, shape = spec.control, spec.shape
+    control = spec.control
+    shape = spec.shape
     winds = (control.vr_m_s, control.vm_m_s, control.vs_m_s, control.vd_m_s)
     return [np.broadcast_to(np.clip(w, control.vr_m_s, control.vd_m_s), shape) for w in winds if w is not None]
 
 
 def _jump_winds(spec: Spec) -> list[Floats]:
     """Winds between which a free-hanging mesh is held at a jump in its drag."""
-    material, control, constants = spec.plant.material, spec.control, spec.constants
+    material = spec.plant.material
+    control = spec.control
+    constants = spec.constants
     jumps = np.flatnonzero((np.diff(material.angle_deg) < 0.01) & (control.angle == "free-hanging"))
     angles = [material.angle_deg[jump + side] for jump in jumps for side in (0, 1)]
     weight = spec.plant.wet_mass_kg_m2 * constants.gravity_m_s2

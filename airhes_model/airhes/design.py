@@ -61,7 +61,10 @@ def closed_form(spec: Spec) -> Design:
 
 def _evaluate(spec: Spec) -> Design:
     nominal_flow = nominal_flow_m3_per_h(spec)
-    plant, basis, constants, prices = spec.plant, spec.basis, spec.constants, spec.prices
+    plant = spec.plant
+    basis = spec.basis
+    constants = spec.constants
+    prices = spec.prices
     if plant.hose_diameter_mm is None:
         bore_m = design_bore_m(nominal_flow, plant.head_loss_pct / 100, constants)
     else:
@@ -87,7 +90,8 @@ def _evaluate(spec: Spec) -> Design:
         + prices.posts_usd
     )
     life_h = prices.lifetime_years * prices.hours_per_year
-    water_usd, electricity_usd = flow * life_h * prices.water_usd_m3, power_kw * life_h * prices.electricity_usd_kwh
+    water_usd = flow * life_h * prices.water_usd_m3
+    electricity_usd = power_kw * life_h * prices.electricity_usd_kwh
     return Design(
         **vars(built),
         water_m3_per_h=flow,
@@ -122,7 +126,8 @@ def _force_at_vr_n(spec: Spec, built: Structure) -> tuple[Floats, Floats]:
 
 
 def _check_buildable(spec: Spec, design: Design) -> None:
-    length_m, longest_m = spec.plant.tether_length_m, longest_tether_m(spec)
+    length_m = spec.plant.tether_length_m
+    longest_m = longest_tether_m(spec)
     if length_m >= longest_m:
         raise DesignError(
             f"a tether of {length_m:,.0f} m is too long to carry itself: with this fibre and balloon the limit is "

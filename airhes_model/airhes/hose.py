@@ -21,7 +21,8 @@ def hose_capacity_m3_per_h(bore_m: Floats, gradient: Floats, constants: Constant
 
     With the gradient known, Colebrook's equation gives the velocity without iteration.
     """
-    gravity, viscosity = constants.gravity_m_s2, constants.water_viscosity_m2_s
+    gravity = constants.gravity_m_s2
+    viscosity = constants.water_viscosity_m2_s
     laminar = gravity * bore_m**2 / (32 * viscosity) * gradient
     friction_speed = np.sqrt(2 * gravity * bore_m * gradient)
     turbulent = 2 / np.log(10) * friction_speed * np.log(np.maximum(bore_m / (2.51 * viscosity) * friction_speed, 10))
@@ -30,7 +31,8 @@ def hose_capacity_m3_per_h(bore_m: Floats, gradient: Floats, constants: Constant
 
 def friction_gradient(bore_m: Floats, flow_m3_per_h: Floats, constants: Constants) -> Floats:
     """Head lost per m of hose at this flow. The inverse of `hose_capacity_m3_per_h`."""
-    gravity, viscosity = constants.gravity_m_s2, constants.water_viscosity_m2_s
+    gravity = constants.gravity_m_s2
+    viscosity = constants.water_viscosity_m2_s
     speed = flow_m3_per_h / (section_m2(bore_m) * SECONDS_PER_HOUR)
     reynolds = np.maximum(speed * bore_m / viscosity, 500)
     inverse_root = 1.8 * np.log10(reynolds / 6.9)

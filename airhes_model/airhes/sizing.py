@@ -57,7 +57,8 @@ def wind_force_n(
     spec: Spec, setting: Trim, pressure_pa: Floats, volume_m3: Floats, drag_factor: float = 1.0
 ) -> tuple[Floats, Floats]:
     """Drag and lift of collector, kite and balloon together. The factor is on the collector's drag."""
-    plant, constants = spec.plant, spec.constants
+    plant = spec.plant
+    constants = spec.constants
     drag_m2 = constants.kite_drag_coefficient * plant.kite_area_m2
     drag_m2 = drag_m2 + constants.balloon_drag_coefficient * volume_m3 ** (2 / 3)
     lift_m2 = constants.kite_lift_coefficient * plant.kite_area_m2
@@ -80,18 +81,23 @@ def design_trim(spec: Spec, wind_m_s: Floats) -> Trim:
 
 def size_structure(spec: Spec, bore_m: Floats, wind_m_s: Floats) -> Structure:
     """Size tether and balloon for one wind. Where the plant gives a volume or a strength, that is used."""
-    plant, constants = spec.plant, spec.constants
-    gravity, length_m, strength_pa = constants.gravity_m_s2, plant.tether_length_m, constants.fibre_strength_gpa * 1e9
+    plant = spec.plant
+    constants = spec.constants
+    gravity = constants.gravity_m_s2
+    length_m = plant.tether_length_m
+    strength_pa = constants.fibre_strength_gpa * 1e9
     setting = design_trim(spec, wind_m_s)
     pressure_pa = 0.5 * constants.air_density_kg_m3 * wind_m_s**2
-    collector_kg, kite_kg = plant.area_m2 * plant.wet_mass_kg_m2, plant.kite_area_m2 * constants.kite_mass_kg_m2
+    collector_kg = plant.area_m2 * plant.wet_mass_kg_m2
+    kite_kg = plant.kite_area_m2 * constants.kite_mass_kg_m2
     water_kg = WATER_KG_M3 * section_m2(bore_m) * length_m
     fibre_kg_per_n = constants.fibre_density_kg_m3 * length_m / strength_pa
 
     drag_n, lift_n = wind_force_n(spec, setting, pressure_pa, volume_m3=0.0)
     net_lift_n = lift_n - gravity * (collector_kg + kite_kg)
     if plant.balloon_volume_m3 is not None:
-        lifted_kg, feedback = plant.balloon_volume_m3 * constants.balloon_lift_kg_m3, 0.0
+        lifted_kg = plant.balloon_volume_m3 * constants.balloon_lift_kg_m3
+        feedback = 0.0
     else:
         lifted_kg = plant.balloon_factor * (
             collector_kg + kite_kg + water_kg + fibre_kg_per_n * _given(plant.tether_strength_n, 0)

@@ -123,7 +123,8 @@ class Spec:
 
     def __post_init__(self) -> None:
         for part in fields(self):
-            if not isinstance(given := getattr(self, part.name), wanted := cast(type, part.type)):
+            given = getattr(self, part.name)
+            if not isinstance(given, wanted := cast(type, part.type)):
                 raise DesignError(f"{part.name} is a {type(given).__name__}, but Spec wants a {wanted.__name__}.")
 
     @cached_property

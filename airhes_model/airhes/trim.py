@@ -23,7 +23,8 @@ def regulated_angle_deg(collector: Collector, set_angle_deg: Floats, wind_m_s: F
     """The largest angle, down to 0, at which the force is no more than it is at Vm."""
     at_set_angle = collector.drag(set_angle_deg) ** 2 + collector.lift(set_angle_deg) ** 2
     limit = at_set_angle * np.square((vm_m_s / np.maximum(wind_m_s, vm_m_s)) ** 2)
-    angle, steepest_deg = np.zeros_like(limit), np.max(set_angle_deg)
+    angle = np.zeros_like(limit)
+    steepest_deg = np.max(set_angle_deg)
     rows = zip(collector.angle_deg, collector.drag_coefficient, collector.lift_coefficient, strict=True)
     for (low, drag, lift), (high, next_drag, next_lift) in pairwise(rows):
         # Along one stretch of the table the squared force coefficient is a parabola. Its rising root meets the limit.
@@ -52,13 +53,15 @@ def reefed_fraction(force_n: Floats, limit_n: Floats) -> Floats:
 
 def trim(spec: Spec, wind_m_s: Floats, air_density_kg_m3: Floats, angle_step_deg: Floats = None) -> Trim:
     """Set the angle, then reef. With `angle_step_deg`, a controlled angle is rounded up to that step."""
-    pressure_pa, vs_m_s = 0.5 * air_density_kg_m3 * wind_m_s**2, spec.control.vs_m_s
+    pressure_pa = 0.5 * air_density_kg_m3 * wind_m_s**2
+    vs_m_s = spec.control.vs_m_s
     angle, drag, lift = _angled(spec, wind_m_s, air_density_kg_m3, angle_step_deg)
     if vs_m_s is None:
         return Trim(angle, 1.0, drag * pressure_pa, lift * pressure_pa)
     _, drag_at_vs, lift_at_vs = _angled(spec, vs_m_s, air_density_kg_m3, angle_step_deg)
     # Both forces are in the same air, so its density drops out.
-    force, limit = np.sqrt(drag**2 + lift**2) * wind_m_s**2, np.sqrt(drag_at_vs**2 + lift_at_vs**2) * vs_m_s**2
+    force = np.sqrt(drag**2 + lift**2) * wind_m_s**2
+    limit = np.sqrt(drag_at_vs**2 + lift_at_vs**2) * vs_m_s**2
     fraction = np.maximum(reefed_fraction(force, limit), spec.plant.material.least_open)
     fraction = np.where(wind_m_s > vs_m_s, fraction, 1.0)
     open_pa = fraction * pressure_pa
@@ -69,7 +72,8 @@ def _angled(
     spec: Spec, wind_m_s: Floats, air_density_kg_m3: Floats, angle_step_deg: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """The collector's angle, with its coefficients of drag and lift there."""
-    plant, collector = spec.plant, spec.plant.material
+    plant = spec.plant
+    collector = spec.plant.material
     if spec.control.angle == "regulated":
         angle = regulated_angle_deg(collector, plant.angle_deg, wind_m_s, spec.control.vm_m_s)
     elif spec.control.angle == "free-hanging":

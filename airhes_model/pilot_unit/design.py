@@ -52,8 +52,13 @@ class UnitDesign:
 
 
 def size_unit(spec: UnitSpec) -> UnitDesign:
-    plant, basis, constants, prices = spec.plant, spec.basis, spec.constants, spec.prices
-    gravity, length_m, bore_m = constants.gravity_m_s2, plant.tether_length_m, plant.hose_diameter_mm / 1000
+    plant = spec.plant
+    basis = spec.basis
+    constants = spec.constants
+    prices = spec.prices
+    gravity = constants.gravity_m_s2
+    length_m = plant.tether_length_m
+    bore_m = plant.hose_diameter_mm / 1000
     flow_m3_per_h = basis.catch_l_m2_day * plant.area_m2 / 1000 / 24
     flow_m3_s = flow_m3_per_h / SECONDS_PER_HOUR
     loss_m = constants.friction_factor * length_m / bore_m * (flow_m3_s / section_m2(bore_m)) ** 2 / (2 * gravity)
@@ -66,8 +71,10 @@ def size_unit(spec: UnitSpec) -> UnitDesign:
     net_kw = gross_kw * (1 - loss_m / length_m)
     jet_m_s = constants.nozzle_speed_factor * sqrt(2 * gravity * (length_m - loss_m))
 
-    fabric_m, wall_m = min(constants.fabric_hose_m, length_m), plant.hose_wall_mm / 1000
-    mesh_kg, rope_kg = plant.mesh_kg_m2 * plant.area_m2, plant.tether_strength_n / constants.rope_n_per_kg_m * length_m
+    fabric_m = min(constants.fabric_hose_m, length_m)
+    wall_m = plant.hose_wall_mm / 1000
+    mesh_kg = plant.mesh_kg_m2 * plant.area_m2
+    rope_kg = plant.tether_strength_n / constants.rope_n_per_kg_m * length_m
     fabric_hose_kg = 2 * pi * bore_m * fabric_m * constants.fabric_kg_m2
     fibre_hose_kg = pi * bore_m * wall_m * (length_m - fabric_m) * constants.fibre_density_kg_m3
     aloft_kg = mesh_kg + fabric_hose_kg + fibre_hose_kg + rope_kg + constants.rigging_kg

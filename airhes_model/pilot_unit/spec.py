@@ -41,7 +41,8 @@ class UnitPlant:
     @property
     def material(self) -> Collector:
         """The collector of a run: the plate's forces times the solidity, and the catch of a single Raschel mesh."""
-        raschel, (angles, drags, lifts) = COLLECTORS["raschel-single"], zip(*PLATE, strict=True)
+        raschel = COLLECTORS["raschel-single"]
+        (angles, drags, lifts) = zip(*PLATE, strict=True)
         return Collector(
             angles,
             tuple(self.solidity * each for each in drags),

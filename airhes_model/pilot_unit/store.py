@@ -46,7 +46,8 @@ def dispatch(
         if spare_kwh > 0:
             room_m3 = min(store.tank_aloft_m3, hydrogen_kg * _LIFT_KG_PER_KG / WATER_KG_M3) - held_m3
             kept_kwh = min(spare_kwh, max(room_m3, 0) * made_kw / flow_m3_per_h) * is_aloft
-            held_m3, held_kwh = held_m3 + kept_kwh * flow_m3_per_h / made_kw, held_kwh + kept_kwh
+            held_m3 = held_m3 + kept_kwh * flow_m3_per_h / made_kw
+            held_kwh = held_kwh + kept_kwh
             room_kwh = (store.ballonet_kg - hydrogen_kg) * HYDROGEN_KWH_KG / store.electrolyser_efficiency
             used_kwh = min(spare_kwh - kept_kwh, store.electrolyser_kw * step_h, room_kwh)
             hydrogen_kg += used_kwh * store.electrolyser_efficiency / HYDROGEN_KWH_KG
@@ -54,7 +55,8 @@ def dispatch(
             sums["curtailed"] += spare_kwh - kept_kwh - used_kwh
         else:
             water_kwh = min(-spare_kwh, held_kwh)
-            held_m3, held_kwh = held_m3 * (1 - water_kwh / held_kwh) if held_kwh else 0.0, held_kwh - water_kwh
+            held_m3 = held_m3 * (1 - water_kwh / held_kwh) if held_kwh else 0.0
+            held_kwh = held_kwh - water_kwh
             cell_kwh = min(-spare_kwh - water_kwh, hydrogen_kg * HYDROGEN_KWH_KG * store.fuel_cell_efficiency)
             hydrogen_kg = max(hydrogen_kg - cell_kwh / store.fuel_cell_efficiency / HYDROGEN_KWH_KG, 0.0)
             sums["conversion_loss"] += cell_kwh * (1 / store.fuel_cell_efficiency - 1)

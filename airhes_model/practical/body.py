@@ -11,8 +11,10 @@ from .inputs import GASES, SHAPES, Balloon, Hose
 _SCALE_HEIGHT_M = 10_400.0
 #: Room that is left for the gas to swell in the sun.
 _SUPERHEAT = 1.035
-_LARGE_M3, _THIN_BORE_MM = 2000.0, 11.0
-_PLASTIC_KG_M3, _PACKED_FIBRE_KG_M3 = 950.0, 700.0
+_LARGE_M3 = 2000.0
+_THIN_BORE_MM = 11.0
+_PLASTIC_KG_M3 = 950.0
+_PACKED_FIBRE_KG_M3 = 700.0
 #: The breaking load of a braid, for each kg/m of its fibre.
 _TENACITY_N_M_KG = 1.9e6
 

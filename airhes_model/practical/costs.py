@@ -10,7 +10,10 @@ from .body import heaviness
 from .inputs import Doubt, doubted
 
 #: Prices are those for a balloon of this size, a tether of this strength and length, and a tank up to this size.
-_BALLOON_M3, _STRENGTH_N, _LENGTH_M, _TANK_M3 = 500.0, 34_000.0, 1400.0, 100.0
+_BALLOON_M3 = 500.0
+_STRENGTH_N = 34_000.0
+_LENGTH_M = 1400.0
+_TANK_M3 = 100.0
 
 
 def _price(default: float, low: float, high: float, description: str, source: str = "assumed") -> Any:

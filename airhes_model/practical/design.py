@@ -52,7 +52,8 @@ def running_usd(items: dict[str, Item], lifetime_years: float) -> float:
 def _items(
     spec: Practical, year: Year, volume_m3: float, strength_n: float, fibre_kg: float, hose_kg: float, turbine_kw: float
 ) -> dict[str, Item]:
-    plant, prices = spec.paper.plant, spec.paper.prices
+    plant = spec.paper.plant
+    prices = spec.paper.prices
     sizes = Sizes(
         area_m2=plant.area_m2,
         mesh_price_factor=spec.weave.price_factor if spec.weave else 1.0,
@@ -117,12 +118,16 @@ def _masses(spec: Practical, sized: Sized) -> dict[str, float]:
 
 def _forces(spec: Practical, sized: Sized) -> dict[str, float]:
     """In the steady wind that pulls hardest, and in the least in which it flies."""
-    real, control, plant, constants = spec.real, spec.real.control, spec.real.plant, spec.real.constants
+    real = spec.real
+    control = spec.real.control
+    plant = spec.real.plant
+    constants = spec.real.constants
     winds = np.append(np.linspace(control.vr_m_s, control.vd_m_s, 201), control.vs_m_s or control.vd_m_s)
     winds = np.maximum(winds, control.vr_m_s)
     level_n, lift_n = spec.wind_forces_n(winds, constants.air_density_kg_m3, sized.volume_m3)
     upward_n = lift_n + sized.loading.still_lift_n
-    force_n, head_m = np.hypot(level_n, upward_n), straight_head_m(plant.tether_length_m, level_n, upward_n)
+    force_n = np.hypot(level_n, upward_n)
+    head_m = straight_head_m(plant.tether_length_m, level_n, upward_n)
     peak = int(np.argmax(force_n))
     setting = trim(real, winds[peak], constants.air_density_kg_m3)
     pressure_pa = 0.5 * constants.air_density_kg_m3 * winds[peak] ** 2
@@ -147,7 +152,8 @@ def _forces(spec: Practical, sized: Sized) -> dict[str, float]:
 
 def _losses_per_year(spec: Practical, sized: Sized) -> float:
     """A plant that is being replaced cannot be lost."""
-    risk, chances = spec.risk, sized.chances
+    risk = spec.risk
+    chances = sized.chances
     squalls = squall_losses_per_year(sized.loading, sized.strength_n, risk) @ chances
     aloft = design_breaks_per_year(spec, sized) + squalls + lightning_losses_per_year(spec.working_height_m, risk)
     rate = risk.uptime * aloft + risk.mishaps_per_year
@@ -155,8 +161,13 @@ def _losses_per_year(spec: Practical, sized: Sized) -> float:
 
 
 def _yield_and_cost(spec: Practical, sized: Sized) -> dict[str, float]:
-    plant, basis, constants, prices = spec.real.plant, spec.real.basis, spec.real.constants, spec.real.prices
-    loading, cover, is_aloft = sized.loading, basis.cloud_cover_pct / 100, plant.tether_length_m > 0
+    plant = spec.real.plant
+    basis = spec.real.basis
+    constants = spec.real.constants
+    prices = spec.real.prices
+    loading = sized.loading
+    cover = basis.cloud_cover_pct / 100
+    is_aloft = plant.tether_length_m > 0
     in_cloud = catch_in_cloud_m3_per_h(spec, loading.wind_m_s) @ sized.chances
     losses = _losses_per_year(spec, sized) if is_aloft else 0.0
     at_work = spec.risk.uptime * (1 - losses * spec.risk.loss_days / 365) if is_aloft else 1.0
@@ -168,14 +179,16 @@ def _yield_and_cost(spec: Practical, sized: Sized) -> dict[str, float]:
 
     steady_n = loading.tension_n(loading.wind_m_s / spec.risk.dynamic_factor**0.5)
     creep = 1 / creep_life_years(constants.fibre_strength_gpa * steady_n / sized.strength_n) @ sized.chances
-    water_m3, energy_kwh = flow * prices.hours_per_year, power_kw * prices.hours_per_year
+    water_m3 = flow * prices.hours_per_year
+    energy_kwh = power_kw * prices.hours_per_year
     leaked_m3 = sized.volume_m3 * spec.leak_per_day * 365
     year = Year(water_m3, stored_m3(spec, 24 * flow), leaked_m3, 0.0, losses, creep * at_work)
     fibre_kg = sized.section.fibre_kg_m * plant.tether_length_m
     items = _items(spec, year, sized.volume_m3, sized.strength_n, fibre_kg, sized.hose_kg, turbine_kw)
     capital_usd = np.float64(sum(each.capital_usd for each in items.values()))
     yearly_usd = np.float64(sum(each.yearly_usd(spec.finance.discount_rate_pct / 100) for each in items.values()))
-    water_usd, electricity_usd = water_m3 * prices.water_usd_m3, energy_kwh * prices.electricity_usd_kwh
+    water_usd = water_m3 * prices.water_usd_m3
+    electricity_usd = energy_kwh * prices.electricity_usd_kwh
     net_usd = water_usd + electricity_usd - running_usd(items, prices.lifetime_years)
     at_mean_wind = catch_in_cloud_m3_per_h(spec, np.float64(basis.mean_wind_m_s))
     return {

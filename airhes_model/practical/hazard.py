@@ -36,7 +36,8 @@ class Loading(NamedTuple):
 
     def gust_m_s(self, tension_n: Floats) -> Floats:
         """The gust at which the tension is reached; 0 if still air passes it."""
-        square, along = self.drag**2 + self.lift**2 + 1e-30, self.lift * self.still_lift_n
+        square = self.drag**2 + self.lift**2 + 1e-30
+        along = self.lift * self.still_lift_n
         spare = tension_n**2 - self.still_lift_n**2
         return np.sqrt(np.maximum(np.sqrt(along**2 + square * np.maximum(spare, 0)) - along, 0) / square) * (spare > 0)
 

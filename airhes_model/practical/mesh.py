@@ -15,7 +15,10 @@ _SPECTRUM = 0.38
 #: Below this angle the forces were never worked out, and fall in a straight line to those of a mesh edge-on.
 _SHALLOW_DEG = 30.0
 #: Drag at an angle over that upright: the paper's fit to double mesh, as (edge-on, intercept, slope, upright).
-_EDGE_ON, _INTERCEPT, _SLOPE, _UPRIGHT = 0.149, 0.556, 0.00159, 0.699
+_EDGE_ON = 0.149
+_INTERCEPT = 0.556
+_SLOPE = 0.00159
+_UPRIGHT = 0.699
 
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(15)
 _LOG_STOKES, _LOG_STEP = np.linspace(-12, 12, 961, retstep=True)
@@ -80,7 +83,8 @@ def rigged(weave: Weave | None, table: Collector, mesh: Mesh, set_angle_deg: flo
         )
     met, upright = through_flow(weave, mesh.screen_share)
     angles = np.union1d([0, 15, 30, 36, 43, 51, 60, 70, 80, 90], [set_angle_deg])
-    steep, ramp = np.maximum(angles, _SHALLOW_DEG), np.minimum(angles / _SHALLOW_DEG, 1)
+    steep = np.maximum(angles, _SHALLOW_DEG)
+    ramp = np.minimum(angles / _SHALLOW_DEG, 1)
     drag = upright * (_INTERCEPT + _SLOPE * steep) / _UPRIGHT
     columns = (
         angles,

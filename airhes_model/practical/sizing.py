@@ -22,7 +22,8 @@ _BORES_M = np.geomspace(1e-3, 100, 400)
 #: The strengths that are tried, as shares of the way from the least to the most, on a scale of ratios.
 _TRIED = np.linspace(0, 1, 24)
 _RIGGED_M2 = 160.0
-_ROUNDS, _LARGEST_M3 = 200, 1e12
+_ROUNDS = 200
+_LARGEST_M3 = 1e12
 
 
 class Sized(NamedTuple):
@@ -45,7 +46,8 @@ class Sized(NamedTuple):
 
 def catch_in_cloud_m3_per_h(spec: Practical, wind_m_s: Floats) -> Floats:
     real = spec.real
-    setting, lwc = trim(real, wind_m_s, real.constants.air_density_kg_m3), real.basis.lwc_g_m3
+    setting = trim(real, wind_m_s, real.constants.air_density_kg_m3)
+    lwc = real.basis.lwc_g_m3
     kept = spec.deposited(wind_m_s, lwc) * drained_share(wind_m_s, spec.mesh, spec.weave)
     return kept * catch_m3_per_h(real, wind_m_s, lwc, setting.angle_deg, setting.open_fraction)
 
@@ -56,31 +58,37 @@ def breaks_per_year(loading: Loading, chances: Floats, gust_m_s: Floats) -> Floa
 
 def size(spec: Practical) -> Sized:
     """A stronger tether needs a larger balloon, which pulls harder. So go round until neither changes."""
-    real, balloon = spec.real, spec.balloon
-    plant, constants, length_m = real.plant, real.constants, real.plant.tether_length_m
+    real = spec.real
+    balloon = spec.balloon
+    plant = real.plant
+    constants = real.constants
+    length_m = real.plant.tether_length_m
     winds, chances = weibull_quadrature(real.basis.mean_wind_m_s, real.basis.weibull_shape, threshold_winds(real))
     winds = np.maximum(winds, 1e-3)
     bore_mm = plant.hose_diameter_mm or _bore_mm(spec, winds)
-    collector_kg, kite_kg = plant.area_m2 * _collector_kg_m2(spec), plant.kite_area_m2 * constants.kite_mass_kg_m2
+    collector_kg = plant.area_m2 * _collector_kg_m2(spec)
+    kite_kg = plant.kite_area_m2 * constants.kite_mass_kg_m2
     water_kg = WATER_KG_M3 * section_m2(bore_mm / 1000) * length_m
     lift_kg_m3 = gas_lift_kg_m3(balloon, constants.air_density_kg_m3)
     lift_kg_m3 *= (1 - spec.leak_per_day) ** (spec.top_up_days / 2)
     equipment_kg = balloon.equipment_kg * bool(length_m)
-    cloth, gusts = (
-        spec.wind_forces_n(winds, constants.air_density_kg_m3, 0.0),
-        turbulence_m_s(winds, spec.working_height_m, spec.risk.turbulence),
-    )
+    cloth = spec.wind_forces_n(winds, constants.air_density_kg_m3, 0.0)
+    gusts = turbulence_m_s(winds, spec.working_height_m, spec.risk.turbulence)
     cloth_drag, cloth_lift = (force_n * spec.risk.dynamic_factor / winds**2 for force_n in cloth)
 
-    volume_m3, strength_n = (plant.balloon_volume_m3 or 0.0) * bool(length_m), plant.tether_strength_n or 0.0
+    volume_m3 = (plant.balloon_volume_m3 or 0.0) * bool(length_m)
+    strength_n = plant.tether_strength_n or 0.0
     for _ in range(_ROUNDS):
         section = hose_section(spec.hose, bore_mm, strength_n, min(spec.working_height_m, length_m))
-        hose_kg, shell_kg = (section.fibre_kg_m + section.plastic_kg_m) * length_m, skin_kg(balloon, volume_m3)
+        hose_kg = (section.fibre_kg_m + section.plastic_kg_m) * length_m
+        shell_kg = skin_kg(balloon, volume_m3)
         load_kg = collector_kg + kite_kg + equipment_kg
         still_n = constants.gravity_m_s2 * (volume_m3 * lift_kg_m3 - shell_kg - load_kg)
         per_coefficient = 0.5 * constants.air_density_kg_m3 * spec.risk.dynamic_factor * volume_m3 ** (2 / 3)
-        drag, lift = cloth_drag + balloon.drag * per_coefficient, cloth_lift + balloon.lift * per_coefficient
-        loading, before = Loading(winds, gusts, drag, lift, still_n), (volume_m3, strength_n)
+        drag = cloth_drag + balloon.drag * per_coefficient
+        lift = cloth_lift + balloon.lift * per_coefficient
+        loading = Loading(winds, gusts, drag, lift, still_n)
+        before = (volume_m3, strength_n)
         strength_n = plant.tether_strength_n or _strength_n(spec, loading, chances)
         if plant.balloon_volume_m3 is None and plant.balloon_factor and length_m:
             volume_m3 = (plant.balloon_factor * (load_kg + hose_kg + water_kg) + shell_kg) / max(lift_kg_m3, 1e-9)
@@ -102,7 +110,8 @@ def design_breaks_per_year(spec: Practical, sized: Sized) -> float:
 
 def _collector_kg_m2(spec: Practical) -> float:
     """A mesh that hangs free also has its ballast."""
-    plant, mesh = spec.real.plant, spec.mesh
+    plant = spec.real.plant
+    mesh = spec.mesh
     ballasted = plant.wet_mass_kg_m2 * (spec.real.control.angle == "free-hanging")
     rigging = mesh.rigging_kg_m2 * (plant.area_m2 / _RIGGED_M2) ** 0.15
     return max(plant.material.mass_kg_m2 + mesh.hold_up_kg_m2, ballasted) + rigging
@@ -117,7 +126,8 @@ def _bore_mm(spec: Practical, winds: Floats) -> float:
 
 def _strength_n(spec: Practical, loading: Loading, chances: Floats) -> float:
     """Enough for the safety factor in the mean wind, and for gusts to break it no more often than is allowed."""
-    risk, steady = spec.risk, 1 / spec.risk.dynamic_factor**0.5
+    risk = spec.risk
+    steady = 1 / spec.risk.dynamic_factor**0.5
     least_n = spec.real.constants.tension_safety_factor * loading.tension_n(steady * loading.wind_m_s).max()
     calm_n, wild_n = (
         max(loading.tension_n(loading.wind_m_s + score * loading.turbulence_m_s).max(), 1e-6) for score in (0, 8)

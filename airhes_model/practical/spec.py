@@ -55,6 +55,7 @@ class Practical:
 
     def wind_forces_n(self, wind_m_s: Floats, density_kg_m3: Floats, volume_m3: float) -> tuple[Floats, Floats]:
         """Drag and lift of mesh, kite and balloon."""
-        pressure_pa, setting = 0.5 * density_kg_m3 * wind_m_s**2, trim(self.real, wind_m_s, density_kg_m3)
+        pressure_pa = 0.5 * density_kg_m3 * wind_m_s**2
+        setting = trim(self.real, wind_m_s, density_kg_m3)
         drag_n, lift_n = wind_force_n(self.real, setting, pressure_pa, volume_m3, self.real.plant.drag_factor)
         return drag_n, lift_n + self.balloon.lift * volume_m3 ** (2 / 3) * pressure_pa

@@ -11,13 +11,23 @@ from .spec import SolarSpec
 
 #: Diameter and length of the seams within the eight main panels, which the paper found graphically.
 _SUB_SEAMS_M = {2: 0, 4: 32, 8: 113, 16: 432, 32: 1770, 64: 7079, 128: 28318, 256: 113271}
-_GORE_M, _SKIN_KG_M2, _TAPE_KG_M = 2.0, 0.15, 0.0075
-_YARN_PULL_N, _YARN_WIDTH_M, _YARN_KG_M = 19 * GRAVITY, 0.0005, 0.000435
-_CONCRETE_WALL_M, _CONCRETE_KG_M3, _STEEL_KG_M3 = 0.08, 2482.0, 7831.4
-_CABLE_PA, _SHEAR_PA, _MODULUS_PA = 61.5e6 * GRAVITY, 10_543_983 * GRAVITY, 2.11e10 * GRAVITY
+_GORE_M = 2.0
+_SKIN_KG_M2 = 0.15
+_TAPE_KG_M = 0.0075
+_YARN_PULL_N = 19 * GRAVITY
+_YARN_WIDTH_M = 0.0005
+_YARN_KG_M = 0.000435
+_CONCRETE_WALL_M = 0.08
+_CONCRETE_KG_M3 = 2482.0
+_STEEL_KG_M3 = 7831.4
+_CABLE_PA = 61.5e6 * GRAVITY
+_SHEAR_PA = 10_543_983 * GRAVITY
+_MODULUS_PA = 2.11e10 * GRAVITY
 _CABLE_SAFETY = 2.0
-_AIR_KG_M3, _NITROGEN_KG_M3 = 1.1744, 1.1423
-_SKIN_KW_M2_K, _ROLLING_FRICTION = 0.0072, 0.04
+_AIR_KG_M3 = 1.1744
+_NITROGEN_KG_M3 = 1.1423
+_SKIN_KW_M2_K = 0.0072
+_ROLLING_FRICTION = 0.04
 #: The sun climbs 76 degrees in six hours.
 _TILT_TURNS_PER_H = 76 / 360 / 6
 
@@ -97,9 +107,14 @@ class SolarDesign:
 
 
 def size_solar(spec: SolarSpec) -> SolarDesign:
-    plant, constants, prices = spec.plant, spec.constants, spec.prices
-    diameter_m, radius_m = plant.diameter_m, plant.diameter_m / 2
-    aperture_m2, skin_m2, volume_m3 = pi * radius_m**2, 4 * pi * radius_m**2, 4 / 3 * pi * radius_m**3
+    plant = spec.plant
+    constants = spec.constants
+    prices = spec.prices
+    diameter_m = plant.diameter_m
+    radius_m = plant.diameter_m / 2
+    aperture_m2 = pi * radius_m**2
+    skin_m2 = 4 * pi * radius_m**2
+    volume_m3 = 4 / 3 * pi * radius_m**3
     tabled_m, seams_m = np.array(list(_SUB_SEAMS_M.items())).T
     seam_m = 3 * pi * diameter_m + diameter_m**2 * float(np.interp(diameter_m, tabled_m, seams_m / tabled_m**2))
     base_m = radius_m / sin(pi / 3)  # A hollow cone of 60 degrees, with its floor and a cone of half its size inside.
@@ -112,25 +127,29 @@ def size_solar(spec: SolarSpec) -> SolarDesign:
     force_n = hypot(drag_n, lift_n)
     yarns_per_m = 2 * force_n / (pi * diameter_m) / _YARN_PULL_N
     reaching = constants.optical_efficiency * (1 - _YARN_WIDTH_M * yarns_per_m)
-    sunlight_kw, receiver_m2 = spec.basis.irradiance_w_m2 / 1000 * aperture_m2, aperture_m2 / plant.concentration
+    sunlight_kw = spec.basis.irradiance_w_m2 / 1000 * aperture_m2
+    receiver_m2 = aperture_m2 / plant.concentration
     losses_kw = [each * receiver_m2 for each in (constants.loss_at_400k_kw_m2, constants.loss_at_717k_kw_m2)]
     reaching_kw = plant.efficiency_factor * reaching * sunlight_kw
     warm_kw, hot_kw = (float(useful_heat_kw(constants, reaching_kw, loss_kw)) for loss_kw in losses_kw)
     if reaching <= 0:
         raise DesignError("the yarn that this skin needs would shut out all light. Lower plant.diameter_m.")
 
-    receiver_m, receiver_diameter_m = diameter_m / 4, diameter_m / plant.concentration
+    receiver_m = diameter_m / 4
+    receiver_diameter_m = diameter_m / plant.concentration
     coil = size_coil(reaching * sunlight_kw, receiver_m2, headers_m=diameter_m)
-    tube_kg, tube_m3 = (
-        pi * coil.bore_m * coil.length_m * coil.wall_m * _STEEL_KG_M3,
-        pi / 4 * coil.bore_m**2 * coil.length_m,
-    )
+    tube_kg = pi * coil.bore_m * coil.length_m * coil.wall_m * _STEEL_KG_M3
+    tube_m3 = pi / 4 * coil.bore_m**2 * coil.length_m
     inertia_m4 = pi / 64 * (receiver_diameter_m**4 - max(receiver_diameter_m - 2 * coil.bore_m, 0) ** 4)
     cables = max(round(pi * radius_m / _GORE_M), 4)
-    cable_m, cable_pull_n = radius_m * tan(pi / 6), _CABLE_SAFETY * force_n / cables
+    cable_m = radius_m * tan(pi / 6)
+    cable_pull_n = _CABLE_SAFETY * force_n / cables
     cables_kg = cables * cable_m * cable_pull_n / _CABLE_PA * _STEEL_KG_M3
-    skin_kg, yarn_kg, tape_kg = _SKIN_KG_M2 * skin_m2, _YARN_KG_M * skin_m2 * yarns_per_m, _TAPE_KG_M * seam_m
-    swivel_m, mount_m = sqrt(4 / pi * force_n / _SHEAR_PA), 1.5 * receiver_diameter_m
+    skin_kg = _SKIN_KG_M2 * skin_m2
+    yarn_kg = _YARN_KG_M * skin_m2 * yarns_per_m
+    tape_kg = _TAPE_KG_M * seam_m
+    swivel_m = sqrt(4 / pi * force_n / _SHEAR_PA)
+    mount_m = 1.5 * receiver_diameter_m
     mount_kg = 2 * force_n / _SHEAR_PA * 3 * mount_m * _STEEL_KG_M3
     tracking_j_per_h = _ROLLING_FRICTION * pi * (drag_n * mount_m / 24 + lift_n * swivel_m * _TILT_TURNS_PER_H)
 
@@ -142,7 +161,8 @@ def size_solar(spec: SolarSpec) -> SolarDesign:
         "yarn_and_tape_usd": (yarn_kg + tape_kg) * prices.yarn_usd_kg,
         "mount_usd": mount_kg * prices.mount_usd_kg + prices.drive_usd,
     }
-    cost_usd, power_kw = sum(costs.values()), constants.cycle_efficiency * hot_kw
+    cost_usd = sum(costs.values())
+    power_kw = constants.cycle_efficiency * hot_kw
     return SolarDesign(
         power_kw=power_kw,
         heat_at_717k_kw=hot_kw,

@@ -9,11 +9,18 @@ from ..basics import WATER_KG_M3, Floats
 from .spec import SolarConstants
 
 NAK_KG_M3 = 750.0
-HOT_K, _TABLE_AIR_K = 717.0, 300.0
+HOT_K = 717.0
+_TABLE_AIR_K = 300.0
 #: Water warms by 100 K at 2 m/s. The same tube then carries 7.378 times its mass of sodium-potassium alloy.
-_WATER_KG_PER_KJ, _WATER_M_S, _NAK_PER_WATER = 0.00239, 2.0, 7.378
-_WATER_PA_S, _NAK_PA_S, _ROUGHNESS_M, _PUMP_EFFICIENCY = 0.00113, 0.0002083, 4.6e-5, 0.75
-_THINNEST_WALL_M, _WALL_PER_BORE = 0.000889, 0.0075
+_WATER_KG_PER_KJ = 0.00239
+_WATER_M_S = 2.0
+_NAK_PER_WATER = 7.378
+_WATER_PA_S = 0.00113
+_NAK_PA_S = 0.0002083
+_ROUGHNESS_M = 4.6e-5
+_PUMP_EFFICIENCY = 0.75
+_THINNEST_WALL_M = 0.000889
+_WALL_PER_BORE = 0.0075
 
 
 class Coolant(NamedTuple):

@@ -22,7 +22,8 @@ class Superseded(BaseException):
 
 def message_of(error: Exception) -> str:
     """As the command would print it."""
-    if (message := explain(error)) is None:
+    message = explain(error)
+    if message is None:
         logging.getLogger(__name__).error("A job of the page failed.", exc_info=error)
         message = f"airhes itself failed, with {type(error).__name__}: {error}. The terminal has the details."
     return message
@@ -61,7 +62,8 @@ class Turn:
     """A job's way to the page. Each method raises `Superseded` once the job no longer counts."""
 
     def __init__(self, lane: Lane) -> None:
-        self._lane, self._told_s = lane, 0.0
+        self._lane = lane
+        self._told_s = 0.0
 
     def check(self) -> None:
         if self._lane.turn is not self:

@@ -73,35 +73,43 @@ class Fields:
     """Those of a scenario, with what was entered in place of its values."""
 
     def __init__(self, scenario: Scenario, settings: Mapping[str, str]) -> None:
-        self.scenario, self.settings = scenario, settings
-        self._declared, self._idle = keys_of(scenario.table_types), unused_keys(scenario)
+        self.scenario = scenario
+        self.settings = settings
+        self._declared = keys_of(scenario.table_types)
+        self._idle = unused_keys(scenario)
 
     def acting(self, keys: Iterable[str]) -> list[str]:
         return [key for key in keys if key in self._declared and key not in self._idle and key not in _NOT_FIELDS]
 
     def table(self, name: str) -> list[Field]:
         """The keys of a table that bear on this plant and its weather."""
-        guessed, in_use = hardware_ranges(self.scenario), self.scenario.tables_in_use(finds_files=False).get(name, {})
+        guessed = hardware_ranges(self.scenario)
+        in_use = self.scenario.tables_in_use(finds_files=False).get(name, {})
         fields = [self.plain(key) for key in self.acting(f"{name}.{key}" for key in in_use)]
         for each in fields:
-            bounds, guess = bounds_in_words(self._declared[each.name]), guessed.get(each.name)
+            bounds = bounds_in_words(self._declared[each.name])
+            guess = guessed.get(each.name)
             each.hint = f"{each.name}: {each.hint}." + f" {bounds.capitalize()}." * bool(bounds)
             if guess:
                 each.hint += f" Likely {number(guess.spread.low)} to {number(guess.spread.high)} ({guess.source})."
         return fields
 
     def plain(self, key: str, label: str | None = None) -> Field:
-        declared, value = self._declared[key], self.scenario.value(key)
+        declared = self._declared[key]
+        value = self.scenario.value(key)
         text = self.settings.get(key, "none" if value is None else as_typed(value))
         own_label, unit = label_of(key)
         made = Field(key, label or own_label, text, unit=unit, hint=declared.metadata["description"])
         made.is_changed = key in self.settings
         if declared.type is bool:
-            made.kind, made.value = "checkbox", text.lower()
+            made.kind = "checkbox"
+            made.value = text.lower()
         elif options := _options(key, declared, self.scenario):
-            made.kind, made.options = "select", {each: each for each in (*options, text)}
+            made.kind = "select"
+            made.options = {each: each for each in (*options, text)}
         elif text == "none":
-            made.value, made.placeholder = "", "none"
+            made.value = ""
+            made.placeholder = "none"
         return made
 
 
@@ -109,11 +117,13 @@ class Sliders:
     """Their ends follow the scenario that they start from, and move only to take in a value that lies beyond."""
 
     def __init__(self, mains: Mapping[str, Main], start: Scenario) -> None:
-        self._mains, self._ends = mains, dict[str, float]()
+        self._mains = mains
+        self._ends = dict[str, float]()
         #: What the design has worked out for keys that have no value.
         self.sizes = sized(start)
         for key in mains.keys() & keys_of(start.table_types).keys():
-            first, most = start.value(key) or self.sizes.get(key, 0), mains[key].most
+            first = start.value(key) or self.sizes.get(key, 0)
+            most = mains[key].most
             is_lacking = key in _ALOFT and start.plant.standing_height_m
             if (first or most) and not is_lacking:
                 self._ends[key] = most or 4 * first
@@ -122,15 +132,18 @@ class Sliders:
         return [self._slider(key, of) for key in of.acting(self._mains) if key in self._ends]
 
     def _slider(self, key: str, of: Fields) -> Field:
-        main, value = self._mains[key], of.scenario.value(key)
+        main = self._mains[key]
+        value = of.scenario.value(key)
         at = self.sizes.get(key, self._ends[key]) if value is None else value
         made = of.plain(key, main.label)
-        made.kind, made.hint = "slider", ""
+        made.kind = "slider"
+        made.hint = ""
         if not made.value and key in self.sizes:
             made.placeholder = f"auto: {number(self.sizes[key])}"
         step = _round_step(self._ends[key] / 100)
         if at > self._ends[key] + step:
-            self._ends[key], step = 1.5 * at, _round_step(1.5 * at / 100)
+            self._ends[key] = 1.5 * at
+            step = _round_step(1.5 * at / 100)
         step = max(step, main.least_step)
         made.scale = main.least if main.most else step, round(math.ceil(self._ends[key] / step) * step, 9), step, at
         return made

@@ -97,7 +97,8 @@ class Inputs:
                 f"control.policy names code of its own, which the page does not run. Choose {', '.join(BUILT_IN)}; or "
                 "if you trust that code, start the page with: airhes serve SCENARIO"
             )
-        if foreign := set(scenario.weather.files) - {*map(str, self.files), *trusted.weather.files}:
+        foreign = set(scenario.weather.files) - {*map(str, self.files), *trusted.weather.files}
+        if foreign:
             raise ScenarioError(
                 f"weather.files names {', '.join(sorted(Path(name).name for name in foreign))}, but the page reads no "
                 "file that it was not given. Drop the weather in the tab Site."

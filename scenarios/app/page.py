@@ -44,7 +44,8 @@ class _Frame(pn.Template):
 def open_page(start: Start) -> pn.Template:
     document = pn.state.curdoc
     assert document is not None
-    page = _Page(visit := Visit(start, document))
+    visit = Visit(start, document)
+    page = _Page(visit)
     roots = {f"{tab.name}_{name}": root for tab in page.tabs.values() for name, root in tab.roots().items()}
     environment = templates(__package__)
     assert environment.loader is not None

@@ -38,7 +38,8 @@ class _Foreign(Matcher):
     """A request for another host, or from another site's page. Bokeh checks only the origin of a websocket."""
 
     def __init__(self, hosts: list[str]) -> None:
-        self.hosts, self.origins = hosts, [None, *(f"http://{host}" for host in hosts)]
+        self.hosts = hosts
+        self.origins = [None, *(f"http://{host}" for host in hosts)]
 
     def match(self, request: HTTPServerRequest) -> dict | None:
         headers = request.headers
@@ -89,7 +90,8 @@ async def _serve(start: Start, port: int, opens_browser: bool) -> None:
         why = "is in use, perhaps by another `airhes serve`" if error.errno == errno.EADDRINUSE else "cannot be used"
         raise ScenarioError(f"port {port} {why}. Give another with --port, or --port 0 for any free one.") from error
     server._tornado.add_handlers(".*", [Rule(_Foreign(hosts), _Refusal)])
-    stopped, loop = asyncio.Event(), asyncio.get_running_loop()
+    stopped = asyncio.Event()
+    loop = asyncio.get_running_loop()
     loop.set_exception_handler(_unless_closed)
     logging.getLogger("bokeh.server.views.ws").setLevel(logging.ERROR)
     for each in _STOPS:

@@ -28,8 +28,10 @@ class _Loading:
     """Weather on its way. It outlasts the job that asked for it, since the next one is likely to want it too."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self.mark, self.record = weather_mark(scenario), Future[xr.Dataset]()
-        self.share, self.is_wanted = 0.0, True
+        self.mark = weather_mark(scenario)
+        self.record = Future[xr.Dataset]()
+        self.share = 0.0
+        self.is_wanted = True
         threading.Thread(target=self._load, args=(scenario,)).start()
 
     def serves(self, scenario: Scenario) -> bool:
@@ -52,7 +54,8 @@ class Visit:
     open: ClassVar[set["Visit"]] = set()
 
     def __init__(self, start: Start, document: Document) -> None:
-        self.document, self.uploads = document, Uploads()
+        self.document = document
+        self.uploads = Uploads()
         self.inputs = Inputs.first(start)
         #: The last scenario that the inputs gave. While there is a mistake, it is from before that.
         self.scenario = start.scenario
@@ -68,7 +71,9 @@ class Visit:
 
     def change(self, inputs: Inputs, field: str) -> None:
         """Inputs with a mistake are kept too, so that nothing has to be typed again."""
-        self.inputs, self._last_field, self.mistake = inputs, field, None
+        self.inputs = inputs
+        self._last_field = field
+        self.mistake = None
         try:
             self.scenario = inputs.scenario()
         except Exception as error:
@@ -79,13 +84,15 @@ class Visit:
         """For a job. Weather is read again only when what it rests on has changed, or when it failed."""
         with self._lock:
             turn.check()
-            loading, tell = self._loading, None
+            loading = self._loading
+            tell = None
             if not loading or not loading.serves(scenario):
                 if loading:
                     loading.is_wanted = False
                 loading = self._loading = _Loading(scenario)
         while not wait([loading.record], 0.1).done:
-            (tell := tell or turn.stage("Reading the weather"))(loading.share)
+            tell = tell or turn.stage("Reading the weather")
+            tell(loading.share)
         if isinstance(loading.record.exception(), Superseded):  # Another tab has moved on from it.
             return scenario.load_weather(turn.stage("Reading the weather"))
         return loading.record.result()
@@ -105,7 +112,8 @@ class Visit:
 
     def placed(self, message: str) -> Mistake:
         """A question is at its files. Any other is at the latest setting that it names, or else the latest entry."""
-        question = question_in(message := self.uploads.by_name(message))
+        message = self.uploads.by_name(message)
+        question = question_in(message)
         if question and self.inputs.source == "files":
             return Mistake("files", message, question)
         named = [key for key in self.inputs.settings if re.search(rf"{re.escape(key)}\b", message)]

@@ -32,7 +32,8 @@ _TIPS = [
 
 class TimePlot:
     def __init__(self, visit: Visit, heading: Region) -> None:
-        self._heading, self._lane = heading, visit.lane()
+        self._heading = heading
+        self._lane = visit.lane()
         self._timeline: Timeline | None = None
         self._window: Window | None = None
         self._range = models.Range1d(start=0, end=1)
@@ -53,7 +54,8 @@ class TimePlot:
         turn.then(self._show, timeline, timeline.stretch((is_same and self._window) or timeline.storm))
 
     def move(self, how: str) -> None:
-        if timeline := self._timeline:
+        timeline = self._timeline
+        if timeline:
             start, end = self._window or timeline.whole
             if how in _MOVES:
                 self._go((start + _MOVES[how][0] * (end - start), end + _MOVES[how][1] * (end - start)))
@@ -65,7 +67,8 @@ class TimePlot:
         self.pane.styles = {"opacity": "0.45" if self._timeline else "0"}
 
     def _go(self, window: Window) -> None:
-        if (timeline := self._timeline) and not self._heading.stale:
+        timeline = self._timeline
+        if timeline and not self._heading.stale:
             self._window = timeline.within(window)
             self._lane.start(
                 lambda turn: turn.then(self._show, timeline, timeline.stretch(window)),
@@ -73,10 +76,12 @@ class TimePlot:
             )
 
     def _show(self, timeline: Timeline, stretch: Stretch) -> None:
-        self._timeline, self._window = timeline, stretch.window
+        self._timeline = timeline
+        self._window = stretch.window
         start, end = stretch.window
         self._range.update(start=start, end=end)
-        self._lines.data, self._steps.data = stretch.lines, stretch.steps
+        self._lines.data = stretch.lines
+        self._steps.data = stretch.steps
         self._picture.data = {"image": [stretch.picture], "x": [start], "dw": [end - start], "dh": [stretch.top_m]}
         self._plots["height"].y_range.end = stretch.top_m
         for name, source in self._limits.items():
@@ -108,14 +113,17 @@ class TimePlot:
         plot.title.update(text_font="system-ui", text_font_size="12px", text_color=DARK)
         for axis in plot.axis:
             axis.update(major_label_text_font="system-ui", minor_tick_line_color=None, axis_line_color=GREY)
-        plot.xaxis.visible, plot.yaxis.visible, plot.ygrid.visible = name == "yield", name != "mode", False
+        plot.xaxis.visible = name == "yield"
+        plot.yaxis.visible = name != "mode"
+        plot.ygrid.visible = False
         plot.xaxis.formatter = models.DatetimeTickFormatter(days="%d %b", hours="%H:%M", months="%b %Y")
         plot.yaxis.ticker.desired_num_ticks = 3
         plot.on_event(RangesUpdate, lambda event: self._go((event.x0, event.x1)))
         return plot
 
     def _draw(self) -> None:
-        plots, lines = self._plots, self._lines
+        plots = self._plots
+        lines = self._lines
         cloud = models.LinearColorMapper(
             palette=interp_palette(("#ffffff", "#b5d2e8", "#4f97cc"), 64), low=0, nan_color="#dddddd"
         )

@@ -68,7 +68,8 @@ def main(arguments: list[str] | None = None) -> None:
         with escaping(), noting():
             app(with_globs_gathered(sys.argv[1:] if arguments is None else arguments), prog_name="airhes")
     except (ValueError, OSError) as error:
-        if (message := explain(error)) is None:
+        message = explain(error)
+        if message is None:
             raise
         print(f"Error: {escaped(message)}", file=sys.stderr)
         sys.exit(2)

@@ -34,7 +34,8 @@ def run(
         if folder:
             stage("Writing the report")
             assessment.save(folder)
-    summary, outcome = assessment.summary, assessment._run
+    summary = assessment.summary
+    outcome = assessment._run
     warn([note for note in summary["assumptions"] if " used is at " in note] + text.cautions(outcome))
     if not flags.as_json:
         say(f"{scenario.name}, on {summary['weather_source']}")
@@ -49,7 +50,8 @@ def run(
         for finding in summary["findings"]:
             print()
             say(finding["message"])
-            if change := finding["change"]:
+            change = finding["change"]
+            if change:
                 say(change["message"], indent=2)
                 print(f"  {change['set']}")
     finish(summary, flags.as_json, folder)
@@ -90,7 +92,8 @@ def presets(
     if simulate:
         with progress_bar() as stage:
             flown = fly_published(flags.overrides, stage("Simulating"))
-        listed, table = [*map(vars, flown)], flown_table(flown)
+        listed = [*map(vars, flown)]
+        table = flown_table(flown)
     else:
         listed = [{"name": name, "description": text} for name, text in scenarios.presets().items()]
         table = Table(["Preset", "What it is"], [list(row.values()) for row in listed])

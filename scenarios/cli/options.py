@@ -86,7 +86,8 @@ class Flags:
         from ..views.result_folder import SITE, STUDY_FILES, check_folder
 
         default = DEFAULT_FOLDER / re.sub(r"[^\w-]+", "-", f"{command}-{name}")[:80]
-        if out := self.out or (None if self.as_json else default):
+        out = self.out or (None if self.as_json else default)
+        if out:
             names = [*(files or STUDY_FILES), *[SITE] * bool(scenario and scenario.weather.place)]
             check_folder(out, command, names, scenario.to_toml() if scenario and out.exists() else None)
         return out
@@ -94,7 +95,8 @@ class Flags:
 
 def with_globs_gathered(arguments: list[str]) -> list[str]:
     """A glob that the shell has expanded leaves more files after a flag. Each of them gets the flag."""
-    gathered, flag = list[str](), None
+    gathered = list[str]()
+    flag = None
     for before, word in zip(["", *arguments], arguments, strict=False):
         if before in _TAKE_FILES:
             flag = before

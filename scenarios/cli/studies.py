@@ -135,7 +135,8 @@ def _carry_out(command: str, run: Callable, scenario: "scenarios.Scenario", flag
 
     folder = flags.folder(command, scenario.name, scenario=None if command in ("optimize", "plan") else scenario)
     with progress_bar() as stage:
-        checkpoint, progress = folder / CHECKPOINT_FILE if folder else None, stage("Running the cases")
+        checkpoint = folder / CHECKPOINT_FILE if folder else None
+        progress = stage("Running the cases")
         compute = scenarios.Compute(
             workers=flags.workers, scheduler=flags.scheduler, checkpoint=checkpoint, progress=progress
         )

@@ -92,7 +92,8 @@ class _Notes(logging.Handler):
         self.told: set[str] = set()
 
     def emit(self, record: logging.LogRecord) -> None:
-        if (note := record.getMessage()) not in self.told:
+        note = record.getMessage()
+        if note not in self.told:
             self.told.add(note)
             warn([note])
 
@@ -100,7 +101,8 @@ class _Notes(logging.Handler):
 @contextmanager
 def noting() -> Iterator[None]:
     """Print what the weather's services have to tell while they work."""
-    log, handler = logging.getLogger("weather"), _Notes()
+    log = logging.getLogger("weather")
+    handler = _Notes()
     level = log.level
     log.addHandler(handler)
     log.setLevel(logging.INFO)
@@ -149,7 +151,8 @@ def progress_bar() -> Iterator[Callable[[str], Callable[[float], None]]]:
     console = Console(file=_for_drawing(sys.stderr))
     bar = Progress(console=console, transient=True, disable=not console.is_terminal, redirect_stdout=False)
     with bar, escaping():  # The bar takes over standard error.
-        task, told_s = bar.add_task("Starting"), monotonic()
+        task = bar.add_task("Starting")
+        told_s = monotonic()
 
         def stage(name: str) -> Callable[[float], None]:
             def tell(share: float) -> None:

@@ -105,7 +105,8 @@ def example(
             f"Wrote simulated logs to {folder}. The plant catches {EFFICIENCY:g} of its design's water, and on "
             f"{TORN_ON} it loses {100 * TORN_SHARE:.0f} % of its mesh. See whether the twin finds that:"
         )
-        fitted, state = folder / "fit" / "scenario.toml", folder / "state"
+        fitted = folder / "fit" / "scenario.toml"
+        state = folder / "state"
         print("\n ", command_line("twin", "calibrate", scenario, "--telemetry", early, "--out", fitted.parent))
         print(" ", command_line("twin", "monitor", fitted, "--telemetry", log, "--state", state))
         print(" ", command_line("twin", "forecast", fitted, "--state", state, "--forecast", ahead))
@@ -129,7 +130,10 @@ def _follow(
         else:
             print(news, flush=True)
 
-    study, seen, told, problem = None, None, set(), None
+    study = None
+    seen = None
+    told = set()
+    problem = None
     try:
         while True:
             try:
@@ -141,7 +145,8 @@ def _follow(
                     seen = marks
                     problem = None
                     for alert in study.summary["alerts"]:
-                        if (key := (alert["kind"], alert["start"], alert["end"])) not in told:
+                        key = (alert["kind"], alert["start"], alert["end"])
+                        if key not in told:
                             told.add(key)
                             tell(alert["message"])
                     if was_current and study.summary["notice"]:

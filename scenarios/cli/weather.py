@@ -124,7 +124,8 @@ def fetch(
 def _fetch_place(flags: Flags, years: str | None) -> None:
     from weather.fetching import past_reading
 
-    source, chosen = scenarios.load(overrides=flags.overrides).weather, None if years is None else _years(years)
+    source = scenarios.load(overrides=flags.overrides).weather
+    chosen = None if years is None else _years(years)
     folder = flags.folder("fetch", "_".join(filter(None, (flags.at, years))), ["site.nc"])
     with progress_bar() as stage:
         record = past_reading(source, stage("Downloading"), chosen).weather()

@@ -51,7 +51,8 @@ class Processes:
     """Through loky, which needs no guard in the user's script and tells when a process dies."""
 
     def __init__(self, count: int, shared: xr.Dataset | None) -> None:
-        self.count, self.shared = count, shared
+        self.count = count
+        self.shared = shared
         self._executor: loky.ProcessPoolExecutor | None = None
 
     def run(self, work: Work, cases: Cases) -> Iterator[Finished]:
@@ -120,7 +121,8 @@ class Cluster:
             raise ScenarioError(
                 f"no Dask scheduler answers at {address}. Give its address, as tcp://HOST:8786."
             ) from error
-        self._address, self._weather = address, shared
+        self._address = address
+        self._weather = shared
         self._shared: distributed.Future | None = None
         self._wait_for_a_worker()
 
@@ -144,7 +146,9 @@ class Cluster:
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")
                 self._shared = self._client.submit(_on_its_own, _Sealed(_on_its_own, (self._weather,)), pure=False)
-        running, lost, done = {}, {}, SimpleQueue[Any]()
+        running = {}
+        lost = {}
+        done = SimpleQueue[Any]()
         for case, arguments in cases.items():
             future = self._client.submit(_on_cluster, _Sealed(work, arguments), self._shared, pure=False)
             running[future] = case
@@ -182,7 +186,8 @@ class _Sealed:
     """Keeps Dask from taking a case's arguments for tasks or keys of its own."""
 
     def __init__(self, work: Work, arguments: tuple) -> None:
-        self.work, self.arguments = work, arguments
+        self.work = work
+        self.arguments = arguments
 
 
 def _on_its_own(sealed: _Sealed) -> object:

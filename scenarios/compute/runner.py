@@ -46,7 +46,8 @@ class Runner:
     """A context in which batches of cases run. `shared` is weather that is sent to each worker once."""
 
     def __init__(self, compute: Compute | None, shared: xr.Dataset | None = None) -> None:
-        self.compute, self.shared = compute or Compute(), shared
+        self.compute = compute or Compute()
+        self.shared = shared
         if self.compute.workers is not None and not 1 <= self.compute.workers <= 4096:
             raise ScenarioError(f"--workers is {self.compute.workers}, but it must be from 1 to 4096.")
         self._checkpoint = Checkpoint(Path(self.compute.checkpoint) if self.compute.checkpoint else None)
@@ -69,7 +70,8 @@ class Runner:
     def run(self, work: Work, arguments: Sequence[tuple], span: tuple[float, float] = (0, 1)) -> list[Attempt]:
         """The outcome of each case, in order. `span` is the part of the whole study that this batch is."""
         hashes = [fingerprint(RESULTS_REVISION, work.__name__, self._shared_hash, each) for each in arguments]
-        results, errors = self._checkpoint.results, dict[str, str]()
+        results = self._checkpoint.results
+        errors = dict[str, str]()
         self.resumed += len(self._stored.intersection(hashes))
         self._stored.difference_update(hashes)
         cases = {case: each for case, each in zip(hashes, arguments, strict=True) if case not in results}
@@ -83,7 +85,8 @@ class Runner:
         return [Attempt(results.get(case), errors.get(case)) for case in hashes]
 
     def _finish(self, work: Work, cases: Cases) -> Iterator[Finished]:
-        left, count = dict(cases), self.compute.workers or cpu_count()
+        left = dict(cases)
+        count = self.compute.workers or cpu_count()
         quickest_s = None
         while left and not self._pool:
             ahead_s = (quickest_s or 0) * len(left)
@@ -92,7 +95,8 @@ class Runner:
             if count > 1 and (self.compute.workers or is_large):
                 self._pool = Processes(count, self.shared)
                 break
-            case, start = next(iter(left)), time.perf_counter()
+            case = next(iter(left))
+            start = time.perf_counter()
             outcome = attempt(work, self.shared, left.pop(case))
             self._spent_s += (took_s := time.perf_counter() - start)
             quickest_s = min(took_s, quickest_s or took_s)

@@ -47,7 +47,8 @@ def collectors_for(plant: Plant) -> list[str]:
 
 
 def check_collector_name(plant: Plant) -> None:
-    name, known = plant.collector, collectors_for(plant)
+    name = plant.collector
+    known = collectors_for(plant)
     if not isinstance(name, str) or name in known:
         return
     if name in STAND_INS:

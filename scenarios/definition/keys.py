@@ -25,7 +25,8 @@ def nearest(word: str, known: Iterable[str]) -> str:
     """The known word most like this one. Leaving off a unit or a table counts for little."""
 
     def likeness(candidate: str) -> float:
-        word_key, key = word.lower().rpartition(".")[2], candidate.rpartition(".")[2]
+        word_key = word.lower().rpartition(".")[2]
+        key = candidate.rpartition(".")[2]
         ratios = SequenceMatcher(None, word.lower(), candidate).ratio() + SequenceMatcher(None, word_key, key).ratio()
         return ratios + 0.6 * key.startswith(word_key) + 0.6 * (key == word_key)
 
@@ -50,9 +51,10 @@ def build(table: type[Table], name: str, given: Mapping[str, object], known: Ite
             values[key] = build(nested, f"{name}.{key}", value, keys_of({f"{name}.{key}": nested}))
         else:
             values[key] = _checked(table, declared[key], f"{name}.{key}", value)
-    if lacking := [
+    lacking = [
         key for key, field in declared.items() if field.default is field.default_factory is MISSING and key not in given
-    ]:
+    ]
+    if lacking:
         raise ScenarioError(f"{name} lacks {', '.join(lacking)}. Add them.")
     return table(**values)
 

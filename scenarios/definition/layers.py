@@ -21,7 +21,8 @@ from .known_inputs import keeping_known
 SCENARIO_VERSION = 1
 MAX_SCENARIO_BYTES = 2**20
 #: How deep tables and lists may lie in each other, and how many bases a scenario may stand on.
-MAX_DEPTH, MAX_BASES = 16, 64
+MAX_DEPTH = 16
+MAX_BASES = 64
 #: A key of so many parts that parsing it would take long.
 _ENDLESS_KEY = re.compile(r"""(?m)^[ \t\[]*+(?:(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+){100}""")
 #: The word that takes away an optional key that a base has set.
@@ -47,9 +48,13 @@ def read_layers(name: str | Path, folder: Path = Path(), seen: tuple[str, ...] =
     """Each base and then the preset or file itself, each merged over those before it."""
     path = folder / at_home(name)
     if isinstance(name, str) and name in preset_data():
-        identity, layer, folder = name, deepcopy(preset_data()[name]) | {"name": name}, Path()
+        identity = name
+        layer = deepcopy(preset_data()[name]) | {"name": name}
+        folder = Path()
     elif path.is_file():
-        identity, layer, folder = str(path.resolve()), {"name": path.stem} | read_file(path), path.parent
+        identity = str(path.resolve())
+        layer = {"name": path.stem} | read_file(path)
+        folder = path.parent
     elif path.is_dir() or path.suffix == ".toml":
         inside = f" Did you mean {path / 'scenario.toml'}?" * (path / "scenario.toml").is_file()
         raise ScenarioError(f"there is no scenario file {name}.{inside or ' Check its name and folder.'}")
@@ -99,7 +104,8 @@ def merge(below: Data, layer: Data) -> Data:
     A place takes over from the files below it, and files from the place.
     """
     merged = _merge(below, layer)
-    if isinstance(source := layer.get("weather"), dict):
+    source = layer.get("weather")
+    if isinstance(source, dict):
         for key, rivals in _RIVALS.items():
             if key in source and (merged["weather"][key] or key == "files"):
                 merged["weather"] = {k: v for k, v in merged["weather"].items() if k in source or k not in rivals}
@@ -165,7 +171,8 @@ def with_paths_from(folder: Path, layer: Data) -> Data:
     def absolute(name: object) -> object:
         return str((folder / at_home(name)).absolute()) if isinstance(name, str | Path) else name
 
-    weather, control = layer.get("weather"), layer.get("control")
+    weather = layer.get("weather")
+    control = layer.get("control")
     if isinstance(weather, dict) and isinstance(names := weather.get("files"), str | Path | list | tuple):
         weather["files"] = [absolute(name) for name in ([names] if isinstance(names, str | Path) else names)]
     if isinstance(control, dict) and isinstance(policy := control.get("policy"), str) and ".py:" in policy:

@@ -72,9 +72,12 @@ class Scenario(tables.Tables):
         self._plants = [*(each for each in earlier_plants if each != given.get("plant")), given.get("plant")]
         #: The keys that were set, as opposed to those left at their defaults.
         self.given = given
-        self.name, self.description = str(given.get("name") or "scenario"), str(given.get("description") or "")
+        self.name = str(given.get("name") or "scenario")
+        self.description = str(given.get("description") or "")
         schema = Schema(given)
-        self.kind, self.table_types, self._table = schema.kind, schema.types, schema.table
+        self.kind = schema.kind
+        self.table_types = schema.types
+        self._table = schema.table
         self.plant, self.control, self.design = self._table("plant"), self._table("control"), self._table("design")
         self.constants, self.prices = self._table("constants"), self._table("prices")
         self.weather, self.estimate = self._weather_table(), self._table("estimate")
@@ -242,7 +245,8 @@ class Scenario(tables.Tables):
         effects = self._table("effects", **{name: name in self.kind.effects for name in vars(sim.Effects())})
         if self.kind.spare_tables:  # A file that is complete for other hardware has its effects too.
             return replace(effects, **{name: False for name in effects.active if name not in self.kind.effects})
-        if idle := [name for name in effects.active if name not in self.kind.effects]:
+        idle = [name for name in effects.active if name not in self.kind.effects]
+        if idle:
             raise ScenarioError(
                 f"effects.{idle[0]} does not act on a plant of the kind {self.kind.name}. "
                 f"Its effects are {', '.join(self.kind.effects)}."
@@ -251,7 +255,8 @@ class Scenario(tables.Tables):
 
     def _weather_table(self) -> tables.Weather:
         """Unless it says otherwise, simulated weather is the design climate."""
-        design, height_m = self.design, self.working_height_m
+        design = self.design
+        height_m = self.working_height_m
         reference_m = self._table("weather", reference_height_m=height_m).reference_height_m
         return self._table(
             "weather",

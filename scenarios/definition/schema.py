@@ -70,7 +70,8 @@ class Schema:
     def _check_applies(self, name: str, keys: Iterable[str] = ()) -> None:
         """Refuse a table or keys that only other kinds of plant have."""
         for key in [f"{name}.{each}" for each in keys] or [name]:
-            if owners := [kind for kind, types in TABLES.items() if key in types or key in keys_of(types)]:
+            owners = [kind for kind, types in TABLES.items() if key in types or key in keys_of(types)]
+            if owners:
                 raise ScenarioError(
                     f"{key} is for a plant of the kind {' or '.join(owners)}, and this one is {self.kind.name}. "
                     "`airhes init --base PRESET` shows the keys that a plant has."
@@ -94,17 +95,20 @@ class Schema:
 
     def table(self, name: str, **defaults: object) -> Any:
         """A study changes a few keys many times, so a table that was checked lately is used again."""
-        if (table := self.types.get(name)) is None:
+        table = self.types.get(name)
+        if table is None:
             return None
         try:
             inputs = pickle.dumps((table, name, self.given.get(name), defaults, self.kind.defaults.get(name)))
         except (pickle.PicklingError, TypeError, AttributeError):
             return self._build(table, name, defaults)
-        if stored := _LATELY.get(inputs):
+        stored = _LATELY.get(inputs)
+        if stored:
             return pickle.loads(stored)
         if len(_LATELY) >= _MOST_KEPT:
             _LATELY.clear()
-        _LATELY[inputs] = pickle.dumps(built := self._build(table, name, defaults))
+        built = self._build(table, name, defaults)
+        _LATELY[inputs] = pickle.dumps(built)
         return built
 
     def _build(self, table: type, name: str, defaults: Data) -> Any:
@@ -112,7 +116,8 @@ class Schema:
         given = {
             key: value for key, value in self.given.get(name, {}).items() if value is not None or key not in declared
         }
-        if unknown := sorted(given.keys() - declared):
+        unknown = sorted(given.keys() - declared)
+        if unknown:
             self._check_applies(name, unknown)
         built: Any = build(table, name, given, keys_of(self.types) if unknown else ())
         defaults |= self.kind.defaults.get(name, {})

@@ -41,7 +41,8 @@ class Spread:
 
     def _triangular(self, chance: Array) -> Array:
         there, back = (np.log, np.exp) if self.low > 0 else (np.asarray, np.asarray)
-        low, high = there(self.low), there(self.high)
+        low = there(self.low)
+        high = there(self.high)
         peak = (low + high) / 2 if self.likeliest is None else there(self.likeliest)
         rise = np.sqrt(chance * (high - low) * (peak - low))
         fall = np.sqrt((1 - chance) * (high - low) * (high - peak))
@@ -149,10 +150,8 @@ def by_key(tables: Data, where: str, known: Mapping[str, Field]) -> Data:
 def _within_bounds(values: Array, declared: Field, spread: Spread) -> Array:
     """Clip to what the key may hold. Where 0 has a meaning of its own, only a range that has it draws it."""
     bounds = declared.metadata
-    low, high = (
-        bounds.get("ge", bounds.get("gt", -np.inf) + SMALLEST),
-        bounds.get("le", bounds.get("lt", np.inf) - SMALLEST),
-    )
+    low = bounds.get("ge", bounds.get("gt", -np.inf) + SMALLEST)
+    high = bounds.get("le", bounds.get("lt", np.inf) - SMALLEST)
     if "least" in bounds:
         values = np.where((values > 0) | (spread.low > 0), np.maximum(values, bounds["least"]), 0)
     return np.clip(values, low, high)

@@ -70,7 +70,9 @@ def weather_for(scenario: Scenario, overrides: Mapping[str, object], shared: xr.
 
 def check_keys_act(keys: Iterable[str], scenario: Scenario, shared: xr.Dataset | None) -> None:
     """Refuse to vary a key that this plant or weather does not heed, which would look like a finding of no effect."""
-    if idle := first_unused_message(keys := list(keys), scenario):
+    keys = list(keys)
+    idle = first_unused_message(keys, scenario)
+    if idle:
         raise ScenarioError(f"{idle} Varying it would change nothing.")
     for_files = {f"weather.{field.name}" for field in fields(weather.Source)}
     has_record = scenario.weather.has_record
@@ -127,7 +129,8 @@ def figures(scenario: Scenario, result: sim.Result) -> Numbers:
     known = result.summary | vars(money_of(scenario, result))
     known["losses_per_year"] = result.risk.losses_per_year if result.risk else 0.0
     if has_demand(scenario):
-        (water_m3, hours), (demand, tank_m3) = daily_water(result), tank_for(scenario.supply, 0.0)
+        (water_m3, hours) = daily_water(result)
+        (demand, tank_m3) = tank_for(scenario.supply, 0.0)
         known["share_of_days_served"] = float(days_served(water_m3 - demand * hours / 24, tank_m3).mean())
     known |= served_load(scenario.store, result.series) if scenario.store else {}
     return {name: known[name] for name in figure_names(scenario)}

@@ -102,7 +102,8 @@ def compare(
     The default is the standard set. All fly the scenario's hardware, unless `resize` has it sized for each.
     """
     entries = _entries(policies or standard_policies(scenario), scenario)
-    names, changed = [each.name for each in entries], [scenario.changed(each.overrides) for each in entries]
+    names = [each.name for each in entries]
+    changed = [scenario.changed(each.overrides) for each in entries]
     for key in (key for each in entries for key in each.overrides):
         if re.match(r"weather\.|estimate\.|outages\.seed", key):
             raise ScenarioError(f"policies meet the same weather and failures, so none can set {key}. Use a sweep.")
@@ -139,7 +140,8 @@ def _entries(policies: Iterable[Choice] | Mapping[str, Choice] | Choice, scenari
     else:
         listed = policies if isinstance(policies, Iterable) and not isinstance(policies, str) else [policies]
         named = [(each if isinstance(each, str) else type(each).__name__, each) for each in listed]
-    entries, names = [], [name for name, _ in named]
+    entries = []
+    names = [name for name, _ in named]
     for row, (name, choice) in enumerate(named):
         name += f" ({names[: row + 1].count(name)})" * (name in names[:row])
         if isinstance(choice, str | Mapping):
@@ -194,10 +196,12 @@ def overrides_of(name: str, scenario: Scenario) -> Data:
 def _run_policy(
     shared: xr.Dataset | None, scenario: Scenario, changed: Scenario, resize: bool, entry: Entry | None = None
 ) -> Json:
-    flown, record = changed if resize else changed.on_hardware_of(scenario), weather_for(scenario, {}, shared)
+    flown = changed if resize else changed.on_hardware_of(scenario)
+    record = weather_for(scenario, {}, shared)
     policy = entry.policy if entry else None
     result = flown.simulate(record, policy=policy)
-    money, bridge = money_of(flown, result), flown.bridge(record, policy=policy) if flown.report.bridge else []
+    money = money_of(flown, result)
+    bridge = flown.bridge(record, policy=policy) if flown.report.bridge else []
     return {
         "summary": result.summary | {"bridge": bridge, "money": money.summary()},
         "figures": figures(flown, result),
@@ -208,7 +212,8 @@ def _run_policy(
 
 def _flown(entry: Entry, result: Json, baseline: dict[str, Floats]) -> Flown:
     summary = dict(result["summary"])
-    money, bridge = Money(**summary.pop("money")), summary.pop("bridge")
+    money = Money(**summary.pop("money"))
+    bridge = summary.pop("bridge")
     return Flown(
         entry, Figures.from_summary(summary), money, bridge, differences(result["batches"], baseline), result["note"]
     )
@@ -217,7 +222,8 @@ def _flown(entry: Entry, result: Json, baseline: dict[str, Floats]) -> Flown:
 def batch_sums(result: sim.Result, usd_per_h: float) -> dict[str, Floats]:
     """Totals over batches of the record that are as good as independent. Months weigh as in a year."""
     series = result.series
-    time, hours = series["time"].values, series["hours"].values
+    time = series["time"].values
+    hours = series["hours"].values
     batch = batches_of(hours)
     weights = result.months.weights_at(time)
 

@@ -69,8 +69,10 @@ def ensemble(
     if uncertain:
         by_key(dict(uncertain), "uncertain", known)
         scenario = scenario.changed({f"uncertainty.ranges.{key}": ends for key, ends in uncertain.items()})
-    shared, uncertainty = shared_weather(scenario, weather), Uncertainty() if weather_only else scenario.uncertainty
-    spreads, efficiency = uncertainty.spreads(known), scenario.plant.efficiency_factor
+    shared = shared_weather(scenario, weather)
+    uncertainty = Uncertainty() if weather_only else scenario.uncertainty
+    spreads = uncertainty.spreads(known)
+    efficiency = scenario.plant.efficiency_factor
     guessed = {} if weather_only else hardware_ranges(scenario)
     if not weather_only and (shared is not None or scenario.weather.estimate):
         guessed |= weather_ranges(scenario, scenario.usable(shared), weather is None)
@@ -102,8 +104,10 @@ def ensemble(
     failed = failures([f"member {member}" for member in range(members)], outcomes)
     dataset = labelled([outcome.result for outcome in outcomes], {"member": np.arange(members)})
     dataset = dataset.assign({name: ("member", values, attributes_of(name)) for name, values in drawn.items()})
-    done, product = np.flatnonzero(dataset["hours"].notnull()), scenario.built.product
-    yields, costs = dataset[product].values[done], np.nan_to_num(dataset[cost_key(product)].values[done], nan=np.inf)
+    done = np.flatnonzero(dataset["hours"].notnull())
+    product = scenario.built.product
+    yields = dataset[product].values[done]
+    costs = np.nan_to_num(dataset[cost_key(product)].values[done], nan=np.inf)
     return Ensemble(
         scenario=scenario,
         dataset=dataset,
@@ -182,5 +186,6 @@ def _full_years(scenario: Scenario, record: xr.Dataset) -> list[str]:
 
 
 def _run_member(shared: xr.Dataset | None, scenario: Scenario, overrides: Data, year: str | None) -> Numbers:
-    changed, record = scenario.changed(overrides), weather_for(scenario, overrides, shared)
+    changed = scenario.changed(overrides)
+    record = weather_for(scenario, overrides, shared)
     return figures(changed, changed.simulate(record.sel(time=year) if year else record))

@@ -20,7 +20,8 @@ from .months import missing_in_any
 from .outcome import Numbers, Outcome, labelled
 
 #: A piece of the grid is a square of cells that takes about this much of the files, and is at most this wide.
-_PIECE_BYTES, _WIDEST_PIECE = 50e6, 6
+_PIECE_BYTES = 50e6
+_WIDEST_PIECE = 6
 _BEST = 10
 
 
@@ -97,7 +98,8 @@ def _on_grid(rows: list[Numbers | None], latitude: Array, longitude: Array) -> x
     east = {"standard_name": "longitude", "units": "degrees_east"}
     if np.all(latitude == latitude[:, :1]) and np.all(longitude == longitude[:1]):
         dataset = labelled(rows, {"latitude": latitude[:, 0], "longitude": longitude[0]})
-        dataset["latitude"].attrs, dataset["longitude"].attrs = north, east
+        dataset["latitude"].attrs = north
+        dataset["longitude"].attrs = east
         return dataset
     dataset = labelled(rows, {"y": np.arange(latitude.shape[0]), "x": np.arange(latitude.shape[1])})
     return dataset.assign_coords(latitude=(("y", "x"), latitude, north), longitude=(("y", "x"), longitude, east))

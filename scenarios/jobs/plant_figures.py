@@ -43,8 +43,10 @@ class Extras:
 
 
 def _of_turbine(scenario: Scenario, result: sim.Result, record: xr.Dataset) -> Extras:
-    run, series = result.figures, result.series
-    effects, outages = replace(scenario.effects, operations=False), replace(scenario.outages, no_fly=())
+    run = result.figures
+    series = result.series
+    effects = replace(scenario.effects, operations=False)
+    outages = replace(scenario.outages, no_fly=())
     towers = sim.Simulation(OnTowers(scenario.built.spec), sim.Threshold(scenario.control), effects, outages=outages)
     on_towers = towers.run(record).figures
     power_kw = on_towers.power_kw
@@ -58,28 +60,34 @@ def _of_turbine(scenario: Scenario, result: sim.Result, record: xr.Dataset) -> E
 
 
 def _of_solar(scenario: Scenario, result: sim.Result, _: xr.Dataset) -> Extras:
-    run, series, rated_kw = result.figures, result.series, scenario.built.rated_output
+    run = result.figures
+    series = result.series
+    rated_kw = scenario.built.rated_output
     lit_kwh_m2 = float(np.nansum(series["direct_irradiance_w_m2"].values * series["hours"].values)) / 1000
     full_sun_h = run.energy_kwh / rated_kw if rated_kw else None
     return Extras(sun=Sun(lit_kwh_m2, 1000 * lit_kwh_m2 / run.hours, scenario.design.irradiance_w_m2, full_sun_h))
 
 
 def extras_of(scenario: Scenario, result: sim.Result, record: xr.Dataset) -> Extras:
-    if own := {"aerial-turbine": _of_turbine, "solar-balloon": _of_solar}.get(scenario.kind.name):
+    own = {"aerial-turbine": _of_turbine, "solar-balloon": _of_solar}.get(scenario.kind.name)
+    if own:
         return own(scenario, result, record)
     return Extras(store=served_load(scenario.store, result.series) if scenario.store else None)
 
 
 def served_load(store: Store, series: xr.Dataset) -> dict[str, float]:
     known = series.isel(time=series["hours"].values > 0)
-    hours, shape = known["hours"].values, np.array(store.load_shape)
+    hours = known["hours"].values
+    shape = np.array(store.load_shape)
     # Each sample has the mean of the day's shape over the time for which it holds.
     start_h = (known["time"].values - known["time"].values[0].astype("datetime64[D]")) / np.timedelta64(1, "h")
-    edges_h, so_far_h = np.linspace(0, 24, len(shape) + 1), np.append(0, np.cumsum(shape)) * 24 / shape.sum()
+    edges_h = np.linspace(0, 24, len(shape) + 1)
+    so_far_h = np.append(0, np.cumsum(shape)) * 24 / shape.sum()
     before, after = (each // 24 * 24 + np.interp(each % 24, edges_h, so_far_h) for each in (start_h, start_h + hours))
     load_kw = store.load_kw * (after - before) / hours
     power_kw, water, share = (known[name].values for name in ("power_kw", "water_m3_per_h", "operating_share"))
-    flows, load_kwh = dispatch(store, hours, power_kw, water, load_kw, share > 0.5), float(load_kw @ hours)
+    flows = dispatch(store, hours, power_kw, water, load_kw, share > 0.5)
+    load_kwh = float(load_kw @ hours)
     return {
         "load_kw": store.load_kw,
         "electrolyser_efficiency": store.electrolyser_efficiency,

@@ -15,7 +15,8 @@ def student_t(degrees_of_freedom: float, confidence: float = 0.95) -> float:
 
 def mean_interval(independent: Array) -> tuple[float, float, float]:
     """The mean of independent values, and the ends of its 95 % interval. One value gives no interval."""
-    count, mean = len(independent), float(np.mean(independent))
+    count = len(independent)
+    mean = float(np.mean(independent))
     half = student_t(count - 1) * float(np.std(independent, ddof=1)) / count**0.5 if count > 1 else np.nan
     return mean, mean - half, mean + half
 
@@ -39,7 +40,8 @@ def batches_of(hours: Array) -> Array:
 
 def jackknife(statistic: Callable[[Array], Array], sums: Array) -> tuple[float, float, float]:
     """A statistic of totals and the ends of its 95 % interval, from those totals on (total, batch)."""
-    count, whole = sums.shape[1], sums.sum(axis=1, keepdims=True)
+    count = sums.shape[1]
+    whole = sums.sum(axis=1, keepdims=True)
     with np.errstate(divide="ignore", invalid="ignore"):
         value = float(statistic(whole)[0])
         half = (

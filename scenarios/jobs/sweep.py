@@ -53,17 +53,21 @@ def sweep(
         kept = {name: getattr(scenario.weather, name) for name in ("seed", "reference_height_m")}
         kept["years"] = scenario.given.get("weather", {}).get("years") or ready["years"]
         scenario = Scenario(scenario.given | {"weather": kept}).ideal().changed(ready.get("set", {}))
-        seeds, show = seeds or ready["seeds"], show or RATIO
+        seeds = seeds or ready["seeds"]
+        show = show or RATIO
     lists = {key: list(values) for key, values in (ready["grid"] if isinstance(grid, str) else grid).items()}
-    seeds, show = 1 if seeds is None else seeds, show or scenario.built.product
-    if show not in (known := [*figure_names(scenario), RATIO]):
+    seeds = 1 if seeds is None else seeds
+    show = show or scenario.built.product
+    known = [*figure_names(scenario), RATIO]
+    if show not in known:
         raise ScenarioError(f"{show} is no figure to show. There are: {', '.join(known)}.")
     if not lists:
         raise ScenarioError(
             "a sweep needs keys to vary, as --vary plant.area_m2=100,200,300, or a ready one: --ready NAME."
         )
     axes = {key: _labels(values) for key, values in lists.items()}
-    if repeated := [key for key, labels in axes.items() if len(set(labels)) < len(labels)]:
+    repeated = [key for key, labels in axes.items() if len(set(labels)) < len(labels)]
+    if repeated:
         raise ScenarioError(f"{repeated[0]} is given the same value twice. Give each once.")
     check_count(seeds * math.prod(map(len, lists.values())), "runs")
     shared = shared_weather(scenario, weather)
@@ -103,7 +107,8 @@ def sweep(
 
 
 def _ready(name: str, has_record: bool) -> Data:
-    if name not in (ready := bundled("ready_sweeps.toml")):
+    ready = bundled("ready_sweeps.toml")
+    if name not in ready:
         raise ScenarioError(
             f"{name} is no ready sweep. Did you mean {nearest(name, ready)}? There are {', '.join(ready)}."
         )

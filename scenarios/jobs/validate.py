@@ -99,7 +99,8 @@ def validate(
 ) -> Validation:
     """Run every check. `overrides` apply to each preset that has their keys, to show what a change would break."""
     check_count(min(years, seeds), "years or seeds")
-    overrides, published = dict(overrides or {}), bundled("published_figures.toml")
+    overrides = dict(overrides or {})
+    published = bundled("published_figures.toml")
     designs = [
         _judged(name, _design_figures(_load(name, overrides), printed, published["misprints"].get(name)))
         for name, printed in published["designs"].items()
@@ -112,11 +113,13 @@ def validate(
 
 
 def fly_published(overrides: Mapping[str, object], progress: Callable[[float], None] | None = None) -> list[Flown]:
-    rows, names = [], list(bundled("published_figures.toml")["designs"])
+    rows = []
+    names = list(bundled("published_figures.toml")["designs"])
     for name in names:
         scenario = load(name, {"weather.years": 10, **overrides})
         record = scenario.load_weather()
-        run, steps = scenario.simulate(record).figures, scenario.bridge(record)
+        run = scenario.simulate(record).figures
+        steps = scenario.bridge(record)
         waters = [step["water_m3_per_h"] for step in steps]
         loss = steps[1 + int(np.argmin(np.diff(waters)))]["step"]
         rows.append(Flown(name, waters[0], run.water_m3_per_h, run.availability, run.lowest_safety_factor, loss))
@@ -145,16 +148,19 @@ def _related_checks(overrides: Mapping[str, object]) -> Iterator[Check]:
         for column, value in enumerate(table["values"])
     ]
     for case in related["cases"] + columns:
-        changes, units = case.get("set", {}), case.get("units", {})
+        changes = case.get("set", {})
+        units = case.get("units", {})
         design = _load(case["preset"], {**overrides, **changes}).closed_form()
         figures = (Figure(name, text, design[name] / units.get(name, 1)) for name, text in case["figures"].items())
         yield replace(_judged(case["preset"], figures, RELATED_TOLERANCE), changes=changes)
 
 
 def _judged(preset: str, figures: Iterator[Figure], tolerance: float = PUBLISHED_TOLERANCE) -> Check:
-    errors, misses = [], []
+    errors = []
+    misses = []
     for name, printed, computed, correction in figures:
-        expected, last_digit = float(printed) * correction, 10.0 ** int(Decimal(printed).as_tuple().exponent)
+        expected = float(printed) * correction
+        last_digit = 10.0 ** int(Decimal(printed).as_tuple().exponent)
         errors.append(abs(computed - expected) / max(tolerance * abs(expected), last_digit * (1 + 1e-6)))
         if not errors[-1] <= 1:
             misses.append((name, expected, computed))
@@ -199,7 +205,8 @@ def _simulations(
         records: dict[str, xr.Dataset] = {}
         for name in SIMULATED_PRESETS:
             scenario = scenarios[name] = _load(name, overrides | {"weather.years": years, "weather.seed": seed}).ideal()
-            if (climate := repr(scenario.weather)) not in records:
+            climate = repr(scenario.weather)
+            if climate not in records:
                 records[climate] = scenario.load_weather().sel(height=[scenario.working_height_m], method="nearest")
             yearly[name] += scenario.simulate(records[climate]).totals("year")[scenario.built.product].tolist()
         if progress:

@@ -63,16 +63,19 @@ def self_contained(scenario: Scenario, site_name: str) -> tuple[str, xr.Dataset]
     """For a scenario with a place: its weather as a prepared site, and a scenario file that reads it by this name."""
     source = scenario.weather
     whole = source if source.is_fetched else replace(source, start=None, end=None)
-    site, tables = weather.read(whole, scenario.estimate), scenario.tables_in_use()
+    site = weather.read(whole, scenario.estimate)
+    tables = scenario.tables_in_use()
     tables["weather"]["files"] = [site_name]
-    if place := place_of(site):
+    place = place_of(site)
+    if place:
         coordinates = f"{place['latitude_deg']},{place['longitude_deg']}"
         tables["weather"] |= {"place": coordinates, "elevation_m": place["elevation_m"]}
     return to_toml(scenario.name, scenario.description, tables), as_site(site)
 
 
 def fit_climate(plant: Scenario, record: xr.Dataset, height_m: float) -> FittedClimate:
-    fit, described = weather.fit(record, height_m), weather.describe(record, height_m)
+    fit = weather.fit(record, height_m)
+    described = weather.describe(record, height_m)
     simulated = weather.generate(replace(fit.climate, years=_FIT_YEARS, step_h=min(max(described["step_h"], 1), 24)))
     source = described["source"] + (f", in which {described['estimate']}" if described["estimate"] else "")
     keys: Data = {"name": "fitted", "description": f"Simulated weather, fitted to {source}"}

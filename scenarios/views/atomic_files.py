@@ -20,7 +20,8 @@ if sys.platform != "win32":
 
 _PREFIX = ".airhes-"
 #: Beside a new file's name: the old file, and the empty mark of a file that has none.
-_OLD, _NO_OLD = ".old", ".first"
+_OLD = ".old"
+_NO_OLD = ".first"
 #: Where a folder cannot be locked, a younger draft may be that of a writer at work.
 _STALE_S = 600
 
@@ -32,7 +33,9 @@ class Drafts:
     """
 
     def __init__(self, folder: Path, names: Collection[str], last: str) -> None:
-        self.folder, self.names, self.last = folder, {*names, last}, last
+        self.folder = folder
+        self.names = {*names, last}
+        self.last = last
         self._lock = ExitStack()
 
     def __enter__(self) -> "Drafts":

@@ -53,7 +53,9 @@ def _described(entry: Entry) -> str:
 
 
 def answer(outcome: Comparison) -> str:
-    rows, base, key = outcome.flown, outcome.baseline, outcome.product
+    rows = outcome.flown
+    base = outcome.baseline
+    key = outcome.product
     sound = [row for row in rows if not row.figures.overload_hours]
     best = max(sound or rows, key=lambda row: row.figures.rate(key))
     among = "Of the policies with no overload, " if 0 < len(sound) < len(rows) else "Of these policies, "
@@ -78,7 +80,8 @@ def answer(outcome: Comparison) -> str:
 
 
 def table(outcome: Comparison) -> Table:
-    key, product = outcome.product, product_of(outcome.product, float(outcome.dataset[outcome.product].max()))
+    key = outcome.product
+    product = product_of(outcome.product, float(outcome.dataset[outcome.product].max()))
     has_energy = key != "power_kw" and any(row.figures.energy_kwh for row in outcome.flown)
     rows = [
         [
@@ -98,8 +101,10 @@ def table(outcome: Comparison) -> Table:
 
 
 def plots(outcome: Comparison) -> list[Section]:
-    key, product = outcome.product, product_of(outcome.product, float(outcome.dataset[outcome.product].max()))
-    rows, names = outcome.flown, [row.entry.name for row in outcome.flown]
+    key = outcome.product
+    product = product_of(outcome.product, float(outcome.dataset[outcome.product].max()))
+    rows = outcome.flown
+    names = [row.entry.name for row in outcome.flown]
     panels = {
         key: (product.axis, product.factor),
         cost_key(key): (axis("Cost", f"$/{product.priced_by}"), 1),

@@ -59,9 +59,11 @@ def main_figures(figures: dict[str, float]) -> list[str]:
 
 def tables(figures: dict[str, float]) -> list[Table]:
     """The main figures, and then the rest by kind. Those that do not apply to this plant are left out."""
-    main, groups = main_figures(figures), {name: list[list[str]]() for name in ("In short", *_GROUPS, "Other figures")}
+    main = main_figures(figures)
+    groups = {name: list[list[str]]() for name in ("In short", *_GROUPS, "Other figures")}
     for key in dict.fromkeys([*main, *figures]):
-        if isinstance(value := figures[key], float | int) and abs(value) > 1e-9 and math.isfinite(value):
+        value = figures[key]
+        if isinstance(value, float | int) and abs(value) > 1e-9 and math.isfinite(value):
             label, unit = label_and_unit(key)
             group = next((name for name, units in _GROUPS.items() if unit in units), "Other figures")
             label += _NOUNS.get(unit, "") + " over the life" * ("income" in key)

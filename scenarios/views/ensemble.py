@@ -73,7 +73,8 @@ def answer(outcome: Ensemble) -> str:
         f"Over {outcome.members:,} members, half give more than {amount(gives[0], key)} (P50), and nine in ten "
         f"more than {amount(gives[1], key)} (P90). {_cost_words(costs, product.priced_by, product.noun)}"
     )
-    if served := outcome.levels.get("share_of_days_served"):
+    served = outcome.levels.get("share_of_days_served")
+    if served:
         delivered = [each[0] for each in outcome.levels["delivered_cost_usd_m3"].values()]
         text = (
             f"The demand is served on {percent(served['p50'][0])} of days at P50 and {percent(served['p90'][0])} at "
@@ -81,7 +82,8 @@ def answer(outcome: Ensemble) -> str:
         )
     if outcome.scenario.is_practical and any(each.startswith("costs.") for each in outcome.spreads):
         text += " Most ranges reach further on the dear side, so a run, which takes the defaults, tends to cost less."
-    if (shares := outcome.variance_shares[key]) and len(shares) > 1:
+    shares = outcome.variance_shares[key]
+    if shares and len(shares) > 1:
         name, share = next(iter(shares.items()))
         text += f" What matters most is {name}, with {percent(share)} of the yield's variance."
     if outcome.share_overloaded and not outcome.scenario.is_practical:
@@ -101,7 +103,8 @@ def _cost_words(costs: list[float], unit: str, noun: str) -> str:
 
 
 def table(outcome: Ensemble) -> Table:
-    key, product = outcome.product, product_of(outcome.product, outcome.levels[outcome.product]["p50"][0])
+    key = outcome.product
+    product = product_of(outcome.product, outcome.levels[outcome.product]["p50"][0])
     shown = {
         key: (product.heading, lambda value: number(value * product.factor)),
         cost_key(key): (f"Cost per {product.priced_by}", dollars),
@@ -136,7 +139,8 @@ def _leading(outcome: Ensemble) -> list[str]:
 
 
 def plots(outcome: Ensemble) -> list[Section]:
-    key, product = outcome.product, product_of(outcome.product, outcome.levels[outcome.product]["p50"][0])
+    key = outcome.product
+    product = product_of(outcome.product, outcome.levels[outcome.product]["p50"][0])
     shown = {key: (product.axis, product.factor), cost_key(key): (axis("Cost", f"$/{product.priced_by}"), 1)}
     with plot(2.9, 1, 2) as (spread, pair):
         for axes, (name, (label, factor)) in zip(pair, shown.items(), strict=True):
@@ -145,7 +149,8 @@ def plots(outcome: Ensemble) -> list[Section]:
                 axes.axvline(factor * outcome.levels[name][level][0], color=colour, label=level.upper())
             axes.set(xlabel=label, ylabel="Members")
     sections = [Section("The spread", figure=spread, name="spread")]
-    if len(causes := _leading(outcome)) > 1:
+    causes = _leading(outcome)
+    if len(causes) > 1:
         with plot(0.9 + 0.3 * len(causes), 1, 2, sharey=True) as (sources, pair):
             for axes, name, label in zip(pair, shown, (product.noun, "cost"), strict=True):
                 axes.barh(

@@ -75,20 +75,24 @@ class _Airhes(KindView):
         return _bursting(run.scenario)
 
     def design_warnings(self, scenario: Scenario) -> list[str]:
-        design, needed, notes = scenario.built.design, scenario.constants.tension_safety_factor, []
+        design = scenario.built.design
+        needed = scenario.constants.tension_safety_factor
+        notes = []
         if scenario.plant.tether_length_m and design.head_m < scenario.control.height_m:
             notes.append(
                 f"In its design wind the plant reaches {design.head_m:,.0f} m, short of its working height of "
                 f"{scenario.control.height_m:,.0f} m."
             )
-        if (factor := design.tether_strength_n / design.design_tension_n) < needed * (1 - 1e-9):
+        factor = design.tether_strength_n / design.design_tension_n
+        if factor < needed * (1 - 1e-9):
             notes.append(f"The given tether has a safety factor of {factor:.2f} in the design wind, not {needed:g}.")
         return notes + _bursting(scenario)
 
 
 def _bursting(scenario: Scenario) -> list[str]:
     """The paper's hose is one wall, so a given strength sets what pressure it holds too."""
-    design, needed = scenario.built.design, scenario.constants.pressure_safety_factor
+    design = scenario.built.design
+    needed = scenario.constants.pressure_safety_factor
     if scenario.is_practical or design.wall_for_pressure_mm <= design.wall_for_tension_mm * (1 + 1e-9):
         return []
     factor = needed * design.wall_for_tension_mm / design.wall_for_pressure_mm
@@ -128,7 +132,10 @@ class _PilotUnit(KindView):
         return "the paper gives for its solid mesh at the full head"
 
     def design_warnings(self, scenario: Scenario) -> list[str]:
-        design, plant, control, notes = scenario.built.design, scenario.plant, scenario.control, []
+        design = scenario.built.design
+        plant = scenario.plant
+        control = scenario.control
+        notes = []
         if design.design_tension_n > min(design.tether_strength_n, plant.winch_pull_n):
             flown = f"is reefed above {control.vs_m_s:g} m/s and " if control.vs_m_s else ""
             notes.append(
@@ -155,7 +162,8 @@ class _PilotUnit(KindView):
         return [["Load", f"{met}, or {percent(store['share_met_directly'])} with no store"]]
 
     def run_warnings(self, run: Run) -> list[str]:
-        scenario, series = run.scenario, run.result.series
+        scenario = run.scenario
+        series = run.result.series
         pull_n = series["tension_n"].values[(series["winch_kw"].values > 0)].max(initial=0)
         text = (
             f"The winch would need to pull up to {pull_n / 1000:,.0f} kN, and is built for "
@@ -196,7 +204,8 @@ class _AerialTurbine(KindView):
         )
 
     def headlines(self, run: Run) -> list[list[str]]:
-        extras, towers = run.extras, run.extras.on_towers
+        extras = run.extras
+        towers = run.extras.on_towers
         assert towers
         text = f"{amount(towers.power_kw, 'power_kw')} at {towers.hub_height_m:g} m"
         if not towers.has_own_wind:
@@ -243,7 +252,8 @@ class _SolarBalloon(KindView):
         ]
 
     def run_warnings(self, run: Run) -> list[str]:
-        constants, wind = run.scenario.constants, float(np.nanmax(run.result.series["wind_speed_m_s"].values))
+        constants = run.scenario.constants
+        wind = float(np.nanmax(run.result.series["wind_speed_m_s"].values))
         most = (2 * constants.survival_pressure_pa / constants.air_density_kg_m3) ** 0.5
         gust = wind * run.scenario.operations.gust_factor
         storm = [f"Gusts reach {gust:.0f} m/s, and even stowed the balloon is built for {most:.0f}."] * (gust > most)

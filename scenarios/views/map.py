@@ -29,7 +29,8 @@ def summary(outcome: Map) -> Json:
 
 
 def answer(outcome: Map) -> str:
-    best, key = outcome.best[0], outcome.product
+    best = outcome.best[0]
+    key = outcome.product
     if not best[key]:
         return f"None of the {outcome.cells:,} cells yields any {product_of(key).noun}."
     return (
@@ -58,8 +59,10 @@ def table(outcome: Map) -> Table:
 
 
 def plots(outcome: Map) -> list[Section]:
-    key, dataset = outcome.product, outcome.dataset
-    product, best = product_of(key, outcome.best[0][key]), outcome.best[0]
+    key = outcome.product
+    dataset = outcome.dataset
+    product = product_of(key, outcome.best[0][key])
+    best = outcome.best[0]
     latitude, longitude = (
         each.transpose(*dataset[key].dims).values for each in xr.broadcast(dataset["latitude"], dataset["longitude"])
     )

@@ -23,7 +23,12 @@ else:
 #: One Axes, or an array of them.
 Axes: TypeAlias = Any
 
-BLUE, ORANGE, RED, GREEN, GREY, DARK = "#1f6fae", "#e08a1e", "#c2452d", "#3a8f5c", "#8b97a3", "#1d2733"
+BLUE = "#1f6fae"
+ORANGE = "#e08a1e"
+RED = "#c2452d"
+GREEN = "#3a8f5c"
+GREY = "#8b97a3"
+DARK = "#1d2733"
 _STYLE: Any = {
     "font.size": 9.5,
     "axes.spines.top": False,
@@ -45,7 +50,8 @@ def plot(height_in: float = 2.9, rows: int = 1, columns: int = 1, **options: Any
     with matplotlib.rc_context(_STYLE):
         figure = matplotlib.figure.Figure((9.2, height_in), layout="constrained", dpi=130)
         yield figure, figure.subplots(rows, columns, **options)
-        if labelled := next((axes for axes in figure.axes if axes.get_legend_handles_labels()[0]), None):
+        labelled = next((axes for axes in figure.axes if axes.get_legend_handles_labels()[0]), None)
+        if labelled:
             figure.legend(*labelled.get_legend_handles_labels(), loc="outside upper left", ncols=4)
 
 
@@ -53,7 +59,8 @@ def picture(figure: Figure, form: str) -> bytes:
     import matplotlib  # noqa: PLC0415 - as in plot
 
     with matplotlib.rc_context(_STYLE):
-        figure.savefig(buffer := io.BytesIO(), format=form, dpi=130, metadata={"Date": None, "Creator": None})
+        buffer = io.BytesIO()
+        figure.savefig(buffer, format=form, dpi=130, metadata={"Date": None, "Creator": None})
     return buffer.getvalue()
 
 
@@ -61,10 +68,12 @@ def svg(figure: Figure) -> bytes:
     """As `picture` gives it, without the trial drawing that takes a fifth of the time."""
     import matplotlib.backends.backend_svg  # noqa: PLC0415 - as in plot
 
-    canvas, dpi = figure.canvas, figure.dpi
+    canvas = figure.canvas
+    dpi = figure.dpi
     with matplotlib.rc_context(_STYLE):
         drawn = matplotlib.backends.backend_svg.FigureCanvasSVG(figure)
-        drawn.print_svg(buffer := io.BytesIO(), metadata={"Date": None, "Creator": None})
+        buffer = io.BytesIO()
+        drawn.print_svg(buffer, metadata={"Date": None, "Creator": None})
     figure.set_canvas(canvas)
     figure.set_dpi(dpi)
     return buffer.getvalue()
@@ -109,10 +118,12 @@ def time_height(figure: Figure, axes: Axes, record: xr.Dataset, name: str, label
     """A variable of the weather as a picture. Missing weather is grey."""
     import matplotlib as mpl  # noqa: PLC0415 - as in plot
 
-    time, levels = record["time"].values, record["height"].values
+    time = record["time"].values
+    levels = record["height"].values
     heights = np.linspace(0, top_m, 161)
     position = np.interp((heights[1:] + heights[:-1]) / 2, levels, np.arange(len(levels)))
-    below, share = position.astype(int), position % 1
+    below = position.astype(int)
+    share = position % 1
     values = record[name].transpose("time", "height").values
     end = time + durations_s(time).astype("timedelta64[s]")
     edges = time[0] + ((end[-1] - time[0]) / np.timedelta64(1, "s") * np.linspace(0, 1, 1441)).astype("timedelta64[s]")

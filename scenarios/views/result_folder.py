@@ -23,8 +23,11 @@ from ..jobs.weather import self_contained
 from .atomic_files import Drafts
 from .spreadsheet import write_csv
 
-RESULT_FORMAT, RESULT_VERSION = "airhes-result", 1
-SUMMARY, SCENARIO, SITE = "summary.json", "scenario.toml", "site.nc"
+RESULT_FORMAT = "airhes-result"
+RESULT_VERSION = 1
+SUMMARY = "summary.json"
+SCENARIO = "scenario.toml"
+SITE = "site.nc"
 RUN_FILES = ["series.nc", "series.csv", "events.csv", "scenario.toml", "report.html"]
 STUDY_FILES = ["results.nc", "results.csv", "scenario.toml", "report.html"]
 #: The files of one result are written within this time of each other.
@@ -50,7 +53,8 @@ def write_folder(
     folder: str | Path, command: str, summary: Mapping[str, object], contents: Mapping[str, Content]
 ) -> Path:
     """Write the files and a summary.json that lists them. If one cannot be written, the folder stays as it was."""
-    folder, scenario = Path(folder), str(contents[SCENARIO]) if SCENARIO in contents else None
+    folder = Path(folder)
+    scenario = str(contents[SCENARIO]) if SCENARIO in contents else None
     # An earlier result's site may be this one's input, so it stays, and stays ours to replace.
     has_old_site = SITE not in contents and SITE in _earlier(folder)[1] and (folder / SITE).exists()
     stamp = {
@@ -102,7 +106,8 @@ def _check(folder: Path, command: str, names: list[str], scenario: str | None) -
         raise ScenarioError(
             f"{folder} holds the result of `airhes {earlier.get('command')}`. Give --out another folder."
         )
-    if foreign := [name for name in (SUMMARY, *names) if (folder / name).exists() and name not in ours]:
+    foreign = [name for name in (SUMMARY, *names) if (folder / name).exists() and name not in ours]
+    if foreign:
         raise ScenarioError(
             f"{folder / foreign[0]} is not an earlier result, so it is left alone. Give --out another folder."
         )
@@ -118,11 +123,13 @@ def _check(folder: Path, command: str, names: list[str], scenario: str | None) -
 
 def _is_edited(path: Path, summary: Json) -> bool:
     """Where the summary has no hash of the scenario, the report has its text, or else the files' times tell."""
-    text, report = path.read_text("utf-8", "replace"), path.with_name("report.html")
+    text = path.read_text("utf-8", "replace")
+    report = path.with_name("report.html")
     if "scenario_sha256" in summary:
         return _digest(text) != summary["scenario_sha256"]
     page = report.read_text("utf-8", "replace") if report.is_file() else ""
-    if listing := re.findall(r"<pre>(.*?)</pre>", page, re.DOTALL):
+    listing = re.findall(r"<pre>(.*?)</pre>", page, re.DOTALL)
+    if listing:
         return html.unescape(listing[-1]).strip() != text.strip()
     others = [each for each in (report, path.with_name(SUMMARY)) if each.exists()]
     return path.stat().st_mtime > max(each.stat().st_mtime for each in others) + _TOGETHER_S

@@ -30,11 +30,14 @@ def plant_drawing(scenario: Scenario, result: sim.Result, weather: xr.Dataset) -
 
 
 def _in_its_cloud(axes: Axes, scenario: Scenario, result: sim.Result, weather: xr.Dataset) -> None:
-    rig, height_m = scenario.built.rig, result.figures.mean_height_m or 0.0
+    rig = scenario.built.rig
+    height_m = result.figures.mean_height_m or 0.0
     working = result.series["tether_m"].values[result.series["operating_share"].values > 0.99]
     length_m = max(float(np.mean(working)), height_m) if len(working) else height_m
-    drift_m, top_m = np.sqrt(length_m**2 - height_m**2), 1.3 * max(height_m, scenario.working_height_m)
-    left_m, right_m = -0.2 * top_m, max(1.4 * top_m, drift_m + 0.7 * top_m)
+    drift_m = np.sqrt(length_m**2 - height_m**2)
+    top_m = 1.3 * max(height_m, scenario.working_height_m)
+    left_m = -0.2 * top_m
+    right_m = max(1.4 * top_m, drift_m + 0.7 * top_m)
     if "lwc_g_m3" in weather and scenario.kind.collects_water:
         mean = weather["lwc_g_m3"].isel(time=slice(None, None, weather.sizes["time"] // _SAMPLES * 2 + 1)).mean("time")
         water = np.interp(np.linspace(0, top_m, 120), mean["height"].values, np.nan_to_num(mean.values))
@@ -48,7 +51,8 @@ def _in_its_cloud(axes: Axes, scenario: Scenario, result: sim.Result, weather: x
     flown = f"Flies at {number(height_m)} m" if height_m else "Never flies"
     axes.annotate(flown, (drift_m, height_m), (8, 2), textcoords="offset points")
     line = f"{number(rig.tether_length_m)} m of {'hose' if scenario.kind.collects_water else 'tether'}"
-    if bore_mm := vars(scenario.built.design).get("hose_diameter_mm"):
+    bore_mm = vars(scenario.built.design).get("hose_diameter_mm")
+    if bore_mm:
         line += f", {number(bore_mm, 2)} mm inside,"
     line += f"\nbreaking at {number(rig.strength_n / 1000)} kN"
     axes.annotate(line, (0.4 * drift_m, 0.3 * height_m), (10, -8), textcoords="offset points", va="top")
@@ -58,12 +62,14 @@ def _in_its_cloud(axes: Axes, scenario: Scenario, result: sim.Result, weather: x
 def _close_up(axes: Axes, scenario: Scenario) -> None:
     from matplotlib.patches import Ellipse, Rectangle  # noqa: PLC0415 - as in plot
 
-    plant, volume_m3 = scenario.plant, scenario.built.rig.gas_volume_m3
+    plant = scenario.plant
+    volume_m3 = scenario.built.rig.gas_volume_m3
     slender = _SLENDERNESS.get(scenario.balloon.shape, 1.0) if scenario.is_practical else 1.0
     tall_m = (6 * volume_m3 / np.pi / slender) ** (1 / 3)
     side_m, kite_m = (np.sqrt(getattr(plant, name, 0.0)) for name in ("area_m2", "kite_area_m2"))
     gap_m = 0.25 * max(tall_m, side_m, kite_m)
-    right_m, level_m = max(slender * tall_m, side_m, 2 * kite_m) / 2 + gap_m / 2, 0.0
+    right_m = max(slender * tall_m, side_m, 2 * kite_m) / 2 + gap_m / 2
+    level_m = 0.0
 
     def stack(high_m: float, words: str) -> float:
         nonlocal level_m
@@ -90,15 +96,18 @@ def _standing(axes: Axes, scenario: Scenario) -> None:
     from matplotlib.patches import Circle, Rectangle  # noqa: PLC0415 - as in plot
 
     middle_m = scenario.working_height_m
-    if area_m2 := getattr(scenario.plant, "area_m2", 0.0):
+    area_m2 = getattr(scenario.plant, "area_m2", 0.0)
+    if area_m2:
         high_m = min(_NET_HEIGHT_M, middle_m, area_m2**0.5)
-        long_m, top_m = min(area_m2 / high_m, 12 * middle_m), middle_m + high_m / 2
+        long_m = min(area_m2 / high_m, 12 * middle_m)
+        top_m = middle_m + high_m / 2
         axes.add_patch(Rectangle((0, top_m - high_m), long_m, high_m, hatch="++++", fill=False, color=GREY))
         axes.vlines(np.linspace(0, long_m, round(long_m / 10) + 2), 0, top_m, color=DARK)
         words = f"Mesh of {number(area_m2)} m², {number(area_m2 / high_m)} m long in all"
     else:
         long_m = scenario.plant.diameter_m
-        top_m, words = middle_m + long_m / 2, f"A sphere of {number(long_m)} m"
+        top_m = middle_m + long_m / 2
+        words = f"A sphere of {number(long_m)} m"
         axes.add_patch(Circle((long_m / 2, middle_m), long_m / 2, color=ORANGE))
         axes.vlines(long_m / 2, 0, middle_m - long_m / 2, color=DARK)
     _person(axes, -2, 0, "")

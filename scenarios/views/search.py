@@ -37,7 +37,9 @@ _SIMULATED = (
 
 
 def summary(outcome: Search) -> Json:
-    goal, scores, limits = outcome.goal, outcome.scores, [str(limit) for limit in outcome.goal.limits]
+    goal = outcome.goal
+    scores = outcome.scores
+    limits = [str(limit) for limit in outcome.goal.limits]
     bounds = "; ".join(f"{key} {each.low:.4g} to {each.high:.4g}" for key, each in outcome.ranges.items())
     held = f", with {' and '.join(limits)}" if limits else ""
     method = [
@@ -88,7 +90,9 @@ def _columns(outcome: Search) -> list[Numbers]:
 
 
 def answer(outcome: Search) -> str:
-    scores, product, (before, best, *_) = outcome.scores, outcome.product, _columns(outcome)
+    scores = outcome.scores
+    product = outcome.product
+    (before, best, *_) = _columns(outcome)
     # The yearly cost of plants that give different amounts says little, so speak of the cost of what they give.
     name = cost_key(product) if outcome.goal.figure == "levelised_usd_per_year" else outcome.goal.figure
     label, unit = label_and_unit(name)
@@ -98,7 +102,8 @@ def answer(outcome: Search) -> str:
 
     where = "on weather that the search never saw" if scores else "by the closed form"
     missed = _misses(outcome, "unseen", "unseen") if scores else []
-    if (served := best.get("share_of_days_served")) is not None:
+    served = best.get("share_of_days_served")
+    if served is not None:
         wanted = outcome.start.supply.reliability_pct
         short = f", short of the {wanted:g} % that is wanted. `airhes plan` designs for a demand" * (
             100 * served < wanted
@@ -117,7 +122,9 @@ def table(outcome: Search) -> Table:
     def shown(value: str | float | None) -> str:
         return value if isinstance(value, str) else "none" if value is None else number(value, 4)
 
-    scores, before, columns = outcome.scores, outcome.start, _columns(outcome)
+    scores = outcome.scores
+    before = outcome.start
+    columns = _columns(outcome)
     names = dict.fromkeys([outcome.goal.figure, *(_SIMULATED if scores else main_figures(columns[0]))])
     rows = [
         [labelled_unit(name), *(shown(each[name]) for each in columns)]
@@ -135,8 +142,12 @@ def table(outcome: Search) -> Table:
 
 
 def plots(outcome: Search) -> list[Section]:
-    name, dataset, history, sections = outcome.goal.figure, outcome.dataset, np.array(outcome.history), []
-    if (families := dataset.sizes.get("family", 0)) > 1:
+    name = outcome.goal.figure
+    dataset = outcome.dataset
+    history = np.array(outcome.history)
+    sections = []
+    families = dataset.sizes.get("family", 0)
+    if families > 1:
         with plot(0.9 + 0.24 * families) as (figure, axes):
             values = dataset[name].values
             bars = axes.barh(dataset["family"].values, np.nan_to_num(values), color=[BLUE] + [GREY] * (families - 1))

@@ -17,7 +17,8 @@ def monthly_means(record: xr.Dataset, name: str) -> pd.DataFrame:
     """Months 1 to 12 by heights. Each sample counts for as long as it holds, and a month with none is NaN."""
     time = record["time"].values
     values = pd.DataFrame(record[name].transpose("time", "height").values, columns=record["height"].values)
-    seconds, months = durations_s(time).astype(float), pd.DatetimeIndex(time).month
+    seconds = durations_s(time).astype(float)
+    months = pd.DatetimeIndex(time).month
     sums, known = (each.mul(seconds, axis=0).groupby(months).sum() for each in (values, values.notna()))
     return (sums / known.where(known > 0)).reindex(range(1, 13))
 

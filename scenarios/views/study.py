@@ -35,7 +35,8 @@ class StudyView(Protocol[Shown]):
 
 def setting(outcome: Outcome, method: list[str], warnings: list[str], under: Scenario | None = None) -> Json:
     """The part of the summary that all studies have. They are `under` the outcome's scenario, unless that was found."""
-    scenario, record = under or outcome.scenario, outcome.weather
+    scenario = under or outcome.scenario
+    record = outcome.weather
     if record is None:
         note = "The weather is simulated. It is no measurement of any place."
         record = xr.Dataset(attrs={"source": "simulated weather", "assumptions": note})
@@ -53,7 +54,8 @@ def setting(outcome: Outcome, method: list[str], warnings: list[str], under: Sce
 
 
 def cautions(summary: Json) -> list[str]:
-    notes, failed = list(summary["warnings"]), summary["failed"]
+    notes = list(summary["warnings"])
+    failed = summary["failed"]
     if summary["estimate"]:
         notes.append(f"Every figure here is an estimate: {summary['estimate']}. {estimate_advice(summary['estimate'])}")
     notes += [f"The case {each['case']} failed: {each['error']}" for each in failed[:3]]
@@ -62,7 +64,8 @@ def cautions(summary: Json) -> list[str]:
 
 def height_warnings(outcome: Outcome) -> list[str]:
     """For a study that leaves the working height as it is."""
-    scenario, record = outcome.scenario, outcome.weather
+    scenario = outcome.scenario
+    record = outcome.weather
     if record is None or not (missed := missed_cloud(scenario, record)):
         return []
     return [missed_cloud_words(missed, scenario, record)]

@@ -19,7 +19,8 @@ from .study import setting
 from .wording import amount, axis_of, labelled_unit, number
 
 COMMAND = "sweep"
-_MOST_ROWS, _MOST_CURVES = 200, 8
+_MOST_ROWS = 200
+_MOST_CURVES = 8
 
 
 def summary(outcome: Sweep) -> Json:
@@ -62,7 +63,8 @@ def _written(value: object) -> str:
 
 
 def table(outcome: Sweep) -> Table:
-    shown, seeds = outcome.shown, outcome.seeds
+    shown = outcome.shown
+    seeds = outcome.seeds
     others = [name for name in _panels(shown, outcome.product) if name != shown]
     others += [name for name in SUPPLY_FIGURES if name in outcome.dataset and name != shown]
     draws = outcome.dataset[shown].values.reshape(-1, seeds)
@@ -79,7 +81,9 @@ def table(outcome: Sweep) -> Table:
 
 
 def plots(outcome: Sweep) -> list[Section]:
-    keys, dataset, sections = outcome.keys, outcome.dataset, list[Section]()
+    keys = outcome.keys
+    dataset = outcome.dataset
+    sections = list[Section]()
     is_map = len(keys) == 2 and min(dataset.sizes[name] for name in keys) > 4
     text = "Lines are means over the seeds, and bands hold 90 % of single runs." * (outcome.seeds > 1 and not is_map)
     if not is_map and len(_cases(outcome)) > _MOST_CURVES * dataset.sizes[keys[0]]:

@@ -22,7 +22,8 @@ def _check(check: Check) -> Json:
 
 
 def _convergence(check: Convergence) -> Json:
-    unit, names = check.product.partition("_")[2], ("exact", "simulated", "low", "high")
+    unit = check.product.partition("_")[2]
+    names = ("exact", "simulated", "low", "high")
     figures = {f"{name}_{unit}": value for name, value in zip(names, (check.exact, *check.simulated), strict=True)}
     head = {"preset": check.preset, "passed": check.passed, "years": check.years, "unit": unit}
     return head | figures | {"error_pct": 100 * check.error}
@@ -59,7 +60,8 @@ def tables(outcome: Validation) -> list[Table]:
 def _verdict(check: Check) -> str:
     if not check.misses:
         return "pass"
-    (name, published, computed), more = check.misses[0], len(check.misses) - 1
+    (name, published, computed) = check.misses[0]
+    more = len(check.misses) - 1
     return f"FAIL: {name} is {number(computed, 5)}, not {number(published, 5)}" + f", and {more} more" * bool(more)
 
 

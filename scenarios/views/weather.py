@@ -58,7 +58,8 @@ def weather_answer(summary: Json) -> str:
         f"Over {duration(summary['hours'])}, the {'estimated ' * ('wind' in estimate)}wind at "
         f"{summary['height_m']:,.0f} m averages {number(summary['mean_wind_m_s'])} m/s."
     )
-    if (flux := summary["flux_g_m2_s"]) is not None:
+    flux = summary["flux_g_m2_s"]
+    if flux is not None:
         text += (
             f" It carries {'an estimated ' * bool(estimate)}{number(flux, 2)} g of cloud water per m2 and second, "
             f"{percent(flux / _PAPER_FLUX_G_M2_S)} of what the paper assumes."
@@ -83,7 +84,8 @@ def weather_tiles(summary: Json) -> list[tuple[str, str]]:
 
 
 def weather_cautions(summary: Json) -> list[str]:
-    if not (estimate := summary["estimate"]):
+    estimate = summary["estimate"]
+    if not estimate:
         return [*summary["warnings"]]
     return [*summary["warnings"], f"These figures are estimates: {estimate}. {estimate_advice(estimate)}"]
 
@@ -130,7 +132,8 @@ def columns_table(summary: Json) -> Table:
 
 
 def inspect_page(record: xr.Dataset, summary: Json) -> Page:
-    height_m, time = summary["height_m"], record["time"].values
+    height_m = summary["height_m"]
+    time = record["time"].values
     wind = weather.at_height(record, "wind_speed_m_s", height_m)
     sections = [
         Section(
@@ -146,7 +149,8 @@ def inspect_page(record: xr.Dataset, summary: Json) -> Page:
         part = record.isel(time=window)
         busiest = f"The {_PICTURE_DAYS} days with most {'cloud' if len(shown) > 1 else 'wind'}"
         text = "The whole record" if part.sizes["time"] == len(time) else busiest
-        if (seasons := by_height_and_month(record, shown, height_m)) is not None:
+        seasons = by_height_and_month(record, shown, height_m)
+        if seasons is not None:
             heading = "By height and month" if record.sizes["height"] > 1 else "By month"
             sections.append(
                 Section(
@@ -161,7 +165,8 @@ def inspect_page(record: xr.Dataset, summary: Json) -> Page:
         if record.sizes["height"] > 1:
             sections.append(Section(flagged("Means by height", summary["estimate"]), figure=_by_height(summary)))
         curves = {"Rayleigh, same mean": (summary["mean_wind_m_s"], 2.0)}
-        if shape := summary["weibull_shape"]:
+        shape = summary["weibull_shape"]
+        if shape:
             curves[f"Weibull, shape {shape:.2f}"] = (summary["mean_wind_m_s"], shape)
         figure = wind_histogram(wind, weather.durations_s(time) / 3600, curves)
         sections.append(Section(flagged(f"Wind at {height_m:,.0f} m", summary["estimate"]), figure=figure))
@@ -213,7 +218,8 @@ def fit_summary(fitted: FittedClimate) -> Json:
 
 
 def _misses(fitted: FittedClimate) -> list[str]:
-    notes, flux = [], fitted.of_record["flux_g_m2_s"]
+    notes = []
+    flux = fitted.of_record["flux_g_m2_s"]
     if flux and abs(fitted.of_simulated["flux_g_m2_s"] / flux - 1) > 0.1:
         notes.append("One layer of cloud fits this record poorly. Trust a run on the record itself more.")
     missed = [
@@ -227,7 +233,8 @@ def _misses(fitted: FittedClimate) -> list[str]:
 
 
 def fit_answer(summary: Json) -> str:
-    record, fitted = summary["record"], summary["fit"]
+    record = summary["record"]
+    fitted = summary["fit"]
     text = f"The generator is fitted to {duration(record['hours'])} of weather, at {record['height_m']:,.0f} m."
     if record["flux_g_m2_s"]:
         text += (
@@ -250,7 +257,9 @@ def fit_table(summary: Json) -> Table:
 
 
 def fit_page(fitted: FittedClimate) -> Page:
-    record, simulated, summary = fitted.record, fitted.simulated, fit_summary(fitted)
+    record = fitted.record
+    simulated = fitted.simulated
+    summary = fit_summary(fitted)
     with plot(8.2, 3, 2) as (figure, grid):
         _draw_statistics(grid, record, summary["record"], "Record", BLUE, "lwc_g_m3" in record)
         _draw_statistics(grid, simulated, summary["fit"], "Fit (simulated)", ORANGE, "lwc_g_m3" in record)
@@ -272,7 +281,10 @@ def _draw_statistics(grid: Axes, record: xr.Dataset, summary: Json, label: str, 
     wind = weather.at_height(record, "wind_speed_m_s", summary["height_m"])
     lwc = weather.at_height(record, "lwc_g_m3", summary["height_m"]) if has_cloud else np.zeros(len(wind))
     known = np.isfinite(wind + lwc)
-    time, wind, lwc, step_s = record["time"].values[known], wind[known], lwc[known], usual_step_s(record["time"].values)
+    time = record["time"].values[known]
+    wind = wind[known]
+    lwc = lwc[known]
+    step_s = usual_step_s(record["time"].values)
     density, edges = np.histogram(wind, np.arange(0, wind.max() + 2, 1.0), density=True)
     grid[0, 0].stairs(100 * density, edges, color=colour, label=label, linewidth=1.5)
     grid[0, 0].set(xlabel="Wind (m/s)", ylabel="Time (% per m/s)")
@@ -287,7 +299,8 @@ def _draw_statistics(grid: Axes, record: xr.Dataset, summary: Json, label: str, 
     classes = pd.DataFrame({"wind": wind, "lwc": lwc}).groupby(wind.argsort().argsort() * 8 // len(wind)).mean()
     grid[1, 1].plot(classes["wind"], classes["lwc"], "o-", color=colour, markersize=4)
     grid[1, 1].set(xlabel="Wind in eight equal classes (m/s)", ylabel="Mean LWC (g/m³)")
-    if len(spells := np.sort(spells_h(time, lwc >= CLOUD_G_M3))):
+    spells = np.sort(spells_h(time, lwc >= CLOUD_G_M3))
+    if len(spells):
         grid[2, 0].step(spells, 100 * (1 - np.arange(len(spells)) / len(spells)), color=colour)
         grid[2, 0].set(xlabel="Length of a spell of cloud (h)", ylabel="Spells that last so long (%)", xscale="log")
         grid[2, 0].xaxis.set_major_formatter("{x:g}")

@@ -52,7 +52,8 @@ class Record:
         if isfinite(sum(float(np.einsum("ij->", fields[name])) for name in VARIABLES)):  # The quickest sum.
             return Sky(self.levels_m, fields, rows, self.start_ms[samples], self.end_ms[samples])
         known = np.isfinite(sum(fields[name].sum(axis=0) for name in VARIABLES))
-        rows, fields = rows[known], {name: values.compress(known, axis=-1) for name, values in fields.items()}
+        rows = rows[known]
+        fields = {name: values.compress(known, axis=-1) for name, values in fields.items()}
         return Sky(self.levels_m, fields, rows, self.start_ms[rows], self.end_ms[rows])
 
 
@@ -66,7 +67,8 @@ class _Lazy:
     """Is indexed on (level, sample), and turned only once that part is loaded."""
 
     def __init__(self, variable: xr.Variable) -> None:
-        self.variable, self.ndim = variable, variable.ndim
+        self.variable = variable
+        self.ndim = variable.ndim
 
     def __getitem__(self, key: tuple | slice) -> Array:
         part = self.variable[{"height": key[0], "time": key[1]} if isinstance(key, tuple) else key]
@@ -77,10 +79,12 @@ class Sky:
     """Known samples of weather, with each field on (level, sample) or on sample alone."""
 
     def __init__(self, levels_m: Array, fields: dict[str, Array], rows: Array, start_ms: Array, end_ms: Array) -> None:
-        self.levels_m, self.fields = levels_m, fields
+        self.levels_m = levels_m
+        self.fields = fields
         #: Where each sample stands in the whole record.
         self.rows = rows
-        self.start_ms, self.end_ms = start_ms, end_ms
+        self.start_ms = start_ms
+        self.end_ms = end_ms
         self.level_numbers = np.arange(len(levels_m), dtype=float)
         self._flats: dict[str, tuple[Array, int]] = {}
 
@@ -107,7 +111,8 @@ class Air:
     """Weather along a path. Each quantity is an array over the samples, interpolated when first read."""
 
     def __init__(self, sky: Sky, height_m: Floats, samples: Array | None) -> None:
-        self._sky, self._samples = sky, samples
+        self._sky = sky
+        self._samples = samples
         self.height_m = height_m
         self._indices: dict[int, Array] = {}
 
@@ -172,7 +177,9 @@ class Moved(Air):
 
     def __init__(self, air: Air, count: int, moved: Array, part: Air) -> None:
         super().__init__(air._sky, patched(air.height_m, count, moved, part.height_m), air._samples)
-        self._before, self._moved, self._part = air, moved, part
+        self._before = air
+        self._moved = moved
+        self._part = part
 
     def read(self, name: str) -> Array:
         before, part = (vars(air)[name] if name in vars(air) else air.read(name) for air in (self._before, self._part))

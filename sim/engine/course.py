@@ -19,10 +19,12 @@ class Course:
     """
 
     def __init__(self, physics: Physics, ordered_m: Floats, state: State) -> None:
-        rig, sky = physics.plant.rig, physics.sky
+        rig = physics.plant.rig
+        sky = physics.sky
         if np.shape(ordered_m) not in ((), (len(sky),)) or not np.all(np.asarray(ordered_m, float) > 0):
             raise SimulationError("the policy must order a height_m above 0: one number, or one for each sample.")
-        self.physics, self.ordered_m = physics, ordered_m
+        self.physics = physics
+        self.ordered_m = ordered_m
         self.height_m: Floats = rig.standing_height_m or np.minimum(ordered_m, float(rig.tether_length_m))
         self._moving_share: Array | None = None
         first_m = float(np.ravel(self.height_m)[0])
@@ -31,7 +33,8 @@ class Course:
         if physics.effects.operations and (np.ndim(self.height_m) or came_from_m != first_m):
             most_m = rig.slope * most_tether_m
             path_m = _rate_limited(np.append(came_from_m, np.broadcast_to(self.height_m, len(sky))), most_m)
-            self._from_m, self.height_m = path_m[:-1], path_m[1:]
+            self._from_m = path_m[:-1]
+            self.height_m = path_m[1:]
             self._moving_share = np.abs(self.height_m - self._from_m) / most_m
         self.flight = self._at_heights(None, 0.0)
         #: The shortest and the longest tether that the winch can reach in each sample.

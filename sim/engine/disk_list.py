@@ -16,7 +16,8 @@ class Shelf(Generic[Item]):
     def __init__(self) -> None:
         self._file = tempfile.TemporaryFile(prefix="airhes-")  # noqa: SIM115 - closed with the shelf
         weakref.finalize(self, self._file.close)
-        self._lock, self._starts = threading.Lock(), [0]
+        self._lock = threading.Lock()
+        self._starts = [0]
         self._last_read: dict[int, Item] = {}
 
     def append(self, item: Item) -> None:

@@ -61,7 +61,8 @@ class Physics:
 
     def fly(self, sought_m: Floats, samples: Array | None = None, ice_kg: Floats = 0.0) -> Flight:
         """Send the plant to a height. If the tether sags too much, it sinks to the highest one that it can hold."""
-        rig, count = self.plant.rig, len(self.sky if samples is None else samples)
+        rig = self.plant.rig
+        count = len(self.sky if samples is None else samples)
         air = self.sky.at(sought_m, samples)
         response = self.plant.respond(air, self.effects)
         airborne = np.ones(count, bool)
@@ -72,12 +73,11 @@ class Physics:
                 high_m = np.full(len(short), _pick(sought_m, short), float)
                 chosen = short if samples is None else samples[short]
                 airborne[short] = False
-                if sunk := self._sink(high_m, reach[short] - high_m, chosen, _pick(ice_kg, short)):
+                sunk = self._sink(high_m, reach[short] - high_m, chosen, _pick(ice_kg, short))
+                if sunk:
                     airborne[places := short[sunk.places]] = True
-                    air, response = (
-                        Moved(air, count, places, sunk.air),
-                        response.with_part(count, places, sunk.response),
-                    )
+                    air = Moved(air, count, places, sunk.air)
+                    response = response.with_part(count, places, sunk.response)
         else:
             tether_m = np.minimum(sought_m / rig.slope, rig.tether_length_m)
         still_n = self._still_air_lift_n(air, response, samples, ice_kg)
@@ -124,7 +124,8 @@ class Physics:
         if not self.effects.operations:
             return tension_n, tension_n
         pressure_ratio: Floats = self.operations.gust_factor**2
-        if perils := self.plant.rig.perils:
+        perils = self.plant.rig.perils
+        if perils:
             wind = np.maximum(air.wind_speed_m_s, 0.1)
             pressure_ratio = (hourly_gust_m_s(wind, air.height_m, perils.risk.turbulence) / wind) ** 2
         if air.has("gust_m_s"):
@@ -157,27 +158,37 @@ class Physics:
         Goes down the weather's levels to the first within reach, then closes in by false position (Illinois).
         """
         lowest_m = self.operations.lowest_flight_m
-        low_m, spare_low_m = np.zeros(len(samples)), np.zeros(len(samples))
+        low_m = np.zeros(len(samples))
+        spare_low_m = np.zeros(len(samples))
         sinking = np.arange(len(samples))
         levels_m = np.append(self.sky.levels_m[self.sky.levels_m > lowest_m][::-1], lowest_m)
         levels_m = levels_m[levels_m < high_m.max()]
         while len(sinking) and len(levels_m):
             at_once = max(_FEW // len(sinking), 1)
-            tried_m, levels_m = levels_m[:at_once], levels_m[at_once:]
+            tried_m = levels_m[:at_once]
+            levels_m = levels_m[at_once:]
             spares_m = self._spares_m(tried_m, samples[sinking], _pick(ice_kg, sinking))
             is_sinking = np.ones(len(sinking), bool)
             for level_m, spare_m in zip(tried_m, spares_m, strict=True):
-                is_tried, holds = is_sinking & (high_m[sinking] > level_m), spare_m >= 0
+                is_tried = is_sinking & (high_m[sinking] > level_m)
+                holds = spare_m >= 0
                 for ends_m, spare_ends_m, is_end in ((low_m, spare_low_m, holds), (high_m, spare_high_m, ~holds)):
                     places = np.flatnonzero(is_tried & is_end)
-                    ends_m[sinking[places]], spare_ends_m[sinking[places]] = level_m, spare_m[places]
+                    ends_m[sinking[places]] = level_m
+                    spare_ends_m[sinking[places]] = spare_m[places]
                 is_sinking &= ~(is_tried & holds)
             sinking = sinking[is_sinking]
 
-        if not len(places := np.flatnonzero(low_m > 0)):
+        places = np.flatnonzero(low_m > 0)
+        if not len(places):
             return None
-        near, spare_near, far, spare_far = low_m[places], spare_low_m[places], high_m[places], spare_high_m[places]
-        samples, ice_kg, tries = samples[places], _pick(ice_kg, places), list[_Sunk]()
+        near = low_m[places]
+        spare_near = spare_low_m[places]
+        far = high_m[places]
+        spare_far = spare_high_m[places]
+        samples = samples[places]
+        ice_kg = _pick(ice_kg, places)
+        tries = list[_Sunk]()
         while len(places) and len(tries) < _REFINEMENTS:
             guess = near + (far - near) * spare_near / (spare_near - spare_far)
             air = self.sky.at(guess, samples)
@@ -188,13 +199,16 @@ class Physics:
                 _pick(each, places) for each in (near, spare_near, far, spare_far, guess, spare_m, samples, ice_kg)
             )
             crossed = (spare_m >= 0) != (spare_near >= 0)
-            far, spare_far = np.where(crossed, near, far), np.where(crossed, spare_near, spare_far / 2)
-            near, spare_near = guess, spare_m
+            far = np.where(crossed, near, far)
+            spare_far = np.where(crossed, spare_near, spare_far / 2)
+            near = guess
+            spare_near = spare_m
         return reduce(lambda later, earlier: earlier.with_part(later), reversed(tries))
 
     def _spares_m(self, levels_m: Array, samples: Array, ice_kg: Floats) -> Array:
         """The spare reach on (level, sample)."""
-        if (count := len(levels_m)) == 1:
+        count = len(levels_m)
+        if count == 1:
             return self.spare_reach_m(float(levels_m[0]), samples, ice_kg)[None]
         ice_kg = np.tile(ice_kg, count) if np.ndim(ice_kg) else ice_kg
         return self.spare_reach_m(levels_m.repeat(len(samples)), np.tile(samples, count), ice_kg).reshape(count, -1)

@@ -61,22 +61,26 @@ class Exposure:
 
     def hazards_hz(self) -> Array:
         """From turbulence, squalls and lightning, in each sample."""
-        risk, count = self.perils.risk, len(self.wind_m_s)
+        risk = self.perils.risk
+        count = len(self.wind_m_s)
         # The worst case in each wind tells which samples need a closer look.
         worst = self._loading(_WINDS_M_S, self.height_m.min(), self.density_kg_m3.max(), self.still_lift_n.max())
         breaks = worst.passings_hz(breaking_gust_m_s(worst, self.strength_n, risk)) > _NEGLIGIBLE_HZ / 100
-        least_m_s, longest_ms = _least(breaks), int((self.end_ms - self.start_ms).max())
+        least_m_s = _least(breaks)
+        longest_ms = int((self.end_ms - self.start_ms).max())
         is_near = (self.down_m_s >= least_m_s) & (self.exposed_s > 0)
         if is_near.any():
             is_near &= self.filler.may_reach(least_m_s, self.wind_m_s, self.around, longest_ms)
         turbulence, squalls, lightning = hazards = np.zeros((3, count))
-        if len(near := np.flatnonzero(is_near)):
+        near = np.flatnonzero(is_near)
+        if len(near):
             sample, loading, share = self.filled(near, least_m_s)
             rate = loading.passings_hz(breaking_gust_m_s(loading, self.strength_n, risk))
             turbulence += np.bincount(sample, share * rate * (rate > _NEGLIGIBLE_HZ), count)
         is_up = self.wind_m_s <= self.down_m_s
         least_m_s = _least(squall_losses_per_year(worst, self.strength_n, risk) > 0)
-        if len(near := np.flatnonzero(is_up & (self.wind_m_s >= least_m_s))):
+        near = np.flatnonzero(is_up & (self.wind_m_s >= least_m_s))
+        if len(near):
             loading = self._set_for(np.maximum(self.wind_m_s[near], 0.01), near)
             squalls[near] = squall_losses_per_year(loading, self.strength_n, risk) / SECONDS_PER_YEAR
         lightning += is_up * lightning_losses_per_year(self.height_m, risk) / SECONDS_PER_YEAR
@@ -104,7 +108,8 @@ def exposure_of(
     causes: Causes,
 ) -> tuple[Exposure, Array]:
     """The exposure, and for each slot the hazard of each of the `PERILS`."""
-    wind, seconds = flight.air.wind_speed_m_s, np.diff(slots.edges_ms) / 1000
+    wind = flight.air.wind_speed_m_s
+    seconds = np.diff(slots.edges_ms) / 1000
     is_over = (wind > perils.down_m_s)[slots.sample]
     may_fly = slots.down == 0
     exposed_s = seconds * (may_fly | (is_over & (slots.down == causes.code("high_wind"))))

@@ -37,12 +37,14 @@ class Ledger:
 
 def write_ledger(course: Course, slots: Slots, spans: list[float], state: State) -> Ledger:
     """Also brings the state's held water and trimmed tether up to date."""
-    physics, flight = course.physics, course.flight
+    physics = course.physics
+    flight = course.flight
     starts, modes, tethers_m, slopes, ices_kg = np.fromiter(spans, float, len(spans)).reshape(-1, len(SPAN)).T
     starts_ms = starts.astype(np.int64)
     edges_ms, slot = split(slots.edges_ms, starts_ms)
     lengths = np.diff(edges_ms.searchsorted(np.append(starts_ms, edges_ms[-1])))
-    sample, mode = slots.sample[slot], modes.astype(np.int8).repeat(lengths)
+    sample = slots.sample[slot]
+    mode = modes.astype(np.int8).repeat(lengths)
     has_ice = bool(ices_kg.any())
     ice_kg = ices_kg.repeat(lengths) if has_ice else _spread(0.0, sample)
     working = mode == OPERATING
@@ -65,7 +67,8 @@ def write_ledger(course: Course, slots: Slots, spans: list[float], state: State)
         span = starts_ms.searchsorted(edges_ms[moving], side="right") - 1
         m_per_ms = np.where(mode[moving] == LAUNCHING, 1, -1) * physics.operations.winch_speed_m_s / 1000
         ends_m = [tethers_m[span] + m_per_ms * (edges_ms[moving + end] - starts_ms[span]) for end in (0, 1)]
-        tether_after_m[moving], states["tether_m"][moving] = ends_m[1], (ends_m[0] + ends_m[1]) / 2
+        tether_after_m[moving] = ends_m[1]
+        states["tether_m"][moving] = (ends_m[0] + ends_m[1]) / 2
         states["height_m"][moving] = states["tether_m"][moving] * slopes[span]
         # On the way, the plant is loaded as at the top of the stretch that it passes.
         air = physics.sky.at(np.maximum(*ends_m) * slopes[span], sample[moving])
@@ -75,7 +78,8 @@ def write_ledger(course: Course, slots: Slots, spans: list[float], state: State)
         )
     trimmed = np.flatnonzero(~working | _is_trimmed(course).take(sample))
     trims_m = np.append(state.trimmed_tether_m or 0.0, tether_after_m[trimmed])
-    winch_kwh, state.trimmed_tether_m = np.zeros(len(sample)), float(trims_m[-1])
+    winch_kwh = np.zeros(len(sample))
+    state.trimmed_tether_m = float(trims_m[-1])
     if physics.effects.operations:
         work_j = np.maximum(trims_m[:-1] - trims_m[1:], 0) * states["tension_n"][trimmed]
         winch_kwh[trimmed] = work_j / (physics.operations.winch_efficiency * _J_PER_KWH)
@@ -95,7 +99,8 @@ def write_ledger(course: Course, slots: Slots, spans: list[float], state: State)
 
 def _is_trimmed(course: Course) -> Array:
     """The samples in which the winch follows the tether. Following every one would cost more, the finer the weather."""
-    sky, interval_ms = course.physics.sky, round(course.physics.operations.trim_interval_h * MS_PER_HOUR)
+    sky = course.physics.sky
+    interval_ms = round(course.physics.operations.trim_interval_h * MS_PER_HOUR)
     return ((sky.end_ms - 1) // interval_ms > (sky.start_ms - 1) // interval_ms) | course.is_moving
 
 

@@ -24,7 +24,9 @@ class Fate:
     """Draws the losses of one piece from the hazard of each peril in each of its slots."""
 
     def __init__(self, edges_ms: Array, hazards: Array, loss_days: float, seed: int, state: State) -> None:
-        self.edges_ms, self.hazards, self.state = edges_ms, hazards, state
+        self.edges_ms = edges_ms
+        self.hazards = hazards
+        self.state = state
         self.rebuild_ms = round(loss_days * 24 * MS_PER_HOUR)
         self.rng = stream_of("loss", seed, state)
         self.borne = np.append(0, np.cumsum((np.minimum(hazards.sum(axis=0), _CERTAIN) * _PARTS).astype(np.int64)))
@@ -34,7 +36,8 @@ class Fate:
         env.run(env.process(self._strike(env)))
 
     def _strike(self, env: simpy.Environment) -> ProcessGenerator:
-        state, end_ms = self.state, int(self.edges_ms[-1])
+        state = self.state
+        end_ms = int(self.edges_ms[-1])
         last = state.timers.setdefault("loss", Timer(-1, -1, ""))
         luck = self._draw_luck() if state.luck is None else state.luck
         while True:
@@ -52,8 +55,11 @@ class Fate:
             self.events.append(
                 (struck_ms, "loss", PERILS[np.searchsorted(shares, self.rng.random() * shares[-1])], nan)
             )
-            last.start_ms, last.end_ms, luck = struck_ms, struck_ms + self.rebuild_ms, self._draw_luck()
-        state.luck, last.stream = fatal - int(self.borne[-1]), position_of(self.rng)
+            last.start_ms = struck_ms
+            last.end_ms = struck_ms + self.rebuild_ms
+            luck = self._draw_luck()
+        state.luck = fatal - int(self.borne[-1])
+        last.stream = position_of(self.rng)
 
     def _draw_luck(self) -> int:
         return int(self.rng.exponential() * _PARTS)

@@ -35,8 +35,12 @@ class Operator:
     """Runs one piece, changing the state and logging spans and events."""
 
     def __init__(self, course: Course, slots: Slots, causes: Causes, state: State) -> None:
-        self.course, self.slots, self.causes, self.state = course, slots, causes, state
-        physics, rig = course.physics, course.physics.plant.rig
+        self.course = course
+        self.slots = slots
+        self.causes = causes
+        self.state = state
+        physics = course.physics
+        rig = course.physics.plant.rig
         self.m_per_ms = physics.operations.winch_speed_m_s / 1000
         self.has_winch = physics.effects.operations and rig.tether_length_m > 0
         self.ice_limit_kg = physics.operations.ice_limit_kg_m2 * rig.icing_area_m2
@@ -45,9 +49,11 @@ class Operator:
         self.events: list[Event] = []
 
     def run(self) -> None:
-        state, slots = self.state, self.slots
+        state = self.state
+        slots = self.slots
         if state.clock_ms == 0 and slots.down[0]:
-            state.mode, state.cause = "grounded", self.causes.names[slots.down[0]]
+            state.mode = "grounded"
+            state.cause = self.causes.names[slots.down[0]]
         elif state.clock_ms == 0:  # A new run finds the plant at work, if it may be.
             self._stand(self.course.flight, 0)
         self.env.run(self.env.process(self._operate()))
@@ -55,37 +61,57 @@ class Operator:
 
     def _operate(self) -> ProcessGenerator:
         """One round of the loop is one flight. This is a quarter of a run's time, so it calls as little as it can."""
-        env, state, spans, events, names = self.env, self.state, self.spans, self.events, self.causes.names
-        slots, flight, m_per_ms, has_winch = self.slots, self.course.flight, self.m_per_ms, self.has_winch
+        env = self.env
+        state = self.state
+        spans = self.spans
+        events = self.events
+        names = self.causes.names
+        slots = self.slots
+        flight = self.course.flight
+        m_per_ms = self.m_per_ms
+        has_winch = self.has_winch
         # Single numbers come quicker from an array's memory than from the array.
-        edges_ms, ready_ms, down, samples = slots.edges_ms.data, slots.ready_ms.data, slots.down.data, slots.sample.data
-        heights_m, tethers_m = flight.height_m.data, flight.tether_m.data
-        now_ms, slot, end_ms = state.clock_ms, 0, edges_ms[-1]
+        edges_ms = slots.edges_ms.data
+        ready_ms = slots.ready_ms.data
+        down = slots.down.data
+        samples = slots.sample.data
+        heights_m = flight.height_m.data
+        tethers_m = flight.tether_m.data
+        now_ms = state.clock_ms
+        slot = 0
+        end_ms = edges_ms[-1]
         while now_ms < end_ms:
             if state.mode == "grounded":
                 slot = slots.can_launch.find(1, slot)
-                if (until_ms := ready_ms[slot]) > now_ms:
+                until_ms = ready_ms[slot]
+                if until_ms > now_ms:
                     spans += now_ms, GROUNDED, 0.0, 0.0, state.ice_kg
                     yield Timeout(env, until_ms - now_ms)
-                    if (now_ms := until_ms) == end_ms:
+                    now_ms = until_ms
+                    if now_ms == end_ms:
                         return
                 state.mode = "launching"
                 events.append((now_ms, "launch", "fair_weather", state.height_m))
 
             while state.mode == "launching" and now_ms < end_ms and not down[slot]:
-                height_m, tether_m = heights_m[samples[slot]], tethers_m[samples[slot]]
+                height_m = heights_m[samples[slot]]
+                tether_m = tethers_m[samples[slot]]
                 paid_ms = round(state.tether_m / m_per_ms) if state.tether_m else 0
                 if has_winch and (until_ms := now_ms + round(tether_m / m_per_ms) - paid_ms) > now_ms:
                     state.slope = height_m / tether_m
                     spans += now_ms, LAUNCHING, state.tether_m, state.slope, state.ice_kg
                     if until_ms >= edges_ms[slot + 1]:
                         yield Timeout(env, (step_ms := edges_ms[slot + 1] - now_ms))
-                        now_ms, slot, state.tether_m = now_ms + step_ms, slot + 1, (paid_ms + step_ms) * m_per_ms
+                        now_ms = now_ms + step_ms
+                        slot = slot + 1
+                        state.tether_m = (paid_ms + step_ms) * m_per_ms
                         state.height_m = state.tether_m * state.slope
                         continue
                     yield Timeout(env, until_ms - now_ms)
                     now_ms = until_ms
-                state.height_m, state.tether_m, state.slope = height_m, tether_m, tether_m and height_m / tether_m
+                state.height_m = height_m
+                state.tether_m = tether_m
+                state.slope = tether_m and height_m / tether_m
                 state.mode = "operating"
                 events.append((now_ms, "on_station", "launch_complete", height_m))
 
@@ -98,17 +124,23 @@ class Operator:
                     continue
                 spans += now_ms, OPERATING, 0.0, 0.0, 0.0
                 yield Timeout(env, edges_ms[trouble] - now_ms)
-                now_ms, slot, sample = edges_ms[trouble], trouble, samples[trouble - 1]
+                now_ms = edges_ms[trouble]
+                slot = trouble
+                sample = samples[trouble - 1]
                 state.height_m, state.tether_m = height_m, tether_m = heights_m[sample], tethers_m[sample]
                 state.slope = tether_m and height_m / tether_m
             if now_ms == end_ms:
                 return
 
             if state.mode != "descending":
-                state.mode, state.cause = "descending", cause or names[down[slot]]
+                state.mode = "descending"
+                state.cause = cause or names[down[slot]]
                 if state.cause == "loss":  # Nothing is left to reel in.
                     events.append((now_ms, "fell", "loss", state.height_m))
-                    state.mode, state.height_m, state.tether_m, state.ice_kg = "grounded", 0.0, 0.0, 0.0
+                    state.mode = "grounded"
+                    state.height_m = 0.0
+                    state.tether_m = 0.0
+                    state.ice_kg = 0.0
                     continue
                 events.append((now_ms, "descend", state.cause, state.height_m))
             landed_ms = now_ms + round(state.tether_m / m_per_ms) if has_winch else now_ms
@@ -123,12 +155,17 @@ class Operator:
                 now_ms = landed_ms
                 while edges_ms[slot + 1] <= now_ms:
                     slot += 1
-            state.mode, state.height_m, state.tether_m, state.ice_kg = "grounded", 0.0, 0.0, 0.0
+            state.mode = "grounded"
+            state.height_m = 0.0
+            state.tether_m = 0.0
+            state.ice_kg = 0.0
             events.append((now_ms, "landed", state.cause, 0.0))
 
     def _carry_ice(self, slot: int) -> Generator[simpy.Event, None, str]:
         """Ice changes the flight, so work that out anew each time the load changes. Gives any cause to come down."""
-        state, now_ms, edges_ms = self.state, int(self.env.now), self.slots.edges_ms
+        state = self.state
+        now_ms = int(self.env.now)
+        edges_ms = self.slots.edges_ms
         if state.ice_kg >= self.ice_limit_kg:
             return "icing"
         coming = slice(slot, slot + _ICE_OUTLOOK)
@@ -158,5 +195,6 @@ class Operator:
 
     def _stand(self, flight: Flight, index: int) -> None:
         state = self.state
-        state.height_m, state.tether_m = flight.height_m.item(index), flight.tether_m.item(index)
+        state.height_m = flight.height_m.item(index)
+        state.tether_m = flight.tether_m.item(index)
         state.slope = state.tether_m and state.height_m / state.tether_m

@@ -45,7 +45,8 @@ class Crew:
     """Keeps the calendar of outages, in the timers of the state."""
 
     def __init__(self, outages: Outages, effects: Effects, operations: Operations, rig: Rig, state: State) -> None:
-        self.state, leaks = state, effects.outages and rig.gas_volume_m3 > 0
+        self.state = state
+        leaks = effects.outages and rig.gas_volume_m3 > 0
         self.loss_per_ms = -np.log1p(-outages.gas_loss_pct_per_day / 100) / (24 * MS_PER_HOUR) if leaks else 0.0
         self.no_fly_ms = no_fly_periods_ms(outages) if effects.outages else []
         #: The work starts once the whole tether could have been reeled in.
@@ -73,7 +74,8 @@ class Crew:
 
     def work(self, edges_ms: Array, stamps_ms: Array) -> tuple[list[Window], Array]:
         """The outages that touch a piece, and the share of gas left at the start of each of its samples."""
-        end_ms, topped_up_ms = int(edges_ms[-1]), self.state.topped_up_ms
+        end_ms = int(edges_ms[-1])
+        topped_up_ms = self.state.topped_up_ms
         env = simpy.Environment(self.state.clock_ms)
         windows: list[Window] = []
         for cause in self.draws:
@@ -99,17 +101,20 @@ class Crew:
         """The last piece's gas if what finds no room is lost until the next top-up, and the fillings that are lost."""
         if not self._has_outages or (self.state.unvented_share == 1 and np.min(room) == 1):
             return gas, 0.0
-        shares, lost = np.minimum(room / gas, 1), 0.0
+        shares = np.minimum(room / gas, 1)
+        lost = 0.0
         firsts = np.flatnonzero(np.diff(self._filled_ms)) + 1
         for first, stop in pairwise([0, *firsts, len(gas)]):
             path = np.minimum.accumulate(np.append(1.0 if first else self.state.unvented_share, shares[first:stop]))
-            shares[first:stop], lost = path[1:], lost - float(np.diff(path) @ gas[first:stop])
+            shares[first:stop] = path[1:]
+            lost = lost - float(np.diff(path) @ gas[first:stop])
         self.state.unvented_share = float(path[-1])
         return gas * shares, lost
 
     def _recur(self, env: simpy.Environment, cause: str, end_ms: int, windows: list[Window]) -> ProcessGenerator:
         """Enters each stop that starts before the end, and sleeps until it is over."""
-        timers, now_ms = self.state.timers, self.state.clock_ms
+        timers = self.state.timers
+        now_ms = self.state.clock_ms
         while (timer := timers[cause]).start_ms < end_ms:
             windows.append(Window(cause, timer.start_ms, timer.end_ms))
             if timer.end_ms > now_ms:
@@ -129,7 +134,8 @@ class Crew:
 def stream_of(cause: str, seed: int, state: State) -> np.random.Generator:
     """The cause's own random stream, as far as the state has got with it."""
     rng = np.random.default_rng([seed, STREAMS[cause]])
-    if timer := state.timers.get(cause):
+    timer = state.timers.get(cause)
+    if timer:
         stored = rng.bit_generator.state
         rng.bit_generator.state = {**stored, "state": {**stored["state"], "state": int(timer.stream, 16)}}
     return rng

@@ -59,11 +59,14 @@ class Outlook:
     """
 
     def __init__(self, physics: Physics, state: State, ahead: Callable[[], Physics] | None = None) -> None:
-        self._physics, self._ahead = physics, ahead
+        self._physics = physics
+        self._ahead = ahead
         self._course: Course | None = None
         self._held: tuple[Air, Response] | None = None
-        self.state, self.plant = state, physics.plant
-        self.effects, self.operations = physics.effects, physics.operations
+        self.state = state
+        self.plant = physics.plant
+        self.effects = physics.effects
+        self.operations = physics.operations
         #: The heights on which the weather is given.
         self.levels_m = physics.sky.levels_m
 

@@ -41,7 +41,8 @@ def split(edges_ms: Array, cuts_ms: Array) -> tuple[Array, Array]:
     after = edges_ms.searchsorted(cuts_ms)
     new = edges_ms[after] != cuts_ms
     new[1:] &= cuts_ms[1:] != cuts_ms[:-1]
-    after, cuts_ms = after[new], cuts_ms[new]
+    after = after[new]
+    cuts_ms = cuts_ms[new]
     places = after + np.arange(len(after))
     # Each edge lies as many places on as there are cuts before it.
     lengths = np.append(places, len(edges_ms) + len(places))

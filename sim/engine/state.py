@@ -71,7 +71,8 @@ class State:
     def from_json(cls, text: str) -> "State":
         try:
             stored = json.loads(text)
-            kind, version = stored.pop("format"), stored.pop("version")
+            kind = stored.pop("format")
+            version = stored.pop("version")
             if kind == "airhes-state" and version <= STATE_VERSION:
                 timers = {name: Timer(**timer) for name, timer in stored["timers"].items()}
                 return cls(**{"stops_include_landing": version > 1} | stored | {"timers": timers})

@@ -16,14 +16,18 @@ from .atmosphere import MS_PER_HOUR, Record
 
 STEP_MS = 600_000
 #: The wind to the first power is close to normal. A long record tells which of the others fits its strong winds.
-_USUAL_POWER, _POWERS = 0.6, np.linspace(0.2, 1.6, 29)
+_USUAL_POWER = 0.6
+_POWERS = np.linspace(0.2, 1.6, 29)
 #: The normal scores at which that is judged, and the hours that make a record long.
-_SCORES, _LONG_H = np.linspace(0, 3, 13), 4000
+_SCORES = np.linspace(0, 3, 13)
+_LONG_H = 4000
 #: The persistence is found from samples this far apart, and is taken as this where the record is too short to tell.
-_LAG_H, _USUAL_PERSISTENCE_H = 6.0, 12.0
+_LAG_H = 6.0
+_USUAL_PERSISTENCE_H = 12.0
 _PERSISTENCES_H = np.geomspace(1, 200, 60)
 #: The most samples that are read for the wind's habits, and the most winds that are put into one.
-_READ, _MOST_PARTS = 2**17, 144
+_READ = 2**17
+_MOST_PARTS = 144
 #: A power of two, so that a mask wraps an index round it.
 _BANK = 2**14
 
@@ -52,7 +56,9 @@ class Filler:
     @lru_cache(8)
     def _of(cls, level: int, instants_s: int | None, winds: bytes, starts: bytes, ends: bytes) -> "Filler":
         """The arrays come as bytes, so that the many runs of a study on one record find their fit again."""
-        wind, start_ms, seed = np.frombuffer(winds), np.frombuffer(starts, np.int64), 0
+        wind = np.frombuffer(winds)
+        start_ms = np.frombuffer(starts, np.int64)
+        seed = 0
         step_h = float(np.median(np.frombuffer(ends, np.int64) - start_ms)) / MS_PER_HOUR
         has_instants = instants_s == round(3600 * step_h)
         known = np.isfinite(wind)
@@ -65,7 +71,8 @@ class Filler:
         if is_long:  # The daily cycle is smooth, and would pass for a short persistence.
             hour = start_ms // MS_PER_HOUR % 24
             swings -= (np.bincount(hour[known], swings[known], 24) / np.bincount(hour[known], None, 24).clip(1))[hour]
-        spread, span_h = np.nanstd(swings) + 1e-30, 1e-3 if has_instants else step_h
+        spread = np.nanstd(swings) + 1e-30
+        span_h = 1e-3 if has_instants else step_h
         persistence_h = _persistence_h(swings / spread, step_h, span_h)
         deviation *= float(spread / whole / _kept(span_h / persistence_h) ** 0.5)
         return cls(level, seed, has_instants, power, mean, deviation, persistence_h)
@@ -82,7 +89,8 @@ class Filler:
 
     def may_reach(self, least_m_s: float, wind_m_s: Array, around: Array, longest_ms: int) -> Array:
         """Whether any of the winds that are put into a sample could be this strong."""
-        if (parts := int(_parts(np.array(longest_ms)))) == 1:
+        parts = int(_parts(np.array(longest_ms)))
+        if parts == 1:
             return wind_m_s >= least_m_s
         swing = np.maximum(*np.abs(around)) + 4 * self.deviation * (1 - self._alike**parts) ** 0.5
         return _roughly(wind_m_s, self.power) + swing >= least_m_s**self.power
@@ -94,10 +102,13 @@ class Filler:
 
         They do not depend on how a run is cut up.
         """
-        parts, swing = _parts(end_ms - start_ms), wind_m_s**self.power - self.mean
-        firsts, filled = np.cumsum(parts) - parts, np.empty(parts.sum())
+        parts = _parts(end_ms - start_ms)
+        swing = wind_m_s**self.power - self.mean
+        firsts = np.cumsum(parts) - parts
+        filled = np.empty(parts.sum())
         for count in np.flatnonzero(np.bincount(parts)).tolist():
-            chosen, weights = np.flatnonzero(parts == count), _kriging(self._alike, count, self.has_instants)[1]
+            chosen = np.flatnonzero(parts == count)
+            weights = _kriging(self._alike, count, self.has_instants)[1]
             step = start_ms[chosen] // STEP_MS
             samples = _sampled_bank(self.seed, self._alike, count, self.has_instants)
             missed = [
@@ -123,7 +134,8 @@ class Filler:
 def _kriging(alike: float, parts: int, is_instant: bool) -> tuple[Array, Array]:
     """What a sample sees of its steps; and what three samples in a row tell of each step of the middle one."""
     sees = np.eye(parts)[parts // 2] if is_instant else np.full(parts, 1 / parts)
-    steps, three_see = np.arange(3 * parts), np.kron(np.eye(3), sees)
+    steps = np.arange(3 * parts)
+    three_see = np.kron(np.eye(3), sees)
     shared = three_see @ alike ** np.abs(steps[:, None] - steps)
     return sees, np.linalg.solve(shared @ three_see.T, shared[:, parts : 2 * parts])
 

@@ -57,14 +57,15 @@ class AerialTurbine:
         )
 
     def respond(self, air: Air, effects: Effects) -> Response:
-        plant, constants, design, wind = self.spec.plant, self.spec.constants, self.design, air.wind_speed_m_s
+        plant = self.spec.plant
+        constants = self.spec.constants
+        design = self.design
+        wind = air.wind_speed_m_s
         density = air.air_density_kg_m3 if effects.air_density else constants.air_density_kg_m3
         rotor_kw = rotor_power_kw(plant, wind, density)
         line_loss_kw = (rotor_kw / constants.voltage_kv) ** 2 * (design.power_line_ohm / 1000)
-        pressure_pa, design_pressure_pa = (
-            0.5 * density * wind**2,
-            0.5 * constants.air_density_kg_m3 * plant.cut_out_m_s**2,
-        )
+        pressure_pa = 0.5 * density * wind**2
+        design_pressure_pa = 0.5 * constants.air_density_kg_m3 * plant.cut_out_m_s**2
         drag_m2 = constants.drag_coefficient * pi * design.envelope_radius_m**2
         drag_m2 += (design.wing_drag_n + design.wing_induced_drag_n) / design_pressure_pa
         hung = ("turbines", "envelope", "wing", "beam", "supports", "cables")
@@ -83,7 +84,8 @@ class AerialTurbine:
         )
 
     def closed_form_steps(self, air: Air, weights: Floats) -> dict[str, float]:
-        spec, wind = self.spec, air.wind_speed_m_s
+        spec = self.spec
+        wind = air.wind_speed_m_s
         flying = (wind >= spec.control.vr_m_s) & (wind <= spec.control.vd_m_s)
         powers_kw = rotor_power_kw(spec.plant, wind, spec.constants.air_density_kg_m3)
         return {

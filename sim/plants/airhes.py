@@ -47,7 +47,9 @@ class AirHES:
 
     @cached_property
     def rig(self) -> Rig:
-        plant, design, constants = self.spec.plant, self.design, self.spec.constants
+        plant = self.spec.plant
+        design = self.design
+        constants = self.spec.constants
         section_m2 = design.tether_strength_n / (constants.fibre_strength_gpa * 1e9)
         wall_mm = max(design.wall_for_pressure_mm * (not plant.tether_strength_n), design.wall_for_tension_mm)
         airborne = plant.tether_length_m > 0
@@ -70,8 +72,11 @@ class AirHES:
 
     def respond_keeping(self, kept: Floats, air: Air, effects: Effects) -> Response:
         """The same, if only a share of the catch is kept."""
-        plant, design, constants = self.spec.plant, self.design, self.spec.constants
-        gravity, wind = constants.gravity_m_s2, air.wind_speed_m_s
+        plant = self.spec.plant
+        design = self.design
+        constants = self.spec.constants
+        gravity = constants.gravity_m_s2
+        wind = air.wind_speed_m_s
         density = air.air_density_kg_m3 if effects.air_density else constants.air_density_kg_m3
         gas_share = constants.gas_relative_density if effects.air_density else 0.0
         setting = trim(self.spec, wind, density)
@@ -104,7 +109,8 @@ class AirHES:
 
     def _through_hose(self, inflow: Floats, air: Air, effects: Effects) -> tuple[Floats, Floats, Floats]:
         """Water that reaches the ground, its power, and how full the hose is."""
-        plant, constants = self.spec.plant, self.spec.constants
+        plant = self.spec.plant
+        constants = self.spec.constants
         if plant.tether_length_m == 0:
             return inflow, 0.0, 0.0
         makes_power = plant.head_loss_pct < 100
@@ -114,7 +120,8 @@ class AirHES:
                 hydro_power_kw(inflow, (1 - plant.head_loss_pct / 100) * head_m, constants) if makes_power else 0.0
             )
             return inflow, power_kw, 1.0
-        bore_m, rough_length_m = self.design.hose_diameter_mm / 1000, plant.tether_length_m * plant.hose_friction_factor
+        bore_m = self.design.hose_diameter_mm / 1000
+        rough_length_m = plant.tether_length_m * plant.hose_friction_factor
         capacity = hose_capacity_m3_per_h(bore_m, head_m / rough_length_m, constants)
         in_cloud = cloudy_share(air)
         water = np.minimum(inflow, capacity * in_cloud)
@@ -124,8 +131,10 @@ class AirHES:
         return water, hydro_power_kw(water, np.maximum(head_m - friction_m, 0), constants), 1.0
 
     def closed_form_steps(self, air: Air, weights: Floats) -> dict[str, float]:
-        spec, wind = self.spec, air.wind_speed_m_s
-        mean_wind, mean_lwc = float(weights @ wind), float(weights @ air.lwc_g_m3)
+        spec = self.spec
+        wind = air.wind_speed_m_s
+        mean_wind = float(weights @ wind)
+        mean_lwc = float(weights @ air.lwc_g_m3)
         exact = replace(spec.basis, method="exact")
         # The flow is in proportion to the cloud water, of which a site may have none.
         site = replace(exact, mean_wind_m_s=min(max(mean_wind, 0.1), 60.0), lwc_g_m3=1.0, cloud_cover_pct=100)

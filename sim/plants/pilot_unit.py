@@ -37,7 +37,8 @@ class PilotUnit:
 
     @cached_property
     def rig(self) -> Rig:
-        design, constants = self.design, self.spec.constants
+        design = self.design
+        constants = self.spec.constants
         return replace(
             self._flown.rig,
             tether_drag_m=constants.tether_drag_coefficient * design.hose_diameter_mm / 1000,  # The rope is in its lee.
@@ -65,8 +66,11 @@ class PilotUnit:
 
     @cached_property
     def _flown(self) -> AirHES:
-        spec, design = self.spec, self.design
-        plant, basis, constants = spec.plant, spec.basis, spec.constants
+        spec = self.spec
+        design = self.design
+        plant = spec.plant
+        basis = spec.basis
+        constants = spec.constants
         shared = ("area_m2", "angle_deg", "efficiency_factor", "drag_factor", "hose_friction_factor")
         given = ("hose_diameter_mm", "balloon_volume_m3", "tether_strength_n")
         flown = Spec(

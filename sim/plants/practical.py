@@ -20,7 +20,9 @@ class PracticalAirHES:
     practical: Practical
     #: A design to use in place of its own, so that other control can fly the same hardware.
     hardware: PracticalDesign | None = None
-    product, intake, ideal_step = AirHES.product, AirHES.intake, AirHES.ideal_step
+    product = AirHES.product
+    intake = AirHES.intake
+    ideal_step = AirHES.ideal_step
 
     @cached_property
     def design(self) -> PracticalDesign:
@@ -38,7 +40,9 @@ class PracticalAirHES:
 
     @cached_property
     def rig(self) -> Rig:
-        practical, design, real = self.practical, self.design, self._variants[True, True]
+        practical = self.practical
+        design = self.design
+        real = self._variants[True, True]
         hold_up_m3 = practical.mesh.hold_up_kg_m2 * real.spec.plant.area_m2 / WATER_KG_M3
         rig = replace(real.rig, is_practical=True, hold_up_m3=hold_up_m3)
         if rig.is_net:
@@ -52,8 +56,11 @@ class PracticalAirHES:
         )
 
     def respond(self, air: Air, effects: Effects) -> Response:
-        practical, design, wind = self.practical, self.design, air.wind_speed_m_s
-        plant, kept = self._variants[effects.real_mesh, effects.real_balloon], 1.0
+        practical = self.practical
+        design = self.design
+        wind = air.wind_speed_m_s
+        plant = self._variants[effects.real_mesh, effects.real_balloon]
+        kept = 1.0
         if effects.real_mesh:
             kept = practical.deposited(wind, air.lwc_g_m3 / cloudy_share(air))
         if effects.drainage:
@@ -64,11 +71,13 @@ class PracticalAirHES:
         if not effects.real_balloon:
             return replace(response, tether_drag_m=plant.rig.tether_drag_m)
 
-        constants, volume_m3 = plant.spec.constants, design.balloon_volume_m3
+        constants = plant.spec.constants
+        volume_m3 = design.balloon_volume_m3
         filled_in = air.at(practical.working_height_m).air_density_kg_m3 if effects.air_density else None
         lift_kg_m3 = gas_lift_kg_m3(practical.balloon, constants.air_density_kg_m3 if filled_in is None else filled_in)
         hull_lift_n = 0.5 * practical.balloon.lift * volume_m3 ** (2 / 3) * response.air_density_kg_m3 * wind**2
-        outputs, limits = response.outputs, {}
+        outputs = response.outputs
+        limits = {}
         if plant.spec.plant.head_loss_pct < 100:  # The turbine keeps the hose full.
             outputs = outputs | {"power_kw": np.minimum(outputs["power_kw"], design.turbine_kw * cloudy_share(air))}
             limits = {"hose_frost": air.temperature_c < 0} if effects.icing else {}
@@ -93,10 +102,12 @@ class _Variants(dict[tuple[bool, bool], AirHES]):
     """Each is built when it is first wanted."""
 
     def __init__(self, practical: Practical, design: PracticalDesign) -> None:
-        self.practical, self.design = practical, design
+        self.practical = practical
+        self.design = design
 
     def __missing__(self, is_real: tuple[bool, bool]) -> AirHES:
-        paper, real = self.practical.paper, self.practical.real
+        paper = self.practical.paper
+        real = self.practical.real
         spec = replace(paper, plant=real.plant, basis=real.basis) if is_real[0] else paper
         if is_real[1]:
             plant = AirHES(replace(spec, constants=real.constants), self.design)

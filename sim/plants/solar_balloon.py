@@ -44,7 +44,9 @@ class SolarBalloon:
         )
 
     def respond(self, air: Air, effects: Effects) -> Response:
-        constants, design, (irradiance_w_m2, tracks) = self.spec.constants, self.design, self._sun(air)
+        constants = self.spec.constants
+        design = self.design
+        (irradiance_w_m2, tracks) = self._sun(air)
         density = air.air_density_kg_m3 if effects.air_density else constants.air_density_kg_m3
         pressure_n = 0.5 * design.aperture_m2 * density * air.wind_speed_m_s**2
         sunlight_kw = design.aperture_m2 / 1000 * irradiance_w_m2 * tracks
@@ -72,7 +74,8 @@ class SolarBalloon:
         )
 
     def closed_form_steps(self, air: Air, weights: Floats) -> dict[str, float]:
-        design, (irradiance_w_m2, tracks) = self.design, self._sun(air)
+        design = self.design
+        (irradiance_w_m2, tracks) = self._sun(air)
         daylight = float(weights @ tracks)
         mean_kw = design.aperture_m2 / 1000 * float(weights @ (irradiance_w_m2 * tracks)) / max(daylight, 1e-12)
         heat_kw = useful_heat_kw(self.spec.constants, self._optics * mean_kw, design.loss_at_717k_kw)

@@ -21,7 +21,8 @@ class CloudFollowing(Threshold):
     """
 
     def height_m(self, outlook: Outlook) -> Floats:
-        rig, start_m = outlook.plant.rig, outlook.state.ordered_height_m or self.rules.height_m
+        rig = outlook.plant.rig
+        start_m = outlook.state.ordered_height_m or self.rules.height_m
         if rig.standing_height_m:
             return rig.standing_height_m
         levels = outlook.levels_m
@@ -32,17 +33,20 @@ class CloudFollowing(Threshold):
             score[:] = self._score(outlook, height)
         best = scores.max(axis=0)
         are_best = scores == best
-        factor, trifle = 1 + self.rules.dead_band_pct / 100, _TRIFLE * outlook.plant.rated_output
+        factor = 1 + self.rules.dead_band_pct / 100
+        trifle = _TRIFLE * outlook.plant.rated_output
 
         @cache
         def leaves(level: int) -> bytes:
             return (best > np.maximum(scores[level] * factor, scores[level]) + trifle).tobytes()
 
         orders_m = np.empty(len(outlook))
-        level, sample = int(np.searchsorted(heights, start_m)), 0
+        level = int(np.searchsorted(heights, start_m))
+        sample = 0
         while (move := leaves(level).find(1, sample)) >= 0:
             orders_m[sample:move] = heights[level]
-            level, sample = _nearest(are_best[:, move].tobytes(), level), move
+            level = _nearest(are_best[:, move].tobytes(), level)
+            sample = move
         orders_m[sample:] = heights[level]
         return orders_m
 
@@ -50,7 +54,8 @@ class CloudFollowing(Threshold):
         """The catch at a level; 0 where it is out of reach, and below 0 where the plant may not stay there."""
         air, response = outlook._held_at(height_m)
         outputs = response.outputs
-        intake, wind = outputs[outlook.plant.intake], air.wind_speed_m_s
+        intake = outputs[outlook.plant.intake]
+        wind = air.wind_speed_m_s
         allowed = (wind <= self.rules.vd_m_s) & (wind >= self.rules.vr_m_s) & (outputs.get("ice_m3_per_h", 0.0) == 0)
         for holds in response.limits.values():
             allowed &= ~holds

@@ -39,24 +39,32 @@ class LookAhead(Threshold):
         )
 
     def orders(self, outlook: Outlook) -> Orders:
-        orders, rules, count = super().orders(outlook), self.rules, len(outlook)
+        orders = super().orders(outlook)
+        rules = self.rules
+        count = len(outlook)
         future = outlook.ahead()
         flight = future.fly(rules.height_m)
         intake = np.broadcast_to(flight.outputs[outlook.plant.intake], len(future))
-        hours, time = future.hours, future.time
+        hours = future.hours
+        time = future.time
         wind_error, yield_error, temperature_error = _errors(time, rules.forecast_seed, 3)
         winch_h = flight.tether_m[:count] / outlook.operations.winch_speed_m_s / 3600 * outlook.effects.operations
         minds_frost = rules.avoid_frost and outlook.effects.icing and "ice_m3_per_h" in flight.outputs
 
         # For each sample, walk through its forecast up to the first storm or frost.
-        storm_in_h, frost_in_h = np.full(count, np.inf), np.full(count, np.inf)
+        storm_in_h = np.full(count, np.inf)
+        frost_in_h = np.full(count, np.inf)
         promised = intake[:count] * np.maximum(hours[:count] - winch_h, 0)
-        wind, temperature_c, yields = flight.air.wind_speed_m_s, flight.air.temperature_c, intake * hours
+        wind = flight.air.wind_speed_m_s
+        temperature_c = flight.air.temperature_c
+        yields = intake * hours
         could_freeze = ((intake > 0) | flight.freezing) & minds_frost
-        is_walking, time_ms = np.ones(count, bool), time.view(np.int64).astype(float)
+        is_walking = np.ones(count, bool)
+        time_ms = time.view(np.int64).astype(float)
         for lead in range(1, len(future)):
             now = slice(min(count, len(future) - lead))
-            then, walks = slice(lead, lead + now.stop), is_walking[now]
+            then = slice(lead, lead + now.stop)
+            walks = is_walking[now]
             lead_h = (time_ms[then] - time_ms[now]) / MS_PER_HOUR
             walks &= lead_h <= self.horizon_h
             if not walks.any():
@@ -66,7 +74,8 @@ class LookAhead(Threshold):
             storm = np.flatnonzero(walks & (wind[then] * (1 + spread * wind_error[then]) > rules.vd_m_s))
             forecast_c = temperature_c[then] + growth * rules.forecast_error_c * temperature_error[then]
             frost = np.flatnonzero(walks & (forecast_c < 0) & could_freeze[then])
-            storm_in_h[storm], frost_in_h[frost] = lead_h[storm], lead_h[frost]
+            storm_in_h[storm] = lead_h[storm]
+            frost_in_h[frost] = lead_h[frost]
             walks[storm] = walks[frost] = False
             promised[now] += walks * yields[then] * np.maximum(1 + spread * yield_error[then], 0.0)
 
@@ -85,11 +94,14 @@ class LookAhead(Threshold):
 def _errors(time: Array, seed: int, streams: int) -> Iterator[Array]:
     """Standard normal errors that depend on the time alone, so that they do not change with how a run is cut up."""
     spans = (time - np.datetime64("0001-01-01")) / _HOUR / _ERROR_SPAN_H
-    first, last = int(spans[0]), int(spans[-1]) + 1
+    first = int(spans[0])
+    last = int(spans[-1]) + 1
     block = 4096
     blocks = range(first // block, last // block + 1)
-    index, share = spans.astype(int) - blocks[0] * block, spans - np.floor(spans)
-    before, after = np.sqrt(1 - share), np.sqrt(share)
+    index = spans.astype(int) - blocks[0] * block
+    share = spans - np.floor(spans)
+    before = np.sqrt(1 - share)
+    after = np.sqrt(share)
     for stream in range(streams):
         knots = np.concatenate([np.random.default_rng([seed, 200 + stream, n]).standard_normal(block) for n in blocks])
         yield before * knots[index] + after * knots[1:][index]

@@ -18,7 +18,8 @@ class Threshold:
         return self.rules.height_m
 
     def orders(self, outlook: Outlook) -> Orders:
-        rules, height_m = self.rules, self.height_m(outlook)
+        rules = self.rules
+        height_m = self.height_m(outlook)
         flight = outlook.fly(height_m)
         wind = flight.air.wind_speed_m_s
         come_down = {"high_wind": wind > rules.vd_m_s, "low_wind": wind < rules.vr_m_s}

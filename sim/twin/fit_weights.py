@@ -7,13 +7,15 @@ from weather.dataset import Array
 from .telemetry import Columns
 
 #: Residuals count in full up to the first of these many standard deviations, and not at all from the second.
-_CELL_LIMITS, _DAY_LIMITS = (4.0, 8.0), (3.0, 6.0)
+_CELL_LIMITS = (4.0, 8.0)
+_DAY_LIMITS = (3.0, 6.0)
 #: With no flow where this many standard deviations were expected, and no logged mode, the plant is taken as stopped.
 _STOP_SCORE = 2.5
 #: The cells this near to several stopped ones may be a part of the stop.
 _STOP_REACH = 6
 #: No flow is this many times the largest that is expected. Cloud is mistimed if this share of the water is.
-_WILD, _MISTIMED_SHARE = 1.5, 0.03
+_WILD = 1.5
+_MISTIMED_SHARE = 0.03
 #: No log is taken as more exact than this share of its mean.
 LEAST_NOISE = 0.01
 
@@ -30,7 +32,9 @@ def trust_in(cells: Columns, name: str, is_lenient: bool = False) -> Array:
     known = np.isfinite(cells[name] + cells[f"expected_{name}"])
     if not known.any():
         return np.zeros(len(known))
-    measured, expected, hours = cells[name][known], cells[f"expected_{name}"][known], cells["hours"][known]
+    measured = cells[name][known]
+    expected = cells[f"expected_{name}"][known]
+    hours = cells["hours"][known]
     scores = (measured - expected) / _spread(measured, expected)
     stopped = (measured < 0.1 * expected) & (scores < -_STOP_SCORE) & (cells["knows_mode"][known] < 0.5)
     stopped |= np.convolve(stopped, np.ones(_STOP_REACH * 2 + 1))[_STOP_REACH:-_STOP_REACH] >= 3
@@ -59,7 +63,8 @@ def _spread(measured: Array, expected: Array) -> Array:
 
     Water that was not expected is judged as water that was, and failed to come.
     """
-    errors, order = measured - expected, np.flatnonzero(expected > 0)
+    errors = measured - expected
+    order = np.flatnonzero(expected > 0)
     if len(order) < 10:
         return np.full(len(errors), np.inf)
     groups = np.array_split(order[np.argsort(expected[order])], min(len(order) // 30 + 1, 6))

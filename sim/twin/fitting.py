@@ -20,10 +20,13 @@ _FAR_STARTS = (2.0, 3.5, -2.0)
 _STEP = 0.01
 _ROUNDS = 3
 #: A total is missed if by this many standard errors and this share. Its residual is then made this many times as large.
-_CLEAR_MISS, _LEAST_MISS, _TOTAL_WEIGHT = 2.5, 0.02, 20.0
+_CLEAR_MISS = 2.5
+_LEAST_MISS = 0.02
+_TOTAL_WEIGHT = 20.0
 #: A fit that lacks this share of the total looks about for a better start.
 _FAR_SHORT = 0.9
-_MOST_BLOCKS, _BLOCK_DAYS = 16, 4
+_MOST_BLOCKS = 16
+_BLOCK_DAYS = 4
 
 
 class Parameter(NamedTuple):
@@ -115,7 +118,8 @@ def fit(compare: Callable[[list[float]], Columns], parameters: list[Parameter]) 
     wet = (np.fmax(first["water"], first["expected_water"]) > 0) & (sure_h > 0)
     # Cloud that the weather mistimes makes wild cells, which cancel. So the total keeps them, and drops only wild days.
     lenient = trust_in(cells_at(*offsets), "water", is_lenient=True) * sure_h
-    if is_balanced := _misses_total(lenient[wet], errors(offsets)[0, wet], first["water"][wet]):
+    is_balanced = _misses_total(lenient[wet], errors(offsets)[0, wet], first["water"][wet])
+    if is_balanced:
         weights[0] = lenient * np.count_nonzero(lenient) / (lenient @ errors(offsets)[0] ** 2)
     # One more residual: the weighted sum of the water's errors.
     total = np.sqrt(weights) * (np.array(channels) == "water")[:, None]
@@ -163,7 +167,8 @@ def _with_intervals(
     slopes, levers = (each[:-size].reshape(-1, len(start_s), size) for each in (slopes, levers))
     pulls = np.einsum("cti,ct->ti", levers, residuals[:-size].reshape(-1, len(start_s)))
     information, stiffness = (np.einsum("cti,ctj->tij", each, slopes) for each in (slopes, levers))
-    prior, whole = np.eye(size) / _PRIOR_SD**2, information.sum(axis=0)
+    prior = np.eye(size) / _PRIOR_SD**2
+    whole = information.sum(axis=0)
     # Blocks hold equal shares of what the log tells, so that a dry season does not count as evidence.
     told = np.cumsum(np.sqrt(np.einsum("tii->ti", information) / np.maximum(np.diag(whole), 1e-30)).sum(axis=1))
     days = len(np.unique(start_s[np.diff(told, prepend=0) > 0] // 86400))

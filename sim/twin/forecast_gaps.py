@@ -19,7 +19,9 @@ _BREEZE_M_S = 1.0
 _FROST_FREE_C = 10.0
 #: A sample that holds for longer than this can hide a whole storm, so the rest of it counts as unknown.
 _LONGEST_SAMPLE_S = 6 * 3600
-_WIND, _LWC, _TEMPERATURE = "wind_speed_m_s", "lwc_g_m3", "temperature_c"
+_WIND = "wind_speed_m_s"
+_LWC = "lwc_g_m3"
+_TEMPERATURE = "temperature_c"
 
 
 def with_blank_cloud(member: xr.Dataset) -> xr.Dataset:

@@ -36,7 +36,8 @@ def read_new_rows(path: Path, form: LogFormat, bookmark: Bookmark) -> tuple[Tele
     end = size - len(last) + last.rfind(b"\n") + 1
     digest = hashlib.sha256()
     read_before = _hashed(digest, path, 0, min(bookmark.offset, end))
-    following, context = Bookmark(end, _hashed(digest, path, bookmark.offset, end)), _context(path, bookmark.offset)
+    following = Bookmark(end, _hashed(digest, path, bookmark.offset, end))
+    context = _context(path, bookmark.offset)
     if 2 * _CONTEXT_BYTES < bookmark.offset <= end and read_before == bookmark.digest and b"\0" not in context:
         with tempfile.TemporaryDirectory(prefix="airhes-") as folder:
             Path(folder, path.name).write_bytes(context + _bytes(path, bookmark.offset, end))
@@ -55,7 +56,8 @@ def _bytes(path: Path, start: int, stop: int) -> bytes:
 
 
 def _context(path: Path, offset: int) -> bytes:
-    top, before = _bytes(path, 0, min(_CONTEXT_BYTES, offset)), _bytes(path, offset - _CONTEXT_BYTES, offset)
+    top = _bytes(path, 0, min(_CONTEXT_BYTES, offset))
+    before = _bytes(path, offset - _CONTEXT_BYTES, offset)
     return top[: top.rfind(b"\n") + 1] + before[before.find(b"\n") + 1 :]
 
 

@@ -23,7 +23,9 @@ VOUCHED = np.timedelta64(3600, "s")
 #: No weather forecast reaches further.
 _REACH = 16 * 24 * VOUCHED
 #: The causes that are not the policy's: no weather, too much load, and a plant that is down and may not yet go up.
-UNKNOWN, OVERLOAD, WAITING = "unknown", "overload", "on_the_ground"
+UNKNOWN = "unknown"
+OVERLOAD = "overload"
+WAITING = "on_the_ground"
 
 
 class Spell(NamedTuple):
@@ -47,7 +49,8 @@ class Prospect:
 
 def prospect(replay: Replay, member: xr.Dataset, state: State | None, now: np.datetime64) -> Prospect:
     """Fly a member from `now`, with no random stops. With no state, the plant is taken to be up."""
-    engine, state = replay.engine, state or replay.state_aloft()
+    engine = replay.engine
+    state = state or replay.state_aloft()
     if isinstance(engine.policy, LookAhead):  # Its own forecast would be laid on the real one.
         engine = replace(engine, policy=Threshold(engine.policy.rules))
     last = now + _REACH
@@ -92,7 +95,8 @@ def _descents(result: Result, state: State, now: np.datetime64, last: np.datetim
 def _overloads(result: Result, limit_n: float) -> list[Spell]:
     series = result.series
     over = series["peak_tension_n"].values > limit_n
-    starts, lengths = series["time"].values[over], np.round(3600 * series["hours"].values[over]).astype("m8[s]")
+    starts = series["time"].values[over]
+    lengths = np.round(3600 * series["hours"].values[over]).astype("m8[s]")
     return [Spell(start, start + length, OVERLOAD) for start, length in zip(starts, lengths, strict=True)]
 
 

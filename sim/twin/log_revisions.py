@@ -37,8 +37,10 @@ class Revision(NamedTuple):
 
 
 def revise(store: Store, readings: Columns, origin: Origin) -> Revision:
-    part, time_s = f"held by {origin.name}", readings["time_s"]
-    withdrawn, trimmed = _NOTHING, 0
+    part = f"held by {origin.name}"
+    time_s = readings["time_s"]
+    withdrawn = _NOTHING
+    trimmed = 0
     if origin.is_whole and len(time_s):
         held = _stored(store, part) if origin.name else _NOTHING
         if origin.rows_before and not len(held["time_s"]):
@@ -54,11 +56,13 @@ def revise(store: Store, readings: Columns, origin: Origin) -> Revision:
 
 def _withdrawn(store: Store, held: Columns, new: Columns) -> tuple[Columns, int]:
     """The stored readings in whose place the log now stands, and how many rows are gone from its start."""
-    was_s, now_s = held["time_s"], new["time_s"]
+    was_s = held["time_s"]
+    now_s = new["time_s"]
     if not len(was_s):
         return _restated(store, new), 0
     starts_alike = was_s[0] == now_s[0]
-    inside, covered = _within(now_s, was_s).sum(), _within(was_s, now_s).sum()
+    inside = _within(now_s, was_s).sum()
+    covered = _within(was_s, now_s).sum()
     if not starts_alike and inside <= max(1, covered / 2) and np.isin(now_s, was_s).mean() <= 0.5:
         return _restated(store, new), 0  # Other rows under the same name.
     has_its_end = starts_alike or inside > len(was_s) / 2
@@ -80,7 +84,9 @@ def _restated(store: Store, new: Columns) -> Columns:
 
 def _merge(store: Store, part: str, new: Columns, withdrawn: Columns) -> tuple[list[int], int, int]:
     """Gives the blocks that changed, and how many rows are new and how many lost a reading."""
-    changed, new_rows, lost_rows = [], 0, 0
+    changed = []
+    new_rows = 0
+    lost_rows = 0
     for block in np.union1d(new["time_s"] // BLOCK_S, withdrawn["time_s"] // BLOCK_S).tolist():
         coming, going = (take(each, each["time_s"] // BLOCK_S == block) for each in (new, withdrawn))
         old = store.get(part, block) or _NOTHING

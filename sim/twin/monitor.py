@@ -51,10 +51,12 @@ class Monitor:
 
     def take_in(self, log: Telemetry, origin: Origin, weather: WeatherSource, anew: bool = False) -> Revision:
         """Merge rows, or go through all `anew`. The weather is read only if it, or the rows, may bring something."""
-        store, before = self.store, self.store.get("setting") or {}
+        store = self.store
+        before = self.store.get("setting") or {}
         self._check_follows_on(log)
         revision = revise(store, log.readings, origin)
-        changed, was_onboard = list(revision.blocks), before.get("is_onboard", False)
+        changed = list(revision.blocks)
+        was_onboard = before.get("is_onboard", False)
         if revision.withdrawn_rows:  # What those rows showed may hold no longer.
             store.drop("shown_form")
             was_onboard = was_onboard and any(has_weather(store.get("readings", b)) for b in store.blocks("readings"))
@@ -84,9 +86,11 @@ class Monitor:
     def present(self) -> Present | None:
         """None if there are no rows. Those that wait for weather still tell the time, the mode and the height."""
         known = self._with_weather()
-        if (rows := self._last_rows()) is None:
+        rows = self._last_rows()
+        if rows is None:
             return known
-        state, end_ms = known.state if known else self.replay.state_aloft(), round(1000 * rows["end_s"][-1])
+        state = known.state if known else self.replay.state_aloft()
+        end_ms = round(1000 * rows["end_s"][-1])
         if state.time_ms is not None and end_ms <= state.time_ms:
             return known
         return Present(self.replay.in_step(replace(state, time_ms=end_ms), rows), known.weather if known else None)
@@ -96,7 +100,8 @@ class Monitor:
         return next((float(rows["start_s"][0]) for rows in blocks if len(rows["start_s"])), None)
 
     def log_end_s(self) -> float | None:
-        return None if (rows := self._last_rows()) is None else float(rows["end_s"][-1])
+        rows = self._last_rows()
+        return None if rows is None else float(rows["end_s"][-1])
 
     def _last_rows(self) -> Columns | None:
         blocks = reversed(self.store.blocks("readings"))
@@ -104,9 +109,11 @@ class Monitor:
 
     def _with_weather(self) -> Present | None:
         """At the end of the last row that has weather."""
-        if not (blocks := self.store.blocks("cells")):
+        blocks = self.store.blocks("cells")
+        if not blocks:
             return None
-        cells, (state, _) = self.store.get("cells", blocks[-1]), self._before(blocks[-1])
+        cells = self.store.get("cells", blocks[-1])
+        (state, _) = self._before(blocks[-1])
         rows, record = self._inputs(blocks[-1])
         end_s = round(cells["start_s"][-1] + 3600 * cells["hours"][-1])
         if record is None:
@@ -116,7 +123,8 @@ class Monitor:
         return Present(self.replay.in_step(state, take(rows, rows["start_s"] < end_s)), record.isel(time=[-1]))
 
     def _check_follows_on(self, log: Telemetry) -> None:
-        blocks, numbers = self.store.blocks("readings"), log.readings["time_s"] // BLOCK_S
+        blocks = self.store.blocks("readings")
+        numbers = log.readings["time_s"] // BLOCK_S
         if blocks and len(numbers) and max(numbers[0] - blocks[-1], blocks[0] - numbers[-1]) > _MOST_BLOCKS_APART:
             years = [np.datetime64(int(block) * BLOCK_S, "s").astype("M8[Y]") for block in (blocks[-1], numbers[0])]
             raise SimulationError(
@@ -162,7 +170,8 @@ class Monitor:
             store.put("state", {"engine": state.to_json(), "watch": watch.to_json()}, block)
 
     def _before(self, block: int) -> tuple[State, Watch]:
-        if not (earlier := [each for each in self.store.blocks("state") if each < block]):
+        earlier = [each for each in self.store.blocks("state") if each < block]
+        if not earlier:
             return self.replay.first_state(), Watch()
         stored = self.store.get("state", earlier[-1])
         return State.from_json(stored["engine"]), Watch.from_json(stored["watch"])
@@ -178,11 +187,14 @@ class Monitor:
 
     def _inputs(self, block: int) -> tuple[Columns, xr.Dataset | None]:
         """A block's rows, and the weather for them."""
-        setting, rows, fields = self.store.get("setting"), self._rows(block), self._around("weather", block)
+        setting = self.store.get("setting")
+        rows = self._rows(block)
+        fields = self._around("weather", block)
         if not len(rows["start_s"]):
             return rows, None
         if setting["is_onboard"]:
-            height_m, density = self.replay.working_height_m, setting["air_density_kg_m3"]
+            height_m = self.replay.working_height_m
+            density = setting["air_density_kg_m3"]
             return rows, onboard_weather(rows, height_m, density) if has_weather(rows) else None
         if not fields:
             return rows, None

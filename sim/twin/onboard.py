@@ -65,7 +65,8 @@ def integrals(start_s: Array, end_s: Array, values: Array, from_s: Array, to_s: 
     if not len(values):
         return np.zeros(len(from_s))
     totals = np.append(0, np.cumsum(values * ((end_s - start_s) / 3600)))
-    knots, heights = np.column_stack([start_s, end_s]).ravel(), np.column_stack([totals[:-1], totals[1:]]).ravel()
+    knots = np.column_stack([start_s, end_s]).ravel()
+    heights = np.column_stack([totals[:-1], totals[1:]]).ravel()
     return np.interp(to_s, knots, heights) - np.interp(from_s, knots, heights)
 
 

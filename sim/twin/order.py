@@ -70,7 +70,8 @@ def decide(
     least_work_h: float = 0.0,
 ) -> Order:
     """Each member has its spells. A launch must leave `least_work_h` between paying out and the next descent."""
-    lead, horizon = _span(reel_in_h + rules.margin_h), _span(rules.horizon_h)
+    lead = _span(reel_in_h + rules.margin_h)
+    horizon = _span(rules.horizon_h)
     # The weather comes before the k-th earliest of n members with a chance of k / (n + 1).
     rank = max(int(rules.risk_pct / 100 * (len(members) + 1) + 1e-9), 1)
 
@@ -78,7 +79,8 @@ def decide(
         """What is unknown counts as a limit only within the horizon."""
         near = start + max(horizon, lead)
         counted = [[s for s in spells if s.cause != UNKNOWN or s.start < near] for spells in members]
-        if limit := _first_limit(counted, start, rank):
+        limit = _first_limit(counted, start, rank)
+        if limit:
             return limit, (limit.time - lead).astype("M8[m]").astype("M8[s]")
         unknown = [[each for each in spells if each.cause == UNKNOWN] for spells in members]
         return _first_limit(unknown, start, rank) or Limit(start, UNKNOWN, len(members)), None

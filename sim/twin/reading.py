@@ -190,7 +190,8 @@ def telemetry_of(table: Table, form: LogFormat, from_line: int = 0) -> Telemetry
     readings = {name: values[new] for name, values in every_row.items()}
     ordered = in_order(readings)
     kept = ordered["water"][np.searchsorted(ordered["time_s"], readings["time_s"])]
-    if (revised := np.isfinite(readings["water"]) & (readings["water"] != kept)).sum() > 0.6 * len(kept) > 10:
+    revised = np.isfinite(readings["water"]) & (readings["water"] != kept)
+    if revised.sum() > 0.6 * len(kept) > 10:
         raise WeatherError(
             f"{revised.sum():,} of the {len(kept):,} rows of {table.file} share their time with a later row "
             "that has other water. Check that its times have their hours and minutes."
@@ -216,8 +217,10 @@ def _reading(table: Table, role: str) -> Array:
 
 def _water(table: Table, form: LogFormat) -> tuple[Array, WaterForm, bool]:
     """The column in m3/h or m3, what it holds, and whether that is a guess."""
-    values, name = table.numbers("water", np.inf), table.name("water")
-    unit, water_is = unit_key(table.units["water"]), form.water_is
+    values = table.numbers("water", np.inf)
+    name = table.name("water")
+    unit = unit_key(table.units["water"])
+    water_is = form.water_is
     is_rate = bool(conversion(table.units["water"], _RATE))
     if unit:
         values = table.converted("water", values, _QUANTITIES["water"])
@@ -238,7 +241,8 @@ def _water(table: Table, form: LogFormat) -> tuple[Array, WaterForm, bool]:
 
 def _modes(table: Table) -> Array:
     words = [unicodedata.normalize("NFKC", cell).strip(" .\t").lower() for cell in table.cells("mode")]
-    if unknown := sorted(set(words) - _MODE_NUMBERS.keys() - {"", "missing", "nan", "na"}):
+    unknown = sorted(set(words) - _MODE_NUMBERS.keys() - {"", "missing", "nan", "na"})
+    if unknown:
         table.warnings.append(
             f"{table.name('mode')} in {table.file} has words such as {unknown[0][:40]!r}, which are taken as missing. "
             f"The modes are {', '.join(MODES)}."

@@ -35,7 +35,8 @@ class Replay:
     @property
     def gas_swing(self) -> float:
         """The share of its gas by which a sound plant is above or below the mean."""
-        outages, leaks = self.simulation.outages, self.simulation.effects.outages
+        outages = self.simulation.outages
+        leaks = self.simulation.effects.outages
         kept = (1 - outages.gas_loss_pct_per_day / 100) ** outages.top_up_interval_days
         return (1 - kept) / 2 if leaks and self.simulation.plant.rig.gas_volume_m3 else 0.0
 
@@ -62,7 +63,8 @@ class Replay:
         record = self.engine.record(weather)
         first = 0 if state.time_ms is None else int(np.searchsorted(record.end_ms, state.time_ms, side="right"))
         sky = record.sky(slice(first, len(record.start_ms)))
-        start_s, end_s = sky.start_ms // 1000, sky.end_ms // 1000
+        start_s = sky.start_ms // 1000
+        end_s = sky.end_ms // 1000
         share, is_sure = self._logged_share(rows)
         rows = rows | {"share": share, "is_sure": is_sure, "hours": (rows["end_s"] - rows["start_s"]) / 3600}
         covered_h = integrals(start_s, end_s, np.ones(len(sky)), rows["start_s"], rows["end_s"])
@@ -130,7 +132,8 @@ class Replay:
 
     def in_step(self, state: State, rows: Columns) -> State:
         """The model's state at the end of the rows, with the mode and height of the last, if it has them."""
-        share, rig = self._logged_share(take(rows, slice(-1, None)))[0][-1], self.simulation.plant.rig
+        share = self._logged_share(take(rows, slice(-1, None)))[0][-1]
+        rig = self.simulation.plant.rig
         if np.isnan(share):
             return state
         if share < 0.5 and rows["mode"][-1] != MODES.index("launching"):
@@ -143,7 +146,8 @@ class Replay:
 
     def _logged_share(self, rows: Columns) -> tuple[Array, Array]:
         """The share of each row spent operating, where the log tells, and whether that is more than a snapshot."""
-        rig, lowest_m = self.simulation.plant.rig, self.simulation.operations.lowest_flight_m
+        rig = self.simulation.plant.rig
+        lowest_m = self.simulation.operations.lowest_flight_m
         share = np.where(np.isnan(rows["mode"]), np.nan, rows["mode"] == MODES.index("operating"))
         if rig.tether_length_m:
             share = np.where(np.isnan(share) & np.isfinite(rows["height"]), rows["height"] > lowest_m / 2, share)
@@ -155,8 +159,10 @@ class Replay:
 
     def _at_work(self, physics: Physics, planned: Columns, logged_m: Array) -> Columns:
         """Outputs and loads in each sample, were the plant at work at the logged height, or else the planned one."""
-        planned_m, rig = planned["height_m"].copy(), physics.plant.rig
-        if len(idle := np.flatnonzero(planned["operating_share"] < _WHOLE)):
+        planned_m = planned["height_m"].copy()
+        rig = physics.plant.rig
+        idle = np.flatnonzero(planned["operating_share"] < _WHOLE)
+        if len(idle):
             planned_m[idle] = physics.fly(self.working_height_m, idle).height_m
         air = physics.sky.at(rig.standing_height_m or np.where(np.isnan(logged_m), planned_m, logged_m))
         response = physics.plant.respond(air, physics.effects)

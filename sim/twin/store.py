@@ -20,7 +20,8 @@ from .state_schema import Damage, check_blocks, check_part
 from .telemetry import Columns
 
 #: Version 1 has no checksums. It gains them when it is next written to.
-STORE_FILE, STORE_VERSION = "twin.sqlite", 2
+STORE_FILE = "twin.sqlite"
+STORE_VERSION = 2
 BLOCK_S = 32 * 86400
 _APPLICATION_ID = int.from_bytes(b"AHES")
 _WAIT_S = 600.0

@@ -17,7 +17,8 @@ Columns = dict[str, Array]
 #: What a log may hold. `water` is in m3/h or m3, and `mode` is an index into the engine's modes.
 READINGS = ("water", "mode", "operating_share", "height", "tension", "peak_tension", "wind", "lwc", "temperature")
 #: A row's usual step is judged from this many steps to each side. A step this many times as long has a gap in it.
-_NEIGHBOURS, _GAP_RATIO = 4, 1.5
+_NEIGHBOURS = 4
+_GAP_RATIO = 1.5
 #: Volumes must change this often to show whether they are a meter's.
 _TELLING_CHANGES = 20
 
@@ -60,13 +61,16 @@ class Telemetry:
     def _held(self, name: str) -> tuple[Array, Array, Array]:
         """From when and until when each reading of a sensor holds, and its value."""
         known = np.isfinite(self.readings[name])
-        time_s, values = self.readings["time_s"][known], self.readings[name][known]
+        time_s = self.readings["time_s"][known]
+        values = self.readings[name][known]
         form = self.water_is if name == "water" else "rate"
         if self.stamps == "end" and form != "meter":
-            from_s, to_s = time_s - _lengths_s(-time_s[::-1])[::-1], time_s
+            from_s = time_s - _lengths_s(-time_s[::-1])[::-1]
+            to_s = time_s
             by_gap = np.append(False, from_s[1:] != to_s[:-1])
         else:
-            from_s, to_s = time_s, time_s + _lengths_s(time_s)
+            from_s = time_s
+            to_s = time_s + _lengths_s(time_s)
             by_gap = np.append(from_s[1:] != to_s[:-1], False)
         if form != "rate":  # A volume beside a gap may or may not hold the gap's water too.
             volumes = np.append(steps_of_meter(self.readings).water_m3, np.nan) if form == "meter" else values
@@ -77,7 +81,8 @@ class Telemetry:
 def form_of_volumes(volumes: Array) -> WaterForm | None:
     """A meter nearly always rises, and volumes of intervals fall as often. None if these do not show which."""
     changes = np.diff(volumes[np.isfinite(volumes)])
-    if len(changes := changes[changes != 0]) < _TELLING_CHANGES:
+    changes = changes[changes != 0]
+    if len(changes) < _TELLING_CHANGES:
         return None
     rising = np.mean(changes > 0)
     return "meter" if rising > 0.8 else "volume" if rising < 0.65 else None

@@ -37,7 +37,8 @@ def keep_weather(store: Store, record: xr.Dataset, levels_m: Array, wanting: set
     elif before and news == "edited" and spans[0][0] < (before[0] + before[1]) / 2 and _reaches(spans[0], before):
         spans.append((spans[0][0], before[1]))  # What is gone from its end was deleted, and from its start, rotated.
 
-    blocks, changed = {block + side for block in wanting for side in (-1, 0, 1)}, []
+    blocks = {block + side for block in wanting for side in (-1, 0, 1)}
+    changed = []
     if _set_heights(store, levels_m, spans):
         changed = store.blocks("weather")
     heights = store.get("heights")
@@ -47,7 +48,8 @@ def keep_weather(store: Store, record: xr.Dataset, levels_m: Array, wanting: set
         parts = [] if old is None else [take(old, _outside(old["time_s"], spans))]
         if first < stop:
             parts.append({"time_s": time_s[first:stop]} | _on_heights(record.isel(time=slice(first, stop)), heights))
-        if parts := [part for part in parts if len(part["time_s"])]:
+        parts = [part for part in parts if len(part["time_s"])]
+        if parts:
             new = with_shared_columns(parts)
             new = take(new, np.argsort(new["time_s"]))
             if old is None or not same(old, new):
@@ -69,7 +71,8 @@ def _reaches(now: Span, before: Span) -> bool:
 
 
 def _extent(store: Store) -> Span | None:
-    if not (blocks := store.blocks("weather")):
+    blocks = store.blocks("weather")
+    if not blocks:
         return None
     return int(store.get("weather", blocks[0])["time_s"][0]), int(store.get("weather", blocks[-1])["time_s"][-1])
 
@@ -80,10 +83,12 @@ def _outside(time_s: Array, spans: Iterable[Span]) -> Array:
 
 def _set_heights(store: Store, levels_m: Array, spans: list[Span]) -> bool:
     """Take the record's heights, and also those of any weather that stays. Gives whether they changed."""
-    if (old := store.get("heights") or []) == levels_m.tolist():
+    old = store.get("heights") or []
+    if old == levels_m.tolist():
         return False
     stays = (_outside(store.get("weather", block)["time_s"], spans).any() for block in store.blocks("weather"))
-    if (new := np.union1d(levels_m, old if any(stays) else []).tolist()) == old:
+    new = np.union1d(levels_m, old if any(stays) else []).tolist()
+    if new == old:
         return False
     store.put("heights", new)
     for block in store.blocks("weather"):

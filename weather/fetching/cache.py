@@ -18,7 +18,8 @@ Reply = dict[str, Any]
 
 
 def cache_folder() -> Path:
-    if given := os.environ.get("AIRHES_CACHE"):
+    given = os.environ.get("AIRHES_CACHE")
+    if given:
         return Path(os.path.expanduser(given))  # noqa: PTH111 - Path.expanduser raises for an unknown user
     return user_cache_path("airhes", appauthor=False)
 

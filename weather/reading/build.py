@@ -41,7 +41,8 @@ def build(joined: Joined, source: Source, estimate: Estimate, height_m: float | 
         fields, heights_m = at_the_mast(joined, winds, working_m, is_stated, estimate)
     else:
         check_size(len(joined.time), len(HEIGHTS_M))
-        fields, heights_m = {}, np.union1d(HEIGHTS_M, [each for each in winds if each < HEIGHTS_M[-1]])
+        fields = {}
+        heights_m = np.union1d(HEIGHTS_M, [each for each in winds if each < HEIGHTS_M[-1]])
         if joined.profiles:
             fields, heights_m, ground_m = on_heights(joined, source.elevation_m, estimate)
             joined.assumptions.append(
@@ -93,7 +94,8 @@ def build(joined: Joined, source: Source, estimate: Estimate, height_m: float | 
 
 def _winds(joined: Joined, table_height_m: float, working_m: float) -> tuple[dict[float, Array], bool]:
     """The winds near the ground by their height, and whether that is stated. If not, it is the working height."""
-    winds, plain = measured_winds(joined.surface), speed(joined.surface)
+    winds = measured_winds(joined.surface)
+    plain = speed(joined.surface)
     stated_m = table_height_m if table_height_m != working_m else joined.usual_height_m
     if table_height_m == Source.table_height_m:  # The default says less than a layout does.
         stated_m = joined.usual_height_m or stated_m
@@ -150,16 +152,19 @@ def _name_idle_humidity(joined: Joined, fields: dict[str, Array]) -> None:
 
 def _check_gusts(joined: Joined, fields: dict[str, Array]) -> None:
     if "gust_m_s" in fields:
-        gust, wind = fields["gust_m_s"], fields["wind_speed_m_s"]
+        gust = fields["gust_m_s"]
+        wind = fields["wind_speed_m_s"]
         is_low = (gust < wind * (1 - 1e-6)) | ((gust == 0) & (np.nanmax(gust, initial=0) == 0))
         fields["gust_m_s"] = np.where(is_low, np.nan, gust)
-        if count := int(is_low.any(axis=1).sum()):
+        count = int(is_low.any(axis=1).sum())
+        if count:
             joined.warnings.append(f"In {count:,} samples the gust is below the mean wind, and is taken as missing.")
 
 
 def _sunlight(joined: Joined) -> dict[str, Array]:
     """A sum over the hour before a stamp belongs to the sample before it, if that is the same hour."""
-    surface, is_hour = joined.surface, np.diff(joined.time) == np.timedelta64(1, "h")
+    surface = joined.surface
+    is_hour = np.diff(joined.time) == np.timedelta64(1, "h")
     found = {
         name: np.append(np.where(is_hour, surface[role][1:], np.nan), np.nan)
         for role, name in (("direct_sum", "direct_horizontal_w_m2"), ("global_sum", "global_horizontal_w_m2"))
@@ -176,7 +181,8 @@ def _fill_the_rest(joined: Joined, fields: dict[str, Array], altitudes_m: Array)
 
     def fill(name: str, stand_in: Array | float, note: str) -> None:
         values = fields.get(name, np.full(shape, np.nan, np.float32))
-        if lacking := int(np.sum((np.isnan(values) & known).any(axis=1))):
+        lacking = int(np.sum((np.isnan(values) & known).any(axis=1)))
+        if lacking:
             joined.assumptions.append(
                 note if name not in fields else f"In {lacking:,} samples: {note[0].lower()}{note[1:]}"
             )

@@ -16,7 +16,8 @@ class _Kind(NamedTuple):
     water: tuple[float, float] | None = None
 
 
-_VISIBILITY, _HUMIDITY = FOG_KEYS["visibility"], FOG_KEYS["humidity"]
+_VISIBILITY = FOG_KEYS["visibility"]
+_HUMIDITY = FOG_KEYS["humidity"]
 #: By its words in a record's `estimate`: the keys that may act in it, and the doubt of its water.
 _KINDS = {
     "wind aloft is estimated from the surface wind": _Kind(SHEAR_KEYS),

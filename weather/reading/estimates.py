@@ -11,12 +11,14 @@ from ..options import Estimate
 
 #: The contrast at which things are just visible is 2 %, so extinction is ln(50) over visibility.
 _LN_CONTRAST = np.log(50)
-_KUNKEL_PER_KM, _KUNKEL_EXPONENT = 144.7, 0.88
+_KUNKEL_PER_KM = 144.7
+_KUNKEL_EXPONENT = 0.88
 #: Poor visibility in drier air than this is snow, dust or haze.
 _FOG_HUMIDITY = 0.85
 _ALL_ICE_C = -23.0
 #: The keys that act in the wind aloft, in a layer, in the chance of cloud, and in fog by what it is estimated from.
-SHEAR_KEYS, LAYER_KEYS = {"shear_exponent", "shear_top_m"}, {"cloud_thickness_m", "adiabatic_fraction"}
+SHEAR_KEYS = {"shear_exponent", "shear_top_m"}
+LAYER_KEYS = {"cloud_thickness_m", "adiabatic_fraction"}
 CHANCE_KEYS = {"fog_onset_pct", "fog_exponent"}
 FOG_KEYS = {
     "visibility": {"fog_visibility_m", "least_visibility_m", "visibility_water_factor"},
@@ -43,7 +45,8 @@ def fog_chance(humidity: Array, estimate: Estimate) -> Array:
 
 def speed(fields: dict[str, Array], suffix: str = "") -> Array | None:
     """Wind speed, as given or from its components."""
-    east, north = fields.get("u" + suffix), fields.get("v" + suffix)
+    east = fields.get("u" + suffix)
+    north = fields.get("v" + suffix)
     given = fields.get("wind" + suffix)
     if east is None or north is None:
         return given
@@ -59,13 +62,15 @@ def measured_winds(surface: dict[str, Array]) -> dict[float, Array]:
 
 def wind_aloft(winds: dict[float, Array], heights_m: Array, estimate: Estimate) -> Array:
     """A power law from the nearest measured wind. Between two, it passes from the one's law to the other's."""
-    levels_m, heights = np.array([*winds]), np.minimum(heights_m, estimate.shear_top_m)
+    levels_m = np.array([*winds])
+    heights = np.minimum(heights_m, estimate.shear_top_m)
     position = np.interp(np.log(heights_m), np.log(levels_m), np.arange(len(levels_m)))
     at_1_m = pd.DataFrame(
         np.column_stack([*winds.values()]) / np.minimum(levels_m, estimate.shear_top_m) ** estimate.shear_exponent
     )
     known = at_1_m.ffill(axis=1).bfill(axis=1).to_numpy() if len(winds) > 1 else at_1_m.to_numpy()
-    below, above = known[:, position.astype(int)], known[:, np.ceil(position).astype(int)]
+    below = known[:, position.astype(int)]
+    above = known[:, np.ceil(position).astype(int)]
     return (below + position % 1 * (above - below)) * heights**estimate.shear_exponent
 
 
@@ -74,7 +79,8 @@ def humidity_of(fields: dict[str, Array]) -> Array | None:
     if "dew_point" not in fields or "temperature" not in fields:
         return fields.get("humidity")
     dew, air = (np.exp(17.625 * each / (243.04 + each)) for each in (fields["dew_point"], fields["temperature"]))
-    return np.where(np.isnan(given := fields.get("humidity", np.nan)), dew / air, given)
+    given = fields.get("humidity", np.nan)
+    return np.where(np.isnan(given), dew / air, given)
 
 
 def _from_specific_humidity(fields: dict[str, Array]) -> Array | None:

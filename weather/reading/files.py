@@ -34,7 +34,8 @@ def find_files(patterns: Iterable[str]) -> list[Path]:
         if path.is_dir():
             raise WeatherError(f"{pattern} is a folder. Name the files in it, for example '{path / '*.nc'}'.")
         matches = [path] if path.exists() else [Path(name) for name in sorted(glob.glob(str(path), recursive=True))]  # noqa: PTH207
-        if not (matches := [match for match in matches if not match.is_dir()]):
+        matches = [match for match in matches if not match.is_dir()]
+        if not matches:
             raise WeatherError(f"there is no file {pattern}. Check its name and folder.")
         found += [match.resolve() for match in matches]
     return list(dict.fromkeys(found))
@@ -47,7 +48,8 @@ def kind_of(path: Path) -> Kind:
         raise WeatherError(f"{path.name} is empty. Download or export it again.")
     if head.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")):
         return "netcdf"
-    if (at := head.find(b"GRIB", 0, 128)) >= 0 and head[at + 7 : at + 8] in (b"\x01", b"\x02"):
+    at = head.find(b"GRIB", 0, 128)
+    if at >= 0 and head[at + 7 : at + 8] in (b"\x01", b"\x02"):
         return "grib"
     if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         with _opened_zip(path) as archive:
@@ -65,7 +67,8 @@ def kind_of(path: Path) -> Kind:
 def unpacked(paths: Iterable[Path], depth: int = 0) -> Iterator[tuple[Path, Kind]]:
     """Each file with its kind, and in place of a zip its members, which exist until the next one is asked for."""
     for path in paths:
-        if (kind := kind_of(path)) not in ("zip", "gzip"):
+        kind = kind_of(path)
+        if kind not in ("zip", "gzip"):
             yield path, kind
         elif depth > 1:
             raise WeatherError(f"{path.name} is packed three times over. Unpack it first.")
@@ -95,7 +98,8 @@ def _members(path: Path, folder: Path) -> Iterator[Path]:
 
 def _gunzipped(path: Path, folder: Path) -> Iterator[Path]:
     """Under its own name, for messages. Its size is known only as it is unpacked."""
-    target, most = folder / path.name, min(MAX_UNPACKED_BYTES, _MAX_PACKING * path.stat().st_size + 2**28)
+    target = folder / path.name
+    most = min(MAX_UNPACKED_BYTES, _MAX_PACKING * path.stat().st_size + 2**28)
     try:
         with gzip.open(path) as packed, target.open("wb") as out:
             while out.write(packed.read(2**22)):

@@ -134,7 +134,8 @@ def _at_ground_m(given_m: Array, pressure_pa: Array, surface_pa: Array) -> tuple
 def _check_unit(given_m: Array, pressure_pa: Array, role: str, file: str) -> None:
     """Heights must rise about as their pressures say. In the wrong unit they do not."""
     known = np.isfinite(given_m) & (pressure_pa > 20000)
-    given, expected = given_m[known], standard_altitude_m(pressure_pa[known])
+    given = given_m[known]
+    expected = standard_altitude_m(pressure_pa[known])
     if known.sum() < 2 or not (
         (np.ptp(expected) > 500 and known.sum(axis=1).max() > 1) or (role == "altitude" and expected.min() > 900)
     ):

@@ -113,7 +113,8 @@ def _overlay(columns: list[Column], time: Array, repeated: Array, on_levels: boo
             wanted = np.flatnonzero((time[rows] == column.time) & (column.preliminary == preliminary))
             while len(wanted):  # Once more for each time that a stamp is repeated within the file.
                 _, firsts = np.unique(rows[wanted], return_index=True)
-                taken, wanted = wanted[firsts], np.delete(wanted, firsts)
+                taken = wanted[firsts]
+                wanted = np.delete(wanted, firsts)
                 for role, values in (column.profile if on_levels else column.surface).items():
                     where: tuple[Array, ...] = (rows[taken],)
                     shape = (len(time), *values.shape[1:])
@@ -122,7 +123,8 @@ def _overlay(columns: list[Column], time: Array, repeated: Array, on_levels: boo
                         shape = (len(time), len(levels_pa))
                     if role not in fields:
                         fields[role] = np.full(shape, np.nan, np.float32 if on_levels else float)
-                    vacant = np.isnan(before := fields[role][where])
+                    before = fields[role][where]
+                    vacant = np.isnan(before)
                     if role.startswith(("u", "wind")):
                         repeated[0, rows[taken]] |= ~vacant.reshape(len(taken), -1).all(axis=1)
                     if role != "ground" and not vacant.all():

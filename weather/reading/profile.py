@@ -71,7 +71,8 @@ def _model_ground_m(joined: Joined) -> float | None:
         if "altitude" in profile and "pressure" in profile:
             rows = np.flatnonzero(np.isfinite(surface_pa) & np.isfinite(profile["altitude"]).any(axis=1))[:100]
             if len(rows):
-                pressure, altitude = profile["pressure"][rows].astype(float), profile["altitude"][rows]
+                pressure = profile["pressure"][rows].astype(float)
+                altitude = profile["altitude"][rows]
                 gap = np.where(np.isfinite(altitude), np.abs(pressure - surface_pa[rows, None]), np.inf)
                 nearest = (np.arange(len(rows)), gap.argmin(axis=1))
                 offset_m = standard_altitude_m(surface_pa[rows]) - standard_altitude_m(pressure[nearest])
@@ -121,7 +122,9 @@ def _heights_m(profile: dict[str, Array], joined: Joined, ground_m: float, model
 
 def _quantities(profile: dict[str, Array], altitude_m: Array, joined: Joined, estimate: Estimate) -> dict[str, Array]:
     """The record's variables, on the model's levels."""
-    temperature, density, fraction = profile.get("temperature"), density_of(profile), profile.get("cloud_fraction")
+    temperature = profile.get("temperature")
+    density = density_of(profile)
+    fraction = profile.get("cloud_fraction")
     lwc = profile.get("lwc")
     if lwc is None and "mixing_ratio" in profile:
         pressure = profile["pressure"] if "pressure" in profile else standard_pressure_pa(altitude_m)
@@ -159,15 +162,18 @@ def _interpolate(
     order = np.argsort(height, axis=1)
     height = np.take_along_axis(height, order, axis=1).astype(np.float32)
     used = int(np.sum(height <= HEIGHTS_M[-1], axis=1).max()) + 1
-    order, height = order[:, :used], height[:, :used]
+    order = order[:, :used]
+    height = height[:, :used]
     last = np.maximum(np.isfinite(height).sum(axis=1) - 1, 0)[:, None]
     top_m = np.take_along_axis(height, last, axis=1)
     targets = HEIGHTS_M.astype(np.float32)
     passed = np.zeros((len(height), len(targets)), np.int16)
     for level in height.T:
         passed += level[:, None] <= targets
-    below, above = np.clip(passed - 1, 0, last), np.minimum(passed, last)
-    low_m, high_m = np.take_along_axis(height, below, axis=1), np.take_along_axis(height, above, axis=1)
+    below = np.clip(passed - 1, 0, last)
+    above = np.minimum(passed, last)
+    low_m = np.take_along_axis(height, below, axis=1)
+    high_m = np.take_along_axis(height, above, axis=1)
     share = np.clip((targets - low_m) / np.maximum(high_m - low_m, 1e-3), 0, 1)
     share[~(targets <= top_m + 1.5 * _TOP_SLACK_M)] = np.nan
     fields = {}

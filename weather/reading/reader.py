@@ -35,7 +35,8 @@ class Reading:
     """What the files say of one place. Turning it into weather is cheap, so an estimate can be tried many times."""
 
     def __init__(self, content: Joined | list[Prepared], source: Source) -> None:
-        self._content, self._source = content, source
+        self._content = content
+        self._source = source
 
     def weather(self, estimate: Estimate | None = None, height_m: float | None = None) -> xr.Dataset:
         if isinstance(self._content, list):
@@ -108,7 +109,8 @@ def _check_place(column: Column, place: Place) -> None:
 
 class _Gathering:
     def __init__(self, source: Source, places: Sequence[Place]) -> None:
-        self.source, self.places = source, places
+        self.source = source
+        self.places = places
         self.columns: list[list[Column]] = [[] for _ in places]
         self.sites: list[Prepared] = []
         self.quantities: set[str] = set()
@@ -147,10 +149,8 @@ class _Gathering:
 
     def _check_stations(self) -> None:
         """Each file may be of one station, and yet the files of several."""
-        stations, wanted = (
-            list(dict.fromkeys(each for column in self.columns[0] for each in column.stations)),
-            self.source.station,
-        )
+        stations = list(dict.fromkeys(each for column in self.columns[0] for each in column.stations))
+        wanted = self.source.station
         choices = f"--set weather.station={' or '.join(map(set_value, stations[:12]))}"
         if wanted is None and len(stations) > 1:
             raise WeatherError(f"the weather files are of {len(stations):,} stations. Say which, with {choices}")
@@ -176,7 +176,8 @@ class _Gathering:
             ):
                 raise WeatherError(f"weather.names.{role} is {name!r}, which is not in {files}. There is: {holds}.")
         if not _has_wind(self.quantities):
-            if halves := sorted(self.quantities & {"u", "v", "u10", "v10", "u100", "v100"}):
+            halves = sorted(self.quantities & {"u", "v", "u10", "v10", "u100", "v100"})
+            if halves:
                 raise WeatherError(
                     f"the wind components in {files} do not match: there is {' and '.join(halves)}. "
                     "Download the eastward and the northward wind for the same height."

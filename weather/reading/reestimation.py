@@ -19,7 +19,9 @@ def reestimated(site: xr.Dataset, estimate: Estimate | None, elevation_m: float 
     """In weather from the feed, water is in proportion to the in-cloud content, except where the visibility gave it."""
     was = asdict(estimate or Estimate()) | json.loads(site.attrs.get("estimated_with", "{}"))
     wanted = asdict(estimate) if estimate else was
-    if (before := was["in_cloud_lwc_g_m3"]) != (after := wanted["in_cloud_lwc_g_m3"]):
+    before = was["in_cloud_lwc_g_m3"]
+    after = wanted["in_cloud_lwc_g_m3"]
+    if before != after:
         lwc = site["lwc_g_m3"]
         factor = np.where((site["height"] <= FOG_DEPTH_M) & was["has_visibility"], 1, after / before).astype(lwc.dtype)
         site = site.assign(lwc_g_m3=lwc.copy(data=lwc.values * factor)).assign_attrs(

@@ -28,12 +28,15 @@ def at_the_mast(
     joined: Joined, winds: dict[float, Array], working_m: float, is_stated: bool, estimate: Estimate
 ) -> tuple[Fields, Array]:
     """The fields and their heights. Only the wind may differ from one height to the next."""
-    surface, lowest_m, top_m = joined.surface, min(winds), max(winds)
+    surface = joined.surface
+    lowest_m = min(winds)
+    top_m = max(winds)
     lwc, fraction, sign = fog(surface, estimate)
     joined.estimates += [f"cloud water is estimated from {sign}"] * bool(sign)
     joined.keys |= FOG_KEYS[sign]
     if len(winds) == 1 and (top_m <= max(2 * working_m, working_m + 10) or speed(surface) is not None):
-        heights_m, wind = np.array([top_m]), winds[top_m][:, None]
+        heights_m = np.array([top_m])
+        wind = winds[top_m][:, None]
         where = (
             f"is at {top_m:g} m, and is taken"
             if is_stated
@@ -59,7 +62,8 @@ def at_the_mast(
     fields = {
         name: np.repeat(values[:, None], len(heights_m), axis=1) for name, values in found.items() if values is not None
     }
-    if gust := next((key for key in surface if key.startswith("gust")), None):
+    gust = next((key for key in surface if key.startswith("gust")), None)
+    if gust:
         # It has the same ratio to the wind at every height. With no height, it is the highest wind's.
         at_m = float(gust.partition("@")[2] or top_m)
         mean = winds[at_m] if at_m in winds else wind_aloft(winds, np.array([at_m]), estimate)[:, 0]
@@ -96,10 +100,12 @@ def from_the_ground(
         is_by_visibility = "least_visibility_m" in joined.keys
     elif "visibility" in surface and any("cover" in each for each in joined.profiles):
         seen: Fields = {role: surface[role] for role in ("visibility", "humidity") if role in surface}
-        lwc, low = fog(seen, estimate)[0], heights_m <= FOG_DEPTH_M
+        lwc = fog(seen, estimate)[0]
+        low = heights_m <= FOG_DEPTH_M
         assert lwc is not None
         known = np.ix_(np.isfinite(lwc), low)
-        fields["lwc_g_m3"][known], fields["cloud_fraction"][known] = lwc[known[0]], lwc[known[0]] > 0
+        fields["lwc_g_m3"][known] = lwc[known[0]]
+        fields["cloud_fraction"][known] = lwc[known[0]] > 0
         is_by_visibility = bool(len(known[0]))
     is_unused = bool(joined.profiles) and "cloud_base" not in surface and not is_by_visibility
     if (
@@ -132,7 +138,8 @@ def _shear_keys(top_m: float) -> set[str]:
 
 def _add_cloud(joined: Joined, fields: Fields, heights_m: Array, estimate: Estimate) -> None:
     """One layer from the ceiling up. Fog is a layer that starts on the ground, with the water that it has there."""
-    surface, has_ceiling = joined.surface, "cloud_base" in joined.surface
+    surface = joined.surface
+    has_ceiling = "cloud_base" in joined.surface
     lwc, chance, sign = fog(surface, estimate)
     joined.keys |= FOG_KEYS["" if has_ceiling and sign == "humidity" else sign]
     if has_ceiling:  # A ceiling says more than the humidity does.
@@ -142,16 +149,15 @@ def _add_cloud(joined: Joined, fields: Fields, heights_m: Array, estimate: Estim
         )
         lwc = np.nan_to_num(lwc) if lwc is not None and sign != "humidity" else np.zeros(len(joined.time))
         _check_unknown_sky(joined, lwc > 0)
-        base_m, cover, sign = (
-            np.where(lwc > 0, 0.0, surface["cloud_base"]),
-            np.where(lwc > 0, 1.0, _cover(joined, estimate)),
-            "the cloud base",
-        )
+        base_m = np.where(lwc > 0, 0.0, surface["cloud_base"])
+        cover = np.where(lwc > 0, 1.0, _cover(joined, estimate))
+        sign = "the cloud base"
     elif lwc is None:
         return
     else:
         cover = np.where(lwc > 0, chance if sign == "humidity" else 1.0, 0.0)  # type: ignore[arg-type]
-        base_m, lwc = np.where(lwc > 0, 0.0, np.where(np.isnan(lwc), np.nan, np.inf)), lwc / np.maximum(cover, 1e-9)
+        base_m = np.where(lwc > 0, 0.0, np.where(np.isnan(lwc), np.nan, np.inf))
+        lwc = lwc / np.maximum(cover, 1e-9)
         joined.warnings.append(
             f"The files tell of fog on the ground, but not of cloud aloft, so there is no water above "
             f"{estimate.cloud_thickness_m:g} m. A record with a ceiling, or with levels, would tell more."
@@ -181,19 +187,20 @@ def _check_unknown_sky(joined: Joined, is_foggy: Array) -> None:
 
 def _cover(joined: Joined, estimate: Estimate) -> Array:
     """Of the layer at the ceiling: the low cover, or else the total, or else the assumed one."""
-    surface, names = joined.surface, [each.name for each in joined.used if each.quantity == "cloud_fraction"]
-    cover, has_cloud = (
-        surface.get("cloud_fraction", np.full(len(joined.time), np.nan)),
-        np.isfinite(surface["cloud_base"]),
-    )
+    surface = joined.surface
+    names = [each.name for each in joined.used if each.quantity == "cloud_fraction"]
+    cover = surface.get("cloud_fraction", np.full(len(joined.time), np.nan))
+    has_cloud = np.isfinite(surface["cloud_base"])
     by_total = has_cloud & np.isnan(cover) & np.isfinite(total := surface.get("total_cover", cover))
-    if count := int(has_cloud.sum() if names and _TOTAL_COVER.fullmatch(names[0]) else by_total.sum()):
+    count = int(has_cloud.sum() if names and _TOTAL_COVER.fullmatch(names[0]) else by_total.sum())
+    if count:
         joined.warnings.append(
             f"In {count:,} samples the low cloud's cover is not given, so the total cover is used. "
             "That overstates the catch."
         )
     cover = np.where(by_total, total, cover)
-    if count := int(np.sum(has_cloud & np.isnan(cover))):
+    count = int(np.sum(has_cloud & np.isnan(cover)))
+    if count:
         joined.keys.add("ceiling_cover_pct")
         joined.warnings.append(
             f"In {count:,} samples there is a cloud base but no cover, which is taken as "

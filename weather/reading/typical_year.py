@@ -54,7 +54,8 @@ _LOSSES = {
 }
 #: 22000 and 77777 stand for no ceiling, and 88888 for cirrus alone.
 _NO_CEILING_M = 22000
-_TYPICAL_YEAR, _TYPICAL_LEAP_YEAR = 2001, 2004
+_TYPICAL_YEAR = 2001
+_TYPICAL_LEAP_YEAR = 2004
 
 
 def station_format(path: Path) -> str | None:
@@ -82,14 +83,17 @@ def station_column(path: Path, kind: str, source: Source) -> Column:
     local, year = _local_times(stamps, kind)
     repeated = pd.Index(local).duplicated()
     lost["repeated"] = stamps.index[repeated].tolist()
-    data, local = data[~repeated], local[~repeated]
-    time, before = local - zone_s, local - zone_s - min(usual_step_s(np.sort(local)), 3600)
+    data = data[~repeated]
+    local = local[~repeated]
+    time = local - zone_s
+    before = local - zone_s - min(usual_step_s(np.sort(local)), 3600)
     notes.append(
         f"The {kind} file is in local standard time (UTC{meta['TZ']:+g}). Its sunlight is for the hour before a "
         "stamp, and all else is at the stamp."
     )
     if year is not None:
-        start, end = year.astype("datetime64[s]"), (year + 1).astype("datetime64[s]")
+        start = year.astype("datetime64[s]")
+        end = (year + 1).astype("datetime64[s]")
         time, before = (start + (each - start) % (end - start) for each in (time, before))
         notes.append(
             f"Its months come from different years. They are laid on {year}, with the hours past its end first."
@@ -99,7 +103,8 @@ def station_column(path: Path, kind: str, source: Source) -> Column:
     counts = {reason: len(lines) for reason, lines in lost.items()} | {"outside_period": int(np.sum(~inside))}
     column.left_out = {reason: count for reason, count in counts.items() if count}
     column.warnings = [_loss(path.name, reason, lines) for reason, lines in lost.items() if lines]
-    if (hours := len(np.unique((local - 1).astype("datetime64[h]")))) + len(lost["damaged"]) < 8760:
+    hours = len(np.unique((local - 1).astype("datetime64[h]")))
+    if hours + len(lost["damaged"]) < 8760:
         column.warnings.append(f"{path.name} has only {hours:,} of a year's hours. It may be cut off.")
 
     surface = _quantities(data, kind, source, column)
@@ -111,10 +116,12 @@ def station_column(path: Path, kind: str, source: Source) -> Column:
     else:
         column.warnings.append(f"{path.name} gives an elevation of {meta['altitude']:g} m, which cannot be.")
     if is_place(meta["latitude"], meta["longitude"]):
-        column.latitude_deg, column.longitude_deg = meta["latitude"], meta["longitude"]
+        column.latitude_deg = meta["latitude"]
+        column.longitude_deg = meta["longitude"]
     else:
         column.warnings.append(no_place(path.name, meta["latitude"], meta["longitude"]))
-    column.surface, column.holds = {role: values[inside] for role, values in surface.items()}, list(surface)
+    column.surface = {role: values[inside] for role, values in surface.items()}
+    column.holds = list(surface)
     return column
 
 
@@ -127,13 +134,15 @@ def _loss(file: str, reason: str, lines: list[int]) -> str:
 
 def _quantities(data: pd.DataFrame, kind: str, source: Source, column: Column) -> dict[str, Array]:
     """The quantities that have values. What became of each of the file's columns goes into `column`."""
-    surface, used = {}, {}
+    surface = {}
+    used = {}
     for role, (names, own_unit, code) in (_EPW if kind == "EPW" else _TMY3).items():
         key = "wind" if role == "wind10" and role not in source.units else role
         unit = source.units.get(key, own_unit)
         option = f"weather.units.{key}"
         known = {name: data[name].where(data[name].between(-9900, code, "neither")) for name in names if name in data}
-        if not (name := next((name for name in known if known[name].notna().any()), "")):
+        name = next((name for name in known if known[name].notna().any()), "")
+        if not name:
             if role == "cloud_base":
                 column.warnings.append(f"{column.file} gives no ceiling, so it tells nothing of cloud aloft.")
             elif role == "temperature" and not known:
@@ -141,7 +150,8 @@ def _quantities(data: pd.DataFrame, kind: str, source: Source, column: Column) -
             elif known:
                 column.warnings.append(f"{names[0]} in {column.file} has no values, so it is not used.")
             continue
-        values, label = known[name].to_numpy(float), f"{name} in {column.file}"
+        values = known[name].to_numpy(float)
+        label = f"{name} in {column.file}"
         if role == "visibility":
             values = np.minimum(values, 100 if unit == "km" else 1e5)
         try:
@@ -227,7 +237,8 @@ def _without_thousands(rows: pd.Series, separator: str) -> pd.Series:
 
 def _local_times(stamps: pd.DataFrame, kind: str) -> tuple[Array, np.datetime64 | None]:
     """Each row's stamp; and the year on which they are laid, if the months come from several."""
-    minutes, parts = stamps["minute"], stamps[["year", "month", "day"]]
+    minutes = stamps["minute"]
+    parts = stamps[["year", "month", "day"]]
     if kind == "EPW":  # Hour 1 ends at 01:00. The minute counts within it, and only if it has several rows.
         by_hour = stamps.groupby(["year", "month", "day", "hour"])
         per_hour = int(by_hour.size().median())

@@ -14,8 +14,12 @@ from .cycles import Cycles, cycle_keys
 from .layer import CLOUD_G_M3, at_reference, layer_keys, nearer_layers, one_layer, with_mean_lwc
 from .persistence import memory_meter
 
-_FEWEST_WET, _WET_SHARE_SLACK, _WEAK_LINK = 24, 0.15, 0.5
-_MEMORY_H, _LONGEST_PERSISTENCE_H, _TRIAL_SAMPLES = 72, 720, 175_000
+_FEWEST_WET = 24
+_WET_SHARE_SLACK = 0.15
+_WEAK_LINK = 0.5
+_MEMORY_H = 72
+_LONGEST_PERSISTENCE_H = 720
+_TRIAL_SAMPLES = 175_000
 
 
 def fit_cloud(keys: dict[str, float], cycles: Cycles, weather: xr.Dataset, wind: Array, height_m: float) -> list[str]:
@@ -25,9 +29,12 @@ def fit_cloud(keys: dict[str, float], cycles: Cycles, weather: xr.Dataset, wind:
         keys["cloud_cover_pct"] = 0
         return ["The record has no cloud at all, so it tells nothing of what cloud is like here."]
     # All is fitted to the water at the working height, where there is enough.
-    lwc, notes = at_height(weather, "lwc_g_m3", height_m), []
-    wet_share = float(np.average(is_wet := lwc >= CLOUD_G_M3, weights=cycles.hours))
-    if is_enough := wet_share > 0.02 or is_wet.sum() >= _FEWEST_WET:
+    lwc = at_height(weather, "lwc_g_m3", height_m)
+    notes = []
+    is_wet = lwc >= CLOUD_G_M3
+    wet_share = float(np.average(is_wet, weights=cycles.hours))
+    is_enough = wet_share > 0.02 or is_wet.sum() >= _FEWEST_WET
+    if is_enough:
         reach_m, inside, layer = _fit_layer(keys, cycles, weather, inside, wet_share)
         if np.isfinite(reach_m):
             notes.append(
@@ -39,7 +46,8 @@ def fit_cloud(keys: dict[str, float], cycles: Cycles, weather: xr.Dataset, wind:
         notes.append("The record has hardly any cloud at the working height, so the cloud is that of other heights.")
     keys |= layer
     happens = is_wet if is_enough else np.asarray(inside.any(axis=1))
-    wetness, cover = lwc if is_enough else happens.astype(float), keys["cloud_cover_pct"] / 100
+    wetness = lwc if is_enough else happens.astype(float)
+    cover = keys["cloud_cover_pct"] / 100
     mean, found, _ = cycles.fit(wetness)
     scale = cover / max(mean, wetness.mean() / 2)
     room = 0.99 * min(cover, 1 - cover) / (sum(size for size, _ in found.values()) or 1e-9)
@@ -73,7 +81,8 @@ def _fit_layer(
 
     Real bases are not normal: a few high ones would spread the low cloud over all heights.
     """
-    tried, height_m = [], keys["reference_height_m"]
+    tried = []
+    height_m = keys["reference_height_m"]
     for reach_m, near in nearer_layers(weather["height"].values, inside, height_m):
         layer = _layer(cycles, weather, near, height_m)
         ratio = max(layer["cloud_cover_pct"] / 100 * at_reference(climate_of(keys | layer))[0] / wet_share, 1e-9)
@@ -95,9 +104,11 @@ def _persistence(climate: Climate, cycles: Cycles, happens: Array, is_at_height:
     wanted = memory_meter(cycles.time, lags_s, cycles.every_wave(cycles.time))(happens.astype(float))
     if not np.isfinite(wanted).any():
         return {}
-    lags_s, wanted = lags_s[np.isfinite(wanted)], wanted[np.isfinite(wanted)]
+    lags_s = lags_s[np.isfinite(wanted)]
+    wanted = wanted[np.isfinite(wanted)]
     time = cycles.time[0] + np.arange(_TRIAL_SAMPLES) * np.timedelta64(step_s, "s")
-    measure, noise = memory_meter(time, lags_s, cycles.every_wave(time)), Noise(0, len(time), step_s / 3600)
+    measure = memory_meter(time, lags_s, cycles.every_wave(time))
+    noise = Noise(0, len(time), step_s / 3600)
     climate = replace(climate, lwc_spread_pct=0, lwc_rise=0, temperature_spread_c=0, temperature_seasonal_c=0)
     if not is_at_height:  # Then any layer counts.
         climate = replace(climate, cloud_base_m=0, cloud_base_spread_m=0, cloud_thickness_m=1e4)
@@ -108,7 +119,9 @@ def _persistence(climate: Climate, cycles: Cycles, happens: Array, is_at_height:
         is_wet = realise(tried, time, np.array([climate.reference_height_m]), noise)["cloud_fraction"].values[:, 0]
         return float((measure(is_wet.astype(float)) - wanted) @ np.diff(lags_s, prepend=0))
 
-    link, low, high = climate.wind_cloud_correlation, np.log(step_s / 36000), np.log(_LONGEST_PERSISTENCE_H)
+    link = climate.wind_cloud_correlation
+    low = np.log(step_s / 36000)
+    high = np.log(_LONGEST_PERSISTENCE_H)
     while abs(link) > _WEAK_LINK and excess(np.log(2 * _MEMORY_H), link) < 0:
         link *= 0.85
     if excess(low, link) >= 0 or excess(high, link) <= 0:

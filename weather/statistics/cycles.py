@@ -19,7 +19,9 @@ class Cycles:
     """Least squares on the seasonal and daily cosines that the record is long and fine enough to show."""
 
     def __init__(self, time: Array) -> None:
-        self.time, self.hours, self.step_s = time, durations_s(time) / 3600, usual_step_s(time)
+        self.time = time
+        self.hours = durations_s(time) / 3600
+        self.step_s = usual_step_s(time)
         by_month = np.bincount(pd.DatetimeIndex(time).month, self.hours)
         self.has_seasons = np.sum(by_month > 240) >= 10
         # Else a cosine would make up the weather: no wind at night, at a station staffed by day.
@@ -30,7 +32,8 @@ class Cycles:
     def fit(self, values: Array) -> tuple[float, dict[Callable, tuple[float, float]], Array]:
         """The mean; the amplitude and peak of each cycle that chance would hardly give; and what is left."""
         waves = [wave(self.time, peak) for wave, period, _ in self.kinds for peak in (0, period / 4)]
-        design, root = np.column_stack([np.ones(len(values)), *waves]), np.sqrt(self.hours)
+        design = np.column_stack([np.ones(len(values)), *waves])
+        root = np.sqrt(self.hours)
         mean, *terms = np.linalg.lstsq(design * root[:, None], values * root)[0]
         rest = values - design @ [mean, *terms]
         memory_h = max(decay_h(lambda lag: autocorrelation(self.time, rest, lag), self.step_s), self.step_s / 7200)
@@ -52,7 +55,8 @@ class Cycles:
         return (waves[0][:, :, None] * waves[1][:, None, :]).reshape(len(time), -1)
 
     def notes(self) -> list[str]:
-        years, notes = self.hours.sum() / 24 / DAYS_PER_YEAR, []
+        years = self.hours.sum() / 24 / DAYS_PER_YEAR
+        notes = []
         if not self.has_seasons:
             notes.append(
                 "The record does not cover the year, so it tells no seasons: all year is made like its months."

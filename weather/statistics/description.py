@@ -19,10 +19,12 @@ _LOWEST_FLIGHT_M = 50.0
 @checked(WeatherError)
 def describe(weather: xr.Dataset, height_m: float) -> dict[str, Any]:
     """What a record holds at a height. Means are over time, and leave out what is missing."""
-    time, levels = weather["time"].values, weather["height"].values
+    time = weather["time"].values
+    levels = weather["height"].values
     if not len(time):
         raise WeatherError("the weather has no samples. Check the period that was asked for.")
-    hours, notes = durations_s(time) / 3600, warnings(weather)
+    hours = durations_s(time) / 3600
+    notes = warnings(weather)
     if len(levels) > 1 and height_m > levels[-1]:
         notes.append(f"The weather reaches only {levels[-1]:g} m above ground, so the figures are for that height.")
         height_m = float(levels[-1])

@@ -16,7 +16,8 @@ _DRAWS = 19
 _MOST_SAMPLES = 180_000
 #: A smaller factor between the record and the fit's median does not count as a miss.
 _SLACK = 1.25
-_FEWEST_MONTHS, _HALF_A_MONTH_H = 6, 360
+_FEWEST_MONTHS = 6
+_HALF_A_MONTH_H = 360
 
 
 @dataclass(frozen=True)
@@ -35,11 +36,14 @@ class Check:
 
 def rhythm(time: Array, wind: Array, lwc: Array) -> dict[str, float]:
     """The usual dry spell is that in which a dry hour lies, on average. A gap ends a spell."""
-    spells, hours, found = spells_h(time, lwc < CLOUD_G_M3), durations_s(time) / 3600, {}
+    spells = spells_h(time, lwc < CLOUD_G_M3)
+    hours = durations_s(time) / 3600
+    found = {}
     found["usual_dry_spell_h"] = float(spells @ spells / spells.sum()) if len(spells) else 0.0
     found["longest_dry_spell_h"] = float(spells.max(initial=0))
     month = (time.astype("datetime64[M]") - time[0].astype("datetime64[M]")).astype(int)
-    known_h, water = np.bincount(month, hours), np.bincount(month, hours * wind * lwc)
+    known_h = np.bincount(month, hours)
+    water = np.bincount(month, hours * wind * lwc)
     flux = water[known_h >= _HALF_A_MONTH_H] / known_h[known_h >= _HALF_A_MONTH_H]
     if len(flux) >= _FEWEST_MONTHS:
         found["monthly_spread_pct"] = float(100 * flux.std() / flux.mean()) if flux.any() else 0.0
@@ -48,7 +52,8 @@ def rhythm(time: Array, wind: Array, lwc: Array) -> dict[str, float]:
 
 def check_rhythm(weather: xr.Dataset, climate: Climate) -> dict[str, Check]:
     """At the reference height, on samples an hour or more apart: at most about 20 hourly years of them."""
-    time, height_m = weather["time"].values, climate.reference_height_m
+    time = weather["time"].values
+    height_m = climate.reference_height_m
     step = np.timedelta64(max(usual_step_s(time), 3600), "s")
     slots, kept = np.unique((time - time[0]) // step, return_index=True)
     slots, kept = slots[slots < _MOST_SAMPLES], kept[slots < _MOST_SAMPLES]

@@ -18,9 +18,11 @@ _REACHES_M = (2000, 1400, 1000, 700, 500, 350, 200, 100, 25)
 
 def one_layer(weather: xr.Dataset, height_m: float) -> Array:
     """On (time, height), each sample's unbroken cloud around the working height, or else around its wettest level."""
-    levels, lwc = weather["height"].values, np.nan_to_num(weather["lwc_g_m3"].transpose("time", "height").values)
+    levels = weather["height"].values
+    lwc = np.nan_to_num(weather["lwc_g_m3"].transpose("time", "height").values)
     lwc = lwc * (levels <= max(_HIGHEST_M, levels[0], height_m))
-    most, working = lwc.max(axis=1, keepdims=True), np.abs(levels - height_m).argmin()
+    most = lwc.max(axis=1, keepdims=True)
+    working = np.abs(levels - height_m).argmin()
     is_wet = (lwc > 0.02 * most) & (most >= CLOUD_G_M3)
     layer = np.cumsum(~is_wet, axis=1, dtype=np.int16)
     chosen = np.where(is_wet[:, working] & (lwc[:, working] >= CLOUD_G_M3), working, lwc.argmax(axis=1))
@@ -38,14 +40,19 @@ def nearer_layers(levels: Array, inside: Array, height_m: float) -> Iterator[tup
 
 def layer_keys(weather: xr.Dataset, inside: Array, height_m: float) -> dict[str, float]:
     """Base, thickness and water content. An edge lies half-way between a cloudy level and a clear one."""
-    levels, cloudy = weather["height"].values, inside.any(axis=1)
-    inside, lwc = inside[cloudy], np.nan_to_num(weather["lwc_g_m3"].transpose("time", "height").values[cloudy])
+    levels = weather["height"].values
+    cloudy = inside.any(axis=1)
+    inside = inside[cloudy]
+    lwc = np.nan_to_num(weather["lwc_g_m3"].transpose("time", "height").values[cloudy])
     if len(levels) == 1:
-        base_m, thickness_m, rise = np.array([max(height_m - 200, 0.0)]), np.array([Climate.cloud_thickness_m]), 0.0
+        base_m = np.array([max(height_m - 200, 0.0)])
+        thickness_m = np.array([Climate.cloud_thickness_m])
+        rise = 0.0
         water = lwc[:, 0]
     else:
         edges = np.concatenate([[0 if levels[0] <= 10 else levels[0]], (levels[1:] + levels[:-1]) / 2, levels[-1:]])
-        base_m, thickness_m = edges[inside.argmax(axis=1)], np.maximum(inside @ np.diff(edges), 1)
+        base_m = edges[inside.argmax(axis=1)]
+        thickness_m = np.maximum(inside @ np.diff(edges), 1)
         water = (inside * lwc) @ np.diff(edges) / thickness_m
         upness = inside * (2 * (levels - base_m[:, None]) / thickness_m[:, None] - 1)
         deep = inside.sum(axis=1) >= 3
@@ -63,7 +70,8 @@ def layer_keys(weather: xr.Dataset, inside: Array, height_m: float) -> dict[str,
 
 def at_reference(climate: Climate) -> tuple[float, float]:
     """Of the time with a layer: the share in which the reference height is wet, and its mean LWC over `lwc_g_m3`."""
-    rng, variance = np.random.default_rng(0), np.log1p((climate.cloud_thickness_spread_pct / 100) ** 2)
+    rng = np.random.default_rng(0)
+    variance = np.log1p((climate.cloud_thickness_spread_pct / 100) ** 2)
     base_m = np.maximum(rng.normal(climate.cloud_base_m, climate.cloud_base_spread_m, 200_000), 0)
     thickness_m = climate.cloud_thickness_m * rng.lognormal(-variance / 2, np.sqrt(variance), len(base_m))
     depth = (climate.reference_height_m - base_m) / thickness_m

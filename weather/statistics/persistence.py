@@ -27,7 +27,8 @@ def autocorrelation(time: Array, values: Array, lag_s: int) -> float:
 
 def memory_meter(time: Array, lags_s: Array, cycles: Array) -> Callable[[Array], Array]:
     """What gives the autocorrelation of a series at these lags, less all that the columns of `cycles` explain."""
-    inverse, paired = np.linalg.pinv(cycles.T @ cycles, rcond=1e-9), [pairs(time, lag_s) for lag_s in lags_s]
+    inverse = np.linalg.pinv(cycles.T @ cycles, rcond=1e-9)
+    paired = [pairs(time, lag_s) for lag_s in lags_s]
 
     def measure(values: Array) -> Array:
         rest = values - cycles @ (inverse @ (cycles.T @ values))
@@ -39,7 +40,8 @@ def memory_meter(time: Array, lags_s: Array, cycles: Array) -> Callable[[Array],
 
 def decay_h(correlation: Callable[[int], float], step_s: int) -> float:
     """The time constant of the exponential that meets a correlation where that has fallen to a half."""
-    lag_s, found_h = step_s, 0.0
+    lag_s = step_s
+    found_h = 0.0
     while lag_s < 8760 * 3600 and np.isfinite(value := correlation(lag_s)):
         if value > 0.02:
             found_h = -lag_s / 3600 / np.log(min(value, 0.9999))

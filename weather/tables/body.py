@@ -45,7 +45,8 @@ class Body:
     def count(self, reason: str, lines: Array | list[int]) -> None:
         if len(lines):
             self.left_out[reason] = self.left_out.get(reason, 0) + len(lines)
-            if why := REASONS[reason]:
+            why = REASONS[reason]
+            if why:
                 where = f"The first is line {min(lines)}" if len(lines) > 1 else f"That is line {lines[0]}"
                 self.warnings.append(f"Rows of {self.file} that {why} are left out: {len(lines):,}. {where}.")
 
@@ -77,11 +78,18 @@ def read_body(header: Header, wanted: list[int], matcher: Matcher, file: str) ->
 
     The first of the `wanted` columns is one of the time's.
     """
-    width, pick, is_spaced = len(header.names), itemgetter(*wanted, wanted[0]), header.rows.separator == " "
-    lines, rows, texts, damaged, short = [], [], list[int](), {}, 0
+    width = len(header.names)
+    pick = itemgetter(*wanted, wanted[0])
+    is_spaced = header.rows.separator == " "
+    lines = []
+    rows = []
+    texts = list[int]()
+    damaged = {}
+    short = 0
     for line, row in enumerate(islice(header.rows.read(), header.depth, None), header.depth + 1):
         if len(row) != width or header.rows.has_damage or not row[wanted[0]][:1].isdigit() or row[0][:1] == "#":
-            if not (whole := "".join(row).strip()):
+            whole = "".join(row).strip()
+            if not whole:
                 continue
             row, cells = row + [""] * (width - len(row)), len(row)
             if whole.startswith("#") or not (
@@ -133,10 +141,8 @@ def _is_other_header(row: Row, header: Header, wanted: list[int], matcher: Match
     names = [cell.lstrip("#").strip() for cell in row]
     if sum(map(bool, names)) < 0.5 * len(header.names):
         return False
-    restated, units = (
-        matcher(header.names, [names]),
-        {each.column: each.unit for found in header.found.values() for each in found},
-    )
+    restated = matcher(header.names, [names])
+    units = {each.column: each.unit for found in header.found.values() for each in found}
     is_units = follows_text and any(row_below and own[0] == plain(row_below)[0] for row_below in header.below)
     changes = any(
         each.unit != units.get(each.column) for found in restated.values() for each in found if each.column in wanted

@@ -49,9 +49,11 @@ def read_stamps(cells: list[str], order: str | None, file: str) -> Stamps:
     if is_iso.sum() > 0.9 * len(cells):  # These are read at once, and only the others one by one.
         plain = [cell.rstrip("Z") if iso else "" for cell, iso in zip(cells, is_iso, strict=True)]
         time = pd.to_datetime(plain, format="ISO8601", errors="coerce").values.astype("datetime64[s]")
-        offset_s, rest = np.array([0.0 if cell[-1:] == "Z" else np.nan for cell in cells]), np.isnat(time)
+        offset_s = np.array([0.0 if cell[-1:] == "Z" else np.nan for cell in cells])
+        rest = np.isnat(time)
         others = _one_by_one([cells[row] for row in np.flatnonzero(rest)], order, file)
-        time[rest], offset_s[rest] = others.time, others.offset_s
+        time[rest] = others.time
+        offset_s[rest] = others.offset_s
         return Stamps(time, offset_s, others.abbreviation)
     return _one_by_one(cells, order, file)
 
@@ -62,21 +64,29 @@ def _one_by_one(cells: list[str], order: str | None, file: str) -> Stamps:
         _TIDY.sub(lambda found: f"{found[1]}m" if found[1] else "", text) if text[-1:] in "m.sh" else text
         for text in texts
     ]
-    if (counted := _counted(texts)) is not None:
+    counted = _counted(texts)
+    if counted is not None:
         return counted
-    days, seconds, offset_s, abbreviation = [], np.zeros(len(cells), np.int64), np.full(len(cells), np.nan), ""
+    days = []
+    seconds = np.zeros(len(cells), np.int64)
+    offset_s = np.full(len(cells), np.nan)
+    abbreviation = ""
     for row, text in enumerate(texts):
-        if compact := _COMPACT.fullmatch(text):
+        compact = _COMPACT.fullmatch(text)
+        if compact:
             text = "{}-{}-{} {}:{}:{}{}".format(*(part or "00" for part in compact.groups()[:6]), compact[7])
         match = _STAMP.fullmatch(text[:80])
         clock_s = _clock_s(match) if match else None
         days.append(match[1] if match and clock_s is not None else "")
         if match and clock_s is not None:
-            seconds[row], zone, offset = clock_s, match[8], match[9]
+            seconds[row] = clock_s
+            zone = match[8]
+            offset = match[9]
             if offset or zone in ("z", "utc", "gmt"):
                 offset_s[row] = offset_seconds(offset or "+0")
             elif zone:
-                abbreviation, offset_s[row] = zone.upper(), 3600 * ABBREVIATIONS.get(zone.upper(), np.nan)
+                abbreviation = zone.upper()
+                offset_s[row] = 3600 * ABBREVIATIONS.get(zone.upper(), np.nan)
     codes, distinct = pd.factorize(np.array(days, object))
     return Stamps(_dates(list(distinct), order, file)[codes] + seconds, offset_s, abbreviation)
 
@@ -89,7 +99,8 @@ def offset_seconds(text: str) -> float:
 
 
 def _clock_s(match: re.Match) -> int | None:
-    hour, minute = int(match[2] or 0), int(match[3] or match[5] or 0)
+    hour = int(match[2] or 0)
+    minute = int(match[3] or match[5] or 0)
     second = float((match[4] or match[6] or "0").replace(",", "."))
     if match[7]:
         if hour > 12:
@@ -154,7 +165,8 @@ def _date(fields: tuple[list[str], int | None], order: str) -> date | None:
     elif order == "YMD" and (month or len(numbers[-1]) == 4):
         return None
     if month:
-        numbers, order = [numbers[0], str(month), numbers[1]], "YMD" if order == "YMD" else "DMY"
+        numbers = [numbers[0], str(month), numbers[1]]
+        order = "YMD" if order == "YMD" else "DMY"
     year, month_text, day = (numbers[index] for index in _ORDERS[order])
     century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900
     try:

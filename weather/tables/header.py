@@ -131,13 +131,16 @@ def _leads_data(head: list[Row], index: int) -> bool:
 
 def _header_at(rows: Rows, head: list[Row], index: int, matcher: Matcher) -> Header:
     depth = next((at for at in range(index + 1, len(head)) if _has_values(head[at])), len(head))
-    names, below, title = [name.lstrip("#").strip() for name in head[index]], head[index + 1 : depth], head[:index]
+    names = [name.lstrip("#").strip() for name in head[index]]
+    below = head[index + 1 : depth]
+    title = head[:index]
     if rows.separator in (",", ";") and all(len(row) < len(names) for row in _data_rows(head[depth:])):
         names = _with_whole_brackets(names, rows.separator)
     if title and len(set(names)) < len(names) - 1 and not _has_values(title[-1]):  # Names may stand in two rows.
         stacked = [" ".join(filter(None, pair)) for pair in zip_longest(title[-1], names, fillvalue="")]
         if len(set(stacked)) > len(set(names)) and len(matcher(stacked, [])) >= len(matcher(names, [])):
-            names, title = stacked, title[:-1]
+            names = stacked
+            title = title[:-1]
     return Header(rows, depth, names, title, below, matcher(names, below))
 
 

@@ -72,7 +72,8 @@ def match(
     for field in layout.fields:
         columns = [at for at, name in enumerate(names) if re.fullmatch(field.name, name, re.IGNORECASE)]
         known |= dict.fromkeys(columns, field)
-        if (role := field.role) not in quantities or role is None or (role in ranked and role not in mapped):
+        role = field.role
+        if role not in quantities or role is None or (role in ranked and role not in mapped):
             continue
         decode = field.decoder(sorted(names[at] for at in columns))
         group = tuple(sorted(columns, key=names.__getitem__)) if decode else ()
@@ -89,7 +90,8 @@ def match(
         for role, quantity in quantities.items():
             if role not in settled and (role in chosen[at] or not (role in mapped or chosen[at] or at in known)):
                 aliases = None if role in chosen[at] else f"{quantity.aliases} {quantity.in_tables}"
-                if usual := _as(quantity, name, at, stated[at], aliases):
+                usual = _as(quantity, name, at, stated[at], aliases)
+                if usual:
                     ranked.setdefault(role, []).append((_rank(name, aliases), at, usual))
         zone = zone_in(" ".join([name, *stated[at]]))
         word = squashed(folded(without_zone(_BRACKETS.sub(" ", name)))) or ("time" if zone else "")
@@ -105,7 +107,8 @@ def match(
 def looks_like(name: str, stated: list[str], quantity: Quantity, has_own_units: bool) -> bool:
     """Whether a column that was not recognised may hold this quantity all the same."""
     text = folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))
-    words, units = re.sub(r"[\W_]+", " ", _BRACKETS.sub(" ", text)), [*_BRACKETS.findall(text), *stated]
+    words = re.sub(r"[\W_]+", " ", _BRACKETS.sub(" ", text))
+    units = [*_BRACKETS.findall(text), *stated]
     has_unit = any(conversion(unit, quantity.units) for unit in units)
     if not quantity.looks_like or _SOMETHING_ELSE.search(words if not has_unit else words.removesuffix(" f")):
         return False
@@ -186,7 +189,8 @@ def _taken_apart(name: str) -> tuple[str, tuple[float | None, float | None]]:
     found = next((each for each in _LEVEL.finditer(text) if float(each[1]) >= 1), None)
     if not found or squashed(text) in ("t2m", "u10m", "v10m", "d2m") or text.startswith("sfc_wind"):
         return text, (None, None)
-    rest, size = f"{text[: found.start()]} {text[found.end() :]}", float(found[1])
+    rest = f"{text[: found.start()]} {text[found.end() :]}"
+    size = float(found[1])
     return rest, (None, size) if found[2] in ("hpa", "mb") else (size * (0.3048 if found[2] == "ft" else 1), None)
 
 

@@ -47,9 +47,11 @@ class Numbers(NamedTuple):
 
 def decimal_mark(columns: Iterable[Array], separator: str | None, file: str) -> str:
     """The mark that the cells prove. One that could as well be a mark of thousands proves nothing."""
-    proved, doubtful = set(), ""
+    proved = set()
+    doubtful = ""
     for cell in {cell for column in columns for cell in pd.unique(column)}:
-        if (match := _NUMBER.fullmatch(_signed(cell))) and (marks := re.findall("[.,]", match[1])):
+        match = _NUMBER.fullmatch(_signed(cell))
+        if match and (marks := re.findall("[.,]", match[1])):
             if match[2]:
                 continue
             if _EITHER.fullmatch(match[1]):
@@ -65,11 +67,9 @@ def decimal_mark(columns: Iterable[Array], separator: str | None, file: str) -> 
 
 def read_numbers(cells: Array, mark: str, role: str) -> Numbers:
     codes, distinct = pd.factorize(cells)
-    values, unread, suffixes = (
-        np.full(len(distinct), np.nan),
-        np.zeros(len(distinct), bool),
-        np.full(len(distinct), "", object),
-    )
+    values = np.full(len(distinct), np.nan)
+    unread = np.zeros(len(distinct), bool)
+    suffixes = np.full(len(distinct), "", object)
     words, meaning = _WORDS.get(role, ("(?!)", 0))
     # Beside real minus signs, brackets mean something else, such as a doubtful value.
     has_minus = any(map(_REAL_NEGATIVE.match, distinct))
@@ -99,7 +99,8 @@ def _number(cell: str, mark: str) -> tuple[float, str] | None:
         and not cell.lower().endswith(("more", "less", "above", "over"))
         and (digits := _with_point(match[1], "" if match[2] else mark))
     ):
-        return (value, match[3] or "") if np.isfinite(value := float(digits + (match[2] or ""))) else None
+        value = float(digits + (match[2] or ""))
+        return (value, match[3] or "") if np.isfinite(value) else None
     return None
 
 

@@ -79,7 +79,8 @@ def _bare(line: str) -> str:
 
 
 def _names_in(text: str, parting: str | None) -> Row:
-    if lead_in := _LEAD_IN.match(text):
+    lead_in = _LEAD_IN.match(text)
+    if lead_in:
         text = text[lead_in.end() :]
     names = re.split(parting, text) if parting else _NAME.findall(text)
     return [name.strip(" \t\"'") for name in names]

@@ -42,7 +42,8 @@ def read_table(
     """Read text or a workbook. In a `growing` file, a last row that has no line end yet is left for later."""
     try:
         if kind == "xlsx":
-            ways, notes = sheet_rows(path, dialect.sheet), list[str]()
+            ways = sheet_rows(path, dialect.sheet)
+            notes = list[str]()
             text = "\n".join(",".join(row) for rows in ways for row in rows.head(40))
         else:
             text, notes = read_text(path, dialect.encoding, growing)
@@ -68,7 +69,8 @@ def read_table(
 
 
 def _refuse_foreign(text: str, file: str) -> None:
-    if kind := foreign_kind(text[:_TOP]):
+    kind = foreign_kind(text[:_TOP])
+    if kind:
         name, instead = kind
         raise WeatherError(f"{file} is {name}, which is not read. {instead}") from None
 

@@ -82,7 +82,9 @@ def text_rows(text: str, file: str, joins_clock: bool = True) -> list[Rows]:
 
 def _whole_rows(lines: Iterable[str], separator: str) -> Iterator[str]:
     """One text for each line. A quote stays open over a line's end only if what it takes in looks like no row."""
-    source, ahead, usual = iter(lines), deque[str](), 1
+    source = iter(lines)
+    ahead = deque[str]()
+    usual = 1
     quoted = re.compile(rf'(?:^|(?<={re.escape(separator)})) *"(?:[^"]|"")*+(?:"|(\Z))')
 
     def opens(text: str) -> re.Match | None:
@@ -95,7 +97,8 @@ def _whole_rows(lines: Iterable[str], separator: str) -> Iterator[str]:
             continue
         ahead.extend(islice(source, _LONGEST_CELL - len(ahead)))
         inside = list(takewhile(lambda each: not (each.count(separator) >= usual and STARTS_WITH_DIGIT(each)), ahead))  # noqa: B023
-        if more := next((n for n in range(1, len(inside) + 1) if not opens(line + "".join(inside[:n]))), 0):
+        more = next((n for n in range(1, len(inside) + 1) if not opens(line + "".join(inside[:n]))), 0)
+        if more:
             yield line + "".join(ahead.popleft() for _ in range(more))
             yield from "\n" * more
         else:

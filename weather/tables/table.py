@@ -97,7 +97,9 @@ class Table:
 
     def numbers(self, key: str, real_up_to: float = 0.0, blank: float = np.nan) -> Array:
         """A column as written, with NaN for what is missing. No number up to `real_up_to` is a code for that."""
-        role, label, cells = key.partition("@")[0], f"{self.name(key)} in {self.file}", self.cells(key)
+        role = key.partition("@")[0]
+        label = f"{self.name(key)} in {self.file}"
+        cells = self.cells(key)
         self._check_rivals(key)
         mark = self.dialect.decimal_mark or self._decimal_mark
         values, unread, suffixes = read_numbers(cells, mark, role)
@@ -141,7 +143,8 @@ class Table:
 
     def unit(self, key: str) -> str:
         """Of a column that has been read, in its usual spelling."""
-        quantity, unit = self.quantities[key.partition("@")[0]], self.units.get(key, "")
+        quantity = self.quantities[key.partition("@")[0]]
+        unit = self.units.get(key, "")
         same = (
             each
             for each in quantity.choices.split()
@@ -152,7 +155,8 @@ class Table:
     def warn_of_lookalikes(self, lacking: Sequence[str]) -> None:
         """Of columns that were not recognised, and may hold a quantity that is lacking."""
         for role in lacking:
-            if alike := self.lookalikes(role):
+            alike = self.lookalikes(role)
+            if alike:
                 name = set_value(alike[0]) if len(alike) == 1 else "NAME"
                 self.warnings.append(
                     f"{self.file} has {', '.join(alike[:5])}, which may be the {role.replace('_', ' ')} but is not "
@@ -160,7 +164,8 @@ class Table:
                 )
 
     def lookalikes(self, role: str) -> list[str]:
-        quantity, names = self.quantities[role], self.header.names
+        quantity = self.quantities[role]
+        names = self.header.names
         taken = {each.column for found in self.header.found.values() for each in found}
         return [
             name
@@ -184,8 +189,10 @@ class Table:
 
     def _check_rivals(self, key: str) -> None:
         """A column that bears the quantity's own name has no rival but its namesake."""
-        role, names = key.partition("@")[0], {each.column: self.header.names[each.column] for each in self.matches[key]}
-        if (best := self.name(key).lower()) in (role, "wind_speed_m_s", "lwc_g_m3", "water_m3_per_h", "temperature_c"):
+        role = key.partition("@")[0]
+        names = {each.column: self.header.names[each.column] for each in self.matches[key]}
+        best = self.name(key).lower()
+        if best in (role, "wind_speed_m_s", "lwc_g_m3", "water_m3_per_h", "temperature_c"):
             names = {at: name for at, name in names.items() if name.lower() == best}
         if len(names) > 1:
             are_alike = len({squashed(folded(name)) for name in names.values()}) < len(names)
@@ -194,7 +201,8 @@ class Table:
             raise Ambiguity(problem, f"names.{role}", *choices).asked(self.option)
 
     def _check_scale(self, key: str) -> None:
-        if scale := self.matches[key][0].scale_or_height:
+        scale = self.matches[key][0].scale_or_height
+        if scale:
             problem = f"in {self.file}, the {scale} in {self.name(key)} may be its unit or the height of its sensor"
             units = [scale.replace(" ", ""), *self.quantities[key].choices.split()]
             raise Ambiguity(problem, f"units.{key}", *units).asked(self.option)
@@ -202,7 +210,8 @@ class Table:
     def _settle_unit(self, key: str, suffixes: Array, is_number: Array) -> Array:
         """The user's unit, or else the cells' own, or else the header's. Gives the cells that end in no unit."""
         role = key.partition("@")[0]
-        known, given = self.quantities[role].units, self.dialect.units.get(role)
+        known = self.quantities[role].units
+        given = self.dialect.units.get(role)
         in_cells = {each: conversion(each, known) for each in pd.unique(suffixes) if each}
         units = {factor: each for each, factor in in_cells.items() if factor}
         unit = self.matches[key][0].unit

@@ -23,7 +23,8 @@ _MIDNIGHT = re.compile(r"[T _](0?0:00|12:00(:00)? ?[aA])")
 _COUNT = re.compile(r"\d{10,14}$|[34]\d{4}\.\d+$")
 _UNIX = re.compile(r"1[0-8]\d{8}(\d{3})?")
 _ZONE_COLUMN = re.compile(r"tz( cd| name| offset)?|time ?zone|(utc|gmt) ?offset( h| hours)?|zeitzone|zona horaria")
-_LONG_GAP, _VERY_LONG_GAP = np.timedelta64(366, "D"), np.timedelta64(3660, "D")
+_LONG_GAP = np.timedelta64(366, "D")
+_VERY_LONG_GAP = np.timedelta64(3660, "D")
 
 
 class TimeColumns(NamedTuple):
@@ -190,8 +191,10 @@ def stamp_texts(day: list[Array], clock: list[Array]) -> list[str]:
 
 def strays(time: Array) -> Array:
     """Which rows lie far from all the rest, as a slip in a year or a clock that was reset leaves a few."""
-    order, few = np.argsort(time, kind="stable"), max(3, len(time) // 1000)
-    steps, is_stray = np.diff(time[order]), np.zeros(len(time), bool)
+    order = np.argsort(time, kind="stable")
+    few = max(3, len(time) // 1000)
+    steps = np.diff(time[order])
+    is_stray = np.zeros(len(time), bool)
     for gap in np.flatnonzero(steps > _LONG_GAP) if len(time) > 4 * few else ():
         rows = min(order[: gap + 1], order[gap + 1 :], key=len)
         is_in_order = rows.max() < len(rows) or rows.min() >= len(time) - len(rows)

@@ -17,7 +17,8 @@ from .zones import fixed_offset_s
 #: With more than this share of its rows damaged, a table is refused. A log must go on, so it may have more.
 _MOST_DAMAGED = {"weather": 0.05, "telemetry": 0.5}
 #: Zones differ from UTC by a whole number of these, and by no more than the other.
-_QUARTER_HOUR_S, _WIDEST_ZONE_S = 900, 14 * 3600
+_QUARTER_HOUR_S = 900
+_WIDEST_ZONE_S = 14 * 3600
 _DAY_S = 86400
 
 
@@ -71,7 +72,8 @@ def _date_order(table: Table, timing: TimeColumns) -> str | None:
 
 def _check_damage(table: Table, damaged: dict[int, str], sound: int) -> None:
     """Damage is a fault of some rows. What is amiss with most of them is a layout that is not understood."""
-    file, header = table.file, table.header
+    file = table.file
+    header = table.header
     is_sentence = header.rows.separator == " " and not header.names[0]
     has_names = len(header.found.keys() - {"station"}) > 1 and not is_sentence
     is_amiss = sum(why != NEVER_WRITTEN for why in damaged.values()) > sound

@@ -41,7 +41,8 @@ def title_facts(title: list[Row], station: str | None) -> dict[str, str]:
 
 def number_in(fact: str | None) -> float | None:
     """Such as `-15,5`, `33.6 S` or `1200 ft`, which gives metres."""
-    if not (found := re.fullmatch(rf"({_VALUE}) ?\u00b0? ?([NSEW]|m\w*|f(?:ee)?t)?( ft)?", fact or "")):
+    found = re.fullmatch(rf"({_VALUE}) ?\u00b0? ?([NSEW]|m\w*|f(?:ee)?t)?( ft)?", fact or "")
+    if not found:
         return None
     factor = -1 if found[2] in ("S", "W") else 0.3048 if found[3] or (found[2] or "").startswith("f") else 1
     return factor * float(found[1].replace(",", "."))

@@ -26,13 +26,16 @@ _DASHES = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-
 
 def zone_in(name: str) -> str:
     """A zone's full name or `UTC+2`, where the name is that exact. Else its words for a zone, such as `local`."""
-    if full_name := _FULL_NAME.search(name):
+    full_name = _FULL_NAME.search(name)
+    if full_name:
         return full_name[0]
     text = _spaced(name)
-    if offset := _OFFSET.search(text) or _BARE_OFFSET.search(text):
+    offset = _OFFSET.search(text) or _BARE_OFFSET.search(text)
+    if offset:
         sign, hours = filter(None, offset.groups())
         return f"UTC{sign}{hours.replace(',', '.')}"
-    if unsigned := _UNSIGNED.search(text):
+    unsigned = _UNSIGNED.search(text)
+    if unsigned:
         return f"{unsigned[1]} h from UTC"
     words = _WORDS.findall(text) or _UNLISTED.findall(text)
     words = ["UTC" if word.lower() in ("utc", "gmt", "zulu") else word for word in words]

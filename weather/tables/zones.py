@@ -35,7 +35,8 @@ def zone_said(label: str, header: Header, facts: dict[str, str], layout: Layout,
         return _marked(label)
     if label and (_is_zone(label) or not facts.keys() & {"offset_s", "zone"}):
         return Said(label)
-    if (offset_s := number_in(facts.get("offset_s"))) is not None:
+    offset_s = number_in(facts.get("offset_s"))
+    if offset_s is not None:
         return Said(f"UTC{offset_s / 3600:+g}")
     if _is_zone(facts.get("zone", "?")):
         return Said(facts["zone"])
@@ -58,7 +59,10 @@ def _marked(label: str) -> Said:
 
 def to_utc(stamps: Stamps, zone: str | None, said: Said, file: str, option: str) -> tuple[Array, list[str], list[str]]:
     """An offset in a cell comes first, then the user's zone, then the file's. Gives the times, notes and warnings."""
-    time, bare, notes, warnings = stamps.time.copy(), np.isnan(stamps.offset_s), list[str](), list[str]()
+    time = stamps.time.copy()
+    bare = np.isnan(stamps.offset_s)
+    notes = list[str]()
+    warnings = list[str]()
     time[~bare] -= stamps.offset_s[~bare].astype(np.int64)
     if stamps.abbreviation in ABBREVIATIONS:
         if zone:
@@ -93,10 +97,12 @@ def to_utc(stamps: Stamps, zone: str | None, said: Said, file: str, option: str)
             f"The times in {file} " + (f"are in {said.zone}." if said.zone else "have no zone, and are taken as UTC.")
         )
     zone = zone or said.zone or "UTC"
-    if np.isfinite(offset_s := fixed_offset_s(zone)):
+    offset_s = fixed_offset_s(zone)
+    if np.isfinite(offset_s):
         time[bare] -= int(offset_s)
         return time, notes, warnings
-    if (rules := zone_of(zone)) is None:
+    rules = zone_of(zone)
+    if rules is None:
         raise _which_zone(f"{zone!r} is neither a zone's full name nor an offset from UTC")
     local = pd.DatetimeIndex(time[bare])
     # In the hour that comes twice, the first of each stamp is summer time.
@@ -110,7 +116,8 @@ def to_utc(stamps: Stamps, zone: str | None, said: Said, file: str, option: str)
 
 def zone_of(text: str) -> tzinfo | None:
     """The zone of a full name or an offset from UTC; None for anything else."""
-    if np.isfinite(offset_s := fixed_offset_s(text)):
+    offset_s = fixed_offset_s(text)
+    if np.isfinite(offset_s):
         return timezone(timedelta(seconds=offset_s))
     try:
         return ZoneInfo(text if "/" in text else "")

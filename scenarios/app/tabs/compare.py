@@ -22,11 +22,13 @@ _MEANINGS = {
 
 
 class Compare(StudyTab):
-    name, verb = "compare", "Compare"
+    name = "compare"
+    verb = "Compare"
     purpose = "Fly the policies through the same weather and the same failures, to tell real differences from noise."
 
     def fields(self) -> list[Field]:
-        names, entered = ["scenario", *standard_policies(self.visit.scenario)], self.entered
+        names = ["scenario", *standard_policies(self.visit.scenario)]
+        entered = self.entered
         own = "Keys of your own, as vd_m_s=18,vs_m_s=12. Separate policies with a semicolon."
         return [
             *(Field(name, name, entered.get(name, "true"), "checkbox", hint=_MEANINGS.get(name, "")) for name in names),
@@ -42,7 +44,8 @@ class Compare(StudyTab):
             raise ScenarioError("no policy is chosen. Tick two or more; the first is the baseline.")
         for policy in policies:
             inputs.check(scenario.changed(overrides_of(policy, scenario)))
-        is_resized, brief = resize.value == "true", scenario.changed({"report.bridge": False})
+        is_resized = resize.value == "true"
+        brief = scenario.changed({"report.bridge": False})
         flags = [*(f"--policy {shell_word(each)}" for each in policies), *["--resize"] * is_resized, "--no-bridge"]
         return lambda record, compute: compare(brief, policies, record, resize=is_resized, compute=compute), " ".join(
             flags

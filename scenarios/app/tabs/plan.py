@@ -14,7 +14,8 @@ _TABLES = {"The other ways to get water": "alternatives", "Limits and effort": "
 
 
 class Plan(StudyTab):
-    name, verb = "plan", "Plan"
+    name = "plan"
+    verb = "Plan"
     purpose = (
         "Should we build it here? Give the demand. The plan designs the cheapest practical plant that meets it at this "
         "site, and holds it against nets on the ground, a truck and desalination."
@@ -24,7 +25,8 @@ class Plan(StudyTab):
         hints = {"demand": "The water that is needed.", "hill": "Its height above the site, if there is one."}
         fields = [Field("demand", "Demand", unit="m3 a day"), Field("hill", "A hill for nets", unit="m")]
         for each in fields:
-            each.value, each.hint = self.entered.get(each.name, ""), hints[each.name]
+            each.value = self.entered.get(each.name, "")
+            each.hint = hints[each.name]
             if self.visit.scenario.kind.name == "airhes" and (own := self.visit.scenario.value(_KEYS[each.name])):
                 each.placeholder = f"{own:g}, as in the scenario"
         return fields

@@ -27,7 +27,8 @@ _HARDWARE = {"practical": "Practical: could be bought", "paper": "Paper: the inv
 _CHOICES = {"plant.collector": "Mesh", "control.policy": "Policy"}
 _BRIDGES = ("bridge", "cost_bridge")
 #: In the list of presets, for the scenario that the command line gave and for one that was uploaded.
-_GIVEN, _UPLOADED = "(given)", "(uploaded)"
+_GIVEN = "(given)"
+_UPLOADED = "(uploaded)"
 
 
 class Simulate(Tab):
@@ -37,7 +38,8 @@ class Simulate(Tab):
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
         self._plot = TimePlot(visit, self.regions["time"])
-        self._table, self._uploaded = "plant", Path()
+        self._table = "plant"
+        self._uploaded = Path()
         self._sliders = Sliders(MAIN, visit.inputs.unchanged())
         self._tiles: dict[str, str] = {}
 
@@ -65,7 +67,8 @@ class Simulate(Tab):
                 self._sliders = Sliders(MAIN, inputs.unchanged())
             except Exception as error:
                 return self.fail(message_of(error), name)
-            self._uploaded, self._tiles = base if isinstance(base, Path) else self._uploaded, {}
+            self._uploaded = base if isinstance(base, Path) else self._uploaded
+            self._tiles = {}
             self.visit.change(inputs, name)
         return None
 
@@ -74,7 +77,9 @@ class Simulate(Tab):
         return bases | ({_UPLOADED: self._uploaded} if self._uploaded.name else {}) | {name: name for name in presets()}
 
     def _show_form(self) -> None:
-        inputs, scenario, bases = self.visit.inputs, self.visit.scenario, self._bases()
+        inputs = self.visit.inputs
+        scenario = self.visit.scenario
+        bases = self._bases()
         of = Fields(scenario, inputs.settings)
         names = {_GIVEN: f"{inputs.start.scenario.name} (as given)", _UPLOADED: self._uploaded.name}
         chosen = next(name for name, base in bases.items() if base == inputs.base)
@@ -83,14 +88,19 @@ class Simulate(Tab):
             Field("scenario", "Or drop a scenario file", kind="file", hint="TOML, up to 1 MiB."),
         ]
         for key in of.acting(["plant.hardware"]):
-            fields.append(hardware := of.plain(key, "Hardware"))
-            hardware.kind, hardware.options, hardware.hint = "radio", _HARDWARE, ""
+            hardware = of.plain(key, "Hardware")
+            fields.append(hardware)
+            hardware.kind = "radio"
+            hardware.options = _HARDWARE
+            hardware.hint = ""
         fields += self._sliders.fields(of)
         for key in of.acting(_CHOICES):
-            fields.append(choice := of.plain(key, _CHOICES[key]))
+            choice = of.plain(key, _CHOICES[key])
+            fields.append(choice)
             choice.hint = ""
         tables = [name for name in scenario.acting_tables if name not in ("weather", "estimate")]
-        table, shown = self._table if self._table in tables else tables[0], {each.name for each in fields}
+        table = self._table if self._table in tables else tables[0]
+        shown = {each.name for each in fields}
         more = [Field("table", "Table", table, "select", options={name: name for name in tables})]
         more += [each for each in of.table(table) if each.name not in shown]
         self.show_form("simulate_form", fields + more, shown=fields, more=more, settings=inputs.settings)

@@ -30,7 +30,8 @@ class Site(Tab):
 
     def refresh(self) -> None:
         self.follow(self._job)
-        inputs, scenario = self.visit.inputs, self.visit.scenario
+        inputs = self.visit.inputs
+        scenario = self.visit.scenario
         of = Fields(scenario, inputs.settings)
         fields = [Field("source", "The weather", inputs.source, "radio", options=_SOURCES), *self._chosen(inputs)]
         is_lacking = {"place": not inputs.place, "files": not inputs.files}.get(inputs.source)

@@ -52,9 +52,11 @@ class StudyTab(Tab):
         return None
 
     def refresh(self) -> None:
-        fields, inputs = self.fields(), self.visit.inputs
+        fields = self.fields()
+        inputs = self.visit.inputs
         notice = self.purpose * (self._shown_for is None and self.lane.turn is None)
-        if is_old := self._shown_for not in (None, (inputs, self.entered)):
+        is_old = self._shown_for not in (None, (inputs, self.entered))
+        if is_old:
             notice = f"This result is from before your last change. Press {self.verb} to bring it up to date."
         self.mark_stale(is_old)
         notice = f"Cancelled. {notice}" if self._is_cancelled else notice * (self.lane.turn is None)
@@ -102,9 +104,11 @@ class StudyTab(Tab):
             self._shown_for = inputs, entered
             self.put("summary", summary)
             self.put("sections", sections)
-            arguments, scenarios = inputs.arguments(), {SCENARIO_FILE: study.scenario}
+            arguments = inputs.arguments()
+            scenarios = {SCENARIO_FILE: study.scenario}
             if arguments == SCENARIO_FILE and self.name == "plan":  # That file is the design, as the command writes it.
-                arguments, scenarios[_ASKED] = _ASKED, scenario
+                arguments = _ASKED
+                scenarios[_ASKED] = scenario
             command = f"airhes {self.name} {arguments} {flags}".strip()
             self.offer(Takeaway(scenarios, [command], {"report.html": study._report}))
             self.lane.stop()

@@ -66,10 +66,12 @@ class Tab:
     def follow(self, job: Callable[[Inputs, Scenario, Turn], None]) -> None:
         """Keep the result in step with the inputs."""
         visit = self.visit
-        inputs, scenario = visit.inputs, visit.scenario
+        inputs = visit.inputs
+        scenario = visit.scenario
         if visit.mistake or inputs is not self.started:
             self.mark_stale(True)
-            self.started, self._failure = None if visit.mistake else inputs, None
+            self.started = None if visit.mistake else inputs
+            self._failure = None
             if visit.mistake:
                 self.lane.stop()
             else:
@@ -118,7 +120,8 @@ class Tab:
         )
 
     def _handle(self, name: str, value: Any) -> None:
-        visit, self.own_mistake = self.visit, None
+        visit = self.visit
+        self.own_mistake = None
         if name == "download":
             self._download(value)
         elif name == "undo":
@@ -134,7 +137,8 @@ class Tab:
             self.act(name, value)
 
     def _download(self, name: str) -> None:
-        if (takeaway := self._takeaway) is None:
+        takeaway = self._takeaway
+        if takeaway is None:
             return
 
         def job(turn: Turn) -> None:

@@ -54,7 +54,8 @@ class Twin(Tab):
         self.put("order", part("no_order", message=message))
 
     def _job(self, state: Path, turn: Turn) -> None:
-        start, files = self._start, self._start.forecast
+        start = self._start
+        files = self._start.forecast
         own = start.scenario if start.name else scenario_of(state)
         scenario = own if start.place is None else own.changed({"weather.place": start.place})
         words = f"{shell_word(Path(start.name or SCENARIO_FILE))} --state {shell_word(state)}"

@@ -45,7 +45,8 @@ class AerialTurbineKind(Kind):
         return without_cloud(record)
 
     def search(self, scenario: Tables, built: Built, simulated: bool) -> Search:
-        control, ranges = scenario.control, dict[str, tuple[float, float]]()
+        control = scenario.control
+        ranges = dict[str, tuple[float, float]]()
         ranges["plant.tether_angle_deg"] = (20, 55)
         if simulated:
             ranges |= {

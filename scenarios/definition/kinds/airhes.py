@@ -15,7 +15,8 @@ from ..tables import Built, Tables
 from .kind import Kind, Search, parts_of
 
 #: Stand-ins for keys in a search: whether there is reefing, and the kite's area as a share of the collector's.
-REEFS, KITE_SHARE = "reefs", "kite_share"
+REEFS = "reefs"
+KITE_SHARE = "kite_share"
 _HIGHEST_WIND_M_S = 50.0
 
 
@@ -46,7 +47,8 @@ class AirhesKind(Kind):
 
     def search(self, scenario: Tables, built: Built, simulated: bool) -> Search:
         """The paper's nine parameters. On simulated weather, also the sizes that it derives and the working height."""
-        plant, control = scenario.plant, scenario.control
+        plant = scenario.plant
+        control = scenario.control
         slowest = control.vr_m_s + 1 + 2 * control.relaunch_margin_m_s
         ranges: dict[str, tuple[float, float]] = {
             "control.vm_m_s": (1, _HIGHEST_WIND_M_S),
@@ -61,7 +63,8 @@ class AirhesKind(Kind):
         }
         if isinstance(plant.collector, str):
             choices["plant.collector"] = list(COLLECTORS)
-        if least_m3 := scenario.optimize.least_water_m3_per_day:
+        least_m3 = scenario.optimize.least_water_m3_per_day
+        if least_m3:
             like_m2 = plant.area_m2 * least_m3 / (24 * built.rated_output or 1)
             ranges["plant.area_m2"] = (like_m2 / 4, like_m2 * (10 if simulated else 4))
         if plant.tether_length_m:

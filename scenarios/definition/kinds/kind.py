@@ -60,7 +60,8 @@ def without_cloud(record: xr.Dataset) -> xr.Dataset:
     if "wind_speed_m_s" not in record:
         return record
     names = ("lwc_g_m3", "cloud_fraction")
-    if lacking := [name for name in names if name not in record or record[name].isnull().any()]:
+    lacking = [name for name in names if name not in record or record[name].isnull().any()]
+    if lacking:
         clear = xr.zeros_like(record["wind_speed_m_s"])
         record = record.assign({name: record[name].fillna(0) if name in record else clear for name in lacking})
     estimates = [each for each in str(record.attrs.get("estimate") or "").split("; ") if "cloud water" not in each]

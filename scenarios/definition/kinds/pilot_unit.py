@@ -36,13 +36,15 @@ class PilotUnitKind(Kind):
     def check(self, scenario: Tables) -> None:
         checks.check_shedding(scenario.control)
         checks.check_angle(scenario.plant, scenario.control)
-        if min(shape := scenario.store.load_shape or (0,)) < 0 or not sum(shape):
+        shape = scenario.store.load_shape or (0,)
+        if min(shape) < 0 or not sum(shape):
             raise ScenarioError(
                 "store.load_shape needs values of 0 or more, and not all 0. Write [1] for an even load."
             )
 
     def search(self, scenario: Tables, built: Built, simulated: bool) -> Search:
-        plant, control = cast(UnitPlant, scenario.plant), scenario.control
+        plant = cast(UnitPlant, scenario.plant)
+        control = scenario.control
         ranges = {"plant.hose_diameter_mm": (plant.hose_diameter_mm / 2, plant.hose_diameter_mm * 2)}
         if simulated:
             ranges |= {

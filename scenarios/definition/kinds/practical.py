@@ -22,7 +22,8 @@ class PracticalKind(AirhesKind):
     is_vectorised = False
 
     def build(self, scenario: Tables) -> Built:
-        collector, outages = scenario.plant.collector, scenario.outages
+        collector = scenario.plant.collector
+        outages = scenario.outages
         return PracticalAirHES(
             Practical(
                 paper=Spec(*parts_of(scenario)),
@@ -38,7 +39,8 @@ class PracticalKind(AirhesKind):
 
     def search(self, scenario: Tables, built: Built, simulated: bool) -> Search:
         """The paper's search, with a mesh that reefs at a set angle. The tether is sized for its risk."""
-        search, control = super().search(scenario, built, simulated), scenario.control
+        search = super().search(scenario, built, simulated)
+        control = scenario.control
         dropped = ("control.vm_m_s", "plant.weight_factor", "plant.head_loss_pct", "constants.tension_safety_factor")
         ranges = {key: ends for key, ends in search.ranges.items() if key not in dropped}
         slowest = control.vr_m_s + 1 + 2 * control.relaunch_margin_m_s

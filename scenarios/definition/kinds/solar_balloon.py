@@ -36,7 +36,8 @@ class SolarBalloonKind(Kind):
             record.attrs.get(name, getattr(scenario.weather, name)) for name in ("latitude_deg", "longitude_deg")
         )
         if record.attrs.get("simulated"):
-            latitude, longitude = scenario.design.latitude_deg if latitude is None else latitude, longitude or 0.0
+            latitude = scenario.design.latitude_deg if latitude is None else latitude
+            longitude = longitude or 0.0
         if latitude is None or longitude is None:
             raise ScenarioError("the sun's path needs the place, which the weather does not give. Add --lat and --lon.")
         # The wind only stows the balloon, so an estimate of it does not make the yield one.

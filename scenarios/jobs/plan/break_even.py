@@ -19,7 +19,9 @@ from .site import NET_HEIGHT_M, Site
 from .trials import try_point
 
 BOUGHT = {"truck": truck_usd, "desalination": desalination_usd}
-CLOUD_WATER, DEMAND, TRUCK = "cloud_water_factor", "supply.demand_m3_per_day", "alternatives.truck_usd_m3"
+CLOUD_WATER = "cloud_water_factor"
+DEMAND = "supply.demand_m3_per_day"
+TRUCK = "alternatives.truck_usd_m3"
 #: The factors on each input that are tried: first in the balloon's favour, and then against it.
 FACTORS = {
     CLOUD_WATER: ((1.4, 2, 3, 5, 10), (0.7, 0.5, 0.3, 0.1, 0.03)),
@@ -41,7 +43,8 @@ class Hills(NamedTuple):
 
 
 def bought_usd_m3(name: str, scenario: Scenario) -> float:
-    demand, rate = demand_of(scenario), scenario.finance.discount_rate_pct / 100
+    demand = demand_of(scenario)
+    rate = scenario.finance.discount_rate_pct / 100
     return BOUGHT[name](scenario.alternatives, demand, rate)[1] / (365 * demand)
 
 
@@ -56,7 +59,8 @@ class Turning:
 
     def values(self, span: tuple[float, float]) -> dict[str, float | None]:
         """Where the balloon would begin to be the cheapest, or cease to be; None where no value that was tried does."""
-        own, rivals = self.medians["airhes"], {name: usd for name, usd in self.medians.items() if name != "airhes"}
+        own = self.medians["airhes"]
+        rivals = {name: usd for name, usd in self.medians.items() if name != "airhes"}
         others = [usd for name, usd in rivals.items() if name != "truck"]
         values = {TRUCK: own if "truck" in rivals and own < min(others, default=inf) else None}
         for (key, factors), share in zip(FACTORS.items(), np.linspace(*span, len(FACTORS)), strict=True):
@@ -65,7 +69,8 @@ class Turning:
                 tried = np.array([1, *factors[own <= min(rivals.values())]], float)
                 costs = self._costs(key, tried, (share, share))
                 margins = np.log(costs.pop("airhes") / np.min([*costs.values()], axis=0))
-                if (factor := _crossing(tried, margins)) is not None:
+                factor = _crossing(tried, margins)
+                if factor is not None:
                     values[key] = factor * (1 if key == CLOUD_WATER else self.scenario.value(key))
         return values
 
@@ -112,10 +117,8 @@ def hills(
     for point, (found, _) in zip(
         points, runner.run(try_point, [(scenario, "ground-net", p) for p in points], span), strict=True
     ):
-        usd_m3, hill_m = (
-            Walker(point, {}, 1.0).yearly_usd(found) / (365 * demand_of(scenario)),
-            point["control.height_m"],
-        )
+        usd_m3 = Walker(point, {}, 1.0).yearly_usd(found) / (365 * demand_of(scenario))
+        hill_m = point["control.height_m"]
         hill_m = 0.0 if hill_m <= NET_HEIGHT_M else hill_m
         costs[hill_m] = min(usd_m3, costs.get(hill_m, inf))
     if not costs or (best_usd := min(costs.values())) == inf:
@@ -129,8 +132,6 @@ def _crossing(factors: Array, margins: Array) -> float | None:
     crossed = np.flatnonzero((margins > 0) != (margins[0] > 0))
     if not len(crossed):
         return None
-    (before, after), (first, second) = (
-        margins[crossed[0] - 1 : crossed[0] + 1],
-        factors[crossed[0] - 1 : crossed[0] + 1],
-    )
+    (before, after) = margins[crossed[0] - 1 : crossed[0] + 1]
+    (first, second) = factors[crossed[0] - 1 : crossed[0] + 1]
     return float(first * (second / first) ** (before / (before - after)))

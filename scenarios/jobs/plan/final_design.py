@@ -24,7 +24,8 @@ _SURPLUSES = 1.02 ** np.arange(-12, 21)
 #: And by how much the area is raised if the plant, once built, falls short.
 _RAISES = (1.0, 1.03, 1.1, 1.3, 2.0)
 #: Stops are drawn anew until they have had this many years, or this many draws.
-_YEARS, _MOST_SEEDS = 12, 6
+_YEARS = 12
+_MOST_SEEDS = 6
 
 
 @dataclass(frozen=True)
@@ -51,20 +52,24 @@ def settle(scenario: Scenario, option: str, walker: Walker, site: Site) -> Desig
         unbroken(first.changed({"outages.seed": seed}), record)
         for seed in seeds[1 : ceil(_YEARS * 8760 / runs[0].figures.hours)]
     ]
-    days, year = Days(*map(np.concatenate, zip(*map(days_of, runs), strict=True))), year_of(first, runs[0])
+    days = Days(*map(np.concatenate, zip(*map(days_of, runs), strict=True)))
+    year = year_of(first, runs[0])
     if not year.water_m3:
         return None
     life = days.over_a_life(year.losses, first.risk.loss_days)
-    bare_usd, costs = yearly_usd(first, year._replace(tank_m3=0.0)), {}
+    bare_usd = yearly_usd(first, year._replace(tank_m3=0.0))
+    costs = {}
     for scale in _SURPLUSES * point["surplus"] * demand_of(first) * life.known.sum() / life.water_m3.sum():
-        if (tank_m3 := _tank_m3(first, life, scale)) is not None:
+        tank_m3 = _tank_m3(first, life, scale)
+        if tank_m3 is not None:
             tank_usd = yearly_usd(first, year._replace(tank_m3=tank_m3)) - bare_usd
             costs[scale] = bare_usd * scale**walker.elasticity + tank_usd
             if costs[scale] > 1.02 * min(costs.values()):
                 break
     for more in _RAISES if costs else ():
         sized = with_area(scenario, point, more * min(costs, key=costs.__getitem__) * point["total_m2"])
-        whole = unbroken(design := _stated(scenario, option, sized, record), record)
+        design = _stated(scenario, option, sized, record)
+        whole = unbroken(design, record)
         tank_m3 = _tank_m3(design, life, whole.figures.water_m3_per_h / runs[0].figures.water_m3_per_h)
         if tank_m3 is not None and (found := _with_its_run(design, tank_m3, seeds, record)):
             service = service_of(*found)
@@ -94,7 +99,8 @@ def _with_its_run(
     tried = []
     for seed in seeds:
         run = design.changed({"outages.seed": seed}).simulate(record)
-        if (needed_m3 := _tank_m3(design, days_of(run), 1.0)) is not None:
+        needed_m3 = _tank_m3(design, days_of(run), 1.0)
+        if needed_m3 is not None:
             tried.append((max(needed_m3, tank_m3), seed, run))
             if needed_m3 <= tank_m3:
                 break

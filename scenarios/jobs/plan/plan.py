@@ -101,7 +101,9 @@ def plan(
     The study's `scenario` is the design that flies.
     """
     start = _prepared(scenario, demand, hill)
-    site, options, walkers = Site(start, weather), dict[str, Option](), dict[str, Walker]()
+    site = Site(start, weather)
+    options = dict[str, Option]()
+    walkers = dict[str, Walker]()
     _check_reach(start, site.record)
     with Runner(compute, site.sample) as runner:
         for name, span in (("airhes", (0.0, 0.6)), ("ground-net", (0.6, 0.65))):
@@ -114,8 +116,10 @@ def plan(
         dataset = _draws(start, options, doubted, ranges)
         options = _ranked(options, dataset)
         medians = {name: each.levels_usd_m3[1] for name, each in options.items() if each.levels_usd_m3}
-        swings, break_even = [], dict[str, float | None](dict.fromkeys([TRUCK, *FACTORS]))
-        if balloon := doubted.get("airhes"):
+        swings = []
+        break_even = dict[str, float | None](dict.fromkeys([TRUCK, *FACTORS]))
+        balloon = doubted.get("airhes")
+        if balloon:
             swings = balloon.swings((0.88, 0.94))
             break_even = Turning(start, doubted, medians, runner).values((0.94, 0.97))
         rivals = [each.likeliest_usd_m3 for name, each in options.items() if name != "ground-net"]
@@ -159,7 +163,8 @@ def _prepared(scenario: Scenario, demand: float | None, hill: float | None) -> S
 
 
 def _check_reach(scenario: Scenario, record: xr.Dataset) -> None:
-    heights_m, hill_m = record["height"].values, scenario.alternatives.hill_m or 0.0
+    heights_m = record["height"].values
+    hill_m = scenario.alternatives.hill_m or 0.0
     if len(heights_m) > 1 and scenario.alternatives.ground_net and hill_m + NET_HEIGHT_M > heights_m[-1]:
         raise ScenarioError(
             f"the weather reaches {heights_m[-1]:,.0f} m, and tells nothing of a hill of {hill_m:,.0f} m. "
@@ -170,7 +175,8 @@ def _check_reach(scenario: Scenario, record: xr.Dataset) -> None:
 def _designed(
     scenario: Scenario, name: str, site: Site, runner: Runner, span: tuple[float, float]
 ) -> tuple[Option, Walker | None]:
-    least, hill_m = scenario.plan.least_yield_l_m2_day, scenario.alternatives.hill_m
+    least = scenario.plan.least_yield_l_m2_day
+    hill_m = scenario.alternatives.hill_m
     if name == "airhes":
         if not site.flying_yields:
             return Option(_ONLY_GROUND_WEATHER), None
@@ -180,9 +186,11 @@ def _designed(
     elif not scenario.alternatives.ground_net:
         return Option("You ruled it out."), None
     else:
-        heights_m, least = [(hill_m or 0.0) + NET_HEIGHT_M], NETS_SHARE * least
+        heights_m = [(hill_m or 0.0) + NET_HEIGHT_M]
+        least = NETS_SHARE * least
         where = f"on a hill of {hill_m:,.0f} m" if hill_m else "on the ground at the site"
-    if (most := max(map(site.yield_at, heights_m), default=0.0)) < least:
+    most = max(map(site.yield_at, heights_m), default=0.0)
+    if most < least:
         gives = f"a m2 of mesh would give at most {most:.2g} litres a day" if most >= 0.005 else "a mesh would stay dry"
         return Option(f"There is too little liquid cloud {where}: {gives}. Working fog nets give 3 to 10 litres."), None
     search = Search(scenario, name, site, runner, span)
@@ -216,7 +224,9 @@ def _draws(
     scenario: Scenario, options: dict[str, Option], doubted: dict[str, Doubted], ranges: dict[str, SourcedRange]
 ) -> xr.Dataset:
     """The cost of each option and the mesh that it needs, in the same draws."""
-    count, seed, spreads = scenario.plan.draws, scenario.plan.seed, {key: each.spread for key, each in ranges.items()}
+    count = scenario.plan.draws
+    seed = scenario.plan.seed
+    spreads = {key: each.spread for key, each in ranges.items()}
     _, drawn = scenario.uncertainty.draws(keys_of(scenario.table_types), count, seed, spreads)
     picks = np.random.default_rng([seed, 401]).random((min(_MOST_YEARS, 10**7 // count), count)).T
     figures: Array = np.full((2, len(OPTIONS), count), np.nan)
@@ -237,7 +247,8 @@ def _draws(
 
 def _ranked(options: dict[str, Option], dataset: xr.Dataset) -> dict[str, Option]:
     feasible = [name for name in OPTIONS if not options[name].reason]
-    costs, ranked = dataset["delivered_cost_usd_m3"].sel(option=feasible).values, {}
+    costs = dataset["delivered_cost_usd_m3"].sel(option=feasible).values
+    ranked = {}
     for index, name in enumerate(feasible):
         ranked[name] = replace(
             options[name],

@@ -32,7 +32,8 @@ from .site import Site
 from .trials import repriced, try_point, yearly_flows
 
 _WEATHER = ("estimate.", "weather.")
-_HILL, _ENVELOPE_LIMIT = "alternatives.hill_catch_share", "risk.envelope_limit_m_s"
+_HILL = "alternatives.hill_catch_share"
+_ENVELOPE_LIMIT = "risk.envelope_limit_m_s"
 #: Where other weather makes the plant so many times dearer, it is also tried with its choices times these factors.
 _WORTH_ADAPTING = 1.3
 _ADAPTATIONS = (
@@ -90,22 +91,23 @@ class Doubted:
     def draws(self, drawn: dict[str, Array], picks: Array, span: tuple[float, float]) -> tuple[Array, Array]:
         """The cost of a m3 delivered, and the mesh that is needed over the design's. `picks` choose the years."""
         found = self.tried([{key: float(drawn[key][at]) for key in self._plain_keys} for at in range(len(picks))], span)
-        scales, usd_m3 = (
-            np.array([self._scale(each) for each in found]),
-            np.array([self.usd_m3(each) for each in found]),
-        )
+        scales = np.array([self._scale(each) for each in found])
+        usd_m3 = np.array([self.usd_m3(each) for each in found])
         for key, ends in self._in_other_weather.items():
             # Each key of the weather acts by itself, and water changes about in proportion to it.
             values = np.array([self._ends(key)[0], self.site.scenario.value(key), self._ends(key)[1]])
-            order, cases = np.argsort(values), (ends[0], self._central, ends[1])
+            order = np.argsort(values)
+            cases = (ends[0], self._central, ends[1])
             for figures, of in ((scales, self._scale), (usd_m3, self.usd_m3)):
                 inverses = np.array([of(self._central) / of(each) for each in cases])
                 figures /= np.maximum(np.interp(drawn[key], values[order], inverses[order]), 1e-6)
-        if len(years := self.yearly_water):
+        years = self.yearly_water
+        if len(years):
             more = years.mean() / np.maximum(
                 years[(picks[:, : len(years)] * len(years)).astype(int)].mean(axis=1), 1e-12
             )
-            scales, usd_m3 = scales * more, usd_m3 * self.walker.yearly_usd(self._central, more) / self._central_usd
+            scales = scales * more
+            usd_m3 = usd_m3 * self.walker.yearly_usd(self._central, more) / self._central_usd
         return usd_m3, scales
 
     def tried(self, changes: list[Data], span: tuple[float, float]) -> list[Numbers | None]:
@@ -133,7 +135,8 @@ class Doubted:
 
     def _point_for(self, changed: Scenario) -> Data:
         """A weaker balloon would be brought down sooner."""
-        point, share = self.walker.point, changed.value(_ENVELOPE_LIMIT) / self.site.scenario.value(_ENVELOPE_LIMIT)
+        point = self.walker.point
+        share = changed.value(_ENVELOPE_LIMIT) / self.site.scenario.value(_ENVELOPE_LIMIT)
         return (
             point | {"control.vd_m_s": point["control.vd_m_s"] * min(share, 1)} if "control.vd_m_s" in point else point
         )
@@ -141,7 +144,8 @@ class Doubted:
     @cached_property
     def _keys(self) -> list[str]:
         """Those that act on it."""
-        idle, own = unused_keys(self.design.scenario), [_HILL] * (self.option == "ground-net")
+        idle = unused_keys(self.design.scenario)
+        own = [_HILL] * (self.option == "ground-net")
         return [key for key in self.ranges if key not in idle and (key in own or not key.startswith("alternatives."))]
 
     @cached_property
@@ -161,7 +165,9 @@ class Doubted:
         """For each key of the weather, the trials at its two ends."""
 
         def at(key: str, end: float) -> Numbers | None:
-            record, scenario, point = self.site.sample_under(key, end), self.site.scenario, self.walker.point
+            record = self.site.sample_under(key, end)
+            scenario = self.site.scenario
+            point = self.walker.point
             found = [attempt(try_point, record, (scenario, self.option, point)).result]
             if self.option == "airhes" and self.walker.yearly_usd(found[0]) > _WORTH_ADAPTING * self._central_usd:
                 for factors in (each for each in _ADAPTATIONS if each.keys().isdisjoint(scenario.plan.fix)):

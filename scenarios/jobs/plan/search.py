@@ -16,7 +16,8 @@ from .site import Site
 from .trials import try_point
 
 #: A plant may fly this share under its working height. Each tenth more counts as costing e times as much.
-_SAG, _SINKING_PENALTY = 0.03, 10.0
+_SAG = 0.03
+_SINKING_PENALTY = 10.0
 _GROWTH = 1.3
 #: For each stage: the starts that go on, and their rounds.
 _STAGES = {"airhes": ((3, 2), (2, 2), (1, 7)), "ground-net": ((1, 6),)}
@@ -41,7 +42,10 @@ class Walker:
 
 class Search:
     def __init__(self, scenario: Scenario, option: str, site: Site, runner: Runner, span: tuple[float, float]) -> None:
-        self.scenario, self.option, self.site, self.runner = scenario, option, site, runner
+        self.scenario = scenario
+        self.option = option
+        self.site = site
+        self.runner = runner
         layout = LAYOUTS[option]
         self.held = held(scenario) if layout is FLYING else {}
         if layout is FLYING and site.has_one_height:
@@ -70,7 +74,8 @@ class Search:
         return min(walkers, key=lambda each: each.score, default=None)
 
     def _starts(self, heights_m: list[float]) -> Iterator[Walker]:
-        scenario, layout = self.scenario, LAYOUTS[self.option]
+        scenario = self.scenario
+        layout = LAYOUTS[self.option]
         rng = np.random.default_rng([scenario.plan.seed, 400])
         policies = self.choices.get("control.policy", ("threshold",))
         for number in range(ceil(scenario.plan.effort)):
@@ -86,7 +91,9 @@ class Search:
     def _round(self, walkers: list[Walker], with_choices: bool) -> list[Walker]:
         """Try a step each way along each axis, and then all the good ones together."""
         polls = [self._polls(each, with_choices) for each in walkers]
-        results, guided, leaps = iter(self._try([point for each in polls for point in each])), [], []
+        results = iter(self._try([point for each in polls for point in each]))
+        guided = []
+        leaps = []
         for walker, points in zip(walkers, polls, strict=True):
             found = [next(results) for _ in points]
             walker = _with_elasticity(walker, found[0], found[1])
@@ -118,9 +125,12 @@ class Search:
 
     def _moves(self, walker: Walker, scores: list[float]) -> tuple[dict[str, float], dict[str, float]]:
         """The next steps; and for each axis, the move to the least of the parabola through its three scores."""
-        steps, moves, here = {}, {}, scores[0]
+        steps = {}
+        moves = {}
+        here = scores[0]
         for (name, step), down, up in zip(walker.steps.items(), scores[2::2], scores[3::2], strict=False):
-            bend, gains = down + up - 2 * here, min(down, up) < here - 1e-4
+            bend = down + up - 2 * here
+            gains = min(down, up) < here - 1e-4
             if np.isfinite(bend) and bend > 1e-9:
                 moves[name] = step * float(np.clip((down - up) / (2 * bend), -1.5, 1.5))
             else:

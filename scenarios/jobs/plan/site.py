@@ -140,12 +140,16 @@ def sampled(record: xr.Dataset) -> xr.Dataset:
     Freezing cloud is left out: it gives no water, and ice is slow to simulate.
     """
     seconds = record["time"].values.astype("datetime64[s]").view(np.int64)
-    seconds, step_s = seconds - seconds[0], usual_step_s(record["time"].values)
-    kept, attrs = np.ones(len(seconds), bool), {}
+    seconds = seconds - seconds[0]
+    step_s = usual_step_s(record["time"].values)
+    kept = np.ones(len(seconds), bool)
+    attrs = {}
     for step_h in _STEPS_H if step_s <= 3600 else ():
         if kept.sum() > _MOST_SAMPLES:
-            kept, attrs = np.diff(seconds // (3600 * step_h), prepend=-1) > 0, {"instants_s": 3600 * step_h}
-    if (stride := round(kept.sum() / _MOST_SAMPLES)) > 1:
+            kept = np.diff(seconds // (3600 * step_h), prepend=-1) > 0
+            attrs = {"instants_s": 3600 * step_h}
+    stride = round(kept.sum() / _MOST_SAMPLES)
+    if stride > 1:
         kept &= seconds // (365 * 86400) % stride == (stride - 1) // 2
     sample = record.isel(time=np.flatnonzero(kept)).assign_attrs(attrs)
     sample["lwc_g_m3"] = sample["lwc_g_m3"].copy(data=(sample["lwc_g_m3"] * (sample["temperature_c"] >= 0)).values)

@@ -88,9 +88,11 @@ def try_point(record: xr.Dataset | None, scenario: Scenario, option: str, point:
     design = scenario.changed(LAYOUTS[option].overrides(scenario, record, point))
     result = unbroken(design, record)
     # A short record may have none of its climate's storms, which a search would take for granted.
-    year, demand = year_of(design, result), demand_of(design)
+    year = year_of(design, result)
+    demand = demand_of(design)
     year = year._replace(losses=max(year.losses, design.built.design.losses_per_year * bool(result.risk)))
-    down, days = year.losses * design.risk.loss_days / 365, days_of(result)
+    down = year.losses * design.risk.loss_days / 365
+    days = days_of(result)
     if not days.water_m3.any() or down > _MOSTLY_LOST:
         return {}
     # Where the surplus is too small for any tank, a larger one does.

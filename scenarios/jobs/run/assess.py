@@ -72,16 +72,20 @@ def assess(
     product = scenario.simulation(policy).plant.product
     record = scenario.usable(scenario.load_weather(stages("Reading the weather")) if weather is None else weather)
     result = scenario.simulate(record, policy=policy, progress=stages("Simulating"))
-    bridge, findings = {}, []
+    bridge = {}
+    findings = []
     if scenario.report.bridge:
         steps = scenario.bridge(record, policy=policy, progress=stages("Building the bridge"))
         bridge = {step["step"]: step[product] for step in steps}
     if scenario.report.findings:
         findings = find(scenario, record, policy, result, bridge, stages("Trying changes"))
-    extras, money = extras_of(scenario, result, record), money_of(scenario, result)
-    paper, costs = None, {}
+    extras = extras_of(scenario, result, record)
+    money = money_of(scenario, result)
+    paper = None
+    costs = {}
     if scenario.is_practical:
         paper = on_paper(scenario, record, policy)
         costs = cost_bridge(paper, result.figures, money, bridge, scenario.prices.hours_per_year)
-    supply, is_passed = service_of(scenario, result), (weather is not None, policy is not None)
+    supply = service_of(scenario, result)
+    is_passed = (weather is not None, policy is not None)
     return Run(scenario, record, result, bridge, findings, extras, supply, money, *is_passed, paper, costs)

@@ -23,11 +23,13 @@ from .remedies import REMEDIES, following_cloud
 _SIFTING_SAMPLES = 2 * 8760
 _MOST_LOSSES = 3
 #: A step counts as a loss if it takes this share of what came before it, and a change as a gain if it adds this share.
-_NOTABLE_LOSS, _NOTABLE_GAIN = 0.04, 0.01
+_NOTABLE_LOSS = 0.04
+_NOTABLE_GAIN = 0.01
 #: Breaks a year that are worth a finding.
 _NOTABLE_BREAKS = 0.05
 #: A change cures a loss, rather than only making up for it, if it leaves less than this share of it.
-_CURED, _MOST_CHECKED = 0.9, 6
+_CURED = 0.9
+_MOST_CHECKED = 6
 #: The topic under which cloud-following is named if no loss has it as its remedy.
 FIXED_HEIGHT = "fixed_height"
 
@@ -69,7 +71,8 @@ def find(
     progress: Callable[[float], None] | None = None,
 ) -> list[Finding]:
     """Losses, largest first, then risks, and last cloud-following if it beats their remedies."""
-    run, before = result.figures, Trial.of({}, scenario, result)
+    run = result.figures
+    before = Trial.of({}, scenario, result)
     risks = {"overload": run.overload_hours > 0, "creep": creep_over_life(scenario, run) > 1}
     if scenario.is_practical:  # It pays for creep, and its hazard says more than its peak load.
         risks = {"breaks": before.breaks_per_year > _NOTABLE_BREAKS}
@@ -88,7 +91,8 @@ def find(
         return Trial.of(overrides, changed, tried) if tried.figures.hours else None
 
     if not is_whole and not sample["lwc_g_m3"].notnull().all("height").any():
-        sample, is_whole = record, True
+        sample = record
+        is_whole = True
     sifted_before = before if is_whole else trial({}, sample) or before
     findings = []
     for done, finding in enumerate(topics, 1):
@@ -106,7 +110,8 @@ def find(
             None,
         )
         if best and not is_whole:
-            whole = [tried] if (tried := trial(best.overrides, record)) else []
+            tried = trial(best.overrides, record)
+            whole = [tried] if tried else []
             best = next(iter(_helping(finding, whole, before, scenario)), None)
         findings.append(replace(finding, changes_tried=len(trials), best=best))
         if progress:
@@ -160,7 +165,8 @@ def _losses(bridge: dict[str, float], ideal_step: str) -> list[Finding]:
 
 def _share_lost(effect: str, scenario: Scenario, record: xr.Dataset, policy: sim.Policy | None) -> float:
     """At an effect's step of the bridge."""
-    simulation, active = scenario.simulation(policy), scenario.effects.active
+    simulation = scenario.simulation(policy)
+    active = scenario.effects.active
     before, after = (
         replace(simulation, effects=sim.Effects.only(*active[:count])).run(record).figures.rate(scenario.built.product)
         for count in (active.index(effect), active.index(effect) + 1)

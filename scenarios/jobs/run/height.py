@@ -28,7 +28,8 @@ def missed_cloud(scenario: Scenario, record: xr.Dataset) -> MissedCloud | None:
     if not (tether_m and scenario.kind.collects_water) or record.attrs.get("simulated") or record.sizes["height"] < 2:
         return None
     described = weather.describe(record, scenario.working_height_m)
-    if (best_m := described["best_height_m"]) is None:
+    best_m = described["best_height_m"]
+    if best_m is None:
         return MissedCloud(None, None, False) if "place" in record.attrs else None
     fluxes = xr.DataArray(
         [row["liquid_flux_g_m2_s"] or 0.0 for row in described["profile"]], {"height": record["height"].values}

@@ -42,7 +42,8 @@ def cost_bridge(
     paper: OnPaper | None, run: Figures, money: Money, bridge: dict[str, float], hours_per_year: float
 ) -> dict[str, float | None]:
     """The cost of a m3 after each step: first each item at the paper's water, then each effect that takes water."""
-    items, flow = money.usd_per_year_by_item or {}, (paper.figures if paper else run).water_m3_per_h
+    items = money.usd_per_year_by_item or {}
+    flow = (paper.figures if paper else run).water_m3_per_h
     steps = {"paper": (paper.money.levelised_usd_per_year, flow)} if paper else {}
     yearly_usd = sum(usd for name, usd in items.items() if name in _PAPERS_ITEMS)
     steps["parts"] = yearly_usd, flow

@@ -25,7 +25,8 @@ def _lift(scenario: Scenario, factor: float) -> Data:
     plant = scenario.plant
     if factor == 1:
         return {}
-    if volume_m3 := getattr(plant, "balloon_volume_m3", None):
+    volume_m3 = getattr(plant, "balloon_volume_m3", None)
+    if volume_m3:
         return {"plant.balloon_volume_m3": tidy(volume_m3 * factor)}
     if plant.balloon_factor:
         return {"plant.balloon_factor": tidy(plant.balloon_factor * factor)}
@@ -103,7 +104,8 @@ def _earlier_descent(scenario: Scenario, _: xr.Dataset, run: Figures) -> Iterato
 
 
 def _other_meshes(scenario: Scenario, *_: object) -> Iterator[Data]:
-    if isinstance(own := scenario.plant.collector, str):
+    own = scenario.plant.collector
+    if isinstance(own, str):
         yield from ({"plant.collector": name} for name in WEAVES if name != own)
 
 

@@ -41,7 +41,9 @@ def evolve(
 
     `scores` takes points on (axis, point), and the score that each must beat to be kept.
     """
-    rng, history, to_beat = np.random.default_rng(seed), list[float](), np.full(population, WORST)
+    rng = np.random.default_rng(seed)
+    history = list[float]()
+    to_beat = np.full(population, WORST)
 
     def note(intermediate_result: "scipy.optimize.OptimizeResult") -> None:
         history.append(float(intermediate_result.fun))
@@ -81,7 +83,8 @@ def on_closed_form(space: Space, goal: Goal, runner: Runner) -> list[Data]:
     Collector and control split the space into families with optima of their own. All get a short search, and the
     best of them a long one.
     """
-    families, best = list(space.families()), dict[int, Data]()
+    families = list(space.families())
+    best = dict[int, Data]()
     rounds = _PRACTICAL_ROUNDS if space.scenario.is_practical else _ROUNDS
     for number, (kept, population, generations) in enumerate(rounds):
         chosen = sorted(best, key=lambda index: best[index]["score"])[:kept] or list(range(len(families)))
@@ -99,7 +102,8 @@ def _search_family(_: None, scenario: Scenario, goal: Goal, index: int, populati
     family = list(space.families())[index]
 
     def scores(points: Array, _to_beat: Array) -> Array:
-        spec, tables = scenario.built.spec, dict[str, Data]()
+        spec = scenario.built.spec
+        tables = dict[str, Data]()
         for key, value in space.overrides(family, points).items():
             table, _, name = key.partition(".")
             if table in _SPEC_PARTS:
@@ -115,7 +119,8 @@ def _search_family(_: None, scenario: Scenario, goal: Goal, index: int, populati
         except (DesignError, ScenarioError):
             return WORST
 
-    size, seed = len(space.ranges), [scenario.optimize.seed, index, generations]
+    size = len(space.ranges)
+    seed = [scenario.optimize.seed, index, generations]
     if scenario.kind.is_vectorised:
         point, history = evolve(scores, size, population, generations, seed)
     else:
@@ -128,7 +133,8 @@ def _search_family(_: None, scenario: Scenario, goal: Goal, index: int, populati
 
 def on_weather(space: Space, goal: Goal, runner: Runner, generations: int, span: tuple[float, float]) -> Data:
     """The best design on the runner's weather. Each choice is one more axis."""
-    families, done = list(space.families()), 0
+    families = list(space.families())
+    done = 0
 
     def design_at(point: Array) -> Data:
         shares = np.clip(point[len(space.ranges) :], 0, 1 - 1e-9)

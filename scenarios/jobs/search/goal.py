@@ -13,7 +13,8 @@ from ...definition.keys import nearest
 from ...errors import ScenarioError
 
 #: Missing a limit at all counts as being 5 % worse, and missing it by a tenth as being worse by a factor of e.
-_ANY_MISS, _PENALTY = 0.05, 10.0
+_ANY_MISS = 0.05
+_PENALTY = 10.0
 #: Worse than any design that can be built.
 WORST = 1e6
 
@@ -56,7 +57,8 @@ class Goal:
 
 
 def parse_limit(text: str) -> Limit:
-    if not (match := re.fullmatch(r"\s*(\w+)\s*([<>])=?\s*(-?(?:\d+\.?\d*|\.\d+)(?:e-?\d+)?)\s*", text)):
+    match = re.fullmatch(r"\s*(\w+)\s*([<>])=?\s*(-?(?:\d+\.?\d*|\.\d+)(?:e-?\d+)?)\s*", text)
+    if not match:
         raise ScenarioError(f"the limit {text!r} needs the form 'head_m>=1500' or 'total_cost_usd<=5000', in quotes.")
     return Limit(match[1], match[2] == ">", float(match[3]))
 

@@ -21,7 +21,8 @@ from .goal import Goal, Limit, parse_limit
 from .space import Range, Space, space_of
 
 #: Simulated years for sizing the winner's tether, and for its score.
-SIZING_YEARS, UNSEEN_YEARS = 30, 20
+SIZING_YEARS = 30
+UNSEEN_YEARS = 20
 _SEARCH_SAMPLES = 8760
 #: A long record is searched in stretches from all through it, so that no one year or season rules the search.
 _STRETCHES = 24
@@ -30,7 +31,8 @@ _GOLDEN = 0.618034
 _BLOCK_DAYS = 10
 #: Other weather has stronger storms, so the safety factor must be this much more than the overload's: in the search's
 #: short weather, and in the long weather for which the tether is sized.
-_SEARCH_MARGIN, _SIZING_MARGIN = 1.3, 1.15
+_SEARCH_MARGIN = 1.3
+_SIZING_MARGIN = 1.15
 #: A kite must hold this much less than its working height at Vr.
 _KITE_SLACK_M = 100
 #: A plant must fly this share of its working height, on average; and in the search, the larger share.
@@ -65,7 +67,8 @@ def optimize(
     scenario: Scenario, weather: xr.Dataset | None = None, *, simulate: bool = False, compute: Compute | None = None
 ) -> Search:
     """Search as the scenario's `[optimize]` table says. The study's `scenario` is the winner."""
-    space, goal = space_of(scenario, simulate), _goal_of(scenario, simulate)
+    space = space_of(scenario, simulate)
+    goal = _goal_of(scenario, simulate)
     of_a_search = ["creep_over_life", HEIGHT_HELD] if holds_a_height(scenario) else ["creep_over_life"]
     goal.check([*figure_names(scenario), *of_a_search] if simulate else scenario.closed_form())
     for key, each in space.ranges.items():
@@ -105,10 +108,12 @@ def _family_name(overrides: Data) -> str:
 
 
 def _goal_of(scenario: Scenario, simulate: bool) -> Goal:
-    table, rig = scenario.optimize, scenario.built.rig
+    table = scenario.optimize
+    rig = scenario.built.rig
     if table.minimize and table.maximize:
         raise ScenarioError("a search has one objective. Give optimize.minimize or optimize.maximize, not both.")
-    limits, figure = [], cost_key(scenario.built.product) if simulate or scenario.is_practical else "payback_years"
+    limits = []
+    figure = cost_key(scenario.built.product) if simulate or scenario.is_practical else "payback_years"
     if table.least_water_m3_per_day and not scenario.kind.collects_water:
         raise ScenarioError("this plant collects no water, so take away optimize.least_water_m3_per_day.")
     if table.least_water_m3_per_day:
@@ -128,7 +133,8 @@ def _goal_of(scenario: Scenario, simulate: bool) -> Goal:
 
 
 def _on_weather(space: Space, goal: Goal, weather: xr.Dataset | None, compute: Compute | None) -> Search:
-    scenario, is_split = space.scenario, weather is not None or space.scenario.weather.has_record
+    scenario = space.scenario
+    is_split = weather is not None or space.scenario.weather.has_record
     record = scenario.usable(weather) if is_split else None
     sizing, unseen = _simulated(scenario) if record is None else _split(record)
     searched = sizing if sizing.sizes["time"] <= _SEARCH_SAMPLES else _stretches(sizing)
@@ -170,7 +176,8 @@ def _simulated(scenario: Scenario) -> tuple[xr.Dataset, xr.Dataset]:
 
 def _split(record: xr.Dataset) -> tuple[xr.Dataset, xr.Dataset]:
     """Every third block is held out, so that both parts have all seasons."""
-    if (count := record.sizes["time"]) < 30:
+    count = record.sizes["time"]
+    if count < 30:
         raise ScenarioError("the weather is too short to search on one part and score on another. Give more.")
     per_block = round(_BLOCK_DAYS * 86400 / usual_step_s(record["time"].values))
     is_held_out = np.arange(count) // max(min(per_block, count // 3), 1) % 3 == 2
@@ -204,7 +211,8 @@ def _with_margin(goal: Goal, margin: float) -> Goal:
 
 def _sized(space: Space, goal: Goal, overrides: Data, record: xr.Dataset) -> Data:
     """Fit the tether's strength, the collector's area and the height to longer weather, and state the sizes."""
-    scenario, goal = space.scenario, _with_margin(goal, _SIZING_MARGIN)
+    scenario = space.scenario
+    goal = _with_margin(goal, _SIZING_MARGIN)
     strength = next(
         (key for key in ("constants.tension_safety_factor", "plant.tether_strength_n") if key in space.ranges), None
     )
@@ -227,7 +235,8 @@ def _sized(space: Space, goal: Goal, overrides: Data, record: xr.Dataset) -> Dat
         for name in ("balloon_volume_m3", "tether_strength_n")
         if f"plant.{name}" in space.constant
     }
-    if (factor := "constants.tension_safety_factor") in overrides and "plant.tether_strength_n" in sizes:
+    factor = "constants.tension_safety_factor"
+    if factor in overrides and "plant.tether_strength_n" in sizes:
         sizes[factor] = scenario.value(factor)
     return rounded(overrides | sizes)
 
@@ -242,7 +251,8 @@ def _lowered(space: Space, goal: Goal, overrides: Data, found: Numbers) -> Data:
 
 
 def _refuse_if_missed(goal: Goal, found: Data) -> None:
-    if missed := goal.missed(found):
+    missed = goal.missed(found)
+    if missed:
         nearest = found[missed[0].figure]
         raise ScenarioError(
             f"no design was found with {missed[0]}; the best has {nearest or np.inf:.4g}. "

@@ -125,10 +125,12 @@ def space_of(scenario: Scenario, simulated: bool) -> Space:
         key = {REEFS: "control.vs_m_s", KITE_SHARE: "plant.kite_area_m2"}.get(key, key)
         return not {key, key.partition(".")[0]} & set(scenario.optimize.fix)
 
-    if clash := [key for key in bounds if not is_free(key)]:
+    clash = [key for key in bounds if not is_free(key)]
+    if clash:
         raise ScenarioError(f"{clash[0]} is both held and given bounds. Take one of the two away.")
     search = scenario.kind.search(scenario, scenario.built, simulated)
-    choices, constant = search.choices, search.constant
+    choices = search.choices
+    constant = search.constant
     ranges = {key: Range(*ends) for key, ends in search.ranges.items() if is_free(key)}
     choices = {
         key: each for key, each in choices.items() if is_free(key) and not (key == REEFS and "control.vs_m_s" in bounds)

@@ -86,14 +86,17 @@ def calibrate(
 ) -> Calibration:
     """Fit keys on the first two thirds of a log, and score them on the last. The study's `scenario` is calibrated."""
     keys = list(dict.fromkeys([keys] if isinstance(keys, str) else keys))
-    replay, parameters = replay_of(scenario), _parameters(scenario, keys)
+    replay = replay_of(scenario)
+    parameters = _parameters(scenario, keys)
     log = read_telemetry(telemetry, scenario.telemetry)
-    if not np.isfinite((rows := log.rows())["water"]).any():
+    rows = log.rows()
+    if not np.isfinite(rows["water"]).any():
         raise ScenarioError(f"{log.source} has no reading of water. Give a log that has rows.")
     weather_of = _weather_source(scenario, rows, keys, weather)
     record = weather_of(scenario)
     before = replay.compare(record, rows)
-    if not len(scored := np.flatnonzero(np.isfinite(before["water"]))):
+    scored = np.flatnonzero(np.isfinite(before["water"]))
+    if not len(scored):
         raise no_overlap(log, record)
     if len(scored) < _FEWEST_CELLS:
         raise ScenarioError(f"{log.source} has water and weather for only {len(scored)} intervals. Give a longer log.")
@@ -137,7 +140,8 @@ def calibrate(
 
 
 def _parameters(scenario: Scenario, keys: list[str]) -> list[Parameter]:
-    known, parameters = keys_of(scenario.table_types), []
+    known = keys_of(scenario.table_types)
+    parameters = []
     if not keys:
         raise ScenarioError("there is no key to fit. Name one, such as plant.efficiency_factor.")
     for key in keys:
@@ -148,7 +152,8 @@ def _parameters(scenario: Scenario, keys: list[str]) -> list[Parameter]:
         if value is None:
             raise ScenarioError(f"{key} has no value to start from. Give one with --set {key}=VALUE.")
         bounds = known[key].metadata
-        low, high = bounds.get("ge", bounds.get("gt", -_NO_BOUND)), bounds.get("le", bounds.get("lt", _NO_BOUND))
+        low = bounds.get("ge", bounds.get("gt", -_NO_BOUND))
+        high = bounds.get("le", bounds.get("lt", _NO_BOUND))
         parameters.append(Parameter(value, low, high))
     return parameters
 
@@ -160,7 +165,8 @@ def _weather_source(
     if scenario.weather.is_fetched and not scenario.weather.start:
         scenario = fetching_from(scenario, np.datetime64(int(rows["time_s"][0]), "s"))
     source = scenario.weather
-    if estimated := [key for key in keys if key.startswith("estimate.")]:
+    estimated = [key for key in keys if key.startswith("estimate.")]
+    if estimated:
         if given is not None or not source.has_record:
             raise ScenarioError(f"{estimated[0]} acts only on weather from files. Give them with --weather FILE.")
         reading = reading_of(source)
@@ -272,7 +278,8 @@ def _told(keys: list[str], estimate: Estimate) -> list[str]:
 
 
 def _skill(cells: Columns, uncalibrated: Array, is_held: Array) -> tuple[dict[str, Skill], float, pd.DataFrame]:
-    water, hours = cells["water"], cells["hours"]
+    water = cells["water"]
+    hours = cells["hours"]
     names, month = np.unique(as_time(cells["start_s"][is_held]).astype("datetime64[M]"), return_inverse=True)
 
     def by_month(rate: Array | float) -> Array:
@@ -282,11 +289,13 @@ def _skill(cells: Columns, uncalibrated: Array, is_held: Array) -> tuple[dict[st
         return float(np.sqrt(np.average((water - expected)[where] ** 2, weights=hours[where])))
 
     def skill(expected: Array) -> Skill:
-        errors_m3, total_m3 = by_month(expected) - by_month(water), by_month(water).sum()
+        errors_m3 = by_month(expected) - by_month(water)
+        total_m3 = by_month(water).sum()
         shares = (float(100 * each.sum() / total_m3) if total_m3 else None for each in (errors_m3, np.abs(errors_m3)))
         return Skill(rmse(expected, is_held), *shares)
 
-    expected, mean = cells["expected_water"], np.full(len(water), np.average(water[~is_held], weights=hours[~is_held]))
+    expected = cells["expected_water"]
+    mean = np.full(len(water), np.average(water[~is_held], weights=hours[~is_held]))
     months = {"hours": by_month(1.0), "water_m3": by_month(water), "expected_water_m3": by_month(expected)}
     skills = {"calibrated": skill(expected), "uncalibrated": skill(uncalibrated), "baseline": skill(mean)}
     return skills, rmse(expected, ~is_held), pd.DataFrame({"month": names.astype(str), **months})

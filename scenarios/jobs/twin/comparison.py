@@ -42,7 +42,8 @@ def cells_dataset(cells: Columns, **more: Array) -> xr.Dataset:
 
 
 def no_overlap(log: Telemetry, record: xr.Dataset) -> ScenarioError:
-    ours, theirs = as_time(log.readings["time_s"]), record["time"].values
+    ours = as_time(log.readings["time_s"])
+    theirs = record["time"].values
     return ScenarioError(
         f"no row of {log.source} has both water and weather. The log runs from {moment(ours[0])} to "
         f"{moment(ours[-1])}, and the weather ({record.attrs.get('source')}) from {moment(theirs[0])} to "

@@ -13,7 +13,9 @@ from weather.synthetic import Noise
 from ...definition.scenario import Scenario, load
 from ...errors import ScenarioError
 
-EFFICIENCY, TORN_SHARE, TORN_ON = 0.8, 0.35, "2001-08-10"
+EFFICIENCY = 0.8
+TORN_SHARE = 0.35
+TORN_ON = "2001-08-10"
 FILES = (
     "plant.toml",
     "simulated-weather.nc",
@@ -21,10 +23,15 @@ FILES = (
     "simulated-log.csv",
     "simulated-forecast.csv",
 )
-_SITE, _CALIBRATED_UNTIL, _UNTIL = "coastal-desert", "2001-07-01", "2001-09-01"
-_MEMBERS, _FORECAST_H = 10, 72
+_SITE = "coastal-desert"
+_CALIBRATED_UNTIL = "2001-07-01"
+_UNTIL = "2001-09-01"
+_MEMBERS = 10
+_FORECAST_H = 72
 #: A gale: the hour of its peak, by how much the members differ on that, and its width.
-_GALE_AT_H, _GALE_SPREAD_H, _GALE_WIDTH_H = 44, 3, 5
+_GALE_AT_H = 44
+_GALE_SPREAD_H = 3
+_GALE_WIDTH_H = 5
 
 
 def with_noise(series: xr.Dataset, seed: int, water_pct: float = 15.0) -> pd.DataFrame:
@@ -55,7 +62,8 @@ def _forecast(scenario: Scenario, past: xr.Dataset) -> pd.DataFrame:
 
 def write_example(folder: Path) -> list[Path]:
     scenario_file, weather_file, early_file, log_file, forecast_file = paths = [folder / name for name in FILES]
-    if taken := [path for path in paths if path.exists()]:
+    taken = [path for path in paths if path.exists()]
+    if taken:
         raise ScenarioError(f"{taken[0]} exists, and is left alone. Give another folder.")
     sound = load(_SITE, {"plant.efficiency_factor": EFFICIENCY})
     weather = sound.load_weather().sel(time=slice(np.datetime64(_UNTIL) - np.timedelta64(1, "s")))

@@ -36,7 +36,8 @@ from .freshness import freshness_of
 from .initial_conditions import DAY, Start, present_of, simulated_members
 from .operator_order import Briefing, brief
 
-_DEFAULT_DAYS, _MOST_DAYS = 5, 366
+_DEFAULT_DAYS = 5
+_MOST_DAYS = 366
 
 
 @dataclass(frozen=True)
@@ -104,16 +105,21 @@ def forecast(
     gas_leaks = bool(replay_of(scenario).gas_swing)
     if days is not None and not 0 < days <= _MOST_DAYS:
         raise ScenarioError(f"a forecast is for more than 0 and at most {_MOST_DAYS} days, not {days:g}.")
-    present, is_fitted = present_of(scenario, telemetry, state, weather), False
+    present = present_of(scenario, telemetry, state, weather)
+    is_fitted = False
     if members is None and scenario.weather.is_fetched:
-        source, ahead = replace(scenario.weather, start=None, end=None), max(days or 0, _DEFAULT_DAYS)
-        members, days = live_forecast(source, scenario.estimate, scenario.working_height_m, ahead), days or ahead
-    if is_simulated := members is None:
+        source = replace(scenario.weather, start=None, end=None)
+        ahead = max(days or 0, _DEFAULT_DAYS)
+        members = live_forecast(source, scenario.estimate, scenario.working_height_m, ahead)
+        days = days or ahead
+    is_simulated = members is None
+    if is_simulated:
         members, is_fitted = simulated_members(scenario, present, weather, days or _DEFAULT_DAYS, runs)
     elif isinstance(members, xr.Dataset):
         many = members.sizes.get("member", 0)
         members = [members.isel(member=each, drop=True) for each in range(many)] or [members]
-    if not (members := [scenario.usable(with_blank_cloud(member)) for member in members]):
+    members = [scenario.usable(with_blank_cloud(member)) for member in members]
+    if not members:
         raise ScenarioError("the forecast has no members. Give some, or None to have them simulated.")
     freshness = freshness_of(
         members,
@@ -129,7 +135,8 @@ def forecast(
     first = replace(present.state or sim.State(), time_ms=int(span.start.astype("datetime64[ms]").astype(np.int64)))
     if gas_leaks:  # Midway between two top-ups.
         first.topped_up_ms = first.clock_ms - round(scenario.outages.top_up_interval_days * 43_200_000)
-    edges, count = np.append(np.arange(span.start, span.end, DAY), span.end), len(members) * -(-runs // len(members))
+    edges = np.append(np.arange(span.start, span.end, DAY), span.end)
+    count = len(members) * -(-runs // len(members))
     _, drawn = scenario.uncertainty.draws(keys_of(scenario.table_types), count, scenario.weather.seed)
     drawn = {key: values for key, values in drawn.items() if not key.startswith(("weather.", "estimate."))}
     figures, spells = _runs(scenario, present, first, members, dict(drawn), count, edges)
@@ -178,7 +185,8 @@ def _runs(
     if present.catch_share < 1:
         sound = drawn.get("plant.efficiency_factor", np.full(count, scenario.plant.efficiency_factor))
         drawn["plant.efficiency_factor"] = present.catch_share * sound
-    daily, spells = [], []
+    daily = []
+    spells = []
     for run in range(count):
         changed = scenario.changed({key: float(each[run]) for key, each in drawn.items()}) if drawn else scenario
         outages = replace(changed.outages, seed=seeds_of(scenario, run)["outages.seed"])

@@ -55,7 +55,8 @@ def present_of(
         twin = Twin(scenario, store, weather)
         if telemetry is not None:
             twin.take_in(telemetry, is_growing=state is not None)
-        present, watch = twin.monitor.present(), twin.monitor.watch()
+        present = twin.monitor.present()
+        watch = twin.monitor.watch()
     if present is None:
         empty = "the log has no rows" if telemetry is not None else f"the state in {state} holds no rows of a log yet"
         raise ScenarioError(
@@ -73,7 +74,8 @@ def simulated_members(
 ) -> tuple[list[xr.Dataset], bool]:
     """Members that start from the present, and whether their climate is fitted to the past weather."""
     climate: weather_package.Climate = scenario.weather
-    height_m, now = scenario.working_height_m, present.weather
+    height_m = scenario.working_height_m
+    now = present.weather
     if present.state and now is None:
         raise ScenarioError(
             "no row of the log has weather, from which simulated members could start. Add --weather FILE, or give a "

@@ -62,7 +62,8 @@ def monitor(
     with opened_store(None if state is None else Path(state), to_write=telemetry is not None) as store:
         twin = Twin(scenario, store, weather)
         log = twin.stored_log() if telemetry is None else twin.take_in(telemetry, is_growing=state is not None)
-        watch, cells = twin.monitor.watch(), twin.monitor.cells(_SHOWN_BLOCKS if state else 0)
+        watch = twin.monitor.watch()
+        cells = twin.monitor.cells(_SHOWN_BLOCKS if state else 0)
         log_start_s = twin.monitor.log_start_s()
         log_end_s = twin.monitor.log_end_s()
         about = twin.about_the_weather()

@@ -22,7 +22,8 @@ def table_mark(scenario: Scenario, name: str, **instead: object) -> str:
 
 
 def _marked(scenario: Scenario, name: str) -> Data:
-    table, given = getattr(scenario, name), scenario.given.get(name, {})
+    table = getattr(scenario, name)
+    given = scenario.given.get(name, {})
     defaults = vars(getattr(_bare(scenario.kind.name), name))
     return _keys(table, {key: defaults[key] if given.get(key) is not None else getattr(table, key) for key in defaults})
 

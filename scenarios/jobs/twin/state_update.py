@@ -66,7 +66,9 @@ def last_change(folder: Path, forecast: list[str]) -> object:
 
 class Twin:
     def __init__(self, scenario: Scenario, store: Store, weather: xr.Dataset | None) -> None:
-        self.scenario, self.store, self._given = scenario, store, weather
+        self.scenario = scenario
+        self.store = store
+        self._given = weather
         model = model_mark(scenario)
         has_record = weather is not None or scenario.weather.has_record
         density = None if has_record else scenario.weather.air_density_kg_m3
@@ -80,7 +82,8 @@ class Twin:
     def take_in(self, telemetry: LogSource, is_growing: bool) -> Telemetry:
         form = self.scenario.telemetry
         clock = {"time_zone": form.time_zone, "date_order": form.date_order}
-        if (earlier := self.store.get("clock") or clock) != clock and self.store.blocks("readings"):
+        earlier = self.store.get("clock") or clock
+        if earlier != clock and self.store.blocks("readings"):
             key = next(key for key in clock if clock[key] != earlier[key])
             raise ScenarioError(
                 f"the state's rows were read with telemetry.{key} = {earlier[key] or 'none'}, so their times would not "
@@ -89,7 +92,8 @@ class Twin:
         self.store.put("clock", clock)
         self.store.put("scenario", plain(self.scenario.given))
         log, origin = self._read(telemetry) if is_growing else (read_telemetry(telemetry, form), Origin())
-        policy = fingerprint(code) if (code := policy_code(self.scenario.control.policy)) else None
+        code = policy_code(self.scenario.control.policy)
+        policy = fingerprint(code) if code else None
         is_edited = self.store.get("policy") != policy
         self.store.put("policy", policy)
         revision = self.monitor.take_in(log, origin, WeatherSource(self._news(), self._weather_from), is_edited)
@@ -98,7 +102,8 @@ class Twin:
 
     def stored_log(self) -> Telemetry:
         """How the stored rows were read, for a report that takes in no new ones."""
-        if not (setting := self.store.get("setting")) or self.is_changed:
+        setting = self.store.get("setting")
+        if not setting or self.is_changed:
             raise ScenarioError(
                 "the state was not made with this scenario, so its alerts say nothing of it. Give the scenario that it "
                 "was made with, or run `airhes twin monitor` with --telemetry to go through the log again."
@@ -112,12 +117,14 @@ class Twin:
 
     def _read(self, telemetry: LogSource) -> tuple[Telemetry, Origin]:
         """A log that may have been read before. Of one file that has only grown, just the new rows are read."""
-        form, form_mark = self.scenario.telemetry, table_mark(self.scenario, "telemetry")
+        form = self.scenario.telemetry
+        form_mark = table_mark(self.scenario, "telemetry")
         if not isinstance(telemetry, str | Path | list | tuple):
             return read_telemetry(telemetry, form, growing=True), Origin()
         patterns = [*map(str, telemetry if isinstance(telemetry, list | tuple) else [telemetry])]
         name = fingerprint(sorted(str(at_home(each).absolute()) for each in patterns))
-        if len(paths := find_files(patterns)) != 1:
+        paths = find_files(patterns)
+        if len(paths) != 1:
             self.store.drop("bookmark")
             return read_telemetry(telemetry, form, growing=True), Origin(name)
         mark = self.store.get("bookmark") or {}
@@ -130,7 +137,8 @@ class Twin:
 
     def _news(self) -> Literal["none", "edited", "other", "instead"]:
         """Any change to the files may correct what was stored, even if they also grew."""
-        before, paths = self.store.get("source"), find_files(self.scenario.weather.files)
+        before = self.store.get("source")
+        paths = find_files(self.scenario.weather.files)
         is_given = self._given is not None
         files = {} if is_given else {str(path): fingerprint(path) for path in paths}
         if not is_given and (source := self.scenario.weather).is_fetched:  # As a file that grows by the hour.
@@ -145,7 +153,8 @@ class Twin:
         return "instead" if was_simulated and not before.get("is_given", is_given) else "other"
 
     def _weather_from(self, start: np.datetime64) -> xr.Dataset:
-        scenario, record = self.scenario, self._given
+        scenario = self.scenario
+        record = self._given
         if record is None and scenario.weather.files and not scenario.weather.start:
             with suppress(WeatherError):  # Reading all of it says what is wrong.
                 record = scenario.changed({"weather.start": str(start)}).load_weather()

@@ -22,7 +22,8 @@ _BARS = 12
 
 
 def table(plan: Plan) -> Table:
-    rows, estimate = [], plan.weather.attrs.get("estimate")
+    rows = []
+    estimate = plan.weather.attrs.get("estimate")
     for name, each in plan.options.items():
         label = text.name_of(plan, name).removeprefix("a ").capitalize()
         if not each.levels_usd_m3:
@@ -49,13 +50,15 @@ def table(plan: Plan) -> Table:
 def plots(plan: Plan) -> list[Section]:
     """Of the plant that flies, and of the nets too where they may be the best, or are the only design."""
     flying, nets = (plan.options[name].design for name in ("airhes", "ground-net"))
-    sections, estimate = [], plan.weather.attrs.get("estimate")
+    sections = []
+    estimate = plan.weather.attrs.get("estimate")
     if flying:
         figure = plant_drawing(flying.scenario, flying.result, plan.weather)
         sections.append(Section("", "", figure, name="drawing", is_first=True))
-    if reasons := [
+    reasons = [
         f"{text.name_of(plan, name).capitalize()}: {each.reason}" for name, each in plan.options.items() if each.reason
-    ]:
+    ]
+    if reasons:
         sections.append(Section("What is not feasible", items=reasons))
     if flying:
         sections += _of_a_design(plan, "airhes", flying, "")
@@ -92,11 +95,15 @@ def plots(plan: Plan) -> list[Section]:
 
 
 def _of_a_design(plan: Plan, name: str, design: Design, prefix: str) -> list[Section]:
-    whose, estimate = "The nets" if prefix else "The balloon", plan.weather.attrs.get("estimate")
-    days, demand = design.result.totals("day"), demand_of(plan.start)
+    whose = "The nets" if prefix else "The balloon"
+    estimate = plan.weather.attrs.get("estimate")
+    days = design.result.totals("day")
+    demand = demand_of(plan.start)
     days = pd.DataFrame({"water": design.plants * days["water_m3"], "wanted": demand * days["hours"] / 24})
-    surplus_m3, tank_m3 = (days["water"] - days["wanted"]).to_numpy(), design.plants * design.service.tank_m3
-    days["short"], days["level"] = shortfalls_m3(surplus_m3, tank_m3), levels_m3(surplus_m3, tank_m3)[1:]
+    surplus_m3 = (days["water"] - days["wanted"]).to_numpy()
+    tank_m3 = design.plants * design.service.tank_m3
+    days["short"] = shortfalls_m3(surplus_m3, tank_m3)
+    days["level"] = levels_m3(surplus_m3, tank_m3)[1:]
     items = {item: design.plants * usd for item, usd in (design.money.usd_per_year_by_item or {}).items()}
     total = (
         f"{dollars(sum(items.values()))} a year, or {dollars(design.money.delivered_cost_usd_m3)} for each m3 "
@@ -133,14 +140,14 @@ def _sizes_note(plan: Plan, name: str) -> str:
 
 
 def _sizes(plan: Plan, design: Design) -> Table:
-    scenario, plant, control = design.scenario, design.scenario.plant, design.scenario.control
+    scenario = design.scenario
+    plant = design.scenario.plant
+    control = design.scenario.control
     rows = [["Equal plants, each as below", f"{design.plants:,}"]] * (design.plants > 1)
     rows.append(["Mesh", f"{number(plant.area_m2)} m2 of {plant.collector}, at {number(plant.angle_deg, 2)} degrees"])
     if plant.tether_length_m:
-        flown, losses = (
-            number(design.result.figures.mean_height_m),
-            design.result.risk and design.result.risk.losses_per_year,
-        )
+        flown = number(design.result.figures.mean_height_m)
+        losses = design.result.risk and design.result.risk.losses_per_year
         hose = f"{number(plant.tether_length_m)} m, {number(plant.hose_diameter_mm)} mm inside"
         rows += [
             ["Balloon", f"{number(plant.balloon_volume_m3)} m3 of {scenario.balloon.gas}, {scenario.balloon.shape}"],
@@ -164,8 +171,10 @@ def _daily_means(days: pd.DataFrame, by: object, demand: float = 1.0) -> pd.Data
 
 
 def _worst(days: pd.DataFrame) -> str:
-    months, years = _daily_means(days, days.index.month), _daily_means(days, days.index.year)
-    month, years = months["water"].idxmin(), years[years["wanted"] >= 0.7 * years["wanted"].max()]
+    months = _daily_means(days, days.index.month)
+    years = _daily_means(days, days.index.year)
+    month = months["water"].idxmin()
+    years = years[years["wanted"] >= 0.7 * years["wanted"].max()]
     words = f"The worst month is {calendar.month_name[month]}, with {percent(months['water'][month])} of the demand."
     if len(years) < 2:
         return f"{words} The record has too few years to name a worst one."
@@ -189,7 +198,8 @@ def _tank(days: pd.DataFrame, tank_m3: float) -> Figure:
         level = days["level"].asfreq("D")
         axes.fill_between(level.index, level, color="#b9d3e8", label="In the tank")
         axes.axhline(tank_m3, color=DARK, linestyle="--", label="Full")
-        if len(short := days.index[days["short"] > 1e-9]):
+        short = days.index[days["short"] > 1e-9]
+        if len(short):
             axes.plot(short, np.zeros(len(short)), "|", color=ORANGE, clip_on=False, label="A day not served in full")
         axes.set(ylabel=axis("Water", "m3"), ylim=(0, 1.08 * tank_m3 or 1))
         axes.margins(x=0)
@@ -198,7 +208,8 @@ def _tank(days: pd.DataFrame, tank_m3: float) -> Figure:
 
 
 def _tornado(plan: Plan) -> Figure:
-    swings, middle = plan.swings[:_BARS], plan.options["airhes"].likeliest_usd_m3 or 0.0
+    swings = plan.swings[:_BARS]
+    middle = plan.options["airhes"].likeliest_usd_m3 or 0.0
     costs = np.array([each.at_ends for each in swings]).reshape(-1, 2)
     top = max(1.15 * costs[np.isfinite(costs)].max(initial=0), 1.5 * middle)
     with plot(1 + 0.3 * len(swings)) as (figure, axes):
@@ -222,9 +233,11 @@ def _tornado(plan: Plan) -> Figure:
 def _profile(plan: Plan) -> Figure:
     with plot(2.6) as (figure, axes):
         axes.fill_betweenx([*plan.yields], [*plan.yields.values()], color="#b9d3e8")
-        if hill_m := plan.start.alternatives.hill_m:
+        hill_m = plan.start.alternatives.hill_m
+        if hill_m:
             axes.axhline(hill_m, color=ORANGE, label="The hill")
-        if design := plan.options["airhes"].design:
+        design = plan.options["airhes"].design
+        if design:
             axes.axhline(
                 design.result.figures.mean_height_m, color=DARK, linestyle="--", label="The balloon, on average"
             )

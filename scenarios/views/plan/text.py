@@ -76,7 +76,8 @@ def _option(name: str, option: Option) -> Json:
         "delivered_cost_usd_m3": dict(zip(("low", "median", "high"), option.levels_usd_m3 or [None] * 3, strict=True))
         | {"at_defaults": option.likeliest_usd_m3},
     }
-    if design := option.design:
+    design = option.design
+    if design:
         scenario = design.scenario
         keys = ["plant.collector", "plant.area_m2", "plant.angle_deg"]
         if name == "airhes":
@@ -115,7 +116,8 @@ def _verdict(plan: Plan) -> str:
     first = f"On only {duration(hours)} of weather, which is too little to decide on: " * (hours < _LEAST_HOURS)
     if plan.weather.attrs.get("simulated"):
         first = "On simulated weather, which is that of no real place: "
-    balloon, best = plan.options["airhes"], plan.best and plan.options[plan.best]
+    balloon = plan.options["airhes"]
+    best = plan.best and plan.options[plan.best]
     if not plan.best or not best:
         return _sentence(f"{first}no. None of the options can meet this demand here.")
     if "airhes" in plan.toss_up:
@@ -143,10 +145,14 @@ def _toss_up_words(plan: Plan) -> str:
 
 
 def answer(plan: Plan) -> str:
-    demand, reliability = demand_of(plan.start), plan.start.supply.reliability_pct
+    demand = demand_of(plan.start)
+    reliability = plan.start.supply.reliability_pct
     text = f"The demand is {number(demand)} m3 a day, on {reliability:g} % of days."
-    if design := (balloon := plan.options["airhes"]).design:
-        plant, flown_m = design.scenario.plant, design.result.figures.mean_height_m
+    balloon = plan.options["airhes"]
+    design = balloon.design
+    if design:
+        plant = design.scenario.plant
+        flown_m = design.result.figures.mean_height_m
         each = f"{design.plants:,} balloons, each" if design.plants > 1 else "a balloon"
         follows = " on average as it follows the cloud" * (design.scenario.control.policy != "threshold")
         text += (
@@ -175,12 +181,14 @@ def name_of(plan: Plan, name: str) -> str:
 def hill_words(plan: Plan) -> str:
     if not plan.start.alternatives.ground_net or plan.best == "ground-net" or len(plan.yields) < 2:
         return ""
-    if not (hills := plan.hills):
+    hills = plan.hills
+    if not hills:
         return "Nets would work on no hill either."
     best = f"on a hill of {hills.best_m:,.0f} m, at {dollars(hills.best_usd_m3)} per m3"
     if hills.winning_m is None:
         return f"At the default inputs, no hill would make nets the cheapest; they do best {best}."
-    if (hill_m := plan.start.alternatives.hill_m) is not None and abs(hills.best_m - hill_m) < 50:
+    hill_m = plan.start.alternatives.hill_m
+    if hill_m is not None and abs(hills.best_m - hill_m) < 50:
         return ""
     if hills.winning_m == hills.best_m:
         return f"At the default inputs, nets would be the cheapest {best}."
@@ -190,7 +198,8 @@ def hill_words(plan: Plan) -> str:
 
 
 def turning_rows(plan: Plan) -> list[list[str]]:
-    rows, wins = [], plan.best == "airhes"
+    rows = []
+    wins = plan.best == "airhes"
     for key, value in plan.break_even.items():
         label, shown, unit = _TURNS[key]
         if value is not None:
@@ -234,10 +243,13 @@ def learn_first(plan: Plan) -> list[str]:
 
 def obstacles(plan: Plan) -> list[str]:
     """What could forbid the plant, whatever it costs."""
-    if not (design := plan.options["airhes"].design):
+    design = plan.options["airhes"].design
+    if not design:
         return []
-    scenario, height_m = design.scenario, design.result.figures.mean_height_m or 0.0
-    flashes, top_m = scenario.risk.flashes_per_km2_year, scenario.working_height_m
+    scenario = design.scenario
+    height_m = design.result.figures.mean_height_m or 0.0
+    flashes = scenario.risk.flashes_per_km2_year
+    top_m = scenario.working_height_m
     top_m = top_m if scenario.control.policy == "threshold" else scenario.plant.tether_length_m
     per_flash = float(lightning_losses_per_year(height_m, scenario.risk) / flashes) if flashes else None
     frost = (
@@ -286,7 +298,8 @@ def _warnings(plan: Plan) -> list[str]:
         notes.append(f"The record covers only {duration(hours)}. It misses the seasons, so {harm}. Give a whole year.")
     elif is_designed and not plan.years:
         notes.append("The record has under two full years, so the ranges and the tank leave out how years differ.")
-    if (flying := plan.options["airhes"].design) and (factor := flying.result.figures.lowest_safety_factor or 1) < 1:
+    flying = plan.options["airhes"].design
+    if flying and (factor := flying.result.figures.lowest_safety_factor or 1) < 1:
         notes.append(
             f"The safety factor falls to {safety(factor)} in this record. A wind that jumps past the limit is a false "
             "reading, or a squall: the plan takes the balloon to be down by then, but for risk.squalls_per_year."
@@ -302,7 +315,8 @@ def _warnings(plan: Plan) -> list[str]:
 
 
 def _method(plan: Plan) -> list[str]:
-    draws, years = plan.start.plan.draws, f", and the record's {plan.years} years" * bool(plan.years)
+    draws = plan.start.plan.draws
+    years = f", and the record's {plan.years} years" * bool(plan.years)
     return [
         "Each design is the cheapest that a search found with every input at its default. Its cost has the losses that "
         "are to be expected, and its tank bridges them. The search tries a fixed height and following the cloud.",

@@ -35,7 +35,8 @@ def findings(run: Run) -> list[Json]:
     if all(finding.topic == FIXED_HEIGHT for finding in run.findings):
         return told
     for finding in run.findings:
-        change, message = _change(finding.best, run) if finding.best else None, _message(finding, run)
+        change = _change(finding.best, run) if finding.best else None
+        message = _message(finding, run)
         if change and finding.topic == "creep" and told and told[-1]["change"] == change:
             told[-1]["message"] += " " + message
             continue
@@ -54,7 +55,8 @@ def cloud_following(run: Run) -> Json | None:
 
 
 def following_words(run: Run) -> str:
-    if not (change := cloud_following(run)):
+    change = cloud_following(run)
+    if not change:
         return ""
     words = _words(change["overrides"], run.scenario)
     gives = amount(change[run.product], run.product)
@@ -72,7 +74,9 @@ def _holder(scenario: Scenario) -> str:
 
 
 def _message(finding: Finding, run: Run) -> str:
-    scenario, factor, life = run.scenario, run.figures.lowest_safety_factor or 0, run.scenario.prices.lifetime_years
+    scenario = run.scenario
+    factor = run.figures.lowest_safety_factor or 0
+    life = run.scenario.prices.lifetime_years
     if finding.topic == FIXED_HEIGHT:
         medium = "cloud" if scenario.kind.collects_water else "wind"
         return f"At a fixed height, the plant misses the {medium} at other heights."
@@ -92,7 +96,9 @@ def _message(finding: Finding, run: Run) -> str:
 
 
 def _words(overrides: Data, scenario: Scenario) -> str:
-    plant, names, values = scenario.plant, " ".join(key.partition(".")[2] for key in overrides), [*overrides.values()]
+    plant = scenario.plant
+    names = " ".join(key.partition(".")[2] for key in overrides)
+    values = [*overrides.values()]
     if names == "policy":
         following = f"following the {'cloud' if scenario.kind.collects_water else 'wind'}"
         return "the threshold policy at a fixed height" if values == ["threshold"] else following
@@ -105,10 +111,13 @@ def _words(overrides: Data, scenario: Scenario) -> str:
 
 
 def _change(trial: Trial, run: Run) -> Json:
-    product, life = run.product, run.scenario.prices.lifetime_years
-    was, now = run.figures.summary(), trial.figures.summary()
+    product = run.product
+    life = run.scenario.prices.lifetime_years
+    was = run.figures.summary()
+    now = trial.figures.summary()
     gain = now[product] / was[product] if was[product] else None
-    extra_usd, noun = trial.money.total_cost_usd - run.money.total_cost_usd, product_of(product).noun
+    extra_usd = trial.money.total_cost_usd - run.money.total_cost_usd
+    noun = product_of(product).noun
     if gain is None or gain > 100:
         gives = amount(now[product], product)
     elif gain >= 1.5:

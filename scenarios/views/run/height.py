@@ -10,7 +10,8 @@ from ..wording import percent
 def missed_cloud_words(missed: MissedCloud, scenario: Scenario, record: xr.Dataset) -> str:
     if missed.best_height_m is None or missed.share_of_best is None:
         return f"This weather has no liquid cloud up to {record['height'].values[-1]:,.0f} m, so no height helps."
-    best, share = f"{missed.best_height_m:,.0f} m", percent(missed.share_of_best)
+    best = f"{missed.best_height_m:,.0f} m"
+    share = percent(missed.share_of_best)
     cure = (
         f"Try --set control.height_m={missed.best_height_m:g} in its place."
         if missed.is_in_reach

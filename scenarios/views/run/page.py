@@ -19,8 +19,11 @@ _PICTURE_DAYS = 31
 
 
 def page(run: Run, sections: list[Section]) -> Page:
-    scenario, figures, key = run.scenario, run.figures, run.product
-    product, source = product_of(key, figures.rate(key)), f"Weather: {run.weather.attrs.get('source')}."
+    scenario = run.scenario
+    figures = run.figures
+    key = run.product
+    product = product_of(key, figures.rate(key))
+    source = f"Weather: {run.weather.attrs.get('source')}."
     factor = figures.lowest_safety_factor
     tiles = [
         (number(figures.rate(key) * product.factor), product.unit),
@@ -58,28 +61,36 @@ def glance(run: Run) -> Page:
     """The top of the report, with tiles for the outlay and the risk, which a report tells further down."""
     top = page(run, [Section("", tables=[text.headline(run)])])
     top.tiles.append((dollars(run.money.total_cost_usd), "to build"))
-    if risk := run.result.risk:
+    risk = run.result.risk
+    if risk:
         top.tiles.append((number(risk.losses_per_year, 2), flagged("losses a year", run.figures.estimate)))
     return top
 
 
 def sections(run: Run) -> list[Section]:
-    own, physical = view_of(run.scenario).headlines(run) + practical.headlines(run), _physical_sections(run)
+    own = view_of(run.scenario).headlines(run) + practical.headlines(run)
+    physical = _physical_sections(run)
     for section in physical:
         section.heading = flagged(section.heading, run.figures.estimate)
-    short, plant = Section("In short", tables=[Table([], own)]), Section("The plant", tables=[text.sizes_table(run)])
+    short = Section("In short", tables=[Table([], own)])
+    plant = Section("The plant", tables=[text.sizes_table(run)])
     return [*[short] * bool(own), plant, *physical, *_closing_sections(run)]
 
 
 def _physical_sections(run: Run) -> list[Section]:
-    scenario, figures, series, design = run.scenario, run.figures, run.result.series, run.scenario.design
-    wind, hours = weather.at_height(run.weather, "wind_speed_m_s", scenario.working_height_m), series["hours"].values
+    scenario = run.scenario
+    figures = run.figures
+    series = run.result.series
+    design = run.scenario.design
+    wind = weather.at_height(run.weather, "wind_speed_m_s", scenario.working_height_m)
+    hours = series["hours"].values
     mean_wind = float(np.nansum(wind * hours) / hours.sum())
     curves = {
         f"Rayleigh, same mean ({mean_wind:.1f} m/s)": (mean_wind, 2.0),
         f"Design climate ({design.mean_wind_m_s:g} m/s)": (design.mean_wind_m_s, design.weibull_shape),
     }
-    seasons, years = run.result.totals("season"), run.result.totals("year")
+    seasons = run.result.totals("season")
+    years = run.result.totals("year")
     return [
         Section(
             "Yield by month",
@@ -108,8 +119,10 @@ def _physical_sections(run: Run) -> list[Section]:
 
 def _in_its_weather(run: Run) -> Section:
     """The plant's path through the cloud or the wind, or else its yield through the day."""
-    scenario, series = run.scenario, run.result.series
-    tether_m, is_wet = scenario.built.rig.tether_length_m, scenario.kind.collects_water
+    scenario = run.scenario
+    series = run.result.series
+    tether_m = scenario.built.rig.tether_length_m
+    is_wet = scenario.kind.collects_water
     if not tether_m and not is_wet:
         return Section("Yield through the day", figure=plots.through_the_day(series, run.product), name="day")
     window = busiest_window(series["time"].values, series[run.product].values + 1e-12, _PICTURE_DAYS)
@@ -125,17 +138,21 @@ def _in_its_weather(run: Run) -> Section:
 
 
 def _closing_sections(run: Run) -> list[Section]:
-    scenario, kind, sections = run.scenario, view_of(run.scenario), []
+    scenario = run.scenario
+    kind = view_of(run.scenario)
+    sections = []
     if run.bridge:
         how = "Each step removes one assumption. From the ideal run on, each figure is a run of its own, so nothing is"
-        figure, table = plots.waterfall(run.bridge, run.product), text.bridge_table(run)
+        figure = plots.waterfall(run.bridge, run.product)
+        table = text.bridge_table(run)
         sections.append(
             Section(
                 "From the closed form to this run", f"{how} left over.", figure, [table], text.gains(run), name="bridge"
             )
         )
     sections += practical.sections(run) if scenario.is_practical else kind.sections(run)
-    if supply := run.supply:
+    supply = run.supply
+    if supply:
         demand = f"For a demand of {number(supply.demand_m3_per_day)} m3 a day, on the record as if it repeated."
         if not run.result.months.is_even:
             demand += " A day that the record lacks is taken from the same calendar month, where it has that month."

@@ -101,7 +101,8 @@ def cost_by_item(usd_by_item: dict[str, float]) -> Figure:
 
 def _steps(steps: dict[str, float], label: str, rise: str, fall: str, show: Callable[[float], str]) -> Figure:
     figures = np.array([*steps.values()])
-    starts, ends = np.array([0, *figures[:-1], 0]), np.append(figures, figures[-1])
+    starts = np.array([0, *figures[:-1], 0])
+    ends = np.append(figures, figures[-1])
     changes = ends - starts
     with plot(0.9 + 0.28 * len(ends)) as (figure, axes):
         labels = [*steps, "This run"]

@@ -15,11 +15,14 @@ _NOTABLE_LUCK = 0.05
 
 def headlines(run: Run) -> list[list[str]]:
     rows = []
-    if risk := run.result.risk:
+    risk = run.result.risk
+    if risk:
         rows.append(["Losses", f"{number(risk.losses_per_year, 2)} a year expected; {risk.losses} in this run"])
-    if paper := run.paper:
+    paper = run.paper
+    if paper:
         gives = amount(paper.figures.water_m3_per_h, run.product)
-        if usd_m3 := paper.money.water_cost_usd_m3:
+        usd_m3 = paper.money.water_cost_usd_m3
+        if usd_m3:
             gives += f", at {dollars(usd_m3)} per m3"
         rows.append(["With the paper's hardware", gives])
     return rows
@@ -27,7 +30,8 @@ def headlines(run: Run) -> list[list[str]]:
 
 def cost_words(run: Run) -> str:
     """What a m3 costs: in this run, and over many years if the luck of its crashes makes that differ."""
-    if not (usd_m3 := run.money.water_cost_usd_m3):
+    usd_m3 = run.money.water_cost_usd_m3
+    if not usd_m3:
         return ""
     long_usd_m3 = run.long_run.water_cost_usd_m3 if run.long_run else None
     if not long_usd_m3 or abs(long_usd_m3 / usd_m3 - 1) < _NOTABLE_COST:
@@ -39,9 +43,11 @@ def cost_words(run: Run) -> str:
 
 
 def warnings(run: Run) -> list[str]:
-    if not (risk := run.result.risk):
+    risk = run.result.risk
+    if not risk:
         return []
-    scenario, notes = run.scenario, []
+    scenario = run.scenario
+    notes = []
     if "risk.flashes_per_km2_year" in hardware_ranges(scenario):
         flashes = scenario.risk.flashes_per_km2_year
         notes.append(
@@ -49,7 +55,8 @@ def warnings(run: Run) -> list[str]:
             f"1 would mean {number(risk.by_cause['lightning'] / flashes, 2)} losses a year. "
             "Set risk.flashes_per_km2_year."
         )
-    if (paper := run.paper) and paper.figures.water_m3_per_h < run.figures.water_m3_per_h / 2:
+    paper = run.paper
+    if paper and paper.figures.water_m3_per_h < run.figures.water_m3_per_h / 2:
         notes.append(
             "This design does not suit the paper's hardware, which would give under half of its water. So the figures "
             "for that hardware, and the steps of the bridges that follow from them, are no guide."
@@ -69,7 +76,8 @@ def step_label(step: str) -> str:
 
 
 def cost_bridge_table(run: Run) -> Table:
-    rows, before = [], None
+    rows = []
+    before = None
     for step, usd in run.cost_bridge.items():
         change = (
             f"{'+' if usd >= before else '-'}${abs(usd - before):,.2f}"
@@ -82,8 +90,10 @@ def cost_bridge_table(run: Run) -> Table:
 
 
 def items_table(run: Run) -> Table:
-    money, quotes = run.money, vars(run.scenario.quotes)
-    yearly, capital = money.usd_per_year_by_item or {}, money.capital_usd_by_item or {}
+    money = run.money
+    quotes = vars(run.scenario.quotes)
+    yearly = money.usd_per_year_by_item or {}
+    capital = money.capital_usd_by_item or {}
     rows = [
         [
             name.capitalize(),
@@ -100,8 +110,10 @@ def items_table(run: Run) -> Table:
 
 
 def sections(run: Run) -> list[Section]:
-    found, estimate = [], run.figures.estimate
-    if risk := run.result.risk:
+    found = []
+    estimate = run.figures.estimate
+    risk = run.result.risk
+    if risk:
         rows = [[_PERILS[peril], number(rate, 2)] for peril, rate in risk.by_cause.items()]
         left_n = run.figures.tether_strength_n * run.scenario.risk.strength_left
         text = (
@@ -112,7 +124,8 @@ def sections(run: Run) -> list[Section]:
         )
         table = Table(["Cause", "Losses a year"], [*rows, ["All", number(risk.losses_per_year, 2)]])
         found.append(Section(flagged("Risk of loss", estimate), text, tables=[table]))
-    if items := run.money.usd_per_year_by_item:
+    items = run.money.usd_per_year_by_item
+    if items:
         text = "No price is a quote unless it is marked as yours. Each part is paid off over its own life."
         found.append(Section("Cost by item", text, plots.cost_by_item(items), [items_table(run)], name="items"))
     if all(run.cost_bridge.values()):

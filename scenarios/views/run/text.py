@@ -44,7 +44,8 @@ _PERIODS: tuple[Literal["month", "season", "year"], ...] = ("month", "season", "
 
 
 def summary(run: Run) -> Json:
-    extras, periods = asdict(run.extras), [run.result.totals(by) for by in _PERIODS]
+    extras = asdict(run.extras)
+    periods = [run.result.totals(by) for by in _PERIODS]
     return {
         "scenario": run.scenario.name,
         "weather_source": run.weather.attrs.get("source"),
@@ -120,7 +121,9 @@ def _unused_place(run: Run) -> list[str]:
 
 
 def answer(run: Run) -> str:
-    key, rated, figures = run.product, run.scenario.built.rated_output, run.figures
+    key = run.product
+    rated = run.scenario.built.rated_output
+    figures = run.figures
     gives = "an estimated " * bool(figures.estimate) + amount(figures.rate(key), key)
     if key != "power_kw":
         gives += f" and {amount(figures.power_kw, 'power_kw')}" if figures.energy_kwh else " and no electricity"
@@ -130,7 +133,8 @@ def answer(run: Run) -> str:
     )
     if run.scenario.is_practical:
         text += practical.cost_words(run)
-        if (paper := run.paper) and paper.money.water_cost_usd_m3:
+        paper = run.paper
+        if paper and paper.money.water_cost_usd_m3:
             text += (
                 f" With the inventor's hardware and prices it would give {amount(paper.figures.water_m3_per_h, key)}, "
                 f"at {dollars(paper.money.water_cost_usd_m3)}."
@@ -144,7 +148,8 @@ def answer(run: Run) -> str:
 
 
 def _demand_answer(run: Run) -> str:
-    if not (supply := run.supply) or supply.demand_is_assumed:
+    supply = run.supply
+    if not supply or supply.demand_is_assumed:
         return ""
     cost = run.money.delivered_cost_usd_m3
     text = (
@@ -183,7 +188,8 @@ def _payback_words(run: Run) -> str:
 
 
 def cautions(run: Run) -> list[str]:
-    notes, figures = _warnings(run), run.figures
+    notes = _warnings(run)
+    figures = run.figures
     if figures.estimate:
         notes.append(f"Every figure here is an estimate: {figures.estimate}. {estimate_advice(figures.estimate)}")
     notes += [note for note in gains(run) if "sinks" in note]
@@ -202,15 +208,19 @@ def _flagged_rows(rows: list[list[str]], run: Run) -> list[list[str]]:
 
 
 def headline(run: Run) -> Table:
-    figures, has_winch, rows = run.figures, bool(run.scenario.built.rig.tether_length_m), []
+    figures = run.figures
+    has_winch = bool(run.scenario.built.rig.tether_length_m)
+    rows = []
     if run.scenario.kind.collects_water:
         flow = figures.water_m3_per_h
         rows.append(["Water", f"{amount(flow, 'water_m3_per_h')} ({number(flow)} m3/h)"])
-        if lost_m3 := figures.spill_m3 + figures.ice_m3:
+        lost_m3 = figures.spill_m3 + figures.ice_m3
+        if lost_m3:
             rows.append(["Spilt or frozen", f"{percent(lost_m3 / figures.catch_m3)} of the catch"])
     winch = f", {number(figures.winch_energy_kwh)} kWh for the winch" * has_winch
     stops = f"{figures.descents:,} {'descents' if has_winch else 'stops'}"
-    cost, product = getattr(run.money, cost_key(run.product)), product_of(run.product)
+    cost = getattr(run.money, cost_key(run.product))
+    product = product_of(run.product)
     unit = f"no {product.noun} for the money" if cost is None else f"{dollars(cost)} per {product.priced_by} levelised"
     if has_demand(run.scenario) and cost:
         unit = f"{dollars(run.money.delivered_cost_usd_m3)} per m3 delivered ({dollars(cost)} per m3 made)"
@@ -227,7 +237,8 @@ def headline(run: Run) -> Table:
     ]
     if run.money.payback_years is not None:
         rows.append(["Payback", in_years(run.money.payback_years)])
-    if supply := run.supply:
+    supply = run.supply
+    if supply:
         served = f"{percent(supply.share_of_days_served)} of days, at {number(supply.demand_m3_per_day)} m3 a day"
         served += " (assumed: half the yield)" * supply.demand_is_assumed
         rows.append(["Supply", f"{served} with a tank of {number(supply.tank_m3)} m3"])
@@ -235,7 +246,9 @@ def headline(run: Run) -> Table:
 
 
 def bridge_table(run: Run) -> Table:
-    product, rows, before = product_of(run.product, max(run.bridge.values())), [], None
+    product = product_of(run.product, max(run.bridge.values()))
+    rows = []
+    before = None
     for step, rate in run.bridge.items():
         change = f"{100 * (rate / before - 1):+z.1f} %" if before else ""
         rows.append([STEPS[step].label, step, number(rate * product.factor), change])
@@ -253,9 +266,12 @@ def gains(run: Run) -> list[str]:
 
 
 def sizes_table(run: Run) -> Table:
-    scenario, rig = run.scenario, run.scenario.built.rig
-    plant, design = scenario.plant, vars(scenario.built.design)
-    name = collector if isinstance(collector := getattr(plant, "collector", None), str) else "your own"
+    scenario = run.scenario
+    rig = run.scenario.built.rig
+    plant = scenario.plant
+    design = vars(scenario.built.design)
+    collector = getattr(plant, "collector", None)
+    name = collector if isinstance(collector, str) else "your own"
     flown = f"{number(run.figures.mean_height_m)} m" if run.figures.mean_height_m else "it never flies"
     rows = [
         ["Mesh", f"{number(plant.area_m2)} m2 of {name}, at {number(plant.angle_deg)} degrees"]
@@ -293,7 +309,8 @@ def period_table(run: Run, periods: pd.DataFrame) -> Table:
 
 
 def loads_table(run: Run) -> Table:
-    figures, least = run.figures, run.scenario.operations.overload_safety_factor
+    figures = run.figures
+    least = run.scenario.operations.overload_safety_factor
     rows = [
         ["Peak tension", f"{number(figures.peak_tension_n / 1000)} kN"],
         ["Time above the design tension", f"{count(figures.hours_above_design_tension)} h"],

@@ -15,7 +15,8 @@ from ..wording import axis_of, product_of, spoken
 #: Milliseconds since 1970, as a browser counts them.
 Window = tuple[float, float]
 STATES = ("At work", "Going up or down", "Down for high wind", "Down otherwise")
-_MOST_STEPS, _PICTURE_ROWS = 720, 60
+_MOST_STEPS = 720
+_PICTURE_ROWS = 60
 _DAY_MS = 86_400_000
 _STORM_DAYS = 5
 
@@ -42,7 +43,8 @@ class Stretch:
 
 class Timeline:
     def __init__(self, run: Run) -> None:
-        self._run, self._series = run, run.result.series
+        self._run = run
+        self._series = run.result.series
         time = self._series["time"].values
         self._start = time.astype("datetime64[ms]").astype(float)
         self._end = self._start + 1000.0 * durations_s(time)
@@ -64,13 +66,18 @@ class Timeline:
         return float(start), float(start + length)
 
     def stretch(self, window: Window) -> Stretch:
-        run, window = self._run, self.within(window)
+        run = self._run
+        window = self.within(window)
         first = min(int(np.searchsorted(self._end, window[0], "right")), len(self._end) - 1)
         part = slice(first, max(int(np.searchsorted(self._start, window[1])), first + 1))
-        series, start, end = self._series.isel(time=part), self._start[part], self._end[part]
+        series = self._series.isel(time=part)
+        start = self._start[part]
+        end = self._end[part]
         step = (start - start[0]) // ((window[1] - window[0]) / _MOST_STEPS)
         firsts = np.flatnonzero(np.diff(step, prepend=-1))
-        start, end, hours = start[firsts], np.maximum.reduceat(end, firsts), series["hours"].values
+        start = start[firsts]
+        end = np.maximum.reduceat(end, firsts)
+        hours = series["hours"].values
 
         def mean(values: Array) -> Array:
             weights = np.isfinite(values.T) * hours
@@ -133,7 +140,8 @@ def _picture(field: Array, levels: Array, top_m: float, start: Array, end: Array
     """From values on (level, step) to an even grid, with NaN where there is no weather."""
     heights = (np.arange(_PICTURE_ROWS) + 0.5) * top_m / _PICTURE_ROWS
     position = np.interp(heights, levels, np.arange(len(levels)))
-    below, share = position.astype(int), position[:, None] % 1
+    below = position.astype(int)
+    share = position[:, None] % 1
     rows = field[below] * (1 - share) + field[np.minimum(below + 1, len(levels) - 1)] * share
     times = window[0] + (np.arange(_MOST_STEPS) + 0.5) * (window[1] - window[0]) / _MOST_STEPS
     step = np.searchsorted(start, times, "right") - 1

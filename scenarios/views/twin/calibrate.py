@@ -46,7 +46,8 @@ _BALANCED = (
 
 
 def summary(outcome: Calibration) -> Json:
-    estimate, keys = outcome.estimate, list(outcome.parameters)
+    estimate = outcome.estimate
+    keys = list(outcome.parameters)
     method = [
         f"The keys are fitted on the log before {moment(outcome.held_out_from)}, and scored on the rest.",
         "The loss is squared error, in which intervals and days that lie far out lose their weight. That was so for "
@@ -68,7 +69,8 @@ def summary(outcome: Calibration) -> Json:
 
 def _doubts(outcome: Calibration, keys: list[str]) -> list[str]:
     doubts = [str(too_much_water(outcome.log, outcome.excess))] if outcome.excess and outcome.log.has_unit else []
-    if share := _unlikely_share(outcome):
+    share = _unlikely_share(outcome)
+    if share:
         doubts.append(_mix_up_words(outcome, share))
     doubts += [
         f"The log cannot tell {keys[one]} and {keys[other]} apart: a change in one can be made up by the other. Trust "
@@ -155,7 +157,8 @@ def table(outcome: Calibration) -> Table:
 
 
 def plots(outcome: Calibration) -> list[Section]:
-    days, unit = by_day(outcome.dataset, _WATERS), " (m³/h)" * outcome.log.has_unit
+    days = by_day(outcome.dataset, _WATERS)
+    unit = " (m³/h)" * outcome.log.has_unit
     measured, expected, _ = (days[name] for name in _WATERS)
     is_held = days.index >= outcome.held_out_from
     with plot(3.2) as (in_time, axes):

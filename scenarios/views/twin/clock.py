@@ -36,7 +36,8 @@ class Clock:
 
 def clock_of(scenario: Scenario, weather: xr.Dataset | None) -> Clock:
     """A log or a table that is kept in UTC says nothing of where the plant is."""
-    if own := zone_of(scenario.order.time_zone or "?"):
+    own = zone_of(scenario.order.time_zone or "?")
+    if own:
         return Clock(own, True)
     of_place = None if weather is None else weather.attrs.get("time_zone")
     zones = (zone_of(str(each)) for each in (of_place, scenario.telemetry.time_zone, scenario.weather.time_zone))

@@ -49,7 +49,9 @@ def summary(outcome: Forecast) -> Json:
 
 
 def _method(outcome: Forecast) -> list[str]:
-    state, share, runs = outcome.present.state, outcome.present.catch_share, outcome.dataset.sizes["run"]
+    state = outcome.present.state
+    share = outcome.present.catch_share
+    runs = outcome.dataset.sizes["run"]
     draws = f" and its own draw of {', '.join(outcome.drawn)}." if outcome.drawn else ". Every key is taken as certain."
     return [
         f"At the start the plant is {state.mode}, as the log has it. It goes up whenever the policy allows."
@@ -66,7 +68,9 @@ def _members(outcome: Forecast) -> str:
 
 
 def _warnings(outcome: Forecast) -> list[str]:
-    span, told, notes = outcome.span, _clock(outcome).told, []
+    span = outcome.span
+    told = _clock(outcome).told
+    notes = []
     if outcome.weather is None:
         whose = "a climate fitted to the past weather" if outcome.is_fitted else "the scenario's climate"
         notes.append(
@@ -100,7 +104,8 @@ def _warnings(outcome: Forecast) -> list[str]:
 
 
 def answer(outcome: Forecast) -> str:
-    span, whole = outcome.span, outcome.whole
+    span = outcome.span
+    whole = outcome.whole
     hours = (span.end - span.start) / np.timedelta64(1, "h")
     energy = f" and {_range(whole['energy_kwh'])} kWh" if whole["energy_kwh"].high else ""
     text = (
@@ -142,8 +147,11 @@ def table(outcome: Forecast) -> Table:
 
 
 def plots(outcome: Forecast) -> list[Section]:
-    edges, days, shown = np.array([*outcome.days, outcome.span.end]), [*outcome.days.values()], _shown(outcome)
-    clock, band = _clock(outcome), "Spread of the runs" if outcome.members < _FEW_MEMBERS else "80 % range"
+    edges = np.array([*outcome.days, outcome.span.end])
+    days = [*outcome.days.values()]
+    shown = _shown(outcome)
+    clock = _clock(outcome)
+    band = "Spread of the runs" if outcome.members < _FEW_MEMBERS else "80 % range"
     with plot(1.8 * len(shown) + 0.4, len(shown), sharex=True) as (daily, panels):
         panels = np.atleast_1d(panels)
         for axes, (name, (label, factor)) in zip(panels, shown.items(), strict=True):

@@ -142,8 +142,10 @@ def _notice(outcome: Monitoring) -> str:
 
 def _fault(outcome: Monitoring) -> str | None:
     """What to check. All is well only if most hours were judged, and most of the latest."""
-    watch, clock = outcome.watch, _clock(outcome)
-    if lasting := [alert for alert in watch.alerts if not alert.end_s]:
+    watch = outcome.watch
+    clock = _clock(outcome)
+    lasting = [alert for alert in watch.alerts if not alert.end_s]
+    if lasting:
         return " ".join(
             f"Check {_CHECKS.get(alert.kind) or _CHECKS[alert.measure]}: {alert_in_short(alert, clock)}."
             for alert in lasting
@@ -179,7 +181,8 @@ def _too_few_hours(judged: Judged, waiting_h: float) -> str:
 
 
 def answer(outcome: Monitoring) -> str:
-    watch, count = outcome.watch, len(outcome.watch.alerts)
+    watch = outcome.watch
+    count = len(outcome.watch.alerts)
     if outcome.log_end_s is None:
         return f"{outcome.log.source} has no rows yet."
     if not watch.hours or not watch.last:
@@ -188,7 +191,8 @@ def answer(outcome: Monitoring) -> str:
         f"In {duration(watch.hours)} of {outcome.log.source}, to {_when(watch.last.end_s)} UTC, the plant gave "
         f"{number(watch.water_m3)} m3 of an expected {number(watch.expected_m3)}. "
     )
-    if lasting := [alert for alert in watch.alerts if not alert.end_s]:
+    lasting = [alert for alert in watch.alerts if not alert.end_s]
+    if lasting:
         return text + " ".join(map(_message, lasting))
     if count:
         return f"{text}It had {count} alert{'s' * (count > 1)}, and none is open."
@@ -209,7 +213,9 @@ def table(outcome: Monitoring) -> Table:
 
 
 def plots(outcome: Monitoring) -> list[Section]:
-    dataset, watch, sections = outcome.dataset, outcome.watch, []
+    dataset = outcome.dataset
+    watch = outcome.watch
+    sections = []
     last_s = watch.last.end_s if watch.last else 0
     spans = [as_time(np.array([alert.start_s, alert.end_s or last_s])) for alert in watch.alerts]
     for name, heading, unit, factor in (
@@ -219,8 +225,10 @@ def plots(outcome: Monitoring) -> list[Section]:
     ):
         if name not in dataset or not dataset[name].notnull().any():
             continue
-        days, text = by_day(dataset, [name, f"expected_{name}"]), ""
-        measured, expected = factor * days[name], factor * days[f"expected_{name}"]
+        days = by_day(dataset, [name, f"expected_{name}"])
+        text = ""
+        measured = factor * days[name]
+        expected = factor * days[f"expected_{name}"]
         with plot() as (figure, axes):
             axes.plot(days.index, expected, color=BLUE, linewidth=1, label="Expected")
             axes.plot(days.index, measured, ".", color=DARK, markersize=4, label="Measured")

@@ -51,7 +51,8 @@ def summary(outcome: Forecast, clock: Clock) -> Json:
 
 
 def headline(outcome: Forecast, clock: Clock) -> str:
-    order, freshness = outcome.briefing.order, outcome.briefing.freshness
+    order = outcome.briefing.order
+    freshness = outcome.briefing.freshness
     verb = order.action.replace("-", " ").capitalize()
     if order.by is None:
         what = f"{verb}, as of {clock.told(order.now)}."
@@ -66,7 +67,8 @@ def headline(outcome: Forecast, clock: Clock) -> str:
 
 def notice(outcome: Forecast, clock: Clock) -> str:
     """What comes first if the order is not current. It stands alone too, so it tells a storm that is still ahead."""
-    briefing, freshness = outcome.briefing, outcome.briefing.freshness
+    briefing = outcome.briefing
+    freshness = outcome.briefing.freshness
     if freshness.is_current:
         return ""
     sentences = [not_current(freshness.too_old, clock)]
@@ -87,8 +89,10 @@ def _reason(outcome: Forecast, clock: Clock) -> str:
 
 
 def _why(outcome: Forecast, clock: Clock) -> str:
-    briefing, rules = outcome.briefing, outcome.scenario.order
-    order, limit = briefing.order, briefing.order.limit
+    briefing = outcome.briefing
+    rules = outcome.scenario.order
+    order = briefing.order
+    limit = briefing.order.limit
     at = clock.stamp(limit.time)
     if briefing.doubt == "simulated":
         return "There is no weather forecast, so a storm would not be seen. Give one with --at or --forecast."
@@ -126,14 +130,16 @@ def _limit_in_words(outcome: Forecast, limit: Limit, clock: Clock) -> str:
 
 def _hidden_limit(outcome: Forecast, clock: Clock) -> list[str]:
     """A limit that the members do show, where the order goes by a lack of evidence."""
-    order, limit = outcome.briefing.order, outcome.briefing.next_limit
+    order = outcome.briefing.order
+    limit = outcome.briefing.next_limit
     if limit is None or order.limit.cause != UNKNOWN or order.start_down is None:
         return []
     return [_limit_in_words(outcome, limit, clock)]
 
 
 def _what_follows(outcome: Forecast, clock: Clock) -> list[str]:
-    order, margin = outcome.briefing.order, f"{60 * outcome.scenario.order.margin_h:.0f} min"
+    order = outcome.briefing.order
+    margin = f"{60 * outcome.scenario.order.margin_h:.0f} min"
     if order.start_down is None or outcome.briefing.doubt:
         return []
     if order.action == "launch":
@@ -154,7 +160,8 @@ def _what_follows(outcome: Forecast, clock: Clock) -> list[str]:
 
 def _provisos(outcome: Forecast, clock: Clock) -> list[str]:
     notes = [f"Open alert: {alert_in_short(alert, clock)}." for alert in outcome.present.open_alerts]
-    if (log_end := outcome.span.log_end) and (state := outcome.present.state):
+    log_end = outcome.span.log_end
+    if log_end and (state := outcome.present.state):
         where = "down" if state.mode in ("grounded", "descending") else "up"
         notes.append(f"The plant is taken to be {where}, as when its log ended at {clock.stamp(log_end)}.")
     if outcome.weather is not None and "wind" in str(outcome.weather.attrs.get("estimate")):
@@ -175,7 +182,9 @@ def method(outcome: Forecast, clock: Clock) -> list[str]:
 
 
 def wind_section(outcome: Forecast, clock: Clock) -> Section:
-    order, control, prospects = outcome.briefing.order, outcome.scenario.control, outcome.briefing.prospects
+    order = outcome.briefing.order
+    control = outcome.scenario.control
+    prospects = outcome.briefing.prospects
     winds = pd.concat([pd.Series(each.wind_m_s, each.time) for each in prospects], axis=1, sort=True)
     with plot(3.3) as (figure, axes):
         for number_, each in enumerate(prospects):
@@ -187,7 +196,8 @@ def wind_section(outcome: Forecast, clock: Clock) -> Section:
         axes.axhline(control.vd_m_s, color=RED, label=f"Limit, {control.vd_m_s:g} m/s")
         if control.vr_m_s:
             axes.axhline(control.vr_m_s, color=RED, linestyle="--", label=f"Least wind, {control.vr_m_s:g} m/s")
-        if (launch_m_s := control.vd_m_s - control.relaunch_margin_m_s) < control.vd_m_s:
+        launch_m_s = control.vd_m_s - control.relaunch_margin_m_s
+        if launch_m_s < control.vd_m_s:
             axes.axhline(launch_m_s, color=GREEN, linestyle=":", label=f"Launch only under {launch_m_s:g} m/s")
         if order.start_down is not None and order.action != "stay-down":
             axes.axvline(max(order.start_down, order.now), color=ORANGE, linewidth=2, label="Start down")

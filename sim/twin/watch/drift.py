@@ -14,7 +14,8 @@ _CERTAINTY = 6.0
 #: The most cells that are kept as evidence.
 _MOST_CELLS = 240
 #: The first guess of the noise counts as this many batches, with this correlation from one to the next.
-_GUESS_BATCHES, _GUESS_CORRELATION = 6, 0.3
+_GUESS_BATCHES = 6
+_GUESS_CORRELATION = 0.3
 
 
 @dataclass
@@ -28,8 +29,11 @@ class Noise:
     last: float = 0.0
 
     def add(self, value: float) -> None:
-        self.count, self.total, self.squares = self.count + 1, self.total + value, self.squares + value**2
-        self.products, self.last = self.products + value * self.last, value
+        self.count = self.count + 1
+        self.total = self.total + value
+        self.squares = self.squares + value**2
+        self.products = self.products + value * self.last
+        self.last = value
 
     def variance(self, guess: float, doubtful: list[float]) -> float:
         """Per batch, in a long sum. Of the batches still in doubt, only their scatter from one to the next counts."""
@@ -95,7 +99,8 @@ class Drift:
         if self.alert is None:
             return self._suspect(batch, mean, tolerance)
         explained = float(weights @ [self.under_fault(each) for each in batch] / weights.sum())
-        if ended := self._recover(batch, mean, explained, tolerance):
+        ended = self._recover(batch, mean, explained, tolerance)
+        if ended:
             return ended
         if len(self.evidence) < _MOST_CELLS:
             if not self.recovering:
@@ -109,16 +114,26 @@ class Drift:
             self.alert.water_lost_m3 = max(self.lost_before_m3(now) - self.lost_before_m3(self.evidence[0]), 0.0)
 
     def forget(self) -> None:
-        self.batch, self.excess, self.suspects, self.doubtful = [], 0.0, [], []
-        self.alert, self.evidence, self.recovery, self.recovering, self.recovered_at = None, [], 0.0, 0, None
+        self.batch = []
+        self.excess = 0.0
+        self.suspects = []
+        self.doubtful = []
+        self.alert = None
+        self.evidence = []
+        self.recovery = 0.0
+        self.recovering = 0
+        self.recovered_at = None
 
     def _suspect(self, batch: list[Cell], mean: float, tolerance: float) -> Alert | None:
         self.excess += mean - tolerance
-        self.suspects, self.doubtful = (self.suspects + batch)[-4 * _MOST_CELLS :], [*self.doubtful, mean]
+        self.suspects = (self.suspects + batch)[-4 * _MOST_CELLS :]
+        self.doubtful = [*self.doubtful, mean]
         if self.excess <= 0:
             for value in self.doubtful * (self.alert is None):
                 self.noise.add(value)
-            self.excess, self.suspects, self.doubtful = 0.0, [], []
+            self.excess = 0.0
+            self.suspects = []
+            self.doubtful = []
         needed = _CERTAINTY * self.noise.variance(self.GUESS, self.doubtful) / (2 * tolerance)
         if len(self.doubtful) < _FEWEST_BATCHES or self.excess < max(needed, 2 * tolerance):
             return None
@@ -127,7 +142,8 @@ class Drift:
         if weights @ shortfalls < tolerance * weights.sum():
             return None
         ended = self._end(evidence[0])
-        self.alert, self.evidence = Alert("yield_loss", evidence[0].start_s, batch[-1].end_s), evidence
+        self.alert = Alert("yield_loss", evidence[0].start_s, batch[-1].end_s)
+        self.evidence = evidence
         self.diagnose(self.alert)
         return ended
 
@@ -150,7 +166,8 @@ class Drift:
 
     def _end(self, cell: Cell) -> Alert | None:
         self.count_loss(cell)
-        if ended := self.alert:
+        ended = self.alert
+        if ended:
             ended.end_s = cell.start_s
         self.forget()
         return ended

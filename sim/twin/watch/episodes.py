@@ -9,9 +9,12 @@ _DAY_S = 86400
 #: A load is unforeseen if it is this many times the model's peak, which has the gusts in it.
 _UNFORESEEN = 1.25
 #: A reading is stuck after this many hours and cells, in some of which it should have been a third lower or higher.
-_STUCK_H, _STUCK_CELLS, _AT_ODDS_CELLS = 12.0, 4, 3
+_STUCK_H = 12.0
+_STUCK_CELLS = 4
+_AT_ODDS_CELLS = 3
 #: With nothing to compare a reading with, it must have changed this often before, and stand still for this long.
-_LIVELY_CHANGES, _STUCK_ALONE_H = 48, 36.0
+_LIVELY_CHANGES = 48
+_STUCK_ALONE_H = 36.0
 #: A stop must span this many hours in which water was expected.
 _DRY_H = 18.0
 
@@ -27,11 +30,14 @@ class Overload:
     def see(self, cell: Cell, limits: Limits) -> Alert | None:
         ended = None
         if self.alert and cell.start_s > self.last_s + _DAY_S:
-            ended, self.alert.end_s, self.alert = self.alert, self.last_s, None
+            ended = self.alert
+            self.alert.end_s = self.last_s
+            self.alert = None
         if cell.peak_tension > max(limits.overload_n, _UNFORESEEN * cell.planned_peak_tension):
             cause = "a gust or a storm that the plant was not set for"
             self.alert = self.alert or Alert("overload", cell.start_s, cell.end_s, None, cause, 0.0, "peak_tension_n")
-            self.alert.size, self.last_s = max(self.alert.size, cell.peak_tension), cell.end_s
+            self.alert.size = max(self.alert.size, cell.peak_tension)
+            self.last_s = cell.end_s
         elif cell.peak_tension > limits.overload_n:
             self.foreseen_h += cell.hours
         return ended
@@ -55,12 +61,19 @@ class Stuck:
         if isnan(value):
             return None
         if abs(value - self.value) > 1e-9 * abs(value):
-            if ended := self.alert:
+            ended = self.alert
+            if ended:
                 ended.end_s = cell.start_s
-            self.value, self.since_s, self.hours, self.cells, self.at_odds = value, cell.start_s, cell.hours, 1, 0
-            self.changes, self.alert = self.changes + 1, None
+            self.value = value
+            self.since_s = cell.start_s
+            self.hours = cell.hours
+            self.cells = 1
+            self.at_odds = 0
+            self.changes = self.changes + 1
+            self.alert = None
             return ended
-        self.hours, self.cells = self.hours + cell.hours, self.cells + 1
+        self.hours = self.hours + cell.hours
+        self.cells = self.cells + 1
         if expected is None:
             is_stuck = self.changes >= _LIVELY_CHANGES and self.hours >= _STUCK_ALONE_H
         else:
@@ -86,11 +99,15 @@ class Stop:
         if self.alert and self.first:
             self.alert.water_lost_m3 = cell.short_of_expected_m3 - self.first.short_of_expected_m3
         if not is_dry:
-            if ended := self.alert:
+            ended = self.alert
+            if ended:
                 ended.end_s = cell.start_s
-            self.first, self.hours, self.alert = None, 0.0, None
+            self.first = None
+            self.hours = 0.0
+            self.alert = None
             return ended
-        self.first, self.hours = self.first or cell, self.hours + cell.hours
+        self.first = self.first or cell
+        self.hours = self.hours + cell.hours
         if self.hours >= _DRY_H and cell.end_s - self.first.start_s > 3600 * limits.longest_stop_h and not self.alert:
             cause = "a stuck sensor, a fully blocked hose or a long stop"
             self.alert = Alert("no_flow", self.first.start_s, cell.end_s, None, cause, 1.0, "share_of_water_lost")

@@ -12,7 +12,9 @@ from .drift import BATCH_H, Drift
 #: One fault is named alone if each other leaves this many times its squared error.
 _CLEARLY = 1.1
 _NOTHING = 0.05
-_TORN, _LEAKING, _BLOCKED = "a torn mesh", "a leak on the way down", "a blocked hose"
+_TORN = "a torn mesh"
+_LEAKING = "a leak on the way down"
+_BLOCKED = "a blocked hose"
 _RECENT_CELLS = 24
 
 
@@ -36,7 +38,8 @@ class Flow(Drift):
         return 1 - cell.water / cell.expected_water, cell.expected_water * cell.hours
 
     def see(self, cell: Cell, limits: Limits) -> Alert | None:
-        self.judged_h, self.judged_m3 = self.judged_h + cell.hours, self.judged_m3 + cell.hours * cell.expected_water
+        self.judged_h = self.judged_h + cell.hours
+        self.judged_m3 = self.judged_m3 + cell.hours * cell.expected_water
         return super().see(cell, limits)
 
     def is_full(self) -> bool:
@@ -58,19 +61,26 @@ class Flow(Drift):
             errors = np.sum((water - np.minimum(tried[:, None] * scaled, expected)) ** 2 / expected, axis=1)
             return float(errors.min()), float(tried[np.argmin(errors)])
 
-        shares, caps = np.geomspace(0.005, 1, 400), np.linspace(0, expected.max(), 400)
+        shares = np.geomspace(0.005, 1, 400)
+        caps = np.linspace(0, expected.max(), 400)
         fits = {_TORN: best(catch, shares), _LEAKING: best(expected, shares), _BLOCKED: best(np.ones(len(water)), caps)}
         plausible = _CLEARLY * min(fits.values())[0] + 1e-4 * expected.sum()
         causes = sorted((name for name in fits if fits[name][0] <= plausible), key=lambda name: fits[name])
         if _TORN in causes and _LEAKING in causes:  # While the hose has room, the two look the same.
             causes = list(dict.fromkeys(_TORN if name == _LEAKING else name for name in causes))
-        self.fault, self.left = causes[0], fits[causes[0]][1]
-        alert.kind, alert.cause = "yield_loss", ", or else ".join(causes)
-        alert.size, alert.measure = float(1 - water.sum() / expected.sum()), "share_of_water_lost"
+        self.fault = causes[0]
+        self.left = fits[causes[0]][1]
+        alert.kind = "yield_loss"
+        alert.cause = ", or else ".join(causes)
+        alert.size = float(1 - water.sum() / expected.sum())
+        alert.measure = "share_of_water_lost"
         if water.sum() < _NOTHING * expected.sum():
-            alert.kind, alert.cause = "no_flow", "a stuck sensor or a fully blocked hose"
+            alert.kind = "no_flow"
+            alert.cause = "a stuck sensor or a fully blocked hose"
         elif self.fault == _BLOCKED:
-            alert.kind, alert.size, alert.measure = "capped_flow", self.left, "cap_m3_per_h"
+            alert.kind = "capped_flow"
+            alert.size = self.left
+            alert.measure = "cap_m3_per_h"
 
 
 @dataclass
@@ -102,7 +112,8 @@ class Lift(Drift):
             alert.cause = "a gas leak"  # It has outlasted a thaw.
         self.evidence = self.evidence[:1] + self.evidence[1:][-_RECENT_CELLS:]
         shortfalls, weights = np.array([self.shortfall(cell) for cell in self.evidence]).T
-        alert.kind, alert.measure = "lift_loss", self.MEASURE
+        alert.kind = "lift_loss"
+        alert.measure = self.MEASURE
         alert.size = max(alert.size, float(weights @ shortfalls / weights.sum()))
 
 

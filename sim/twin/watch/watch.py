@@ -15,12 +15,14 @@ from .episodes import Overload, Stop, Stuck
 from .shortfalls import Flow, Height, Lift
 
 #: Flow under this share of the expected is none. Lift is judged where it makes this share of the tension.
-_DRY, _LIGHT_WIND = 0.1, 0.4
+_DRY = 0.1
+_LIGHT_WIND = 0.4
 #: The water of a plant that has lost lift and sunk to this share of its height is put down to that.
 _SUNK = 0.95
 _OFFSET_TRICKLES = 3
 #: A flow of this many trickles (100 times the rated flow) that is 20 times the expected one is a faulty reading.
-_IMPOSSIBLE_TRICKLES, _IMPOSSIBLE_TIMES = 5000, 20
+_IMPOSSIBLE_TRICKLES = 5000
+_IMPOSSIBLE_TIMES = 20
 
 
 @dataclass

@@ -17,14 +17,16 @@ def client() -> Any:
 
     given = {name: os.environ.get(f"CDSAPI_{name.upper()}", "").strip() for name in ("url", "key")}
     settings = given if all(given.values()) else _written() | {name: each for name, each in given.items() if each}
-    url, key = settings.get("url", ""), settings.get("key", "")
+    url = settings.get("url", "")
+    key = settings.get("key", "")
     problems = {
         "there is no key for the Climate Data Store": not key,
         "the key has the old form UID:KEY": ":" in key,
         "the key has a space or a character that no key has": not re.fullmatch("[!-~]*", key),
         "the Climate Data Store's url is not given": not url.startswith(("http://", "https://")),
     }
-    if problem := next(filter(problems.get, problems), None):
+    problem = next(filter(problems.get, problems), None)
+    if problem:
         raise WeatherError(
             f"{problem}. Get a url and a key at {HOW_TO}. Put them in ~/.cdsapirc, or in the variables CDSAPI_URL and "
             "CDSAPI_KEY. With no account, use --at in place of --lat and --lon."

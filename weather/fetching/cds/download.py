@@ -26,11 +26,13 @@ def fetch(
     """Download the ERA5 that a run needs, and give its files. What the cache has is not asked for again."""
     plan = Plan(latitude_deg, longitude_deg, list(years), elevation_m, step_h, Path(cache or default_cache()))
     _set_damaged_aside(plan)
-    if waiting := plan.lacking():
+    waiting = plan.lacking()
+    if waiting:
         client = account.client()
         log.info(plan.outlook())
         plan.folder.mkdir(parents=True, exist_ok=True)
-        days, refused_days = sum(len(piece.days) for piece in waiting), dict[str, int]()
+        days = sum(len(piece.days) for piece in waiting)
+        refused_days = dict[str, int]()
         while waiting:
             piece = waiting.pop(0)
             try:

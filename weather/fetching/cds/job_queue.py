@@ -18,9 +18,11 @@ from .account import HOW_TO
 from .requests import Piece, Plan, spoken_time
 
 #: The waits before each further try after a fault, and after a rejection for a full queue.
-_RETRY_WAITS_S, _FULL_WAITS_S = (2, 6, 20, 60, 180), (60, 120, 300, *[600] * 18)
+_RETRY_WAITS_S = (2, 6, 20, 60, 180)
+_FULL_WAITS_S = (60, 120, 300, *[600] * 18)
 #: The longest wait between two polls, and the time after which an unchanged state is told again.
-_POLL_S, _TELL_S = 30, 600
+_POLL_S = 30
+_TELL_S = 600
 _UNDER_WAY = {"accepted": "waits in the queue", "running": "is being worked on"}
 _FULL = re.compile(r"(?i)temporarily limited|queued requests|queue is full|too many (queued|requests)")
 
@@ -33,12 +35,16 @@ class Job:
     """The job's id is in a file beside the piece from its submission on, so a later command takes it up."""
 
     def __init__(self, client: Any, plan: Plan, piece: Piece) -> None:
-        self.client, self.plan, self.piece = client, plan, piece
+        self.client = client
+        self.plan = plan
+        self.piece = piece
         self.ticket = plan.folder / piece.ticket
         self.name = f"The request for the {piece.part} of {piece.days[0]} to {piece.days[-1]}"
         self._remote: Any = None
-        self._waits, self._full_waits = list(_RETRY_WAITS_S), list(_FULL_WAITS_S)
-        self._status, self._downloads = "", 0
+        self._waits = list(_RETRY_WAITS_S)
+        self._full_waits = list(_FULL_WAITS_S)
+        self._status = ""
+        self._downloads = 0
         self._waited_s = self._told_s = 0.0
 
     def finish(self) -> None:
@@ -57,7 +63,8 @@ class Job:
 
     def _poll(self) -> bool:
         self._remote = self._remote or self._taken_up() or self._submitted()
-        before, self._status = self._status, self._remote.status
+        before = self._status
+        self._status = self._remote.status
         if self._status in _UNDER_WAY:
             self._waits = list(_RETRY_WAITS_S)  # Faults that are hours apart do not add up.
             if self._status != before or self._waited_s - self._told_s >= _TELL_S:
@@ -84,7 +91,9 @@ class Job:
 
     def _forget(self) -> None:
         self.ticket.unlink(missing_ok=True)
-        self._remote, self._status, self._downloads = None, "", 0
+        self._remote = None
+        self._status = ""
+        self._downloads = 0
 
     def _after(self, error: Exception) -> float:
         """The wait before the next try. It raises if there is to be none."""
@@ -95,7 +104,8 @@ class Job:
         has_failed = self._status not in ("", "successful", *_UNDER_WAY)
         if is_gone or is_spoilt or has_failed or self._downloads > len(_RETRY_WAITS_S):
             self._forget()
-        if (is_full := bool(_FULL.search(reason))) and self._full_waits:
+        is_full = bool(_FULL.search(reason))
+        if is_full and self._full_waits:
             wait_s = self._full_waits.pop(0)
             log.info("%s meets a full queue. Trying again in %s.", self.name, spoken_time(wait_s))
             return wait_s

@@ -24,7 +24,8 @@ _FIELDS_PER_S = 28
 _MOST_FIELDS = 7400
 _LEVELS_HPA = (*range(1000, 749, -25), *range(700, 249, -50))
 #: Levels reach this far above the ground. Where that is not known, it is taken to be under 2000 m.
-_REACH_M, _UNKNOWN_GROUND_M = 3500, 2000
+_REACH_M = 3500
+_UNKNOWN_GROUND_M = 2000
 #: For each part of the download: its dataset and its variables.
 _PARTS = {
     "ground": (
@@ -116,9 +117,11 @@ class Plan:
         return self._named("*.nc")
 
     def _named(self, pattern: str) -> list[Piece]:
-        pieces, wanted = [], set(self.days)
+        pieces = []
+        wanted = set(self.days)
         for path in sorted(self.folder.glob(pattern)):
-            if match := re.fullmatch(r"(ground|levels)_(\d{4}-\d\d-\d\d)_(\d{4}-\d\d-\d\d)", path.stem):
+            match = re.fullmatch(r"(ground|levels)_(\d{4}-\d\d-\d\d)_(\d{4}-\d\d-\d\d)", path.stem)
+            if match:
                 first, last = map(date.fromisoformat, match.groups()[1:])
                 if first in wanted:
                     pieces.append(Piece(match[1], tuple(first + timedelta(n) for n in range((last - first).days + 1))))
@@ -155,7 +158,8 @@ class Plan:
 
     def request(self, piece: Piece) -> dict[str, Any]:
         margin = 0.1  # Less than half a cell, so that the area holds just one point.
-        north, east = self.latitude_deg, self.longitude_deg
+        north = self.latitude_deg
+        east = self.longitude_deg
         area = (min(north + margin, 90), max(east - margin, -180), max(north - margin, -90), east + margin)
         return {
             "product_type": ["reanalysis"],

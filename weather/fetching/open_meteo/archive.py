@@ -41,7 +41,8 @@ def past_reading(
     wanted = _wanted_hours(source, years)
     location = locate(source.place or "", source.elevation_m)
     paths = {year: _path(location, year) for year in np.unique(_years(wanted)).tolist()}
-    if not (joined := _last.get(_marks(location, wanted, paths))):
+    joined = _last.get(_marks(location, wanted, paths))
+    if not joined:
         parts = []
         for year, path in paths.items():
             parts.append(_year(location, year, path))
@@ -80,7 +81,8 @@ def _wanted_hours(source: Source, years: Collection[int] | None = None) -> Array
 
 
 def _year_query(location: Location, year: int) -> dict[str, object]:
-    first, last = max(date(year, 1, 1), FIRST_DAY), min(date(year, 12, 31), client.now().date())
+    first = max(date(year, 1, 1), FIRST_DAY)
+    last = min(date(year, 12, 31), client.now().date())
     return query(location, variables(levels_hpa(location))) | {"start_date": str(first), "end_date": str(last)}
 
 
@@ -93,7 +95,8 @@ def _is_closed(year: int) -> bool:
 
 
 def _path(location: Location, year: int) -> Path:
-    levels, part = levels_hpa(location), "" if _is_closed(year) else "-so-far"
+    levels = levels_hpa(location)
+    part = "" if _is_closed(year) else "-so-far"
     return feed_folder() / location.coordinates / f"gfs_{levels[0]}-{levels[-1]}hPa_{year}{part}.json.gz"
 
 

@@ -17,7 +17,8 @@ from ..cache import Reply, alone, cache_folder, kept, stored
 
 Route = Literal["past", "forecast", "members", "ground", "names"]
 
-URL_VARIABLE, KEY_VARIABLE = "AIRHES_OPEN_METEO_URL", "AIRHES_OPEN_METEO_KEY"
+URL_VARIABLE = "AIRHES_OPEN_METEO_URL"
+KEY_VARIABLE = "AIRHES_OPEN_METEO_KEY"
 #: For each route: its host, its path, and the seconds for which it may be silent.
 _ROUTES = {
     "past": ("historical-forecast-api", "/v1/forecast", 90),
@@ -28,7 +29,8 @@ _ROUTES = {
 }
 _CONNECT_S = 3
 #: The waits before each further try after a passing fault, and how many times a minute's limit is waited out.
-_RETRY_WAITS_S, _MINUTES = (1, 3, 9), 3
+_RETRY_WAITS_S = (1, 3, 9)
+_MINUTES = 3
 _MOST_BYTES = 64 * 2**20
 _PLAN = "the past weather and a forecast's members need the Professional plan or a larger one"
 _LICENCE = (
@@ -60,10 +62,12 @@ def feed_folder() -> Path:
 
 def address(route: Route) -> str:
     host, path, _ = _ROUTES[route]
-    if not (base := os.environ.get(URL_VARIABLE, "").strip()):
+    base = os.environ.get(URL_VARIABLE, "").strip()
+    if not base:
         return f"https://{'customer-' * bool(_key())}{host}.open-meteo.com{path}"
     with suppress(ValueError):
-        if (parts := urlsplit(base)).scheme in ("http", "https") and parts.hostname and parts.port != 0:
+        parts = urlsplit(base)
+        if parts.scheme in ("http", "https") and parts.hostname and parts.port != 0:
             return base.rstrip("/").removesuffix("/v1") + path
     raise WeatherError(f"{URL_VARIABLE} is not an address. Write it as http://HOST:PORT, or unset it.")
 
@@ -71,7 +75,8 @@ def address(route: Route) -> str:
 def ask(route: Route, query: Mapping[str, object], is_whole: Callable[[Reply], bool] = lambda _: True) -> Reply:
     """A reply that `is_whole`. Passing faults and a minute's limit are waited out."""
     _state_licence()
-    waits, minutes = list(_RETRY_WAITS_S), _MINUTES
+    waits = list(_RETRY_WAITS_S)
+    minutes = _MINUTES
     while True:
         with alone(feed_folder() / ".asking"):  # An address may have one request under way.
             status, reply = _request(route, query)
@@ -79,7 +84,8 @@ def ask(route: Route, query: Mapping[str, object], is_whole: Callable[[Reply], b
             return reply
         reason = _reason(status, reply)
         if status == 429 and "minutely" in reason.lower() and minutes:
-            wait_s, minutes = 62 - now().second, minutes - 1
+            wait_s = 62 - now().second
+            minutes = minutes - 1
         else:
             _refuse_for_good(route, status, reason)
             if not waits:
@@ -96,7 +102,8 @@ def kept_or_old(
     try:
         return kept(path, get, is_sound, is_fresh)
     except WeatherError as error:
-        if (reply := stored(path, is_sound)) is None:
+        reply = stored(path, is_sound)
+        if reply is None:
             raise
         log.warning("What Open-Meteo last gave is used: %s", error)
         return reply
@@ -106,7 +113,8 @@ def _request(route: Route, query: Mapping[str, object]) -> tuple[int, Reply | No
     """The status, and the JSON object if one came whole."""
     import requests  # noqa: PLC0415 - slow to import
 
-    url, body = address(route), bytearray()
+    url = address(route)
+    body = bytearray()
     try:
         response = requests.get(
             url,

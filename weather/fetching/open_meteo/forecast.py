@@ -16,7 +16,8 @@ from .columns import column, tell_of
 from .geocoding import Location, locate, time_zone_of
 from .replies import Hours, hours_of, is_whole, levels_hpa, query, variables
 
-_MEMBERS_MODEL, _MEMBERS_HPA = "ecmwf_ifs025_ensemble", (1000, 925, 850, 700)
+_MEMBERS_MODEL = "ecmwf_ifs025_ensemble"
+_MEMBERS_HPA = (1000, 925, 850, 700)
 #: The service counts today as the first.
 _MOST_DAYS = 16
 
@@ -33,14 +34,17 @@ def live_forecast(
     """
     if not source.place:
         raise WeatherError("a live forecast needs a place. Give --at, or the key weather.place.")
-    location, ahead = locate(source.place, source.elevation_m), {"forecast_days": min(math.ceil(days) + 1, _MOST_DAYS)}
+    location = locate(source.place, source.elevation_m)
+    ahead = {"forecast_days": min(math.ceil(days) + 1, _MOST_DAYS)}
     issued = client.now()
     hours = hours_of(ask("forecast", query(location, variables(levels_hpa(location))) | ahead, is_whole))
     joined = column(hours, location, is_forecast=True)
     tell_of(joined)
     main = Reading(joined, replace(source, elevation_m=location.elevation_m)).weather(estimate, height_m)
-    notes, cautions = assumptions(main), warnings(main)
-    if not (zone := time_zone_of(location)):
+    notes = assumptions(main)
+    cautions = warnings(main)
+    zone = time_zone_of(location)
+    if not zone:
         cautions.append("Open-Meteo did not tell the place's time zone.")
     try:
         winds = _members_winds(main, hours, location, ahead, cautions)
@@ -65,7 +69,8 @@ def _members_winds(
     main: xr.Dataset, hours: Hours, location: Location, ahead: dict[str, int], cautions: list[str]
 ) -> list[Array]:
     """Each on (time, height): the main wind, moved to meet the member's at the levels that the members have."""
-    ground_m, floor_m = main.attrs["elevation_m"], max(main.attrs["elevation_m"], hours.ground_m or 0)
+    ground_m = main.attrs["elevation_m"]
+    floor_m = max(main.attrs["elevation_m"], hours.ground_m or 0)
     altitudes_m = {
         hpa: float(pd.Series(hours.members[0].get(f"altitude@{hpa}hPa"), dtype=float).median()) for hpa in _MEMBERS_HPA
     }
@@ -76,7 +81,8 @@ def _members_winds(
     names = ["wind_speed_10m", *(f"wind_speed_{level}" for level in aloft_m)]
     many = hours_of(ask("members", query(location, names, _MEMBERS_MODEL) | ahead, is_whole))
 
-    time, heights_m = main["time"].values, main["height"].values
+    time = main["time"].values
+    heights_m = main["height"].values
     ours = np.column_stack([at_height(main, "wind_speed_m_s", each) for each in knots_m.values()])
     weights = np.array([np.interp(heights_m, [*knots_m.values()], row) for row in np.eye(len(knots_m))])
     members = [
@@ -89,9 +95,11 @@ def _members_winds(
     is_covered = has_wind.any(axis=0)
     is_gap = ~has_wind & is_covered  # Where no member has a wind, it is as with no members: the main wind holds.
     has_any = has_wind.any(axis=1)
-    if count := int(np.sum(~is_covered & np.isfinite(ours[:, -1]))):
+    count = int(np.sum(~is_covered & np.isfinite(ours[:, -1])))
+    if count:
         cautions.append(f"In {count:,} hours the members have no wind, so they show no spread there.")
-    if count := int(is_gap[has_any].any(axis=1).sum()):
+    count = int(is_gap[has_any].any(axis=1).sum())
+    if count:
         cautions.append(f"{count:,} of the members lack some hours, which are missing in them.")
     main_wind = main["wind_speed_m_s"].values
     return [

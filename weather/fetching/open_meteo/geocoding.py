@@ -13,7 +13,8 @@ from .client import NoRouteError, ask, feed_folder, kept_or_old
 from .regions import Fit, fit, is_code, plain
 
 _OTHERS = 5
-_LOWEST_M, _HIGHEST_M = -500, 9000
+_LOWEST_M = -500
+_HIGHEST_M = 9000
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,8 @@ class Location:
 
 def locate(place: str, elevation_m: float | None = None) -> Location:
     """The place that coordinates or a name stand for. The answer is kept, so a name always means the same."""
-    found = _named(place) if (given := coordinates_in(place)) is None else Location(*given)
+    given = coordinates_in(place)
+    found = _named(place) if given is None else Location(*given)
     found = replace(found, latitude_deg=round(found.latitude_deg, 4), longitude_deg=round(found.longitude_deg, 4))
     if elevation_m is None:
         elevation_m = _ground_m(found) if found.elevation_m is None else found.elevation_m
@@ -79,7 +81,8 @@ def _named(place: str) -> Location:
             f"no place is known as {place!r}.{there} Write a town, a comma and its country in English, or give "
             "coordinates: --at=-20.3,-70.1"
         )
-    best, others = fitting[0], [each for each in fitting + every if each is not fitting[0]]
+    best = fitting[0]
+    others = [each for each in fitting + every if each is not fitting[0]]
     return Location(
         best["latitude"],
         best["longitude"],
@@ -144,7 +147,8 @@ def _ground_m(location: Location) -> float | None:
 
 def _on_earth(elevation_m: object) -> float | None:
     """GeoNames has 9999 and -9999 for a ground that it does not know."""
-    return value if _LOWEST_M <= (value := _number(elevation_m, 9999)) <= _HIGHEST_M else None
+    value = _number(elevation_m, 9999)
+    return value if _LOWEST_M <= value <= _HIGHEST_M else None
 
 
 def _number(value: object, instead: float) -> float:
@@ -152,4 +156,5 @@ def _number(value: object, instead: float) -> float:
 
 
 def _zone(reply: Reply) -> str | None:
-    return zone if (zone := str(reply.get("timezone"))) in available_timezones() else None
+    zone = str(reply.get("timezone"))
+    return zone if zone in available_timezones() else None

@@ -80,9 +80,11 @@ def hours_of(reply: Reply) -> Hours:
         raise ValueError("the times do not rise")
     members: dict[int, dict[str, Array]] = {0: {}}
     for name, listed in reply["hourly"].items():
-        if found := _NAME.fullmatch(name):
+        found = _NAME.fullmatch(name)
+        if found:
             role, factors, least, most = _KINDS[found[1]]
-            if (unit := reply["hourly_units"][name]) not in (*factors, "undefined"):
+            unit = reply["hourly_units"][name]
+            if unit not in (*factors, "undefined"):
                 raise WeatherError(f"Open-Meteo gives {name} in {str(unit)[:20]!r}, which airhes does not know.")
             values = np.array(listed, float).reshape(len(time)) * factors.get(unit, np.nan)
             role += f"@{found[2]}hPa" if found[3] == "hPa" else f"@{found[2]}" * (role == "wind")

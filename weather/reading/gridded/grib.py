@@ -18,7 +18,9 @@ from airhes_base.optional_dependencies import needs_extra
 from ...dataset import WeatherError
 from .variables import NEAR_GROUND_M
 
-_PRESSURE, _ABOVE_GROUND, _ABOVE_SEA = "isobaricInhPa", "heightAboveGround", "heightAboveSea"
+_PRESSURE = "isobaricInhPa"
+_ABOVE_GROUND = "heightAboveGround"
+_ABOVE_SEA = "heightAboveSea"
 #: The kinds of level that can give a profile, best first.
 _PROFILES = (_PRESSURE, "hybrid", "generalVerticalLayer", _ABOVE_GROUND, _ABOVE_SEA)
 _WINDS = {"u", "v", "ws", "u10", "v10", "si10", "u100", "v100", "si100", "u200", "v200", "si200"}
@@ -62,7 +64,8 @@ def _sorted_out(datasets: list[xr.Dataset]) -> list[xr.Dataset]:
     profile = _profile_kind(datasets)
     fields = [(str(name), field.attrs) for each in datasets for name, field in each.data_vars.items()]
     instants = {name for name, attrs in fields if attrs.get("GRIB_stepType") == "instant"}
-    kept, others = [], {}
+    kept = []
+    others = {}
     for dataset in sorted(datasets, key=lambda each: _kind(each) != profile):
         kind = _kind(dataset)
         for part in _parts(dataset, profile):
@@ -93,7 +96,8 @@ def _profile_kind(datasets: list[xr.Dataset]) -> str | None:
     """The best kind of level that has the wind, or else the best that has anything."""
     found = []
     for dataset in datasets:
-        kind, has_wind = _kind(dataset), not _WINDS.isdisjoint(dataset.data_vars)
+        kind = _kind(dataset)
+        has_wind = not _WINDS.isdisjoint(dataset.data_vars)
         if kind == _ABOVE_GROUND:
             is_profile = has_wind and kind in dataset.dims and dataset[kind].values.max() > NEAR_GROUND_M
         else:

@@ -44,7 +44,9 @@ class Grid:
     """One Dataset of a file. Only the block around the places asked for, in the period asked for, is ever read."""
 
     def __init__(self, dataset: xr.Dataset, file: str, source: Source) -> None:
-        self.dataset, self.file, self.source = dataset, file, source
+        self.dataset = dataset
+        self.file = file
+        self.source = source
         try:
             self.clock = read_clock(dataset, source.names.get("time"), file)
         except WeatherError as error:
@@ -67,7 +69,9 @@ class Grid:
         cells = [self.map.cell(place) for place in places]
         spans = {dim: [cell.indexers[dim] for cell in cells] for dim in self.map.sizes}
         indexers: dict[str, slice | int] = {dim: slice(min(at), max(at) + 1) for dim, at in spans.items()}
-        time, bounds, notes = self.clock.time, self.clock.bounds, list(self.clock.assumptions)
+        time = self.clock.time
+        bounds = self.clock.bounds
+        notes = list(self.clock.assumptions)
         keep: Floats = slice(None)
         only_ground = False
         if time is not None:
@@ -75,16 +79,20 @@ class Grid:
                 time = bounds[:, 0]
                 notes.append("Each sample holds over its time bounds, so it is stamped with their start.")
             rows = np.flatnonzero(~np.isnat(time) & in_period(time, self.source))
-            if only_ground := not len(rows):  # A file of the ground is often for one day, long before the rest.
+            only_ground = not len(rows)
+            if only_ground:  # A file of the ground is often for one day, long before the rest.
                 grounds = [name for role in ("ground", "altitude") for name in self.variables.roles.get(role, [])]
                 if not len(time) or all(map(self.variables.levels_of, grounds)) or self.variables.on_levels(*WINDS):
                     return [Column(self.file, time[:0], holds=self.holds, used=self._accounted([])) for _ in cells]
                 rows = np.zeros(1, int)
-            time, bounds, keep = time[rows], None if bounds is None else bounds[rows], rows - rows[0]
+            time = time[rows]
+            bounds = None if bounds is None else bounds[rows]
+            keep = rows - rows[0]
             if self.clock.dim:
                 indexers[self.clock.dim] = slice(rows[0], rows[-1] + 1)
         if self.member_dim:
-            if (member := self.source.member or 0) >= self.members:
+            member = self.source.member or 0
+            if member >= self.members:
                 raise WeatherError(
                     f"{self.file} has {self.members} members. Give a weather.member from 0 to {self.members - 1}."
                 )
@@ -92,8 +100,10 @@ class Grid:
             if self.members > 1:
                 notes.append(f"Of {self.members} ensemble members, number {member} is used (weather.member).")
 
-        block, variables = self.dataset.isel(indexers, missing_dims="ignore"), self.variables
-        if is_wrf := wrf.is_wrf(self.dataset):
+        block = self.dataset.isel(indexers, missing_dims="ignore")
+        variables = self.variables
+        is_wrf = wrf.is_wrf(self.dataset)
+        if is_wrf:
             block = wrf.cut_out(self.dataset, indexers, self.file)
             variables = Variables(block, {}, self.flat, self.clock.dim)
         fields, warnings = self._choose(block, variables, only_ground)
@@ -123,7 +133,8 @@ class Grid:
             used = self._fill(column, fields, within, keep)
             column.used = self._accounted(wrf.sources(used) if is_wrf else used)
             if only_ground:
-                column.time, column.assumptions = None, []
+                column.time = None
+                column.assumptions = []
             elif bounds is not None:
                 _hold_over(column, bounds)
             columns.append(column)
@@ -140,7 +151,8 @@ class Grid:
                 "weather.names.longitude=NAME."
             )
         level = None if self.level_dims else variables.lone_pressure()
-        chosen, warnings = [], []
+        chosen = []
+        warnings = []
         for role, names in sorted(variables.roles.items(), key=lambda item: item[0] != "ground"):
             names = [level] if level and role == "pressure" else names
             fitting = {
@@ -173,7 +185,9 @@ class Grid:
         ]
 
     def _fill(self, column: Column, fields: list[_Field], cell: Cell, keep: Array) -> list[Used]:
-        count, used, unread = 1 if column.time is None else len(column.time), [], {}
+        count = 1 if column.time is None else len(column.time)
+        used = []
+        unread = {}
         for role, name, variable, aloft in fields:
             kind = role.partition("@")[0]
             variable = variable.isel({dim: at for dim, at in cell.indexers.items() if dim in variable.dims})
@@ -244,7 +258,8 @@ def _wind_methods(fields: list[_Field], has_bounds: bool) -> list[str]:
 def _join_components(surface: dict[str, Array]) -> None:
     winds = {role: surface.pop(role) for role in list(surface) if "@" in role}
     for role, values in sorted(winds.items(), reverse=True):  # A speed comes before its components.
-        name, (part, _, height) = surface_role(role, winds), role.partition("@")
+        name = surface_role(role, winds)
+        (part, _, height) = role.partition("@")
         is_pair = part != "wind" and name.startswith("wind")
         surface.setdefault(name, np.hypot(winds[f"u@{height}"], winds[f"v@{height}"]) if is_pair else values)
 
@@ -274,10 +289,14 @@ def _from_formula(block: xr.Dataset, level_dim: Hashable, file: str) -> _Field |
         check_values(block.variables[name], name, file)
     terms = {term: block.variables[name].to_base_variable().compute() for term, name in names.items()}
     if {"a", "b", "orog"} <= terms.keys():
-        role, values, unit = "altitude", terms["a"] + terms["b"] * terms["orog"], "m"
+        role = "altitude"
+        values = terms["a"] + terms["b"] * terms["orog"]
+        unit = "m"
     elif {"b", "ps"} <= terms.keys() and ("ap" in terms or {"a", "p0"} <= terms.keys()):
         fixed = terms["ap"] if "ap" in terms else terms["a"] * terms["p0"]
-        role, values, unit = "pressure", fixed + terms["b"] * terms["ps"], terms["ps"].attrs.get("units", "Pa")
+        role = "pressure"
+        values = fixed + terms["b"] * terms["ps"]
+        unit = terms["ps"].attrs.get("units", "Pa")
     else:
         return None
     return _Field(role, str(level_dim), xr.Variable(values.dims, values.values, {"units": unit}), True)

@@ -85,7 +85,8 @@ def _classic_size(file: BinaryIO) -> int:
     wide = 8 if version == 5 else 4
 
     def number(size: int = wide) -> int:
-        if len(raw := file.read(size)) < size:
+        raw = file.read(size)
+        if len(raw) < size:
             raise EOFError("its header is not whole")
         return int.from_bytes(raw)
 
@@ -105,7 +106,8 @@ def _classic_size(file: BinaryIO) -> int:
     records = number()
     dimensions = [number() for _ in named_items()]
     skip_attributes()
-    ends, per_record = [0], []
+    ends = [0]
+    per_record = []
     for _ in named_items():
         shape = [dimensions[number()] for _ in range(number())]
         skip_attributes()

@@ -48,7 +48,8 @@ def check_no_ascent(dataset: xr.Dataset, variables: Variables, cells: dict[str, 
     for name, variable in variables.all.items():
         if (name in axes or name.lower() in _MORE_NAMES) and [d for d, n in variable.sizes.items() if n > 1] == along:
             for units, most, highest in _MOVES:
-                if unit := units.get(unit_key(unit_of(variable))):
+                unit = units.get(unit_key(unit_of(variable)))
+                if unit:
                     values = np.ravel(variable.values) * unit[0]
                     values = values[(values > 0) & (values < highest)]
                     if len(values) and np.ptp(np.percentile(values, [2, 98])) > most:

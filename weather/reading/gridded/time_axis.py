@@ -59,7 +59,8 @@ def read_clock(dataset: xr.Dataset, mapped: str | None, file: str) -> Clock:
     name = str(variable.attrs.get("bounds", f"{names[0]}_bnds"))
     if name not in dataset.variables or _has_only_instants(dataset):
         return Clock(dim, time, notes)
-    if (bounds := _bounds(dataset, variable, dataset.variables[name], time)) is None:
+    bounds = _bounds(dataset, variable, dataset.variables[name], time)
+    if bounds is None:
         warning = f"The time bounds of {file} ({name}) do not hold its stamps, so each sample starts at its stamp."
         return Clock(dim, time, notes, warnings=(warning,))
     return Clock(dim, time, notes, bounds)
@@ -85,7 +86,8 @@ def _bounds(dataset: xr.Dataset, stamps: xr.Variable, bounds: xr.Variable, time:
 
 
 def _decode(dataset: xr.Dataset, variable: xr.Variable) -> tuple[Array, list[str]]:
-    values, unit = np.atleast_1d(variable.values), str(variable.attrs.get("units", "")).strip()
+    values = np.atleast_1d(variable.values)
+    unit = str(variable.attrs.get("units", "")).strip()
     if values.dtype.kind in "SUO":  # WRF writes 2005-09-21_00:00:00.
         text = np.char.replace(values.astype(str), "_", "T")
         return pd.to_datetime(text, format="ISO8601", utc=True).tz_localize(None).values.astype("datetime64[s]"), []
@@ -102,7 +104,8 @@ def _decode(dataset: xr.Dataset, variable: xr.Variable) -> tuple[Array, list[str
     numbers = values[known].astype(float) if values.dtype.kind == "f" else values[known]
     if calendar in ("standard", "gregorian", "proleptic_gregorian"):
         coded = xr.Dataset({"time": ("n", numbers, {"units": unit, "calendar": calendar})})
-        if (decoded := xr.decode_cf(coded)["time"].values).dtype.kind == "M":
+        decoded = xr.decode_cf(coded)["time"].values
+        if decoded.dtype.kind == "M":
             time[known] = decoded + np.timedelta64(500, "ms")
             return time, []
     import cftime  # noqa: PLC0415 - only odd calendars need it

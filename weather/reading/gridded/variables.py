@@ -70,7 +70,9 @@ class Variables:
 
     def __init__(self, dataset: xr.Dataset, mapped: dict[str, str], flat: set[str], time_dim: str | None) -> None:
         self.all = {str(name): v for name, v in dataset.variables.items() if v.dtype.kind in "fiu"}
-        self.mapped, self.flat, self.time_dim = mapped, flat, time_dim
+        self.mapped = mapped
+        self.flat = flat
+        self.time_dim = time_dim
         #: For each quantity, the variables that may hold it, best first. A wind at a height of its own is u@50.
         self.roles = {role: names for role in QUANTITIES if (names := self._named(role))}
         self._add_by_words()
@@ -188,7 +190,8 @@ class Variables:
 
     def _place_winds(self) -> None:
         """Give each wind without levels the height that the file states for it."""
-        has_profile, is_mapped = bool(self.on_levels(*WINDS)), not self.mapped.keys().isdisjoint(WINDS)
+        has_profile = bool(self.on_levels(*WINDS))
+        is_mapped = not self.mapped.keys().isdisjoint(WINDS)
         for role in WINDS:
             known = self.roles.get(role, [])
             stems = {*_aliases(role), *(["si"] if role == "wind" else [])}
@@ -212,20 +215,24 @@ class Variables:
     def _own_height_m(self, name: str) -> float | None:
         variable = self.all[name]
         long_name = slug(variable.attrs.get("long_name", ""))
-        if height_m := _height_in_name(name)[1]:
+        height_m = _height_in_name(name)[1]
+        if height_m:
             return height_m
-        if (found := _METRES.search(long_name)) and float(found[1]):
+        found = _METRES.search(long_name)
+        if found and float(found[1]):
             return float(found[1])
         listed = str(variable.encoding.get("coordinates", "")).split()
         heights = [each for each in self.all if each in self.roles.get("height", []) or "height" in each.lower()]
         heights = [each for each in heights if each in listed or each in self.roles.get("height", [])]
         for group in (set(self.low_axes) & set(variable.dims), set(heights) & set(listed), heights):
-            if stated := {each: metres for each in group if (metres := self._metres(each)) >= 0}:
+            stated = {each: metres for each in group if (metres := self._metres(each)) >= 0}
+            if stated:
                 highest = max(sorted(stated), key=stated.__getitem__)  # Any lower one is the thermometer's.
                 self.wind_heights.append(highest)
                 return round(stated[highest], 2) or _USUAL_WIND_HEIGHT_M
         for attribute in ("height", "sensor_height", "measurement_height"):
-            if found := re.fullmatch(r"(\d+(?:\.\d+)?)(?:_?m\w*)?", slug(variable.attrs.get(attribute, ""))):
+            found = re.fullmatch(r"(\d+(?:\.\d+)?)(?:_?m\w*)?", slug(variable.attrs.get(attribute, "")))
+            if found:
                 return float(found[1]) or _USUAL_WIND_HEIGHT_M
         return _USUAL_WIND_HEIGHT_M if "surface" in long_name.split("_") else None
 
@@ -248,5 +255,6 @@ def _aliases(role: str) -> list[str]:
 
 def _height_in_name(name: str) -> tuple[str, float]:
     """A name such as WS50M without its height, and that height; or else no name and 0."""
-    found = _METRES.search(words := slug(name)) or _BARE_METRES.search(words)
+    words = slug(name)
+    found = _METRES.search(words) or _BARE_METRES.search(words)
     return ((words[: found.start()] + words[found.end() :]).strip("_"), float(found[1])) if found else ("", 0.0)

@@ -26,7 +26,8 @@ def sources(used: list[Used]) -> list[Used]:
 
 def cut_out(dataset: xr.Dataset, indexers: dict, file: str) -> xr.Dataset:
     """The block that `indexers` picks, on mass points. Wind stays along the grid, which leaves its speed as it is."""
-    if lacking := [name for name in NEEDED if name not in dataset.variables]:
+    lacking = [name for name in NEEDED if name not in dataset.variables]
+    if lacking:
         raise WeatherError(
             f"{file} is WRF output without {', '.join(lacking)}. Keep {', '.join(NEEDED)} and QCLOUD when cutting it."
         )

@@ -9,7 +9,8 @@ from ..estimates import measured_winds
 
 Fields = dict[str, Array]
 #: Levels further apart than the first say nothing of what is between them.
-_WIDEST_GAP_M, _NEAR_GROUND_M = 2500, 1000
+_WIDEST_GAP_M = 2500
+_NEAR_GROUND_M = 1000
 
 
 def by_ascent(time: Array, fields: Fields, vertical: str) -> tuple[Array, Fields]:
@@ -34,10 +35,8 @@ def by_pressure(fields: Fields, ground_m: float | None) -> tuple[Fields, Fields]
     aloft = {(key.partition("@")[0], float(key.partition("@")[2][:-3])): fields[key] for key in fields.keys() - surface}
     if not any(role in ("wind", "u") for role, _ in aloft):
         return surface, {}
-    levels_hpa, blank = (
-        sorted({level for _, level in aloft}, reverse=True),
-        np.full(len(next(iter(aloft.values()))), np.nan),
-    )
+    levels_hpa = sorted({level for _, level in aloft}, reverse=True)
+    blank = np.full(len(next(iter(aloft.values()))), np.nan)
     profile = {role: np.column_stack([aloft.get((role, level), blank) for level in levels_hpa]) for role, _ in aloft}
     profile["pressure"] = 100 * np.array(levels_hpa) + np.zeros((len(blank), 1))
     if "altitude" not in profile or ground_m is None:
@@ -60,8 +59,10 @@ def _filled(profile: Fields, heights_m: Array, ground_m: float | None = None) ->
     """A level that lacks a quantity has it from those around it, or near the ground from the one above."""
     for role, values in profile.items():
         known_m = pd.DataFrame(np.where(np.isnan(values), np.nan, heights_m))
-        low_m, high_m = known_m.ffill(axis=1).to_numpy(), known_m.bfill(axis=1).to_numpy()
-        low, high = pd.DataFrame(values).ffill(axis=1).to_numpy(), pd.DataFrame(values).bfill(axis=1).to_numpy()
+        low_m = known_m.ffill(axis=1).to_numpy()
+        high_m = known_m.bfill(axis=1).to_numpy()
+        low = pd.DataFrame(values).ffill(axis=1).to_numpy()
+        high = pd.DataFrame(values).bfill(axis=1).to_numpy()
         between = low + (high - low) * (heights_m - low_m) / np.maximum(high_m - low_m, 1e-9)
         if ground_m is not None and role != "wind":
             between = np.where(np.isnan(low) & (high_m - ground_m < _NEAR_GROUND_M), high, between)

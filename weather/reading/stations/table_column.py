@@ -52,9 +52,13 @@ def table_column(path: Path, kind: str, source: Source) -> Column:
     vertical = _vertical(table)
     fields = _fields(table, vertical)
     fields = _without_repeats(table, fields, vertical)
-    column.time, column.rows_read, column.usual_height_m = table.time, len(table.time), table.layout.height_m
+    column.time = table.time
+    column.rows_read = len(table.time)
+    column.usual_height_m = table.layout.height_m
     column.is_station = not table.layout.is_model and not _ERA5_NAMES & {*table.holds}
-    column.used, column.assumptions, column.warnings = _used(table, fields, column), table.assumptions, table.warnings
+    column.used = _used(table, fields, column)
+    column.assumptions = table.assumptions
+    column.warnings = table.warnings
     taken = {each.name for each in column.used if each.quantity}
     warn_of_unused(table, taken, _lacking(fields))
     used = ", ".join(f"{each.name.removesuffix(f' ({each.unit})')} ({each.unit})" for each in column.used if each.unit)
@@ -105,10 +109,8 @@ def _place(table: Table, column: Column) -> float | None:
             raise WeatherError(f"{table.file} holds several places. Keep the rows of one, or add a column station.")
     if latitude is not None and longitude is not None:
         if abs(latitude) <= 90 and -180 <= longitude <= 360:
-            column.latitude_deg, column.longitude_deg = (
-                latitude,
-                (longitude + 180) % 360 - 180 if longitude > 180 else longitude,
-            )
+            column.latitude_deg = latitude
+            column.longitude_deg = (longitude + 180) % 360 - 180 if longitude > 180 else longitude
         else:
             table.warnings.append(
                 f"{table.file} gives a latitude of {latitude:g} and a longitude of {longitude:g}, which cannot be in "
@@ -143,7 +145,8 @@ def _vertical(table: Table) -> str | None:
 
 def _fields(table: Table, vertical: str | None) -> dict[str, Array]:
     """What can be read. The wind, the best sign of fog, and what the user has named must be."""
-    fields, keys = dict[str, Array](), [key for key in table.matches if key.partition("@")[0] in _IN_TABLES]
+    fields = dict[str, Array]()
+    keys = [key for key in table.matches if key.partition("@")[0] in _IN_TABLES]
     marks = Marks(table)
     if vertical:
         table.leave_out("no_height", np.isnan(read_quantity(table, vertical, True, marks)[vertical]))
@@ -196,11 +199,10 @@ def _lacking(fields: dict[str, Array]) -> set[str]:
 
 def _without_repeats(table: Table, fields: dict[str, Array], vertical: str | None) -> dict[str, Array]:
     """Of rows for one time, the first counts, and later ones fill in what it lacks."""
-    frame, by = (
-        pd.DataFrame(fields, index=range(len(table.time))),
-        [table.time, *([fields[vertical]] if vertical else [])],
-    )
-    if not (is_repeat := pd.DataFrame(dict(enumerate(by))).duplicated().to_numpy()).any():
+    frame = pd.DataFrame(fields, index=range(len(table.time)))
+    by = [table.time, *([fields[vertical]] if vertical else [])]
+    is_repeat = pd.DataFrame(dict(enumerate(by))).duplicated().to_numpy()
+    if not is_repeat.any():
         return fields
     firsts = frame.groupby(by).transform("first")
     differs = ((frame != firsts) & frame.notna()).any(axis=1).to_numpy() & is_repeat
@@ -216,12 +218,14 @@ def _without_repeats(table: Table, fields: dict[str, Array], vertical: str | Non
 
 
 def _used(table: Table, fields: dict[str, Array], column: Column) -> list[Used]:
-    names, labels = table.header.names, ["station", "member"] + [*_LABELS][:3] * (column.latitude_deg is not None)
+    names = table.header.names
+    labels = ["station", "member"] + [*_LABELS][:3] * (column.latitude_deg is not None)
     used = [(at, Used(names[at], "time")) for at in table.time_columns]
     for key, (found, *_) in table.matches.items():
         quantity = "mixing_ratio" if key == "lwc" and key not in fields else key
         if quantity in fields or key in labels:
-            role, unit = quantity.partition("@")[0], None if key in labels else table.unit(key)
+            role = quantity.partition("@")[0]
+            unit = None if key in labels else table.unit(key)
             role = "cloud_fraction" if role == "total_cover" and key.endswith("hPa") else role
             for at in found.columns or [found.column]:
                 is_helper = len(found.columns) > 1 and re.fullmatch(HELPERS.get(role, ""), names[at], re.IGNORECASE)

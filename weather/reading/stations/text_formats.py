@@ -10,9 +10,11 @@ _WYOMING_WIDTH = 7
 
 def open_meteo_json(text: str) -> str:
     """As that service writes CSV."""
-    replies = replies if isinstance(replies := json.loads(text), list) else [replies]
+    replies = json.loads(text)
+    replies = replies if isinstance(replies, list) else [replies]
     block = "minutely_15" if "hourly" not in replies[0] and "minutely_15" in replies[0] else "hourly"
-    names, units = [*replies[0][block]], replies[0][f"{block}_units"]
+    names = [*replies[0][block]]
+    units = replies[0][f"{block}_units"]
     rows: list = [_PLACE, *([number, *map(reply.get, _PLACE[1:])] for number, reply in enumerate(replies)), []]
     rows.append(["location_id", *(name if name == "time" else f"{name} ({units[name]})" for name in names)])
     for number, reply in enumerate(replies):
@@ -35,7 +37,9 @@ def open_meteo_csv(text: str) -> str:
 
 def wyoming(text: str) -> str:
     """Ascents under their times, as lists in fixed columns or as CSV."""
-    lines, time, width = [], "", 0
+    lines = []
+    time = ""
+    width = 0
     for line in text.split("\n"):
         stamp = re.search(r"(?i)Observations\b.* at (\d\d) ?(?:Z|UTC) (\d\d? \w{3} \d{4})|^\W*(\d{8})_(\d\d)\W*$", line)
         is_csv = bool(re.search("[,;\t]", line))

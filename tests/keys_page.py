@@ -1,4 +1,4 @@
-"""Writes docs/scenario-keys.md from the fields that declare the keys. Run as `python -m tests.keys_page`."""
+"""Writes docs/reference/scenario-keys.md from the fields that declare the keys. Run as `python -m tests.keys_page`."""
 
 from dataclasses import MISSING, fields
 
@@ -8,7 +8,7 @@ from scenarios.definition.schema import TABLES
 from scenarios.definition.writing import toml_value
 from tests.helpers import ROOT
 
-PAGE = ROOT / "docs/scenario-keys.md"
+PAGE = ROOT / "docs/reference/scenario-keys.md"
 INTRODUCTION = """# Scenario keys
 
 A scenario is a TOML file of at most 1 MiB. `base` names a preset or another file to start from, `name` and
@@ -16,9 +16,10 @@ A scenario is a TOML file of at most 1 MiB. `base` names a preset or another fil
 value is an error. The value `"none"` takes away what a base has set. Setting `vm_m_s` makes the angle regulated.
 
 A default that is only a best guess is followed by its likely range and its source: *read* in a work that
-[the model](model.md) names, *recalled* and not verified, or *assumed*.
+[the model](../explanation/model.md) names, *recalled* and not verified, or *assumed*.
 
-The first tables are for `plant.kind = "airhes"`. The [other kinds](related-plants.md) follow, where they differ.
+The first tables are for `plant.kind = "airhes"`. The [other kinds](../explanation/related-plants.md) follow, where
+they differ.
 """
 FOLLOWS = {
     "weather.reference_height_m": "the working height",

@@ -18,13 +18,13 @@ from tests import keys_page
 from tests.helpers import ROOT
 from tests.weather import gridded
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*/*.md"))]
 BLOCK = re.compile(r"((?:[^\n]+\n)+)\n```(\w*)\n(.*?)```", re.DOTALL)
 #: These install the project or start the tests, as .ci/run does.
 SETTING_UP = ("make ", "python3 ", "pip ", "source ", "pytest")
 #: It runs until it is stopped. tests/scenarios/app/ starts it.
 SERVING = "airhes serve"
-#: test_validate.py runs the first in full, and docs/site.md has the second too.
+#: test_validate.py runs the first in full, and docs/how-to/site.md has the second too.
 TESTED_APART = ("airhes validate", 'airhes plan --demand 15 --at "Iquique, Chile" --hill 600')
 #: Added to a command that has the first words, to keep it short.
 SHORTER = {
@@ -82,12 +82,12 @@ def test_the_list_of_keys_is_up_to_date():
 
 @pytest.mark.parametrize("package", ["scenarios", "sim", "weather", "airhes_model"])
 def test_the_reference_has_every_public_name(package):
-    text = (ROOT / "docs/library.md").read_text("utf-8")
+    text = (ROOT / "docs/how-to/library.md").read_text("utf-8")
     assert [name for name in __import__(package).__all__ if not re.search(rf"[`( .]{name}\b", text)] == []
 
 
 def test_the_notebook_is_kept_without_outputs_and_runs(tmp_path):
-    notebook = nbformat.read(ROOT / "docs/own-policy.ipynb", 4)
+    notebook = nbformat.read(ROOT / "docs/how-to/own-policy.ipynb", 4)
     assert not any(cell.get("outputs") for cell in notebook.cells)
     NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute(
         env=os.environ | {"PYTHONPATH": str(ROOT)}

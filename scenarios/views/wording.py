@@ -175,7 +175,7 @@ def axis_of(name: str) -> str:
 
 
 def estimate_advice(estimate: str) -> str:
-    """What the scores of docs/validation.md mean for one who holds such a figure."""
+    """What the scores of docs/explanation/validation.md mean for one who holds such a figure."""
     advice = []
     if "cloud water" in estimate:
         is_by_fraction = "fraction" in estimate and "visibility" not in estimate

@@ -1,4 +1,4 @@
-"""The model against measurements, to which nothing was tuned. The figures are those of docs/validation.md."""
+"""The model against measurements, to which nothing was tuned. See docs/explanation/validation.md."""
 
 import pandas as pd
 import pytest

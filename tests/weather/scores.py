@@ -1,4 +1,4 @@
-"""The estimates against real records. `python -m tests.weather.scores` prints the tables of docs/validation.md."""
+"""The estimates against real records. `python -m tests.weather.scores` prints the validation page's tables."""
 
 from dataclasses import dataclass, field, replace
 from functools import cache

@@ -1,4 +1,4 @@
-"""How far the estimates in a record may be off. The scores behind these ranges are in docs/validation.md."""
+"""How far the estimates in a record may be off. The scores behind them are in docs/explanation/validation.md."""
 
 from dataclasses import fields
 from typing import NamedTuple

@@ -67,7 +67,7 @@ class Difference:
 
 
 @dataclass(frozen=True)
-class Flown:
+class PolicyResult:
     entry: Entry
     figures: Figures
     money: Money
@@ -83,8 +83,8 @@ class Comparison(Outcome):
 
     entries: list[Entry]
     #: Those that did not fail.
-    flown: list[Flown]
-    baseline: Flown
+    flown: list[PolicyResult]
+    baseline: PolicyResult
     is_resized: bool
     batches: int
 
@@ -210,11 +210,11 @@ def _run_policy(
     }
 
 
-def _flown(entry: Entry, result: Json, baseline: dict[str, Floats]) -> Flown:
+def _flown(entry: Entry, result: Json, baseline: dict[str, Floats]) -> PolicyResult:
     summary = dict(result["summary"])
     money = Money(**summary.pop("money"))
     bridge = summary.pop("bridge")
-    return Flown(
+    return PolicyResult(
         entry, Figures.from_summary(summary), money, bridge, differences(result["batches"], baseline), result["note"]
     )
 

@@ -32,7 +32,7 @@ class Sun:
 
 
 @dataclass(frozen=True)
-class Extras:
+class PlantFigures:
     """Those of other kinds are None."""
 
     capacity_factor: float | None = None
@@ -42,7 +42,7 @@ class Extras:
     store: dict[str, float] | None = None
 
 
-def _of_turbine(scenario: Scenario, result: sim.Result, record: xr.Dataset) -> Extras:
+def _of_turbine(scenario: Scenario, result: sim.Result, record: xr.Dataset) -> PlantFigures:
     run = result.figures
     series = result.series
     effects = replace(scenario.effects, operations=False)
@@ -52,27 +52,27 @@ def _of_turbine(scenario: Scenario, result: sim.Result, record: xr.Dataset) -> E
     power_kw = on_towers.power_kw
     gain = run.power_kw / power_kw if power_kw else None
     clearances_m = series["tip_clearance_m"].values[series["operating_share"].values > 0.999]
-    return Extras(
+    return PlantFigures(
         run.power_kw / scenario.built.design.rated_power_kw,
         float(clearances_m.min()) if len(clearances_m) else None,
         Towers(scenario.plant.tower_height_m, power_kw, on_towers.energy_kwh, gain, record.sizes["height"] > 1),
     )
 
 
-def _of_solar(scenario: Scenario, result: sim.Result, _: xr.Dataset) -> Extras:
+def _of_solar(scenario: Scenario, result: sim.Result, _: xr.Dataset) -> PlantFigures:
     run = result.figures
     series = result.series
     rated_kw = scenario.built.rated_output
     lit_kwh_m2 = float(np.nansum(series["direct_irradiance_w_m2"].values * series["hours"].values)) / 1000
     full_sun_h = run.energy_kwh / rated_kw if rated_kw else None
-    return Extras(sun=Sun(lit_kwh_m2, 1000 * lit_kwh_m2 / run.hours, scenario.design.irradiance_w_m2, full_sun_h))
+    return PlantFigures(sun=Sun(lit_kwh_m2, 1000 * lit_kwh_m2 / run.hours, scenario.design.irradiance_w_m2, full_sun_h))
 
 
-def extras_of(scenario: Scenario, result: sim.Result, record: xr.Dataset) -> Extras:
+def plant_figures_of(scenario: Scenario, result: sim.Result, record: xr.Dataset) -> PlantFigures:
     own = {"aerial-turbine": _of_turbine, "solar-balloon": _of_solar}.get(scenario.kind.name)
     if own:
         return own(scenario, result, record)
-    return Extras(store=served_load(scenario.store, result.series) if scenario.store else None)
+    return PlantFigures(store=served_load(scenario.store, result.series) if scenario.store else None)
 
 
 def served_load(store: Store, series: xr.Dataset) -> dict[str, float]:

@@ -79,7 +79,7 @@ class Validation:
 
 
 @dataclass(frozen=True)
-class Flown:
+class DesignRun:
     """A published design with every effect on, in its own design climate."""
 
     name: str
@@ -112,7 +112,7 @@ def validate(
     return Validation(checks, _simulations(overrides, years, seeds, progress))
 
 
-def fly_published(overrides: Mapping[str, object], progress: Callable[[float], None] | None = None) -> list[Flown]:
+def fly_published(overrides: Mapping[str, object], progress: Callable[[float], None] | None = None) -> list[DesignRun]:
     rows = []
     names = list(bundled("published_figures.toml")["designs"])
     for name in names:
@@ -122,7 +122,7 @@ def fly_published(overrides: Mapping[str, object], progress: Callable[[float], N
         steps = scenario.bridge(record)
         waters = [step["water_m3_per_h"] for step in steps]
         loss = steps[1 + int(np.argmin(np.diff(waters)))]["step"]
-        rows.append(Flown(name, waters[0], run.water_m3_per_h, run.availability, run.lowest_safety_factor, loss))
+        rows.append(DesignRun(name, waters[0], run.water_m3_per_h, run.availability, run.lowest_safety_factor, loss))
         if progress:
             progress(len(rows) / len(names))
     return rows

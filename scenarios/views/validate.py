@@ -1,7 +1,7 @@
 """The checks, and the published designs in flight, as JSON and tables."""
 
 from ..compute.json_data import Json
-from ..jobs.validate import Check, Convergence, Flown, Validation
+from ..jobs.validate import Check, Convergence, DesignRun, Validation
 from .page import Table
 from .wording import number, percent
 
@@ -65,7 +65,7 @@ def _verdict(check: Check) -> str:
     return f"FAIL: {name} is {number(computed, 5)}, not {number(published, 5)}" + f", and {more} more" * bool(more)
 
 
-def flown_table(designs: list[Flown]) -> Table:
+def flown_table(designs: list[DesignRun]) -> Table:
     rows = [
         [
             each.name,

@@ -13,12 +13,12 @@ from weather.dataset import Array
 from ...compute.runner import Runner
 from ...definition.scenario import Scenario
 from .layouts import STANDING, Point, demand_of, with_area
-from .sampling import Doubted
-from .search import Walker, first_point
+from .sampling import CostUncertainty
+from .search import Candidate, first_point
 from .site import NET_HEIGHT_M, Site
 from .trials import try_point
 
-BOUGHT = {"truck": truck_usd, "desalination": desalination_usd}
+WATER_SUPPLIERS = {"truck": truck_usd, "desalination": desalination_usd}
 CLOUD_WATER = "cloud_water_factor"
 DEMAND = "supply.demand_m3_per_day"
 TRUCK = "alternatives.truck_usd_m3"
@@ -45,15 +45,15 @@ class Hills(NamedTuple):
 def bought_usd_m3(name: str, scenario: Scenario) -> float:
     demand = demand_of(scenario)
     rate = scenario.finance.discount_rate_pct / 100
-    return BOUGHT[name](scenario.alternatives, demand, rate)[1] / (365 * demand)
+    return WATER_SUPPLIERS[name](scenario.alternatives, demand, rate)[1] / (365 * demand)
 
 
 @dataclass(frozen=True)
-class Turning:
+class BreakEven:
     """Each option's median is scaled as its cost at the likeliest inputs changes."""
 
     scenario: Scenario
-    doubted: Mapping[str, Doubted]
+    doubted: Mapping[str, CostUncertainty]
     medians: Mapping[str, float]
     runner: Runner
 
@@ -84,7 +84,7 @@ class Turning:
             demands, waters = (factors, factors**0) if key == DEMAND else (factors**0, factors)
             changed = [self.scenario.changed({DEMAND: float(each * demand_of(self.scenario))}) for each in demands]
             for name in self.medians:
-                if name in BOUGHT:
+                if name in WATER_SUPPLIERS:
                     costs[name] = np.array([bought_usd_m3(name, each) for each in changed])
                 else:
                     costs[name] = self._resized_usd(name, changed, demands / waters, waters, span) / demands
@@ -94,12 +94,12 @@ class Turning:
         self, name: str, changed: list[Scenario], scales: Array, waters: Array, span: tuple[float, float]
     ) -> Array:
         """The same design at the size that each case needs."""
-        walker = self.doubted[name].walker
+        candidate = self.doubted[name].candidate
         cases = [
-            (each, name, with_area(each, walker.point, walker.point["total_m2"] * scale), float(water))
+            (each, name, with_area(each, candidate.point, candidate.point["total_m2"] * scale), float(water))
             for each, scale, water in zip(changed, scales, waters, strict=True)
         ]
-        return np.array([walker.yearly_usd(each.result) for each in self.runner.run(try_point, cases, span)])
+        return np.array([candidate.yearly_usd(each.result) for each in self.runner.run(try_point, cases, span)])
 
 
 def hills(
@@ -117,7 +117,7 @@ def hills(
     for point, (found, _) in zip(
         points, runner.run(try_point, [(scenario, "ground-net", p) for p in points], span), strict=True
     ):
-        usd_m3 = Walker(point, {}, 1.0).yearly_usd(found) / (365 * demand_of(scenario))
+        usd_m3 = Candidate(point, {}, 1.0).yearly_usd(found) / (365 * demand_of(scenario))
         hill_m = point["control.height_m"]
         hill_m = 0.0 if hill_m <= NET_HEIGHT_M else hill_m
         costs[hill_m] = min(usd_m3, costs.get(hill_m, inf))

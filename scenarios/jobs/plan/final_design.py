@@ -15,7 +15,7 @@ from ...definition.keys import Data
 from ...definition.scenario import Scenario
 from ..money import money_of, service_of, year_of
 from .layouts import LAYOUTS, Point, demand_of, with_area
-from .search import Walker
+from .search import Candidate
 from .site import Site, climate_at
 from .trials import Days, days_of, unbroken, yearly_usd
 
@@ -41,9 +41,9 @@ class Design:
     unbroken: sim.Result
 
 
-def settle(scenario: Scenario, option: str, walker: Walker, site: Site) -> Design | None:
+def settle(scenario: Scenario, option: str, candidate: Candidate, site: Site) -> Design | None:
     """None if no plant near the search's serves the demand."""
-    point = walker.point
+    point = candidate.point
     record = site.record_for(_stated(scenario, option, point, site.sample))
     first = _stated(scenario, option, point, record)
     runs = [unbroken(first, record)]
@@ -63,7 +63,7 @@ def settle(scenario: Scenario, option: str, walker: Walker, site: Site) -> Desig
         tank_m3 = _tank_m3(first, life, scale)
         if tank_m3 is not None:
             tank_usd = yearly_usd(first, year._replace(tank_m3=tank_m3)) - bare_usd
-            costs[scale] = bare_usd * scale**walker.elasticity + tank_usd
+            costs[scale] = bare_usd * scale**candidate.elasticity + tank_usd
             if costs[scale] > 1.02 * min(costs.values()):
                 break
     for more in _RAISES if costs else ():

@@ -18,14 +18,14 @@ from ...definition.keys import keys_of
 from ...definition.scenario import Scenario
 from ...errors import ScenarioError
 from ..outcome import Outcome
-from .break_even import BOUGHT, FACTORS, NETS_SHARE, TRUCK, Hills, Turning, bought_usd_m3, hills
+from .break_even import FACTORS, NETS_SHARE, TRUCK, WATER_SUPPLIERS, BreakEven, Hills, bought_usd_m3, hills
 from .final_design import Design, settle
 from .layouts import demand_of, held
-from .sampling import Doubted, Swing, ranges_of
-from .search import Search, Walker, promising_heights
-from .site import LOWEST_M, NET_HEIGHT_M, Site, pinned, yearly_mean
+from .sampling import CostUncertainty, Swing, ranges_of
+from .search import Candidate, Search, promising_heights
+from .site import LOWEST_M, NET_HEIGHT_M, Site, with_fixed_weather, yearly_mean
 
-OPTIONS = ("airhes", "ground-net", *BOUGHT)
+OPTIONS = ("airhes", "ground-net", *WATER_SUPPLIERS)
 #: The quotes that hold for a plant of any size.
 _ANY_SIZE = ("permit_", "crew_", "liability_", "controls_")
 _MOST_YEARS = 1000
@@ -103,16 +103,19 @@ def plan(
     start = _prepared(scenario, demand, hill)
     site = Site(start, weather)
     options = dict[str, Option]()
-    walkers = dict[str, Walker]()
+    candidates = dict[str, Candidate]()
     _check_reach(start, site.record)
     with Runner(compute, site.sample) as runner:
         for name, span in (("airhes", (0.0, 0.6)), ("ground-net", (0.6, 0.65))):
-            options[name], walker = _designed(start, name, site, runner, span)
-            walkers |= {name: walker} if walker else {}
+            options[name], candidate = _designed(start, name, site, runner, span)
+            candidates |= {name: candidate} if candidate else {}
         designs = {name: each.design for name, each in options.items() if each.design}
-        options |= {name: _bought(start, name) for name in BOUGHT}
+        options |= {name: _bought(start, name) for name in WATER_SUPPLIERS}
         ranges = ranges_of(start, site, designs["airhes"].scenario if "airhes" in designs else None)
-        doubted = {name: Doubted(name, design, walkers[name], site, ranges, runner) for name, design in designs.items()}
+        doubted = {
+            name: CostUncertainty(name, design, candidates[name], site, ranges, runner)
+            for name, design in designs.items()
+        }
         dataset = _draws(start, options, doubted, ranges)
         options = _ranked(options, dataset)
         medians = {name: each.levels_usd_m3[1] for name, each in options.items() if each.levels_usd_m3}
@@ -121,7 +124,7 @@ def plan(
         balloon = doubted.get("airhes")
         if balloon:
             swings = balloon.swings((0.88, 0.94))
-            break_even = Turning(start, doubted, medians, runner).values((0.94, 0.97))
+            break_even = BreakEven(start, doubted, medians, runner).values((0.94, 0.97))
         rivals = [each.likeliest_usd_m3 for name, each in options.items() if name != "ground-net"]
         rival_usd_m3 = min(filter(None, rivals), default=inf)
         on_hills = hills(start, site, rival_usd_m3, runner, (0.97, 1)) if start.alternatives.ground_net else None
@@ -159,7 +162,7 @@ def _prepared(scenario: Scenario, demand: float | None, hill: float | None) -> S
                 f"quotes.{name} is the price of one size, and a plan chooses the sizes. Set {instead} instead."
             )
     held(scenario)
-    return pinned(scenario).changed({"supply.tank_m3": None})
+    return with_fixed_weather(scenario).changed({"supply.tank_m3": None})
 
 
 def _check_reach(scenario: Scenario, record: xr.Dataset) -> None:
@@ -174,7 +177,7 @@ def _check_reach(scenario: Scenario, record: xr.Dataset) -> None:
 
 def _designed(
     scenario: Scenario, name: str, site: Site, runner: Runner, span: tuple[float, float]
-) -> tuple[Option, Walker | None]:
+) -> tuple[Option, Candidate | None]:
     least = scenario.plan.least_yield_l_m2_day
     hill_m = scenario.alternatives.hill_m
     if name == "airhes":
@@ -194,8 +197,8 @@ def _designed(
         gives = f"a m2 of mesh would give at most {most:.2g} litres a day" if most >= 0.005 else "a mesh would stay dry"
         return Option(f"There is too little liquid cloud {where}: {gives}. Working fog nets give 3 to 10 litres."), None
     search = Search(scenario, name, site, runner, span)
-    walker = search.best(heights_m)
-    if not walker or not (design := settle(scenario, name, walker, site)):
+    candidate = search.best(heights_m)
+    if not candidate or not (design := settle(scenario, name, candidate, site)):
         reliability = f"serves the demand on {scenario.supply.reliability_pct:g} % of days"
         return Option(f"No design that was tried {reliability}. {search.error.capitalize()}".strip()), None
     return Option(
@@ -204,7 +207,7 @@ def _designed(
         tank_m3=design.plants * design.service.tank_m3,
         share_of_days_served=design.service.share_of_days_served,
         likeliest_usd_m3=design.money.delivered_cost_usd_m3,
-    ), walker
+    ), candidate
 
 
 def _heights_in_words(heights_m: list[float], highest_m: float) -> str:
@@ -216,12 +219,12 @@ def _heights_in_words(heights_m: list[float], highest_m: float) -> str:
 def _bought(scenario: Scenario, name: str) -> Option:
     if not getattr(scenario.alternatives, name):
         return Option("You ruled it out.")
-    capital_usd, _ = BOUGHT[name](scenario.alternatives, demand_of(scenario), 0.0)
+    capital_usd, _ = WATER_SUPPLIERS[name](scenario.alternatives, demand_of(scenario), 0.0)
     return Option("", None, capital_usd, 0.0, 1.0, bought_usd_m3(name, scenario))
 
 
 def _draws(
-    scenario: Scenario, options: dict[str, Option], doubted: dict[str, Doubted], ranges: dict[str, SourcedRange]
+    scenario: Scenario, options: dict[str, Option], doubted: dict[str, CostUncertainty], ranges: dict[str, SourcedRange]
 ) -> xr.Dataset:
     """The cost of each option and the mesh that it needs, in the same draws."""
     count = scenario.plan.draws
@@ -235,7 +238,7 @@ def _draws(
     prices = [key for key in drawn if key.startswith(("alternatives.", "finance."))]
     for draw in range(count):
         changed = scenario.changed({key: float(drawn[key][draw]) for key in prices})
-        for name in (name for name in BOUGHT if not options[name].reason):
+        for name in (name for name in WATER_SUPPLIERS if not options[name].reason):
             figures[0, OPTIONS.index(name), draw] = bought_usd_m3(name, changed)
     names = "delivered_cost_usd_m3", "mesh_factor"
     variables = {
@@ -254,7 +257,7 @@ def _ranked(options: dict[str, Option], dataset: xr.Dataset) -> dict[str, Option
             options[name],
             levels_usd_m3=_levels(costs[index]),
             chance_cheapest=float(np.mean(costs.argmin(axis=0) == index)),
-            levels_of_mesh=None if name in BOUGHT else _levels(dataset["mesh_factor"].sel(option=name).values),
+            levels_of_mesh=None if name in WATER_SUPPLIERS else _levels(dataset["mesh_factor"].sel(option=name).values),
         )
     return options | ranked
 

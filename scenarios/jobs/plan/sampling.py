@@ -27,7 +27,7 @@ from ...definition.unused_keys import unused_keys
 from ..cases import check_keys_act
 from ..outcome import Numbers
 from .final_design import Design
-from .search import Walker
+from .search import Candidate
 from .site import Site
 from .trials import repriced, try_point, yearly_flows
 
@@ -67,12 +67,12 @@ def ranges_of(scenario: Scenario, site: Site, flying: Scenario | None) -> dict[s
 
 
 @dataclass(frozen=True)
-class Doubted:
+class CostUncertainty:
     """Trials on the site's sample tell by how much the cost of the design's own run would change."""
 
     option: str
     design: Design
-    walker: Walker
+    candidate: Candidate
     site: Site
     ranges: dict[str, SourcedRange]
     runner: Runner
@@ -107,7 +107,7 @@ class Doubted:
                 years[(picks[:, : len(years)] * len(years)).astype(int)].mean(axis=1), 1e-12
             )
             scales = scales * more
-            usd_m3 = usd_m3 * self.walker.yearly_usd(self._central, more) / self._central_usd
+            usd_m3 = usd_m3 * self.candidate.yearly_usd(self._central, more) / self._central_usd
         return usd_m3, scales
 
     def tried(self, changes: list[Data], span: tuple[float, float]) -> list[Numbers | None]:
@@ -119,12 +119,14 @@ class Doubted:
         return [
             found[at]
             if at in found
-            else repriced(self.site.sample, each, self.option, self.walker.point, self._central)
+            else repriced(self.site.sample, each, self.option, self.candidate.point, self._central)
             for at, each in enumerate(scenarios)
         ]
 
     def usd_m3(self, found: Numbers | None) -> float:
-        return (self.design.money.delivered_cost_usd_m3 or np.inf) * self.walker.yearly_usd(found) / self._central_usd
+        return (
+            (self.design.money.delivered_cost_usd_m3 or np.inf) * self.candidate.yearly_usd(found) / self._central_usd
+        )
 
     @cached_property
     def yearly_water(self) -> Array:
@@ -135,7 +137,7 @@ class Doubted:
 
     def _point_for(self, changed: Scenario) -> Data:
         """A weaker balloon would be brought down sooner."""
-        point = self.walker.point
+        point = self.candidate.point
         share = changed.value(_ENVELOPE_LIMIT) / self.site.scenario.value(_ENVELOPE_LIMIT)
         return (
             point | {"control.vd_m_s": point["control.vd_m_s"] * min(share, 1)} if "control.vd_m_s" in point else point
@@ -154,11 +156,11 @@ class Doubted:
 
     @cached_property
     def _central(self) -> Numbers:
-        return try_point(self.site.sample, self.site.scenario, self.option, self.walker.point)
+        return try_point(self.site.sample, self.site.scenario, self.option, self.candidate.point)
 
     @property
     def _central_usd(self) -> float:
-        return self.walker.yearly_usd(self._central)
+        return self.candidate.yearly_usd(self._central)
 
     @cached_property
     def _in_other_weather(self) -> dict[str, tuple[Numbers | None, Numbers | None]]:
@@ -167,13 +169,13 @@ class Doubted:
         def at(key: str, end: float) -> Numbers | None:
             record = self.site.sample_under(key, end)
             scenario = self.site.scenario
-            point = self.walker.point
+            point = self.candidate.point
             found = [attempt(try_point, record, (scenario, self.option, point)).result]
-            if self.option == "airhes" and self.walker.yearly_usd(found[0]) > _WORTH_ADAPTING * self._central_usd:
+            if self.option == "airhes" and self.candidate.yearly_usd(found[0]) > _WORTH_ADAPTING * self._central_usd:
                 for factors in (each for each in _ADAPTATIONS if each.keys().isdisjoint(scenario.plan.fix)):
                     adapted = point | {name: factor * point[name] for name, factor in factors.items()}
                     found.append(attempt(try_point, record, (scenario, self.option, adapted)).result)
-            return min(found, key=self.walker.yearly_usd)
+            return min(found, key=self.candidate.yearly_usd)
 
         weathers = ((key, *self._ends(key)) for key in self._keys if key.startswith(_WEATHER))
         return {key: (at(key, low), at(key, high)) for key, low, high in weathers}

@@ -25,7 +25,7 @@ _HEIGHTS = 4
 
 
 @dataclass(frozen=True)
-class Walker:
+class Candidate:
     point: Point
     steps: dict[str, float]
     #: The yearly cost of the plant grows as its water to this power.
@@ -61,19 +61,19 @@ class Search:
         #: Why a design failed, for when all do.
         self.error = ""
 
-    def best(self, heights_m: list[float]) -> Walker | None:
+    def best(self, heights_m: list[float]) -> Candidate | None:
         """None if no design serves the demand."""
-        walkers = [*self._starts(heights_m)]
+        candidates = [*self._starts(heights_m)]
         for _ in range(2):
-            found = self._try([each.point for each in walkers])
-            walkers = [self._moved(each, each.point, result) for each, result in zip(walkers, found, strict=True)]
+            found = self._try([each.point for each in candidates])
+            candidates = [self._moved(each, each.point, result) for each, result in zip(candidates, found, strict=True)]
         for kept, rounds in self.stages:
-            walkers = _varied([each for each in walkers if each.score < inf])[:kept]
+            candidates = _varied([each for each in candidates if each.score < inf])[:kept]
             for number in range(rounds):
-                walkers = self._round(walkers, with_choices=number % 3 == 0)
-        return min(walkers, key=lambda each: each.score, default=None)
+                candidates = self._round(candidates, with_choices=number % 3 == 0)
+        return min(candidates, key=lambda each: each.score, default=None)
 
-    def _starts(self, heights_m: list[float]) -> Iterator[Walker]:
+    def _starts(self, heights_m: list[float]) -> Iterator[Candidate]:
         scenario = self.scenario
         layout = LAYOUTS[self.option]
         rng = np.random.default_rng([scenario.plan.seed, 400])
@@ -86,22 +86,22 @@ class Search:
                     point[name] = _stepped(point[name], axis, rng.normal() * axis.step * (2 if number else 0.1))
                 point |= {name: str(rng.choice(values)) for name, values in self.choices.items() if number % 2}
                 steps = {name: axis.step for name, axis in self.axes.items()}
-                yield Walker(point | self.held, steps, 0.6 if layout is FLYING else 1.0)
+                yield Candidate(point | self.held, steps, 0.6 if layout is FLYING else 1.0)
 
-    def _round(self, walkers: list[Walker], with_choices: bool) -> list[Walker]:
+    def _round(self, candidates: list[Candidate], with_choices: bool) -> list[Candidate]:
         """Try a step each way along each axis, and then all the good ones together."""
-        polls = [self._polls(each, with_choices) for each in walkers]
+        polls = [self._polls(each, with_choices) for each in candidates]
         results = iter(self._try([point for each in polls for point in each]))
         guided = []
         leaps = []
-        for walker, points in zip(walkers, polls, strict=True):
+        for candidate, points in zip(candidates, polls, strict=True):
             found = [next(results) for _ in points]
-            walker = _with_elasticity(walker, found[0], found[1])
-            scores = [walker.score_of(each) for each in found]
-            steps, moves = self._moves(walker, scores)
+            candidate = _with_elasticity(candidate, found[0], found[1])
+            scores = [candidate.score_of(each) for each in found]
+            steps, moves = self._moves(candidate, scores)
             best = min([0, *range(2, len(points))], key=scores.__getitem__)
-            guided.append(self._moved(replace(walker, steps=steps), points[best], found[best]))
-            start = walker.point | {name: points[best][name] for name in self.choices}
+            guided.append(self._moved(replace(candidate, steps=steps), points[best], found[best]))
+            start = candidate.point | {name: points[best][name] for name in self.choices}
             leaps.append(
                 [
                     start | {name: _stepped(start[name], self.axes[name], share * move) for name, move in moves.items()}
@@ -110,25 +110,28 @@ class Search:
             )
         results = iter(self._try([point for each in leaps for point in each]))
         return [
-            min([walker, *(self._moved(walker, point, next(results)) for point in points)], key=lambda each: each.score)
-            for walker, points in zip(guided, leaps, strict=True)
+            min(
+                [candidate, *(self._moved(candidate, point, next(results)) for point in points)],
+                key=lambda each: each.score,
+            )
+            for candidate, points in zip(guided, leaps, strict=True)
         ]
 
-    def _polls(self, walker: Walker, with_choices: bool) -> list[Point]:
+    def _polls(self, candidate: Candidate, with_choices: bool) -> list[Point]:
         """The point, a larger plant, a step down and up each axis, and the other choices."""
-        point = walker.point
+        point = candidate.point
         points = [point, point | {"total_m2": _GROWTH * point["total_m2"]}]
         for name, axis in self.axes.items():
-            points += [point | {name: _stepped(point[name], axis, way * walker.steps[name])} for way in (-1, 1)]
+            points += [point | {name: _stepped(point[name], axis, way * candidate.steps[name])} for way in (-1, 1)]
         others = ((name, value) for name, values in self.choices.items() for value in values if value != point[name])
         return points + [point | {name: value} for name, value in others if with_choices and name != "control.policy"]
 
-    def _moves(self, walker: Walker, scores: list[float]) -> tuple[dict[str, float], dict[str, float]]:
+    def _moves(self, candidate: Candidate, scores: list[float]) -> tuple[dict[str, float], dict[str, float]]:
         """The next steps; and for each axis, the move to the least of the parabola through its three scores."""
         steps = {}
         moves = {}
         here = scores[0]
-        for (name, step), down, up in zip(walker.steps.items(), scores[2::2], scores[3::2], strict=False):
+        for (name, step), down, up in zip(candidate.steps.items(), scores[2::2], scores[3::2], strict=False):
             bend = down + up - 2 * here
             gains = min(down, up) < here - 1e-4
             if np.isfinite(bend) and bend > 1e-9:
@@ -139,11 +142,11 @@ class Search:
             steps[name] = min(1.2 * step, 2 * first) if gains else max(0.6 * step, first / 6)
         return steps, moves
 
-    def _moved(self, walker: Walker, point: Point, found: Numbers | None) -> Walker:
+    def _moved(self, candidate: Candidate, point: Point, found: Numbers | None) -> Candidate:
         """At a point that was tried, with the area that it should have."""
         if found:
             point = with_area(self.scenario, point, point["total_m2"] * float(np.clip(found["scale"], 0.1, 10)))
-        return replace(walker, point=point, score=walker.score_of(found))
+        return replace(candidate, point=point, score=candidate.score_of(found))
 
     def _try(self, points: list[Point]) -> list[Numbers | None]:
         span = self._share, next(self._shares)
@@ -172,17 +175,17 @@ def promising_heights(site: Site) -> list[float]:
     return chosen[:_HEIGHTS]
 
 
-def _varied(walkers: list[Walker]) -> list[Walker]:
+def _varied(candidates: list[Candidate]) -> list[Candidate]:
     """Best first, but the best of each policy before any second best."""
-    walkers = sorted(walkers, key=lambda each: each.score)
-    policies = [each.point.get("control.policy") for each in walkers]
-    return [walkers[at] for at in sorted(range(len(walkers)), key=lambda at: policies[at] in policies[:at])]
+    candidates = sorted(candidates, key=lambda each: each.score)
+    policies = [each.point.get("control.policy") for each in candidates]
+    return [candidates[at] for at in sorted(range(len(candidates)), key=lambda at: policies[at] in policies[:at])]
 
 
-def _with_elasticity(walker: Walker, here: Numbers | None, larger: Numbers | None) -> Walker:
+def _with_elasticity(candidate: Candidate, here: Numbers | None, larger: Numbers | None) -> Candidate:
     if not here or not larger or (gain := log(here["scale"] / larger["scale"])) < 0.1:
-        return walker
-    return replace(walker, elasticity=float(np.clip(log(larger["plant_usd"] / here["plant_usd"]) / gain, 0.05, 1.2)))
+        return candidate
+    return replace(candidate, elasticity=float(np.clip(log(larger["plant_usd"] / here["plant_usd"]) / gain, 0.05, 1.2)))
 
 
 def _stepped(value: float, axis: Axis, step: float) -> float:

@@ -197,7 +197,7 @@ def climate_at(record: xr.Dataset, height_m: float) -> Data:
     return {key: float(f"{value:.3g}") for key, value in keys.items()}
 
 
-def pinned(scenario: Scenario) -> Scenario:
+def with_fixed_weather(scenario: Scenario) -> Scenario:
     """Simulated weather follows the plant's height and design climate, unless all its keys are stated."""
     return (
         scenario if scenario.weather.has_record else scenario.changed({"weather": scenario.tables_in_use()["weather"]})

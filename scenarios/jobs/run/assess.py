@@ -13,10 +13,10 @@ from sim.summary import Figures
 
 from ...definition.scenario import Scenario
 from ..money import LongRun, long_run_of, money_of, service_of
-from ..plant_figures import Extras, extras_of
+from ..plant_figures import PlantFigures, plant_figures_of
 from .findings import Finding, find
 from .height import MissedCloud, missed_cloud
-from .paper_comparison import OnPaper, cost_bridge, on_paper
+from .paper_comparison import PaperHardwareRun, cost_bridge, on_paper
 
 #: Given the name of a stage, gives what to tell the share of it that is done.
 Stages = Callable[[str], Callable[[float], None] | None]
@@ -30,14 +30,14 @@ class Run:
     #: The mean of the product after each step.
     bridge: dict[str, float]
     findings: list[Finding]
-    extras: Extras
+    extras: PlantFigures
     supply: Service | None
     money: Money
     #: Whether these were passed in, in place of the scenario's own.
     has_other_weather: bool
     has_other_policy: bool
     #: Of practical hardware: the same plant with the paper's, and the cost of a m3 after each step from there.
-    paper: OnPaper | None
+    paper: PaperHardwareRun | None
     cost_bridge: dict[str, float | None]
 
     @cached_property
@@ -79,7 +79,7 @@ def assess(
         bridge = {step["step"]: step[product] for step in steps}
     if scenario.report.findings:
         findings = find(scenario, record, policy, result, bridge, stages("Trying changes"))
-    extras = extras_of(scenario, result, record)
+    extras = plant_figures_of(scenario, result, record)
     money = money_of(scenario, result)
     paper = None
     costs = {}

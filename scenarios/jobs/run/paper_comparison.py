@@ -19,12 +19,12 @@ _PAPERS_ITEMS = ("envelope", "mesh", "hose", "turbine", "gas", "upkeep", "electr
 
 
 @dataclass(frozen=True)
-class OnPaper:
+class PaperHardwareRun:
     figures: Figures
     money: Money
 
 
-def on_paper(scenario: Scenario, record: xr.Dataset, policy: sim.Policy | None) -> OnPaper | None:
+def on_paper(scenario: Scenario, record: xr.Dataset, policy: sim.Policy | None) -> PaperHardwareRun | None:
     """The same scenario with the paper's hardware; None if the paper's rules cannot build it."""
     collector = scenario.plant.collector
     stand_in = (
@@ -35,11 +35,11 @@ def on_paper(scenario: Scenario, record: xr.Dataset, policy: sim.Policy | None) 
         result = paper.simulate(record, policy=policy)
     except DesignError:
         return None
-    return OnPaper(result.figures, money_of(paper, result))
+    return PaperHardwareRun(result.figures, money_of(paper, result))
 
 
 def cost_bridge(
-    paper: OnPaper | None, run: Figures, money: Money, bridge: dict[str, float], hours_per_year: float
+    paper: PaperHardwareRun | None, run: Figures, money: Money, bridge: dict[str, float], hours_per_year: float
 ) -> dict[str, float | None]:
     """The cost of a m3 after each step: first each item at the paper's water, then each effect that takes water."""
     items = money.usd_per_year_by_item or {}

@@ -33,7 +33,7 @@ from ..cases import seeds_of, stale_ranges
 from ..outcome import Outcome
 from .comparison import as_time, replay_of
 from .freshness import freshness_of
-from .initial_conditions import DAY, Start, present_of, simulated_members
+from .initial_conditions import DAY, InitialConditions, present_of, simulated_members
 from .operator_order import Briefing, brief
 
 _DEFAULT_DAYS = 5
@@ -62,7 +62,7 @@ class Forecast(Outcome):
 
     VARIES = ("weather.files",)  # With no forecast and a short record, the climate's keys make the members.
 
-    present: Start
+    present: InitialConditions
     span: Span
     members: int
     #: Whether simulated members drift to a climate that is fitted to the past weather.
@@ -174,7 +174,7 @@ def forecast(
 
 def _runs(
     scenario: Scenario,
-    present: Start,
+    present: InitialConditions,
     first: sim.State,
     members: Sequence[xr.Dataset],
     drawn: dict[str, np.ndarray],

@@ -23,7 +23,7 @@ DAY = np.timedelta64(86400, "s")
 _DAYS_FOR_CLIMATE = 60
 
 
-class Start(NamedTuple):
+class InitialConditions(NamedTuple):
     """What is known of the present. With no log there is no state, and the log's rows may have no weather."""
 
     state: sim.State | None = None
@@ -46,9 +46,9 @@ def read_forecast(scenario: Scenario, files: Sequence[str]) -> list[xr.Dataset]:
 
 def present_of(
     scenario: Scenario, telemetry: LogSource | None, state: str | Path | None, weather: xr.Dataset | None
-) -> Start:
+) -> InitialConditions:
     if telemetry is None and state is None:
-        return Start()
+        return InitialConditions()
     if telemetry is None:
         check_state(state or "")
     with opened_store(None if state is None else Path(state), to_write=telemetry is not None) as store:
@@ -66,11 +66,11 @@ def present_of(
     # Alerts that were raised under another scenario say nothing of this one, which may have the loss in it already.
     catch_share = 1.0 if twin.is_changed and telemetry is None else watch.flow.catch_share
     open_alerts = [alert for alert in watch.alerts if alert.end_s is None]
-    return Start(present.state, present.weather, open_alerts, catch_share)
+    return InitialConditions(present.state, present.weather, open_alerts, catch_share)
 
 
 def simulated_members(
-    scenario: Scenario, present: Start, given: xr.Dataset | None, days: float, count: int
+    scenario: Scenario, present: InitialConditions, given: xr.Dataset | None, days: float, count: int
 ) -> tuple[list[xr.Dataset], bool]:
     """Members that start from the present, and whether their climate is fitted to the past weather."""
     climate: weather_package.Climate = scenario.weather

@@ -25,7 +25,7 @@ class Stretch:
 
 
 @dataclass(frozen=True)
-class Judged:
+class Coverage:
     #: The end of the last reading of water that was held against the model, and of the log.
     until_s: float
     log_end_s: float
@@ -35,7 +35,7 @@ class Judged:
     is_dry: bool
 
 
-def judged(cells: Columns, watch: Watch, limits: Limits, log_start_s: float, log_end_s: float) -> Judged | None:
+def judged(cells: Columns, watch: Watch, limits: Limits, log_start_s: float, log_end_s: float) -> Coverage | None:
     """From the latest cells and the totals. None if no cell has a usable reading of water."""
     is_usable = np.isfinite(cells["water"]) & ~is_impossible(cells["water"], cells["expected_water"], limits)
     if not is_usable.any():
@@ -52,4 +52,4 @@ def judged(cells: Columns, watch: Watch, limits: Limits, log_start_s: float, log
     water_m3 = hours_within(day_h) @ cells["water"][is_usable]
     expected_m3 = hours_within(day_h) @ cells["expected_water"][is_usable]
     is_dry = expected_m3 > day_h * limits.trickle_m3_per_h and water_m3 < _DRY * expected_m3
-    return Judged(float(ends_s[-1]), log_end_s, [*latest, whole], bool(is_dry))
+    return Coverage(float(ends_s[-1]), log_end_s, [*latest, whole], bool(is_dry))

@@ -14,7 +14,7 @@ from ...errors import ScenarioError
 from ..outcome import Outcome
 from .comparison import as_time, cells_dataset, no_overlap
 from .freshness import Age, log_age
-from .log_coverage import Judged, judged
+from .log_coverage import Coverage, judged
 from .state_update import Twin, check_state
 
 #: With a state folder, the report shows this many blocks: about the last four months.
@@ -34,7 +34,7 @@ class Monitoring(Outcome):
     #: None for a log with no rows.
     log_end_s: float | None
     #: None if no reading of water was held against the model.
-    judged: Judged | None
+    judged: Coverage | None
     #: The log's age, if by the clock it does not tell the present.
     too_old: Age | None
 

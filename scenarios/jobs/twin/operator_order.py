@@ -14,7 +14,7 @@ from weather import at_height
 from ...definition.scenario import Scenario
 from .comparison import replay_of
 from .freshness import HOUR, Freshness, made_at
-from .initial_conditions import DAY, Start
+from .initial_conditions import DAY, InitialConditions
 
 Doubt = Literal["simulated", "stale", "dead_log"]
 
@@ -36,7 +36,11 @@ class Briefing:
 
 
 def brief(
-    scenario: Scenario, present: Start, members: Sequence[xr.Dataset], freshness: Freshness, is_simulated: bool
+    scenario: Scenario,
+    present: InitialConditions,
+    members: Sequence[xr.Dataset],
+    freshness: Freshness,
+    is_simulated: bool,
 ) -> Briefing:
     now = freshness.now
     blind = [[Spell(now, now + DAY, UNKNOWN)]]

@@ -12,12 +12,12 @@ _MODEL_TABLES = ("plant", "control", "design", "constants", "estimate", "effects
 _PRACTICAL_TABLES = ("mesh", "balloon", "hose", "risk")
 
 
-def model_mark(scenario: Scenario) -> str:
+def model_hash(scenario: Scenario) -> str:
     """A hash of all the keys that bear on the model."""
     return fingerprint([_marked(scenario, name) for name in _MODEL_TABLES + _PRACTICAL_TABLES * scenario.is_practical])
 
 
-def table_mark(scenario: Scenario, name: str, **instead: object) -> str:
+def table_hash(scenario: Scenario, name: str, **instead: object) -> str:
     return _text(getattr(scenario, name), _marked(scenario, name) | instead)
 
 

@@ -34,7 +34,7 @@ from ...definition.policies import BUILT_IN, policy_code
 from ...definition.scenario import Scenario
 from ...errors import ScenarioError
 from .comparison import fetching_from, replay_of
-from .scenario_hash import model_mark, table_mark
+from .scenario_hash import model_hash, table_hash
 
 
 def check_state(folder: str | Path) -> None:
@@ -69,7 +69,7 @@ class Twin:
         self.scenario = scenario
         self.store = store
         self._given = weather
-        model = model_mark(scenario)
+        model = model_hash(scenario)
         has_record = weather is not None or scenario.weather.has_record
         density = None if has_record else scenario.weather.air_density_kg_m3
         self.monitor = Monitor(replay_of(scenario), store, model, density)
@@ -118,7 +118,7 @@ class Twin:
     def _read(self, telemetry: LogSource) -> tuple[Telemetry, Origin]:
         """A log that may have been read before. Of one file that has only grown, just the new rows are read."""
         form = self.scenario.telemetry
-        form_mark = table_mark(self.scenario, "telemetry")
+        form_hash = table_hash(self.scenario, "telemetry")
         if not isinstance(telemetry, str | Path | list | tuple):
             return read_telemetry(telemetry, form, growing=True), Origin()
         patterns = [*map(str, telemetry if isinstance(telemetry, list | tuple) else [telemetry])]
@@ -128,9 +128,9 @@ class Twin:
             self.store.drop("bookmark")
             return read_telemetry(telemetry, form, growing=True), Origin(name)
         mark = self.store.get("bookmark") or {}
-        is_known = (mark.get("form"), mark.get("name")) == (form_mark, name)
+        is_known = (mark.get("form"), mark.get("name")) == (form_hash, name)
         log, is_whole, bookmark = read_new_rows(paths[0], form, Bookmark(**mark["at"]) if is_known else Bookmark())
-        self.store.put("bookmark", {"form": form_mark, "name": name, "at": asdict(bookmark)})
+        self.store.put("bookmark", {"form": form_hash, "name": name, "at": asdict(bookmark)})
         # A bookmark from before logs had names still tells how long the last one was.
         shrunk = mark["at"]["offset"] / bookmark.offset if mark and "name" not in mark and bookmark.offset else 0
         return log, Origin(name, is_whole, len(log.readings["time_s"]) * shrunk * (shrunk > 1))
@@ -143,7 +143,7 @@ class Twin:
         files = {} if is_given else {str(path): fingerprint(path) for path in paths}
         if not is_given and (source := self.scenario.weather).is_fetched:  # As a file that grows by the hour.
             files = {f"place {source.place}": str(time_now().astype("datetime64[h]"))}
-        now = {"keys": table_mark(self.scenario, "weather", files=()), "files": files, "is_given": is_given}
+        now = {"keys": table_hash(self.scenario, "weather", files=()), "files": files, "is_given": is_given}
         self.store.put("source", now)
         if not before or (before == now and not is_given):
             return "none" if before else "other"

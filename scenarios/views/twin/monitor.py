@@ -7,7 +7,7 @@ from weather.timeline import moment
 
 from ...compute.json_data import Json
 from ...jobs.twin.comparison import as_time
-from ...jobs.twin.log_coverage import Judged
+from ...jobs.twin.log_coverage import Coverage
 from ...jobs.twin.monitor import Monitoring
 from ..page import Section, Table
 from ..plots import BLUE, DARK, RED, date_axis, plot
@@ -169,7 +169,7 @@ def _fault(outcome: Monitoring) -> str | None:
     return None
 
 
-def _too_few_hours(judged: Judged, waiting_h: float) -> str:
+def _too_few_hours(judged: Coverage, waiting_h: float) -> str:
     """Of the longest stretch that has too few."""
     stretch = [each for each in judged.stretches if not each.is_mostly_judged][-1]
     unjudged_h = stretch.hours - stretch.judged_h

@@ -12,7 +12,7 @@ from scenarios.jobs.plan.break_even import hills
 from scenarios.jobs.plan.layouts import FLYING
 from scenarios.jobs.plan.plan import plan
 from scenarios.jobs.plan.search import first_point, promising_heights
-from scenarios.jobs.plan.site import Site, pinned
+from scenarios.jobs.plan.site import Site, with_fixed_weather
 from scenarios.jobs.search.space import space_of
 from scenarios.views.plan import text
 from tests.helpers import even_weather
@@ -23,7 +23,9 @@ BRIEF = {"plan.draws": 20, "plan.effort": 0.1, "supply.demand_m3_per_day": 5, "p
 
 
 def start(name="practical-pilot", **changes):
-    return pinned(scenarios.load(name, BRIEF | {key.replace("__", "."): value for key, value in changes.items()}))
+    return with_fixed_weather(
+        scenarios.load(name, BRIEF | {key.replace("__", "."): value for key, value in changes.items()})
+    )
 
 
 def table(file, header, row):

@@ -167,14 +167,14 @@ def test_a_key_that_a_table_gains_changes_the_marks_only_if_it_is_off_its_defaul
         stored = store.get("setting")["model"], store.get("bookmark")["form"], store.get("source")["keys"]
     plain, same, other = (scenarios.load("release/airhes.toml", {"outages.crew": crew}) for crew in (None, 2, 3))
     assert (
-        scenario_hash.model_mark(plain)
-        == scenario_hash.model_mark(same)
+        scenario_hash.model_hash(plain)
+        == scenario_hash.model_hash(same)
         == stored[0]
-        != scenario_hash.model_mark(other)
+        != scenario_hash.model_hash(other)
     )
     assert (
-        scenario_hash.table_mark(plain, "telemetry"),
-        scenario_hash.table_mark(plain, "weather", files=()),
+        scenario_hash.table_hash(plain, "telemetry"),
+        scenario_hash.table_hash(plain, "weather", files=()),
     ) == stored[1:]
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from airhes_base.keys import key
 
-from .common import Earnings
+from .shared_keys import Earnings
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,7 +63,9 @@ class Outlay(NamedTuple):
     levelised_usd: float
 
 
-def plain_outlay(capital_usd: float, prices: Earnings, finance: Finance, gas_m3: float, winch_kwh: float) -> Outlay:
+def single_life_outlay(
+    capital_usd: float, prices: Earnings, finance: Finance, gas_m3: float, winch_kwh: float
+) -> Outlay:
     """For a plant whose parts all last its life, from the gas and power that it uses in a year."""
     upkeep_usd = capital_usd * finance.upkeep_pct_per_year / 100
     gas_usd = gas_m3 * getattr(prices, "gas_usd_m3", 0)
@@ -73,7 +75,7 @@ def plain_outlay(capital_usd: float, prices: Earnings, finance: Finance, gas_m3:
     return Outlay(capital_usd, upkeep_usd, gas_usd, winch_usd, running_usd, capital_usd * recovery + running_usd)
 
 
-def reckon(
+def appraise(
     outlay: Outlay, prices: Earnings, hours: float, *, water_m3: float, delivered_m3: float, energy_kwh: float
 ) -> Money:
     """From what a plant gives in a year, as found from a record of these hours. Only delivered water earns anything."""

@@ -42,7 +42,7 @@ class Service:
     most_demand_m3_per_day: float | None = None
 
 
-def tank_for(supply: Supply, water_m3_per_day: float) -> tuple[float, float]:
+def demand_and_tank(supply: Supply, water_m3_per_day: float) -> tuple[float, float]:
     """The daily demand and the tank: as given, or else as assumed for this mean yield."""
     demand = supply.demand_m3_per_day or _DEFAULT_DEMAND_SHARE * water_m3_per_day
     return demand, _DEFAULT_TANK_DAYS * demand if supply.tank_m3 is None else supply.tank_m3
@@ -75,7 +75,7 @@ def shortfalls_m3(surplus_m3: Floats, tank_m3: float) -> Floats:
 
 def delivered_m3(water_m3: Floats, hours: Floats, supply: Supply) -> float:
     """Of each day's water, all that is drawn. The rest overflows."""
-    demand, tank_m3 = tank_for(supply, 24 * float(water_m3.sum() / hours.sum()))
+    demand, tank_m3 = demand_and_tank(supply, 24 * float(water_m3.sum() / hours.sum()))
     wanted_m3 = demand * hours / 24
     return float(np.sum(wanted_m3 - shortfalls_m3(water_m3 - wanted_m3, tank_m3))) if water_m3.any() else 0.0
 
@@ -87,12 +87,12 @@ def days_served(surplus_m3: Floats, tank_m3: float) -> Floats:
 
 def tank_needed_m3(surplus_m3: Floats, reliability: float) -> float | None:
     """The smallest tank that serves this share of the days; None if no tank does."""
-    return least_that_holds(
+    return smallest_sufficient(
         lambda tank_m3: days_served(surplus_m3, tank_m3).mean() >= reliability, float(np.maximum(surplus_m3, 0).sum())
     )
 
 
-def least_that_holds(holds: Callable[[float], bool], most: float) -> float | None:
+def smallest_sufficient(holds: Callable[[float], bool], most: float) -> float | None:
     """From 0 up to the most; None if even that does not hold."""
     if holds(0.0):
         return 0.0
@@ -123,10 +123,10 @@ def longest_run(holds: Floats) -> int:
     return int(np.max(edges[1::2] - edges[::2], initial=0))
 
 
-def serve(water_m3: Floats, hours: Floats, supply: Supply) -> Service | None:
+def assess_supply(water_m3: Floats, hours: Floats, supply: Supply) -> Service | None:
     """From each day's water and known hours. A day that is partly missing draws water only for those."""
     share_known = hours / 24
-    demand, tank_m3 = tank_for(supply, float(water_m3.sum() / share_known.sum()))
+    demand, tank_m3 = demand_and_tank(supply, float(water_m3.sum() / share_known.sum()))
     if not demand:
         return None
     surplus_m3 = water_m3 - demand * share_known

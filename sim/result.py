@@ -13,7 +13,7 @@ from weather.dataset import Array
 from .engine.log import Log, Setup
 from .engine.state import State
 from .months import Months
-from .risk import Dangers
+from .risk import CrashRisk
 from .series import build_series, sums_by_day, totals_by
 from .summary import Figures, months_of, summarise, water_by_day
 
@@ -52,10 +52,10 @@ class Result:
         return self.figures.summary()
 
     @cached_property
-    def risk(self) -> Dangers | None:
+    def risk(self) -> CrashRisk | None:
         """Losses and extreme loads. None unless the plant is of practical hardware, flies, and can be lost."""
         perils = self.simulation.plant.rig.perils
-        return Dangers(self._log, self.months, perils.risk.loss_days) if perils and self._log.exposures else None
+        return CrashRisk(self._log, self.months, perils.risk.loss_days) if perils and self._log.exposures else None
 
     @cached_property
     def series(self) -> xr.Dataset:

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from airhes_model.practical import Loading
+from airhes_model.practical import GustLoading
 from weather.dataset import Array
 
 from .engine.atmosphere import MS_PER_HOUR
-from .engine.hazard import PERILS, Exposure
+from .engine.hazard import CRASH_CAUSES, Exposure
 from .engine.log import Log
 from .months import Months
 
@@ -21,7 +21,7 @@ _COMMON = 3.0
 _RAREST = 6.5
 
 
-class Dangers:
+class CrashRisk:
     """The risks of a run."""
 
     def __init__(self, log: Log, months: Months, loss_days: float) -> None:
@@ -38,7 +38,7 @@ class Dangers:
         total = hazards.sum(axis=0)
         lost = _chances_of_loss(-np.expm1(-total), round(self._loss_days))
         shares = hazards / np.maximum(total, 1e-300)
-        return {peril: self._per_year(lost * share) for peril, share in zip(PERILS, shares, strict=True)}
+        return {peril: self._per_year(lost * share) for peril, share in zip(CRASH_CAUSES, shares, strict=True)}
 
     @cached_property
     def losses_per_year_as_run(self) -> float:
@@ -76,14 +76,14 @@ class Dangers:
         day, seconds, *columns = np.concatenate([_strongest(each) for each in exposures], axis=1)
         if not len(day):
             return 0.0
-        loading = Loading(*columns)
+        loading = GustLoading(*columns)
         days, day = np.unique(day, return_inverse=True)
         weights = self._months.weights_at(days.astype(np.int64).astype("datetime64[D]"))
         low_n = 0.0
         high_n = float(_in_gust_n(loading, _RAREST).max())
         for _ in range(14):
             middle_n = (low_n + high_n) / 2
-            passings = np.bincount(day, seconds * loading.passings_hz(loading.gust_m_s(middle_n)))
+            passings = np.bincount(day, seconds * loading.upcrossing_rate_hz(loading.gust_m_s(middle_n)))
             low_n, high_n = (middle_n, high_n) if np.sum(-np.expm1(-passings) * weights) > years else (low_n, middle_n)
         return low_n
 
@@ -107,7 +107,7 @@ class Dangers:
         return {name: getattr(self, name) for name in names}
 
     def __repr__(self) -> str:
-        return f"<Dangers: {self.losses_per_year:.2g} losses a year expected, {self.losses} drawn>"
+        return f"<CrashRisk: {self.losses_per_year:.2g} losses a year expected, {self.losses} drawn>"
 
 
 def _chances_of_loss(if_whole: Array, loss_days: int) -> Array:
@@ -123,13 +123,13 @@ def _chances_of_loss(if_whole: Array, loss_days: int) -> Array:
     return np.array(chances)
 
 
-def _in_gust_n(loading: Loading, deviations: float) -> Array:
+def _in_gust_n(loading: GustLoading, deviations: float) -> Array:
     return loading.tension_n(loading.wind_m_s + deviations * loading.turbulence_m_s)
 
 
 def _strongest(exposure: Exposure) -> Array:
     """Rows of the day, the seconds and the loading, for the 10-minute winds that could set the yearly peak."""
-    sample, loading, share = exposure.filled(np.flatnonzero(exposure.exposed_s))
+    sample, loading, share = exposure.ten_minute_winds(np.flatnonzero(exposure.exposed_s))
     rows = np.array([exposure.start_ms[sample] // _MS_PER_DAY, exposure.exposed_s[sample] * share, *loading])
     if not len(sample):
         return rows

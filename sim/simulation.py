@@ -26,7 +26,7 @@ from .engine.outages import Crew, Window
 from .engine.policy import Orders, Outlook
 from .engine.slots import Causes, Slots
 from .engine.state import State
-from .engine.wind_downscaling import Filler
+from .engine.wind_downscaling import WindDownscaler
 from .months import Months
 from .result import Result
 from .settings import SimulationError
@@ -71,14 +71,16 @@ class Simulation(Setup):
         crew = Crew(self.outages, self.effects, self.operations, self.plant.rig, state)
         perils = self.plant.rig.perils
         is_at_risk = perils and self.effects.losses
-        filler = Filler.fitted(record, perils.working_height_m, self.outages.seed) if perils and is_at_risk else None
+        downscaler = (
+            WindDownscaler.fitted(record, perils.working_height_m, self.outages.seed) if perils and is_at_risk else None
+        )
         if state.trimmed_tether_m is None:
             state.trimmed_tether_m = state.tether_m
         _keep_freed_memory()
         for piece in record.pieces(first, stop):
             sky = record.sky(piece)
             if len(sky):
-                self._run_piece(record, sky, crew, filler, state, log)
+                self._run_piece(record, sky, crew, downscaler, state, log)
             state.time_ms = int(record.end_ms[piece.stop - 1])
             if progress:
                 progress((piece.stop - first) / (stop - first))
@@ -100,7 +102,9 @@ class Simulation(Setup):
         known_from_ms = record.start_ms[rows]
         return Months.of(record.start_ms, int(record.end_ms[-1]), known_from_ms, record.end_ms[rows] - known_from_ms)
 
-    def _run_piece(self, record: Record, sky: Sky, crew: Crew, filler: Filler | None, state: State, log: Log) -> None:
+    def _run_piece(
+        self, record: Record, sky: Sky, crew: Crew, downscaler: WindDownscaler | None, state: State, log: Log
+    ) -> None:
         edges_ms = state.clock_ms + np.append(0, np.cumsum(sky.end_ms - sky.start_ms))
         windows, gas = crew.work(edges_ms, sky.start_ms)
         physics = Physics(self.plant, self.effects, self.operations, sky, gas)
@@ -115,7 +119,7 @@ class Simulation(Setup):
         timetable = partial(Slots, edges_ms, orders, course.flight, hold_ms, state.fair_since_ms, log.causes)
         slots = timetable(windows)
         losses = []
-        if filler and (fate := self._fate(record, course, slots, filler, state, log)).windows:
+        if downscaler and (fate := self._fate(record, course, slots, downscaler, state, log)).windows:
             windows = windows + fate.windows
             losses = fate.events
             slots = timetable(windows)
@@ -147,12 +151,14 @@ class Simulation(Setup):
         log.vented_m3 += fillings * rig.gas_volume_m3
         return course if gas is physics.gas else Course(replace(physics, gas=gas), course.ordered_m, state)
 
-    def _fate(self, record: Record, course: Course, slots: Slots, filler: Filler, state: State, log: Log) -> Fate:
+    def _fate(
+        self, record: Record, course: Course, slots: Slots, downscaler: WindDownscaler, state: State, log: Log
+    ) -> Fate:
         perils = self.plant.rig.perils
         strength_n = self.plant.rig.strength_n
         assert perils
         exposure, hazards = exposure_of(
-            perils, strength_n, filler, record, course.physics.sky, course.flight, slots, log.causes
+            perils, strength_n, downscaler, record, course.physics.sky, course.flight, slots, log.causes
         )
         days = slots.edges_ms[:-1] // (24 * MS_PER_HOUR)
         firsts = np.flatnonzero(np.diff(days, prepend=-1))

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 from airhes_base.keys import key
 
 from ..basics import DesignError
-from ..common import KIND, Earnings, Thresholds, Wind
+from ..shared_keys import KIND, Earnings, Thresholds, Wind
 
 
 class Material(NamedTuple):

@@ -10,7 +10,7 @@ from airhes_base.keys import bounded, key
 
 from ..basics import DesignError
 from ..collectors import COLLECTORS, Collector
-from ..common import KIND, Earnings, Thresholds, Wind
+from ..shared_keys import KIND, Earnings, Thresholds, Wind
 
 
 @bounded(DesignError)

@@ -7,7 +7,7 @@ from airhes_base.keys import key
 
 from ..airhes.spec import Control, Prices
 from ..collectors import COLLECTORS, Collector
-from ..common import KIND, Wind
+from ..shared_keys import KIND, Wind
 
 #: Angle, drag and lift of a solid plate. Those at 45 and 80 degrees are from the forces that the paper quotes.
 PLATE = ((0.0, 0.0, 0.0), (15.0, 0.2, 0.77), (45.0, 0.701, 0.701), (80.0, 1.14, 0.025))

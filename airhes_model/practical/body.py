@@ -19,14 +19,14 @@ _PACKED_FIBRE_KG_M3 = 700.0
 _TENACITY_N_M_KG = 1.9e6
 
 
-def thinning(rise_m: Floats) -> Floats:
+def density_ratio(rise_m: Floats) -> Floats:
     """The air's density after a climb, over that before."""
     return np.exp(-rise_m / _SCALE_HEIGHT_M)
 
 
 def gas_lift_kg_m3(balloon: Balloon, working_density_kg_m3: Floats) -> Floats:
     """Lift of a balloon that is full at its pressure height. It is the same at every height below."""
-    full_kg_m3 = working_density_kg_m3 * thinning(balloon.headroom_m)
+    full_kg_m3 = working_density_kg_m3 * density_ratio(balloon.headroom_m)
     return full_kg_m3 * balloon.purity * (1 - GASES[balloon.gas]) / _SUPERHEAT
 
 

@@ -113,7 +113,7 @@ class Sizes(NamedTuple):
     turbine_usd: float
 
 
-class Year(NamedTuple):
+class AnnualOperation(NamedTuple):
     """What a year of work takes."""
 
     water_m3: float
@@ -124,7 +124,7 @@ class Year(NamedTuple):
     creep_used: float = 0.0
 
 
-class Item(NamedTuple):
+class CostItem(NamedTuple):
     capital_usd: float = 0.0
     #: None for what is not replaced as a whole.
     life_years: float | None = None
@@ -135,12 +135,14 @@ class Item(NamedTuple):
         return self.capital_usd * recovery + self.running_usd
 
 
-def bill(sizes: Sizes, year: Year, costs: Costs, quotes: Quotes, upkeep_pct_per_year: float) -> dict[str, Item]:
+def bill(
+    sizes: Sizes, year: AnnualOperation, costs: Costs, quotes: Quotes, upkeep_pct_per_year: float
+) -> dict[str, CostItem]:
     """Every item that costs anything, by name."""
 
-    def quoted(name: str, item: Item) -> Item:
+    def quoted(name: str, item: CostItem) -> CostItem:
         capital, running = (getattr(quotes, name + unit, None) for unit in ("_usd", "_usd_per_year"))
-        return Item(
+        return CostItem(
             item.capital_usd if capital is None else capital,
             item.life_years,
             item.running_usd if running is None else running,
@@ -152,49 +154,49 @@ def bill(sizes: Sizes, year: Year, costs: Costs, quotes: Quotes, upkeep_pct_per_
     if year.tank_m3 is not None:
         storage_usd = min(year.tank_m3, _TANK_M3) * costs.tank_usd_m3
         storage_usd += max(year.tank_m3 - _TANK_M3, 0) * costs.basin_usd_m3
-        parts["tank"] = Item(storage_usd + costs.treatment_usd, costs.ground_life_years)
+        parts["tank"] = CostItem(storage_usd + costs.treatment_usd, costs.ground_life_years)
     items = {name: quoted(name, item) for name, item in parts.items()}
     parts_usd = sum(item.capital_usd for item in items.values())
     if sizes.length_m:
         gas_usd_m3 = costs.helium_usd_m3 if sizes.is_helium else costs.hydrogen_usd_m3
-        fill_usd = quoted("gas", Item(sizes.volume_m3 * gas_usd_m3)).capital_usd
-        items["gas"] = Item(fill_usd, None, fill_usd * (1 + year.gas_m3 / (sizes.volume_m3 or 1)))
+        fill_usd = quoted("gas", CostItem(sizes.volume_m3 * gas_usd_m3)).capital_usd
+        items["gas"] = CostItem(fill_usd, None, fill_usd * (1 + year.gas_m3 / (sizes.volume_m3 or 1)))
         upkeep_usd = parts_usd * upkeep_pct_per_year / 100 + costs.upkeep_usd_m3 * year.water_m3
         rest = {
-            "permit": Item(costs.permit_usd, costs.ground_life_years, costs.permit_usd_per_year),
-            "crew": Item(running_usd=costs.crew_usd_per_year * scale**0.3),
-            "liability": Item(running_usd=costs.liability_usd_per_year * scale**0.3),
-            "upkeep": Item(running_usd=upkeep_usd + costs.blower_usd_per_year * scale),
-            "electricity": Item(running_usd=year.electricity_usd),
-            "losses": Item(running_usd=year.losses * loss_usd(items)),
+            "permit": CostItem(costs.permit_usd, costs.ground_life_years, costs.permit_usd_per_year),
+            "crew": CostItem(running_usd=costs.crew_usd_per_year * scale**0.3),
+            "liability": CostItem(running_usd=costs.liability_usd_per_year * scale**0.3),
+            "upkeep": CostItem(running_usd=upkeep_usd + costs.blower_usd_per_year * scale),
+            "electricity": CostItem(running_usd=year.electricity_usd),
+            "losses": CostItem(running_usd=year.losses * crash_cost_usd(items)),
         }
     else:
         net_usd = items["mesh"].capital_usd
         upkeep_usd = (net_usd * costs.net_upkeep_pct_per_year + (parts_usd - net_usd) * upkeep_pct_per_year) / 100
-        rest = {"upkeep": Item(running_usd=upkeep_usd)}
+        rest = {"upkeep": CostItem(running_usd=upkeep_usd)}
     items |= {name: quoted(name, item) for name, item in rest.items()}
     return {name: item for name, item in items.items() if item.capital_usd or item.running_usd}
 
 
-def loss_usd(items: dict[str, Item]) -> float:
+def crash_cost_usd(items: dict[str, CostItem]) -> float:
     return sum(items[name].capital_usd for name in _FLIES if name in items)
 
 
-def _aloft(sizes: Sizes, year: Year, costs: Costs, scale: float) -> dict[str, Item]:
+def _aloft(sizes: Sizes, year: AnnualOperation, costs: Costs, scale: float) -> dict[str, CostItem]:
     envelope_usd = sizes.skin_m2 * costs.envelope_usd_m2 * heaviness(sizes.volume_m3) ** 0.5
     cloth_m2 = sizes.area_m2 * sizes.mesh_price_factor + sizes.kite_m2
     hose_usd = sizes.fibre_kg * costs.fibre_usd_kg + sizes.plastic_kg * costs.plastic_usd_kg
     winch_scale = (sizes.strength_n / _STRENGTH_N) ** 0.7 * (sizes.length_m / _LENGTH_M) ** 0.3
     return {
-        "envelope": Item(envelope_usd, costs.envelope_life_years),
-        "mesh": Item(cloth_m2 * costs.mesh_usd_m2, costs.mesh_life_years),
-        "hose": Item(hose_usd, 1 / max(1 / costs.hose_life_years, year.creep_used)),
-        "controls": Item(costs.controls_usd * scale**0.3, costs.controls_life_years),
-        "winch": Item(costs.winch_usd * winch_scale, costs.ground_life_years),
-        "mooring": Item(costs.mooring_usd * scale ** (2 / 3), costs.ground_life_years),
-        "turbine": Item(sizes.turbine_usd, costs.ground_life_years),
+        "envelope": CostItem(envelope_usd, costs.envelope_life_years),
+        "mesh": CostItem(cloth_m2 * costs.mesh_usd_m2, costs.mesh_life_years),
+        "hose": CostItem(hose_usd, 1 / max(1 / costs.hose_life_years, year.creep_used)),
+        "controls": CostItem(costs.controls_usd * scale**0.3, costs.controls_life_years),
+        "winch": CostItem(costs.winch_usd * winch_scale, costs.ground_life_years),
+        "mooring": CostItem(costs.mooring_usd * scale ** (2 / 3), costs.ground_life_years),
+        "turbine": CostItem(sizes.turbine_usd, costs.ground_life_years),
     }
 
 
-def _standing(sizes: Sizes, costs: Costs) -> dict[str, Item]:
-    return {"mesh": Item(sizes.area_m2 * sizes.mesh_price_factor * costs.net_usd_m2, costs.net_life_years)}
+def _standing(sizes: Sizes, costs: Costs) -> dict[str, CostItem]:
+    return {"mesh": CostItem(sizes.area_m2 * sizes.mesh_price_factor * costs.net_usd_m2, costs.net_life_years)}

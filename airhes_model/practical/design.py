@@ -10,13 +10,13 @@ from ..airhes.sizing import straight_head_m
 from ..airhes.trim import trim
 from ..basics import SECONDS_PER_HOUR, DesignError
 from ..money import payback_years
-from ..tank import tank_for
+from ..tank import demand_and_tank
 from ..tether import creep_life_years
 from .body import skin_m2
-from .costs import Item, Sizes, Year, bill
-from .hazard import lightning_losses_per_year, squall_losses_per_year
+from .costs import AnnualOperation, CostItem, Sizes, bill
+from .hazard import lightning_crashes_per_year, squall_crashes_per_year
 from .sizing import Sized, catch_in_cloud_m3_per_h, design_breaks_per_year, size
-from .spec import Practical
+from .spec import PracticalSpec
 
 #: A turbine whose rating is not given takes this many times the mean power in cloud.
 _RATED_OVER_MEAN = 2.0
@@ -37,21 +37,27 @@ class PracticalDesign(Design):
     levelised_usd_per_year: float
 
 
-def items_of(spec: Practical, design: PracticalDesign, year: Year) -> dict[str, Item]:
+def cost_items(spec: PracticalSpec, design: PracticalDesign, year: AnnualOperation) -> dict[str, CostItem]:
     """The bill for a plant as it was built."""
     sizes = design.balloon_volume_m3, design.tether_strength_n, design.hose_fibre_kg, design.hose_kg, design.turbine_kw
     return _items(spec, year, *sizes)
 
 
-def running_usd(items: dict[str, Item], lifetime_years: float) -> float:
+def running_usd(items: dict[str, CostItem], lifetime_years: float) -> float:
     """What must be paid each year: running costs, and the parts that wear out before the plant does."""
     worn = (usd / years for usd, years, _ in items.values() if years and years < lifetime_years)
     return sum(each.running_usd for each in items.values()) + sum(worn)
 
 
 def _items(
-    spec: Practical, year: Year, volume_m3: float, strength_n: float, fibre_kg: float, hose_kg: float, turbine_kw: float
-) -> dict[str, Item]:
+    spec: PracticalSpec,
+    year: AnnualOperation,
+    volume_m3: float,
+    strength_n: float,
+    fibre_kg: float,
+    hose_kg: float,
+    turbine_kw: float,
+) -> dict[str, CostItem]:
     plant = spec.paper.plant
     prices = spec.paper.prices
     sizes = Sizes(
@@ -70,14 +76,14 @@ def _items(
     return bill(sizes, year, spec.costs, spec.quotes, spec.finance.upkeep_pct_per_year)
 
 
-def stored_m3(spec: Practical, water_m3_per_day: float) -> float | None:
+def stored_m3(spec: PracticalSpec, water_m3_per_day: float) -> float | None:
     """The tank that is paid for. A net on the ground has one only if a demand or a tank is given."""
     supply = spec.supply
     is_wanted = spec.paper.plant.tether_length_m or supply.demand_m3_per_day or supply.tank_m3 is not None
-    return tank_for(supply, water_m3_per_day)[1] if is_wanted else None
+    return demand_and_tank(supply, water_m3_per_day)[1] if is_wanted else None
 
 
-def practical_design(spec: Practical) -> PracticalDesign:
+def practical_design(spec: PracticalSpec) -> PracticalDesign:
     """Size and cost one plant. One that cannot be built raises `DesignError`."""
     sized = size(spec)
     forces = _forces(spec, sized)
@@ -91,7 +97,7 @@ def practical_design(spec: Practical) -> PracticalDesign:
     return PracticalDesign(**{name: float(value) for name, value in figures.items()})
 
 
-def _masses(spec: Practical, sized: Sized) -> dict[str, float]:
+def _masses(spec: PracticalSpec, sized: Sized) -> dict[str, float]:
     length_m = spec.paper.plant.tether_length_m
     return {
         "hose_diameter_mm": sized.bore_mm,
@@ -116,7 +122,7 @@ def _masses(spec: Practical, sized: Sized) -> dict[str, float]:
     }
 
 
-def _forces(spec: Practical, sized: Sized) -> dict[str, float]:
+def _forces(spec: PracticalSpec, sized: Sized) -> dict[str, float]:
     """In the steady wind that pulls hardest, and in the least in which it flies."""
     real = spec.real
     control = spec.real.control
@@ -150,17 +156,17 @@ def _forces(spec: Practical, sized: Sized) -> dict[str, float]:
     }
 
 
-def _losses_per_year(spec: Practical, sized: Sized) -> float:
+def _losses_per_year(spec: PracticalSpec, sized: Sized) -> float:
     """A plant that is being replaced cannot be lost."""
     risk = spec.risk
     chances = sized.chances
-    squalls = squall_losses_per_year(sized.loading, sized.strength_n, risk) @ chances
-    aloft = design_breaks_per_year(spec, sized) + squalls + lightning_losses_per_year(spec.working_height_m, risk)
+    squalls = squall_crashes_per_year(sized.loading, sized.strength_n, risk) @ chances
+    aloft = design_breaks_per_year(spec, sized) + squalls + lightning_crashes_per_year(spec.working_height_m, risk)
     rate = risk.uptime * aloft + risk.mishaps_per_year
     return rate / (1 + rate * risk.loss_days / 365)
 
 
-def _yield_and_cost(spec: Practical, sized: Sized) -> dict[str, float]:
+def _yield_and_cost(spec: PracticalSpec, sized: Sized) -> dict[str, float]:
     plant = spec.real.plant
     basis = spec.real.basis
     constants = spec.real.constants
@@ -182,7 +188,7 @@ def _yield_and_cost(spec: Practical, sized: Sized) -> dict[str, float]:
     water_m3 = flow * prices.hours_per_year
     energy_kwh = power_kw * prices.hours_per_year
     leaked_m3 = sized.volume_m3 * spec.leak_per_day * 365
-    year = Year(water_m3, stored_m3(spec, 24 * flow), leaked_m3, 0.0, losses, creep * at_work)
+    year = AnnualOperation(water_m3, stored_m3(spec, 24 * flow), leaked_m3, 0.0, losses, creep * at_work)
     fibre_kg = sized.section.fibre_kg_m * plant.tether_length_m
     items = _items(spec, year, sized.volume_m3, sized.strength_n, fibre_kg, sized.hose_kg, turbine_kw)
     capital_usd = np.float64(sum(each.capital_usd for each in items.values()))

@@ -96,7 +96,7 @@ def rigged(weave: Weave | None, table: Collector, mesh: Mesh, set_angle_deg: flo
     return Rigged(angle, drags, lifts, efficiencies, weave.mass_kg_m2, table.price_usd_m2, mesh.least_open_share)
 
 
-def held_m3(inflow_m3: Floats, hold_m3: float, before_m3: float) -> Floats:
+def retained_water_m3(inflow_m3: Floats, hold_m3: float, before_m3: float) -> Floats:
     """Water that clings to the mesh after each of a row of times. It dries off in any that brings none."""
     total = before_m3 + np.cumsum(inflow_m3)
     return np.minimum(total - np.maximum.accumulate(np.where(inflow_m3 > 0, 0, total)), hold_m3)

@@ -10,9 +10,9 @@ from ..airhes.trim import catch_m3_per_h, trim
 from ..basics import WATER_KG_M3, DesignError, Floats
 from ..wind import weibull_quadrature
 from .body import Section, gas_lift_kg_m3, hose_section, skin_kg
-from .hazard import SECONDS_PER_YEAR, Loading, breaking_gust_m_s, turbulence_m_s
+from .hazard import SECONDS_PER_YEAR, GustLoading, breaking_gust_m_s, turbulence_m_s
 from .mesh import drained_share
-from .spec import Practical
+from .spec import PracticalSpec
 
 #: With no record of the wind, a storm is taken to stay at its height for this long. It breaks a plant only once.
 _STORM_S = 3 * 3600.0
@@ -40,11 +40,11 @@ class Sized(NamedTuple):
     #: Midway between two top-ups.
     gas_lift_kg: float
     #: The winds of the design climate in which it flies, and the chance of each.
-    loading: Loading
+    loading: GustLoading
     chances: Floats
 
 
-def catch_in_cloud_m3_per_h(spec: Practical, wind_m_s: Floats) -> Floats:
+def catch_in_cloud_m3_per_h(spec: PracticalSpec, wind_m_s: Floats) -> Floats:
     real = spec.real
     setting = trim(real, wind_m_s, real.constants.air_density_kg_m3)
     lwc = real.basis.lwc_g_m3
@@ -52,11 +52,11 @@ def catch_in_cloud_m3_per_h(spec: Practical, wind_m_s: Floats) -> Floats:
     return kept * catch_m3_per_h(real, wind_m_s, lwc, setting.angle_deg, setting.open_fraction)
 
 
-def breaks_per_year(loading: Loading, chances: Floats, gust_m_s: Floats) -> Floats:
-    return -np.expm1(-_STORM_S * loading.passings_hz(gust_m_s)) @ chances * SECONDS_PER_YEAR / _STORM_S
+def breaks_per_year(loading: GustLoading, chances: Floats, gust_m_s: Floats) -> Floats:
+    return -np.expm1(-_STORM_S * loading.upcrossing_rate_hz(gust_m_s)) @ chances * SECONDS_PER_YEAR / _STORM_S
 
 
-def size(spec: Practical) -> Sized:
+def size(spec: PracticalSpec) -> Sized:
     """A stronger tether needs a larger balloon, which pulls harder. So go round until neither changes."""
     real = spec.real
     balloon = spec.balloon
@@ -87,7 +87,7 @@ def size(spec: Practical) -> Sized:
         per_coefficient = 0.5 * constants.air_density_kg_m3 * spec.risk.dynamic_factor * volume_m3 ** (2 / 3)
         drag = cloth_drag + balloon.drag * per_coefficient
         lift = cloth_lift + balloon.lift * per_coefficient
-        loading = Loading(winds, gusts, drag, lift, still_n)
+        loading = GustLoading(winds, gusts, drag, lift, still_n)
         before = (volume_m3, strength_n)
         strength_n = plant.tether_strength_n or _strength_n(spec, loading, chances)
         if plant.balloon_volume_m3 is None and plant.balloon_factor and length_m:
@@ -103,12 +103,12 @@ def size(spec: Practical) -> Sized:
     )
 
 
-def design_breaks_per_year(spec: Practical, sized: Sized) -> float:
+def design_breaks_per_year(spec: PracticalSpec, sized: Sized) -> float:
     gust_m_s = breaking_gust_m_s(sized.loading, sized.strength_n, spec.risk)
     return float(breaks_per_year(sized.loading, sized.chances, gust_m_s))
 
 
-def _collector_kg_m2(spec: Practical) -> float:
+def _collector_kg_m2(spec: PracticalSpec) -> float:
     """A mesh that hangs free also has its ballast."""
     plant = spec.real.plant
     mesh = spec.mesh
@@ -117,14 +117,14 @@ def _collector_kg_m2(spec: Practical) -> float:
     return max(plant.material.mass_kg_m2 + mesh.hold_up_kg_m2, ballasted) + rigging
 
 
-def _bore_mm(spec: Practical, winds: Floats) -> float:
+def _bore_mm(spec: PracticalSpec, winds: Floats) -> float:
     plant = spec.real.plant
     gradient = spec.working_height_m / max(plant.tether_length_m, spec.working_height_m) * plant.head_loss_pct / 100
     wanted = _SPARE_CAPACITY * catch_in_cloud_m3_per_h(spec, winds).max()
     return 1000 * float(np.interp(wanted, hose_capacity_m3_per_h(_BORES_M, gradient, spec.real.constants), _BORES_M))
 
 
-def _strength_n(spec: Practical, loading: Loading, chances: Floats) -> float:
+def _strength_n(spec: PracticalSpec, loading: GustLoading, chances: Floats) -> float:
     """Enough for the safety factor in the mean wind, and for gusts to break it no more often than is allowed."""
     risk = spec.risk
     steady = 1 / spec.risk.dynamic_factor**0.5

@@ -15,7 +15,7 @@ from .mesh import deposited_share, rigged, weave_of
 
 
 @dataclass(frozen=True, kw_only=True)
-class Practical:
+class PracticalSpec:
     #: The plant with the paper's coefficients. Its collector stands in for one that the paper has no fit for.
     paper: Spec
     collector: str | None

@@ -5,7 +5,7 @@ from typing import Literal
 
 from airhes_base.keys import key
 
-from ..common import KIND, Earnings, Thresholds, Wind
+from ..shared_keys import KIND, Earnings, Thresholds, Wind
 
 
 @dataclass(frozen=True, kw_only=True)

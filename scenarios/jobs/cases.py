@@ -8,7 +8,7 @@ import xarray as xr
 
 import sim
 import weather
-from airhes_model.tank import days_served, tank_for
+from airhes_model.tank import days_served, demand_and_tank
 from sim.result import daily_water
 from sim.summary import Figures
 from weather.reading import is_settled, reestimated
@@ -130,7 +130,7 @@ def figures(scenario: Scenario, result: sim.Result) -> Numbers:
     known["losses_per_year"] = result.risk.losses_per_year if result.risk else 0.0
     if has_demand(scenario):
         (water_m3, hours) = daily_water(result)
-        (demand, tank_m3) = tank_for(scenario.supply, 0.0)
+        (demand, tank_m3) = demand_and_tank(scenario.supply, 0.0)
         known["share_of_days_served"] = float(days_served(water_m3 - demand * hours / 24, tank_m3).mean())
     known |= served_load(scenario.store, result.series) if scenario.store else {}
     return {name: known[name] for name in figure_names(scenario)}

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import xarray as xr
 
 import sim
-from airhes_model.money import Money, Outlay, plain_outlay, reckon
-from airhes_model.practical import Item, Year, items_of, running_usd, stored_m3
-from airhes_model.tank import Service, delivered_m3, serve
+from airhes_model.money import Money, Outlay, appraise, single_life_outlay
+from airhes_model.practical import AnnualOperation, CostItem, cost_items, running_usd, stored_m3
+from airhes_model.tank import Service, assess_supply, delivered_m3
 from sim.plants import PracticalAirHES
 from sim.result import daily_water
 from sim.summary import HOURS_PER_YEAR
@@ -21,7 +21,7 @@ def has_demand(scenario: Scenario) -> bool:
 
 
 def service_of(scenario: Scenario, result: sim.Result) -> Service | None:
-    return serve(*daily_water(result), scenario.supply) if scenario.supply else None
+    return assess_supply(*daily_water(result), scenario.supply) if scenario.supply else None
 
 
 def money_of(scenario: Scenario, result: sim.Result) -> Money:
@@ -36,15 +36,17 @@ def money_of(scenario: Scenario, result: sim.Result) -> Money:
     }
     if not isinstance(built, PracticalAirHES):
         used = year["gas_lost_m3"], year["winch_energy_kwh"]
-        return reckon(plain_outlay(built.design.total_cost_usd, prices, scenario.finance, *used), prices, hours, **gave)
+        return appraise(
+            single_life_outlay(built.design.total_cost_usd, prices, scenario.finance, *used), prices, hours, **gave
+        )
     losses = result.risk.losses_per_year_as_run if result.risk else 0.0
-    items = items_of(built.practical, built.design, year_of(scenario, result)._replace(losses=losses))
+    items = cost_items(built.practical, built.design, year_of(scenario, result)._replace(losses=losses))
     yearly = {name: float(item.yearly_usd(scenario.finance.discount_rate_pct / 100)) for name, item in items.items()}
     capital = {name: float(item.capital_usd) for name, item in items.items() if item.capital_usd}
-    upkeep, gas, winch = (float(items.get(name, Item()).running_usd) for name in ("upkeep", "gas", "electricity"))
+    upkeep, gas, winch = (float(items.get(name, CostItem()).running_usd) for name in ("upkeep", "gas", "electricity"))
     paid_out = float(running_usd(items, prices.lifetime_years))
     outlay = Outlay(sum(capital.values()), upkeep, gas, winch, paid_out, sum(yearly.values()))
-    return replace(reckon(outlay, prices, hours, **gave), usd_per_year_by_item=yearly, capital_usd_by_item=capital)
+    return replace(appraise(outlay, prices, hours, **gave), usd_per_year_by_item=yearly, capital_usd_by_item=capital)
 
 
 class LongRun(NamedTuple):
@@ -73,17 +75,17 @@ def long_run_of(scenario: Scenario, result: sim.Result, record: xr.Dataset) -> L
     if not year.water_m3:
         return LongRun(1 - share_whole, None)
     year = year._replace(water_m3=year.water_m3 * share_whole, losses=rate * share_whole)
-    items = items_of(built.practical, built.design, year).values()
+    items = cost_items(built.practical, built.design, year).values()
     yearly_usd = sum(item.yearly_usd(scenario.finance.discount_rate_pct / 100) for item in items)
     return LongRun(1 - share_whole, float(yearly_usd / year.water_m3))
 
 
-def year_of(scenario: Scenario, result: sim.Result) -> Year:
+def year_of(scenario: Scenario, result: sim.Result) -> AnnualOperation:
     """What a year of a practical plant's work takes. Its losses are those to be expected, not those that were drawn."""
     built = scenario.built
     assert isinstance(built, PracticalAirHES)
     year = _in_a_year(scenario, result)
-    return Year(
+    return AnnualOperation(
         water_m3=year["water_m3"],
         tank_m3=stored_m3(built.practical, 24 * result.figures.water_m3_per_h),
         gas_m3=year["gas_lost_m3"],

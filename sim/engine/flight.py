@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from airhes_model.basics import Floats
-from airhes_model.practical import hourly_gust_m_s, thinning
+from airhes_model.practical import density_ratio, hourly_gust_m_s
 from airhes_model.tether import reach_and_length_m, reach_m
 from weather.dataset import Array
 
@@ -117,7 +117,7 @@ class Physics:
     def room_for_gas(self, height_m: Floats) -> Floats:
         """The share of a full filling that the envelope holds at a height."""
         above_m = height_m - self.plant.rig.pressure_height_m
-        return thinning(np.maximum(above_m, 0)) if self.effects.real_balloon and np.max(above_m) > 0 else 1.0
+        return density_ratio(np.maximum(above_m, 0)) if self.effects.real_balloon and np.max(above_m) > 0 else 1.0
 
     def _tensions_n(self, air: Air, response: Response, still_n: Array) -> tuple[Array, Array]:
         tension_n = np.sqrt(response.drag_n**2 + (still_n + response.lift_n) ** 2)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from airhes_model.basics import Floats
-from airhes_model.practical import held_m3
+from airhes_model.practical import retained_water_m3
 from weather.dataset import Array
 
 from .atmosphere import MS_PER_HOUR
@@ -108,7 +108,7 @@ def _after_wetting(outputs: dict[str, Array], working_h: Array, hold_up_m3: floa
     """Each entry into cloud first wets the mesh."""
     inflow = outputs["catch_m3_per_h"] - outputs["ice_m3_per_h"]
     inflow_m3 = inflow * working_h
-    held = held_m3(inflow_m3, hold_up_m3, state.held_m3)
+    held = retained_water_m3(inflow_m3, hold_up_m3, state.held_m3)
     share = np.clip(np.diff(held, prepend=state.held_m3) / np.maximum(inflow_m3, 1e-300), 0, 1)
     state.held_m3 = round(float(held[-1]), 12)
     less = {name: outputs[name] * (1 - share) for name in ("water_m3_per_h", "spill_m3_per_h", "power_kw")}

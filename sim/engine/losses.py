@@ -9,7 +9,7 @@ from simpy.events import ProcessGenerator
 from weather.dataset import Array
 
 from .atmosphere import MS_PER_HOUR
-from .hazard import PERILS
+from .hazard import CRASH_CAUSES
 from .operator import Event
 from .outages import Window, position_of, stream_of
 from .state import State, Timer
@@ -53,7 +53,7 @@ class Fate:
             yield env.timeout(struck_ms - env.now)
             shares = np.cumsum(self.hazards[:, slot])
             self.events.append(
-                (struck_ms, "loss", PERILS[np.searchsorted(shares, self.rng.random() * shares[-1])], nan)
+                (struck_ms, "loss", CRASH_CAUSES[np.searchsorted(shares, self.rng.random() * shares[-1])], nan)
             )
             last.start_ms = struck_ms
             last.end_ms = struck_ms + self.rebuild_ms

@@ -13,7 +13,7 @@ from ..settings import Effects
 from .atmosphere import Air, patched
 
 
-class Perils(NamedTuple):
+class FailureModes(NamedTuple):
     """What it takes to work out how often a plant is lost."""
 
     risk: Risk
@@ -21,7 +21,7 @@ class Perils(NamedTuple):
     forces_n: Callable[[Floats, Floats], tuple[Floats, Floats]]
     working_height_m: float
     #: The wind in which it is taken to be down.
-    down_m_s: float
+    cut_out_m_s: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,7 +52,7 @@ class Rig:
     hold_up_m3: float = 0.0
     #: Above this height, gas is vented.
     pressure_height_m: float = inf
-    perils: Perils | None = None
+    perils: FailureModes | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,7 +8,7 @@ import numpy as np
 
 from airhes_base.keys import bounded, key
 from airhes_model.basics import Floats
-from airhes_model.common import Thresholds
+from airhes_model.shared_keys import Thresholds
 from weather.dataset import Array
 
 from ..settings import SimulationError

@@ -33,7 +33,7 @@ _BANK = 2**14
 
 
 @dataclass(frozen=True)
-class Filler:
+class WindDownscaler:
     """The habits of a power of the wind at one level of a record, as of 10-minute winds."""
 
     level: int
@@ -46,7 +46,7 @@ class Filler:
     persistence_h: float = _USUAL_PERSISTENCE_H
 
     @classmethod
-    def fitted(cls, record: Record, height_m: float, seed: int) -> "Filler":
+    def fitted(cls, record: Record, height_m: float, seed: int) -> "WindDownscaler":
         level = min(int(np.searchsorted(record.levels_m, height_m)), len(record.levels_m) - 1)
         wind = np.asarray(record.variables["wind_speed_m_s"][level, :_READ], float)
         read = (each.tobytes() for each in (wind, record.start_ms[:_READ], record.end_ms[:_READ]))
@@ -54,7 +54,7 @@ class Filler:
 
     @classmethod
     @lru_cache(8)
-    def _of(cls, level: int, instants_s: int | None, winds: bytes, starts: bytes, ends: bytes) -> "Filler":
+    def _of(cls, level: int, instants_s: int | None, winds: bytes, starts: bytes, ends: bytes) -> "WindDownscaler":
         """The arrays come as bytes, so that the many runs of a study on one record find their fit again."""
         wind = np.frombuffer(winds)
         start_ms = np.frombuffer(starts, np.int64)

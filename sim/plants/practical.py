@@ -7,17 +7,17 @@ import numpy as np
 
 from airhes_model import DesignError, Spec
 from airhes_model.basics import WATER_KG_M3, Floats
-from airhes_model.practical import Practical, PracticalDesign, drained_share, gas_lift_kg_m3, practical_design
+from airhes_model.practical import PracticalDesign, PracticalSpec, drained_share, gas_lift_kg_m3, practical_design
 
 from ..engine.atmosphere import Air
-from ..engine.plant import Perils, Response, Rig
+from ..engine.plant import FailureModes, Response, Rig
 from ..settings import Effects
 from .airhes import AirHES, cloudy_share
 
 
 @dataclass(frozen=True)
 class PracticalAirHES:
-    practical: Practical
+    practical: PracticalSpec
     #: A design to use in place of its own, so that other control can fly the same hardware.
     hardware: PracticalDesign | None = None
     product = AirHES.product
@@ -52,7 +52,7 @@ class PracticalAirHES:
             rig,
             tether_drag_m=real.spec.constants.tether_drag_coefficient * design.hose_outer_diameter_mm / 1000,
             pressure_height_m=practical.working_height_m + practical.balloon.headroom_m,
-            perils=Perils(practical.risk, forces_n, practical.working_height_m, real.spec.control.vd_m_s),
+            perils=FailureModes(practical.risk, forces_n, practical.working_height_m, real.spec.control.vd_m_s),
         )
 
     def respond(self, air: Air, effects: Effects) -> Response:
@@ -101,7 +101,7 @@ class PracticalAirHES:
 class _Variants(dict[tuple[bool, bool], AirHES]):
     """Each is built when it is first wanted."""
 
-    def __init__(self, practical: Practical, design: PracticalDesign) -> None:
+    def __init__(self, practical: PracticalSpec, design: PracticalDesign) -> None:
         self.practical = practical
         self.design = design
 

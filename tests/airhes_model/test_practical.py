@@ -5,7 +5,17 @@ import pytest
 from pytest import approx
 
 import scenarios
-from airhes_model.practical import WEAVES, Loading, Mesh, Risk, Year, hazard, held_m3, items_of, mesh
+from airhes_model.practical import (
+    WEAVES,
+    AnnualOperation,
+    GustLoading,
+    Mesh,
+    Risk,
+    cost_items,
+    hazard,
+    mesh,
+    retained_water_m3,
+)
 from airhes_model.practical.inputs import Weave
 
 PILOT = {"control.vd_m_s": 24, "plant.tether_strength_n": 34_177}
@@ -50,7 +60,7 @@ def test_the_least_flow_gives_riveras_optimum():
 
 
 def test_the_mesh_fills_before_it_drips_and_dries_out_of_cloud():
-    assert held_m3(np.array([1.0, 1, 5, 0, 1, 0, 0, 9]), 3, 0.5).tolist() == [1.5, 2.5, 3, 0, 1, 0, 0, 3]
+    assert retained_water_m3(np.array([1.0, 1, 5, 0, 1, 0, 0, 9]), 3, 0.5).tolist() == [1.5, 2.5, 3, 0, 1, 0, 0, 3]
 
 
 def test_the_pilots_balloon_and_hose_have_their_lift_and_mass():
@@ -65,7 +75,7 @@ def test_the_pilots_balloon_and_hose_have_their_lift_and_mass():
 def test_the_pilot_breaks_in_its_gusts():
     plant, wind = scenarios.load("practical-pilot", PILOT).built, np.array([9.0, 20.0])
     drag, lift = (1.2 * force / wind**2 for force in plant.practical.wind_forces_n(wind, 1.11, 495))
-    loading = Loading(wind, hazard.turbulence_m_s(wind, 900, 0.12), drag, lift, plant.design.free_lift_n)
+    loading = GustLoading(wind, hazard.turbulence_m_s(wind, 900, 0.12), drag, lift, plant.design.free_lift_n)
     gust = hazard.breaking_gust_m_s(loading, 34_177, Risk())
     assert gust == approx([16.7, 26.9], rel=0.01)
     assert loading.tension_n(gust) == approx(0.72 * 34_177)
@@ -73,11 +83,11 @@ def test_the_pilot_breaks_in_its_gusts():
 
 
 def test_one_flash_a_km2_means_more_than_a_loss_a_year():
-    assert hazard.lightning_losses_per_year(838, Risk(flashes_per_km2_year=1)) == approx(1.4, abs=0.05)
+    assert hazard.lightning_crashes_per_year(838, Risk(flashes_per_km2_year=1)) == approx(1.4, abs=0.05)
 
 
 def bill(plant, tank_m3=7 * 1.463):
-    return items_of(plant.practical, plant.design, Year(1.463 * 365, tank_m3, 495 * 0.005 * 365, 0, 0.14))
+    return cost_items(plant.practical, plant.design, AnnualOperation(1.463 * 365, tank_m3, 495 * 0.005 * 365, 0, 0.14))
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ import numpy as np
 from sim.engine.flight import Physics
 from sim.engine.hazard import Exposure
 from sim.engine.outages import OUTAGE_CAUSES, STREAMS
-from sim.engine.wind_downscaling import Filler
+from sim.engine.wind_downscaling import WindDownscaler
 
 HOUR = 3_600_000
 
@@ -46,12 +46,19 @@ def draw_outages(simulation, until):
             yield cause, start, (end := start + landing + length)
 
 
-def hazards_per_ms(rig, filler, record, sky, flight, stays_up):
+def hazards_per_ms(rig, downscaler, record, sky, flight, stays_up):
     """Of turbulence, squalls and lightning."""
-    wind, limit = flight.air.wind_speed_m_s, rig.perils.down_m_s
-    place = filler.around(record, sky.rows), flight.height_m, np.full(1, flight.air_density_kg_m3), flight.still_lift_n
+    wind, limit = flight.air.wind_speed_m_s, rig.perils.cut_out_m_s
+    place = (
+        downscaler.around(record, sky.rows),
+        flight.height_m,
+        np.full(1, flight.air_density_kg_m3),
+        flight.still_lift_n,
+    )
     down = np.array([np.inf if stays_up and wind[0] > limit else limit])
-    exposure = Exposure(rig.perils, rig.strength_n, filler, sky.start_ms, sky.end_ms, wind, *place, np.ones(1), down)
+    exposure = Exposure(
+        rig.perils, rig.strength_n, downscaler, sky.start_ms, sky.end_ms, wind, *place, np.ones(1), down
+    )
     return exposure.hazards_hz()[:, 0] / 1000
 
 
@@ -65,7 +72,7 @@ def simulate(simulation, rules, weather, ordered_m):
     margin, hold = (rules.relaunch_margin_m_s, round(rules.relaunch_hold_h * HOUR)) if waits else (0, 0)
     stops = list(draw_outages(simulation, record.end_ms[-1] - record.start_ms[0]))
     perils, fate = effects.losses and rig.perils, np.random.default_rng([simulation.outages.seed, STREAMS["loss"]])
-    filler = perils and Filler.fitted(record, perils.working_height_m, simulation.outages.seed)
+    downscaler = perils and WindDownscaler.fitted(record, perils.working_height_m, simulation.outages.seed)
     luck, trim_ms = fate.exponential(), round(operations.trim_interval_h * HOUR)
     no_fly = [
         [np.datetime64(stamp, "ms").astype(int) for stamp in period]
@@ -129,8 +136,10 @@ def simulate(simulation, rules, weather, ordered_m):
         while perils and at < end:
             causes = [cause for cause, a, b in outages if a <= at < b]
             until = min([end] + [edge for _, a, b in outages for edge in (a, b) if edge > at])
-            is_exposed = not causes and (bad_weather is None or (bad_weather == "high_wind" and wind > perils.down_m_s))
-            rates = [*hazards_per_ms(rig, filler, record, sky, clean, bad_weather is None) * is_exposed]
+            is_exposed = not causes and (
+                bad_weather is None or (bad_weather == "high_wind" and wind > perils.cut_out_m_s)
+            )
+            rates = [*hazards_per_ms(rig, downscaler, record, sky, clean, bad_weather is None) * is_exposed]
             rates.append(perils.risk.mishaps_per_year / 8760 / HOUR)
             if "loss" not in causes and luck < sum(rates) * (until - at):
                 until = at + int(luck / sum(rates))

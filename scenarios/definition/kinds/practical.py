@@ -4,7 +4,7 @@ from math import ceil
 
 import sim
 from airhes_model import Spec
-from airhes_model.practical import WEAVES, Practical
+from airhes_model.practical import WEAVES, PracticalSpec
 from sim.plants import PracticalAirHES
 
 from ..hardware import PRACTICAL_TABLES
@@ -25,7 +25,7 @@ class PracticalKind(AirhesKind):
         collector = scenario.plant.collector
         outages = scenario.outages
         return PracticalAirHES(
-            Practical(
+            PracticalSpec(
                 paper=Spec(*parts_of(scenario)),
                 collector=collector if isinstance(collector, str) else None,
                 working_height_m=scenario.working_height_m,

@@ -6,8 +6,8 @@ import numpy as np
 import xarray as xr
 
 import sim
-from airhes_model.practical import Year, items_of
-from airhes_model.tank import days_served, least_that_holds
+from airhes_model.practical import AnnualOperation, cost_items
+from airhes_model.tank import days_served, smallest_sufficient
 from sim.months import LEAST_HOURS, MONTH_HOURS
 from sim.plants import PracticalAirHES
 from sim.result import daily_water
@@ -71,10 +71,10 @@ def yearly_flows(result: sim.Result) -> Array:
     return np.array(flows if len(flows) > 1 else [])
 
 
-def yearly_usd(design: Scenario, year: Year) -> float:
+def yearly_usd(design: Scenario, year: AnnualOperation) -> float:
     built = design.built
     assert isinstance(built, PracticalAirHES)
-    items = items_of(built.practical, built.design, year).values()
+    items = cost_items(built.practical, built.design, year).values()
     return float(sum(item.yearly_usd(design.finance.discount_rate_pct / 100) for item in items))
 
 
@@ -117,7 +117,7 @@ def _tank_m3(design: Scenario, surplus_m3: Array, down: float) -> float | None:
         unserved = down * max(1 - tank_m3 / (demand * design.risk.loss_days), 0)
         return days_served(surplus_m3, tank_m3).mean() - unserved >= design.supply.reliability_pct / 100
 
-    return least_that_holds(is_enough, max(np.maximum(surplus_m3, 0).sum(), demand * design.risk.loss_days))
+    return smallest_sufficient(is_enough, max(np.maximum(surplus_m3, 0).sum(), demand * design.risk.loss_days))
 
 
 def repriced(record: xr.Dataset, scenario: Scenario, option: str, point: Point, found: Numbers) -> Numbers:
@@ -126,7 +126,7 @@ def repriced(record: xr.Dataset, scenario: Scenario, option: str, point: Point, 
 
 
 def _priced(design: Scenario, point: Point, found: Numbers) -> Numbers:
-    year = Year(*(found[name] for name in Year._fields))
+    year = AnnualOperation(*(found[name] for name in AnnualOperation._fields))
     bare_usd = yearly_usd(design, year._replace(tank_m3=0.0))
     tank_usd = yearly_usd(design, year) - bare_usd
     return found | {"plant_usd": point["plants"] * bare_usd, "tank_usd": point["plants"] * tank_usd}

@@ -8,7 +8,7 @@ import scipy
 import xarray as xr
 
 from airhes_model import DesignError, closed_form
-from airhes_model.money import plain_outlay
+from airhes_model.money import single_life_outlay
 from weather.dataset import Array
 
 from ...compute.runner import Runner, failures
@@ -171,7 +171,7 @@ def try_design(
     """Under a goal of cost, a design that loses even with no gas or power to pay for is not run, and has no figures."""
     changed = scenario.changed(overrides)
     if goal:
-        least = plain_outlay(changed.built.design.total_cost_usd, changed.prices, changed.finance, 0.0, 0.0)
+        least = single_life_outlay(changed.built.design.total_cost_usd, changed.prices, changed.finance, 0.0, 0.0)
         if replace(goal, limits=()).score({goal.figure: getattr(least, _FLOORED[goal.figure])}) > to_beat:
             return {}
     result = changed.simulate(record)

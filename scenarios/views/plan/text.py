@@ -2,7 +2,7 @@
 
 from math import isfinite
 
-from airhes_model.practical import lightning_losses_per_year
+from airhes_model.practical import lightning_crashes_per_year
 from weather import assumptions
 from weather.dataset import NO_TEMPERATURE
 
@@ -251,7 +251,7 @@ def obstacles(plan: Plan) -> list[str]:
     flashes = scenario.risk.flashes_per_km2_year
     top_m = scenario.working_height_m
     top_m = top_m if scenario.control.policy == "threshold" else scenario.plant.tether_length_m
-    per_flash = float(lightning_losses_per_year(height_m, scenario.risk) / flashes) if flashes else None
+    per_flash = float(lightning_crashes_per_year(height_m, scenario.risk) / flashes) if flashes else None
     frost = (
         f"{percent(plan.frozen_share)} of the cloud's water at this height is below 0 C. The plant comes down for it, "
         "and the plan does not price ice on the mooring or a frozen tank."

@@ -8,7 +8,7 @@ import operator
 from collections.abc import Callable
 from dataclasses import Field, field, fields
 from functools import wraps
-from typing import Any, Literal, TypeVar, get_args, get_origin
+from typing import Any, Literal, NamedTuple, TypeVar, get_args, get_origin
 
 import numpy as np
 
@@ -36,6 +36,28 @@ def key(default: Any, description: str, **bounds: float) -> Any:
         Any of `gt`, `ge`, `lt` and `le`. With `least`, the key is either 0 or at least that.
     """
     return field(default=default, metadata={"description": description, **bounds})
+
+
+class Range(NamedTuple):
+    """The uncertainty range of an input: the ends of a triangular distribution, and where they come from."""
+
+    low: float
+    high: float
+    #: The measurements or the work that give the range; or `recalled`, or `assumed`.
+    source: str = "assumed"
+
+
+def uncertain_key(default: float, uncertainty: Range, description: str, **bounds: float) -> Any:
+    """Declare a scenario key whose default is only its likeliest value.
+
+    Parameters
+    ----------
+    default, description, **bounds
+        As for `key`.
+    uncertainty
+        What the value may be at a real site. Monte Carlo studies draw from it, unless the user sets the key.
+    """
+    return field(default=default, metadata={"description": description, "uncertainty": uncertainty, **bounds})
 
 
 def bounds_in_words(declared: Field) -> str:

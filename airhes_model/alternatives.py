@@ -2,10 +2,9 @@
 
 from dataclasses import dataclass
 
-from airhes_base.keys import key
+from airhes_base.keys import Range, key, uncertain_key
 
 from .money import capital_recovery_factor
-from .practical import Doubt, doubted
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -14,18 +13,18 @@ class Alternatives:
 
     ground_net: bool = key(True, "Whether nets on the ground are possible")
     hill_m: float | None = key(None, "The nets' hill, above the site; with none they stand at the site", ge=0, le=9000)
-    hill_catch_share: float = doubted(
-        1.0, Doubt(0.5, 1.3), "Their catch over that in free air: a hill slows or speeds the wind", ge=0.01, le=10
+    hill_catch_share: float = uncertain_key(
+        1.0, Range(0.5, 1.3), "Their catch over that in free air: a hill slows or speeds the wind", ge=0.01, le=10
     )
     truck: bool = key(True, "Whether water can be trucked in")
-    truck_usd_m3: float = doubted(6.0, Doubt(3, 25, "recalled"), "Trucked water, delivered", ge=0.001, le=1e6)
+    truck_usd_m3: float = uncertain_key(6.0, Range(3, 25, "recalled"), "Trucked water, delivered", ge=0.001, le=1e6)
     desalination: bool = key(True, "Whether there is sea water for a small solar desalination plant")
-    desalination_usd_per_m3_day: float = doubted(
-        10_000.0, Doubt(5000, 15_000, "recalled"), "Its price for each m3 a day", ge=1, le=1e9
+    desalination_usd_per_m3_day: float = uncertain_key(
+        10_000.0, Range(5000, 15_000, "recalled"), "Its price for each m3 a day", ge=1, le=1e9
     )
     desalination_life_years: float = key(15.0, "Its life", ge=0.01, le=1000)
     desalination_upkeep_pct_per_year: float = key(6.0, "Its yearly upkeep", ge=0, le=1000)
-    desalination_care_usd_per_year: float = doubted(2400.0, Doubt(1000, 10_000), "Its attendant", ge=0, le=1e12)
+    desalination_care_usd_per_year: float = uncertain_key(2400.0, Range(1000, 10_000), "Its attendant", ge=0, le=1e12)
 
 
 def truck_usd(prices: Alternatives, demand_m3_per_day: float, _discount_rate: float) -> tuple[float, float]:

@@ -34,7 +34,7 @@ def rows(name, table, kind):
     for field in fields(table):
         value = KINDS[kind].defaults.get(name, {}).get(field.name, {} if field.default is MISSING else field.default)
         default = (kind == "airhes" and FOLLOWS.get(f"{name}.{field.name}")) or f"`{toml_value(value)}`"
-        if doubt := field.metadata.get("doubt"):
+        if doubt := field.metadata.get("uncertainty"):
             default += f" ({doubt[0]:g} to {doubt[1]:g}, {doubt[2]})"
         yield f"| `{field.name}` | {default} | {bounds_in_words(field)} | {field.metadata['description']} |\n"
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from os import PathLike
-from typing import Any, Literal
+from typing import Literal
 
 from airhes_base.arguments import checked
-from airhes_base.keys import bounded, key
+from airhes_base.keys import Range, bounded, key, uncertain_key
 
 from .coordinates import coordinates_in
 from .dataset import WeatherError
@@ -69,62 +69,93 @@ class Source(Dialect):
         return bool(self.place and not self.files)
 
 
-def _doubted(plain: Any, doubt: tuple[float, float, str]) -> Any:
-    """A key with the low and the high end of what it may be at a real site, and the source of that range."""
-    return field(default=plain.default, metadata={**plain.metadata, "doubt": doubt})
-
-
 @checked(WeatherError)
 @bounded(WeatherError)
 @dataclass(frozen=True, kw_only=True)
 class Estimate:
     """How wind aloft and cloud water are estimated where a record has only what is seen from the ground."""
 
-    shear_exponent: float = _doubted(
-        key(1 / 7, "Wind grows as height to this power", ge=0, le=1),
-        (0.0, 0.33, "soundings at San Diego, a mast and three model columns"),
+    shear_exponent: float = uncertain_key(
+        1 / 7,
+        Range(0.0, 0.33, "soundings at San Diego, a mast and three model columns"),
+        "Wind grows as height to this power",
+        ge=0,
+        le=1,
     )
-    shear_top_m: float = _doubted(
-        key(600.0, "Above this height the wind grows no more", ge=100, le=10000),
-        (200.0, 1500.0, "model columns over the sea stop near 200 m, and San Diego's soundings grow to 1500 m"),
+    shear_top_m: float = uncertain_key(
+        600.0,
+        Range(200.0, 1500.0, "model columns over the sea stop near 200 m, and San Diego's soundings grow to 1500 m"),
+        "Above this height the wind grows no more",
+        ge=100,
+        le=10000,
     )
-    cloud_thickness_m: float = _doubted(
-        key(400.0, "Thickness of the cloud above its base", ge=1, le=10000),
-        (95.0, 1400.0, "cloud at Antofagasta and San Diego, and the water of three model columns"),
+    cloud_thickness_m: float = uncertain_key(
+        400.0,
+        Range(95.0, 1400.0, "cloud at Antofagasta and San Diego, and the water of three model columns"),
+        "Thickness of the cloud above its base",
+        ge=1,
+        le=10000,
     )
-    adiabatic_fraction: float = _doubted(
-        key(0.77, "Cloud water over that of a parcel lifted from the base", gt=0, le=2),
-        (0.14, 1.0, "the water above the ceiling in three model columns, up to that of a lifted parcel"),
+    adiabatic_fraction: float = uncertain_key(
+        0.77,
+        Range(0.14, 1.0, "the water above the ceiling in three model columns, up to that of a lifted parcel"),
+        "Cloud water over that of a parcel lifted from the base",
+        gt=0,
+        le=2,
     )
-    fog_visibility_m: float = _doubted(
-        key(1000.0, "A visibility below this is fog", gt=0, le=20000),
-        (500.0, 2000.0, "assumed: a factor of two about the usual limit of fog"),
+    fog_visibility_m: float = uncertain_key(
+        1000.0,
+        Range(500.0, 2000.0, "assumed: a factor of two about the usual limit of fog"),
+        "A visibility below this is fog",
+        gt=0,
+        le=20000,
     )
-    least_visibility_m: float = _doubted(
-        key(50.0, "A lower visibility, such as 0, is taken as this", ge=1, le=1000),
-        (25.0, 100.0, "assumed: a factor of two"),
+    least_visibility_m: float = uncertain_key(
+        50.0,
+        Range(25.0, 100.0, "assumed: a factor of two"),
+        "A lower visibility, such as 0, is taken as this",
+        ge=1,
+        le=1000,
     )
-    visibility_water_factor: float = _doubted(
-        key(1.0, "Water in fog over what Kunkel's relation gives for its visibility", gt=0, le=100),
-        (0.5, 6.0, "a collector at Oyarbide, if it catches a fifth of the water or more; the low end is assumed"),
+    visibility_water_factor: float = uncertain_key(
+        1.0,
+        Range(0.5, 6.0, "a collector at Oyarbide, if it catches a fifth of the water or more; the low end is assumed"),
+        "Water in fog over what Kunkel's relation gives for its visibility",
+        gt=0,
+        le=100,
     )
-    fog_onset_pct: float = _doubted(
-        key(90.0, "Relative humidity at which fog starts to be likely", ge=0, le=99.9),
-        (73.0, 99.9, "fog at two collectors and three stations"),
+    fog_onset_pct: float = uncertain_key(
+        90.0,
+        Range(73.0, 99.9, "fog at two collectors and three stations"),
+        "Relative humidity at which fog starts to be likely",
+        ge=0,
+        le=99.9,
     )
-    fog_exponent: float = _doubted(
-        key(1.0, "The chance of fog rises from there to saturation as this power", ge=0.01, le=20),
-        (0.5, 2.0, "assumed: a factor of two, as the onset's range holds the scores"),
+    fog_exponent: float = uncertain_key(
+        1.0,
+        Range(0.5, 2.0, "assumed: a factor of two, as the onset's range holds the scores"),
+        "The chance of fog rises from there to saturation as this power",
+        ge=0.01,
+        le=20,
     )
-    fog_lwc_g_m3: float = _doubted(
-        key(0.2, "Water content of fog that is known by humidity alone", gt=0, le=10),
-        (0.07, 0.5, "a collector at Oyarbide, and cloud on Whiteface Mountain"),
+    fog_lwc_g_m3: float = uncertain_key(
+        0.2,
+        Range(0.07, 0.5, "a collector at Oyarbide, and cloud on Whiteface Mountain"),
+        "Water content of fog that is known by humidity alone",
+        gt=0,
+        le=10,
     )
-    in_cloud_lwc_g_m3: float = _doubted(
-        key(0.16, "Water in cloud aloft that is known by its fraction or humidity", gt=0, le=10),
-        (0.08, 0.32, "three model columns"),
+    in_cloud_lwc_g_m3: float = uncertain_key(
+        0.16,
+        Range(0.08, 0.32, "three model columns"),
+        "Water in cloud aloft that is known by its fraction or humidity",
+        gt=0,
+        le=10,
     )
-    ceiling_cover_pct: float = _doubted(
-        key(80.0, "Cover at a ceiling that has none given; a ceiling is 5 to 8 oktas", ge=0, le=100),
-        (62.5, 100.0, "a ceiling is 5 to 8 oktas"),
+    ceiling_cover_pct: float = uncertain_key(
+        80.0,
+        Range(62.5, 100.0, "a ceiling is 5 to 8 oktas"),
+        "Cover at a ceiling that has none given; a ceiling is 5 to 8 oktas",
+        ge=0,
+        le=100,
     )

@@ -12,6 +12,6 @@ from .hazard import (
     squall_crashes_per_year,
     turbulence_m_s,
 )
-from .inputs import SHAPES, WEAVES, Balloon, Doubt, Hose, Mesh, Risk, doubted
+from .inputs import SHAPES, WEAVES, Balloon, Hose, Mesh, Risk
 from .mesh import drained_share, retained_water_m3, through_flow, weave_of
 from .spec import PracticalSpec

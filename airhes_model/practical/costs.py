@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from airhes_base.keys import key
+from airhes_base.keys import Range, key, uncertain_key
 
 from ..money import capital_recovery_factor
 from .body import heaviness
-from .inputs import Doubt, doubted
 
 #: Prices are those for a balloon of this size, a tether of this strength and length, and a tank up to this size.
 _BALLOON_M3 = 500.0
@@ -17,12 +16,12 @@ _TANK_M3 = 100.0
 
 
 def _price(default: float, low: float, high: float, description: str, source: str = "assumed") -> Any:
-    return doubted(default, Doubt(low, high, source), description, ge=0, le=1e12)
+    return uncertain_key(default, Range(low, high, source), description, ge=0, le=1e12)
 
 
 def _life(default: float, of: str, *ends: float) -> Any:
     if ends:
-        return doubted(default, Doubt(ends[0], ends[1]), f"Life of {of}", ge=0.01, le=1000)
+        return uncertain_key(default, Range(ends[0], ends[1]), f"Life of {of}", ge=0.01, le=1000)
     return key(default, f"Life of {of}", ge=0.01, le=1000)
 
 

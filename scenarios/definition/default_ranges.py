@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import xarray as xr
 
-from airhes_model.practical import SHAPES, Doubt, through_flow, weave_of
+from airhes_base.keys import Range
+from airhes_model.practical import SHAPES, through_flow, weave_of
 from weather.reading import estimate_keys, is_settled, water_doubt
 
 from .calibration import EFFICIENCY, MESH_CATCH, Estimates, absorbed_estimates, fit_of
@@ -16,7 +17,7 @@ from .uncertainty import Spread
 from .unused_keys import unused_keys
 
 #: Keys that the paper's hardware has too, and takes as known.
-SHARED_DOUBTS = {"outages.gas_loss_pct_per_day": Doubt(0.2, 1.5, "recalled")}
+SHARED_DOUBTS = {"outages.gas_loss_pct_per_day": Range(0.2, 1.5, "recalled")}
 _IN_CLOUD = "estimate.in_cloud_lwc_g_m3"
 _SCREEN = "mesh.screen_share"
 _DRAG = "plant.drag_factor"
@@ -50,12 +51,12 @@ def _hardware_guesses(scenario: Scenario) -> dict[str, SourcedRange]:
         return {}
     shape = SHAPES[scenario.balloon.shape]
     doubts: Data = {
-        key: (field.metadata.get("doubt") or SHARED_DOUBTS[key], field.default)
+        key: (field.metadata.get("uncertainty") or SHARED_DOUBTS[key], field.default)
         for key, field in keys_of(scenario.table_types).items()
-        if key in SHARED_DOUBTS or (key.partition(".")[0] in PRACTICAL_TABLES and "doubt" in field.metadata)
+        if key in SHARED_DOUBTS or (key.partition(".")[0] in PRACTICAL_TABLES and "uncertainty" in field.metadata)
     }
-    doubts["balloon.drag_coefficient"] = shape.drag_doubt, shape.drag_coefficient
-    doubts["balloon.lift_coefficient"] = shape.lift_doubt, shape.lift_coefficient
+    doubts["balloon.drag_coefficient"] = shape.drag_range, shape.drag_coefficient
+    doubts["balloon.lift_coefficient"] = shape.lift_range, shape.lift_coefficient
     certain = known_keys(scenario.given) | unused_keys(scenario).keys()
     return {
         key: guess(doubt, likeliest)
@@ -79,9 +80,9 @@ def declared_ranges(scenario: Scenario, keys: list[str]) -> dict[str, SourcedRan
     declared = keys_of(scenario.table_types)
     known = known_keys(scenario.given)
     return {
-        key: guess(declared[key].metadata["doubt"], scenario.value(key))
+        key: guess(declared[key].metadata["uncertainty"], scenario.value(key))
         for key in keys
-        if "doubt" in declared[key].metadata and key not in known
+        if "uncertainty" in declared[key].metadata and key not in known
     }
 
 

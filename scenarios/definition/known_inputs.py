@@ -30,7 +30,9 @@ _WHOLE_PLANT = 13
 def ranged_defaults() -> Data:
     """The default of each key that this project may give a range."""
     declared = {key: field for types in reversed(TABLES.values()) for key, field in keys_of(types).items()}
-    return {key: field.default for key, field in declared.items() if "doubt" in field.metadata or key in _ALSO_RANGED}
+    return {
+        key: field.default for key, field in declared.items() if "uncertainty" in field.metadata or key in _ALSO_RANGED
+    }
 
 
 def known_keys(given: Data) -> set[str]:

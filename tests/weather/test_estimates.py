@@ -11,7 +11,7 @@ from tests.weather import scores
 from weather import Estimate
 from weather.reading import estimate_keys, is_settled, scaled, water_doubt
 
-DOUBTS = {each.name: each.metadata["doubt"] for each in fields(Estimate)}
+DOUBTS = {each.name: each.metadata["uncertainty"] for each in fields(Estimate)}
 CYCLE = np.arange(96)
 COLUMNS = {
     "wind_speed_10m (m/s)": 3.0 + CYCLE % 5,

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import loky
 import xarray as xr
 
+from airhes_base.name_clashes import OwnFunction
 from airhes_base.optional_dependencies import needs_extra
 
 from ..errors import ScenarioError, explain
@@ -71,7 +72,7 @@ class Processes:
     def _until_one_dies(self, work: Work, cases: Cases, waiting: list[str]) -> Generator[Finished, None, list[str]]:
         self._executor = self._executor or loky.ProcessPoolExecutor(
             self.count,
-            initializer=_start_worker,
+            initializer=OwnFunction(_start_worker),
             initargs=(self.shared, os.getpid()),
             env={"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
         )

@@ -46,7 +46,9 @@ def checked(error: type[ValueError]) -> Callable[[Checked], Checked]:
         def call(*args: object, **kwargs: object) -> object:
             given = signature.bind(*args, **kwargs)
             hints = _type_hints(target)
-            annotated = {name: _as_native(value, hints[name]) for name, value in given.arguments.items() if name in hints}
+            annotated = {
+                name: _as_native(value, hints[name]) for name, value in given.arguments.items() if name in hints
+            }
             try:
                 _validator(target)(**annotated)
             except pydantic.ValidationError as failure:
@@ -92,7 +94,8 @@ def _validator(target: Any) -> Callable[..., None]:
 
     def accept(**arguments: object) -> None: ...
 
-    parameters = [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None) for name in hints]
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    parameters = [inspect.Parameter(name, keyword, default=None, annotation=hint) for name, hint in hints.items()]
     accept.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     accept.__annotations__ = hints
     return pydantic.validate_call(accept, config=pydantic.ConfigDict(strict=True))  # type: ignore[call-overload]
@@ -161,4 +164,6 @@ def _message(failure: pydantic.ValidationError, arguments: dict[str, object], fu
 
 def _wanted(problem: Any) -> str:
     context = problem.get("ctx", {})
-    return _WANTED_BY_CODE.get(problem["type"]) or str(context.get("error") or context.get("expected") or problem["msg"])
+    return _WANTED_BY_CODE.get(problem["type"]) or str(
+        context.get("error") or context.get("expected") or problem["msg"]
+    )

@@ -143,7 +143,11 @@ def test_weather_is_read_from_a_path(tmp_path):
         (lambda: scenarios.ensemble(SCENARIO, 2.5), ScenarioError, "a whole number"),
         (lambda: scenarios.ensemble(SCENARIO, uncertain={"plant.area": (1, 2)}), ScenarioError, "plant.area_m2"),
         (lambda: scenarios.ensemble(SCENARIO, compute=2), ScenarioError, "a Compute"),
-        (lambda: scenarios.sweep(SCENARIO, {"plant.area_m2": 100}), ScenarioError, "holds 100, where sweep wants a list"),
+        (
+            lambda: scenarios.sweep(SCENARIO, {"plant.area_m2": 100}),
+            ScenarioError,
+            "holds 100, where sweep wants a list",
+        ),
         (lambda: scenarios.forecast(SCENARIO, 20), ScenarioError, "Dataset"),
         (lambda: scenarios.monitor(SCENARIO, 5), ScenarioError, "a DataFrame"),
         (lambda: Compute(workers="2"), ScenarioError, "a whole number"),

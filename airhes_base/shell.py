@@ -31,7 +31,12 @@ def set_value(text: str) -> str:
 
     `--set` reads its value as TOML, so a name such as `[m]` or `1.50` gets TOML's quotes inside the shell's.
     """
-    return shell_word(text if _is_read_back(text) else json.dumps(text, ensure_ascii=False))
+    return shell_word(set_text(text))
+
+
+def set_text(text: str) -> str:
+    """The same without the shell's quotes, as it is typed into a field of the web page."""
+    return text if _is_read_back(text) else json.dumps(text, ensure_ascii=False)
 
 
 def _is_read_back(text: str) -> bool:

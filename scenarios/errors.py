@@ -4,13 +4,13 @@ import re
 
 import airhes_model
 import sim
-import weather
+from airhes_base.messages import UserError
 
 #: Control codes but for the tab and the line feed, and the marks that turn the direction of text.
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
-class ScenarioError(ValueError):
+class ScenarioError(UserError):
     """The message names the cause and the cure."""
 
 
@@ -21,7 +21,9 @@ def escaped(text: str) -> str:
 
 def explain(error: BaseException) -> str | None:
     """The message for an error that the user can mend; None for any other."""
-    if isinstance(error, ScenarioError | airhes_model.DesignError | sim.SimulationError | weather.WeatherError):
+    if isinstance(error, UserError):
+        return error.message
+    if isinstance(error, airhes_model.DesignError | sim.SimulationError):
         return str(error)
     if isinstance(error, OSError):
         cause = f"{error.filename or 'a file'} cannot be used: {error.strerror or error}."

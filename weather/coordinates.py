@@ -6,8 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from airhes_base.messages import Message, Question
+
 from .dataset import Floats, WeatherError
 from .netcdf import check_values
+from .questions import COORDINATES, EXAMPLE_PLACE
 
 _EARTH_KM = 6371.0
 #: A single column stands for places up to this far from it.
@@ -52,21 +55,25 @@ def is_place(latitude: Floats, longitude: Floats) -> Floats:
 
 def coordinates_in(place: str) -> tuple[float, float] | None:
     """The latitude and longitude in `-20.3,-70.1` or `20°18'S 70°6'W`; None for a name."""
-    how = 'Write the latitude first, with south and west negative, as --at=-20.3,-70.1, or a name, as "Iquique, Chile".'
+    how = Message(
+        "Write the latitude first, with south and west negative, as ",
+        EXAMPLE_PLACE,
+        ', or a name, as "Iquique, Chile".',
+    )
     if not isinstance(place, str) or len(place) > _LONGEST_PLACE or not place.isprintable():
-        raise PlaceError(f"the place must be one short line of text. {how}")
+        raise PlaceError("the place must be one short line of text. ", how)
     text = re.sub("[\u2212\u2013]", "-", place.strip().upper())
     found = _PAIR.fullmatch(text.replace(",", ".") if ";" in text else text)
     if not found:
         if re.search(r"[^\W\d_NSEWº]|[NSEW]{2}", text):
             return None
-        raise PlaceError(f"the place {place!r} is neither a name nor two coordinates. {how}")
+        raise PlaceError(f"the place {place!r} is neither a name nor two coordinates. ", how)
     angles = found.groups()[:5], found.groups()[5:]
     north, east = angles[::-1] if angles[0][4] in ("E", "W") and angles[1][4] in ("N", "S") else angles
     latitude = _degrees("NS", *north)
     longitude = _degrees("EW", *east)
     if not (abs(latitude) <= 90 and -180 <= longitude <= 360):
-        raise PlaceError(f"the place {place!r} is not on Earth. {how}")
+        raise PlaceError(f"the place {place!r} is not on Earth. ", how)
     return latitude, longitude - 360 * (longitude > 180)
 
 
@@ -108,7 +115,11 @@ class Map:
             else:
                 raise WeatherError(
                     f"no cell of {file} has a latitude and a longitude that can be. If other variables hold them in "
-                    "degrees, name those with --set weather.names.latitude=NAME and weather.names.longitude=NAME."
+                    "degrees, name those with ",
+                    Question(
+                        "axes", "weather.names.latitude", examples=("NAME",), more_keys=("weather.names.longitude",)
+                    ),
+                    ".",
                 )
 
     def places(self) -> tuple[Floats, Floats]:
@@ -130,7 +141,7 @@ class Map:
         if latitude is None or longitude is None:
             if latitudes.size > 1:
                 raise PlaceError(
-                    f"{self.file} has {latitudes.size:,} cells, over {covers}. Choose one with --lat and --lon."
+                    f"{self.file} has {latitudes.size:,} cells, over {covers}. Choose one with ", COORDINATES, "."
                 )
             latitude = latitudes.item()
             longitude = longitudes.item()
@@ -155,7 +166,9 @@ class Map:
             raise PlaceError(
                 f"latitude {latitude:g}, longitude {longitude:g} is outside the grid of {self.file}, "
                 f"{away_km:,.0f} km from "
-                f"its nearest cell. It covers {covers}. Check --lat and --lon (south and west are negative)."
+                f"its nearest cell. It covers {covers}. Check ",
+                COORDINATES,
+                " (south and west are negative).",
             )
         return Cell(dict(zip(self.sizes, index, strict=True)), here[0], signed_longitude(here[1]), size_km)
 

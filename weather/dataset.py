@@ -9,6 +9,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from airhes_base.arguments import checked
+from airhes_base.messages import UserError, with_stored_parts
 
 Array = NDArray[Any]
 #: A number or a NumPy array of numbers. Arguments broadcast against each other.
@@ -45,7 +46,7 @@ OPTIONAL_VARIABLES = {
 }
 
 
-class WeatherError(ValueError):
+class WeatherError(UserError):
     """Weather that cannot be used. The message names the cause and the cure."""
 
 
@@ -81,13 +82,19 @@ def assemble(
 @checked(WeatherError)
 def assumptions(weather: xr.Dataset) -> list[str]:
     """Everything that was assumed in making this record, in plain words."""
-    return str(weather.attrs.get("assumptions", "")).splitlines()
+    return _notes(weather, "assumptions")
 
 
 @checked(WeatherError)
 def warnings(weather: xr.Dataset) -> list[str]:
     """What may make this record misleading, in plain words."""
-    return str(weather.attrs.get("warnings", "")).splitlines()
+    return _notes(weather, "warnings")
+
+
+def _notes(weather: xr.Dataset, attribute: str) -> list[str]:
+    """The lines of an attribute, with the questions that they ask."""
+    lines = str(weather.attrs.get(attribute, "")).splitlines()
+    return with_stored_parts(lines, weather.attrs.get("note_parts"))
 
 
 def place_of(weather: xr.Dataset) -> dict[str, Any] | None:
@@ -107,8 +114,8 @@ def check_form(weather: xr.Dataset) -> None:
     if "lwc_g_m3" not in weather and "wind_speed_m_s" in weather:
         raise WeatherError(
             f"the weather ({weather.attrs.get('source', 'a Dataset')}) has wind but no cloud water, so no catch can be "
-            "simulated. Add a file with cloud liquid water (in ERA5: clwc, on pressure levels)."
-            + "".join(f" {each}" for each in warnings(weather))  # They name what was passed over.
+            "simulated. Add a file with cloud liquid water (in ERA5: clwc, on pressure levels).",
+            *(" " + each for each in warnings(weather)),  # They name what was passed over.
         )
     for name in VARIABLES:
         if name not in weather or set(weather.variables[name].dims) != {"time", "height"}:

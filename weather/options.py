@@ -10,6 +10,7 @@ from airhes_base.keys import Range, bounded, key, uncertain_key
 
 from .coordinates import coordinates_in
 from .dataset import WeatherError
+from .questions import COORDINATES, EXAMPLE_PLACE
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +57,7 @@ class Source(Dialect):
             coordinates_in(self.place)
         if self.is_fetched and (self.latitude_deg is not None or self.longitude_deg is not None):
             raise WeatherError(
-                "--lat and --lon choose a cell of a file. Give a place with --at alone: --at=-20.3,-70.1"
+                COORDINATES, " choose a cell of a file. Leave them out, and give the place alone: ", EXAMPLE_PLACE
             )
 
     @property

@@ -7,7 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from airhes_base.messages import Message
+
 from .dataset import Array, WeatherError
+from .questions import which_unit
 from .units import (
     ALTITUDE,
     CONCENTRATION,
@@ -244,11 +247,11 @@ def convert(values: Array, unit: str, quantity: Quantity, label: str, option: st
     raw = np.where(np.abs(raw) < 1e14, raw, np.nan)  # The fill values of netCDF and of MERRA-2.
     if not conversion(unit, quantity.units):
         problem = f"has the unit {unit!r}, which is not one that it can have" if unit else "has no unit"
-        raise WeatherError(f"{label} {problem}. {_ask_for_unit(raw, quantity, option)}")
+        raise WeatherError(f"{label} {problem}. ", _ask_for_unit(raw, quantity, option))
     converted, wild = _in_own_unit(raw, unit, quantity)
     if wild.sum() > np.isfinite(raw).sum() / 2 and len(np.unique(raw[wild])) > 1:
         problem = f"has values such as {raw[wild][0]:g}, which cannot be in {unit}"
-        raise WeatherError(f"{label} {problem}. {_ask_for_unit(raw, quantity, option)}")
+        raise WeatherError(f"{label} {problem}. ", _ask_for_unit(raw, quantity, option))
     return converted, int(wild.sum())
 
 
@@ -274,7 +277,7 @@ def doubts(raw: Array, unit: str, quantity: Quantity, label: str, option: str) -
     found = sense.statistic(known)
     problem = f"{label}, in {unit}, has {sense.words.format(found)}"
     if not sense.possible[0] <= found <= sense.possible[1]:
-        raise WeatherError(f"{problem}, which cannot be. {_ask_for_unit(raw, quantity, option)}")
+        raise WeatherError(f"{problem}, which cannot be. ", _ask_for_unit(raw, quantity, option))
     is_unusual = len(known) >= _MANY and not sense.usual[0] <= found <= sense.usual[1]
     return [f"{problem}, which is rare. Check the sensor, and the unit ({option})."] * is_unusual
 
@@ -302,10 +305,9 @@ def _ask_for_unit(raw: Array, quantity: Quantity, option: str) -> str:
     known = raw[np.isfinite(raw)]
     if len(known) and not np.any(known % 1) and quantity.whole_steps and np.abs(known).max() < 1000:
         fitting += filter(fits, quantity.whole_steps.split())
+    question = which_unit(option, fitting)
     if len(fitting) == 1:
-        return (
-            f"Of the usual units, only {fitting[0]} fits its values. If that is right, add --set {option}={fitting[0]}"
-        )
+        return Message(f"Of the usual units, only {fitting[0]} fits its values. If that is right, add ", question)
     if fitting:
-        return f"Its values fit {', '.join(fitting)}. Find out which it is, and add --set {option}=UNIT."
-    return f"Its values fit none of {', '.join(choices)}. Add --set {option}=UNIT, which may have a scale, as 0.1."
+        return Message(f"Its values fit {', '.join(fitting)}. Find out which it is, and add ", question, ".")
+    return Message(f"Its values fit none of {', '.join(choices)}. Add ", question, ", which may have a scale, as 0.1.")

@@ -8,18 +8,20 @@ import param
 from panel.custom import JSComponent
 
 from ..views.page import templates
-from ..views.questions import proposals_in, question_in
+from ..views.questions import for_page, prompts_of, proposals_of
 from .uploads import MAX_UPLOAD_BYTES
 
 STYLE, _SCRIPT = (files(__package__).joinpath("static", name).read_text("utf-8") for name in ("page.css", "region.js"))
+#: Every message that a template shows is worded for the page.
+_TEMPLATES = templates(__package__).overlay(finalize=for_page)
 #: Is given the name of a field or a button, and its value.
 Handler = Callable[[str, Any], None]
 
 
 def part(name: str, **values: object) -> str:
     """A macro of `parts.html`, filled in."""
-    template = templates(__package__).get_template(
-        "parts.html", globals={"proposals_in": proposals_in, "question_in": question_in, "limit": MAX_UPLOAD_BYTES}
+    template = _TEMPLATES.get_template(
+        "parts.html", globals={"proposals_of": proposals_of, "prompts_of": prompts_of, "limit": MAX_UPLOAD_BYTES}
     )
     return str(getattr(template.module, name)(**values))
 

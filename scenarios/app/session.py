@@ -2,7 +2,7 @@
 
 import re
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
 from typing import ClassVar, NamedTuple
 
@@ -11,7 +11,7 @@ from bokeh.document import Document
 
 from ..definition.scenario import Scenario
 from ..jobs.weather import weather_mark
-from ..views.questions import Question, question_in
+from ..views.questions import Prompt, for_page, prompts_of
 from .background_jobs import Lane, Superseded, Turn, message_of
 from .inputs import Inputs, Start
 from .uploads import Uploads
@@ -21,7 +21,8 @@ class Mistake(NamedTuple):
     #: The name of the field beside which it is shown.
     field: str
     message: str
-    question: Question | None = None
+    #: How its question is answered, if it asks one.
+    prompts: Sequence[Prompt] = ()
 
 
 class _Loading:
@@ -111,10 +112,14 @@ class Visit:
         self.uploads.remove()
 
     def placed(self, message: str) -> Mistake:
-        """A question is at its files. Any other is at the latest setting that it names, or else the latest entry."""
-        message = self.uploads.by_name(message)
-        question = question_in(message)
-        if question and self.inputs.source == "files":
-            return Mistake("files", message, question)
+        """A question is at its files or place. Any other is at the last setting it names, or the last entry."""
+        mistake = self.mistake_at(self._last_field, message)
+        if mistake.prompts and self.inputs.source in ("files", "place"):
+            return mistake._replace(field=self.inputs.source)
         named = [key for key in self.inputs.settings if re.search(rf"{re.escape(key)}\b", message)]
-        return Mistake(named[-1] if named else self._last_field, message, question)
+        return mistake._replace(field=named[-1]) if named else mistake
+
+    def mistake_at(self, field: str, message: str) -> Mistake:
+        """In the page's words, and with the means to answer what it asks."""
+        text = self.uploads.by_name(str(for_page(message)))
+        return Mistake(field, text, prompts_of(message, self.inputs.settings))

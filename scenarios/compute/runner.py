@@ -114,5 +114,5 @@ def failures(labels: Sequence[str], outcomes: Sequence[Attempt]) -> list[Failure
     """The cases that failed. If all did, there is no study, and the first reason is raised."""
     failed = [Failure(label, each.error) for label, each in zip(labels, outcomes, strict=True) if each.error]
     if len(failed) == len(outcomes):
-        raise ScenarioError(f"every case failed. The first, {failed[0].case}: {failed[0].error}")
+        raise ScenarioError(f"every case failed. The first, {failed[0].case}: ", failed[0].error)
     return failed

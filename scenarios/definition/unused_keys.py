@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import xarray as xr
 
+from airhes_base.messages import Message
 from weather.reading import estimate_keys
 
 from ..errors import ScenarioError
@@ -15,7 +16,7 @@ from .keys import Data, keys_of
 from .scenario import Scenario
 from .schema import TABLES
 from .unused_key_rules import RULES, Rule
-from .writing import set_words
+from .writing import proposal_of
 
 _SIZES = ("hose_diameter_mm", "balloon_volume_m3", "tether_strength_n")
 #: Varying one of these can make an unused key act.
@@ -119,7 +120,9 @@ def fixed_size_warnings(scenario: Scenario) -> list[str]:
 def fixed_size_message(names: list[str]) -> str:
     keys = [f"plant.{name}" for name in names]
     stay = f"{', '.join(keys[:-1])} and {keys[-1]} stay as they were" if keys[1:] else f"{keys[0]} stays as it was"
-    return f"The area is changed, but {stay}. To size the plant for its area, add {set_words(dict.fromkeys(keys))}."
+    return Message(
+        f"The area is changed, but {stay}. To size the plant for its area, add ", proposal_of(dict.fromkeys(keys)), "."
+    )
 
 
 def first_unused_message(keys: Iterable[str], scenario: Scenario) -> str | None:

@@ -5,6 +5,7 @@ from dataclasses import asdict, fields, is_dataclass
 
 import tomli_w
 
+from airhes_base.messages import Proposal
 from airhes_base.shell import shell_word as shell_word  # The web page takes it from here.
 
 from .keys import Data
@@ -55,7 +56,12 @@ def with_unset_words(table: Data) -> Data:
 
 def set_words(overrides: Mapping[str, object]) -> str:
     """The flags that apply these overrides."""
-    return " ".join(f"--set {shell_word(f'{key}={as_typed(value)}')}" for key, value in overrides.items())
+    return proposal_of(overrides).worded("terminal")
+
+
+def proposal_of(overrides: Mapping[str, object]) -> Proposal:
+    """The part of a message that advises these overrides."""
+    return Proposal({key: as_typed(value) for key, value in overrides.items()})
 
 
 def as_typed(value: object) -> str:

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 
 import xarray as xr
 
+from airhes_base.messages import Message, Proposal
+
 from ..definition.calibration import MESH_CATCH, absorbed_estimates, estimates_in, fit_of
 from ..definition.scenario import Scenario
 from .wording import number
@@ -52,7 +54,11 @@ def fit_warnings(scenario: Scenario, record: xr.Dataset | None, drawn: Iterable[
     if fit.collector and fit.collector != scenario.plant.collector:
         notes.append(f"The catch was fitted with {fit.collector}. The range leaves out how another mesh may differ.")
     return notes + [
-        f"The fit has absorbed {key}, so its own range counts it twice. Add --set uncertainty.ranges.{key}=none."
+        Message(
+            f"The fit has absorbed {key}, so its own range counts it twice. Add ",
+            Proposal({f"uncertainty.ranges.{key}": "none"}),
+            ".",
+        )
         for key in drawn
         if key in absorbed
     ]

@@ -4,8 +4,10 @@ from dataclasses import asdict
 
 import numpy as np
 
+from airhes_base.messages import Message
+
 from ..compute.json_data import Json
-from ..definition.writing import set_words, toml_value
+from ..definition.writing import proposal_of, toml_value
 from ..jobs.cases import cost_key
 from ..jobs.compare import Comparison, Difference, Entry
 from .months import study_month_warnings
@@ -71,10 +73,10 @@ def answer(outcome: Comparison) -> str:
     elif alike := [row.entry.name for row in rows if row is not base and row.differences[key].is_noise]:
         text += f" Its lead over {', '.join(alike)} may be only noise."
     if best is not base and best.entry.overrides and not best.entry.policy:
-        text += f" Fly it with: {set_words(best.entry.overrides)}"
+        text += Message(" Fly it with: ", proposal_of(best.entry.overrides))
         text += "." if outcome.is_resized else " (a run sizes the hardware anew)."
     if not sound:
-        return f"{text} Every policy overloads the tether in this weather."
+        return text + " Every policy overloads the tether in this weather."
     overloaded = [row.entry.name for row in rows if row.figures.overload_hours]
     return text + (f" The tether is overloaded by {', '.join(overloaded)}." if overloaded else "")
 

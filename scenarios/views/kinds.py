@@ -4,6 +4,8 @@ from typing import ClassVar
 
 import numpy as np
 
+from airhes_base.messages import Message, Proposal
+
 from ..definition.scenario import Scenario
 from ..jobs.run.assess import Run
 from .page import Section, Table
@@ -66,9 +68,8 @@ class _Airhes(KindView):
         "The collector's coefficients come from 2-D CFD and were never measured in flight.",
         *_FLIGHT_LIMITS,
     )
-    whose_figures = (
-        "The hardware and prices are the inventor's. For a plant that could be bought, add "
-        "--set plant.hardware=practical, or see `airhes run practical-pilot`."
+    whose_figures = "The hardware and prices are the inventor's. For a plant that could be bought, add " + Message(
+        Proposal({"plant.hardware": "practical"}), ", or see `airhes run practical-pilot`."
     )
 
     def run_warnings(self, run: Run) -> list[str]:

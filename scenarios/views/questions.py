@@ -1,35 +1,39 @@
-"""The settings that a message asks for or proposes, for a reader who has buttons and no command line."""
+"""A message's question and proposals as the web page offers them: fields to fill in and buttons to press."""
 
-import re
+from collections.abc import Mapping
 from typing import NamedTuple
-from zoneinfo import available_timezones
 
-_WORD = r"""(?:'[^']*'|"[^"]*"|[^\s'"])+"""
-_SETTING = rf"--set (\w+(?:\.\w+)+)=({_WORD}(?: or (?!--|see ){_WORD})*)"
+from airhes_base.messages import Message
+from airhes_base.shell import set_text
 
 
-class Question(NamedTuple):
+class Prompt(NamedTuple):
+    """The field, the list or the buttons with which one key is answered."""
+
     key: str
-    #: The answers, as they stand after `--set key=`. With none, the answer is the reader's to type.
-    choices: list[str]
+    #: What to call each choice, by the text that sets the key to it.
+    choices: dict[str, str]
+    #: Whether an answer may be typed, and what the key was last set to.
+    takes_text: bool
+    entered: str = ""
 
 
-def question_in(message: str) -> Question | None:
-    """What the reader of weather files cannot settle by itself: a unit, a zone, a station."""
-    asked = [*re.finditer(_SETTING, message)]
-    if not asked or not (key := asked[-1][1]).startswith("weather."):
-        return None
-    if key == "weather.time_zone":  # The message has only examples.
-        return Question(key, ["UTC", *sorted(zone for zone in available_timezones() if "/" in zone)])
-    if re.match(r"(UNIT|NAME)\b", asked[-1][2]):
-        units = re.search(r"Its values fit (?!none)(.*?)\. Find out", message)
-        return Question(key, units[1].split(", ") if units else [])
-    words = re.findall(_WORD, asked[-1][2])[::2]
-    return Question(key, [re.sub(r"""'([^']*)'|"([^"]*)\"""", r"\1\2", word) for word in words])
+def prompts_of(message: str, settings: Mapping[str, str] | None = None) -> list[Prompt]:
+    """A prompt for each key that the message asks for. `settings` are those that the user has entered."""
+    question = Message(message).question
+    if question is None:
+        return []
+    labels = question.labels or question.choices
+    choices = {set_text(choice): label for choice, label in zip(question.choices, labels, strict=True)}
+    takes_text = question.is_open or not choices
+    return [Prompt(key, choices, takes_text, (settings or {}).get(key, "")) for key in question.keys]
 
 
-def proposals_in(message: str) -> list[dict[str, str]]:
-    """For each sentence of a caution or an answer that says to set keys, those keys."""
-    setting = r"--set (\w+(?:\.\w+)+)=([\w.+-]*\w)(?=[.,]?(?: |$))"
-    found = (dict(re.findall(setting, sentence)) for sentence in re.split(r"(?<=\.) (?=[A-Z])", message))
-    return [each for each in found if each and not any(map(str.isupper, each.values()))]
+def proposals_of(message: str) -> list[dict[str, str]]:
+    """Each group of settings that the message advises."""
+    return [dict(proposal.settings) for proposal in Message(message).proposals]
+
+
+def for_page(value: object) -> object:
+    """A message in the page's words, which name no flag. Any other value is unchanged."""
+    return value.worded("page") if isinstance(value, Message) else value

@@ -6,6 +6,7 @@ from typing import Protocol, TypeVar
 import xarray as xr
 
 import weather
+from airhes_base.messages import Message, Proposal
 from weather.dataset import place_of
 
 from ..compute.json_data import Json
@@ -58,7 +59,7 @@ def cautions(summary: Json) -> list[str]:
     failed = summary["failed"]
     if summary["estimate"]:
         notes.append(f"Every figure here is an estimate: {summary['estimate']}. {estimate_advice(summary['estimate'])}")
-    notes += [f"The case {each['case']} failed: {each['error']}" for each in failed[:3]]
+    notes += [f"The case {each['case']} failed: " + each["error"] for each in failed[:3]]
     return notes + ([f"{len(failed) - 3:,} more cases failed. The summary lists them."] if failed[3:] else [])
 
 
@@ -74,6 +75,6 @@ def height_warnings(outcome: Outcome) -> list[str]:
 def stale_warnings(scenario: Scenario, stale: dict[str, Spread]) -> list[str]:
     return [
         f"{key} is {scenario.value(key):.4g}, but its draws come from its range of {each.low:.4g} to {each.high:.4g}. "
-        f"To use the value, add --set uncertainty.ranges.{key}=none."
+        + Message("To use the value, add ", Proposal({f"uncertainty.ranges.{key}": "none"}), ".")
         for key, each in stale.items()
     ]

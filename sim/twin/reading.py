@@ -13,11 +13,12 @@ import pandas as pd
 import xarray as xr
 
 from airhes_base.keys import key
-from airhes_base.shell import set_value
+from airhes_base.messages import Message, Question
 from weather import WeatherError
 from weather.dataset import Array
 from weather.options import Dialect
 from weather.quantities import QUANTITIES, Quantity, check_mapped
+from weather.questions import which_column, which_station
 from weather.reading import find_files, opened, read_clock, unpacked
 from weather.tables import Table, read_table
 from weather.units import FRACTION, LENGTH, conversion, unit_key, units
@@ -72,6 +73,9 @@ _QUANTITIES = {
     ),
     "peak_tension": Quantity(_FORCE, -1e4, 1e13, aliases="peak_tension max_tension tension_max", choices="N kN kgf"),
 } | {name: QUANTITIES[name] for name in ("wind", "lwc", "temperature")}
+_WHICH_WATER_UNIT = Question(
+    "unit", "telemetry.units.water", tuple(_QUANTITIES["water"].choices.split()), examples=("L/h",), is_open=True
+)
 _MODE_WORDS = {
     "grounded": "ground grounded landed down moored parked stowed stopped off idle maintenance failure repair",
     "launching": "launch launching ascending ascent climbing",
@@ -122,8 +126,9 @@ def _of_one_plant(tables: list[Table], form: LogFormat) -> list[Table]:
     """Each file may be of one plant, and yet the files of several."""
     plants = list(dict.fromkeys(each for table in tables if "water" in table for each in table.stations))
     if form.station is None and len(plants) > 1:
-        choices = " or ".join(map(set_value, plants[:12]))
-        raise WeatherError(f"the logs are of {len(plants):,} plants. Say which, with --set telemetry.station={choices}")
+        raise WeatherError(
+            f"the logs are of {len(plants):,} plants. Say which, with ", which_station("telemetry", plants)
+        )
     if not any(table.station for table in tables):
         return tables
     return [table for table in tables if table.station or not table.stations or "water" not in table]
@@ -136,7 +141,9 @@ def _check_columns(tables: list[Table], form: LogFormat) -> None:
             raise WeatherError(
                 f"{tables[0].file} has no column for {role}, only: {', '.join(tables[0].holds)[:400]}. "
                 + ("Call it water_m3_per_h, or name" if role == "water" else "Name")
-                + f" it with --set telemetry.names.{role}=NAME."
+                + " it with ",
+                which_column("telemetry", role, tables[0].holds),
+                ".",
             )
 
 
@@ -144,9 +151,13 @@ def log_table(path: Path, kind: str, form: LogFormat, growing: bool) -> Table:
     if kind in ("text", "xlsx"):
         return read_table(path, kind, form, _QUANTITIES, "telemetry", growing)
     with opened(path, kind) as (dataset, *_):
-        clock = read_clock(dataset, form.names.get("time"), path.name)
+        clock = read_clock(dataset, form.names.get("time"), path.name, "telemetry")
         if clock.time is None or clock.dim is None:
-            raise WeatherError(f"{path.name} has no time axis. Name it with --set telemetry.names.time=NAME.")
+            raise WeatherError(
+                f"{path.name} has no time axis. Name it with ",
+                which_column("telemetry", "time", dataset.variables),
+                ".",
+            )
         along = {name: each.squeeze() for name, each in dataset.data_vars.items() if clock.dim in each.dims}
         columns = {name: ("time", each.values, each.attrs) for name, each in along.items() if each.ndim == 1}
         time = clock.time if clock.bounds is None else clock.bounds[:, int(form.stamps == "end")]
@@ -178,11 +189,13 @@ def telemetry_of(table: Table, form: LogFormat, from_line: int = 0) -> Telemetry
         except WeatherError as error:
             if role in form.names or role in form.units:
                 raise
-            table.warnings.append(f"The column {table.name(role)} is not used: {error}")
+            table.warnings.append(f"The column {table.name(role)} is not used: " + error.message)
     table.warn_of_lookalikes([role for role in _QUANTITIES if role not in table])
     if table.stations and not table.station:
         raise WeatherError(
-            f"telemetry.station is {form.station!r}, but {table.file} has only {', '.join(table.stations[:12])}."
+            f"telemetry.station is {form.station!r}, but {table.file} has only {', '.join(table.stations[:12])}. "
+            "Choose with ",
+            which_station("telemetry", table.stations),
         )
     new = table.lines >= from_line
     time_s = table.time.astype("datetime64[s]").view(np.int64)
@@ -228,7 +241,7 @@ def _water(table: Table, form: LogFormat) -> tuple[Array, WaterForm, bool]:
         table.warnings.insert(
             0,
             f"{name} in {table.file} has no unit, so its numbers are taken as they are, and a fitted efficiency means "
-            "nothing. If you know the unit, give it: --set telemetry.units.water=L/h.",
+            + Message("nothing. If you know the unit, give it with ", _WHICH_WATER_UNIT, "."),
         )
     if unit and water_is and is_rate != (water_is == "rate"):
         raise WeatherError(f"telemetry.water_is is {water_is}, but {name} is in {table.units['water']}. Change one.")

@@ -6,6 +6,8 @@ from dataclasses import asdict, replace
 import numpy as np
 import xarray as xr
 
+from airhes_base.messages import Message, Proposal, stored_parts
+
 from ..atmosphere import air_density_kg_m3, standard_pressure_pa, standard_temperature_c
 from ..dataset import NO_TEMPERATURE, Array, assemble, check_size
 from ..options import Estimate, Source
@@ -76,6 +78,7 @@ def build(joined: Joined, source: Source, estimate: Estimate, height_m: float | 
         ", ".join(files),
         joined.assumptions,
         warnings="\n".join(dict.fromkeys(joined.warnings)) or None,
+        note_parts=stored_parts([*joined.assumptions, *joined.warnings]),
         estimate="; ".join(dict.fromkeys(joined.estimates)) or None,
         estimate_keys=" ".join(sorted(joined.keys)) or None,
         measured_at_m=max(winds) if is_near and (is_stated or is_given) else None,
@@ -108,7 +111,7 @@ def _winds(joined: Joined, table_height_m: float, working_m: float) -> tuple[dic
     if stated_m and stated_m > _TALLEST_MAST_M and "cloud_base" in joined.surface:
         joined.warnings.append(
             f"The wind is taken as measured at {stated_m:g} m, though the table has a station's cloud base. If it is "
-            "the wind near the ground, add --set weather.table_height_m=10."
+            + Message("the wind near the ground, add ", Proposal({"weather.table_height_m": "10"}), ".")
         )
     at_m = stated_m or (_STATION_MAST_M if "cloud_base" in joined.surface or joined.profiles else working_m)
     winds[at_m] = np.where(np.isnan(winds[at_m]), plain, winds[at_m]) if at_m in winds else plain

@@ -4,10 +4,11 @@ from collections.abc import Collection
 
 import numpy as np
 
-from airhes_base.shell import set_value
+from airhes_base.messages import Message
 
 from ..atmosphere import standard_altitude_m, standard_pressure_pa
 from ..dataset import Array, WeatherError
+from ..questions import is_this_column, which_unit
 from .join import Joined
 
 Profile = dict[str, Array]
@@ -58,12 +59,12 @@ def checked_heights(profile: Profile, joined: Joined, elevation_m: float | None,
     if not is_sure or role in named:
         joined.warnings.append(
             f"{start}, and are taken to be {_WORDS[role]}. If they are {_WORDS[found]}, add "
-            f"--set weather.names.{found}={set_value(name)}"
+            + Message(is_this_column("weather", found, name))
         )
         return profile
     joined.warnings.append(
         f"{start}. By the ground and any pressures, {name} is {_WORDS[found]}, and it is taken so. If it is "
-        f"{_WORDS[role]}, add --set weather.names.{role}={set_value(name)}"
+        + Message(f"{_WORDS[role]}, add ", is_this_column("weather", role, name))
     )
     joined.used = [each._replace(quantity=found) if each.quantity == role else each for each in joined.used]
     return {each: values for each, values in profile.items() if each != role} | {found: profile[role]}
@@ -144,10 +145,12 @@ def _check_unit(given_m: Array, pressure_pa: Array, role: str, file: str) -> Non
     if not 0.6 < ratio < 1.5:
         fitting = [unit for unit, times in _SLIPS if 0.8 < ratio / times < 1.25]
         cure = (
-            f"They fit {fitting[0]}: if that is their unit, add --set weather.units.{role}={fitting[0]}"
+            Message(
+                f"They fit {fitting[0]}: if that is their unit, add ", which_unit(f"weather.units.{role}", fitting[:1])
+            )
             if fitting
             else "Check the units of both."
         )
         raise WeatherError(
-            f"the heights in {file} contradict its pressures: they are {ratio:.2g} times what those give. {cure}"
+            f"the heights in {file} contradict its pressures: they are {ratio:.2g} times what those give. ", cure
         )

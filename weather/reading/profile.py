@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from airhes_base.messages import Message
+
 from ..atmosphere import (
     LAPSE_K_PER_M,
     ZERO_C_IN_K,
@@ -12,6 +14,7 @@ from ..atmosphere import (
 )
 from ..dataset import Array, WeatherError
 from ..options import Estimate
+from ..questions import ELEVATION, which_column
 from .estimates import CHANCE_KEYS, density_of, fog_chance, humidity_of, in_cloud_lwc_g_m3, measured_winds, speed
 from .join import Joined
 
@@ -51,8 +54,9 @@ def on_heights(joined: Joined, elevation_m: float | None, estimate: Estimate) ->
         height = np.where((height >= floor_m - 1) & ~unfilled, height, np.nan)
         if not np.isfinite(height).any():
             raise WeatherError(
-                f"no level of {joined.files[0]} has weather above the ground, at {ground_m:.0f} m. "
-                "Check --elevation, or get higher levels."
+                f"no level of {joined.files[0]} has weather above the ground, at {ground_m:.0f} m. Check ",
+                ELEVATION,
+                ", or get higher levels.",
             )
         regridded, top_m = _interpolate(height, quantities, measured_winds(joined.surface).get(10), estimate)
         ceiling_m = min(ceiling_m, top_m)
@@ -95,7 +99,7 @@ def _ground_m(joined: Joined, model_ground_m: float | None, elevation_m: float |
         joined.assumptions.append(f"The ground is that of the files, {model_ground_m:.0f} m above sea level.")
     elif from_sea_level:
         joined.warnings.append(
-            "The files do not give the ground, so it is taken as sea level. On land, give --elevation."
+            Message("The files do not give the ground, so it is taken as sea level. On land, give ", ELEVATION, ".")
         )
     return model_ground_m or 0.0
 
@@ -108,7 +112,9 @@ def _heights_m(profile: dict[str, Array], joined: Joined, ground_m: float, model
     if "pressure" not in profile:
         raise WeatherError(
             f"{joined.files[0]} is on model levels with neither heights nor pressures. Use pressure levels with "
-            "geopotential, or name the heights with --set weather.names.height=NAME."
+            "geopotential, or name the heights with ",
+            which_column("weather", "height"),
+            ".",
         )
     joined.warnings.append("Some levels have no heights, so those come from their pressure and may be off by 100 m.")
     altitude = standard_altitude_m(profile["pressure"].astype(float))

@@ -7,13 +7,12 @@ from pathlib import Path
 
 import xarray as xr
 
-from airhes_base.shell import set_value
-
 from ..coordinates import Place, PlaceError, distance_km
 from ..dataset import Array, WeatherError
 from ..options import Estimate, Source
 from ..prepared_site import check_sites, is_site
 from ..quantities import AXES, QUANTITIES, check_mapped
+from ..questions import COORDINATES, which_column, which_station
 from .column import Column
 from .files import Kind, find_files, unpacked
 from .gridded.grid import Grid
@@ -53,7 +52,7 @@ def read_places(source: Source, places: Sequence[Place], progress: Progress | No
     check_mapped(source.names, [*AXES, *QUANTITIES], "weather.names")
     check_mapped(source.units, list(QUANTITIES), "weather.units")
     if any((latitude is None) != (longitude is None) for latitude, longitude in places):
-        raise WeatherError("a place needs both --lat and --lon.")
+        raise WeatherError("a place needs both ", COORDINATES, ".")
     gathering = _Gathering(source, places)
     paths = find_files(source.files)
     for done, given in enumerate(paths, 1):
@@ -103,7 +102,9 @@ def _check_place(column: Column, place: Place) -> None:
         if away_km > column.cell_km:
             raise WeatherError(
                 f"{column.file} is for latitude {column.latitude_deg:g}, longitude {column.longitude_deg:g}, which is "
-                f"{away_km:,.0f} km away. Leave out --lat and --lon to use it all the same."
+                f"{away_km:,.0f} km away. Leave out ",
+                COORDINATES,
+                " to use it all the same.",
             )
 
 
@@ -151,11 +152,11 @@ class _Gathering:
         """Each file may be of one station, and yet the files of several."""
         stations = list(dict.fromkeys(each for column in self.columns[0] for each in column.stations))
         wanted = self.source.station
-        choices = f"--set weather.station={' or '.join(map(set_value, stations[:12]))}"
+        question = which_station("weather", stations)
         if wanted is None and len(stations) > 1:
-            raise WeatherError(f"the weather files are of {len(stations):,} stations. Say which, with {choices}")
+            raise WeatherError(f"the weather files are of {len(stations):,} stations. Say which, with ", question)
         if wanted and stations and not any(column.used for column in self.columns[0] if column.stations):
-            raise WeatherError(f"weather.station is {wanted!r}, which has no rows. Choose another, with {choices}")
+            raise WeatherError(f"weather.station is {wanted!r}, which has no rows. Choose another, with ", question)
 
     def readings(self, paths: list[Path]) -> list[Reading]:
         source = self.source
@@ -174,7 +175,11 @@ class _Gathering:
                 and not {role, name} & self.named
                 and not {role, *self.quantities} >= {"lwc", "mixing_ratio"}
             ):
-                raise WeatherError(f"weather.names.{role} is {name!r}, which is not in {files}. There is: {holds}.")
+                raise WeatherError(
+                    f"weather.names.{role} is {name!r}, which is not in {files}. There is: {holds}. Choose one with ",
+                    which_column("weather", role, self.holds),
+                    ".",
+                )
         if not _has_wind(self.quantities):
             halves = sorted(self.quantities & {"u", "v", "u10", "v10", "u100", "v100"})
             if halves:
@@ -183,10 +188,13 @@ class _Gathering:
                     "Download the eastward and the northward wind for the same height."
                 )
             empty = "".join(f"{note} " for each in self.columns[0] for note in each.warnings if "has no values" in note)
-            hints = "".join(f"{hint} " for hint in self.wind_hints[:1])
+            hints = [hint + " " for hint in self.wind_hints[:1]]
             raise WeatherError(
-                f"there is no wind in {files}, only: {holds}. {empty}{hints}"
-                "Add a file with the wind (in ERA5: u and v), or name it with --set weather.names.wind=NAME."
+                f"there is no wind in {files}, only: {holds}. {empty}",
+                *hints,
+                "Add a file with the wind (in ERA5: u and v), or name it with ",
+                which_column("weather", "wind", self.holds),
+                ".",
             )
         if self.place_error:
             raise self.place_error

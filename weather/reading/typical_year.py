@@ -159,7 +159,7 @@ def _quantities(data: pd.DataFrame, kind: str, source: Source, column: Column) -
         except WeatherError as error:
             if role == "wind10" or role in source.units:
                 raise
-            column.warnings.append(f"The column {name} is not used: {error}")
+            column.warnings.append(f"The column {name} is not used: " + error.message)
             continue
         used[name] = Used(name, role, unit)
         column.warnings += overridden(own_unit, unit, QUANTITIES[role], label, option)

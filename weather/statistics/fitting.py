@@ -7,6 +7,7 @@ import scipy
 import xarray as xr
 
 from airhes_base.arguments import checked
+from airhes_base.messages import Phrase
 
 from ..dataset import Array, WeatherError, at_height
 from ..synthetic import Climate, seasonal, wind_scale_m_s
@@ -37,7 +38,11 @@ def fit(weather: xr.Dataset, height_m: float) -> Fit:
     """The climate whose simulated weather is most like a record's, at and around a working height."""
     levels = weather["height"].values
     if len(levels) > 1 and height_m > levels[-1]:
-        raise WeatherError(f"the weather reaches only {levels[-1]:g} m above ground. Give a lower --height.")
+        raise WeatherError(
+            f"the weather reaches only {levels[-1]:g} m above ground. Give a lower ",
+            Phrase("--height", "height_m", "working height"),
+            ".",
+        )
     needed = [at_height(weather, name, height_m) for name in ("wind_speed_m_s", "lwc_g_m3") if name in weather]
     weather = weather.isel(time=np.flatnonzero(np.isfinite(sum(needed))))
     time = weather["time"].values

@@ -9,8 +9,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from airhes_base.messages import Question
+
 from ..dataset import Array
-from .questions import Ambiguity
+from .errors import AmbiguityError
 
 #: How the name of each month starts, in English and the larger languages of western Europe.
 _MONTHS = (
@@ -142,7 +144,9 @@ def _dates(texts: list[str], order: str | None, file: str) -> Array:
     for row, text in enumerate(texts):
         if any(other[row] != first[row] for other in others):
             meanings = " or ".join(f"{day:%d %B %Y}" for dates in readings.values() if (day := dates[row]))
-            raise Ambiguity(f"in {file}, the date {text} may be {meanings}", "date_order", *readings)
+            raise AmbiguityError(
+                f"in {file}, the date {text} may be {meanings}", Question("date_order", "date_order", tuple(readings))
+            )
     return np.array([day or "NaT" for day in first], "datetime64[D]").astype("datetime64[s]")
 
 

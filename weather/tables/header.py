@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import NamedTuple
 
-from airhes_base.shell import set_value
+from airhes_base.messages import Question
 
+from .errors import AmbiguityError, UnknownLayoutError
 from .names import Match
-from .questions import Ambiguity, NotUnderstood
 from .rows import HEAD_ROWS, Row, Rows
 
 #: Given names and the rows under them, gives the columns that may hold each quantity and each part of the time.
@@ -68,13 +68,13 @@ def find_header(ways: list[Rows], matcher: Matcher, file: str, rebuilt: Callable
     if any(rank.fits and rank.leads_data for rank, _ in best):  # Spaces find known words in any sentence.
         best = [(rank, header) for rank, header in best if rank.fits or rank.is_unspaced]
     if not best:
-        raise NotUnderstood(f"{file} has no header row. Add a first row that names its columns, such as time.")
+        raise UnknownLayoutError(f"{file} has no header row. Add a first row that names its columns, such as time.")
     top, header = max(best, key=lambda pair: pair[0])
     enough = min(top.known_names, 3)
     sheets = [other.rows.sheet for rank, other in best if other.rows.sheet and rank.known_names >= enough > 1]
     if len(sheets) > 1:
-        raise Ambiguity(
-            f"{file} has data on the sheets {', '.join(map(repr, sheets))}", "sheet", *map(set_value, sheets)
+        raise AmbiguityError(
+            f"{file} has data on the sheets {', '.join(map(repr, sheets))}", Question("sheet", "sheet", tuple(sheets))
         )
     return header
 

@@ -7,8 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from airhes_base.messages import Question
+
 from ..dataset import Array
-from .questions import Ambiguity
+from .errors import AmbiguityError
 
 _BLANKS = re.compile(r"(?i)|[-?*/.\u2013\u2014]+|#?n\.?/?[adv]\.?|[+-]?(nan|inf)|null|none|nil|m|mm|missing|no ?data")
 _NUMBER = re.compile(r"([+-]?(?:\d[\d.,]*|[.,]\d+))([eE][+-]?\d+)?(%|[a-zA-Z\u00b0][a-zA-Z\u00b0/\d\u00b3]*)?")
@@ -62,7 +64,10 @@ def decimal_mark(columns: Iterable[Array], separator: str | None, file: str) -> 
         return "," if proved == {","} else "."
     if separator == "," and "," not in doubtful and not proved:
         return "."
-    raise Ambiguity(f"in {file}, the mark in {doubtful} may be for decimals or thousands", "decimal_mark", ",", ".")
+    raise AmbiguityError(
+        f"in {file}, the mark in {doubtful} may be for decimals or thousands",
+        Question("decimal_mark", "decimal_mark", (",", ".")),
+    )
 
 
 def read_numbers(cells: Array, mark: str, role: str) -> Numbers:

@@ -10,13 +10,14 @@ import pandas as pd
 from ..dataset import WeatherError
 from ..options import Dialect
 from ..quantities import Quantity
+from ..questions import which_column
 from .body import read_body
+from .errors import AmbiguityError, UnknownLayoutError
 from .header import Header, find_header
 from .layout import PLAIN, Layout
 from .names import Match, match
 from .other_formats import foreign_kind
 from .preamble import rebuilt_ways
-from .questions import Ambiguity, NotUnderstood
 from .rows import Rows, read_text, sheet_rows, text_rows
 from .stations import STATION, choose_station
 from .table import Table
@@ -57,9 +58,9 @@ def read_table(
             ways = text_rows(text, path.name)
             rebuilt = partial(rebuilt_ways, text, path.name)
         table = _read(ways, rebuilt, dialect, {**quantities, "station": STATION}, layout, path.name, option)
-    except Ambiguity as ambiguity:
-        raise ambiguity.asked(option) from None
-    except NotUnderstood:
+    except AmbiguityError as ambiguity:
+        raise ambiguity.for_user(option) from None
+    except UnknownLayoutError:
         _refuse_foreign(text, path.name)
         raise
     if not any(quantities[key.partition("@")[0]].units for key in table.matches if key != "station"):
@@ -98,7 +99,9 @@ def _read(
     if "time" in dialect.names and option == "weather" and "time" not in matcher(header.names, []):
         raise WeatherError(
             f"{option}.names.time is {dialect.names['time']!r}, which is not in {file}. "
-            f"There is: {', '.join(header.names)[:400]}."
+            f"There is: {', '.join(header.names)[:400]}. Choose one with ",
+            which_column(option, "time", filter(None, header.names)),
+            ".",
         )
     is_mapped = "time" in dialect.names
     header = header if is_mapped else with_times_by_content(header)

@@ -5,12 +5,12 @@ import re
 import numpy as np
 import pandas as pd
 
-from airhes_base.shell import set_value
+from airhes_base.messages import Question
 
 from ..dataset import Array
 from ..quantities import Quantity
+from .errors import AmbiguityError
 from .names import Match, words_of
-from .questions import Ambiguity
 from .table import Table
 
 STATION = Quantity(
@@ -45,7 +45,7 @@ def choose_station(table: Table, instants: Array) -> Array:
     if wanted is None and len(stations) > 1:
         things = "plants" if table.option == "telemetry" else "stations"
         problem = f"{table.file} has {len(stations):,} {things}, by its column {column}"
-        raise Ambiguity(problem, "station", *map(set_value, stations[:12]))
+        raise AmbiguityError(problem, Question("station", "station", tuple(stations)))
     table.stations = stations
     table.station = _called(wanted, stations) if wanted else stations[0]
     stays = (labels == table.station).to_numpy(bool)

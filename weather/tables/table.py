@@ -8,18 +8,19 @@ from functools import cache, cached_property
 import numpy as np
 import pandas as pd
 
-from airhes_base.shell import set_value
+from airhes_base.messages import Question
 
 from ..dataset import Array, WeatherError
 from ..options import Dialect
 from ..quantities import Quantity, convert, doubts, overridden
+from ..questions import unused_column_warning, which_column
 from ..units import LENGTH, TEMPERATURE, conversion
 from .body import Body
+from .errors import AmbiguityError
 from .header import Header
 from .layout import Layout
 from .names import Match, folded, looks_like, squashed
 from .numbers import decimal_mark, read_numbers, without_codes
-from .questions import Ambiguity
 from .title import number_in
 
 
@@ -110,8 +111,9 @@ class Table:
             first = f"{cells[unread][0].strip()[:40]!r} on line {self.lines[unread][0]}"
             if unread.sum() > np.sum(~np.isnan(values)):
                 raise WeatherError(
-                    f"{label} holds text such as {first}, where numbers are needed. Name the right column with "
-                    f"--set {self.option}.names.{role}=NAME. The columns are: {', '.join(self.holds)[:400]}."
+                    f"{label} holds text such as {first}, where numbers are needed. Name the right column with ",
+                    which_column(self.option, role, self.holds),
+                    f". The columns are: {', '.join(self.holds)[:400]}.",
                 )
             self.warnings.append(
                 f"Cells of {label} that are no numbers are missing: {unread.sum():,}. The first is {first}."
@@ -157,11 +159,7 @@ class Table:
         for role in lacking:
             alike = self.lookalikes(role)
             if alike:
-                name = set_value(alike[0]) if len(alike) == 1 else "NAME"
-                self.warnings.append(
-                    f"{self.file} has {', '.join(alike[:5])}, which may be the {role.replace('_', ' ')} but is not "
-                    f"used. If it is, add --set {self.option}.names.{role}={name}"
-                )
+                self.warnings.append(unused_column_warning(self.file, self.option, role, alike))
 
     def lookalikes(self, role: str) -> list[str]:
         quantity = self.quantities[role]
@@ -184,8 +182,8 @@ class Table:
         ]
         try:
             return decimal_mark(plain, self.header.rows.separator, self.file)
-        except Ambiguity as ambiguity:
-            raise ambiguity.asked(self.option) from None
+        except AmbiguityError as ambiguity:
+            raise ambiguity.for_user(self.option) from None
 
     def _check_rivals(self, key: str) -> None:
         """A column that bears the quantity's own name has no rival but its namesake."""
@@ -196,16 +194,16 @@ class Table:
             names = {at: name for at, name in names.items() if name.lower() == best}
         if len(names) > 1:
             are_alike = len({squashed(folded(name)) for name in names.values()}) < len(names)
-            choices = [set_value(f"#{at + 1}" if are_alike else name) for at, name in names.items()]
+            choices = tuple(f"#{at + 1}" if are_alike else name for at, name in names.items())
             problem = f"{self.file} has several columns for {role}: {', '.join(names.values())}"
-            raise Ambiguity(problem, f"names.{role}", *choices).asked(self.option)
+            raise AmbiguityError(problem, Question("column", f"names.{role}", choices)).for_user(self.option)
 
     def _check_scale(self, key: str) -> None:
         scale = self.matches[key][0].scale_or_height
         if scale:
             problem = f"in {self.file}, the {scale} in {self.name(key)} may be its unit or the height of its sensor"
-            units = [scale.replace(" ", ""), *self.quantities[key].choices.split()]
-            raise Ambiguity(problem, f"units.{key}", *units).asked(self.option)
+            units = (scale.replace(" ", ""), *self.quantities[key].choices.split())
+            raise AmbiguityError(problem, Question("unit", f"units.{key}", units)).for_user(self.option)
 
     def _settle_unit(self, key: str, suffixes: Array, is_number: Array) -> Array:
         """The user's unit, or else the cells' own, or else the header's. Gives the cells that end in no unit."""

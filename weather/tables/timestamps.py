@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ..dataset import Array, WeatherError
+from ..questions import which_column
 from .body import NEVER_WRITTEN
 from .dates import ABBREVIATIONS, Stamps, read_stamps
-from .questions import NotUnderstood
+from .errors import UnknownLayoutError
 from .rows import STARTS_WITH_DIGIT
 from .table import Table
 from .time_columns import TimeColumns, stamp_texts
@@ -37,10 +38,11 @@ def row_stamps(table: Table, timing: TimeColumns, damaged: dict[int, str]) -> tu
         stamps = _by_zoned_column(table, stamps, timing.zoned)
     untimed = np.isnat(stamps.time)
     if len(texts) and untimed.all():
-        raise NotUnderstood(
+        raise UnknownLayoutError(
             f"{texts[0][:40]!r}, on line {body.lines[0]} of {table.file}, is no date and time{in_order}. "
-            f"Write times as 2020-01-31 14:00, or name their column with --set {table.option}.names.time=NAME. The "
-            f"columns are: {', '.join(table.holds)[:400]}."
+            "Write times as 2020-01-31 14:00, or name their column with ",
+            which_column(table.option, "time", table.holds),
+            f". The columns are: {', '.join(table.holds)[:400]}.",
         )
     is_broken = np.zeros(len(texts), bool)
     for row in np.flatnonzero(untimed):
@@ -79,7 +81,7 @@ def _check_damage(table: Table, damaged: dict[int, str], sound: int) -> None:
     is_amiss = sum(why != NEVER_WRITTEN for why in damaged.values()) > sound
     is_all_text = not sound and table.body.left_out.get("text", 0) + len(header.below) > 2
     if (is_amiss or is_all_text) and not has_names:
-        raise NotUnderstood(
+        raise UnknownLayoutError(
             f"the layout of {file} is not understood: it has no header row that names its columns. Put one right "
             "above the data, parted as they are, such as time,wind_speed_m_s,lwc_g_m3."
         )
@@ -89,7 +91,7 @@ def _check_damage(table: Table, damaged: dict[int, str], sound: int) -> None:
     if len(damaged) == 1:
         raise WeatherError(first)
     if is_amiss:
-        raise NotUnderstood(f"{first} Most of its rows are like that, so its layout is not understood.")
+        raise UnknownLayoutError(f"{first} Most of its rows are like that, so its layout is not understood.")
     raise WeatherError(f"{first} {len(damaged):,} lines are damaged.")
 
 

@@ -3,16 +3,18 @@
 import re
 from datetime import timedelta, timezone, tzinfo
 from typing import NamedTuple
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 import numpy as np
 import pandas as pd
 
+from airhes_base.messages import Question
+
 from ..dataset import Array
 from .dates import ABBREVIATIONS, Stamps, offset_seconds
+from .errors import AmbiguityError
 from .header import Header
 from .layout import Layout
-from .questions import Ambiguity
 from .title import number_in
 from .zone_names import zone_in
 
@@ -129,8 +131,12 @@ def _is_zone(text: str) -> bool:
     return bool(np.isfinite(fixed_offset_s(text)) or re.fullmatch(r"[A-Za-z]+/[\w/+-]+", text))
 
 
-def _which_zone(problem: str) -> Ambiguity:
-    return Ambiguity(problem, "time_zone", "UTC", "-05:00", "Europe/Madrid")
+def _which_zone(problem: str) -> AmbiguityError:
+    offsets = [f"{hours:+03d}:00" for hours in range(-12, 15) if hours]
+    names = sorted(name for name in available_timezones() if "/" in name)
+    examples = ("UTC", "-05:00", "Europe/Madrid")
+    question = Question("time_zone", "time_zone", ("UTC", *offsets, *names), examples=examples, is_open=True)
+    return AmbiguityError(problem, question)
 
 
 def fixed_offset_s(zone: str) -> float:

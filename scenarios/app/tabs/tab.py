@@ -131,6 +131,8 @@ class Tab:
         elif name == "apply":
             settings = json.loads(value)
             visit.change(visit.inputs.applying(settings), next(iter(settings)))
+        elif name == "weather.place":
+            visit.change(visit.inputs.with_site(source="place", place=value.strip()), "place")
         elif "." in name:
             visit.change(visit.inputs.with_settings({name: value.strip() or "none"}), name)
         else:
@@ -153,7 +155,7 @@ class Tab:
         self.visit.lane().start(job, self.fail)
 
     def fail(self, message: str, field: str = "") -> None:
-        self.own_mistake = Mistake(field, self.visit.uploads.by_name(message))
+        self.own_mistake = self.visit.mistake_at(field, message)
         self.refresh()
 
     def _tell(self, stage: str, share: float | None) -> None:

@@ -2,6 +2,7 @@
 
 from math import isfinite
 
+from airhes_base.messages import Message, Proposal
 from airhes_model.practical import lightning_crashes_per_year
 from weather import assumptions
 from weather.dataset import NO_TEMPERATURE
@@ -310,7 +311,13 @@ def _warnings(plan: Plan) -> list[str]:
             "It cannot tell how high to fly, or whether the nets would stand in cloud."
         )
     if "desalination" in (plan.best, *plan.toss_up):
-        notes.append("Desalination needs sea water. If there is none, add --set alternatives.desalination=false.")
+        notes.append(
+            Message(
+                "Desalination needs sea water. If there is none, add ",
+                Proposal({"alternatives.desalination": "false"}),
+                ".",
+            )
+        )
     return notes + fit_warnings(flying.scenario if flying else plan.start, plan.weather, plan.ranges)
 
 

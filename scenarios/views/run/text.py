@@ -7,6 +7,7 @@ from typing import Literal
 import pandas as pd
 
 import weather
+from airhes_base.messages import paragraph
 from airhes_model.tank import Service
 from weather.dataset import place_of
 
@@ -144,7 +145,7 @@ def answer(run: Run) -> str:
         text += f" That is {percent(figures.rate(key) / rated)} of the {amount(rated, key)} that {whose}."
     missed = missed_cloud_words(run.missed_cloud, run.scenario, run.weather) if run.missed_cloud else None
     sentences = [_demand_answer(run), text, missed, *_alarms(run), _payback_words(run), following_words(run)]
-    return " ".join(filter(None, [*sentences, view_of(run.scenario).whose_figures]))
+    return paragraph([*sentences, view_of(run.scenario).whose_figures])
 
 
 def _demand_answer(run: Run) -> str:

@@ -10,12 +10,13 @@ import numpy as np
 import pytest
 
 import scenarios
+import weather
 from scenarios.app.background_jobs import Lane
 from scenarios.app.fields import MAIN, Fields, Sliders
 from scenarios.app.inputs import Inputs, Start, settings_between
 from scenarios.definition.layers import parse_settings
 from scenarios.jobs.run.assess import assess
-from scenarios.views.questions import proposals_in, question_in
+from scenarios.views.questions import for_page, prompts_of, proposals_of
 from scenarios.views.run.timeline import STATES, Timeline
 from scenarios.views.seasons import monthly_means
 from sim.twin import opened_store
@@ -75,15 +76,23 @@ def test_a_climate_is_the_same_whatever_the_plant_and_a_files_answers_go_with_it
 
 
 ODD_NAMES = "time,station,wind_m_s,lwc\n" + rows("or,4,0.2") + rows("L'Aquila or,5,0.2")
+LIKE_NUMBERS = "time,station,wind_m_s,lwc\n" + rows("1.10,4,0.2") + rows("1.1,5,0.2")
 
 
-@pytest.mark.parametrize(("table", "typed"), [*HINTS.values(), (ODD_NAMES, "")], ids=[*HINTS, "odd names"])
+@pytest.mark.parametrize(
+    ("table", "typed"), [*HINTS.values(), (ODD_NAMES, ""), (LIKE_NUMBERS, "")], ids=[*HINTS, "odd names", "numbers"]
+)
 def test_each_question_of_the_reader_has_answers_that_lead_on(table, typed, airhes):
     Path("mast.csv").write_text(table)
-    question = question_in(airhes("weather", "inspect", "mast.csv", "--json").err.splitlines()[0])
-    assert typed in question.choices if typed and question.choices else typed or question.choices
-    for choice in [typed] if typed else question.choices[:2]:
-        after = airhes("weather", "inspect", "mast.csv", "--json", "--set", f"{question.key}={choice}")
+    try:
+        message = weather.warnings(weather.read("mast.csv"))[0]
+    except weather.WeatherError as error:
+        message = error.message
+    (prompt,) = prompts_of(message)
+    assert "--" not in for_page(message)
+    assert prompt.takes_text or any(choice.startswith(typed) for choice in prompt.choices)
+    for choice in [typed] if typed else list(prompt.choices)[:2]:
+        after = airhes("weather", "inspect", "mast.csv", "--json", "--set", f"{prompt.key}={choice}")
         assert after.code == 0 and "--set" not in after.err
 
 
@@ -98,7 +107,7 @@ def test_a_design_that_was_found_becomes_settings():
 def test_a_caution_that_names_its_cure_can_be_applied():
     scenario = scenarios.load("practical-pilot", {"plant.area_m2": 300, "weather.years": 0.05} | BRIEF)
     warnings = scenarios.assess(scenario).summary["warnings"]
-    (cure,) = [each for warning in warnings for each in proposals_in(warning)]
+    (cure,) = [each for warning in warnings for each in proposals_of(warning)]
     assert cure == {f"plant.{name}": "none" for name in ("hose_diameter_mm", "balloon_volume_m3", "tether_strength_n")}
 
 

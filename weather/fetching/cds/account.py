@@ -5,6 +5,8 @@ import re
 from pathlib import Path
 from typing import Any
 
+from airhes_base.messages import Phrase
+
 from ...dataset import WeatherError
 from ...tables import decode
 
@@ -29,7 +31,9 @@ def client() -> Any:
     if problem:
         raise WeatherError(
             f"{problem}. Get a url and a key at {HOW_TO}. Put them in ~/.cdsapirc, or in the variables CDSAPI_URL and "
-            "CDSAPI_KEY. With no account, use --at in place of --lat and --lon."
+            "CDSAPI_KEY. With no account, use ",
+            Phrase("--at in place of --lat and --lon", "the key weather.place", "a place"),
+            ".",
         )
     silent = {f"{level}_callback": lambda *_, **__: None for level in ("info", "warning", "error", "debug")}
     verify = settings.get("verify") != "0"

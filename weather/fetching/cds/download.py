@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from airhes_base.arguments import checked
+from airhes_base.messages import Phrase
 
 from ...dataset import WeatherError
 from ..open_meteo.client import log
@@ -42,7 +43,9 @@ def fetch(
             except TooLargeError:
                 if len(piece.days) == 1:
                     raise WeatherError(
-                        "the Climate Data Store refuses even one day as too large. Try --step 3."
+                        "the Climate Data Store refuses even one day as too large. Try ",
+                        Phrase("--step 3", "step_h=3", "a step of 3 h"),
+                        ".",
                     ) from None
                 refused_days[piece.part] = min(len(piece.days), refused_days.get(piece.part, 99))
                 waiting[:0] = piece.split(2)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...dataset import Array, WeatherError
 from ...options import Source
+from ...questions import FETCH_ERA5
 from ...reading import Reading
 from ...reading.column import in_period
 from ...reading.join import Joined
@@ -75,7 +76,9 @@ def _wanted_hours(source: Source, years: Collection[int] | None = None) -> Array
     ):
         raise WeatherError(
             f"Open-Meteo has weather aloft from {FIRST_DAY} to today. Choose years within that, or get earlier ones "
-            "from ERA5, with `airhes weather fetch --lat LAT --lon LON`."
+            "from ERA5, with ",
+            FETCH_ERA5,
+            ".",
         )
     return hours[inside]
 

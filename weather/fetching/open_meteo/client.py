@@ -12,6 +12,8 @@ from time import sleep
 from typing import Literal
 from urllib.parse import urlsplit
 
+from airhes_base.messages import Phrase
+
 from ...dataset import WeatherError
 from ..cache import Reply, alone, cache_folder, kept, stored
 
@@ -130,8 +132,9 @@ def _request(route: Route, query: Mapping[str, object]) -> tuple[int, Reply | No
         causes = {requests.exceptions.SSLError: "has no valid certificate", requests.ReadTimeout: "does not answer"}
         raise UnavailableError(
             f"Open-Meteo ({urlsplit(url).hostname}) {causes.get(type(error), 'cannot be reached')}. Check the network. "
-            "Offline, you can use a place and years that were fetched before, a result folder's scenario.toml, a file "
-            "with --weather, or the simulated weather of a preset."
+            "Offline, you can use a place and years that were fetched before, a result folder's scenario.toml, ",
+            Phrase("a file with --weather", "a file in weather.files", "a weather file"),
+            ", or the simulated weather of a preset.",
         ) from None
     with response, suppress(requests.RequestException, ValueError, RecursionError):
         for chunk in response.iter_content(2**16):

@@ -4,8 +4,11 @@ from dataclasses import asdict
 
 import numpy as np
 
+from airhes_base.messages import Message
+
 from ...coordinates import distance_km
 from ...dataset import WeatherError
+from ...questions import ELEVATION, FETCH_ERA5
 from ...reading.join import Joined
 from ...reading.profile import FAR_M
 from ...reading.stations.levels import by_pressure
@@ -86,11 +89,10 @@ def _about_the_place(hours: Hours, location: Location) -> list[str]:
     model, true = (
         "not known" if each is None else f"at {each:,.0f} m" for each in (hours.ground_m, location.elevation_m)
     )
-    return [
-        named,
-        f"The model's cell is {away_km:.0f} km away. Its ground is {model}, and the true ground is {true}."
-        + " Give that with --elevation." * (location.elevation_m is None),
-    ]
+    cell = f"The model's cell is {away_km:.0f} km away. Its ground is {model}, and the true ground is {true}."
+    if location.elevation_m is None:
+        cell += Message(" Give that with ", ELEVATION, ".")
+    return [named, cell]
 
 
 def _credit(location: Location) -> str:
@@ -107,5 +109,7 @@ def _nothing_aloft(hours: Hours, location: Location, levels: Levels) -> WeatherE
     return WeatherError(
         f"Open-Meteo has no {' or '.join(lacking) or 'weather'} aloft for {location.name or location.coordinates} "
         f"from {moment(hours.time[0])[:10]} to {moment(hours.time[-1])[:10]}. Choose another period, or get ERA5 "
-        "with `airhes weather fetch --lat LAT --lon LON`."
+        "with ",
+        FETCH_ERA5,
+        ".",
     )

@@ -7,8 +7,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from airhes_base.messages import stored_parts
+
 from ...dataset import Array, WeatherError, assumptions, at_height, warnings
 from ...options import Estimate, Source
+from ...questions import PLACE
 from ...reading import Reading
 from . import client
 from .client import ask
@@ -33,7 +36,7 @@ def live_forecast(
     left null is NaN, and all else that it told of that hour is kept.
     """
     if not source.place:
-        raise WeatherError("a live forecast needs a place. Give --at, or the key weather.place.")
+        raise WeatherError("a live forecast needs a place. Give it with ", PLACE, ".")
     location = locate(source.place, source.elevation_m)
     ahead = {"forecast_days": min(math.ceil(days) + 1, _MOST_DAYS)}
     issued = client.now()
@@ -54,9 +57,12 @@ def live_forecast(
         )
     except WeatherError as error:
         winds = []
-        cautions.append(f"The forecast has no members, so it does not show how unsure the wind is: {error}")
+        cautions.append("The forecast has no members, so it does not show how unsure the wind is: " + error.message)
     main.attrs |= {"time_zone": zone or "UTC", "issued": f"{issued:%Y-%m-%dT%H:%M:%S}"}
     main.attrs |= {"assumptions": "\n".join(notes), "warnings": "\n".join(cautions)}
+    note_parts = stored_parts([*notes, *cautions])
+    if note_parts:
+        main.attrs["note_parts"] = note_parts
     return [main, *(_with_wind(main, wind) for wind in winds)]
 
 

@@ -8,6 +8,7 @@ from zoneinfo import available_timezones
 
 from ...coordinates import coordinates_in
 from ...dataset import WeatherError
+from ...questions import EXAMPLE_PLACE, PLACE
 from ..cache import Reply, kept
 from .client import NoRouteError, ask, feed_folder, kept_or_old
 from .regions import Fit, fit, is_code, plain
@@ -65,7 +66,7 @@ def _named(place: str) -> Location:
     try:
         every = _searched(name, lambda reply: bool(_matches(reply)))
     except NoRouteError:
-        raise WeatherError("this server does not look up names. Give the place as LAT,LON: --at=-20.3,-70.1") from None
+        raise WeatherError("this server does not look up names. Give the place as LAT,LON: ", EXAMPLE_PLACE) from None
     vouched = _in_region(name, regions[0], every) if every and regions else []
     every += [each for each in vouched if each not in every]
     every.sort(key=lambda each: (plain(each["name"]) != plain(name), -_number(each.get("population"), 0)))
@@ -76,11 +77,7 @@ def _named(place: str) -> Location:
     fitting = [each for each in every if Fit.NONE not in fits(each)]
     fitting.sort(key=lambda each: (plain(each["name"]) != plain(name), fits(each)))
     if not fitting:
-        there = f" There is {'; '.join(map(_listed, every[:_OTHERS]))}." if every else ""
-        raise WeatherError(
-            f"no place is known as {place!r}.{there} Write a town, a comma and its country in English, or give "
-            "coordinates: --at=-20.3,-70.1"
-        )
+        raise _unknown_place(place, every)
     best = fitting[0]
     others = [each for each in fitting + every if each is not fitting[0]]
     return Location(
@@ -91,6 +88,23 @@ def _named(place: str) -> Location:
         tuple(dict.fromkeys(map(_listed, others)))[:_OTHERS],
         _zone(best),
     )
+
+
+def _unknown_place(place: str, namesakes: list[Reply]) -> WeatherError:
+    """It asks which place is meant, if there are towns of that name in other regions."""
+    advice = "Write a town, a comma and its country in English, or give coordinates"
+    if not namesakes:
+        return WeatherError(f"no place is known as {place!r}. {advice}: ", EXAMPLE_PLACE)
+    labels = {f"{each['latitude']:.4f},{each['longitude']:.4f}": _listed(each) for each in namesakes}
+    question = replace(
+        PLACE,
+        choices=tuple(labels),
+        labels=tuple(labels.values()),
+        examples=("-20.3,-70.1",),
+        flag=EXAMPLE_PLACE.terminal,
+    )
+    first_few = "; ".join(map(_listed, namesakes[:_OTHERS]))
+    return WeatherError(f"no place is known as {place!r}. There is {first_few}. {advice}, with ", question)
 
 
 def _in_region(name: str, region: str, every: list[Reply]) -> list[Reply]:

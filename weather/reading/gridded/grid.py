@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from airhes_base.shell import set_value
+from airhes_base.messages import Message, Question
 
 from ...coordinates import Cell, Map, Place
 from ...dataset import Array, Floats, WeatherError
 from ...netcdf import check_values
 from ...options import Source
 from ...quantities import QUANTITIES, convert, overridden
+from ...questions import is_this_column
 from ...timeline import durations_s, moment
 from ...units import MIXING_RATIO, unit_key
 from ..column import Column, Used, in_period
@@ -30,6 +31,9 @@ _NEAR_GROUND = ("u10", "v10", "u100", "v100", "wind10", "ground")
 #: Quantities that are not used, each with whether it is on the levels.
 _IDLE = (("humidity", True), ("dew_point", True), ("height", False))
 #: Where one of these cannot be read, the file is refused. Any other earns a warning.
+_WHICH_AXES = Question(
+    "axes", "weather.names.time", examples=("NAME",), more_keys=("weather.names.latitude", "weather.names.longitude")
+)
 _NEEDED = (*WINDS, "lwc", "mixing_ratio", "height", "altitude", "u10", "v10", "u100", "v100", "wind10", "cloud_base")
 
 
@@ -147,8 +151,9 @@ class Grid:
         if len(self.level_dims) > 1:
             raise WeatherError(
                 f"{main[0]} in {self.file} has the axes {', '.join(map(str, self.level_dims))}, and only one can be "
-                "the levels. Name the others with --set weather.names.time=NAME, weather.names.latitude=NAME or "
-                "weather.names.longitude=NAME."
+                "the levels. Name those of the others that it has, with ",
+                _WHICH_AXES,
+                ".",
             )
         level = None if self.level_dims else variables.lone_pressure()
         chosen = []
@@ -178,8 +183,12 @@ class Grid:
     def hints(self, roles: Sequence[str], variables: Variables | None = None) -> list[str]:
         """For those of the quantities that are missed, the unused variables that could hold them."""
         return [
-            f"{name} in {self.file} looks like {role.replace('_', ' ')}, but is not used. If it is that, "
-            f"say so with --set weather.names.{role}={set_value(name)}."
+            Message(
+                f"{name} in {self.file} looks like {role.replace('_', ' ')}, but is not used. If it is that, "
+                "say so with ",
+                is_this_column("weather", role, name),
+                ".",
+            )
             for role, name in (variables or self.variables).lookalikes().items()
             if role in roles
         ]
@@ -215,7 +224,7 @@ class Grid:
             except WeatherError as error:
                 if (aloft or not self.level_dims) and (is_given or kind in _NEEDED):
                     raise
-                unread[role] = f"The variable {name} is not used: {error}"
+                unread[role] = f"The variable {name} is not used: " + error.message
                 continue
             if wild:
                 column.warnings.append(

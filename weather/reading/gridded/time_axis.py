@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from ...dataset import Array, WeatherError, check_size
+from ...questions import which_column
 
 _NAMES = ("valid_time", "times", "time", "xtime", "t", "date")
 _SECONDS = {"s": 1, "sec": 1, "second": 1, "min": 60, "minute": 60, "h": 3600, "hr": 3600, "hour": 3600, "day": 86400}
@@ -24,7 +25,7 @@ class Clock(NamedTuple):
     warnings: tuple[str, ...] = ()
 
 
-def read_clock(dataset: xr.Dataset, mapped: str | None, file: str) -> Clock:
+def read_clock(dataset: xr.Dataset, mapped: str | None, file: str, option: str = "weather") -> Clock:
     by_name = {str(name).lower(): str(name) for name in dataset.variables}
     names = [by_name[name] for name in (str(mapped).lower(), *_NAMES) if name in by_name]
     names += [
@@ -53,8 +54,9 @@ def read_clock(dataset: xr.Dataset, mapped: str | None, file: str) -> Clock:
     except (ValueError, OverflowError, KeyError, TypeError) as error:
         raise WeatherError(
             f"the time in {file} ({names[0]}, in {variable.attrs.get('units', 'no unit')!r}) cannot be "
-            "read. Give it CF "
-            "units such as 'hours since 2020-01-01', or name the right variable with --set weather.names.time=NAME."
+            "read. Give it CF units such as 'hours since 2020-01-01', or name the right variable with ",
+            which_column(option, "time", dataset.variables),
+            ".",
         ) from error
     name = str(variable.attrs.get("bounds", f"{names[0]}_bnds"))
     if name not in dataset.variables or _has_only_instants(dataset):

@@ -7,9 +7,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from airhes_base.messages import Message
+
 from ...dataset import Array, WeatherError
 from ...options import Source
 from ...quantities import QUANTITIES, Quantity
+from ...questions import COORDINATES
 from ...tables import Table, read_table
 from ..column import Column, Used, in_period
 from .ceiling import HELPERS
@@ -114,7 +117,7 @@ def _place(table: Table, column: Column) -> float | None:
         else:
             table.warnings.append(
                 f"{table.file} gives a latitude of {latitude:g} and a longitude of {longitude:g}, which cannot be in "
-                "degrees. It is taken to have no place; --lat and --lon give it one."
+                + Message("degrees. It is taken to have no place; ", COORDINATES, " give it one.")
             )
     return (
         ground_m if ground_m is not None and QUANTITIES["ground"].low <= ground_m <= QUANTITIES["ground"].high else None
@@ -167,7 +170,7 @@ def _fields(table: Table, vertical: str | None) -> dict[str, Array]:
         except WeatherError as error:
             if is_named or role.startswith("wind") or (is_part and not has_speed) or (key in _FOG and not fog):
                 raise
-            table.warnings.append(f"The column {table.name(key)} is not used: {error}")
+            table.warnings.append(f"The column {table.name(key)} is not used: " + error.message)
             continue
         if found and len(table.time) and all(np.isnan(values).all() for values in found.values()):
             table.warnings.extend(

@@ -3,9 +3,8 @@
 import re
 from collections.abc import Collection
 
-from airhes_base.shell import set_value
-
 from ...quantities import QUANTITIES
+from ...questions import unused_column_warning
 from ...tables import Table
 from ...tables.names import folded, looks_like
 from ...units import conversion
@@ -41,11 +40,7 @@ def warn_of_unused(table: Table, used: Collection[str], lacking: Collection[str]
     for role in sorted(lacking):
         alike = [name for at, name in unused.items() if _may_hold(table, at, role)]
         if alike:
-            name = set_value(alike[0]) if len(alike) == 1 else "NAME"
-            table.warnings.append(
-                f"{table.file} has {', '.join(alike[:5])}, which may be the {role.replace('_', ' ')} but is not "
-                f"used. If it is, add --set weather.names.{role}={name}"
-            )
+            table.warnings.append(unused_column_warning(table.file, "weather", role, alike))
 
 
 def _may_hold(table: Table, column: int, role: str) -> bool:

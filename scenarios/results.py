@@ -43,7 +43,7 @@ from .views.kinds import view_of
 from .views.page import Page, Section, Table
 from .views.plots import Figure, for_a_paper
 from .views.result_folder import RUN_FILES, STUDY_FILES, site_files, write_folder
-from .views.run import page as run_page, text as run_text
+from .views.run import page as run_page, tables as run_tables, text as run_text
 from .views.study import Shown, StudyView, cautions
 from .views.twin import calibrate as calibrate_view, forecast as forecast_view, monitor as monitor_view
 
@@ -93,7 +93,7 @@ class Assessment:
 
     def _repr_html_(self) -> str:
         run = self._run
-        return run_page.page(run, [Section("", tables=[run_text.headline(run)])]).html("cell.html")
+        return run_page.page(run, [Section("", tables=[run_tables.main_figures(run)])]).html("cell.html")
 
     @property
     def _run(self) -> Run:

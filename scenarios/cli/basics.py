@@ -15,16 +15,19 @@ from .options import INPUT, OUTPUT, Flags, Name, takes
 from .terminal import finish, progress_bar, say, show, warn
 
 
-@takes(*INPUT, *OUTPUT)
+@takes(*INPUT, *OUTPUT, "verbose")
 def run(
     flags: Flags,
     name: Name = DEFAULT_PRESET,
-    no_bridge: Annotated[bool, Option("--no-bridge", help="Skip the bridge, and so the findings on losses.")] = False,
-    no_findings: Annotated[bool, Option("--no-findings", help="Skip the findings.")] = False,
+    no_bridge: Annotated[
+        bool, Option("--no-bridge", help="Skip the loss waterfall, and the advice on losses.")
+    ] = False,
+    no_findings: Annotated[bool, Option("--no-findings", help="Skip the search for better settings.")] = False,
 ) -> None:
     """Simulate a plant through weather, and write a report."""
     from ..views.result_folder import RUN_FILES
-    from ..views.run import practical, text
+    from ..views.run import text
+    from .run_output import print_run
 
     skipped = {"report.bridge": no_bridge, "report.findings": no_findings}
     scenario = flags.scenario(name, {key: False for key, skip in skipped.items() if skip})
@@ -36,28 +39,13 @@ def run(
             assessment.save(folder)
     summary = assessment.summary
     outcome = assessment._run
-    warn([note for note in summary["assumptions"] if " used is at " in note] + text.cautions(outcome))
     if not flags.as_json:
-        say(f"{scenario.name}, on {summary['weather_source']}")
-        say(text.answer(outcome))
-        show(text.headline(outcome))
-        if outcome.bridge:
-            show(text.bridge_table(outcome))
-            for gain in text.gains(outcome):
-                say(gain)
-        if outcome.cost_bridge:
-            show(practical.cost_bridge_table(outcome))
-        for finding in summary["findings"]:
-            print()
-            say(finding["message"])
-            change = finding["change"]
-            if change:
-                say(change["message"], indent=2)
-                print(f"  {change['set']}")
-    finish(summary, flags.as_json, folder)
+        print_run(outcome, flags.verbose)
+    warn([note for note in summary["assumptions"] if " used is at " in note] + text.cautions(outcome))
+    finish(summary, flags.as_json, folder, more="" if flags.verbose else "Add --verbose for every step")
 
 
-@takes("settings", "as_json")
+@takes("settings", "as_json", "verbose")
 def design(
     flags: Flags,
     name: Name,
@@ -74,8 +62,11 @@ def design(
     warn(summary["warnings"])
     if not flags.as_json:
         say(view.answer(scenario))
-        for table in view.tables(scenario.closed_form()):
+        tables = view.tables(scenario.closed_form())
+        for table in tables if flags.verbose else tables[:1]:
             show(table)
+        if not flags.verbose:
+            print("\n--verbose lists all sizes, masses, forces and costs.")
     finish(summary, flags.as_json, out)
 
 

@@ -29,6 +29,8 @@ OUTPUT = ("out", "as_json")
 
 @dataclass(frozen=True)
 class Flags:
+    """The shared flags as the user gave them, and the scenario and result folder that they mean."""
+
     settings: Annotated[
         Words, Option("--set", metavar="TABLE.KEY=VALUE", help="Change a scenario key. Repeatable.")
     ] = None
@@ -49,6 +51,7 @@ class Flags:
         Path | None, Option("--out", metavar="DIR", help=f"Folder for the results. Default: under {DEFAULT_FOLDER}/.")
     ] = None
     as_json: Annotated[bool, Option("--json", help="Print one JSON object, and write nothing without --out.")] = False
+    verbose: Annotated[bool, Option("--verbose", "-v", help="Print every table, not only the main figures.")] = False
 
     @property
     def overrides(self) -> dict[str, object]:
@@ -88,14 +91,16 @@ class Flags:
         default = DEFAULT_FOLDER / re.sub(r"[^\w-]+", "-", f"{command}-{name}")[:80]
         out = self.out or (None if self.as_json else default)
         if out:
-            names = [*(files or STUDY_FILES), *[SITE] * bool(scenario and scenario.weather.place)]
+            names = list(files or STUDY_FILES)
+            if scenario and scenario.weather.place:
+                names.append(SITE)
             check_folder(out, command, names, scenario.to_toml() if scenario and out.exists() else None)
         return out
 
 
 def with_globs_gathered(arguments: list[str]) -> list[str]:
     """A glob that the shell has expanded leaves more files after a flag. Each of them gets the flag."""
-    gathered = list[str]()
+    gathered: list[str] = []
     flag = None
     for before, word in zip(["", *arguments], arguments, strict=False):
         if before in _TAKE_FILES:

@@ -49,20 +49,46 @@ def _for_drawing(stream: TextIO) -> TextIO:
     return _for_drawing(stream.unescaped) if isinstance(stream, _Escaping) else stream
 
 
+def _width(stream: TextIO) -> int:
+    """Lines are wrapped for a terminal, and left whole for a pipe or a file."""
+    return min(shutil.get_terminal_size().columns, 110) if stream.isatty() else 10**6
+
+
+def _wrapped(text: str, stream: TextIO, first: str = "", later: str = "") -> str:
+    return textwrap.fill(
+        text,
+        _width(stream),
+        initial_indent=first,
+        subsequent_indent=later,
+        break_on_hyphens=False,
+        break_long_words=False,
+    )
+
+
 def say(text: str, indent: int = 0) -> None:
-    """A paragraph, wrapped for a terminal. Text is never read as markup."""
-    width = min(shutil.get_terminal_size().columns, 110) if sys.stdout.isatty() else 10**6
-    lines = textwrap.wrap(text, width - indent, break_on_hyphens=False, break_long_words=False)
-    print("\n".join(" " * indent + line for line in lines))
+    """Print a paragraph. Text is never read as markup."""
+    margin = "".ljust(indent)
+    print(_wrapped(text, sys.stdout, margin, margin))
 
 
-def show(table: Table) -> None:
+def say_with_flags(text: str, flags: str) -> None:
+    """Print an item of advice. Its flags are never split over lines, so that they can be copied."""
+    item = _wrapped(text, sys.stdout, "- ", "  ")
+    last_line = item.splitlines()[-1]
+    fits = len(f"{last_line}  {flags}") <= min(_width(sys.stdout), 110)
+    separator = "  " if fits else "\n    "
+    print(f"{item}{separator}{flags}".rstrip())
+
+
+def show(table: Table, has_rule: bool = True) -> None:
+    """Print a table after a blank line. Columns of figures are set to the right."""
     from rich import box
     from rich.console import Console
     from rich.table import Table as RichTable
     from rich.text import Text
 
-    drawn = RichTable(box=box.SIMPLE_HEAD, show_header=bool(table.header), show_edge=False, pad_edge=False)
+    lines = box.SIMPLE_HEAD if has_rule else None
+    drawn = RichTable(box=lines, show_header=bool(table.header), show_edge=False, pad_edge=False)
     for index, column in enumerate(zip(*table.rows, strict=True)):
         has_figures = any(cell.lstrip("+-$")[:1].isdigit() for cell in column)
         numeric = index > 0 and bool(table.header) and has_figures and max(map(len, column)) <= _LONGEST_FIGURE
@@ -80,6 +106,8 @@ def show(table: Table) -> None:
 
 
 def warn(notes: Iterable[str]) -> None:
+    """Print notes to standard error, after all that standard output has had so far."""
+    sys.stdout.flush()
     for note in notes:
         print(f"Note: {note}", file=sys.stderr)
 
@@ -113,21 +141,24 @@ def noting() -> Iterator[None]:
         log.setLevel(level)
 
 
-def finish(summary: Mapping[str, object], as_json: bool, folder: Path | None = None) -> None:
-    """Print the JSON if it was asked for, and name the report."""
+def finish(summary: Mapping[str, object], as_json: bool, folder: Path | None = None, more: str = "") -> None:
+    """Print the JSON if it was asked for, and name the report. `more` is a hint that follows its name."""
     if as_json:
         from ..views.result_folder import to_json
 
         print(to_json(summary))
-    if folder is not None:
-        report = folder / "report.html"
-        print(
-            f"\nReport: {report}" if report.exists() else f"\nWritten to {folder}",
-            file=sys.stderr if as_json else sys.stdout,
-        )
+    if folder is None:
+        return
+    report = folder / "report.html"
+    stream = sys.stderr if as_json else sys.stdout
+    print(file=stream)
+    if more and not as_json:
+        print(f"{more}. ", end="")
+    print(f"Report: {report}" if report.exists() else f"Written to {folder}", file=stream)
 
 
 def present(study: Study, as_json: bool, folder: Path | None, next_step: str = "") -> None:
+    """Print a study: its headline, cautions, answer and table, or else its JSON."""
     if study.headline and not as_json:
         say(study.headline)
         print(flush=True)
@@ -169,6 +200,7 @@ def progress_bar() -> Iterator[Callable[[str], Callable[[float], None]]]:
 
 
 def worked(doing: str, work: Callable[[], Study], folder: Path | None) -> Study:
+    """Do a study under a progress bar, and save it."""
     with progress_bar() as stage:
         stage(doing)
         study = work()

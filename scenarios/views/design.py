@@ -1,4 +1,4 @@
-"""A closed-form design in words and tables."""
+"""The view of `airhes design`: a plant's closed form as JSON, in words and in tables."""
 
 import math
 
@@ -7,9 +7,10 @@ from sim.names import label_and_unit
 from ..compute.json_data import Json
 from ..definition.scenario import Scenario
 from ..definition.unused_keys import fixed_size_warnings, unused_by_closed_form, unused_key_warnings
+from ..jobs.cases import cost_key
 from .kinds import view_of
 from .page import Table
-from .wording import amount, number
+from .wording import about_dollars, amount, number, product_of
 
 #: What tells figures of one name apart.
 _NOUNS = {"N/m2": " per m2", "kg/m2": " per m2"}
@@ -46,11 +47,15 @@ def summary(scenario: Scenario) -> Json:
 
 
 def answer(scenario: Scenario) -> str:
-    return (
-        f"{scenario.name} gives {amount(scenario.built.rated_output, scenario.built.product)} in its design "
-        f"climate, by the closed form ({summary(scenario)['method']} method). `airhes run` takes it through weather. "
-        f"{view_of(scenario).whose_figures}"
-    ).strip()
+    built = scenario.built
+    method = getattr(scenario.design, "method", "paper")
+    whose = "the paper's" if method == "paper" else "the exact"
+    gives = amount(built.rated_output, built.product)
+    text = f"{scenario.name} gives {gives} in its design climate, by {whose} closed form."
+    cost = scenario.closed_form().get(cost_key(built.product))
+    if cost and math.isfinite(cost):
+        text += f" A {product_of(built.product).priced_by} costs {about_dollars(cost)}."
+    return f"{text} `airhes run` takes it through weather. {view_of(scenario).whose_figures}".strip()
 
 
 def main_figures(figures: dict[str, float]) -> list[str]:
@@ -65,8 +70,15 @@ def tables(figures: dict[str, float]) -> list[Table]:
         value = figures[key]
         if isinstance(value, float | int) and abs(value) > 1e-9 and math.isfinite(value):
             label, unit = label_and_unit(key)
-            group = next((name for name, units in _GROUPS.items() if unit in units), "Other figures")
-            label += _NOUNS.get(unit, "") + " over the life" * ("income" in key)
-            group = "In short" if key in main else "Money" if key.startswith("roi") else group
-            groups[group].append([label, number(value, 4), unit])
+            label += _NOUNS.get(unit, "")
+            if "income" in key:
+                label += " over the life"
+            group = "In short" if key in main else _group_of(key, unit)
+            groups[group].append([label, number(value), unit])
     return [Table([name, "Value", "Unit"], rows) for name, rows in groups.items() if rows]
+
+
+def _group_of(key: str, unit: str) -> str:
+    if key.startswith("roi"):
+        return "Money"
+    return next((name for name, units in _GROUPS.items() if unit in units), "Other figures")

@@ -1,12 +1,18 @@
 """Figures and names in plain words, the same in the terminal and in reports."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 from sim.names import label_and_unit
 
+#: The causes of downtime whose codes would mislead.
+_CAUSES = {"loss": "crash", "high_wind": "high wind (cut-out)", "low_wind": "low wind (cut-in)"}
+
 
 class Product(NamedTuple):
+    """What a plant yields, water or energy, and the words for it."""
+
     noun: str
     #: The everyday unit of its rate, and how many of those make one of the key's unit.
     unit: str
@@ -25,78 +31,8 @@ class Product(NamedTuple):
         return "m3" if self.noun == "water" else "kWh"
 
 
-class Step(NamedTuple):
-    label: str
-    loss: str = ""
-    #: Why it gives more, where it does.
-    gain: str = ""
-
-
-_SINKS = "the plant sinks to a height that happens to be better, so try a lower control.height_m"
-STEPS = {
-    "paper": Step("The paper's figure"),
-    "integration": Step("Exact integral"),
-    "closed_form": Step("The closed form"),
-    "as_flown": Step("Its mesh and height as flown"),
-    "daylight": Step("Only while the sun is up"),
-    "sunlight": Step("This weather's mean sunlight"),
-    "site_means": Step(
-        "This weather's means",
-        "The weather at the working height is poorer than the design climate",
-        "the weather at the working height is richer than the design climate",
-    ),
-    "wind_distribution": Step(
-        "Its wind distribution",
-        "The wind's distribution suits the plant less well than Rayleigh's",
-        "more of this wind lies where the plant works well than the design's distribution has there",
-    ),
-    "wind_cloud_dependence": Step(
-        "Paired in time: the ideal run",
-        "The cloud tends to come when the wind is of little use",
-        "the cloud tends to come with a useful wind",
-    ),
-    "ideal_run": Step("The ideal run", "The plant stops for high wind", "the weather suits it better than its mean"),
-    "height_policy": Step(
-        "The policy's choices", "The policy gives less than a fixed height would", "the policy finds better heights"
-    ),
-    "operations": Step("Stopping and restarting", "Stopping, and waiting to start again, take time"),
-    "air_density": Step(
-        "Air density", "The air's density differs from the design's", "this air's density suits it better"
-    ),
-    "tether_sag": Step("Tether sag", "The tether's sag lets the plant sink below its working height", _SINKS),
-    "hose_capacity": Step(
-        "Hose capacity",
-        "The hose is too narrow, and spills what it cannot pass",
-        "a hose that is not full weighs less, so the plant flies higher; and a slow flow loses less head",
-    ),
-    "icing": Step("Icing", "Freezing cloud gives no water"),
-    "outages": Step("Outages", "Failures, maintenance and gas loss stop or lower the plant", _SINKS),
-    "real_mesh": Step(
-        "A real mesh",
-        "A real mesh catches less than the paper's",
-        "at this angle and wind, a real mesh catches more than the paper's fit, or drags less",
-    ),
-    "drainage": Step("Drainage"),
-    "hold_up": Step("Wetting the mesh"),
-    "real_balloon": Step(
-        "A real balloon and hose",
-        "A real balloon and hose weigh and drag more, and the plant sinks",
-        "the real balloon holds the plant at a better height than the paper's",
-    ),
-    "uptime": Step("Further stops"),
-    "losses": Step("Stops after a loss"),
-}
-#: The steps that only the cost bridge has.
-COST_STEPS = {
-    "paper": "The paper's hardware and prices",
-    "parts": "The same parts at real prices and lives",
-    "replacements": "Plants that are lost",
-    "practical_water": "The water that real hardware gives",
-}
-
-
 def product_of(key: str, size: float = 0.0) -> Product:
-    """How to speak of a plant's product, at about this rate."""
+    """The words for a plant's product, in the unit that suits a rate of about `size`."""
     if key == "power_kw":
         return Product("energy", "kWh a day", 24) if size * 24 < 1e5 else Product("energy", "MWh a day", 0.024)
     return Product("water", "litres a day", 24000) if size * 24000 < 1e6 else Product("water", "m3 a day", 24)
@@ -118,37 +54,82 @@ def count(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 100 else number(value)
 
 
-def amount(rate: float, key: str) -> str:
+def plural(how_many: int, noun: str) -> str:
+    """A count with its noun: "1 alert", "2 alerts"."""
+    return f"1 {noun}" if how_many == 1 else f"{how_many:,} {noun}s"
+
+
+def digits_for(estimate: str | None) -> int:
+    """The significant digits that a yield deserves: two if the weather is estimated, or else three."""
+    return 2 if estimate else 3
+
+
+def amount(rate: float, key: str, digits: int = 3) -> str:
+    """A rate of water or power in its everyday unit: "1,480 litres a day"."""
     product = product_of(key, abs(rate))
-    return f"{number(rate * product.factor)} {product.unit}"
+    return f"{number(rate * product.factor, digits)} {product.unit}"
 
 
 def percent(share: float | None) -> str:
+    """In whole percent, with a decimal near 0 and 100."""
     if share is None:
         return "none"
+    if 0 < share < 0.0005:
+        return "under 0.1 %"
     is_near_an_end = 0 < abs(share) < 0.095 or 0.99 < abs(share) < 1
     return f"{100 * share:z.1f} %" if is_near_an_end else f"{100 * share:z,.0f} %"
 
 
+def signed(change: float, show: Callable[[float], str] = number) -> str:
+    """A change with its sign: "+14 %", "-$6,900"."""
+    if change == 0:
+        return show(0)
+    sign = "+" if change > 0 else "-"
+    return sign + show(abs(change))
+
+
 def safety(factor: float | None) -> str:
-    return "none" if factor is None else number(factor) if factor >= 10 else f"{factor:.2f}"
+    """A safety factor. Below 10 it keeps two decimals, as it is judged against a limit."""
+    if factor is None:
+        return "none"
+    return number(factor) if factor >= 10 else f"{factor:.2f}"
 
 
 def dollars(usd: float | None) -> str:
+    """A computed cost in a table: "$4.87", "$99", "$124,000"."""
     if usd is None or not math.isfinite(usd):
         return "none"
-    return f"${usd:,.2f}" if 0.1 <= usd < 100 else f"${number(usd)}"
+    if 0.1 <= usd < 9.995:
+        return f"${usd:.2f}"
+    if 9.995 <= usd < 100:
+        return f"${usd:.0f}"
+    return f"${number(usd)}"
+
+
+def rough_dollars(usd: float | None) -> str:
+    """A cost to two significant digits, which is all that assumed prices deserve: "$4.90", "$120,000"."""
+    return dollars(None if usd is None else float(f"{usd:.2g}"))
+
+
+def about_dollars(usd: float | None) -> str:
+    """A computed cost in a sentence: "about $99"."""
+    return f"about {rough_dollars(usd)}"
+
+
+def price(usd: float) -> str:
+    """A price that the user gave, to the cent."""
+    return f"${usd:,.2f}" if usd >= 0.1 else f"${number(usd)}"
 
 
 def duration(hours: float) -> str:
+    """In hours, days or years, whichever reads best."""
     if hours >= 8759:
-        years = number(hours / 8766, 2 if hours < 87000 else 3)
-        return f"{years} year{'' if years == '1' else 's'}"
+        return in_years(hours / 8766, 2 if hours < 87000 else 3)
     return f"{number(hours / 24)} days" if hours >= 72 else f"{number(hours)} hours"
 
 
-def in_years(years: float) -> str:
-    text = number(years, 2)
+def in_years(years: float, digits: int = 2) -> str:
+    text = number(years, digits)
     return "1 year" if text == "1" else f"{text} years"
 
 
@@ -158,7 +139,13 @@ def flagged(text: str, estimate: str | None) -> str:
 
 
 def spoken(name: str) -> str:
+    """A code or a key as words."""
     return name.replace("_", " ")
+
+
+def downtime_cause(cause: str) -> str:
+    """A cause of downtime as words."""
+    return _CAUSES.get(cause) or spoken(cause)
 
 
 def labelled_unit(name: str) -> str:
@@ -166,7 +153,7 @@ def labelled_unit(name: str) -> str:
 
 
 def axis(label: str, unit: str = "") -> str:
-    """As a journal has it: Water (m³/h)."""
+    """An axis label as journals write it: Water (m³/h)."""
     return f"{label} ({unit.replace('m3', 'm³').replace('m2', 'm²')})".replace("(C)", "(°C)") if unit else label
 
 

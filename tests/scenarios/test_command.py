@@ -10,7 +10,7 @@ from tests.helpers import QUICK
 
 @pytest.mark.parametrize("preset", ["pilot-3", "kite-3", "fog-4", "practical-pilot", "aerial-turbine", "solar-balloon"])
 def test_a_design_groups_its_figures_and_names_each_once(airhes, preset):
-    _, *groups = airhes("design", preset).out.split("\n\n")
+    _, *groups = airhes("design", preset, "--verbose").out.split("\n\n")
     assert [each.split("  ")[0] for each in groups][:2] == ["In short", "Sizes"]
     for group in groups:
         labels = [line.split("  ")[0] for line in group.splitlines()]

@@ -1,4 +1,7 @@
-"""A run's findings in words."""
+"""A run's findings in words: its largest losses and risks, each with the best change that was simulated."""
+
+import math
+from typing import NamedTuple
 
 from ...compute.json_data import Json
 from ...definition.keys import Data
@@ -7,7 +10,8 @@ from ...definition.writing import set_words
 from ...jobs.cases import creep_over_life
 from ...jobs.run.assess import Run
 from ...jobs.run.findings import FIXED_HEIGHT, Finding, Trial
-from ..wording import STEPS, amount, dollars, number, percent, product_of, safety
+from ..steps import STEPS
+from ..wording import about_dollars, amount, digits_for, number, percent, product_of, rough_dollars, safety
 
 #: A change, by the keys that it sets.
 _CHANGES = {
@@ -15,26 +19,40 @@ _CHANGES = {
     "balloon_factor": "a balloon that lifts {0:g} times the load",
     "kite_area_m2": "a supporting kite of {0:,.0f} m2",
     "tether_length_m": "a tether of {0:,.0f} m",
-    "hose_diameter_mm": "a bore of {0:g} mm",
+    "hose_diameter_mm": "a hose bore of {0:g} mm",
     "height_m": "a working height of {0:,.0f} m",
     "height_m reference_height_m": "a working height of {0:,.0f} m",
-    "vd_m_s": "staying up to {0:g} m/s",
-    "vd_m_s vs_m_s": "staying up, reefed, to {0:g} m/s",
-    "vd_m_s tether_strength_n": "coming down at {0:g} m/s on the same tether",
+    "vd_m_s": "a cut-out speed (Vd) of {0:g} m/s",
+    "vd_m_s vs_m_s": "reefing up to a cut-out speed (Vd) of {0:g} m/s",
+    "vd_m_s tether_strength_n": "a cut-out speed (Vd) of {0:g} m/s on the same tether",
     "relaunch_hold_h": "relaunching with no hold",
     "relaunch_hold_h relaunch_margin_m_s": "relaunching with no hold and a margin of {1:g} m/s",
-    "collector": "a mesh of the kind {0}",
+    "collector": "the {0} mesh",
     "mttr_h": "repairs in {0:g} h (their price is not modelled)",
     "top_up_interval_days": "topping up the gas every {0:g} days",
 }
+#: The figures that a change may move as well: label, key and format.
+_WATCHED = (
+    ("availability", "availability", percent),
+    ("the lowest safety factor", "lowest_safety_factor", safety),
+    ("overload", "overload_hours", lambda hours: f"{number(hours)} h"),
+    ("the mean height", "mean_height_m", lambda height: f"{number(height, 2)} m"),
+)
+_MOST_GAINS = 2
+
+
+class Advice(NamedTuple):
+    """One thing to try, for the terminal's short form."""
+
+    text: str
+    #: The flags that make the change. Empty for a risk that no simulated change cured.
+    flags: str = ""
 
 
 def findings(run: Run) -> list[Json]:
-    """A plant with no loss or risk has none. Only its answer names cloud-following."""
+    """Each loss and risk with its best change, as the JSON and the report have them."""
     told: list[Json] = []
-    if all(finding.topic == FIXED_HEIGHT for finding in run.findings):
-        return told
-    for finding in run.findings:
+    for finding in _listed(run):
         change = _change(finding.best, run) if finding.best else None
         message = _message(finding, run)
         if change and finding.topic == "creep" and told and told[-1]["change"] == change:
@@ -49,17 +67,45 @@ def findings(run: Run) -> list[Json]:
     return told
 
 
+def advice(run: Run) -> list[Advice]:
+    """Every risk with its cure, and then the changes that raise the yield most. Each change is named once."""
+    risks = [finding for finding in _listed(run) if _kind(finding) == "risk"]
+    cures = [finding.best.overrides for finding in risks if finding.best]
+    told = []
+    for finding in risks:
+        text = _message(finding, run)
+        flags = set_words(finding.best.overrides) if finding.best else ""
+        if not finding.best:
+            told.append(Advice(f"{text} No change that was tried cures it."))
+        elif told and told[-1].flags == flags:
+            continue  # The overload that is told above is also what makes the fibre creep.
+        else:
+            told.append(Advice(f"{text} {_cure_words(finding.best, run)}", flags))
+    trials = [finding.best for finding in _listed(run) if finding.best and finding.best.overrides not in cures]
+    trials.sort(key=lambda trial: -trial.figures.rate(run.product))
+    gains = dict.fromkeys(Advice(_gain_words(trial, run), set_words(trial.overrides)) for trial in trials)
+    return told + list(gains)[:_MOST_GAINS]
+
+
+def _listed(run: Run) -> list[Finding]:
+    """A plant with no loss or risk has no findings. Its answer names cloud-following instead."""
+    if all(finding.topic == FIXED_HEIGHT for finding in run.findings):
+        return []
+    return list(run.findings)
+
+
 def cloud_following(run: Run) -> Json | None:
     """The change to cloud-following, where it does better than every other change that was tried."""
     return next((_change(each.best, run) for each in run.findings if each.best and each.beats_others), None)
 
 
 def following_words(run: Run) -> str:
+    """The sentence on cloud-following for the answer, unless the findings name it."""
     change = cloud_following(run)
-    if not change:
+    if not change or _listed(run):
         return ""
     words = _words(change["overrides"], run.scenario)
-    gives = amount(change[run.product], run.product)
+    gives = amount(change[run.product], run.product, digits_for(run.figures.estimate))
     return f"The best change that was tried is {words}, which gives {gives}: add {change['set']}."
 
 
@@ -81,21 +127,22 @@ def _message(finding: Finding, run: Run) -> str:
         medium = "cloud" if scenario.kind.collects_water else "wind"
         return f"At a fixed height, the plant misses the {medium} at other heights."
     if finding.lost:
-        lost = f"{percent(finding.share_lost)} is lost at this step, or {amount(finding.lost, run.product)}"
+        lost = f"{percent(finding.share_lost)} is lost at this step, or {amount(finding.lost, run.product, 2)}"
         return f"{STEPS[finding.topic].loss}: {lost}."
     if finding.topic == "breaks":
         return f"Gusts and squalls would destroy the plant {number(finding.breaks_per_year, 2)} times a year."
     if finding.topic == "creep":
         years = number(life / creep_over_life(scenario, run.figures), 2)
         return f"At these loads the tether's fibre creeps to failure in {years} years, short of the plant's {life:g}."
+    ending = ": it would break" if factor < 1 else ""
     return (
         f"The {_holder(scenario)} is overloaded for {number(run.figures.overload_hours)} h. Its safety factor falls to "
-        f"{safety(factor)}, against the {scenario.operations.overload_safety_factor:g} required"
-        f"{': it would break, though the run flies on' if factor < 1 else ''}."
+        f"{safety(factor)}, against the {scenario.operations.overload_safety_factor:g} required{ending}."
     )
 
 
 def _words(overrides: Data, scenario: Scenario) -> str:
+    """A change of keys as the subject of a sentence: "a balloon of 600 m3"."""
     plant = scenario.plant
     names = " ".join(key.partition(".")[2] for key in overrides)
     values = [*overrides.values()]
@@ -106,52 +153,98 @@ def _words(overrides: Data, scenario: Scenario) -> str:
         return f"a {_holder(scenario)} that breaks at {number(values[0] / 1000)} kN"
     if names not in _CHANGES:
         return " with ".join(_CHANGES[name].format(value) for name, value in zip(names.split(), values, strict=True))
-    is_sized = names == "hose_diameter_mm" and plant.balloon_factor and getattr(plant, "balloon_volume_m3", 0) is None
-    return _CHANGES[names].format(*values) + " and the balloon sized for it" * bool(is_sized)
+    words = _CHANGES[names].format(*values)
+    if names == "hose_diameter_mm" and plant.balloon_factor and getattr(plant, "balloon_volume_m3", 0) is None:
+        words += " and the balloon sized for it"
+    return words
+
+
+def _subject(trial: Trial, run: Run) -> str:
+    words = _words(trial.overrides, run.scenario)
+    return words[0].upper() + words[1:]
+
+
+def _gain(trial: Trial, run: Run) -> float | None:
+    """The yield with the change over the yield without it."""
+    before = run.figures.rate(run.product)
+    return trial.figures.rate(run.product) / before if before else None
+
+
+def _yield_words(trial: Trial, run: Run) -> str:
+    gain = _gain(trial, run)
+    noun = product_of(run.product).noun
+    if gain is None or gain > 100:
+        return amount(trial.figures.rate(run.product), run.product, digits_for(run.figures.estimate))
+    if gain >= 2:
+        return f"{number(gain, 2)} times the {noun}"
+    if abs(gain - 1) < 0.005:
+        return f"the same {noun}"
+    return f"{percent(abs(gain - 1))} {'more' if gain > 1 else 'less'} {noun}"
+
+
+def _price_words(trial: Trial, run: Run) -> str:
+    extra_usd = trial.money.total_cost_usd - run.money.total_cost_usd
+    if abs(extra_usd) < 0.5:
+        return "at no more cost"
+    return f"for {about_dollars(abs(extra_usd))} {'more' if extra_usd > 0 else 'less'}"
+
+
+def _gain_words(trial: Trial, run: Run) -> str:
+    """What a change gives and costs, and whether it leaves too little strength."""
+    text = f"{_subject(trial, run)} gives {_yield_words(trial, run)}, {_price_words(trial, run)}"
+    before = run.figures.lowest_safety_factor or math.inf
+    after = trial.figures.lowest_safety_factor or math.inf
+    if after < min(before, run.scenario.operations.overload_safety_factor):
+        text += f", but the safety factor falls to {safety(after)}"
+    return f"{text}."
+
+
+def _cure_words(trial: Trial, run: Run) -> str:
+    """What a change against a risk achieves, and its price in money and yield."""
+    if run.scenario.is_practical:
+        result = f"cuts that to {number(trial.breaks_per_year, 2)}"
+    else:
+        result = f"brings the safety factor to {safety(trial.figures.lowest_safety_factor)}"
+    text = f"{_subject(trial, run)} {result}, {_price_words(trial, run)}"
+    if (_gain(trial, run) or 1) < 0.995:
+        text += f", with {_yield_words(trial, run)}"
+    return f"{text}."
+
+
+def _side_effects(trial: Trial, run: Run) -> list[str]:
+    """The other figures that the change moves, each as a clause."""
+    was = run.figures.summary()
+    now = trial.figures.summary()
+    effects = [
+        f"{label} goes from {show(was[key])} to {show(now[key])}"
+        for label, key, show in _WATCHED
+        if was[key] is not None and now[key] is not None and show(was[key]) != show(now[key])
+    ]
+    if run.scenario.is_practical:
+        before = run.money.water_cost_usd_m3
+        after = trial.money.water_cost_usd_m3
+        if after:
+            instead = f" instead of {rough_dollars(before)}" if before else ""
+            effects.append(f"a m3 costs {about_dollars(after)}{instead}")
+        return effects
+    life = run.scenario.prices.lifetime_years
+    lives = [life / max(creep_over_life(run.scenario, each), 1e-9) for each in (run.figures, trial.figures)]
+    if min(lives) < life and number(lives[0], 2) != number(lives[1], 2):
+        effects.append(f"the creep life goes from {number(lives[0], 2)} to {number(lives[1], 2)} years")
+    return effects
 
 
 def _change(trial: Trial, run: Run) -> Json:
-    product = run.product
-    life = run.scenario.prices.lifetime_years
-    was = run.figures.summary()
-    now = trial.figures.summary()
-    gain = now[product] / was[product] if was[product] else None
-    extra_usd = trial.money.total_cost_usd - run.money.total_cost_usd
-    noun = product_of(product).noun
-    if gain is None or gain > 100:
-        gives = amount(now[product], product)
-    elif gain >= 1.5:
-        gives = f"{gain:.1f} times the {noun} ({amount(now[product], product)})"
-    elif abs(gain - 1) < 0.005:
-        gives = f"the same {noun}"
-    else:
-        gives = f"{percent(abs(gain - 1))} {'more' if gain > 1 else 'less'} {noun}"
-    costs = f"for {dollars(abs(extra_usd))} {'more' if extra_usd > 0 else 'less'}"
-    costs = "at no more cost" if abs(extra_usd) < 0.5 else costs
-    effects = [
-        f"{label} goes from {show(was[key])} to {show(now[key])}"
-        for label, key, show in (
-            ("availability", "availability", percent),
-            ("the lowest safety factor", "lowest_safety_factor", safety),
-            ("overload", "overload_hours", lambda hours: f"{number(hours)} h"),
-            ("the mean height", "mean_height_m", lambda height: f"{number(height, 2)} m"),
-        )
-        if was[key] is not None and now[key] is not None and show(was[key]) != show(now[key])
-    ]
-    lives = [life / max(creep_over_life(run.scenario, each), 1e-9) for each in (run.figures, trial.figures)]
-    if run.scenario.is_practical:
-        before, after = (each.water_cost_usd_m3 for each in (run.money, trial.money))
-        if after:
-            effects.append(f"a m3 costs {dollars(after)}" + (f" instead of {dollars(before)}" if before else ""))
-    elif min(lives) < life and number(lives[0], 2) != number(lives[1], 2):
-        effects.append(f"the creep life goes from {number(lives[0], 2)} to {number(lives[1], 2)} years")
-    words = _words(trial.overrides, run.scenario)
+    message = f"{_subject(trial, run)} gives {_yield_words(trial, run)}, {_price_words(trial, run)}."
+    effects = _side_effects(trial, run)
+    if effects:
+        message += f" With it, {'; '.join(effects)}."
+    figures = trial.figures.summary()
     return {
-        "message": f"{words[0].upper()}{words[1:]} gives {gives}, {costs}."
-        + (f" With it, {'; '.join(effects)}." if effects else ""),
+        "message": message,
         "set": set_words(trial.overrides),
         "overrides": trial.overrides,
-        "gain": gain,
-        "extra_cost_usd": extra_usd,
-        **{key: now[key] for key in (product, "availability", "lowest_safety_factor", "overload_hours")},
+        "gain": _gain(trial, run),
+        "extra_cost_usd": trial.money.total_cost_usd - run.money.total_cost_usd,
+        **{key: figures[key] for key in (run.product, "availability", "lowest_safety_factor", "overload_hours")},
     }

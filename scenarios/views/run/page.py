@@ -1,4 +1,4 @@
-"""The report of a run."""
+"""The HTML report of a run: its tiles, and its sections in order."""
 
 import numpy as np
 
@@ -11,11 +11,12 @@ from ...jobs.run.assess import Run
 from ..kinds import view_of
 from ..page import Page, Section, Table
 from ..plots import busiest_window, wind_histogram
-from ..wording import amount, axis_of, dollars, flagged, number, percent, product_of, safety, spoken
-from . import plots, practical, text
+from ..wording import amount, axis_of, digits_for, flagged, number, percent, product_of, rough_dollars, safety, spoken
+from . import plots, practical, tables, text, waterfall
 from .findings import findings
 
 _PICTURE_DAYS = 31
+_MOST_YEARS = 40
 
 
 def page(run: Run, sections: list[Section]) -> Page:
@@ -26,9 +27,9 @@ def page(run: Run, sections: list[Section]) -> Page:
     source = f"Weather: {run.weather.attrs.get('source')}."
     factor = figures.lowest_safety_factor
     tiles = [
-        (number(figures.rate(key) * product.factor), product.unit),
+        (number(figures.rate(key) * product.factor, digits_for(figures.estimate)), product.unit),
         (percent(figures.availability), "availability"),
-        (safety(factor), "lowest safety factor") if factor else ("No load", "it is never at work"),
+        (safety(factor), "lowest safety factor") if factor else ("No load", "it never operates"),
         _cost_tile(getattr(run.money, cost_key(key)), f"per {product.priced_by}, levelised", product.noun),
     ]
     if has_demand(scenario) and run.supply:
@@ -40,7 +41,7 @@ def page(run: Run, sections: list[Section]) -> Page:
     # A preset's description speaks of its own climate.
     is_elsewhere = not run.weather.attrs.get("simulated") and scenario.description in presets().values()
     if key != "power_kw" and figures.energy_kwh:
-        value, _, label = amount(figures.power_kw, "power_kw").partition(" ")
+        value, _, label = amount(figures.power_kw, "power_kw", digits_for(figures.estimate)).partition(" ")
         tiles.insert(1, (value, label))
     return Page(
         title=scenario.name + ("" if scenario.effects.active else ", ideal run"),
@@ -54,16 +55,16 @@ def page(run: Run, sections: list[Section]) -> Page:
 
 
 def _cost_tile(usd: float | None, label: str, noun: str) -> tuple[str, str]:
-    return (f"No {noun}", "for the money") if usd is None else (dollars(usd), label)
+    return (f"No {noun}", "for the money") if usd is None else (rough_dollars(usd), label)
 
 
 def glance(run: Run) -> Page:
     """The top of the report, with tiles for the outlay and the risk, which a report tells further down."""
-    top = page(run, [Section("", tables=[text.headline(run)])])
-    top.tiles.append((dollars(run.money.total_cost_usd), "to build"))
+    top = page(run, [Section("", tables=[tables.main_figures(run)])])
+    top.tiles.append((rough_dollars(run.money.total_cost_usd), "to build"))
     risk = run.result.risk
     if risk:
-        top.tiles.append((number(risk.losses_per_year, 2), flagged("losses a year", run.figures.estimate)))
+        top.tiles.append((number(risk.losses_per_year, 2), flagged("crashes a year", run.figures.estimate)))
     return top
 
 
@@ -72,9 +73,9 @@ def sections(run: Run) -> list[Section]:
     physical = _physical_sections(run)
     for section in physical:
         section.heading = flagged(section.heading, run.figures.estimate)
-    short = Section("In short", tables=[Table([], own)])
-    plant = Section("The plant", tables=[text.sizes_table(run)])
-    return [*[short] * bool(own), plant, *physical, *_closing_sections(run)]
+    short = [Section("In short", tables=[Table([], own)])] if own else []
+    plant = Section("The plant", tables=[tables.sizes_table(run)])
+    return [*short, plant, *physical, *_closing_sections(run)]
 
 
 def _physical_sections(run: Run) -> list[Section]:
@@ -89,13 +90,20 @@ def _physical_sections(run: Run) -> list[Section]:
         f"Rayleigh, same mean ({mean_wind:.1f} m/s)": (mean_wind, 2.0),
         f"Design climate ({design.mean_wind_m_s:g} m/s)": (design.mean_wind_m_s, design.weibull_shape),
     }
-    seasons = run.result.totals("season")
+    periods = [run.result.totals("season")]
     years = run.result.totals("year")
+    if 1 < len(years) <= _MOST_YEARS:
+        periods.append(years)
+    if figures.downtime_hours:
+        by_cause = plots.downtime(figures.downtime_hours, figures.hours)
+        downtime = Section("Downtime by cause", figure=by_cause, name="downtime")
+    else:
+        downtime = Section("Downtime by cause", "The plant has no downtime in this record.")
     return [
         Section(
             "Yield by month",
             figure=plots.monthly_yield(run.result.totals("month"), run.product, scenario.built.rated_output),
-            tables=[text.period_table(run, each) for each in [seasons, *[years] * (1 < len(years) <= 40)]],
+            tables=[tables.period_table(run, each) for each in periods],
             name="yield",
         ),
         _in_its_weather(run),
@@ -103,12 +111,10 @@ def _physical_sections(run: Run) -> list[Section]:
             "Tension",
             "Gusts may pass the design tension, which alone is no failure. Passing the overload line is.",
             plots.tension(series, figures, scenario.operations.overload_safety_factor),
-            [text.loads_table(run)],
+            [tables.loads_table(run)],
             name="tension",
         ),
-        Section("Downtime by cause", figure=plots.downtime(figures.downtime_hours, figures.hours), name="downtime")
-        if figures.downtime_hours
-        else Section("Downtime by cause", "The plant never stops in this record."),
+        downtime,
         Section(
             f"Wind at {scenario.working_height_m:,.0f} m",
             figure=wind_histogram(np.where(hours > 0, wind, np.nan), hours, curves, scenario.control.vd_m_s),
@@ -128,7 +134,8 @@ def _in_its_weather(run: Run) -> Section:
     window = busiest_window(series["time"].values, series[run.product].values + 1e-12, _PICTURE_DAYS)
     is_whole = window.stop - window.start == series.sizes["time"]
     shown = "the whole record" if is_whole else f"the {_PICTURE_DAYS} days with the highest yield"
-    medium, name = ("cloud", "lwc_g_m3") if is_wet else ("wind", "wind_speed_m_s")
+    medium = "cloud" if is_wet else "wind"
+    name = "lwc_g_m3" if is_wet else "wind_speed_m_s"
     top_m = max(1.1 * tether_m, 1.5 * scenario.working_height_m, 100)
     figure = plots.path_through_weather(
         run.weather.isel(time=window), series.isel(time=window), name, axis_of(name), top_m
@@ -142,12 +149,15 @@ def _closing_sections(run: Run) -> list[Section]:
     kind = view_of(run.scenario)
     sections = []
     if run.bridge:
-        how = "Each step removes one assumption. From the ideal run on, each figure is a run of its own, so nothing is"
-        figure = plots.waterfall(run.bridge, run.product)
-        table = text.bridge_table(run)
         sections.append(
             Section(
-                "From the closed form to this run", f"{how} left over.", figure, [table], text.gains(run), name="bridge"
+                "Loss waterfall (bridge): from the closed form to this run",
+                "Each step drops one assumption of the closed form. Each effect is measured by a run of its own, so "
+                "the steps add up to this run's yield.",
+                plots.waterfall(run.bridge, run.product),
+                [waterfall.full_table(run)],
+                waterfall.remarks(run),
+                name="bridge",
             )
         )
     sections += practical.sections(run) if scenario.is_practical else kind.sections(run)
@@ -158,20 +168,22 @@ def _closing_sections(run: Run) -> list[Section]:
             demand += " A day that the record lacks is taken from the same calendar month, where it has that month."
         if supply.demand_is_assumed:
             demand += " That demand is half the mean yield; give your own as supply.demand_m3_per_day."
-        sections.append(Section("Supply", demand, tables=[text.supply_table(run, supply)]))
+        sections.append(Section("Supply", demand, tables=[tables.supply_table(run, supply)]))
+    life = "each part's own life" if scenario.is_practical else f"{scenario.prices.lifetime_years:g} years"
     terms = (
-        ("Over each part's own life" if scenario.is_practical else f"Over {scenario.prices.lifetime_years:g} years")
-        + f" at a discount rate of {scenario.finance.discount_rate_pct:g} %. "
-        + f"The cost to build leaves out {kind.cost_leaves_out}."
+        f"Over {life} at a discount rate of {scenario.finance.discount_rate_pct:g} %. "
+        f"The cost to build leaves out {kind.cost_leaves_out}."
     )
     on = scenario.effects.active
-    off = ", ".join(spoken(name) for name in scenario.kind.effects if name not in on)
-    effects = [f"Effects that are on: {', '.join(map(spoken, on)) or 'none'}." + f" Off: {off}." * bool(off)]
+    off = [name for name in scenario.kind.effects if name not in on]
+    effects = [f"Effects that are on: {', '.join(map(spoken, on)) or 'none'}."]
+    if off:
+        effects[0] += f" Off: {', '.join(map(spoken, off))}."
     if on:
         effects.append("The defaults of those effects and of finance are this project's assumptions, not measurements.")
     return [
         *sections,
-        Section("Money", terms, tables=[text.money_table(run)]),
+        Section("Money", terms, tables=[tables.money_table(run)]),
         Section("Assumptions", items=[*effects, *text.assumptions(run), *kind.limits]),
         Section("The complete scenario", listing=scenario.to_toml()),
     ]

@@ -10,7 +10,9 @@ from sim.series import SEASONS
 from sim.summary import Figures
 
 from ..plots import BLUE, DARK, GREEN, GREY, ORANGE, RED, Figure, date_axis, held, plot, time_height
-from ..wording import STEPS, axis, axis_of, count, dollars, number, product_of, spoken
+from ..steps import step_label
+from ..wording import axis, axis_of, count, dollars, downtime_cause, number, product_of, signed
+from .waterfall import changes
 
 _MOST_POINTS = 1500
 
@@ -68,7 +70,9 @@ def tension(series: xr.Dataset, run: Figures, overload_factor: float) -> Figure:
 def downtime(hours_by_cause: dict[str, float], hours: float) -> Figure:
     with plot(0.8 + 0.28 * len(hours_by_cause)) as (figure, axes):
         bars = axes.barh(
-            [spoken(cause) for cause in hours_by_cause], [100 * h / hours for h in hours_by_cause.values()], color=GREY
+            [downtime_cause(cause) for cause in hours_by_cause],
+            [100 * h / hours for h in hours_by_cause.values()],
+            color=GREY,
         )
         axes.bar_label(bars, [f"{count(h)} h" for h in hours_by_cause.values()], padding=3)
         axes.invert_yaxis()
@@ -78,10 +82,11 @@ def downtime(hours_by_cause: dict[str, float], hours: float) -> Figure:
 
 
 def waterfall(bridge: dict[str, float], key: str) -> Figure:
+    """The steps of the loss waterfall that change the yield."""
     product = product_of(key, max(bridge.values()))
-    return _steps(
-        {STEPS[step].label: rate * product.factor for step, rate in bridge.items()}, product.axis, GREEN, RED, number
-    )
+    shown = [next(iter(bridge)), *(change.step for change in changes(bridge))]
+    rates = {step_label(step): bridge[step] * product.factor for step in shown}
+    return _steps(rates, product.axis, GREEN, RED, number)
 
 
 def cost_waterfall(costs: dict[str, float]) -> Figure:
@@ -103,14 +108,15 @@ def _steps(steps: dict[str, float], label: str, rise: str, fall: str, show: Call
     figures = np.array([*steps.values()])
     starts = np.array([0, *figures[:-1], 0])
     ends = np.append(figures, figures[-1])
-    changes = ends - starts
+    sizes = ends - starts
     with plot(0.9 + 0.28 * len(ends)) as (figure, axes):
         labels = [*steps, "This run"]
-        colours = [BLUE, *(rise if change > 0 else fall for change in changes[1:-1]), BLUE]
-        axes.barh(labels, np.abs(changes), left=np.minimum(starts, ends), color=colours, height=0.65)
+        colours = [BLUE, *(rise if change > 0 else fall for change in sizes[1:-1]), BLUE]
+        axes.barh(labels, np.abs(sizes), left=np.minimum(starts, ends), color=colours, height=0.65)
         axes.vlines(figures, np.arange(len(figures)), np.arange(len(figures)) + 1, color=GREY, linewidth=0.6)
-        for row, change in enumerate(changes):
-            text = f"{'-' if change < 0 else '+' * bool(change > 0 and 0 < row < len(figures))}{show(abs(change))}"
+        for row, change in enumerate(sizes):
+            is_total = row in (0, len(figures))
+            text = show(change) if is_total else signed(change, show)
             axes.annotate(text, (max(starts[row], ends[row]), row), (4, 0), textcoords="offset points", va="center")
         axes.invert_yaxis()
         axes.set(xlabel=label, xlim=(0, 1.12 * figures.max() or 1))

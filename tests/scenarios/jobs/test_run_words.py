@@ -9,7 +9,7 @@ from pytest import approx
 import scenarios
 from scenarios.jobs.money import long_run_of, money_of
 from scenarios.jobs.run.assess import assess
-from scenarios.views.run import page, text
+from scenarios.views.run import page, tables, text
 from tests.helpers import even_weather, only
 
 MISHAPS_ALONE = {"risk.flashes_per_km2_year": 0, "risk.squalls_per_year": 0, "costs.upkeep_usd_m3": 0} | only("losses")
@@ -72,8 +72,8 @@ def test_no_sentence_is_built_round_a_missing_figure(wind, lwc):
     scenario = scenarios.load("practical-pilot", BRIEF | {"supply.demand_m3_per_day": 1})
     record = even_weather(np.full(96, wind), lwc)
     run = assess(scenario, record)
-    tables = text.headline(run), text.sizes_table(run), text.money_table(run)
+    made = tables.main_figures(run), tables.essentials(run), tables.sizes_table(run), tables.money_table(run)
     shown = [text.answer(run), *map(" ".join, page.page(run, []).tiles)]
-    shown += [" ".join(row) for table in tables for row in table.rows]
+    shown += [" ".join(row) for table in made for row in table.rows]
     study = scenarios.ensemble(scenario, 2, record, weather_only=True, compute=scenarios.Compute(workers=1))
     assert not re.findall(r".{0,30}\b(?:none|nan|inf)\b.{0,30}", " | ".join([*shown, study.answer]))

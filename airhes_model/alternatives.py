@@ -1,4 +1,4 @@
-"""What a buyer compares with."""
+"""The other sources of water that a buyer compares a plant with: ground nets, a truck and desalination."""
 
 from dataclasses import dataclass
 
@@ -28,13 +28,48 @@ class Alternatives:
 
 
 def truck_usd(prices: Alternatives, demand_m3_per_day: float, _discount_rate: float) -> tuple[float, float]:
-    """The cost to build, and that of a year."""
+    """Compute the cost of meeting a demand with trucked water.
+
+    Parameters
+    ----------
+    prices
+        Holds the delivered price per m3.
+    demand_m3_per_day
+        The demand. [m3/day]
+    _discount_rate
+        Not used, as nothing is built. It gives this function the signature of `desalination_usd`.
+
+    Returns
+    -------
+    capital : float
+        Always 0. [USD]
+    annual : float
+        The cost of a year's water. [USD/year]
+    """
     return 0.0, 365 * demand_m3_per_day * prices.truck_usd_m3
 
 
 def desalination_usd(prices: Alternatives, demand_m3_per_day: float, discount_rate: float) -> tuple[float, float]:
-    """The cost to build, and that of a year."""
+    """Compute the cost of meeting a demand with a small solar reverse-osmosis plant.
+
+    Parameters
+    ----------
+    prices
+        Holds the plant's price, life and upkeep.
+    demand_m3_per_day
+        The demand, which is also the plant's capacity. [m3/day]
+    discount_rate
+        Yearly discount rate, as a fraction. [-]
+
+    Returns
+    -------
+    capital : float
+        The cost to build. [USD]
+    annual : float
+        Capital recovery, upkeep and an attendant. [USD/year]
+    """
     capital_usd = demand_m3_per_day * prices.desalination_usd_per_m3_day
-    share = capital_recovery_factor(discount_rate, prices.desalination_life_years)
-    share += prices.desalination_upkeep_pct_per_year / 100
-    return capital_usd, share * capital_usd + prices.desalination_care_usd_per_year
+    recovery_rate = capital_recovery_factor(discount_rate, prices.desalination_life_years)
+    upkeep_rate = prices.desalination_upkeep_pct_per_year / 100
+    annual_usd = (recovery_rate + upkeep_rate) * capital_usd + prices.desalination_care_usd_per_year
+    return capital_usd, annual_usd

@@ -1,4 +1,4 @@
-"""What every part of the model shares: the array type, units and the error."""
+"""What every part of the model shares: the array type, physical constants and `DesignError`."""
 
 from typing import Any, TypeAlias
 

@@ -1,4 +1,4 @@
-"""The parts of a description that every kind of plant has."""
+"""The scenario keys that every kind of plant has: its wind limits, its design wind and the value of its power."""
 
 from dataclasses import dataclass
 
@@ -11,10 +11,10 @@ KIND = "airhes, pilot-unit, aerial-turbine or solar-balloon. The other keys foll
 
 @dataclass(frozen=True, kw_only=True)
 class Thresholds:
-    """The winds between which the plant works."""
+    """The cut-in and cut-out wind speeds, between which the plant operates."""
 
-    vd_m_s: float = key(20.0, "Descend or stow above this wind", gt=0, le=150)
-    vr_m_s: float = key(0.0, "The least wind to launch and stay up", ge=0, le=150)
+    vd_m_s: float = key(20.0, "Cut-out wind speed, Vd: descend or stow above it", gt=0, le=150)
+    vr_m_s: float = key(0.0, "Cut-in wind speed, Vr: the least to launch and stay up", ge=0, le=150)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,5 +34,22 @@ class Earnings:
     hours_per_year: float = key(8760.0, "Hours in a year of income", ge=0.001, le=8784)
 
     def payback_years(self, cost_usd: float, power_kw: float, other_usd_per_h: float = 0.0) -> float:
-        income_usd = (power_kw * self.electricity_usd_kwh + other_usd_per_h) * self.hours_per_year
-        return cost_usd / income_usd if income_usd else np.inf
+        """Compute the simple payback time: the cost over a year's income, with no running costs or discounting.
+
+        Parameters
+        ----------
+        cost_usd
+            Capital cost. [USD]
+        power_kw
+            Mean electric power. [kW]
+        other_usd_per_h
+            Mean income from anything else, such as water. [USD/h]
+
+        Returns
+        -------
+        float
+            Payback time; infinite with no income. [years]
+        """
+        income_usd_per_h = power_kw * self.electricity_usd_kwh + other_usd_per_h
+        income_usd_per_year = income_usd_per_h * self.hours_per_year
+        return cost_usd / income_usd_per_year if income_usd_per_year else np.inf

@@ -1,8 +1,15 @@
-"""A tank between a plant that yields in spells and people who drink every day."""
+"""The daily water balance of a storage tank, between a plant that yields in spells and people who drink every day.
+
+Each day adds its surplus, the yield less the demand. The tank overflows when full and runs short when empty::
+
+    level tomorrow = clip(level + surplus, 0, capacity)
+
+The record is taken to repeat, so the tank starts as the record leaves it. A day is served if its whole demand is met,
+and reliability is the share of the days that are served.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import nan
 
 import numpy as np
 
@@ -12,6 +19,8 @@ from .basics import Floats
 
 _DEFAULT_DEMAND_SHARE = 0.5
 _DEFAULT_TANK_DAYS = 7
+#: A smaller shortfall is rounding error.
+_NEGLIGIBLE_M3 = 1e-9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,7 +36,29 @@ class Supply:
 
 @dataclass(frozen=True)
 class Service:
-    """How well a plant and a tank meet a demand."""
+    """How reliably a plant and a tank meet a demand.
+
+    Attributes
+    ----------
+    demand_m3_per_day, tank_m3
+        The demand and the tank's capacity, as given or assumed.
+    demand_is_assumed
+        Whether no demand was given.
+    days
+        The days in the balance.
+    share_of_days_served
+        The reliability that this tank gives, from 0 to 1.
+    longest_dry_spell_days
+        The longest run of days that each yield less than the demand.
+    longest_shortage_days
+        The longest run of days that are not served.
+    reliability_pct
+        The reliability that is wanted.
+    tank_needed_m3
+        The smallest tank that gives it; None if no tank does.
+    most_demand_m3_per_day
+        Where no tank does, the largest demand for which one would.
+    """
 
     demand_m3_per_day: float
     demand_is_assumed: bool
@@ -38,112 +69,201 @@ class Service:
     longest_shortage_days: int
     reliability_pct: float
     tank_needed_m3: float | None
-    #: Where no tank would do: the largest demand for which one would.
     most_demand_m3_per_day: float | None = None
 
 
+def assess_supply(water_m3: Floats, hours: Floats, supply: Supply) -> Service | None:
+    """Find how reliably a plant and its tank meet a demand, and what tank the wanted reliability takes.
+
+    Parameters
+    ----------
+    water_m3
+        The yield of each day. [m3]
+    hours
+        The hours of each day that the record covers. A day that is partly missing draws water only for those. [h]
+    supply
+        The demand, the tank and the wanted reliability.
+
+    Returns
+    -------
+    Service or None
+        None if no demand is given and the plant yields nothing.
+    """
+    share_known = hours / 24
+    mean_m3_per_day = float(water_m3.sum() / share_known.sum())
+    demand_m3_per_day, tank_m3 = demand_and_tank(supply, mean_m3_per_day)
+    if not demand_m3_per_day:
+        return None
+    surplus_m3 = water_m3 - demand_m3_per_day * share_known
+    is_served = days_served(surplus_m3, tank_m3)
+    reliability = supply.reliability_pct / 100
+    needed_m3 = tank_needed_m3(surplus_m3, reliability)
+    firm_m3_per_day = _firm_yield_m3_per_day(water_m3, share_known, reliability) if needed_m3 is None else None
+    return Service(
+        demand_m3_per_day=demand_m3_per_day,
+        demand_is_assumed=supply.demand_m3_per_day is None,
+        tank_m3=tank_m3,
+        days=len(is_served),
+        share_of_days_served=float(is_served.mean()),
+        longest_dry_spell_days=_longest_run(surplus_m3 < 0),
+        longest_shortage_days=_longest_run(~is_served),
+        reliability_pct=supply.reliability_pct,
+        tank_needed_m3=needed_m3,
+        most_demand_m3_per_day=firm_m3_per_day,
+    )
+
+
 def demand_and_tank(supply: Supply, water_m3_per_day: float) -> tuple[float, float]:
-    """The daily demand and the tank: as given, or else as assumed for this mean yield."""
-    demand = supply.demand_m3_per_day or _DEFAULT_DEMAND_SHARE * water_m3_per_day
-    return demand, _DEFAULT_TANK_DAYS * demand if supply.tank_m3 is None else supply.tank_m3
+    """Fill in a demand or a tank that is not given: half the mean yield, and a week's demand.
+
+    Parameters
+    ----------
+    supply
+        What is given.
+    water_m3_per_day
+        The plant's mean yield. [m3/day]
+
+    Returns
+    -------
+    demand : float
+        The daily demand. [m3/day]
+    tank : float
+        The tank's capacity. [m3]
+    """
+    demand_m3_per_day = supply.demand_m3_per_day or _DEFAULT_DEMAND_SHARE * water_m3_per_day
+    tank_m3 = _DEFAULT_TANK_DAYS * demand_m3_per_day if supply.tank_m3 is None else supply.tank_m3
+    return demand_m3_per_day, tank_m3
 
 
 def levels_m3(surplus_m3: Floats, tank_m3: float) -> Floats:
-    """The tank's level before the first day and after each, once the record has repeated often enough to settle.
+    """Compute the tank's level through a record that has repeated until its end meets its start.
 
-    A record that gains water settles where a full tank ends it, and one that loses where an empty one does.
+    Parameters
+    ----------
+    surplus_m3
+        Each day's yield less its demand. [m3]
+    tank_m3
+        The tank's capacity. [m3]
+
+    Returns
+    -------
+    numpy.ndarray
+        The level before the first day, and after each day. [m3]
+
+    Notes
+    -----
+    Two passes are enough. A record that gains water settles at the level where a full tank ends it, and one that
+    loses water at the level where an empty tank does. The second pass starts from there.
     """
     surpluses = surplus_m3.tolist()
-    level_m3 = float(tank_m3) if surplus_m3.sum() >= 0 else 0.0
-    levels = [nan] * (len(surpluses) + 1)
-    tank_m3 = float(tank_m3)
+    capacity_m3 = float(tank_m3)
+    level_m3 = capacity_m3 if surplus_m3.sum() >= 0 else 0.0
+    levels = np.full(len(surpluses) + 1, np.nan).tolist()
     for _ in range(2):
         levels[0] = level_m3
         for day, surplus in enumerate(surpluses, 1):
             level_m3 += surplus
-            level_m3 = 0.0 if level_m3 < 0.0 else tank_m3 if level_m3 > tank_m3 else level_m3
-            if level_m3 == levels[day]:  # From here on, it goes as it did the first time.
+            if level_m3 < 0.0:
+                level_m3 = 0.0
+            elif level_m3 > capacity_m3:
+                level_m3 = capacity_m3
+            if level_m3 == levels[day]:  # From here on, the second pass repeats the first.
                 break
             levels[day] = level_m3
     return np.fromiter(levels, float, len(levels))
 
 
 def shortfalls_m3(surplus_m3: Floats, tank_m3: float) -> Floats:
-    """What each day lacks, after its own water and the tank's."""
-    return np.maximum(-(levels_m3(surplus_m3, tank_m3)[:-1] + surplus_m3), 0)
-
-
-def delivered_m3(water_m3: Floats, hours: Floats, supply: Supply) -> float:
-    """Of each day's water, all that is drawn. The rest overflows."""
-    demand, tank_m3 = demand_and_tank(supply, 24 * float(water_m3.sum() / hours.sum()))
-    wanted_m3 = demand * hours / 24
-    return float(np.sum(wanted_m3 - shortfalls_m3(water_m3 - wanted_m3, tank_m3))) if water_m3.any() else 0.0
+    """Compute each day's unmet demand in m3. The arguments are those of `levels_m3`."""
+    morning_level_m3 = levels_m3(surplus_m3, tank_m3)[:-1]
+    return np.maximum(-(morning_level_m3 + surplus_m3), 0)
 
 
 def days_served(surplus_m3: Floats, tank_m3: float) -> Floats:
-    """Whether each day's demand is met in full."""
-    return shortfalls_m3(surplus_m3, tank_m3) <= 1e-9
+    """Tell whether each day's demand is met in full. The arguments are those of `levels_m3`."""
+    return shortfalls_m3(surplus_m3, tank_m3) <= _NEGLIGIBLE_M3
+
+
+def delivered_m3(water_m3: Floats, hours: Floats, supply: Supply) -> float:
+    """Compute the water that is drawn over the whole record; the rest overflows.
+
+    Parameters
+    ----------
+    water_m3, hours, supply
+        As for `assess_supply`.
+
+    Returns
+    -------
+    float
+        The demand less the shortfalls. [m3]
+    """
+    mean_m3_per_day = 24 * float(water_m3.sum() / hours.sum())
+    demand_m3_per_day, tank_m3 = demand_and_tank(supply, mean_m3_per_day)
+    if not water_m3.any():
+        return 0.0
+    demand_m3 = demand_m3_per_day * hours / 24
+    unmet_m3 = shortfalls_m3(water_m3 - demand_m3, tank_m3)
+    return float(np.sum(demand_m3 - unmet_m3))
 
 
 def tank_needed_m3(surplus_m3: Floats, reliability: float) -> float | None:
-    """The smallest tank that serves this share of the days; None if no tank does."""
-    return smallest_sufficient(
-        lambda tank_m3: days_served(surplus_m3, tank_m3).mean() >= reliability, float(np.maximum(surplus_m3, 0).sum())
-    )
+    """Find the smallest tank that gives a reliability.
+
+    Parameters
+    ----------
+    surplus_m3
+        Each day's yield less its demand. [m3]
+    reliability
+        The share of the days to be served, from 0 to 1. [-]
+
+    Returns
+    -------
+    float or None
+        The capacity, to a part in a thousand; None if no tank is enough. [m3]
+    """
+
+    def is_enough(tank_m3: float) -> bool:
+        return days_served(surplus_m3, tank_m3).mean() >= reliability
+
+    all_surpluses_m3 = float(np.maximum(surplus_m3, 0).sum())
+    return smallest_sufficient(is_enough, all_surpluses_m3)
 
 
-def smallest_sufficient(holds: Callable[[float], bool], most: float) -> float | None:
-    """From 0 up to the most; None if even that does not hold."""
-    if holds(0.0):
+def smallest_sufficient(is_enough: Callable[[float], bool], largest: float) -> float | None:
+    """Find by bisection the smallest size, from 0 to `largest`, that is enough; None if even the largest is not."""
+    if is_enough(0.0):
         return 0.0
-    return _edge(holds, most, 0.0) if holds(most) else None
-
-
-def most_demand_m3_per_day(water_m3: Floats, share_known: Floats, reliability: float) -> float:
-    """The largest demand that some tank serves on this share of the days."""
-    mean_m3 = float(water_m3.sum() / share_known.sum())
-    boundless_m3 = float(water_m3.sum())
-
-    def is_served(demand: float) -> bool:
-        return days_served(water_m3 - demand * share_known, boundless_m3).mean() >= reliability
-
-    return _edge(is_served, mean_m3, mean_m3 / reliability)
-
-
-def _edge(holds: Callable[[float], bool], good: float, bad: float) -> float:
-    """The last value on the way from `good` to `bad` that holds, to a part in a thousand."""
-    while abs(good - bad) > 1e-3 * good:
-        middle = (good + bad) / 2
-        good, bad = (middle, bad) if holds(middle) else (good, middle)
-    return good
-
-
-def longest_run(holds: Floats) -> int:
-    edges = np.flatnonzero(np.diff(holds.astype(int), prepend=0, append=0))
-    return int(np.max(edges[1::2] - edges[::2], initial=0))
-
-
-def assess_supply(water_m3: Floats, hours: Floats, supply: Supply) -> Service | None:
-    """From each day's water and known hours. A day that is partly missing draws water only for those."""
-    share_known = hours / 24
-    demand, tank_m3 = demand_and_tank(supply, float(water_m3.sum() / share_known.sum()))
-    if not demand:
+    if not is_enough(largest):
         return None
-    surplus_m3 = water_m3 - demand * share_known
-    served = days_served(surplus_m3, tank_m3)
-    reliability = supply.reliability_pct / 100
-    needed_m3 = tank_needed_m3(surplus_m3, reliability)
-    return Service(
-        demand_m3_per_day=demand,
-        demand_is_assumed=supply.demand_m3_per_day is None,
-        tank_m3=tank_m3,
-        days=len(served),
-        share_of_days_served=float(served.mean()),
-        longest_dry_spell_days=longest_run(surplus_m3 < 0),
-        longest_shortage_days=longest_run(~served),
-        reliability_pct=supply.reliability_pct,
-        tank_needed_m3=needed_m3,
-        most_demand_m3_per_day=None
-        if needed_m3 is not None
-        else most_demand_m3_per_day(water_m3, share_known, reliability),
-    )
+    return _bisect(is_enough, passing=largest, failing=0.0)
+
+
+def _firm_yield_m3_per_day(water_m3: Floats, share_known: Floats, reliability: float) -> float:
+    """The largest demand that a tank of any size serves with this reliability."""
+    mean_m3_per_day = float(water_m3.sum() / share_known.sum())
+    unlimited_tank_m3 = float(water_m3.sum())
+
+    def is_served(demand_m3_per_day: float) -> bool:
+        surplus_m3 = water_m3 - demand_m3_per_day * share_known
+        return days_served(surplus_m3, unlimited_tank_m3).mean() >= reliability
+
+    return _bisect(is_served, passing=mean_m3_per_day, failing=mean_m3_per_day / reliability)
+
+
+def _bisect(passes: Callable[[float], bool], passing: float, failing: float) -> float:
+    """The last value that passes, on the way from one that does to one that fails, to a part in a thousand."""
+    while abs(passing - failing) > 1e-3 * passing:
+        middle = (passing + failing) / 2
+        if passes(middle):
+            passing = middle
+        else:
+            failing = middle
+    return passing
+
+
+def _longest_run(flags: Floats) -> int:
+    """The most true values in a row."""
+    changes = np.flatnonzero(np.diff(flags.astype(int), prepend=0, append=0))
+    starts = changes[::2]
+    ends = changes[1::2]
+    return int(np.max(ends - starts, initial=0))

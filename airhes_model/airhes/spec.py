@@ -1,4 +1,8 @@
-"""Everything that describes an AirHES plant. Any number here may be an array, to describe a population of designs."""
+"""The description of an AirHES plant: its hardware, control, design climate, constants and prices.
+
+Each field is a scenario key, with its default, meaning and bounds. Any number may be a NumPy array, to describe a
+whole population of designs at once.
+"""
 
 from dataclasses import dataclass, field, fields
 from functools import cached_property
@@ -16,7 +20,12 @@ from ..shared_keys import KIND, Earnings, Thresholds, Wind
 @bounded(DesignError)
 @dataclass(frozen=True, kw_only=True)
 class Plant:
-    """The hardware."""
+    """The hardware.
+
+    The collector hangs under a balloon and a kite, on a hose that is also the tether. The hose's bore, the balloon's
+    volume and the tether's strength are sized by `closed_form` unless they are given. The fields are the keys of
+    ``[plant]``, each with its unit in its name. One that is out of bounds raises `DesignError`.
+    """
 
     kind: Literal["airhes"] = key("airhes", KIND)
     collector: str | Collector = key("raschel-single", "raschel-single, raschel-double, kite-fabric, or your own table")
@@ -39,31 +48,42 @@ class Plant:
 
     @property
     def material(self) -> Collector:
+        """The collector's table of coefficients."""
         return COLLECTORS[self.collector] if isinstance(self.collector, str) else self.collector
 
     @property
     def standing_height_m(self) -> float | None:
+        """The height of a collector that stands on the ground; None for one that flies. [m]"""
         return None if self.tether_length_m else self.mesh_height_m
 
     @property
     def wet_mass_kg_m2(self) -> float:
+        """The collector's mass when it is wet and rigged. [kg/m2]"""
         return self.material.mass_kg_m2 * self.weight_factor
 
 
 @bounded(DesignError)
 @dataclass(frozen=True, kw_only=True)
 class Control(Thresholds):
-    """How the plant sheds load as the wind rises."""
+    """How the plant sheds load as the wind rises.
+
+    There are four thresholds. The plant flies from the cut-in wind speed Vr (`vr_m_s`) to the cut-out wind speed Vd
+    (`vd_m_s`). Above Vm (`vm_m_s`) a regulated collector turns towards edge-on, and above Vs (`vs_m_s`) it is reefed.
+    Both hold the collector's force at its value at the threshold. The fields are keys of ``[control]``.
+    """
 
     angle: Literal["fixed", "regulated", "free-hanging"] = key("fixed", "fixed, regulated or free-hanging")
-    vm_m_s: float | None = key(None, "Reduce a regulated angle above this wind", gt=0, le=150)
-    vs_m_s: float | None = key(None, "Reef above this wind", gt=0, le=150)
+    vm_m_s: float | None = key(None, "Vm: reduce a regulated angle above this wind", gt=0, le=150)
+    vs_m_s: float | None = key(None, "Vs: reef above this wind", gt=0, le=150)
 
 
 @bounded(DesignError)
 @dataclass(frozen=True, kw_only=True)
 class Basis(Wind):
-    """The climate that the plant is sized for, and how the closed form averages over it."""
+    """The climate that the plant is sized for, and how the closed form averages over it.
+
+    The wind has a Weibull distribution, and the cloud is independent of it. The fields are the keys of ``[design]``.
+    """
 
     method: Literal["paper", "exact"] = key("exact", "exact: the integral; paper: the sum over whole Rayleigh winds")
     lwc_g_m3: float = key(0.3, "Liquid water content inside cloud", gt=0, le=10)
@@ -74,7 +94,11 @@ class Basis(Wind):
 @bounded(DesignError)
 @dataclass(frozen=True, kw_only=True)
 class Constants:
-    """Properties of materials and the safety factors."""
+    """Properties of materials and the safety factors.
+
+    The fields are the keys of ``[constants]``. Those that the closed form uses have the defaults of
+    Kazantsev, "Complex model of AirHES".
+    """
 
     gravity_m_s2: float = key(9.8, "Acceleration of gravity", gt=0, le=100)
     air_density_kg_m3: float = key(1.0, "Air density in the closed form and in ideal runs", gt=0, le=100)
@@ -98,7 +122,10 @@ class Constants:
 @bounded(DesignError)
 @dataclass(frozen=True, kw_only=True)
 class Prices(Earnings):
-    """What the parts cost and what the products earn."""
+    """What the parts cost and what the products earn.
+
+    The fields are the keys of ``[prices]``, with the defaults of Kazantsev, "Complex model of AirHES".
+    """
 
     fibre_usd_kg: float = key(100.0, "Price of the hose's fibre", ge=0, le=1e9)
     shell_usd_m2: float = key(3.0, "Price of the balloon's shell", ge=0, le=1e9)
@@ -113,7 +140,29 @@ class Prices(Earnings):
 
 @dataclass(frozen=True)
 class Spec:
-    """One plant, or a population of plants that share a collector, an angle mode and a method."""
+    """The whole description of one plant, or of a population of plants.
+
+    The plants of a population share a collector, an angle mode and a method. Their numbers are arrays that broadcast
+    against each other.
+
+    Parameters
+    ----------
+    plant
+        The hardware.
+    control
+        The wind thresholds, and how the collector's angle is set.
+    basis
+        The design climate, and the method of averaging over it.
+    constants
+        Properties of materials, and safety factors.
+    prices
+        Prices of the parts, and the value of water and electricity.
+
+    Examples
+    --------
+    >>> Spec(plant=Plant(area_m2=np.array([100.0, 200.0]))).shape
+    (2,)
+    """
 
     plant: Plant = field(default_factory=Plant)
     control: Control = field(default_factory=Control)
@@ -124,12 +173,14 @@ class Spec:
     def __post_init__(self) -> None:
         for part in fields(self):
             given = getattr(self, part.name)
-            if not isinstance(given, wanted := cast(type, part.type)):
+            wanted = cast(type, part.type)
+            if not isinstance(given, wanted):
                 raise DesignError(f"{part.name} is a {type(given).__name__}, but Spec wants a {wanted.__name__}.")
 
     @cached_property
     def shape(self) -> tuple[int, ...]:
         """Shape of the population; empty for one plant."""
         parts = (self.plant, self.control, self.basis, self.constants, self.prices)
-        values = (value for part in parts for value in vars(part).values())
-        return np.broadcast_shapes(*(value.shape for value in values if isinstance(value, np.ndarray)))
+        values = [value for part in parts for value in vars(part).values()]
+        shapes = [value.shape for value in values if isinstance(value, np.ndarray)]
+        return np.broadcast_shapes(*shapes)

@@ -1,18 +1,13 @@
+from .api.runs import assess as assess, plan as plan, validate as validate
+from .api.studies import (
+    compare as compare,
+    ensemble as ensemble,
+    optimize as optimize,
+    site_map as site_map,
+    sweep as sweep,
+)
+from .api.twin import calibrate as calibrate, forecast as forecast, monitor as monitor
 from .compute.runner import Compute as Compute
 from .definition.scenario import Scenario as Scenario, load as load, presets as presets
 from .errors import ScenarioError as ScenarioError
-from .results import (
-    Assessment as Assessment,
-    Study as Study,
-    assess as assess,
-    calibrate as calibrate,
-    compare as compare,
-    ensemble as ensemble,
-    forecast as forecast,
-    monitor as monitor,
-    optimize as optimize,
-    plan as plan,
-    site_map as site_map,
-    sweep as sweep,
-    validate as validate,
-)
+from .results import Assessment as Assessment, Study as Study

@@ -1,4 +1,4 @@
-"""The error for a user's mistake in a scenario, a study or a command."""
+"""Telling a user's mistake from a fault of the program, and making its message safe to print."""
 
 import re
 
@@ -11,11 +11,11 @@ _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]"
 
 
 class ScenarioError(UserError):
-    """The message names the cause and the cure."""
+    """A mistake in a scenario, a study or a command. The message names the cause and what to do about it."""
 
 
 def escaped(text: str) -> str:
-    """With each code that a terminal would act on written out, as `\\x1b`."""
+    """The text with its control codes written out, as `\\x1b`, so that a terminal does not act on them."""
     return _CONTROLS.sub(lambda found: ascii(found[0])[1:-1], text)
 
 

@@ -1,12 +1,13 @@
-"""What the library gives: a job's outcome, joined to its view."""
+"""What the library's functions return: an `Assessment` of one run, or a `Study` of many.
 
-import inspect
+Each is a job's outcome joined to its view, so it can be read as data, plotted, shown in a notebook and saved.
+"""
+
 import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial, wraps
+from functools import partial
 from pathlib import Path
-from typing import ParamSpec, TypeVar
 
 import pandas as pd
 import xarray as xr
@@ -19,69 +20,92 @@ from .compute.json_data import Json
 from .definition.keys import nearest
 from .definition.scenario import Scenario
 from .errors import ScenarioError
-from .jobs.compare import compare as compare_job
-from .jobs.ensemble import ensemble as ensemble_job
-from .jobs.map import site_map as site_map_job
-from .jobs.plan.plan import plan as plan_job
 from .jobs.run.assess import Run, assess as assess_job
-from .jobs.search.optimize import optimize as optimize_job
-from .jobs.sweep import sweep as sweep_job
-from .jobs.twin.calibrate import calibrate as calibrate_job
-from .jobs.twin.forecast import forecast as forecast_job
-from .jobs.twin.monitor import monitor as monitor_job
-from .jobs.validate import validate as validate_job
-from .views import (
-    compare as compare_view,
-    ensemble as ensemble_view,
-    map as map_view,
-    plan as plan_view,
-    search as search_view,
-    sweep as sweep_view,
-    validate as validate_view,
-)
 from .views.kinds import view_of
 from .views.page import Page, Section, Table
 from .views.plots import Figure, for_a_paper
 from .views.result_folder import RUN_FILES, STUDY_FILES, site_files, write_folder
 from .views.run import page as run_page, tables as run_tables, text as run_text
 from .views.study import Shown, StudyView, cautions
-from .views.twin import calibrate as calibrate_view, forecast as forecast_view, monitor as monitor_view
 
-Arguments = ParamSpec("Arguments")
-Outcome = TypeVar("Outcome")
-Joined = TypeVar("Joined")
 #: A longer table comes after the plots of a report, and is cut short in a notebook.
 _SHORT_TABLE = 12
-#: The studies whose answer says whose hardware and prices it is for.
-_PRICED = (compare_view, ensemble_view, map_view, search_view, sweep_view)
 
 
 @dataclass(frozen=True, repr=False)
 class Assessment:
-    """A run, with what explains it."""
+    """One run with its explanation, as `assess` gives.
+
+    Attributes
+    ----------
+    scenario
+        The scenario that was run.
+    weather
+        The record that it was run on.
+    result
+        The simulation's totals, time series and events.
+    summary
+        What `airhes run --json` prints: the result's summary, with `bridge` (the loss waterfall), `findings`,
+        `supply`, `money`, the totals by period and the assumptions.
+    """
 
     scenario: Scenario
     weather: xr.Dataset
     result: sim.Result
-    #: The run's summary, with `bridge`, `findings`, `supply`, `money`, the totals by period and the assumptions.
     summary: Json
     _outcome: Run | None = None
 
     @checked(ScenarioError)
     def plot(self, name: str | None = None) -> Figure:
-        """A plot of the report: `yield`, `height` (or `day`), `tension`, `downtime`, `wind` or `bridge`.
+        """Draw one plot of the report.
 
-        Practical hardware also has `items` and `cost_bridge`.
+        Parameters
+        ----------
+        name
+            `yield` (the default), `height` (for a solar balloon, `day`), `tension`, `downtime`, `wind` or `bridge`.
+            Practical hardware also has `items` and `cost_bridge`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            Two columns of a paper wide, with a caption that names the weather.
+
+        Raises
+        ------
+        ScenarioError
+            If there is no such plot. The message lists those that there are.
         """
         return _figure(run_page.sections(self._run), name, self.summary)
 
     def to_frame(self) -> pd.DataFrame:
-        """One row for each sample of weather. Units are in the columns' names."""
+        """The time series as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each sample of weather. Units are in the columns' names.
+        """
         return self._series.to_dataframe().reset_index()
 
     @checked(ScenarioError)
     def save(self, folder: str | Path) -> Path:
-        """Write the summary, series, events, scenario and report."""
+        """Write a result folder: the summary, the time series, the events, the scenario and the HTML report.
+
+        Parameters
+        ----------
+        folder
+            It is made if it does not exist.
+
+        Returns
+        -------
+        pathlib.Path
+            The folder.
+
+        Raises
+        ------
+        ScenarioError
+            If writing there would overwrite files that are not a result of airhes.
+        """
         run = self._run
         report = run_page.page(run, run_page.sections(run)).html()
         contents = [self._series, self._series, self.result.events, self.scenario.to_toml(), report]
@@ -97,31 +121,47 @@ class Assessment:
 
     @property
     def _run(self) -> Run:
-        """One that was put together by hand has no outcome yet."""
+        """The job's outcome. An Assessment that a program has built by itself has none, so the job is run for it."""
         return self._outcome or assess_job(self.scenario, self.weather, policy=self.result.simulation.policy)
 
     @property
     def _series(self) -> xr.Dataset:
-        watery = [*(name for name in RATES if name != "power_kw"), "lwc_g_m3", "ice_kg"]
-        return self.result.series.drop_vars([] if self.scenario.kind.collects_water else watery)
+        if self.scenario.kind.collects_water:
+            return self.result.series
+        water_rates = [name for name in RATES if name != "power_kw"]
+        return self.result.series.drop_vars([*water_rates, "lwc_g_m3", "ice_kg"])
 
 
 @dataclass(frozen=True, repr=False)
 class Study:
-    """What a study or the twin gives."""
+    """The result of a study or of the twin, as `compare`, `sweep`, `plan`, `monitor` and the others give.
+
+    Attributes
+    ----------
+    command
+        The command that gives the same, such as `sweep` or `twin monitor`.
+    summary
+        What that command prints with `--json`.
+    dataset
+        The figures of each case, on labelled dimensions.
+    scenario
+        The scenario that was studied. For `optimize` and `plan` it is the best design, and for `calibrate` the
+        calibrated scenario.
+    answer
+        The result in plain words.
+    table
+        The main figures, as the report shows them.
+    headline
+        What the reader must act on, where the study has that. The answer starts with it.
+    """
 
     command: str
-    #: What `--json` prints.
     summary: Json
-    #: The figures of each case, labelled.
     dataset: xr.Dataset
-    #: The scenario that was studied; for `optimize` and `plan` the best one, and for `calibrate` the calibrated one.
     scenario: Scenario
-    #: The result in plain words, and as a table.
     answer: str
     table: Table
     _plots: Callable[[], list[Section]]
-    #: What an operator must act on, where a study has that. The answer starts with it.
     headline: str = ""
 
     @property
@@ -130,23 +170,63 @@ class Study:
 
     @property
     def cautions(self) -> list[str]:
+        """What limits trust in the answer: warnings, estimated weather and failed cases, one sentence each."""
         return cautions(self.summary)
 
     @checked(ScenarioError)
     def plot(self, name: str | None = None) -> Figure:
-        """A plot of the report; by default the first. A name that it does not have gets the list of those it has."""
+        """Draw one plot of the report.
+
+        Parameters
+        ----------
+        name
+            The plot's name, which depends on the study. By default, the first plot.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            Two columns of a paper wide, with a caption that names the weather.
+
+        Raises
+        ------
+        ScenarioError
+            If there is no such plot. The message lists those that there are.
+        """
         return _figure(self._plots(), name, self.summary)
 
     def to_frame(self) -> pd.DataFrame:
-        """One row for each case. Units are in the columns' names."""
+        """The cases as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each case. Units are in the columns' names.
+        """
         return self.dataset.to_dataframe().reset_index()
 
     @checked(ScenarioError)
     def save(self, folder: str | Path) -> Path:
-        """Write the summary, the results as NetCDF and CSV, the scenario and the report."""
-        marks = {"title": f"airhes {self.command}", "source": self.summary["weather_source"]}
-        marks |= {"estimate": self.summary["estimate"]} if self.summary["estimate"] else {}
-        dataset = self.dataset.assign_attrs(marks)
+        """Write a result folder: the summary, the cases as NetCDF and CSV, the scenario and the HTML report.
+
+        Parameters
+        ----------
+        folder
+            It is made if it does not exist.
+
+        Returns
+        -------
+        pathlib.Path
+            The folder.
+
+        Raises
+        ------
+        ScenarioError
+            If writing there would overwrite files that are not a result of airhes.
+        """
+        attributes = {"title": f"airhes {self.command}", "source": self.summary["weather_source"]}
+        if self.summary["estimate"]:
+            attributes["estimate"] = self.summary["estimate"]
+        dataset = self.dataset.assign_attrs(attributes)
         report = self._report().html()
         contents = [dataset, self.to_frame(), self.scenario.to_toml(), report]
         # A twin's weather goes on with its log, so its scenario keeps the place.
@@ -157,20 +237,23 @@ class Study:
         return f"<Study ({self.command}) of {self.scenario.name}: {textwrap.shorten(self.answer, 240)}>"
 
     def _repr_html_(self) -> str:
-        header, rows, title = vars(self.table).values()
-        title = f"The first {_SHORT_TABLE} rows" if rows[_SHORT_TABLE:] else title
-        return self._page([Section("", tables=[Table(header, rows[:_SHORT_TABLE], title)] * bool(rows))]).html(
-            "cell.html"
-        )
+        rows = self.table.rows
+        title = f"The first {_SHORT_TABLE} rows" if len(rows) > _SHORT_TABLE else self.table.title
+        tables = [Table(self.table.header, rows[:_SHORT_TABLE], title)] if rows else []
+        return self._page([Section("", tables=tables)]).html("cell.html")
 
     def _report(self) -> Page:
         plots = self._plots()
         is_first = self.command == "plan"
-        figures = [Section("" if is_first else "Figures", tables=[self.table], is_first=is_first)] * bool(
-            self.table.rows
-        )
+        figures = Section("" if is_first else "Figures", tables=[self.table], is_first=is_first)
+        if not self.table.rows:
+            results = plots
+        elif len(self.table.rows) <= _SHORT_TABLE:
+            results = [figures, *plots]
+        else:
+            results = [*plots, figures]
         sections = [
-            *(figures + plots if len(self.table.rows) <= _SHORT_TABLE else plots + figures),
+            *results,
             Section("Method and assumptions", items=self.summary["assumptions"]),
             Section("The complete scenario", listing=self.scenario.to_toml()),
         ]
@@ -182,15 +265,29 @@ class Study:
         return Page(title, subtitle, self._details, cautions=self.cautions, sections=sections, headline=self.headline)
 
 
+def assessment_of(run: Run) -> Assessment:
+    """Join a run to its view."""
+    return Assessment(run.scenario, run.weather, run.result, run_text.summary(run), run)
+
+
+def study_of(outcome: Shown, view: StudyView[Shown], *, headline: str = "", names_hardware: bool = False) -> Study:
+    """Join a job's outcome to its view. With `names_hardware`, the answer says whose hardware and prices it is for."""
+    hardware = view_of(outcome.scenario).whose_figures if names_hardware else ""
+    return Study(
+        command=view.COMMAND,
+        answer=f"{headline} {view.answer(outcome)} {hardware}".strip(),
+        table=view.table(outcome),
+        summary=view.summary(outcome),
+        dataset=outcome.dataset,
+        scenario=outcome.scenario,
+        _plots=partial(view.plots, outcome),
+        headline=headline,
+    )
+
+
 def _figure(sections: list[Section], name: str | None, summary: Json) -> Figure:
-    plots = {
-        section.name: (
-            section.figure,
-            f"{section.heading}. {section.text}".strip(". ") + "." * bool(section.heading),
-        )
-        for section in sections
-        if section.figure
-    }
+    """The plot of one section, with a caption that names its weather."""
+    plots = {section.name: (section.figure, _caption(section)) for section in sections if section.figure}
     if not plots:
         raise ScenarioError("there is nothing to plot in this result.")
     name = name or next(iter(plots))
@@ -203,46 +300,6 @@ def _figure(sections: list[Section], name: str | None, summary: Json) -> Figure:
     return for_a_paper(figure, f"{caption} Weather: {summary['weather_source']}.{estimate}".strip())
 
 
-def _public(
-    job: Callable[Arguments, Outcome], join: Callable[[Outcome], Joined], gives: type
-) -> Callable[Arguments, Joined]:
-    """The library's function for a job. It has the job's name, arguments and docstring."""
-    checked_job = checked(ScenarioError)(job)
-
-    @wraps(job)
-    def function(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Joined:
-        return join(checked_job(*args, **kwargs))
-
-    function.__module__ = __name__
-    function.__signature__ = inspect.signature(job).replace(return_annotation=gives)  # type: ignore[attr-defined]
-    return function
-
-
-def _study(
-    job: Callable[Arguments, Shown], view: StudyView[Shown], headline: Callable[[Shown], str] = lambda _: ""
-) -> Callable[Arguments, Study]:
-    def join(outcome: Shown) -> Study:
-        whose = view_of(outcome.scenario).whose_figures * (view in _PRICED)
-        first = headline(outcome)
-        answer = f"{first} {view.answer(outcome)} {whose}".strip()
-        shown = answer, view.table(outcome), partial(view.plots, outcome), first
-        return Study(view.COMMAND, view.summary(outcome), outcome.dataset, outcome.scenario, *shown)
-
-    return _public(job, join, Study)
-
-
-def _assessment(run: Run) -> Assessment:
-    return Assessment(run.scenario, run.weather, run.result, run_text.summary(run), run)
-
-
-assess = _public(assess_job, _assessment, Assessment)
-validate = _public(validate_job, validate_view.summary, dict)
-plan = _study(plan_job, plan_view, plan_view.headline)
-compare = _study(compare_job, compare_view)
-ensemble = _study(ensemble_job, ensemble_view)
-sweep = _study(sweep_job, sweep_view)
-optimize = _study(optimize_job, search_view)
-site_map = _study(site_map_job, map_view)
-calibrate = _study(calibrate_job, calibrate_view)
-monitor = _study(monitor_job, monitor_view, monitor_view.headline)
-forecast = _study(forecast_job, forecast_view, forecast_view.headline)
+def _caption(section: Section) -> str:
+    caption = f"{section.heading}. {section.text}".strip(". ")
+    return f"{caption}." if section.heading else caption

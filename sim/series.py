@@ -52,7 +52,7 @@ def build_series(log: Log) -> xr.Dataset:
         attrs = attributes_of(name) | ({"comment": _MEANINGS[name]} if name in _MEANINGS else {})
         if name in _CODED:
             del attrs["units"]
-        values = lazy((count,), kind, read, keeps=False) if count > LONG else read(range(count))
+        values = lazy((count,), kind, read, cache=False) if count > LONG else read(range(count))
         variables[name] = "time", values, attrs
     time = "time", log.stamps_ms.view("datetime64[ms]").astype("datetime64[s]"), {"standard_name": "time"}
     return xr.Dataset(variables, {"time": time})

@@ -167,7 +167,7 @@ def realise(climate: Climate, time: Array, heights: Array, noise: Noise) -> xr.D
     fields = {}
     for name, profile in _PROFILES.items():
         read = partial(_field, profile, climate, drivers, heights)
-        fields[name] = lazy(shape, np.float32, read, keeps=True) if len(time) > LONG else read(*map(range, shape))
+        fields[name] = lazy(shape, np.float32, read, cache=True) if len(time) > LONG else read(*map(range, shape))
     note = "The weather is simulated from a statistical climate. It is no measurement of any place."
     source = f"simulated weather, seed {noise.seed}"
     return assemble(

@@ -1,1 +1,1 @@
-"""Cases on cores or a cluster, with checkpoints. Knows nothing about scenarios."""
+"""Runs the cases of a study on this machine's cores or on a cluster, with checkpoints. Knows nothing of scenarios."""

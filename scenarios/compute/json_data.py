@@ -11,7 +11,7 @@ Json = dict[str, Any]
 
 
 def plain(value: object) -> Any:
-    """As JSON can hold it."""
+    """The value in JSON's types. Arrays become lists, times become ISO text in UTC, and NaN and infinity None."""
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple | np.ndarray):

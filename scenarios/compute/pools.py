@@ -38,10 +38,12 @@ Finished = tuple[str, Attempt]
 _DIED = "its process died, perhaps for lack of memory."
 #: How long a cluster may have no worker.
 _WORKER_WAIT_S = 60
+#: In a worker process, the weather that its cases share.
 _shared: xr.Dataset | None = None
 
 
 def attempt(work: Work, shared: xr.Dataset | None, arguments: tuple) -> Attempt:
+    """Run one case, and catch its error."""
     try:
         return Attempt(plain(work(shared, *arguments)))
     except Exception as error:  # A user's policy may raise anything, and the other cases must go on.
@@ -49,7 +51,10 @@ def attempt(work: Work, shared: xr.Dataset | None, arguments: tuple) -> Attempt:
 
 
 class Processes:
-    """Through loky, which needs no guard in the user's script and tells when a process dies."""
+    """Worker processes on this machine.
+
+    They are loky's, which needs no `if __name__ == "__main__"` in the user's script, and tells when a process dies.
+    """
 
     def __init__(self, count: int, shared: xr.Dataset | None) -> None:
         self.count = count
@@ -60,8 +65,10 @@ class Processes:
         waiting = list(cases)[::-1]
         while waiting:
             # When a process dies, all the cases under way are lost. Each is tried alone, to find the one at fault.
-            for suspect in (yield from self._until_one_dies(work, cases, waiting)):
-                if (yield from self._until_one_dies(work, cases, [suspect])):
+            suspects = yield from self._until_one_dies(work, cases, waiting)
+            for suspect in suspects:
+                lost_again = yield from self._until_one_dies(work, cases, [suspect])
+                if lost_again:
                     yield suspect, Attempt(None, _DIED)
 
     def close(self) -> None:
@@ -70,6 +77,7 @@ class Processes:
             self._executor = None
 
     def _until_one_dies(self, work: Work, cases: Cases, waiting: list[str]) -> Generator[Finished, None, list[str]]:
+        """Take cases from the end of `waiting`, and yield each as it finishes. Returns those lost with a process."""
         self._executor = self._executor or loky.ProcessPoolExecutor(
             self.count,
             initializer=OwnFunction(_start_worker),
@@ -80,8 +88,8 @@ class Processes:
         try:
             while waiting or running:
                 while waiting and len(running) < 3 * self.count:
-                    running[self._executor.submit(_in_worker, work, cases[waiting[-1]])] = waiting[-1]
-                    waiting.pop()
+                    future = self._executor.submit(_in_worker, work, cases[waiting[-1]])
+                    running[future] = waiting.pop()  # Only now, so that a case whose submission fails still waits.
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
                     outcome = future.result()
                     yield running.pop(future), outcome
@@ -109,7 +117,10 @@ def _in_worker(work: Work, arguments: tuple) -> Attempt:
 
 
 class Cluster:
-    """The workers need the same airhes. The shared weather is sent to them; other files they must be able to open."""
+    """The workers of a Dask scheduler.
+
+    They need the same version of airhes. The shared weather is sent to them, and they must be able to open other files.
+    """
 
     def __init__(self, address: str, shared: xr.Dataset | None) -> None:
         try:
@@ -130,15 +141,18 @@ class Cluster:
     def run(self, work: Work, cases: Cases) -> Iterator[Finished]:
         # Dask tries the cases of a dead worker again, and in the end gives up on all that were there together.
         lost = yield from self._batch(work, cases)
-        for case, outcome in lost.items():
-            again = {case: outcome} if len(lost) == 1 else (yield from self._batch(work, {case: cases[case]}))
-            yield from again.items()
+        if len(lost) == 1:
+            yield from lost.items()
+            return
+        for suspect in lost:
+            lost_again = yield from self._batch(work, {suspect: cases[suspect]})
+            yield from lost_again.items()
 
     def close(self) -> None:
         self._client.close()
 
     def _batch(self, work: Work, cases: Cases) -> Generator[Finished, None, dict[str, Attempt]]:
-        """Gives back the cases that the cluster lost."""
+        """Yield each case as it finishes. Returns those that the cluster lost."""
         from distributed import KilledWorker  # noqa: PLC0415 - an extra
 
         self._wait_for_a_worker()
@@ -146,7 +160,7 @@ class Cluster:
             # As a task, which the scheduler can run again. Scattered data dies with the workers that hold it.
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")
-                self._shared = self._client.submit(_on_its_own, _Sealed(_on_its_own, (self._weather,)), pure=False)
+                self._shared = self._client.submit(_unsealed, _Sealed(_unsealed, (self._weather,)), pure=False)
         running = {}
         lost = {}
         done = SimpleQueue[Any]()
@@ -191,7 +205,7 @@ class _Sealed:
         self.arguments = arguments
 
 
-def _on_its_own(sealed: _Sealed) -> object:
+def _unsealed(sealed: _Sealed) -> object:
     return sealed.arguments[0]
 
 

@@ -1,4 +1,4 @@
-"""Savings for a process that is ours alone: the command's, or a worker's."""
+"""Speeds up a process that runs nothing but airhes: the command's, or a worker's."""
 
 import atexit
 import gc
@@ -7,8 +7,8 @@ from airhes_base.dask_import import dask_hidden
 
 
 def own_process() -> None:
-    """Never for a user's program, whose garbage and whose Dask are its own."""
-    # Imports and runs make many objects that live on, and few cycles. Each search of them takes a tenth of a second.
+    """Collect garbage less often, and keep xarray from importing Dask. Never call this in a user's program."""
+    # Imports and runs make many objects that live on, and few cycles. Each collection takes a tenth of a second.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
 

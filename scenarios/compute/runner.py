@@ -1,4 +1,4 @@
-"""Running the cases of a study, and keeping each as it comes."""
+"""Runs the cases of a study in batches: it skips those that the checkpoint has, and chooses where the rest run."""
 
 from __future__ import annotations
 
@@ -19,25 +19,42 @@ from .pools import Attempt, Cases, Cluster, Finished, Processes, Work, attempt
 MAX_CASES = 1_000_000
 #: Starting other processes takes about a second, so less work than this is done here.
 _WORTH_SHARING_S = 2.5
+#: The first case also pays for imports, so its time alone is trusted only if it foretells more work than this.
+_SURELY_LONG_S = 20
 
 
 @checked(ScenarioError)
 @dataclass(frozen=True, kw_only=True)
 class Compute:
-    """Where a study runs. Its results do not depend on any of this."""
+    """Where a study runs. Pass it to a study as `compute=`. The results do not depend on it.
 
-    #: The number of processes. By default all cores, unless the work is too small to be worth sharing.
+    Parameters
+    ----------
+    workers
+        The number of processes. By default all cores, unless the work is too small to be worth sharing.
+    scheduler
+        The address of a Dask scheduler, as `tcp://HOST:8786`, to use in place of this machine's cores.
+    checkpoint
+        A file in which finished cases are kept, so that a study that was stopped goes on where it was.
+    progress
+        Is told the share that is done, from 0 to 1.
+
+    Examples
+    --------
+    >>> compute = airhes.Compute(workers=2, checkpoint="cases.jsonl")
+    >>> study = airhes.sweep(airhes.load("pilot-sized"), {"plant.area_m2": [100, 200]}, compute=compute)
+    """
+
     workers: int | None = None
-    #: The address of a Dask scheduler, to use instead.
     scheduler: str | None = None
-    #: A file in which finished cases are kept, so that a stopped study goes on.
     checkpoint: str | Path | None = None
-    #: Is told the share that is done.
     progress: Callable[[float], None] | None = None
 
 
 @dataclass(frozen=True)
 class Failure:
+    """A case that gave no result: its label, and why."""
+
     case: str
     error: str
 
@@ -71,7 +88,7 @@ class Runner:
         """The outcome of each case, in order. `span` is the part of the whole study that this batch is."""
         hashes = [fingerprint(RESULTS_REVISION, work.__name__, self._shared_hash, each) for each in arguments]
         results = self._checkpoint.results
-        errors = dict[str, str]()
+        errors: dict[str, str] = {}
         self.resumed += len(self._stored.intersection(hashes))
         self._stored.difference_update(hashes)
         cases = {case: each for case, each in zip(hashes, arguments, strict=True) if case not in results}
@@ -85,20 +102,23 @@ class Runner:
         return [Attempt(results.get(case), errors.get(case)) for case in hashes]
 
     def _finish(self, work: Work, cases: Cases) -> Iterator[Finished]:
+        """Run cases in this process until their timing shows that workers would pay, and the rest on those."""
         left = dict(cases)
-        count = self.compute.workers or cpu_count()
+        workers = self.compute.workers or cpu_count()
         quickest_s = None
         while left and not self._pool:
             ahead_s = (quickest_s or 0) * len(left)
-            is_timed = len(cases) - len(left) > 1 or ahead_s > 20  # The first case also pays for the start.
-            is_large = ahead_s + self._spent_s > _WORTH_SHARING_S and len(left) > 1 and is_timed
-            if count > 1 and (self.compute.workers or is_large):
-                self._pool = Processes(count, self.shared)
+            done = len(cases) - len(left)
+            is_timed = done > 1 or ahead_s > _SURELY_LONG_S
+            is_large = is_timed and len(left) > 1 and ahead_s + self._spent_s > _WORTH_SHARING_S
+            if workers > 1 and (self.compute.workers or is_large):
+                self._pool = Processes(workers, self.shared)
                 break
             case = next(iter(left))
             start = time.perf_counter()
             outcome = attempt(work, self.shared, left.pop(case))
-            self._spent_s += (took_s := time.perf_counter() - start)
+            took_s = time.perf_counter() - start
+            self._spent_s += took_s
             quickest_s = min(took_s, quickest_s or took_s)
             yield case, outcome
         if left and self._pool:
@@ -106,6 +126,7 @@ class Runner:
 
 
 def check_count(count: float, what: str) -> None:
+    """Refuse a study of no cases, or of too many. `what` names them, as "members"."""
     if not 1 <= count <= MAX_CASES:
         raise ScenarioError(f"{count:,.0f} {what} were asked for. A study takes from 1 to {MAX_CASES:,} cases.")
 

@@ -1,10 +1,10 @@
 """Policies side by side."""
 
+from ...api.studies import compare
 from ...definition.scenario import Scenario
 from ...definition.writing import shell_word
 from ...errors import ScenarioError
 from ...jobs.compare import overrides_of, standard_policies
-from ...results import compare
 from ..fields import Field
 from ..inputs import Inputs
 from .study import StudyTab, Work

@@ -1,9 +1,10 @@
 """A demand, and the verdict."""
 
+from ...api.runs import plan
 from ...definition.layers import parse_value
 from ...definition.scenario import Scenario
 from ...definition.writing import shell_word
-from ...results import Study, plan
+from ...results import Study
 from ..fields import Field, Fields
 from ..inputs import Inputs
 from .study import StudyTab, Work

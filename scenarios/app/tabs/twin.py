@@ -4,10 +4,11 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from ...api.twin import forecast, monitor
 from ...definition.writing import shell_word
 from ...jobs.twin.initial_conditions import read_forecast
 from ...jobs.twin.state_update import last_change, scenario_of
-from ...results import Study, forecast, monitor
+from ...results import Study
 from ..background_jobs import Turn, message_of
 from ..inputs import SCENARIO_FILE
 from ..region import part

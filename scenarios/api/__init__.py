@@ -1,0 +1,1 @@
+"""The library's functions. Each checks its arguments, runs a job, and joins the outcome to its view."""

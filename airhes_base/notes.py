@@ -1,10 +1,13 @@
 """A sentence for people that also carries a code and data for programs."""
 
 from collections.abc import Iterable
-from typing import Any, Self
+from functools import partial
+from typing import Any
+
+from .messages import Message
 
 
-class Note(str):
+class Note(Message):
     """An assumption or a warning that other code needs to recognise.
 
     It is a string, so it goes wherever sentences go: into lists, onto the screen, into JSON. Code tells notes apart by
@@ -13,7 +16,7 @@ class Note(str):
     Parameters
     ----------
     text
-        The sentence.
+        The sentence. If it is a `Message`, the note keeps its questions.
     code
         What kind of note it is.
     **data
@@ -29,11 +32,14 @@ class Note(str):
     code: str
     data: dict[str, Any]
 
-    def __new__(cls, text: str, code: str = "", **data: Any) -> Self:
-        note = super().__new__(cls, text)
+    def __new__(cls, text: str, code: str, **data: Any) -> "Note":
+        note: Any = super().__new__(cls, text)
         note.code = code
         note.data = data
         return note
+
+    def __reduce__(self) -> Any:
+        return partial(Note, **self.data), (Message(*self.parts), self.code)
 
 
 def with_code(notes: Iterable[str], *codes: str) -> list[Note]:

@@ -20,9 +20,6 @@ MAX_YEARS = 1000
 MAX_SAMPLES = 10_000_000
 MAX_VALUES = 250_000_000
 
-#: The assumption of a record whose temperature is all made up.
-NO_TEMPERATURE = "No temperature is given, so there is taken to be no frost."
-
 #: The variables that every record has, on (time, height). NaN marks a missing sample.
 VARIABLES = {
     "wind_speed_m_s": {"standard_name": "wind_speed", "units": "m s-1"},

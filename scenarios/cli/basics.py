@@ -25,6 +25,9 @@ def run(
     no_findings: Annotated[bool, Option("--no-findings", help="Skip the search for better settings.")] = False,
 ) -> None:
     """Simulate a plant through weather, and write a report."""
+    from weather.note_codes import NoteCode
+    from weather.record_notes import find_notes
+
     from ..views.result_folder import RUN_FILES
     from ..views.run import text
     from .run_output import print_run
@@ -41,7 +44,7 @@ def run(
     outcome = assessment._run
     if not flags.as_json:
         print_run(outcome, flags.verbose)
-    warn([note for note in summary["assumptions"] if " used is at " in note] + text.cautions(outcome))
+    warn([*find_notes(outcome.weather, NoteCode.LOCATION), *text.cautions(outcome)])
     finish(summary, flags.as_json, folder, more="" if flags.verbose else "Add --verbose for every step")
 
 

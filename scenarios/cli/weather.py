@@ -36,6 +36,9 @@ def inspect(
     ] = None,
 ) -> None:
     """Show what weather files or a place's weather hold, and what was assumed."""
+    from weather.note_codes import NoteCode
+    from weather.record_notes import find_notes
+
     from ..views.result_folder import write_folder
     from ..views.weather import columns_table, inspect_page, weather_answer, weather_cautions, weather_table
 
@@ -50,10 +53,9 @@ def inspect(
         weather.save_site(record, save)
     if folder:
         write_folder(folder, "inspect", summary, {"report.html": inspect_page(record, summary).html()})
-    warn(
-        weather_cautions(summary)
-        + [note for note in summary["assumptions"] if flags.as_json and " used is at " in note]
-    )
+    warn(weather_cautions(summary))
+    if flags.as_json:
+        warn(find_notes(record, NoteCode.LOCATION))
     if not flags.as_json:
         say(summary["source"])
         say(weather_answer(summary))

@@ -11,7 +11,8 @@ import numpy as np
 import scipy
 import xarray as xr
 
-from weather.reading import SHEAR_KEYS, estimate_keys
+from weather.estimation import SHEAR_KEYS
+from weather.record_estimates import estimate_keys
 
 from .keys import Data, keys_of
 from .schema import TABLES

@@ -6,7 +6,7 @@ import xarray as xr
 
 from airhes_base.keys import Range
 from airhes_model.practical import SHAPES, through_flow, weave_of
-from weather.reading import estimate_keys, is_settled, water_doubt
+from weather.record_estimates import estimate_keys, estimates_of, has_fixed_estimates, water_range
 
 from .calibration import EFFICIENCY, MESH_CATCH, Estimates, absorbed_estimates, fit_of
 from .hardware import PRACTICAL_TABLES
@@ -97,9 +97,9 @@ def weather_ranges(scenario: Scenario, record: xr.Dataset, is_own: bool) -> dict
     free = [key for key in keys if key not in absorbed.wind + absorbed.water]
     if is_own and "estimated_with" in record.attrs and _IN_CLOUD in keys:  # From the feed: no other key acts aloft.
         return declared_ranges(scenario, [key for key in free if key == _IN_CLOUD])
-    if is_own and scenario.weather.has_record and not is_settled(record):
+    if is_own and scenario.weather.has_record and not has_fixed_estimates(record):
         return declared_ranges(scenario, free)
-    ends = water_doubt(record)
+    ends = water_range(estimates_of(record))
     if not ends or absorbed.water or not scenario.kind.collects_water:
         return {}
     low, high = ends

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import xarray as xr
 
 from airhes_base.messages import Message
-from weather.reading import estimate_keys
+from weather.record_estimates import estimate_keys
 
 from ..errors import ScenarioError
 from . import layers

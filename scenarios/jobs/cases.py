@@ -11,7 +11,8 @@ import weather
 from airhes_model.tank import days_served, demand_and_tank
 from sim.result import daily_water
 from sim.summary import Figures
-from weather.reading import is_settled, reestimated
+from weather.reading import reestimated
+from weather.record_estimates import has_fixed_estimates
 
 from ..compute.json_data import Json
 from ..definition.keys import keys_of
@@ -83,7 +84,7 @@ def check_keys_act(keys: Iterable[str], scenario: Scenario, shared: xr.Dataset |
             if is_for_files != has_record or (shared is not None and not has_record):
                 kind = "weather from files" if is_for_files else "weather that the scenario simulates"
                 raise ScenarioError(f"{key} acts only on {kind}, so it would change nothing here. Vary another key.")
-        if key.startswith("estimate.") and shared is not None and is_settled(shared):
+        if key.startswith("estimate.") and shared is not None and has_fixed_estimates(shared):
             is_scaled = key == "estimate.in_cloud_lwc_g_m3" and "estimated_with" in shared.attrs
             if not is_scaled:
                 raise ScenarioError(

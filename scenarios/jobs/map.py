@@ -8,7 +8,9 @@ import xarray as xr
 
 import weather
 from weather.dataset import Array
+from weather.note_codes import NoteCode
 from weather.reading import Reading, find_files, grid_places, read_places
+from weather.record_notes import without_assumptions
 
 from ..compute.json_data import Json
 from ..compute.pools import Attempt, attempt
@@ -65,13 +67,11 @@ def site_map(scenario: Scenario, *, compute: Compute | None = None) -> Map:
         if row
     ]
     attrs = next(cell.result["attrs"] for cell in cells if cell.result)
-    attrs["assumptions"] = "\n".join(
-        line for line in attrs["assumptions"].splitlines() if not line.startswith(("The cell", "The ground"))
-    )
+    of_all_cells = without_assumptions(xr.Dataset(attrs=attrs), NoteCode.LOCATION, NoteCode.GROUND)
     return Map(
         scenario=scenario,
         dataset=_on_grid(rows, latitude, longitude),
-        weather=xr.Dataset(attrs=attrs),
+        weather=of_all_cells,
         failed=failed,
         resumed=runner.resumed,
         cells=latitude.size,

@@ -8,6 +8,7 @@ import xarray as xr
 import weather
 from airhes_base.messages import Message, Proposal
 from weather.dataset import place_of
+from weather.record_estimates import estimate_codes
 
 from ..compute.json_data import Json
 from ..definition.policies import code_notes
@@ -48,6 +49,7 @@ def setting(outcome: Outcome, method: list[str], warnings: list[str], under: Sce
         "weather_source": record.attrs.get("source", "a Dataset"),
         "place": place_of(record),
         "estimate": record.attrs.get("estimate") or None,
+        "estimate_codes": estimate_codes(record),
         "failed": [asdict(each) for each in outcome.failed],
         "assumptions": [*method, effects, *code_notes(scenario.control.policy), *weather.assumptions(record)],
         "warnings": warnings + in_vain + fixed_size_warnings(scenario) + weather.warnings(record),
@@ -58,7 +60,8 @@ def cautions(summary: Json) -> list[str]:
     notes = list(summary["warnings"])
     failed = summary["failed"]
     if summary["estimate"]:
-        notes.append(f"Every figure here is an estimate: {summary['estimate']}. {estimate_advice(summary['estimate'])}")
+        advice = estimate_advice(summary["estimate_codes"])
+        notes.append(f"Every figure here is an estimate: {summary['estimate']}. {advice}")
     notes += [f"The case {each['case']} failed: " + each["error"] for each in failed[:3]]
     return notes + ([f"{len(failed) - 3:,} more cases failed. The summary lists them."] if failed[3:] else [])
 

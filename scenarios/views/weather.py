@@ -87,7 +87,8 @@ def weather_cautions(summary: Json) -> list[str]:
     estimate = summary["estimate"]
     if not estimate:
         return [*summary["warnings"]]
-    return [*summary["warnings"], f"These figures are estimates: {estimate}. {estimate_advice(estimate)}"]
+    advice = estimate_advice(summary["estimate_codes"])
+    return [*summary["warnings"], f"These figures are estimates: {estimate}. {advice}"]
 
 
 def weather_table(summary: Json) -> Table:

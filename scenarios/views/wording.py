@@ -1,10 +1,12 @@
 """Figures and names in plain words, the same in the terminal and in reports."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from sim.names import label_and_unit
+from weather.estimation import methods
+from weather.record_estimates import water_range
 
 #: The causes of downtime whose codes would mislead.
 _CAUSES = {"loss": "crash", "high_wind": "high wind (cut-out)", "low_wind": "low wind (cut-in)"}
@@ -161,12 +163,15 @@ def axis_of(name: str) -> str:
     return axis(*label_and_unit(name))
 
 
-def estimate_advice(estimate: str) -> str:
-    """What the scores of docs/explanation/validation.md mean for one who holds such a figure."""
+def estimate_advice(codes: Iterable[str]) -> str:
+    """How far to trust figures that rest on these estimates, by the scores of docs/explanation/validation.md."""
+    used = [methods.METHODS[code] for code in codes]
     advice = []
-    if "cloud water" in estimate:
-        is_by_fraction = "fraction" in estimate and "visibility" not in estimate
-        advice.append(f"The real water may differ by a factor of {'two' if is_by_fraction else 'three or more'}.")
-    if "surface wind" in estimate:
+    ratios = water_range(used)
+    if ratios:
+        low, high = ratios
+        factor = "two" if max(1 / low, high) <= 2 else "three or more"
+        advice.append(f"The real water may differ by a factor of {factor}.")
+    if methods.WIND_FROM_SURFACE in used:
         advice.append("The wind aloft may be half or twice this, and its storms may come at other times.")
     return " ".join([*advice, "Measure at the site before you build."])

@@ -16,6 +16,7 @@ from airhes_base.keys import key
 from airhes_base.messages import Message, Question
 from weather import WeatherError
 from weather.dataset import Array
+from weather.note_codes import unreadable_column_note
 from weather.options import Dialect
 from weather.quantities import QUANTITIES, Quantity, check_mapped
 from weather.questions import which_column, which_station
@@ -189,7 +190,7 @@ def telemetry_of(table: Table, form: LogFormat, from_line: int = 0) -> Telemetry
         except WeatherError as error:
             if role in form.names or role in form.units:
                 raise
-            table.warnings.append(f"The column {table.name(role)} is not used: " + error.message)
+            table.warnings.append(unreadable_column_note(table.name(role), error))
     table.warn_of_lookalikes([role for role in _QUANTITIES if role not in table])
     if table.stations and not table.station:
         raise WeatherError(

@@ -9,8 +9,8 @@ from scipy.optimize import brentq
 
 import weather
 from tests.helpers import shared
-from weather import Estimate
-from weather.reading import estimates, read_places
+from weather import Estimate, estimation
+from weather.reading import read_places
 
 KNOT_M_S = 0.514444
 USUAL = Estimate()
@@ -31,10 +31,10 @@ class Score:
     #: For each key, the value that alone would make the estimate's mean the real one.
     needs: dict[str, float] = field(default_factory=dict)
     #: For water: what it is estimated from.
-    sign: str = ""
+    method: str = ""
 
 
-def score(label, real, estimator, sign="", **brackets):
+def score(label, real, estimator, method="", **brackets):
     """`estimator` takes the keys and gives a value for each real one. Each key is sought within its bracket."""
     real, usual = np.asarray(real, float), np.asarray(estimator(USUAL), float)
     known = np.isfinite(real + usual)
@@ -48,7 +48,7 @@ def score(label, real, estimator, sign="", **brackets):
         if excess(ends[0], key) * excess(ends[1], key) < 0
     }
     correlation = np.corrcoef(real[known], usual[known])[0, 1] if np.ptp(usual[known]) else np.nan
-    return Score(label, real[known].mean(), usual[known].mean(), correlation, needs, sign)
+    return Score(label, real[known].mean(), usual[known].mean(), correlation, needs, method)
 
 
 def measured(name, **options):
@@ -75,7 +75,7 @@ def ascents():
 def wind():
     def row(place, low, height_m, high):
         def aloft(keys):
-            return estimates.wind_aloft({10.0: np.asarray(low)}, np.array([height_m], float), keys)[:, 0]
+            return estimation.wind_aloft_m_s({10.0: np.asarray(low)}, np.array([height_m], float), keys)[:, 0]
 
         return score(f"{place}, {height_m} m", high, aloft, shear_exponent=(0, 1))
 
@@ -136,18 +136,18 @@ def _rebuilt(name):
     lwc, humidity = lwc.ravel(), _humidity(name, heights_m)
 
     def by_fraction(keys):
-        return np.ravel(fraction * estimates.in_cloud_lwc_g_m3(air_c, keys))
+        return np.ravel(fraction * estimation.in_cloud_lwc_g_m3(air_c, keys))
 
     def by_humidity(keys):
-        return np.ravel(estimates.fog_chance(humidity, keys) * estimates.in_cloud_lwc_g_m3(air_c, keys))
+        return np.ravel(estimation.fog_chance(humidity, keys) * estimation.in_cloud_lwc_g_m3(air_c, keys))
 
     def by_ceiling(keys):
-        return estimates.layer(base_m, cover, 0 * cover, ground_c, heights_m, keys)[0].ravel()
+        return estimation.adiabatic_layer(base_m, cover, 0 * cover, ground_c, heights_m, keys)[0].ravel()
 
     in_layer = np.where(by_ceiling(USUAL) > 0, lwc, np.nan)
-    yield score(f"Cloud fraction, {name}", lwc, by_fraction, "the cloud fraction", in_cloud_lwc_g_m3=(0.01, 2))
-    yield score(f"Humidity aloft, {name}", lwc, by_humidity, "humidity aloft", fog_onset_pct=(1, 99.9))
-    yield score(f"Ceiling, {name}", lwc, by_ceiling, "the cloud base", cloud_thickness_m=(10, 3000))
+    yield score(f"Cloud fraction, {name}", lwc, by_fraction, "cloud_from_fraction", in_cloud_lwc_g_m3=(0.01, 2))
+    yield score(f"Humidity aloft, {name}", lwc, by_humidity, "cloud_from_humidity_aloft", fog_onset_pct=(1, 99.9))
+    yield score(f"Ceiling, {name}", lwc, by_ceiling, "cloud_from_ceiling", cloud_thickness_m=(10, 3000))
     yield score(f"The 400 m above the ceiling, {name}", in_layer, by_ceiling, adiabatic_fraction=(0.01, 2))
 
 
@@ -170,9 +170,9 @@ def fog():
 
     def row(label, is_foggy, humidity):
         def chance(keys):
-            return estimates.fog_chance(np.asarray(humidity), keys)
+            return estimation.fog_chance(np.asarray(humidity), keys)
 
-        return score(label, is_foggy, chance, "humidity", fog_onset_pct=(1, 99.9))
+        return score(label, is_foggy, chance, "fog_from_humidity", fog_onset_pct=(1, 99.9))
 
     island = measured("santa_cruz_fog_drip_hourly.csv.gz")
     island = island[island["time (PST)"].str[:4].isin(["2005", "2006"]) & (island["rain (mm)"] == 0)]
@@ -192,17 +192,21 @@ def fog_water():
     caught, passing_m = nights["fog_ml_m2"].values / passing_m.mean(), passing_m / passing_m.mean()
 
     def by_visibility(keys):
-        return passing_m * estimates.fog_lwc_g_m3(nights["visibility_m"].values, humidity, keys)
+        return passing_m * estimation.fog_lwc_g_m3(nights["visibility_m"].values, humidity, keys)
 
     def by_humidity(keys):
-        return passing_m * keys.fog_lwc_g_m3 * estimates.fog_chance(humidity, keys)
+        return passing_m * keys.fog_lwc_g_m3 * estimation.fog_chance(humidity, keys)
 
     for words, share in (("all", 1), ("a fifth", 0.2)):
         label = f"Oyarbide, if its collector catches {words}"
         yield score(
-            f"Visibility: {label}", caught / share, by_visibility, "visibility", visibility_water_factor=(0.1, 99)
+            f"Visibility: {label}",
+            caught / share,
+            by_visibility,
+            "fog_from_visibility",
+            visibility_water_factor=(0.1, 99),
         )
-        yield score(f"Humidity: {label}", caught / share, by_humidity, "humidity", fog_lwc_g_m3=(0.01, 9))
+        yield score(f"Humidity: {label}", caught / share, by_humidity, "fog_from_humidity", fog_lwc_g_m3=(0.01, 9))
     lwc = measured("whiteface_hourly.csv", usecols=["Year", "LWC"]).query("2018 <= Year <= 2019 and LWC >= 0.05")["LWC"]
     yield Score(
         "In cloud on Whiteface Mountain",
@@ -210,7 +214,7 @@ def fog_water():
         USUAL.fog_lwc_g_m3,
         np.nan,
         {"fog_lwc_g_m3": lwc.mean()},
-        "humidity",
+        "fog_from_humidity",
     )
 
 

@@ -9,9 +9,10 @@ import weather
 from tests.helpers import QUICK, ROOT
 from tests.weather import scores
 from weather import Estimate
-from weather.reading import estimate_keys, is_settled, scaled, water_doubt
+from weather.estimation import METHODS
+from weather.record_estimates import estimate_keys, estimates_of, has_fixed_estimates, water_range, with_scaled_water
 
-DOUBTS = {each.name: each.metadata["uncertainty"] for each in fields(Estimate)}
+RANGES = {each.name: each.metadata["uncertainty"] for each in fields(Estimate)}
 CYCLE = np.arange(96)
 COLUMNS = {
     "wind_speed_10m (m/s)": 3.0 + CYCLE % 5,
@@ -36,7 +37,7 @@ def table(folder, *starts):
 
 
 def test_each_range_holds_its_default_and_is_allowed():
-    for name, (low, high, source) in DOUBTS.items():
+    for name, (low, high, source) in RANGES.items():
         assert low <= getattr(Estimate(), name) <= high and low >= 0 and source
         Estimate(**{name: low}), Estimate(**{name: high})
 
@@ -46,9 +47,9 @@ def test_the_ranges_cover_the_scores_that_the_manual_prints(heading):
     assert scores.table(heading) in (ROOT / "docs/explanation/validation.md").read_text("utf-8")
     for each in scores.scores(heading):
         for name, value in each.needs.items():
-            assert DOUBTS[name][0] <= round(value, 1 if value > 99 else 4) <= DOUBTS[name][1], each.label
-        if each.sign:
-            low, high = water_doubt(xr.Dataset(attrs={"estimate": f"cloud water is estimated from {each.sign}"}))
+            assert RANGES[name][0] <= round(value, 1 if value > 99 else 4) <= RANGES[name][1], each.label
+        if each.method:
+            low, high = METHODS[each.method].water_range
             assert low <= each.real / each.estimated <= high, each.label
 
 
@@ -79,34 +80,37 @@ def test_the_keys_that_are_named_are_those_that_change_the_weather(tmp_path, col
     record = weather.read(path, height_m=height_m)
 
     def acts(name):
-        others = (weather.read(path, replace(Estimate(), **{name: end}), height_m=height_m) for end in DOUBTS[name][:2])
+        others = (weather.read(path, replace(Estimate(), **{name: end}), height_m=height_m) for end in RANGES[name][:2])
         return any(not np.allclose(other.to_array(), record.to_array(), equal_nan=True) for other in others)
 
-    assert estimate_keys(record) == [name for name in DOUBTS if acts(name)]
-    assert water_doubt(record) == water
+    assert estimate_keys(record) == [name for name in RANGES if acts(name)]
+    assert water_range(estimates_of(record)) == water
 
 
-def test_a_net_on_the_ground_has_the_doubt_of_the_visibility(tmp_path):
+def test_a_net_on_the_ground_has_the_range_of_the_visibility(tmp_path):
     path = table(tmp_path, "wind", "cloud_cover", "vis")
     assert "visibility_water_factor" in estimate_keys(low := weather.read(path, height_m=2))
-    assert (water_doubt(low), water_doubt(weather.read(path, height_m=600))) == ((0.5, 6), (0.5, 2))
+    assert (water_range(estimates_of(low)), water_range(estimates_of(weather.read(path, height_m=600)))) == (
+        (0.5, 6),
+        (0.5, 2),
+    )
 
 
-def test_a_prepared_or_fitted_record_keeps_its_doubts_and_can_be_scaled(tmp_path):
+def test_a_prepared_or_fitted_record_keeps_its_ranges_and_can_be_scaled(tmp_path):
     path = table(tmp_path, "wind_speed_10m", "ceil")
     record = weather.read(path, height_m=300)
     weather.save_site(record, tmp_path / "site.nc")
     site, fitted = weather.read(tmp_path / "site.nc"), weather.generate(weather.fit(record, 300).climate)
-    assert [is_settled(each) for each in (record, site, fitted)] == [False, False, True]
+    assert [has_fixed_estimates(each) for each in (record, site, fitted)] == [False, False, True]
     assert estimate_keys(site) == estimate_keys(record) and {*estimate_keys(fitted)} >= {*estimate_keys(record)}
-    assert water_doubt(site) == water_doubt(fitted) == (0.2, 11)
+    assert water_range(estimates_of(site)) == water_range(estimates_of(fitted)) == (0.2, 11)
     ends = Estimate(adiabatic_fraction=0.385)
     xr.testing.assert_allclose(
-        scaled(site, water=0.5).sel(height=300),
+        with_scaled_water(site, 0.5).sel(height=300),
         weather.read(path, ends, height_m=300).sel(height=300),
     )
     simulated = weather.generate(weather.Climate(years=0.01))
-    assert (estimate_keys(simulated), water_doubt(simulated)) == ([], None)
+    assert (estimate_keys(simulated), water_range(estimates_of(simulated))) == ([], None)
 
 
 def test_a_fitted_scenario_keeps_its_mark_and_no_one_is_told_to_trust_the_timing(airhes, tmp_path):

@@ -12,11 +12,11 @@ import scenarios
 import weather
 from scenarios.definition.default_ranges import weather_ranges
 from tests.helpers import QUICK
-from tests.weather.test_estimates import DOUBTS, table
+from tests.weather.test_estimates import RANGES, table
 from weather import Estimate, Source
-from weather.reading import estimate_keys
+from weather.record_estimates import estimate_keys
 
-LOW = Estimate(**{name: doubt[0] for name, doubt in DOUBTS.items()})
+LOW = Estimate(**{name: ends[0] for name, ends in RANGES.items()})
 
 
 def prepared(path, *arguments, name="site.nc", **options):

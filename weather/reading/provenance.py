@@ -7,8 +7,11 @@ from dataclasses import asdict, dataclass, fields, replace
 import numpy as np
 import xarray as xr
 
+from airhes_base.messages import stored_parts, with_stored_parts
+
 from ..dataset import WeatherError
 from ..netcdf import check_values
+from ..note_codes import NOTE_CODES, decode_codes, encode_codes
 from ..options import Estimate, Source
 from ..prepared_site import ORIGIN
 from .build import build
@@ -17,7 +20,7 @@ from .join import Joined
 
 _SOURCE_KEYS = ("latitude_deg", "longitude_deg", "elevation_m", "table_height_m", "names")
 #: The fields of `Joined` that are stored as variables, or that each build works out again.
-_NOT_IN_JSON = ("time", "profiles", "surface", "estimates", "keys")
+_NOT_IN_JSON = ("time", "profiles", "surface", "estimates", "estimate_keys")
 _SURFACE = "surface"
 
 
@@ -73,6 +76,8 @@ class Origin:
         variables["seconds"] = xr.Variable("sample", joined.time.astype("datetime64[s]").astype(np.int64))
         facts = {each.name: getattr(joined, each.name) for each in fields(joined) if each.name not in _NOT_IN_JSON}
         about = self.settings | {"joined": facts, "checksum": _checksum(record)}
+        notes = joined.assumptions + joined.warnings
+        about |= {NOTE_CODES: encode_codes(notes), "note_parts": stored_parts(notes)}
         return xr.Dataset(variables, attrs={"about": json.dumps(about, default=lambda number: number.item())})
 
 
@@ -94,6 +99,9 @@ def stored_origin(stored: xr.Dataset, site: xr.Dataset, file: str) -> Origin | N
         if about["checksum"] != _checksum(site) or not np.isin(site["time"].values, time).all():
             return None
         facts = about["joined"] | {"used": [Used(*each) for each in about["joined"]["used"]]}
+        for kind in ("assumptions", "warnings"):
+            messages = with_stored_parts(facts[kind], about.get("note_parts"))
+            facts[kind] = decode_codes(messages, about.get(NOTE_CODES))
         surface = groups.pop(_SURFACE, {})
         joined = Joined(time=time, surface=surface, profiles=list(groups.values()), **facts)
         return Origin(joined, Source(**about["source"]), Estimate(**about["estimate"]), about["height_m"])

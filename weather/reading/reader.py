@@ -7,8 +7,11 @@ from pathlib import Path
 
 import xarray as xr
 
+from airhes_base.notes import with_code
+
 from ..coordinates import Place, PlaceError, distance_km
 from ..dataset import Array, WeatherError
+from ..note_codes import NoteCode
 from ..options import Estimate, Source
 from ..prepared_site import check_sites, is_site
 from ..quantities import AXES, QUANTITIES, check_mapped
@@ -187,7 +190,9 @@ class _Gathering:
                     f"the wind components in {files} do not match: there is {' and '.join(halves)}. "
                     "Download the eastward and the northward wind for the same height."
                 )
-            empty = "".join(f"{note} " for each in self.columns[0] for note in each.warnings if "has no values" in note)
+            empty = "".join(
+                f"{note} " for each in self.columns[0] for note in with_code(each.warnings, NoteCode.EMPTY_COLUMN)
+            )
             hints = [hint + " " for hint in self.wind_hints[:1]]
             raise WeatherError(
                 f"there is no wind in {files}, only: {holds}. {empty}",

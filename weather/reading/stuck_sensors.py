@@ -7,7 +7,7 @@ import numpy as np
 
 from ..dataset import Array
 from ..timeline import durations_s, moment
-from .estimates import speed
+from .derived import wind_speed
 from .join import Joined
 
 
@@ -76,11 +76,11 @@ def _series(joined: Joined) -> Iterator[tuple[str, str, Array]]:
         if role in _SENSORS:
             yield role, place, values
         elif role == "u" and f"wind{key[1:]}" not in joined.surface:
-            wind = speed(joined.surface, key[1:])
+            wind = wind_speed(joined.surface, key[1:])
             if wind is not None:
                 yield "wind", place, wind
     for profile in joined.profiles:
-        levels = {"wind": speed(profile), "temperature": profile.get("temperature"), "lwc": profile.get("lwc")}
+        levels = {"wind": wind_speed(profile), "temperature": profile.get("temperature"), "lwc": profile.get("lwc")}
         for role, field in levels.items():
             if field is not None:
                 yield from ((role, " on one of the levels", values) for values in field.T if np.ptp(values) != 0)

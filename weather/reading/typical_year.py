@@ -9,8 +9,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from airhes_base.notes import Note
+
 from ..coordinates import is_place, no_place
 from ..dataset import Array, WeatherError
+from ..note_codes import NoteCode, unreadable_column_note
 from ..options import Source
 from ..quantities import QUANTITIES, convert, overridden
 from ..tables.layout import naming
@@ -148,7 +151,8 @@ def _quantities(data: pd.DataFrame, kind: str, source: Source, column: Column) -
             elif role == "temperature" and not known:
                 column.warnings.append(f"{column.file} has no column {names[0]}, so it tells nothing of frost.")
             elif known:
-                column.warnings.append(f"{names[0]} in {column.file} has no values, so it is not used.")
+                text = f"{names[0]} in {column.file} has no values, so it is not used."
+                column.warnings.append(Note(text, NoteCode.EMPTY_COLUMN, column=names[0]))
             continue
         values = known[name].to_numpy(float)
         label = f"{name} in {column.file}"
@@ -159,7 +163,7 @@ def _quantities(data: pd.DataFrame, kind: str, source: Source, column: Column) -
         except WeatherError as error:
             if role == "wind10" or role in source.units:
                 raise
-            column.warnings.append(f"The column {name} is not used: " + error.message)
+            column.warnings.append(unreadable_column_note(name, error))
             continue
         used[name] = Used(name, role, unit)
         column.warnings += overridden(own_unit, unit, QUANTITIES[role], label, option)

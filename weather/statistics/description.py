@@ -11,6 +11,7 @@ import xarray as xr
 from airhes_base.arguments import checked
 
 from ..dataset import Array, Floats, WeatherError, assumptions, at_height, place_of, warnings
+from ..record_estimates import estimate_codes
 from ..timeline import durations_s, usual_step_s
 
 _LOWEST_FLIGHT_M = 50.0
@@ -75,6 +76,7 @@ def describe(weather: xr.Dataset, height_m: float) -> dict[str, Any]:
         "rows_read": int(weather.attrs["rows_read"]) if "rows_read" in weather.attrs else None,
         "rows_left_out": json.loads(weather.attrs.get("rows_left_out", "{}")),
         "estimate": weather.attrs.get("estimate"),
+        "estimate_codes": estimate_codes(weather),
         "assumptions": assumptions(weather),
         "warnings": notes,
     }

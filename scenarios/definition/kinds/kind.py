@@ -6,8 +6,10 @@ from typing import ClassVar
 import xarray as xr
 
 import sim
-import weather
 from sim.settings import PRACTICAL_EFFECTS
+from weather.note_codes import NoteCode
+from weather.record_estimates import without_estimates
+from weather.record_notes import without_assumptions
 
 from .. import tables
 from ..tables import Built, Tables
@@ -64,6 +66,5 @@ def without_cloud(record: xr.Dataset) -> xr.Dataset:
     if lacking:
         clear = xr.zeros_like(record["wind_speed_m_s"])
         record = record.assign({name: record[name].fillna(0) if name in record else clear for name in lacking})
-    estimates = [each for each in str(record.attrs.get("estimate") or "").split("; ") if "cloud water" not in each]
-    notes = [each for each in weather.assumptions(record) if not each.startswith(("Cloud is", "No cloud fraction"))]
-    return record.assign_attrs(estimate="; ".join(estimates), assumptions="\n".join(notes))
+    record = without_estimates(record, "cloud_water")
+    return without_assumptions(record, NoteCode.CEILING_ONLY, NoteCode.CLOUD_LAYER, NoteCode.NO_CLOUD_FRACTION)

@@ -8,6 +8,7 @@ import sim
 import weather
 from airhes_model.solar_balloon import SolarBasis, SolarConstants, SolarPlant, SolarPrices, SolarSpec
 from sim.plants import SolarBalloon
+from weather.record_estimates import without_estimates
 
 from ...errors import ScenarioError
 from ..tables import Built, Tables
@@ -41,7 +42,7 @@ class SolarBalloonKind(Kind):
         if latitude is None or longitude is None:
             raise ScenarioError("the sun's path needs the place, which the weather does not give. Add --lat and --lon.")
         # The wind only stows the balloon, so an estimate of it does not make the yield one.
-        return without_cloud(weather.with_sun(record.assign_attrs(estimate=""), latitude, longitude))
+        return without_cloud(weather.with_sun(without_estimates(record, "wind"), latitude, longitude))
 
     def search(self, scenario: Tables, built: Built, simulated: bool) -> Search:
         slowest = scenario.control.vr_m_s + 1 + 2 * scenario.control.relaunch_margin_m_s

@@ -12,7 +12,7 @@ from sim.months import LEAST_HOURS, MONTH_HOURS
 from sim.plants import PracticalAirHES
 from sim.result import daily_water
 from weather.dataset import Array
-from weather.reading import scaled
+from weather.record_estimates import with_scaled_water
 
 from ...definition.scenario import Scenario
 from ..money import year_of
@@ -84,7 +84,7 @@ def try_point(record: xr.Dataset | None, scenario: Scenario, option: str, point:
     The tank is that for a mesh of just the area which gives the point's surplus; `scale` leads to that area.
     """
     assert record is not None
-    record = scaled(record, water)
+    record = with_scaled_water(record, water)
     design = scenario.changed(LAYOUTS[option].overrides(scenario, record, point))
     result = unbroken(design, record)
     # A short record may have none of its climate's storms, which a search would take for granted.

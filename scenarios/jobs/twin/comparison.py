@@ -3,10 +3,12 @@
 import numpy as np
 import xarray as xr
 
+from airhes_base.notes import with_code
 from sim.names import attributes_of
 from sim.twin import Columns, Replay, Telemetry
 from weather.dataset import Array, Floats
 from weather.fetching import FIRST_DAY, time_now
+from weather.note_codes import NoteCode
 from weather.timeline import moment
 
 from ...definition.scenario import Scenario
@@ -48,7 +50,7 @@ def no_overlap(log: Telemetry, record: xr.Dataset) -> ScenarioError:
         f"no row of {log.source} has both water and weather. The log runs from {moment(ours[0])} to "
         f"{moment(ours[-1])}, and the weather ({record.attrs.get('source')}) from {moment(theirs[0])} to "
         f"{moment(theirs[-1])}. Give the weather of the log's time with --weather FILE."
-        + "".join(f" {note}" for note in log.warnings if "is not used" in note)
+        + "".join(f" {note}" for note in with_code(log.warnings, NoteCode.UNREADABLE_COLUMN))
     )
 
 

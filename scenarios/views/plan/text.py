@@ -4,8 +4,8 @@ from math import isfinite
 
 from airhes_base.messages import Message, Proposal
 from airhes_model.practical import lightning_crashes_per_year
-from weather import assumptions
-from weather.dataset import NO_TEMPERATURE
+from weather.note_codes import NoteCode
+from weather.record_notes import find_notes
 
 from ...compute.json_data import Json
 from ...definition.keys import keys_of
@@ -258,7 +258,7 @@ def obstacles(plan: Plan) -> list[str]:
         "and the plan does not price ice on the mooring or a frozen tank."
         if plan.frozen_share > _NOTABLE_FROST
         else "The weather has no temperature, so the plan takes it never to freeze. Freezing cloud gives no water."
-        if NO_TEMPERATURE in assumptions(plan.weather)
+        if find_notes(plan.weather, NoteCode.NO_TEMPERATURE)
         else "Hardly any of the cloud at this height is below 0 C in this record."
     )
     return [

@@ -5,6 +5,7 @@ from typing import Literal
 
 import weather
 from weather.dataset import place_of
+from weather.record_estimates import estimate_codes
 
 from ...compute.json_data import Json
 from ...definition.policies import code_notes
@@ -206,7 +207,8 @@ def cautions(run: Run) -> list[str]:
     notes = _warnings(run)
     figures = run.figures
     if figures.estimate:
-        notes.append(f"Every figure here is an estimate: {figures.estimate}. {estimate_advice(figures.estimate)}")
+        advice = estimate_advice(estimate_codes(run.weather))
+        notes.append(f"Every figure here is an estimate: {figures.estimate}. {advice}")
     notes += waterfall.sinking_warnings(run)
     if figures.missing_hours:
         missing = f"{count(figures.missing_hours)} h of weather are missing."

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from sim.twin import OVERLOAD, UNKNOWN, WAITING, Limit
-from weather import assumptions
-from weather.dataset import NO_TEMPERATURE
+from weather.note_codes import NoteCode
+from weather.record_estimates import is_estimated
+from weather.record_notes import find_notes
 
 from ...compute.json_data import Json
 from ...jobs.twin.forecast import Forecast
@@ -164,10 +165,10 @@ def _provisos(outcome: Forecast, clock: Clock) -> list[str]:
     if log_end and (state := outcome.present.state):
         where = "down" if state.mode in ("grounded", "descending") else "up"
         notes.append(f"The plant is taken to be {where}, as when its log ended at {clock.stamp(log_end)}.")
-    if outcome.weather is not None and "wind" in str(outcome.weather.attrs.get("estimate")):
+    if outcome.weather is not None and is_estimated(outcome.weather, "wind"):
         notes.append("The wind aloft is only estimated from the ground, so a storm up there may be missed.")
     has_icing = outcome.scenario.effects.icing
-    if outcome.weather is not None and has_icing and NO_TEMPERATURE in assumptions(outcome.weather):
+    if outcome.weather is not None and has_icing and find_notes(outcome.weather, NoteCode.NO_TEMPERATURE):
         notes.append("The forecast has no temperature, so frost would not be seen.")
     return notes
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ...atmosphere import standard_altitude_m
 from ...dataset import Array, check_size
-from ..estimates import measured_winds
+from ..derived import measured_winds
 
 Fields = dict[str, Array]
 #: Levels further apart than the first say nothing of what is between them.

@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from airhes_base.messages import Message
+from airhes_base.notes import Note
 
 from ...dataset import Array, WeatherError
+from ...note_codes import NoteCode, unreadable_column_note
 from ...options import Source
 from ...quantities import QUANTITIES, Quantity
 from ...questions import COORDINATES
@@ -170,11 +172,17 @@ def _fields(table: Table, vertical: str | None) -> dict[str, Array]:
         except WeatherError as error:
             if is_named or role.startswith("wind") or (is_part and not has_speed) or (key in _FOG and not fog):
                 raise
-            table.warnings.append(f"The column {table.name(key)} is not used: " + error.message)
+            table.warnings.append(unreadable_column_note(table.name(key), error))
             continue
         if found and len(table.time) and all(np.isnan(values).all() for values in found.values()):
             table.warnings.extend(
-                [f"The column {table.name(key)} of {table.file} has no values."]
+                [
+                    Note(
+                        f"The column {table.name(key)} of {table.file} has no values.",
+                        NoteCode.EMPTY_COLUMN,
+                        column=table.name(key),
+                    )
+                ]
                 * (role in (*_FOG, "wind", "temperature"))
             )
         else:

@@ -1,0 +1,51 @@
+"""The assumptions and warnings that code needs to recognise, and how a record stores their codes."""
+
+import json
+from collections.abc import Iterable
+from enum import StrEnum
+
+from airhes_base.messages import UserError
+from airhes_base.notes import Note
+
+#: The attribute of a record that holds the code and the data of each such sentence, as JSON.
+NOTE_CODES = "note_codes"
+
+
+class NoteCode(StrEnum):
+    """Files store these values, so they never change. A note that no code looks for can be a plain sentence."""
+
+    #: Where the cell or the station is. Data: `latitude_deg`, `longitude_deg`.
+    LOCATION = "location"
+    #: The ground's height was taken from the files. Data: `elevation_m`.
+    GROUND = "ground"
+    #: The record has no temperature at all, so it shows no frost.
+    NO_TEMPERATURE = "no_temperature"
+    #: The record has no cloud fraction at all.
+    NO_CLOUD_FRACTION = "no_cloud_fraction"
+    #: Cloud is counted only where a station reports a ceiling.
+    CEILING_ONLY = "ceiling_only"
+    #: The layer that was assumed. Data: `thickness_m`, `adiabatic_fraction`.
+    CLOUD_LAYER = "cloud_layer"
+    #: The water that cloud is taken to hold. Data: `lwc_g_m3`.
+    IN_CLOUD_WATER = "in_cloud_water"
+    #: A table's column has no values. Data: `column`.
+    EMPTY_COLUMN = "empty_column"
+    #: A table's column could not be read. Data: `column`.
+    UNREADABLE_COLUMN = "unreadable_column"
+
+
+def unreadable_column_note(column: str, error: UserError) -> Note:
+    """The warning for a table's column that is left out because of an error."""
+    return Note(f"The column {column} is not used: " + error.message, NoteCode.UNREADABLE_COLUMN, column=column)
+
+
+def encode_codes(notes: Iterable[str]) -> str | None:
+    """The JSON for `NOTE_CODES`, or None if none of these notes has a code."""
+    coded = {str(note): {"code": note.code, "data": note.data} for note in notes if isinstance(note, Note)}
+    return json.dumps(coded) if coded else None
+
+
+def decode_codes(sentences: Iterable[str], stored: str | None) -> list[str]:
+    """The sentences, of which those that `encode_codes` stored are notes again."""
+    coded = json.loads(stored or "{}")
+    return [Note(text, coded[text]["code"], **coded[text]["data"]) if text in coded else text for text in sentences]

@@ -10,7 +10,7 @@ import xarray as xr
 from airhes_base.arguments import checked
 from weather.dataset import Array
 
-from .engine.atmosphere import Sky
+from .engine.atmosphere import Atmosphere
 from .engine.policy import Rules
 from .policies.threshold import Threshold
 from .settings import PRACTICAL_EFFECTS, Effects, SimulationError
@@ -46,13 +46,15 @@ def bridge(
     return [{"step": step, plant.product: figure} for step, figure in figures.items()]
 
 
-def _column(simulation: Simulation, weather: xr.Dataset, height_m: float) -> Sky:
+def _column(simulation: Simulation, weather: xr.Dataset, height_m: float) -> Atmosphere:
     """The known samples of the whole record, at one height."""
     record = simulation.record(weather)
     parts: list[dict[str, Array]] = []
-    for piece in record.pieces(0, len(record.start_ms)):
-        sky = record.sky(piece)
-        parts.append({"rows": sky.rows} | {name: sky.at(height_m).read(name) for name in sky.fields})
+    for chunk in record.chunks(0, len(record.start_ms)):
+        atmosphere = record.atmosphere(chunk)
+        parts.append(
+            {"rows": atmosphere.rows} | {name: atmosphere.at(height_m).read(name) for name in atmosphere.fields}
+        )
     fields = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     rows = fields.pop("rows")
-    return Sky(np.array([height_m]), fields, rows, record.start_ms[rows], record.end_ms[rows])
+    return Atmosphere(np.array([height_m]), fields, rows, record.start_ms[rows], record.end_ms[rows])

@@ -13,9 +13,9 @@ from airhes_base.arguments import checked
 from airhes_base.lazy_arrays import LONG
 from weather import WeatherError
 
-from .engine.atmosphere import MS_PER_HOUR, Record, Sky
+from .engine.atmosphere import MS_PER_HOUR, Atmosphere, Record
 from .engine.course import Course
-from .engine.disk_list import Shelf
+from .engine.disk_list import DiskList
 from .engine.flight import Physics
 from .engine.hazard import exposure_of
 from .engine.ledger import write_ledger
@@ -32,7 +32,7 @@ from .result import Result
 from .settings import SimulationError
 
 Time = str | date | np.datetime64
-#: The yearly peak is found from at most this many pieces: a century of hourly weather.
+#: The yearly peak is found from at most this many chunks: a century of hourly weather.
 _MOST_EXPOSURES = 18
 
 
@@ -67,7 +67,7 @@ class Simulation(Setup):
 
         log = Log(record.start_ms[first:stop], first, int(record.end_ms[stop - 1]) - began_ms, Causes())
         if stop - first > LONG:
-            log.ledgers = Shelf()
+            log.ledgers = DiskList()
         crew = Crew(self.outages, self.effects, self.operations, self.plant.rig, state)
         perils = self.plant.rig.perils
         is_at_risk = perils and self.effects.losses
@@ -77,13 +77,13 @@ class Simulation(Setup):
         if state.trimmed_tether_m is None:
             state.trimmed_tether_m = state.tether_m
         _keep_freed_memory()
-        for piece in record.pieces(first, stop):
-            sky = record.sky(piece)
-            if len(sky):
-                self._run_piece(record, sky, crew, downscaler, state, log)
-            state.time_ms = int(record.end_ms[piece.stop - 1])
+        for chunk in record.chunks(first, stop):
+            atmosphere = record.atmosphere(chunk)
+            if len(atmosphere):
+                self._run_piece(record, atmosphere, crew, downscaler, state, log)
+            state.time_ms = int(record.end_ms[chunk.stop - 1])
             if progress:
-                progress((piece.stop - first) / (stop - first))
+                progress((chunk.stop - first) / (stop - first))
         if not log.ledgers and state.clock_ms == 0:
             raise WeatherError(
                 "every sample of the weather is missing at the plant's heights. Check the file and place."
@@ -98,17 +98,23 @@ class Simulation(Setup):
     def months(self, weather: xr.Dataset) -> Months:
         """The calendar months that a run on this weather would meet, without the run."""
         record = self.record(weather)
-        rows = np.concatenate([record.sky(piece).rows for piece in record.pieces(0, len(record.start_ms))])
+        rows = np.concatenate([record.atmosphere(chunk).rows for chunk in record.chunks(0, len(record.start_ms))])
         known_from_ms = record.start_ms[rows]
         return Months.of(record.start_ms, int(record.end_ms[-1]), known_from_ms, record.end_ms[rows] - known_from_ms)
 
     def _run_piece(
-        self, record: Record, sky: Sky, crew: Crew, downscaler: WindDownscaler | None, state: State, log: Log
+        self,
+        record: Record,
+        atmosphere: Atmosphere,
+        crew: Crew,
+        downscaler: WindDownscaler | None,
+        state: State,
+        log: Log,
     ) -> None:
-        edges_ms = state.clock_ms + np.append(0, np.cumsum(sky.end_ms - sky.start_ms))
-        windows, gas = crew.work(edges_ms, sky.start_ms)
-        physics = Physics(self.plant, self.effects, self.operations, sky, gas)
-        ahead = partial(self._physics_ahead, record, sky) if getattr(self.policy, "horizon_h", 0) else None
+        edges_ms = state.clock_ms + np.append(0, np.cumsum(atmosphere.end_ms - atmosphere.start_ms))
+        windows, gas = crew.work(edges_ms, atmosphere.start_ms)
+        physics = Physics(self.plant, self.effects, self.operations, atmosphere, gas)
+        ahead = partial(self._physics_ahead, record, atmosphere) if getattr(self.policy, "horizon_h", 0) else None
         outlook = Outlook(physics, state.copy(), ahead)
         orders = self.policy.orders(outlook)
         if not isinstance(orders, Orders):
@@ -130,12 +136,12 @@ class Simulation(Setup):
         state.winched_height_m = float(np.ravel(course.height_m)[-1])
         state.winched_tether_m = float(course.flight.tether_m[-1])
 
-        log.first_rows.append(int(sky.rows[0]))
+        log.first_rows.append(int(atmosphere.rows[0]))
         log.ledgers.append(write_ledger(course, slots, operator.spans, state))
         log.events += losses + _outage_events(windows, int(edges_ms[0]), int(edges_ms[-1])) + operator.events
         log.known_ms += int(edges_ms[-1] - edges_ms[0])
-        resumed = np.append(0, np.flatnonzero(sky.start_ms[1:] != sky.end_ms[:-1]) + 1)
-        log.resumptions.append(np.array([edges_ms[resumed], sky.start_ms[resumed]]))
+        resumed = np.append(0, np.flatnonzero(atmosphere.start_ms[1:] != atmosphere.end_ms[:-1]) + 1)
+        log.resumptions.append(np.array([edges_ms[resumed], atmosphere.start_ms[resumed]]))
 
     def _vented(self, course: Course, orders: Orders, crew: Crew, state: State, log: Log) -> Course:
         """The same course without the gas that it vents, which the policy did not foresee."""
@@ -145,7 +151,7 @@ class Simulation(Setup):
             return course
         room = physics.room_for_gas(course.flight.height_m)
         if np.ndim(room):
-            is_down = Causes().first(len(physics.sky), orders.come_down, course.flight.limits) > 0
+            is_down = Causes().first(len(physics.atmosphere), orders.come_down, course.flight.limits) > 0
             room = np.where(is_down | ~course.flight.airborne, 1.0, room)
         gas, fillings = crew.vent(physics.gas, room)
         log.vented_m3 += fillings * rig.gas_volume_m3
@@ -158,7 +164,7 @@ class Simulation(Setup):
         strength_n = self.plant.rig.strength_n
         assert perils
         exposure, hazards = exposure_of(
-            perils, strength_n, downscaler, record, course.physics.sky, course.flight, slots, log.causes
+            perils, strength_n, downscaler, record, course.physics.atmosphere, course.flight, slots, log.causes
         )
         days = slots.edges_ms[:-1] // (24 * MS_PER_HOUR)
         firsts = np.flatnonzero(np.diff(days, prepend=-1))
@@ -167,16 +173,16 @@ class Simulation(Setup):
         log.daily_hazards.append((days[firsts], np.add.reduceat(hazards, firsts, axis=1)))
         return Fate(slots.edges_ms, hazards, perils.risk.loss_days, self.outages.seed, state)
 
-    def _physics_ahead(self, record: Record, sky: Sky) -> Physics:
+    def _physics_ahead(self, record: Record, atmosphere: Atmosphere) -> Physics:
         horizon_ms = getattr(self.policy, "horizon_h", 0) * MS_PER_HOUR
-        stop = int(np.searchsorted(record.start_ms, sky.start_ms[-1] + horizon_ms, side="right"))
-        longer = record.sky(slice(int(sky.rows[0]), stop))
+        stop = int(np.searchsorted(record.start_ms, atmosphere.start_ms[-1] + horizon_ms, side="right"))
+        longer = record.atmosphere(slice(int(atmosphere.rows[0]), stop))
         return Physics(self.plant, self.effects, self.operations, longer, np.ones(len(longer)))
 
 
 @cache
 def _keep_freed_memory() -> None:
-    """glibc hands freed memory back, and each piece would fetch it anew, until it has seen one large block freed."""
+    """glibc hands freed memory back, and each chunk would fetch it anew, until it has seen one large block freed."""
     np.empty(31 * 2**20, np.uint8)
 
 

@@ -162,7 +162,7 @@ def summarise(simulation: Setup, log: Log, months: Months, estimate: str | None)
 
 
 def _amounts(plant: Plant, ledger: Ledger, weights: Floats) -> dict[str, float]:
-    """The sums over one piece that a yearly figure is made from. Each part-step counts by its weight."""
+    """The sums over one chunk that a yearly figure is made from. Each part-step counts by its weight."""
     rig = plant.rig
     hours = ledger.hours * weights
     working_h = hours * (ledger.mode == OPERATING)

@@ -1,4 +1,4 @@
-"""Weather as the engine reads it: a piece of the record as arrays, and the air at chosen heights."""
+"""Weather as the engine reads it: a chunk of the record as arrays, and the air at chosen heights."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -16,8 +16,8 @@ from weather.dataset import OPTIONAL_VARIABLES, VARIABLES, Array, axis_of
 
 MS_PER_HOUR = 3_600_000
 
-#: Samples in a piece: enough to hide the cost of a NumPy call, few enough to stay in the processor's last cache.
-PIECE = 3 * 2**14
+#: Samples in a chunk: enough to hide the cost of a NumPy call, few enough to stay in the processor's last cache.
+CHUNK_SAMPLES = 3 * 2**14
 
 
 class Record:
@@ -29,7 +29,7 @@ class Record:
         self.levels_m = heights[: np.searchsorted(heights, ceiling_m) + 1]
         names = [name for name in VARIABLES | OPTIONAL_VARIABLES if name in weather]
         variables = {name: weather.variables[name] for name in names}
-        #: Arrays where the weather is in memory. Lazy weather stays lazy, and is loaded piece by piece.
+        #: Arrays where the weather is in memory. Lazy weather stays lazy, and is loaded chunk by chunk.
         self.variables: dict[str, Any] = {name: _time_last(each) for name, each in variables.items()}
         #: The step at which the samples are instants, if they are known to be. Any others count as means.
         self.instants_s = weather.attrs.get("instants_s")
@@ -37,10 +37,10 @@ class Record:
         self.start_ms = time.view(np.int64) * 1000
         self.end_ms = self.start_ms + durations_s(time) * 1000
 
-    def pieces(self, first: int, stop: int) -> Iterator[slice]:
-        return (slice(start, min(start + PIECE, stop)) for start in range(first, stop, PIECE))
+    def chunks(self, first: int, stop: int) -> Iterator[slice]:
+        return (slice(start, min(start + CHUNK_SAMPLES, stop)) for start in range(first, stop, CHUNK_SAMPLES))
 
-    def sky(self, samples: slice) -> "Sky":
+    def atmosphere(self, samples: slice) -> "Atmosphere":
         """The samples of this range that are not missing."""
         fields = {
             name: values[: len(self.levels_m), samples] if values.ndim == 2 else values[samples]
@@ -50,11 +50,11 @@ class Record:
             fields = {name: np.ascontiguousarray(values) for name, values in fields.items()}
         rows = np.arange(samples.start, samples.stop)
         if isfinite(sum(float(np.einsum("ij->", fields[name])) for name in VARIABLES)):  # The quickest sum.
-            return Sky(self.levels_m, fields, rows, self.start_ms[samples], self.end_ms[samples])
+            return Atmosphere(self.levels_m, fields, rows, self.start_ms[samples], self.end_ms[samples])
         known = np.isfinite(sum(fields[name].sum(axis=0) for name in VARIABLES))
         rows = rows[known]
         fields = {name: values.compress(known, axis=-1) for name, values in fields.items()}
-        return Sky(self.levels_m, fields, rows, self.start_ms[rows], self.end_ms[rows])
+        return Atmosphere(self.levels_m, fields, rows, self.start_ms[rows], self.end_ms[rows])
 
 
 def _time_last(variable: xr.Variable) -> "Array | _Lazy":
@@ -75,7 +75,7 @@ class _Lazy:
         return part.values.T if part.dims[0] == "time" else part.values
 
 
-class Sky:
+class Atmosphere:
     """Known samples of weather, with each field on (level, sample) or on sample alone."""
 
     def __init__(self, levels_m: Array, fields: dict[str, Array], rows: Array, start_ms: Array, end_ms: Array) -> None:
@@ -110,8 +110,8 @@ class Sky:
 class Air:
     """Weather along a path. Each quantity is an array over the samples, interpolated when first read."""
 
-    def __init__(self, sky: Sky, height_m: Floats, samples: Array | None) -> None:
-        self._sky = sky
+    def __init__(self, atmosphere: Atmosphere, height_m: Floats, samples: Array | None) -> None:
+        self._atmosphere = atmosphere
         self._samples = samples
         self.height_m = height_m
         self._indices: dict[int, Array] = {}
@@ -137,22 +137,22 @@ class Air:
         return self.read("air_density_kg_m3")
 
     def has(self, name: str) -> bool:
-        return name in self._sky.fields
+        return name in self._atmosphere.fields
 
     def at(self, height_m: Floats) -> "Air":
         """The air at the same times and another height."""
-        return Air(self._sky, height_m, self._samples)
+        return Air(self._atmosphere, height_m, self._samples)
 
     def read(self, name: str) -> Array:
         """Any variable of the weather."""
-        field = self._sky.fields[name]
+        field = self._atmosphere.fields[name]
         if field.ndim == 1 or len(field) == 1:
             return self._pick(field.ravel()).astype(float)
         level, share = self._position
         if isinstance(share, float):
             below = self._pick(field[level]).astype(float)
             return below + share * (self._pick(field[level + 1]) - below) if share else below
-        row, stride = self._sky.flat(name)
+        row, stride = self._atmosphere.flat(name)
         if stride not in self._indices:
             self._indices[stride] = level * stride + (np.arange(len(level)) if self._samples is None else self._samples)
         below = row.take(self._indices[stride]).astype(float)
@@ -164,8 +164,8 @@ class Air:
     @cached_property
     def _position(self) -> tuple[Floats, Floats]:
         """The level below, and the share of the way to the next."""
-        levels = self._sky.levels_m
-        position = np.interp(self.height_m, levels, self._sky.level_numbers)
+        levels = self._atmosphere.levels_m
+        position = np.interp(self.height_m, levels, self._atmosphere.level_numbers)
         if not position.ndim:
             return int(position), float(position % 1)
         below = np.minimum(np.floor(position), len(levels) - 2.0)
@@ -176,7 +176,7 @@ class Moved(Air):
     """The air along a path of which some samples went to other heights. Only those are read anew."""
 
     def __init__(self, air: Air, count: int, moved: Array, part: Air) -> None:
-        super().__init__(air._sky, patched(air.height_m, count, moved, part.height_m), air._samples)
+        super().__init__(air._atmosphere, patched(air.height_m, count, moved, part.height_m), air._samples)
         self._before = air
         self._moved = moved
         self._part = part

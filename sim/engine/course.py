@@ -20,8 +20,8 @@ class Course:
 
     def __init__(self, physics: Physics, ordered_m: Floats, state: State) -> None:
         rig = physics.plant.rig
-        sky = physics.sky
-        if np.shape(ordered_m) not in ((), (len(sky),)) or not np.all(np.asarray(ordered_m, float) > 0):
+        atmosphere = physics.atmosphere
+        if np.shape(ordered_m) not in ((), (len(atmosphere),)) or not np.all(np.asarray(ordered_m, float) > 0):
             raise SimulationError("the policy must order a height_m above 0: one number, or one for each sample.")
         self.physics = physics
         self.ordered_m = ordered_m
@@ -29,10 +29,10 @@ class Course:
         self._moving_share: Array | None = None
         first_m = float(np.ravel(self.height_m)[0])
         came_from_m = first_m if state.winched_height_m is None else state.winched_height_m
-        most_tether_m = physics.operations.winch_speed_m_s / 1000 * (sky.end_ms - sky.start_ms)
+        most_tether_m = physics.operations.winch_speed_m_s / 1000 * (atmosphere.end_ms - atmosphere.start_ms)
         if physics.effects.operations and (np.ndim(self.height_m) or came_from_m != first_m):
             most_m = rig.slope * most_tether_m
-            path_m = _rate_limited(np.append(came_from_m, np.broadcast_to(self.height_m, len(sky))), most_m)
+            path_m = _rate_limited(np.append(came_from_m, np.broadcast_to(self.height_m, len(atmosphere))), most_m)
             self._from_m = path_m[:-1]
             self.height_m = path_m[1:]
             self._moving_share = np.abs(self.height_m - self._from_m) / most_m

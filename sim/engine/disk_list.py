@@ -10,11 +10,11 @@ from typing import Generic, TypeVar
 Item = TypeVar("Item")
 
 
-class Shelf(Generic[Item]):
+class DiskList(Generic[Item]):
     """Its file has no name, and goes with it. A copy is a plain list."""
 
     def __init__(self) -> None:
-        self._file = tempfile.TemporaryFile(prefix="airhes-")  # noqa: SIM115 - closed with the shelf
+        self._file = tempfile.TemporaryFile(prefix="airhes-")  # noqa: SIM115 - closed with the list
         weakref.finalize(self, self._file.close)
         self._lock = threading.Lock()
         self._starts = [0]

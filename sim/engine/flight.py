@@ -12,7 +12,7 @@ from airhes_model.tether import reach_and_length_m, reach_m
 from weather.dataset import Array
 
 from ..settings import Effects, Operations
-from .atmosphere import Air, Moved, Sky
+from .atmosphere import Air, Atmosphere, Moved
 from .plant import Plant, Response
 
 #: The tether's drag is taken at this share of the plant's height: drag near the top tilts all the line below it.
@@ -47,12 +47,12 @@ class Flight:
 
 @dataclass(frozen=True)
 class Physics:
-    """A plant in one piece of weather, with the share of its gas that is left at each sample."""
+    """A plant in one chunk of weather, with the share of its gas that is left at each sample."""
 
     plant: Plant
     effects: Effects
     operations: Operations
-    sky: Sky
+    atmosphere: Atmosphere
     gas: Array
 
     @property
@@ -62,8 +62,8 @@ class Physics:
     def fly(self, sought_m: Floats, samples: Array | None = None, ice_kg: Floats = 0.0) -> Flight:
         """Send the plant to a height. If the tether sags too much, it sinks to the highest one that it can hold."""
         rig = self.plant.rig
-        count = len(self.sky if samples is None else samples)
-        air = self.sky.at(sought_m, samples)
+        count = len(self.atmosphere if samples is None else samples)
+        air = self.atmosphere.at(sought_m, samples)
         response = self.plant.respond(air, self.effects)
         airborne = np.ones(count, bool)
         if self.sags:
@@ -99,7 +99,7 @@ class Physics:
 
     def spare_reach_m(self, height_m: Floats, samples: Array, ice_kg: Floats = 0.0) -> Array:
         """How far the whole tether would reach above a height, in the weather there. Negative: out of reach."""
-        air = self.sky.at(height_m, samples)
+        air = self.atmosphere.at(height_m, samples)
         return reach_m(*self._hanging(air, self.plant.respond(air, self.effects), samples, ice_kg)) - height_m
 
     def holds(self, air: Air, response: Response, samples: Array) -> Array:
@@ -161,7 +161,7 @@ class Physics:
         low_m = np.zeros(len(samples))
         spare_low_m = np.zeros(len(samples))
         sinking = np.arange(len(samples))
-        levels_m = np.append(self.sky.levels_m[self.sky.levels_m > lowest_m][::-1], lowest_m)
+        levels_m = np.append(self.atmosphere.levels_m[self.atmosphere.levels_m > lowest_m][::-1], lowest_m)
         levels_m = levels_m[levels_m < high_m.max()]
         while len(sinking) and len(levels_m):
             at_once = max(_FEW // len(sinking), 1)
@@ -191,7 +191,7 @@ class Physics:
         tries = list[_Sunk]()
         while len(places) and len(tries) < _REFINEMENTS:
             guess = near + (far - near) * spare_near / (spare_near - spare_far)
-            air = self.sky.at(guess, samples)
+            air = self.atmosphere.at(guess, samples)
             tries.append(_Sunk(places, air, response := self.plant.respond(air, self.effects)))
             spare_m = reach_m(*self._hanging(air, response, samples, ice_kg)) - guess
             places = np.flatnonzero(np.abs(spare_m) > _CLOSE_ENOUGH_M)

@@ -1,4 +1,4 @@
-"""The hazard that a plant meets in one piece of weather, by peril."""
+"""The hazard that a plant meets in one chunk of weather, by peril."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,7 @@ from airhes_model.practical import (
 )
 from weather.dataset import Array
 
-from .atmosphere import Record, Sky
+from .atmosphere import Atmosphere, Record
 from .flight import Flight
 from .plant import FailureModes
 from .slots import Causes, Slots
@@ -102,7 +102,7 @@ def exposure_of(
     strength_n: float,
     downscaler: WindDownscaler,
     record: Record,
-    sky: Sky,
+    atmosphere: Atmosphere,
     flight: Flight,
     slots: Slots,
     causes: Causes,
@@ -113,20 +113,20 @@ def exposure_of(
     is_over = (wind > perils.cut_out_m_s)[slots.sample]
     may_fly = slots.down == 0
     exposed_s = seconds * (may_fly | (is_over & (slots.down == causes.code("high_wind"))))
-    cut_out_m_s = np.full(len(sky), float(perils.cut_out_m_s))
+    cut_out_m_s = np.full(len(atmosphere), float(perils.cut_out_m_s))
     cut_out_m_s[slots.sample[may_fly & is_over]] = np.inf
     exposure = Exposure(
         perils,
         strength_n,
         downscaler,
-        sky.start_ms,
-        sky.end_ms,
+        atmosphere.start_ms,
+        atmosphere.end_ms,
         wind,
-        downscaler.around(record, sky.rows),
+        downscaler.around(record, atmosphere.rows),
         flight.height_m,
-        np.broadcast_to(flight.air_density_kg_m3, len(sky)),
+        np.broadcast_to(flight.air_density_kg_m3, len(atmosphere)),
         flight.still_lift_n,
-        np.bincount(slots.sample, exposed_s, len(sky)),
+        np.bincount(slots.sample, exposed_s, len(atmosphere)),
         cut_out_m_s,
     )
     aloft = [rate_hz[slots.sample] * exposed_s for rate_hz in exposure.hazards_hz()]

@@ -20,7 +20,7 @@ _J_PER_KWH = 3.6e6
 
 @dataclass(frozen=True)
 class Ledger:
-    """One piece of a run. Every array but `samples` has a value for each part-step, over which it holds."""
+    """One chunk of a run. Every array but `samples` has a value for each part-step, over which it holds."""
 
     #: The part-step's sample in the whole record.
     row: Array
@@ -71,7 +71,7 @@ def write_ledger(course: Course, slots: Slots, spans: list[float], state: State)
         states["tether_m"][moving] = (ends_m[0] + ends_m[1]) / 2
         states["height_m"][moving] = states["tether_m"][moving] * slopes[span]
         # On the way, the plant is loaded as at the top of the stretch that it passes.
-        air = physics.sky.at(np.maximum(*ends_m) * slopes[span], sample[moving])
+        air = physics.atmosphere.at(np.maximum(*ends_m) * slopes[span], sample[moving])
         response = physics.plant.respond(air, physics.effects)
         states["tension_n"][moving], states["peak_tension_n"][moving] = physics.tensions_n(
             air, response, sample[moving], ice_kg[moving]
@@ -87,7 +87,7 @@ def write_ledger(course: Course, slots: Slots, spans: list[float], state: State)
     if physics.plant.rig.hold_up_m3 and physics.effects.hold_up:
         outputs = _after_wetting(outputs, hours * working, physics.plant.rig.hold_up_m3, state)
     return Ledger(
-        row=physics.sky.rows[sample],
+        row=physics.atmosphere.rows[sample],
         hours=hours,
         mode=mode,
         cause=slots.wait[slot] * (mode == GROUNDED),
@@ -99,9 +99,9 @@ def write_ledger(course: Course, slots: Slots, spans: list[float], state: State)
 
 def _is_trimmed(course: Course) -> Array:
     """The samples in which the winch follows the tether. Following every one would cost more, the finer the weather."""
-    sky = course.physics.sky
+    atmosphere = course.physics.atmosphere
     interval_ms = round(course.physics.operations.trim_interval_h * MS_PER_HOUR)
-    return ((sky.end_ms - 1) // interval_ms > (sky.start_ms - 1) // interval_ms) | course.is_moving
+    return ((atmosphere.end_ms - 1) // interval_ms > (atmosphere.start_ms - 1) // interval_ms) | course.is_moving
 
 
 def _after_wetting(outputs: dict[str, Array], working_h: Array, hold_up_m3: float, state: State) -> dict[str, Array]:

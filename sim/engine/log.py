@@ -7,7 +7,7 @@ import numpy as np
 from weather.dataset import Array
 
 from ..settings import Effects, Operations, Outages
-from .disk_list import Shelf
+from .disk_list import DiskList
 from .hazard import Exposure
 from .ledger import Ledger
 from .operator import Event
@@ -36,16 +36,16 @@ class Log:
     elapsed_ms: int
     causes: Causes
     known_ms: int = 0
-    #: One for each piece that has known weather, and the row of the weather at which it starts.
-    ledgers: list[Ledger] | Shelf[Ledger] = field(default_factory=list)
+    #: One for each chunk that has known weather, and the row of the weather at which it starts.
+    ledgers: list[Ledger] | DiskList[Ledger] = field(default_factory=list)
     first_rows: list[int] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
-    #: For each piece: the clock and the time at its start, and after each of its gaps.
+    #: For each chunk: the clock and the time at its start, and after each of its gaps.
     resumptions: list[Array] = field(default_factory=list)
     vented_m3: float = 0.0
-    #: Of a plant that can be lost: its exposure in each of the first pieces, from which the yearly peak is found.
+    #: Of a plant that can be lost: its exposure in each of the first chunks, from which the yearly peak is found.
     exposures: list[Exposure] = field(default_factory=list)
-    #: And for every piece, the days of its clock, with each peril's hazard.
+    #: And for every chunk, the days of its clock, with each peril's hazard.
     daily_hazards: list[tuple[Array, Array]] = field(default_factory=list)
 
     def stretches(self) -> Array:

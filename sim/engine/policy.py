@@ -68,20 +68,20 @@ class Outlook:
         self.effects = physics.effects
         self.operations = physics.operations
         #: The heights on which the weather is given.
-        self.levels_m = physics.sky.levels_m
+        self.levels_m = physics.atmosphere.levels_m
 
     def __len__(self) -> int:
-        return len(self._physics.sky)
+        return len(self._physics.atmosphere)
 
     @property
     def time(self) -> Array:
         """When each sample starts, in UTC."""
-        return self._physics.sky.start_ms.view("datetime64[ms]")
+        return self._physics.atmosphere.start_ms.view("datetime64[ms]")
 
     @property
     def hours(self) -> Array:
         """How long each sample holds."""
-        return (self._physics.sky.end_ms - self._physics.sky.start_ms) / MS_PER_HOUR
+        return (self._physics.atmosphere.end_ms - self._physics.atmosphere.start_ms) / MS_PER_HOUR
 
     @property
     def launches(self) -> bool:
@@ -90,7 +90,7 @@ class Outlook:
 
     def air(self, height_m: Floats) -> Air:
         """The weather at a height."""
-        return self._physics.sky.at(height_m)
+        return self._physics.atmosphere.at(height_m)
 
     def can_reach(self, height_m: float, where: Array) -> Array:
         """Whether the plant could hold a height. Only the samples of the mask `where` are tried; the rest are False."""
@@ -122,6 +122,6 @@ class Outlook:
 
 
 class Policy(Protocol):
-    """Anything with this one method. It is called for each piece of the record, and should keep no memory."""
+    """Anything with this one method. It is called for each chunk of the record, and should keep no memory."""
 
     def orders(self, outlook: Outlook) -> Orders: ...

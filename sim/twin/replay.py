@@ -62,12 +62,12 @@ class Replay:
         state = state or self.first_state()
         record = self.engine.record(weather)
         first = 0 if state.time_ms is None else int(np.searchsorted(record.end_ms, state.time_ms, side="right"))
-        sky = record.sky(slice(first, len(record.start_ms)))
-        start_s = sky.start_ms // 1000
-        end_s = sky.end_ms // 1000
+        atmosphere = record.atmosphere(slice(first, len(record.start_ms)))
+        start_s = atmosphere.start_ms // 1000
+        end_s = atmosphere.end_ms // 1000
         share, is_sure = self._logged_share(rows)
         rows = rows | {"share": share, "is_sure": is_sure, "hours": (rows["end_s"] - rows["start_s"]) / 3600}
-        covered_h = integrals(start_s, end_s, np.ones(len(sky)), rows["start_s"], rows["end_s"])
+        covered_h = integrals(start_s, end_s, np.ones(len(atmosphere)), rows["start_s"], rows["end_s"])
         reading = np.unique(rows["water_from_s"], return_inverse=True)[1]
         is_whole = np.bincount(reading, covered_h) >= _COVERED * np.bincount(reading, rows["hours"])
         rows |= {"covered_h": covered_h, "water": np.where(is_whole[reading], rows["water"], np.nan)}
@@ -76,11 +76,11 @@ class Replay:
             return {name: np.empty(0) for name in MEASURES}
 
         series = self.engine.run(weather, state=state).series
-        planned = {str(name): series[name].values[sky.rows - first] for name in series.data_vars}
+        planned = {str(name): series[name].values[atmosphere.rows - first] for name in series.data_vars}
         at_work = (rows["share"] > _WHOLE) & rows["is_sure"]
         logged_m = sample_means(rows, np.where(at_work, rows["height"], np.nan), start_s, end_s)
-        gas = np.full(len(sky), state.gas_fraction)
-        physics = Physics(self.engine.plant, self.engine.effects, self.engine.operations, sky, gas)
+        gas = np.full(len(atmosphere), state.gas_fraction)
+        physics = Physics(self.engine.plant, self.engine.effects, self.engine.operations, atmosphere, gas)
         model = self._at_work(physics, planned, logged_m)
 
         def over_rows(values: Array) -> Array:
@@ -164,7 +164,7 @@ class Replay:
         idle = np.flatnonzero(planned["operating_share"] < _WHOLE)
         if len(idle):
             planned_m[idle] = physics.fly(self.working_height_m, idle).height_m
-        air = physics.sky.at(rig.standing_height_m or np.where(np.isnan(logged_m), planned_m, logged_m))
+        air = physics.atmosphere.at(rig.standing_height_m or np.where(np.isnan(logged_m), planned_m, logged_m))
         response = physics.plant.respond(air, physics.effects)
         tension_n, _ = physics.tensions_n(air, response, None, 0.0)
         upward_n = np.sqrt(np.maximum(tension_n**2 - response.drag_n**2, 0))
@@ -178,4 +178,4 @@ class Replay:
         if "dried_m3_per_h" in planned:
             dripping = 1 - planned["dried_m3_per_h"] / np.maximum(planned["catch_m3_per_h"], 1e-300)
             found["water_m3_per_h"] = found["water_m3_per_h"] * dripping
-        return {name: np.broadcast_to(values, len(physics.sky)) for name, values in found.items()}
+        return {name: np.broadcast_to(values, len(physics.atmosphere)) for name, values in found.items()}

@@ -46,18 +46,18 @@ def draw_outages(simulation, until):
             yield cause, start, (end := start + landing + length)
 
 
-def hazards_per_ms(rig, downscaler, record, sky, flight, stays_up):
+def hazards_per_ms(rig, downscaler, record, atmosphere, flight, stays_up):
     """Of turbulence, squalls and lightning."""
     wind, limit = flight.air.wind_speed_m_s, rig.perils.cut_out_m_s
     place = (
-        downscaler.around(record, sky.rows),
+        downscaler.around(record, atmosphere.rows),
         flight.height_m,
         np.full(1, flight.air_density_kg_m3),
         flight.still_lift_n,
     )
     down = np.array([np.inf if stays_up and wind[0] > limit else limit])
     exposure = Exposure(
-        rig.perils, rig.strength_n, downscaler, sky.start_ms, sky.end_ms, wind, *place, np.ones(1), down
+        rig.perils, rig.strength_n, downscaler, atmosphere.start_ms, atmosphere.end_ms, wind, *place, np.ones(1), down
     )
     return exposure.hazards_hz()[:, 0] / 1000
 
@@ -84,15 +84,17 @@ def simulate(simulation, rules, weather, ordered_m):
     ice = tether = slope = trimmed = held = 0.0
 
     for row in range(len(record.start_ms)):
-        if not len(sky := record.sky(slice(row, row + 1))):
+        if not len(atmosphere := record.atmosphere(slice(row, row + 1))):
             continue
-        start, end = now, now + int(sky.end_ms[0] - sky.start_ms[0])
-        outages = stops + [("no_fly", *(start + int(edge - sky.start_ms[0]) for edge in period)) for period in no_fly]
+        start, end = now, now + int(atmosphere.end_ms[0] - atmosphere.start_ms[0])
+        outages = stops + [
+            ("no_fly", *(start + int(edge - atmosphere.start_ms[0]) for edge in period)) for period in no_fly
+        ]
         if filled != (filled := max([0] + [b for cause, _, b in stops if cause == "gas_top_up" and b <= now])):
             unvented = 1.0
         days = (now - filled) / HOUR / 24
         gas = (1 - simulation.outages.gas_loss_pct_per_day / 100) ** days if effects.outages else 1.0
-        physics = foreseen = Physics(plant, effects, operations, sky, np.array([gas]))
+        physics = foreseen = Physics(plant, effects, operations, atmosphere, np.array([gas]))
         wanted = rig.standing_height_m or min(ordered_m[row], rig.tether_length_m)
         most = speed * rig.slope * (end - start)
         came_from = target if target is not None and effects.operations else wanted
@@ -129,7 +131,7 @@ def simulate(simulation, rules, weather, ordered_m):
         winched, freezing = clean.tether_m[0], clean.freezing[0]
         tests |= {"no_lift": not clean.airborne[0]} | {cause: holds[0] for cause, holds in clean.limits.items()}
         bad_weather = next((cause for cause, holds in tests.items() if holds), None)
-        is_trimmed = target != came_from or -sky.start_ms[0] % trim_ms < end - start
+        is_trimmed = target != came_from or -atmosphere.start_ms[0] % trim_ms < end - start
 
         # Step through the sample's outages for the moment, if any, at which the plant's luck runs out.
         at = start
@@ -139,7 +141,7 @@ def simulate(simulation, rules, weather, ordered_m):
             is_exposed = not causes and (
                 bad_weather is None or (bad_weather == "high_wind" and wind > perils.cut_out_m_s)
             )
-            rates = [*hazards_per_ms(rig, downscaler, record, sky, clean, bad_weather is None) * is_exposed]
+            rates = [*hazards_per_ms(rig, downscaler, record, atmosphere, clean, bad_weather is None) * is_exposed]
             rates.append(perils.risk.mishaps_per_year / 8760 / HOUR)
             if "loss" not in causes and luck < sum(rates) * (until - at):
                 until = at + int(luck / sum(rates))
@@ -208,7 +210,7 @@ def simulate(simulation, rules, weather, ordered_m):
                 until = min(until, now + (needed - paid if mode == "launching" else paid))
                 slope = clean.height_m[0] / clean.tether_m[0] if mode == "launching" else slope
                 tether = (paid + (until - now) * (1 if mode == "launching" else -1)) * speed
-                air = sky.at(slope * max(tether, paid * speed))
+                air = atmosphere.at(slope * max(tether, paid * speed))
                 (tension,), (peak,) = physics.tensions_n(air, plant.respond(air, effects), None, ice)
             totals[mode] += (until - now) / HOUR
             totals[(outage or unfair or "relaunch_wait") if mode == "grounded" else "flying"] += (until - now) / HOUR

@@ -167,7 +167,7 @@ def test_the_size_of_the_pieces_changes_nothing(policy, monkeypatch):
     )
     weather = scenario.load_weather()
     whole = scenario.simulate(weather)
-    monkeypatch.setattr(atmosphere, "PIECE", 97)
+    monkeypatch.setattr(atmosphere, "CHUNK_SAMPLES", 97)
     cut = scenario.simulate(weather)
     xr.testing.assert_allclose(cut.series, whole.series, rtol=1e-9)
     assert cut.state == whole.state

@@ -55,7 +55,7 @@ def test_sag_with_drag_follows_the_cable_equations(preset):
         design["hose_diameter_mm"] + 2 * max(design["wall_for_pressure_mm"], design["wall_for_tension_mm"])
     ) / 1000
     for wind in (6.0, 10.0, scenario.control.vd_m_s):
-        air = scenario.simulation().record(even_weather([wind])).sky(slice(0, 1)).at(1000.0)
+        air = scenario.simulation().record(even_weather([wind])).atmosphere(slice(0, 1)).at(1000.0)
         force = scenario.built.respond(air, scenario.effects)
         upward = float(np.ravel(force.lift_n + force.buoyancy_n - force.weight_n)[0])
         weight = 9.8 * (design["hose_kg"] + design["water_in_hose_kg"]) / length
@@ -84,7 +84,7 @@ def test_the_few_rounds_of_refinement_find_what_a_solver_finds():
         },
     )
     simulation = scenario.simulation()
-    sky = simulation.record(scenario.load_weather()).sky(slice(0, 150))
+    sky = simulation.record(scenario.load_weather()).atmosphere(slice(0, 150))
     physics = Physics(simulation.plant, simulation.effects, simulation.operations, sky, np.ones(150))
     heights = physics.fly(1500.0).height_m
     assert np.sum(heights < 1400) > 100

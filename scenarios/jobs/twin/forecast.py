@@ -201,7 +201,7 @@ def _runs(
 def _known_times(scenario: Scenario, member: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
     """When the samples that are not missing start and end."""
     record = scenario.simulation().record(member)
-    sky = record.sky(slice(0, len(record.start_ms)))
+    sky = record.atmosphere(slice(0, len(record.start_ms)))
     return as_time(sky.start_ms / 1000), as_time(sky.end_ms / 1000)
 
 

@@ -164,7 +164,7 @@ def axis_of(name: str) -> str:
 
 
 def estimate_advice(codes: Iterable[str]) -> str:
-    """How far to trust figures that rest on these estimates, by the scores of docs/explanation/validation.md."""
+    """How far to trust figures that rest on these estimates, by docs/explanation/validation-estimates.md."""
     used = [methods.METHODS[code] for code in codes]
     advice = []
     ratios = water_range(used)

@@ -12,7 +12,7 @@ from weather.statistics.dry_spells import rhythm
 TRUE = replace(
     scenarios.load("temperate-storms").weather, years=20, wind_daily_pct=15, cloud_daily_pct=8, weibull_shape=2.3
 )
-#: The tolerances that docs/how-to/weather.md states, for 20 hourly years.
+#: The tolerances that docs/how-to/weather-simulated.md states, for 20 hourly years.
 SHARES = {
     "mean_wind_m_s": 0.03,
     "weibull_shape": 0.03,

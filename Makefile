@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run app test test-oldest lint bench
+.PHONY: run app test test-oldest lint docs tutorials bench
 
 run: .venv/.product
 	$(BIN)/airhes run practical-pilot
@@ -21,6 +21,15 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: .venv/.docs
+	$(BIN)/python -m docs.tools.tutorials --check
+	$(BIN)/python -m sphinx --quiet --fresh-env --fail-on-warning docs docs/_build
+	@echo "Open docs/_build/index.html"
+
+tutorials: .venv/.product
+	$(BIN)/python -m docs.tools.plant_drawing
+	$(BIN)/python -m docs.tools.tutorials $(PAGES)
+
 bench: .venv/.bench
 	$(BIN)/python -m tests.benchmarks
 
@@ -35,6 +44,10 @@ bench: .venv/.bench
 
 .venv/.dev: .venv/.product
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@
+
+.venv/.docs: .venv/.product
+	$(BIN)/python -m pip install --quiet --editable ".[docs]"
 	touch $@
 
 .venv/.bench: .venv/.dev

@@ -14,12 +14,15 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 
+from docs.tools import reference, tutorials
+from docs.tools.blocks import blocks_of
 from tests import keys_page
 from tests.helpers import ROOT
 from tests.weather import gridded
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*/*.md"))]
-BLOCK = re.compile(r"((?:[^\n]+\n)+)\n```(\w*)\n(.*?)```", re.DOTALL)
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("**/*.md"))]
+#: `make docs` runs the tutorials.
+WITH_EXAMPLES = [page for page in PAGES if page.parent.name != "tutorials" and "```" in page.read_text("utf-8")]
 #: These install the project or start the tests, as .ci/run does.
 SETTING_UP = ("make ", "python3 ", "pip ", "source ", "pytest")
 #: It runs until it is stopped. tests/scenarios/app/ starts it.
@@ -41,32 +44,27 @@ SHORTER = {
 }
 
 
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if "```" in page.read_text("utf-8")], ids=lambda page: page.name
-)
+@pytest.mark.parametrize("page", WITH_EXAMPLES, ids=lambda page: page.name)
 def test_the_examples_run(page, airhes, store, feed, tmp_path, monkeypatch):
     feed.now = lambda: datetime(2023, 2, 1, tzinfo=UTC)  # It has one whole year.
     for name, dataset in (("era5-levels.nc", gridded.era5()), ("era5-ground.nc", gridded.era5_ground())):
         dataset.to_netcdf(tmp_path / name)
     monkeypatch.setattr(sys, "path", [str(tmp_path), *sys.path])
-    names, text = {}, page.read_text("utf-8")
-    blocks = BLOCK.findall(text.replace("```\n\n```", "```\n\nThen:\n\n```"))
-    assert len(blocks) == text.count("```") // 2
-    for introduction, language, code in blocks:
-        if file := re.search(r"\bin\s`([\w-]+\.(?:py|toml|csv))`[^`]*:\n$", introduction):
-            (tmp_path / file[1]).write_text(code, "utf-8")
-        elif language == "python":
-            exec(code, names)
-        elif language != "text":
-            assert language == "sh", code
-            for line in code.replace("\\\n", " ").splitlines():
+    names = {}
+    for block in blocks_of(page.read_text("utf-8")):
+        if block.file_name:
+            (tmp_path / block.file_name).write_text(block.code, "utf-8")
+        elif block.language == "python":
+            exec(block.code, names)
+        elif block.language == "sh":
+            for line in block.commands:
                 if line not in TESTED_APART and not line.startswith((*SETTING_UP, SERVING)):
                     command, *arguments = shlex.split(line, comments=True)
                     outcome = airhes(*arguments, *(f"--set={key}" for words, key in SHORTER.items() if words in line))
                     assert (command, outcome.code) == ("airhes", 0), f"{line}\n{outcome.err}"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         linked = page.parent / target if target else page
@@ -80,10 +78,83 @@ def test_the_list_of_keys_is_up_to_date():
     assert keys_page.PAGE.read_text("utf-8") == keys_page.page(), "run: python -m tests.keys_page"
 
 
-@pytest.mark.parametrize("package", ["scenarios", "sim", "weather", "airhes_model"])
-def test_the_reference_has_every_public_name(package):
-    text = (ROOT / "docs/how-to/library.md").read_text("utf-8")
-    assert [name for name in __import__(package).__all__ if not re.search(rf"[`( .]{name}\b", text)] == []
+@pytest.mark.parametrize(
+    ("page", "module", "package"),
+    [
+        ("api", "airhes", "scenarios"),
+        ("api-sim", "airhes.sim", "sim"),
+        ("api-weather", "airhes.weather", "weather"),
+        ("api-model", "airhes.model", "airhes_model"),
+    ],
+)
+def test_the_reference_has_every_public_name(page, module, package):
+    assert f"<!-- site: api {module} -->" in (ROOT / f"docs/reference/{page}.md").read_text("utf-8")
+    documented = re.findall(r"^\.\. (?:autofunction|autoclass|py:data):: (\w+)", reference.api(module), re.MULTILINE)
+    assert sorted(documented) == sorted(__import__(package).__all__)
+
+
+@pytest.mark.parametrize("command", ["run", "plan", "weather inspect", "twin forecast"])
+def test_the_reference_has_the_flags_that_help_shows(command, airhes):
+    section = reference.commands().split(f"## airhes {command}\n")[1].split("\n## ")[0]
+    flags = set(re.findall(r"^  (--[\w-]+)", airhes(*command.split(), "--help").out, re.MULTILINE))
+    assert flags and flags <= set(re.findall(r"^\| `(--[\w-]+)", section, re.MULTILINE))
+
+
+LESSON = """# A lesson
+
+```python
+answer = 6 * 7
+```
+
+```python
+from pathlib import Path
+Path("plot.png").write_text("a picture")
+print(answer)
+```
+
+```text
+41
+```
+
+![A plot](pictures/lesson/plot.png)
+
+This is only shown:
+
+```text
+as it is
+```
+"""
+
+
+def test_a_tutorial_gets_its_output_and_pictures_and_then_passes_its_check(tmp_path):
+    page = tmp_path / "lesson.md"
+    page.write_text(LESSON)
+    tutorials.run(page, check=False)
+    assert page.read_text() == LESSON.replace("41", "42")
+    assert (tmp_path / "pictures/lesson/plot.png").read_text() == "a picture"
+    tutorials.run(page, check=True)
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "message"),
+    [
+        ("42", "41", "other output"),
+        ("6 * 7", "6 / 0", 'lesson.md", line 4'),
+        ('Path("plot.png")', 'Path("other.png")', "does not save"),
+        ("pictures/lesson", "pictures/other", "is missing"),
+        ("```python\nanswer", "```pyhton\nanswer", "neither python"),
+    ],
+)
+def test_a_faulty_tutorial_fails_its_check_and_is_left_as_it_is(right, wrong, message, tmp_path, capfd):
+    (tmp_path / "pictures/lesson").mkdir(parents=True)
+    (tmp_path / "pictures/lesson/plot.png").touch()
+    page = tmp_path / "lesson.md"
+    text = LESSON.replace("41", "42").replace(right, wrong)
+    page.write_text(text)
+    with pytest.raises(SystemExit, match="1"):
+        tutorials.main(["--check", str(page)])
+    assert message in capfd.readouterr().err
+    assert page.read_text() == text
 
 
 def test_the_notebook_is_kept_without_outputs_and_runs(tmp_path):

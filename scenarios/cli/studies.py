@@ -27,7 +27,7 @@ def plan(
 ) -> None:
     """Should we build it here? Design the cheapest plant for a demand, and compare it with the alternatives."""
     scenario = flags.scenario(name, {} if seed is None else {"plan.seed": seed})
-    _carry_out("plan", scenarios.plan, scenario, flags, demand=demand, hill=hill)
+    _run_study("plan", scenarios.plan, scenario, flags, demand=demand, hill=hill)
 
 
 @takes(*INPUT, *CORES, *OUTPUT)
@@ -36,11 +36,11 @@ def compare(
     name: Name,
     policies: Annotated[Words, Option("--policy", metavar="POLICY", help=_POLICY_HELP)] = None,
     resize: Annotated[bool, Option("--resize", help="Size the hardware for each policy.")] = False,
-    no_bridge: Annotated[bool, Option("--no-bridge", help="Skip each policy's bridge.")] = False,
+    no_bridge: Annotated[bool, Option("--no-bridge", help="Skip each policy's loss waterfall.")] = False,
 ) -> None:
     """Compare policies on the same weather and the same failures."""
     scenario = flags.scenario(name, {"report.bridge": False} if no_bridge else {})
-    _carry_out("compare", scenarios.compare, scenario, flags, policies=policies, resize=resize)
+    _run_study("compare", scenarios.compare, scenario, flags, policies=policies, resize=resize)
 
 
 @takes(*INPUT, *CORES, *OUTPUT)
@@ -49,13 +49,13 @@ def ensemble(
     name: Name,
     members: Annotated[int, Option("--members", "--years", metavar="N", help="Members, of one year each.")] = 100,
     uncertain: Annotated[
-        Words, Option("--uncertain", metavar="TABLE.KEY=LOW:HIGH", help="A key's 95 % range. Repeatable.")
+        Words, Option("--uncertain", metavar="TABLE.KEY=LOW:HIGH", help="A key's 95 % uncertainty range. Repeatable.")
     ] = None,
     weather_only: Annotated[bool, Option("--weather-only", help="Take every key as certain.")] = False,
 ) -> None:
     """P50 and P90 of yield and cost, over years and uncertain keys."""
     scenario = flags.scenario(name, _ranges("uncertainty.ranges", uncertain))
-    _carry_out("ensemble", scenarios.ensemble, scenario, flags, members=members, weather_only=weather_only)
+    _run_study("ensemble", scenarios.ensemble, scenario, flags, members=members, weather_only=weather_only)
 
 
 @takes(*INPUT, *CORES, *OUTPUT)
@@ -79,7 +79,7 @@ def sweep(
     if (ready and vary) or len(grid) < len(vary or []):
         raise ScenarioError("give either --ready, or --vary once for each key.")
     scenario = flags.scenario(name)
-    _carry_out("sweep", scenarios.sweep, scenario, flags, grid=ready or grid, seeds=seeds, show=shown)
+    _run_study("sweep", scenarios.sweep, scenario, flags, grid=ready or grid, seeds=seeds, show=shown)
 
 
 @takes(*INPUT, *CORES, *OUTPUT)
@@ -109,16 +109,17 @@ def optimize(
     keys |= {"minimize": minimize, "maximize": maximize} if minimize or maximize else {}
     keys |= {} if seed is None else {"seed": seed}
     scenario = scenario.changed({"optimize": keys} | _ranges("optimize.bounds", bounds))
-    _carry_out("optimize", scenarios.optimize, scenario, flags, simulate=simulate)
+    _run_study("optimize", scenarios.optimize, scenario, flags, simulate=simulate)
 
 
 @takes("settings", "weather", "elevation", "ideal", *CORES, *OUTPUT)
 def site_map(flags: Flags, name: Name) -> None:
     """Run every cell of a gridded file, and list the best sites."""
-    _carry_out("map", scenarios.site_map, flags.scenario(name), flags)
+    _run_study("map", scenarios.site_map, flags.scenario(name), flags)
 
 
 def _ranges(table: str, words: Words) -> dict[str, object]:
+    """Words of the form KEY=LOW:HIGH as overrides of a table of ranges."""
     from ..definition.layers import parse_value
 
     ranges = dict[str, object]()
@@ -130,7 +131,8 @@ def _ranges(table: str, words: Words) -> dict[str, object]:
     return ranges
 
 
-def _carry_out(command: str, run: Callable, scenario: "scenarios.Scenario", flags: Flags, **arguments: object) -> None:
+def _run_study(command: str, run: Callable, scenario: "scenarios.Scenario", flags: Flags, **arguments: object) -> None:
+    """Run a study with a checkpoint and a progress bar, save it, and print it."""
     from ..compute.checkpoint import CHECKPOINT_FILE
 
     folder = flags.folder(command, scenario.name, scenario=None if command in ("optimize", "plan") else scenario)
@@ -145,7 +147,8 @@ def _carry_out(command: str, run: Callable, scenario: "scenarios.Scenario", flag
             stage("Writing the report")
             study.save(folder)
     resumed = study.summary["resumed_cases"]
-    warn([f"Cases that were already in {checkpoint}: {resumed:,}."] * bool(resumed))
+    if resumed:
+        warn([f"Cases that were already in {checkpoint}: {resumed:,}."])
     has_design = command == "optimize" or (command == "plan" and study.summary["options"][0]["feasible"])
     next_step = f"Run it with: {command_line('run', folder / 'scenario.toml')}" if folder and has_design else ""
     present(study, flags.as_json, folder, next_step)

@@ -20,7 +20,7 @@ _TELEMETRY = Option("--telemetry", metavar="FILE", help="The plant's log, or a q
 State = Annotated[
     Path | None, Option("--state", metavar="DIR", help="Folder in which the twin keeps what it has seen.")
 ]
-#: With no change to the files, the clock goes on, and a log may have died.
+#: Even if no file changes, the monitor runs this often, so that it notices a log that has stopped.
 _RENEW_EVERY_S = 600
 
 
@@ -118,9 +118,10 @@ def example(
 def _follow(
     work: Callable[[], "scenarios.Study"], watched: list[str], every_s: float, folder: Path | None, quiet: bool
 ) -> "scenarios.Study":
-    """Go on whenever a file changes. Tell each alert as it is raised or ends, and a log that stops.
+    """Run the monitor again whenever a file changes, until Ctrl-C.
 
-    A bad row is told, and waited out.
+    Each alert is printed when it is raised and when it ends, and so is a log that stops. An error in the log is
+    printed once, and the watch goes on.
     """
     from weather.reading import find_files
 
@@ -138,11 +139,11 @@ def _follow(
         while True:
             try:
                 files = [(path, path.stat().st_size, path.stat().st_mtime_ns) for path in find_files(watched)]
-                marks = files, time.time() // _RENEW_EVERY_S
-                if marks != seen:
+                fingerprint = files, time.time() // _RENEW_EVERY_S
+                if fingerprint != seen:
                     was_current = study is not None and study.summary["is_current"]
                     study = worked("Comparing", work, folder)
-                    seen = marks
+                    seen = fingerprint
                     problem = None
                     for alert in study.summary["alerts"]:
                         key = (alert["kind"], alert["start"], alert["end"])
@@ -152,9 +153,11 @@ def _follow(
                     if was_current and study.summary["notice"]:
                         tell(study.summary["notice"])
             except (ValueError, OSError) as error:
-                if study is None or (message := explain(error)) is None:
+                message = explain(error)
+                if study is None or message is None:
                     raise
-                warn([message] * (message != problem))
+                if message != problem:
+                    warn([message])
                 problem = message
             time.sleep(every_s)
     except KeyboardInterrupt:

@@ -131,7 +131,7 @@ def _fetch_place(flags: Flags, years: str | None) -> None:
     folder = flags.folder("fetch", "_".join(filter(None, (flags.at, years))), ["site.nc"])
     with progress_bar() as stage:
         record = past_reading(source, stage("Downloading"), chosen).weather()
-    _keep(record, {"downloads": []}, flags, folder)
+    _save_site(record, {"downloads": []}, flags, folder)
 
 
 def _fetch_era5(flags: Flags, lat: float, lon: float, years: str, step: int, cache: Path | None, dry_run: bool) -> None:
@@ -143,8 +143,9 @@ def _fetch_era5(flags: Flags, lat: float, lon: float, years: str, step: int, cac
         requests = [{"dataset": piece.dataset, "request": plan.request(piece)} for piece in plan.lacking()]
         if not flags.as_json:
             print(*map(json.dumps, requests), sep="\n")
-        warn([f"{len(requests)} requests would be sent. {len(plan.cached())} pieces are in {plan.folder} already."])
-        warn([plan.outlook()] * bool(requests))
+        warn([f"{len(requests)} requests would be sent. {len(plan.cached())} downloads are in {plan.folder} already."])
+        if requests:
+            warn([plan.outlook()])
         finish({"requests": requests, "likely_hours": sum(map(plan.likely_s, plan.lacking())) / 3600}, flags.as_json)
         return
     folder = flags.folder("fetch", f"{lat:g}_{lon:g}_{years}", ["site.nc"])
@@ -157,10 +158,10 @@ def _fetch_era5(flags: Flags, lat: float, lon: float, years: str, step: int, cac
         )
         record = weather.read(source, progress=stage("Reading"))
     record.attrs["source"] = f"ERA5 (Copernicus Climate Change Service) for {years}"
-    _keep(record, {"downloads": source.files}, flags, folder)
+    _save_site(record, {"downloads": source.files}, flags, folder)
 
 
-def _keep(record: "xr.Dataset", summary: dict[str, object], flags: Flags, folder: Path | None) -> None:
+def _save_site(record: "xr.Dataset", summary: dict[str, object], flags: Flags, folder: Path | None) -> None:
     from weather.dataset import place_of
     from weather.prepared_site import as_site
 
@@ -169,7 +170,9 @@ def _keep(record: "xr.Dataset", summary: dict[str, object], flags: Flags, folder
     estimate = record.attrs.get("estimate")
     summary |= {"samples": record.sizes["time"], "start": record["time"].values[0], "end": record["time"].values[-1]}
     summary |= {"place": place_of(record), "estimate": estimate, "warnings": weather.warnings(record)}
-    warn(weather.assumptions(record)[:1] + weather.warnings(record) + [f"In this site, {estimate}."] * bool(estimate))
+    warn(weather.assumptions(record)[:1] + weather.warnings(record))
+    if estimate:
+        warn([f"In this site, {estimate}."])
     if folder:
         write_folder(folder, "fetch", summary, {SITE: as_site(record)})
     if not flags.as_json:

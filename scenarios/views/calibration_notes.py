@@ -15,7 +15,7 @@ _OTHER_HEIGHT = 1.25
 
 
 def fit_assumptions(scenario: Scenario, record: xr.Dataset | None) -> list[str]:
-    """The ranges that are not drawn, and why."""
+    """Say which uncertainty ranges are not sampled, because the calibration already includes their error."""
     fit = fit_of(scenario, scenario.given)
     absorbed = _absorbed(scenario, record)
     if not fit or not absorbed:

@@ -1,6 +1,7 @@
-"""A comparison of policies in words, a table and plots."""
+"""The view of `airhes compare`: control policies side by side, with the uncertainty of their differences."""
 
 from dataclasses import asdict
+from functools import partial
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from .months import study_month_warnings
 from .page import Section, Table
 from .plots import BLUE, DARK, GREY, RED, plot
 from .study import height_warnings, setting
-from .wording import amount, axis, dollars, number, percent, product_of
+from .wording import amount, axis, dollars, listed, number, percent, product_of, signed
 
 COMMAND = "compare"
 
@@ -29,7 +30,9 @@ def summary(outcome: Comparison) -> Json:
         *map(_described, outcome.entries),
         *dict.fromkeys(row.note for row in outcome.flown if row.note),
     ]
-    short = ["The record is too short to tell a difference from noise. Give 24 days or more."] * (outcome.batches < 2)
+    short = []
+    if outcome.batches < 2:
+        short.append("The record is too short to tell a difference from noise. Give 24 days or more.")
     rows = [
         {
             "name": row.entry.name,
@@ -49,7 +52,9 @@ def summary(outcome: Comparison) -> Json:
 
 
 def _described(entry: Entry) -> str:
-    parts = [f"a {type(entry.policy).__name__} object, which the scenario file does not hold"] * bool(entry.policy)
+    parts = []
+    if entry.policy:
+        parts.append(f"a {type(entry.policy).__name__} object, which the scenario file does not hold")
     parts += [f"{key}={toml_value(value)}" for key, value in entry.overrides.items()]
     return f"{entry.name}: {', '.join(parts) or 'as it is'}."
 
@@ -60,6 +65,7 @@ def answer(outcome: Comparison) -> str:
     key = outcome.product
     sound = [row for row in rows if not row.figures.overload_hours]
     best = max(sound or rows, key=lambda row: row.figures.rate(key))
+    alike = [row.entry.name for row in rows if row is not base and row.differences[key].is_noise]
     among = "Of the policies with no overload, " if 0 < len(sound) < len(rows) else "Of these policies, "
     text = f"{among}{best.entry.name} gives most: {amount(best.figures.rate(key), key)}."
     if len(rows) == 1:
@@ -70,35 +76,42 @@ def answer(outcome: Comparison) -> str:
         change = best.differences[key]
         text += f" That is {amount(abs(change.mean), key)} {'more' if change.mean > 0 else 'less'} than "
         text += f"{base.entry.name}, which {'may be only' if change.is_noise else 'is more than'} noise."
-    elif alike := [row.entry.name for row in rows if row is not base and row.differences[key].is_noise]:
-        text += f" Its lead over {', '.join(alike)} may be only noise."
+    elif alike:
+        text += f" Its difference from {listed(alike)} may be only noise."
     if best is not base and best.entry.overrides and not best.entry.policy:
         text += Message(" Fly it with: ", proposal_of(best.entry.overrides))
         text += "." if outcome.is_resized else " (a run sizes the hardware anew)."
     if not sound:
         return text + " Every policy overloads the tether in this weather."
     overloaded = [row.entry.name for row in rows if row.figures.overload_hours]
-    return text + (f" The tether is overloaded by {', '.join(overloaded)}." if overloaded else "")
+    return text + (f" The tether is overloaded by {listed(overloaded)}." if overloaded else "")
 
 
 def table(outcome: Comparison) -> Table:
     key = outcome.product
     product = product_of(outcome.product, float(outcome.dataset[outcome.product].max()))
     has_energy = key != "power_kw" and any(row.figures.energy_kwh for row in outcome.flown)
-    rows = [
-        [
-            row.entry.name,
-            number(row.figures.rate(key) * product.factor, 4),
-            "baseline" if row is outcome.baseline else _change(row.differences[key], product.factor),
-            *[number(row.figures.energy_kwh)] * has_energy,
-            number(row.figures.peak_tension_n / 1000) + (" overload" if row.figures.overload_hours else ""),
-            f"{row.figures.descents:,}",
-            percent(1 - row.figures.availability),
-            dollars(getattr(row.money, cost_key(key))),
-        ]
-        for row in outcome.flown
-    ]
-    header = ["Policy", product.heading, "Difference (95 %)", *["kWh"] * has_energy]
+    rows = []
+    for row in outcome.flown:
+        figures = row.figures
+        difference = "baseline" if row is outcome.baseline else _change(row.differences[key], product.factor)
+        energy = [number(figures.energy_kwh)] if has_energy else []
+        peak_kn = number(figures.peak_tension_n / 1000)
+        rows.append(
+            [
+                row.entry.name,
+                number(figures.rate(key) * product.factor),
+                difference,
+                *energy,
+                f"{peak_kn} overload" if figures.overload_hours else peak_kn,
+                f"{figures.descents:,}",
+                percent(1 - figures.availability),
+                dollars(getattr(row.money, cost_key(key))),
+            ]
+        )
+    header = ["Policy", product.heading, "Difference (95 %)"]
+    if has_energy:
+        header.append("kWh")
     return Table([*header, "Peak, kN", "Descents", "Downtime", f"Cost per {product.priced_by}"], rows)
 
 
@@ -133,7 +146,7 @@ def plots(outcome: Comparison) -> list[Section]:
         right.set_xlabel("Lowest safety factor")
     text = (
         "Lines are paired 95 % intervals. Grey differences may be only noise. "
-        "The usual peak is the mean of the batches' peaks."
+        "The usual peak is the mean of the highest tension in each batch of the record."
     )
     return [
         Section("Yield and load", "Red policies overload the tether.", levels, name="yield"),
@@ -142,9 +155,10 @@ def plots(outcome: Comparison) -> list[Section]:
 
 
 def _change(change: Difference, factor: float) -> str:
+    """A difference with half the width of its 95 % interval."""
     if change.mean == 0:
         return "0"
-    text = f"{'+' * (change.mean > 0)}{number(change.mean * factor)}"
+    text = signed(change.mean * factor, partial(number, digits=2))
     if np.isfinite(change.low):
         text += f" +/-{number((change.high - change.mean) * factor, 2)}"
     return text + (", noise" if change.is_noise else "")

@@ -1,6 +1,6 @@
-"""An ensemble in words, a table and plots."""
+"""The view of `airhes ensemble`: P50 and P90 of yield and cost, and the inputs that cause their spread."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -8,58 +8,72 @@ from ..compute.json_data import Json
 from ..jobs.cases import cost_key
 from ..jobs.ensemble import Ensemble, members_needed
 from .calibration_notes import fit_assumptions, fit_warnings
+from .keys import meaning
 from .months import study_month_warnings
 from .page import Section, Table
 from .plots import BLUE, DARK, ORANGE, plot
 from .study import height_warnings, setting, stale_warnings
-from .wording import amount, axis, dollars, number, percent, product_of
+from .wording import about_dollars, amount, axis, number, percent, plural, product_of, rough_dollars
 
 COMMAND = "ensemble"
 _MOST_CAUSES = 14
 
 
-def summary(outcome: Ensemble) -> Json:
-    assumed = "The scenario states no uncertainty, so the range of the efficiency is this project's assumption."
-    method = [
-        *[assumed] * outcome.is_assumed,
-        *["Every member has the same sizes: an input that proves different does not resize the plant."]
-        * outcome.scenario.is_practical,
-        *(
-            f"{key} is {each.distribution}, from {each.low:.4g} to {each.high:.4g}"
-            + f" ({outcome.sources.get(key)})" * (key in outcome.sources)
-            + "."
-            for key, each in outcome.spreads.items()
-        ),
+def _method(outcome: Ensemble) -> list[str]:
+    notes = []
+    if outcome.is_assumed:
+        notes.append("The scenario gives no uncertainty range, so that of the efficiency is this project's assumption.")
+    if outcome.scenario.is_practical:
+        notes.append("Every member has the same sizes: an input that proves different does not resize the plant.")
+    for key, each in outcome.spreads.items():
+        source = f" ({outcome.sources[key]})" if key in outcome.sources else ""
+        notes.append(f"{key} is {each.distribution}, from {each.low:.4g} to {each.high:.4g}{source}.")
+    return [
+        *notes,
         *fit_assumptions(outcome.scenario, outcome.weather),
         "P90 is the yield that 90 % of members pass, and the cost that 90 % stay under. Each member is one year.",
     ]
-    years = (
-        f"The members share the record's {len(outcome.years)} years, so the intervals leave out how other years "
-        "may differ."
-        if outcome.years
-        else "The record has under two full years, so every member meets all of it, and the spread leaves out how "
-        "years differ. `airhes weather fit` makes more years."
-    )
-    needed = members_needed(len(outcome.spreads))
-    few = f"To tell which of its {len(outcome.spreads)} ranges matter most, the ensemble needs --members {needed}."
-    warnings = [years] * (outcome.weather is not None) + [few] * bool(outcome.spreads and outcome.members < needed)
+
+
+def _warnings(outcome: Ensemble) -> list[str]:
+    notes = []
+    if outcome.weather is not None and outcome.years:
+        notes.append(
+            f"The members share the record's {len(outcome.years)} years, so the intervals leave out how other years "
+            "may differ."
+        )
+    elif outcome.weather is not None:
+        notes.append(
+            "The record has under two full years, so every member uses all of it, and the spread leaves out how "
+            "years differ. `airhes weather fit` makes more years."
+        )
+    ranges = len(outcome.spreads)
+    needed = members_needed(ranges)
+    if ranges and outcome.members < needed:
+        notes.append(f"To rank the {plural(ranges, 'uncertain input')}, the ensemble needs --members {needed}.")
     if outcome.weather is not None:
-        warnings += study_month_warnings(outcome)
-    warnings += fit_warnings(outcome.scenario, outcome.weather, outcome.spreads)
+        notes += study_month_warnings(outcome)
+    return notes + fit_warnings(outcome.scenario, outcome.weather, outcome.spreads)
+
+
+def _flat(levels: Mapping[str, Sequence[float]]) -> Json:
+    """Each level with the ends of its interval: `p50`, `p50_low`, `p50_high` and so on."""
+    flat = {}
+    for level, (value, low, high) in levels.items():
+        flat |= {level: value, f"{level}_low": low, f"{level}_high": high}
+    return flat
+
+
+def summary(outcome: Ensemble) -> Json:
+    method = _method(outcome)
+    warnings = _warnings(outcome)
     levels = {
         name: each | ({"mean": outcome.mean} if name == outcome.product else {})
         for name, each in outcome.levels.items()
     }
     return {
         "members": outcome.members,
-        **{
-            name: {
-                level + end: values[at]
-                for level, values in each.items()
-                for at, end in enumerate(("", "_low", "_high"))
-            }
-            for name, each in levels.items()
-        },
+        **{name: _flat(each) for name, each in levels.items()},
         "share_overloaded": outcome.share_overloaded,
         "variance_shares": outcome.variance_shares,
     } | setting(outcome, method, warnings + stale_warnings(outcome.scenario, outcome.stale) + height_warnings(outcome))
@@ -68,9 +82,10 @@ def summary(outcome: Ensemble) -> Json:
 def answer(outcome: Ensemble) -> str:
     key = outcome.product
     product = product_of(key)
-    gives, costs = ([each[0] for each in outcome.levels[name].values()] for name in (key, cost_key(key)))
+    gives = [value for value, _, _ in outcome.levels[key].values()]
+    costs = [value for value, _, _ in outcome.levels[cost_key(key)].values()]
     text = (
-        f"Over {outcome.members:,} members, half give more than {amount(gives[0], key)} (P50), and nine in ten "
+        f"Of {outcome.members:,} simulated years, half give more than {amount(gives[0], key)} (P50), and nine in ten "
         f"more than {amount(gives[1], key)} (P90). {_cost_words(costs, product.priced_by, product.noun)}"
     )
     served = outcome.levels.get("share_of_days_served")
@@ -81,25 +96,26 @@ def answer(outcome: Ensemble) -> str:
             f"P90. {_cost_words(delivered, 'm3 delivered', 'water')} {text}"
         )
     if outcome.scenario.is_practical and any(each.startswith("costs.") for each in outcome.spreads):
-        text += " Most ranges reach further on the dear side, so a run, which takes the defaults, tends to cost less."
+        text += " Most uncertainty ranges are skewed to higher costs, so `airhes run` tends to give a lower one."
     shares = outcome.variance_shares[key]
     if shares and len(shares) > 1:
         name, share = next(iter(shares.items()))
-        text += f" What matters most is {name}, with {percent(share)} of the yield's variance."
+        cause = f"“{meaning(name, outcome.scenario)}” ({name})" if name in outcome.spreads else f"the {name}"
+        text += f" What matters most is {cause}, with {percent(share)} of the yield's variance."
     if outcome.share_overloaded and not outcome.scenario.is_practical:
         text += f" The tether is overloaded in {percent(outcome.share_overloaded)} of the members."
     return text
 
 
 def _cost_words(costs: list[float], unit: str, noun: str) -> str:
-    """A member that yields nothing has no cost for each unit, and counts as the dearest."""
+    """A member that yields nothing has no cost for each unit, and counts as the most costly."""
     p50, p90 = costs
     if not np.isfinite(p50):
         return f"Half the members or more give no {noun}, so there is no cost per {unit}."
-    text = f"The cost per {unit} is {dollars(p50)} at P50"
+    text = f"The cost per {unit} is {about_dollars(p50)} at P50"
     if not np.isfinite(p90):
         return f"{text}. It has no P90, as one member in ten or more gives no {noun}."
-    return f"{text} and {dollars(p90)} at P90."
+    return f"{text} and {rough_dollars(p90)} at P90."
 
 
 def table(outcome: Ensemble) -> Table:
@@ -107,11 +123,11 @@ def table(outcome: Ensemble) -> Table:
     product = product_of(outcome.product, outcome.levels[outcome.product]["p50"][0])
     shown = {
         key: (product.heading, lambda value: number(value * product.factor)),
-        cost_key(key): (f"Cost per {product.priced_by}", dollars),
-        "availability": ("Availability", lambda share: f"{100 * share:.1f} %"),
+        cost_key(key): (f"Cost per {product.priced_by}", rough_dollars),
+        "availability": ("Availability", percent),
         "share_of_days_served": ("Days served", percent),
-        "delivered_cost_usd_m3": ("Cost per m3 delivered", dollars),
-        "losses_per_year": ("Losses a year", lambda rate: number(rate, 2)),
+        "delivered_cost_usd_m3": ("Cost per m3 delivered", rough_dollars),
+        "losses_per_year": ("Crashes a year", lambda rate: number(rate, 2)),
     }
     rows = []
     for name in outcome.levels:
@@ -131,8 +147,8 @@ def _interval(ends: list[float], show: Callable[[float], str]) -> str:
     return f"{show(low)} or more" if np.isinf(high) else f"{show(low)} to {show(high)}"
 
 
-def _leading(outcome: Ensemble) -> list[str]:
-    """The causes with most variance, in the order of the yield's."""
+def _main_causes(outcome: Ensemble) -> list[str]:
+    """The inputs that cause most variance of yield or cost, sorted by their share of the yield's."""
     of_yield, of_cost = (each or {} for each in outcome.variance_shares.values())
     leading = sorted(of_yield, key=lambda cause: -max(of_yield[cause], of_cost.get(cause, 0)))[:_MOST_CAUSES]
     return [cause for cause in of_yield if cause in leading]
@@ -149,7 +165,7 @@ def plots(outcome: Ensemble) -> list[Section]:
                 axes.axvline(factor * outcome.levels[name][level][0], color=colour, label=level.upper())
             axes.set(xlabel=label, ylabel="Members")
     sections = [Section("The spread", figure=spread, name="spread")]
-    causes = _leading(outcome)
+    causes = _main_causes(outcome)
     if len(causes) > 1:
         with plot(0.9 + 0.3 * len(causes), 1, 2, sharey=True) as (sources, pair):
             for axes, name, label in zip(pair, shown, (product.noun, "cost"), strict=True):

@@ -1,10 +1,14 @@
-"""What a form tells of a key, beside its declaration."""
+"""Scenario keys as people read them: labels, choices, derived sizes and short meanings."""
+
+import re
 
 from sim.names import label_and_unit
 
 from ..definition.checks import collectors_for
+from ..definition.keys import keys_of
 from ..definition.scenario import Scenario
 from ..errors import explain
+from .wording import spoken
 
 _SIZES = ("hose_diameter_mm", "balloon_volume_m3", "tether_strength_n")
 
@@ -29,3 +33,16 @@ def sized(scenario: Scenario) -> dict[str, float]:
             raise
         return {}
     return {f"plant.{name}": float(design[name]) for name in _SIZES if design.get(name)}
+
+
+def meaning(key: str, scenario: Scenario) -> str:
+    """An uncertain input in a few words, from the start of its description."""
+    if key == "plant.efficiency_factor" and scenario.is_practical:
+        return "The catch, over the design's" if scenario.uncertainty.fit else "The cloud's water, over its estimate"
+    if key.startswith("balloon.") and "coefficient" in key:
+        return f"The balloon's {spoken(key.partition('.')[2])}"
+    description = keys_of(scenario.table_types)[key].metadata["description"]
+    words = re.split("; |: |, ", description)[0]
+    if key.startswith("costs.") and "_usd" in key:
+        return f"Price: {words[0].lower()}{words[1:]}"
+    return words

@@ -1,4 +1,4 @@
-"""What each kind of plant adds to a report."""
+"""What each kind of plant adds to a view: its own figures, warnings, report sections and limits of the model."""
 
 from typing import ClassVar
 
@@ -35,12 +35,14 @@ _SOLAR_FLOWS = {
 
 
 class KindView:
+    """The base of each kind's view. By default a kind adds nothing."""
+
     #: What the cost and the model leave out.
     cost_leaves_out: ClassVar[str]
     limits: ClassVar[tuple[str, ...]]
     #: The keys that it adds to the summary.
     extras: ClassVar[tuple[str, ...]] = ()
-    #: What every answer says of its hardware and prices.
+    #: A sentence for every answer, on where the hardware and prices come from.
     whose_figures: ClassVar[str] = ""
 
     def closed_form_words(self, scenario: Scenario) -> str:
@@ -73,7 +75,7 @@ class _Airhes(KindView):
     )
 
     def run_warnings(self, run: Run) -> list[str]:
-        return _bursting(run.scenario)
+        return _burst_warnings(run.scenario)
 
     def design_warnings(self, scenario: Scenario) -> list[str]:
         design = scenario.built.design
@@ -87,11 +89,11 @@ class _Airhes(KindView):
         factor = design.tether_strength_n / design.design_tension_n
         if factor < needed * (1 - 1e-9):
             notes.append(f"The given tether has a safety factor of {factor:.2f} in the design wind, not {needed:g}.")
-        return notes + _bursting(scenario)
+        return notes + _burst_warnings(scenario)
 
 
-def _bursting(scenario: Scenario) -> list[str]:
-    """The paper's hose is one wall, so a given strength sets what pressure it holds too."""
+def _burst_warnings(scenario: Scenario) -> list[str]:
+    """The paper's hose is also its tether, so a strength that the user gives sets its burst pressure too."""
     design = scenario.built.design
     needed = scenario.constants.pressure_safety_factor
     if scenario.is_practical or design.wall_for_pressure_mm <= design.wall_for_tension_mm * (1 + 1e-9):
@@ -102,7 +104,7 @@ def _bursting(scenario: Scenario) -> list[str]:
         f"bursting, not {needed:g}. "
         f"That needs plant.tether_strength_n={design.tether_strength_n * needed / factor:.0f}."
     )
-    return [text] * bool(scenario.plant.tether_strength_n)
+    return [text] if scenario.plant.tether_strength_n else []
 
 
 class _Practical(_Airhes):
@@ -138,13 +140,16 @@ class _PilotUnit(KindView):
         control = scenario.control
         notes = []
         if design.design_tension_n > min(design.tether_strength_n, plant.winch_pull_n):
+            failures = []
+            if design.design_tension_n > design.tether_strength_n:
+                failures.append("the rope would break")
+            if design.design_tension_n > plant.winch_pull_n:
+                failures.append("the winch could not bring it in")
             flown = f"is reefed above {control.vs_m_s:g} m/s and " if control.vs_m_s else ""
             notes.append(
                 f"As the paper has it, the mesh pulls {design.design_tension_n / 1000:,.0f} kN at "
                 f"{scenario.design.mean_wind_m_s:g} m/s, on a rope of {design.tether_strength_n / 1000:,.0f} kN and a "
-                f"winch of {plant.winch_pull_n / 1000:,.0f} kN: "
-                + ("the rope would break, and " if design.design_tension_n > design.tether_strength_n else "")
-                + f"the winch could {'' if design.design_tension_n <= plant.winch_pull_n else 'not '}bring it in. "
+                f"winch of {plant.winch_pull_n / 1000:,.0f} kN: {', and '.join(failures)}. "
                 f"A run flies a mesh with {plant.solidity:g} of that force, which {flown}comes down above "
                 f"{control.vd_m_s:g} m/s."
             )
@@ -168,9 +173,9 @@ class _PilotUnit(KindView):
         pull_n = series["tension_n"].values[(series["winch_kw"].values > 0)].max(initial=0)
         text = (
             f"The winch would need to pull up to {pull_n / 1000:,.0f} kN, and is built for "
-            f"{scenario.plant.winch_pull_n / 1000:,.0f}. The run takes it to be strong enough."
+            f"{scenario.plant.winch_pull_n / 1000:,.0f} kN. The run takes it to be strong enough."
         )
-        return [text] * bool(pull_n > scenario.plant.winch_pull_n)
+        return [text] if pull_n > scenario.plant.winch_pull_n else []
 
     def sections(self, run: Run) -> list[Section]:
         store = run.extras.store or {}
@@ -200,9 +205,9 @@ class _AerialTurbine(KindView):
         ]
 
     def run_warnings(self, run: Run) -> list[str]:
-        return ["The paper has no costs, so the prices are this project's assumptions."] * (
-            "prices" not in run.scenario.given
-        )
+        if "prices" in run.scenario.given:
+            return []
+        return ["The paper has no costs, so the prices are this project's assumptions."]
 
     def headlines(self, run: Run) -> list[list[str]]:
         extras = run.extras
@@ -241,15 +246,16 @@ class _SolarBalloon(KindView):
             f"Through the paper's single coil, the hot coolant would need a pump of {number(design.nak_pump_kw)} kW: "
             "its friction leaves out the square of the speed. The power is gross, as if many tubes shared the flow."
         )
-        return [text] * (design.nak_pump_kw > 0.05 * design.power_kw) + [f"The cost leaves out {self.cost_leaves_out}."]
+        notes = [text] if design.nak_pump_kw > 0.05 * design.power_kw else []
+        return [*notes, f"The cost leaves out {self.cost_leaves_out}."]
 
     def headlines(self, run: Run) -> list[list[str]]:
         sun = run.extras.sun
         assert sun
-        light = f"{number(sun.direct_kwh_m2, 4)} kWh/m2, a mean of {number(sun.mean_direct_w_m2)} W/m2"
+        light = f"{number(sun.direct_kwh_m2)} kWh/m2, a mean of {number(sun.mean_direct_w_m2)} W/m2"
         return [
             ["Direct sunlight", f"{light} against the paper's {sun.paper_w_m2:g}"],
-            ["Full power", f"{number(sun.full_sun_hours or 0)} hours' worth"],
+            ["Full-load hours", f"{number(sun.full_sun_hours or 0)} h"],
         ]
 
     def run_warnings(self, run: Run) -> list[str]:
@@ -257,16 +263,18 @@ class _SolarBalloon(KindView):
         wind = float(np.nanmax(run.result.series["wind_speed_m_s"].values))
         most = (2 * constants.survival_pressure_pa / constants.air_density_kg_m3) ** 0.5
         gust = wind * run.scenario.operations.gust_factor
-        storm = [f"Gusts reach {gust:.0f} m/s, and even stowed the balloon is built for {most:.0f}."] * (gust > most)
+        storm = []
+        if gust > most:
+            storm.append(f"Gusts reach {gust:.0f} m/s, but even when stowed the balloon survives only {most:.0f} m/s.")
         return [*storm, f"The cost leaves out {self.cost_leaves_out}."]
 
     def sections(self, run: Run) -> list[Section]:
         summary = run.figures.summary()
-        light = summary["sunlight_kwh"] or float("nan")
+        light = summary["sunlight_kwh"]
+        if not light:
+            return []
         rows = [[label, number(summary[key]), percent(summary[key] / light)] for key, label in _SOLAR_FLOWS.items()]
-        return [Section("From sunlight to electricity", tables=[Table(["While at work", "kWh", "Share"], rows)])] * (
-            light > 0
-        )
+        return [Section("From sunlight to electricity", tables=[Table(["While operating", "kWh", "Share"], rows)])]
 
 
 _VIEWS = {"airhes": _Airhes, "pilot-unit": _PilotUnit, "aerial-turbine": _AerialTurbine, "solar-balloon": _SolarBalloon}

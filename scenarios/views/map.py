@@ -1,4 +1,4 @@
-"""A map of sites in words, a table and plots."""
+"""The view of `airhes map`: the best cells of a gridded weather file, and maps of yield, safety and terrain."""
 
 import numpy as np
 import xarray as xr

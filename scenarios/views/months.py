@@ -1,4 +1,4 @@
-"""What the months of a record mean for its yearly figures and its tank, in words."""
+"""Warnings for a weather record that lacks some months of the year, or holds some more than others."""
 
 import calendar
 from collections.abc import Sequence
@@ -8,6 +8,7 @@ from sim.months import LEAST_HOURS, Months
 from ..jobs.money import has_demand
 from ..jobs.months import months_of
 from ..jobs.outcome import Outcome
+from .wording import listed
 
 #: Weights further from 1 than this are worth a note.
 _NOTABLY_UNEVEN = 0.15
@@ -15,8 +16,7 @@ _NOTABLY_UNEVEN = 0.15
 
 def month_names(months: Sequence[int]) -> str:
     """Months 1 to 12, each by its name: June, July and August."""
-    *others, last = (calendar.month_name[month] for month in months)
-    return f"{', '.join(others)} and {last}" if others else last
+    return listed([calendar.month_name[month] for month in months])
 
 
 def missing_words(missing: Sequence[int], *, has_tank: bool = False, whose: str = "The record") -> str:
@@ -53,6 +53,6 @@ def weighing_notes(months: Months) -> list[str]:
     if max(abs(months.weights - 1)) < _NOTABLY_UNEVEN:
         return []
     return [
-        "The record holds some months more than others. Rates, costs and the tank weigh each calendar month as a "
-        "year does. Totals are those of the record."
+        "The record holds some months more than others. For rates, costs and the tank, each calendar month is "
+        "weighted by its share of a year. Totals are those of the record."
     ]

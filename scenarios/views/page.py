@@ -1,4 +1,4 @@
-"""The parts of a report."""
+"""The parts that every view is built from (page, section, table), and their rendering as HTML."""
 
 import base64
 from dataclasses import dataclass, field
@@ -24,6 +24,8 @@ class Table:
 
 @dataclass
 class Section:
+    """A part of a report: a heading with any of text, a figure, tables and a list."""
+
     heading: str
     text: str = ""
     figure: Figure | None = None
@@ -31,7 +33,7 @@ class Section:
     items: list[str] = field(default_factory=list)
     #: Text to show as it is, folded away under the heading.
     listing: str = ""
-    #: By which the library gives its figure.
+    #: The name under which `plot()` gives the figure.
     name: str = ""
     #: Whether it belongs to the first screen, before the cautions.
     is_first: bool = False
@@ -39,6 +41,8 @@ class Section:
 
 @dataclass
 class Page:
+    """A whole report. The answer, tiles, cautions and findings stand before the sections."""
+
     title: str
     subtitle: str
     #: The result, in plain words.
@@ -57,7 +61,7 @@ class Page:
 
 @cache
 def templates(*packages: str) -> "jinja2.Environment":
-    """Those of these packages and of the views. All that is put into them is escaped."""
+    """The Jinja templates of these packages and of the views. Every value that they show is escaped."""
     import jinja2  # noqa: PLC0415 - slow to import, and --json needs no page
 
     loader = jinja2.ChoiceLoader([jinja2.PackageLoader(name) for name in (*packages, "scenarios.views")])

@@ -80,7 +80,7 @@ def svg(figure: Figure) -> bytes:
 
 
 def for_a_paper(figure: Figure, note: str) -> Figure:
-    """Two columns wide, with what it rests on under it. It shows in a notebook with no need of pyplot."""
+    """Resize a figure to a journal's page width, with a note under it. A notebook shows it without pyplot."""
     figure.set_size_inches(7.2, figure.get_figheight() + 0.2)
     figure.supxlabel(textwrap.fill(note, 135), x=0.01, ha="left", fontsize=7, color="#55626f", parse_math=False)
     figure._repr_png_ = partial(picture, figure, "png")  # type: ignore[attr-defined]
@@ -88,7 +88,7 @@ def for_a_paper(figure: Figure, note: str) -> Figure:
 
 
 def date_axis(axes: Axes, zone: tzinfo | None = None) -> None:
-    """In UTC, or in a zone, which is then named."""
+    """Label the x axis with dates: in UTC, or in a time zone that the axis then names."""
     from matplotlib.dates import AutoDateLocator, ConciseDateFormatter  # noqa: PLC0415 - as in plot
 
     locator = AutoDateLocator(zone)
@@ -158,6 +158,6 @@ def wind_histogram(
             density = weibull_density(speeds, weibull_scale_m_s(max(mean, 0.01), shape), shape)
             axes.plot(speeds, 100 * density, color=colour, label=label)
         if limit_m_s and limit_m_s < top:
-            axes.axvline(limit_m_s, color=RED, linestyle=":", label="Descent")
+            axes.axvline(limit_m_s, color=RED, linestyle=":", label="Cut-out (Vd)")
         axes.set(xlabel="Wind (m/s)", ylabel="Time (% per m/s)", xlim=(0, top))
     return figure

@@ -20,7 +20,7 @@ from ..compute.json_data import Json, plain
 from ..definition.scenario import Scenario, load
 from ..errors import ScenarioError
 from ..jobs.weather import self_contained
-from .atomic_files import Drafts
+from .atomic_files import FolderTransaction
 from .spreadsheet import write_csv
 
 RESULT_FORMAT = "airhes-result"
@@ -57,20 +57,21 @@ def write_folder(
     scenario = str(contents[SCENARIO]) if SCENARIO in contents else None
     # An earlier result's site may be this one's input, so it stays, and stays ours to replace.
     has_old_site = SITE not in contents and SITE in _earlier(folder)[1] and (folder / SITE).exists()
+    names = [*contents, SITE] if has_old_site else list(contents)
     stamp = {
         "format": RESULT_FORMAT,
         "format_version": RESULT_VERSION,
         "airhes_version": version("airhes"),
         "command": command,
-        "files": [*contents, *[SITE] * has_old_site],
+        "files": names,
     } | ({} if scenario is None else {"scenario_sha256": _digest(scenario)})
     files = {**contents, SUMMARY: to_json({**summary, **stamp}) + "\n"}
     check_folder(folder, command, list(contents), scenario)
     folder.mkdir(parents=True, exist_ok=True)
-    with _drafts(folder, list(contents)) as drafts:
+    with _transaction(folder, list(contents)) as transaction:
         if _check(folder, command, list(contents), scenario):
             del files[SCENARIO]
-        drafts.put({name: partial(_write, content=content) for name, content in files.items()})
+        transaction.put({name: partial(_write, content=content) for name, content in files.items()})
     return folder
 
 
@@ -82,12 +83,12 @@ def check_folder(folder: Path, command: str, names: list[str], scenario: str | N
     if folder.exists() and not folder.is_dir():
         raise ScenarioError(f"{folder} is a file. Give --out a folder.")
     if folder.exists():
-        with _drafts(folder, names):
+        with _transaction(folder, names):
             _check(folder, command, names, scenario)
 
 
-def _drafts(folder: Path, names: list[str]) -> Drafts:
-    return Drafts(folder, {*names, *RUN_FILES, *STUDY_FILES, SITE}, SUMMARY)
+def _transaction(folder: Path, names: list[str]) -> FolderTransaction:
+    return FolderTransaction(folder, {*names, *RUN_FILES, *STUDY_FILES, SITE}, SUMMARY)
 
 
 def _earlier(folder: Path) -> tuple[Json, list[str]]:
@@ -100,7 +101,7 @@ def _earlier(folder: Path) -> tuple[Json, list[str]]:
 
 
 def _check(folder: Path, command: str, names: list[str], scenario: str | None) -> bool:
-    """Gives whether the folder's scenario.toml is to stay."""
+    """Raise if the folder may not be written. Return whether the user's edited scenario.toml is to stay."""
     earlier, ours = _earlier(folder)
     if ours and earlier.get("command") != command:
         raise ScenarioError(
@@ -111,7 +112,8 @@ def _check(folder: Path, command: str, names: list[str], scenario: str | None) -
         raise ScenarioError(
             f"{folder / foreign[0]} is not an earlier result, so it is left alone. Give --out another folder."
         )
-    if SCENARIO not in names or not (path := folder / SCENARIO).is_file() or not _is_edited(path, earlier):
+    path = folder / SCENARIO
+    if SCENARIO not in names or not path.is_file() or not _is_edited(path, earlier):
         return False
     if scenario is None or not _gives(path, scenario):
         raise ScenarioError(
@@ -122,7 +124,7 @@ def _check(folder: Path, command: str, names: list[str], scenario: str | None) -
 
 
 def _is_edited(path: Path, summary: Json) -> bool:
-    """Where the summary has no hash of the scenario, the report has its text, or else the files' times tell."""
+    """Judge by the hash in the summary. An older result has none: use the report's listing, or the files' times."""
     text = path.read_text("utf-8", "replace")
     report = path.with_name("report.html")
     if "scenario_sha256" in summary:

@@ -1,4 +1,4 @@
-"""A search in words, a table and plots."""
+"""The view of `airhes optimize`: the best design beside the one that the search started from."""
 
 import numpy as np
 
@@ -83,7 +83,7 @@ def _misses(outcome: Search, which: str, weather: str) -> list[str]:
 
 
 def _columns(outcome: Search) -> list[Numbers]:
-    """The figures before, those of the winner, and on weather those in the search."""
+    """The figures of the starting design and of the best one; for a search on weather, also its own score."""
     if outcome.scores:
         return [outcome.scores[name] for name in ("before", "unseen", "search")]
     return [outcome.start.closed_form(), outcome.scenario.closed_form()]
@@ -92,22 +92,22 @@ def _columns(outcome: Search) -> list[Numbers]:
 def answer(outcome: Search) -> str:
     scores = outcome.scores
     product = outcome.product
-    (before, best, *_) = _columns(outcome)
+    before, best, *_ = _columns(outcome)
     # The yearly cost of plants that give different amounts says little, so speak of the cost of what they give.
     name = cost_key(product) if outcome.goal.figure == "levelised_usd_per_year" else outcome.goal.figure
     label, unit = label_and_unit(name)
 
     def shown(figures: Numbers) -> str:
-        return f"{number(figures[name], 4)} {unit}".strip()
+        return f"{number(figures[name])} {unit}".strip()
 
     where = "on weather that the search never saw" if scores else "by the closed form"
     missed = _misses(outcome, "unseen", "unseen") if scores else []
     served = best.get("share_of_days_served")
     if served is not None:
         wanted = outcome.start.supply.reliability_pct
-        short = f", short of the {wanted:g} % that is wanted. `airhes plan` designs for a demand" * (
-            100 * served < wanted
-        )
+        short = ""
+        if 100 * served < wanted:
+            short = f", short of the {wanted:g} % that is wanted. `airhes plan` designs for a demand"
         missed.append(f"The winner serves the demand on {percent(served)} of days{short}.")
     if outcome.months and outcome.months.missing:
         missed.append(f"These figures leave out {month_names(outcome.months.missing)}, which the weather lacks.")
@@ -120,7 +120,7 @@ def answer(outcome: Search) -> str:
 
 def table(outcome: Search) -> Table:
     def shown(value: str | float | None) -> str:
-        return value if isinstance(value, str) else "none" if value is None else number(value, 4)
+        return value if isinstance(value, str) else number(value)
 
     scores = outcome.scores
     before = outcome.start
@@ -132,10 +132,14 @@ def table(outcome: Search) -> Table:
         if any(each.get(name) for each in columns)
     ]
     for key, value in outcome.overrides.items():
-        was = before.value(key) or before.closed_form().get(key.partition(".")[2]) if value else before.value(key)
+        name = key.partition(".")[2]
+        was = before.value(key)
+        if value and not was:  # A size that the design had worked out.
+            was = before.closed_form().get(name)
         if value != was:
-            is_derived = value is None and key.partition(".")[2] in columns[1]
-            rows.append([key, shown(was), "derived" if is_derived else shown(value), *[""] * bool(scores)])
+            is_derived = value is None and name in columns[1]
+            padding = [""] if scores else []
+            rows.append([key, shown(was), "derived" if is_derived else shown(value), *padding])
     return Table(
         ["", "Before, unseen", "Best, unseen", "Best, in the search"] if scores else ["", "Before", "Best"], rows
     )
@@ -150,8 +154,9 @@ def plots(outcome: Search) -> list[Section]:
     if families > 1:
         with plot(0.9 + 0.24 * families) as (figure, axes):
             values = dataset[name].values
-            bars = axes.barh(dataset["family"].values, np.nan_to_num(values), color=[BLUE] + [GREY] * (families - 1))
-            axes.bar_label(bars, [number(value, 4) for value in values], padding=3)
+            colours = [GREY if rank else BLUE for rank in range(families)]
+            bars = axes.barh(dataset["family"].values, np.nan_to_num(values), color=colours)
+            axes.bar_label(bars, [number(value) for value in values], padding=3)
             axes.invert_yaxis()
             axes.margins(x=0.1)
             axes.set_xlabel(axis_of(name))

@@ -16,7 +16,7 @@ _ROWS_AT_ONCE = 2**14
 
 
 def write_csv(columns: Mapping[str, Array | xr.Variable], path: Path) -> None:
-    """A stretch of rows at a time, each through one format: pandas takes eight times as long."""
+    """Write the columns, formatting a chunk of rows in one call. pandas takes eight times as long."""
     count = len(next(iter(columns.values())))
     with path.open("w", encoding="utf-8", newline="") as file:
         file.write(",".join(map(_quoted, columns)) + "\n")
@@ -24,7 +24,9 @@ def write_csv(columns: Mapping[str, Array | xr.Variable], path: Path) -> None:
             rows = slice(first, min(first + _ROWS_AT_ONCE, count))
             forms, cells = zip(*(_cells(np.asarray(each[rows])) for each in columns.values()), strict=True)
             values = tuple(chain.from_iterable(zip(*filter(None, cells), strict=True)))
-            file.write((",".join(forms) + "\n") * (rows.stop - first) % values)
+            row_format = ",".join(forms) + "\n"
+            chunk_format = row_format * (rows.stop - first)
+            file.write(chunk_format % values)
 
 
 def _cells(values: Array) -> tuple[str, list]:
@@ -37,12 +39,14 @@ def _cells(values: Array) -> tuple[str, list]:
         return "%s", [texts[each] if each in texts else _text(each) for each in listed]
     if np.isnan(values).any():
         return "%s", [_NUMBER % each if each == each else "" for each in values.tolist()]
-    return (_NUMBER % values[0], []) if (values == values[0]).all() else (_NUMBER, values.tolist())
+    if (values == values[0]).all():  # A constant is formatted once, into the row's format itself.
+        return _NUMBER % values[0], []
+    return _NUMBER, values.tolist()
 
 
 def _text(value: object) -> str:
     if isinstance(value, str):
-        return _quoted("'" * value.startswith(_FORMULA_STARTS) + value)
+        return _quoted(f"'{value}" if value.startswith(_FORMULA_STARTS) else value)
     return "" if pd.isna(value) else _quoted(str(value))
 
 

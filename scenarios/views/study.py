@@ -1,4 +1,4 @@
-"""What the views of all studies share."""
+"""What the views of all studies share: their interface, the common part of their JSON, and common warnings."""
 
 from dataclasses import asdict
 from typing import Protocol, TypeVar
@@ -36,14 +36,17 @@ class StudyView(Protocol[Shown]):
 
 
 def setting(outcome: Outcome, method: list[str], warnings: list[str], under: Scenario | None = None) -> Json:
-    """The part of the summary that all studies have. They are `under` the outcome's scenario, unless that was found."""
+    """The part of the JSON that all studies have: scenario, weather, failed cases, assumptions and warnings.
+
+    `under` is the scenario that the study started from, where the outcome's own is one that it found.
+    """
     scenario = under or outcome.scenario
     record = outcome.weather
     if record is None:
         note = "The weather is simulated. It is no measurement of any place."
         record = xr.Dataset(attrs={"source": "simulated weather", "assumptions": note})
     effects = f"Effects that are on: {', '.join(scenario.effects.active).replace('_', ' ') or 'none'}."
-    in_vain = unused_key_warnings(scenario, outcome.varied_keys) + unused_estimates(scenario, record)
+    unused = unused_key_warnings(scenario, outcome.varied_keys) + unused_estimates(scenario, record)
     return ({} if outcome.resumed is None else {"resumed_cases": outcome.resumed}) | {
         "scenario": scenario.name,
         "weather_source": record.attrs.get("source", "a Dataset"),
@@ -52,11 +55,12 @@ def setting(outcome: Outcome, method: list[str], warnings: list[str], under: Sce
         "estimate_codes": estimate_codes(record),
         "failed": [asdict(each) for each in outcome.failed],
         "assumptions": [*method, effects, *code_notes(scenario.control.policy), *weather.assumptions(record)],
-        "warnings": warnings + in_vain + fixed_size_warnings(scenario) + weather.warnings(record),
+        "warnings": warnings + unused + fixed_size_warnings(scenario) + weather.warnings(record),
     }
 
 
 def cautions(summary: Json) -> list[str]:
+    """What a reader of a study must know: its warnings, what is estimated, and the cases that failed."""
     notes = list(summary["warnings"])
     failed = summary["failed"]
     if summary["estimate"]:
@@ -67,15 +71,17 @@ def cautions(summary: Json) -> list[str]:
 
 
 def height_warnings(outcome: Outcome) -> list[str]:
-    """For a study that leaves the working height as it is."""
+    """Warn of a working height that misses the cloud, in a study that does not vary it."""
     scenario = outcome.scenario
     record = outcome.weather
-    if record is None or not (missed := missed_cloud(scenario, record)):
+    if record is None:
         return []
-    return [missed_cloud_words(missed, scenario, record)]
+    missed = missed_cloud(scenario, record)
+    return [missed_cloud_words(missed, scenario, record)] if missed else []
 
 
 def stale_warnings(scenario: Scenario, stale: dict[str, Spread]) -> list[str]:
+    """For keys whose value is ignored, because it lies outside the uncertainty range that is sampled."""
     return [
         f"{key} is {scenario.value(key):.4g}, but its draws come from its range of {each.low:.4g} to {each.high:.4g}. "
         + Message("To use the value, add ", Proposal({f"uncertainty.ranges.{key}": "none"}), ".")

@@ -1,4 +1,4 @@
-"""A sweep in words, a table and plots."""
+"""The view of `airhes sweep`: figures over a grid of scenario keys, as a table, curves or a heat map."""
 
 import numpy as np
 import xarray as xr
@@ -25,7 +25,8 @@ _MOST_CURVES = 8
 
 def summary(outcome: Sweep) -> Json:
     stay = [name for name in fixed_sizes(outcome.scenario) if f"plant.{name}" not in outcome.keys]
-    given = f", but for the sizes that are given: {', '.join(f'plant.{name}' for name in stay)}" * bool(stay)
+    fixed_keys = ", ".join(f"plant.{name}" for name in stay)
+    given = f", except for the sizes that are given: {fixed_keys}" if stay else ""
     sizing = f"The plant is sized anew at each point{given}. The weather changes only with keys of weather and design."
     stay = stay if "plant.area_m2" in outcome.keys else []
     head = {"keys": outcome.keys, "seeds": outcome.seeds, "shown": outcome.shown, "cases": _cases(outcome)}
@@ -70,12 +71,12 @@ def table(outcome: Sweep) -> Table:
     draws = outcome.dataset[shown].values.reshape(-1, seeds)
     rows = []
     for case, values in zip(_cases(outcome)[:_MOST_ROWS], draws, strict=False):
-        rows.append([*(_written(case[name]) for name in outcome.keys), number(case[shown], 4)])
+        rows.append([*(_written(case[name]) for name in outcome.keys), number(case[shown])])
         if seeds > 1:
             mean, _, high = mean_interval(values)
             rows[-1] += [f"+/-{number(high - mean, 2)}", number(float(np.std(values, ddof=1)), 2)]
         rows[-1] += [number(case[name]) for name in others]
-    spread = ["95 %", "SD of one run"] * (seeds > 1)
+    spread = ["95 %", "SD of one run"] if seeds > 1 else []
     header = [*outcome.keys, labelled_unit(shown), *spread, *map(labelled_unit, others)]
     return Table(header, rows, f"The first {_MOST_ROWS} points; results.csv has all" if len(draws) > _MOST_ROWS else "")
 
@@ -85,7 +86,9 @@ def plots(outcome: Sweep) -> list[Section]:
     dataset = outcome.dataset
     sections = list[Section]()
     is_map = len(keys) == 2 and min(dataset.sizes[name] for name in keys) > 4
-    text = "Lines are means over the seeds, and bands hold 90 % of single runs." * (outcome.seeds > 1 and not is_map)
+    text = ""
+    if outcome.seeds > 1 and not is_map:
+        text = "Lines are means over the seeds, and bands hold 90 % of single runs."
     if not is_map and len(_cases(outcome)) > _MOST_CURVES * dataset.sizes[keys[0]]:
         text += f" The first {_MOST_CURVES} curves are drawn."
     for name in _panels(outcome.shown, outcome.product):

@@ -1,8 +1,9 @@
-"""The checks, and the published designs in flight, as JSON and tables."""
+"""The views of `airhes validate` and `airhes presets --simulate`: results beside the published figures."""
 
 from ..compute.json_data import Json
 from ..jobs.validate import Check, Convergence, DesignRun, Validation
 from .page import Table
+from .steps import step_label
 from .wording import number, percent
 
 
@@ -32,7 +33,7 @@ def _convergence(check: Convergence) -> Json:
 def tables(outcome: Validation) -> list[Table]:
     published = [
         [
-            ", ".join([check.preset, *["wind sweep"] * (group == "sweeps"), *map(str, (check.changes or {}).values())]),
+            _label(check, group),
             str(check.figures),
             f"{100 * check.share_of_tolerance_used:.0f} %",
             _verdict(check),
@@ -57,12 +58,21 @@ def tables(outcome: Validation) -> list[Table]:
     ]
 
 
+def _label(check: Check, group: str) -> str:
+    parts = [check.preset]
+    if group == "sweeps":
+        parts.append("wind sweep")
+    parts += map(str, (check.changes or {}).values())
+    return ", ".join(parts)
+
+
 def _verdict(check: Check) -> str:
     if not check.misses:
         return "pass"
-    (name, published, computed) = check.misses[0]
+    name, published, computed = check.misses[0]
     more = len(check.misses) - 1
-    return f"FAIL: {name} is {number(computed, 5)}, not {number(published, 5)}" + f", and {more} more" * bool(more)
+    text = f"FAIL: {name} is {number(computed, 5)}, not {number(published, 5)}"
+    return f"{text}, and {more} more" if more else text
 
 
 def flown_table(designs: list[DesignRun]) -> Table:
@@ -72,7 +82,7 @@ def flown_table(designs: list[DesignRun]) -> Table:
             *map(number, (each.published_m3_per_h, each.water_m3_per_h)),
             *map(percent, (each.water_m3_per_h / each.published_m3_per_h, each.availability)),
             number(each.lowest_safety_factor, 2),
-            each.largest_loss,
+            step_label(each.largest_loss),
         ]
         for each in designs
     ]

@@ -1,7 +1,7 @@
-"""Figures and names in plain words, the same in the terminal and in reports."""
+"""How figures and names are written for people: units, rounding and labels, the same in every view."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from sim.names import label_and_unit
@@ -59,6 +59,12 @@ def count(value: float) -> str:
 def plural(how_many: int, noun: str) -> str:
     """A count with its noun: "1 alert", "2 alerts"."""
     return f"1 {noun}" if how_many == 1 else f"{how_many:,} {noun}s"
+
+
+def listed(names: Sequence[str]) -> str:
+    """Names as in a sentence: "a, b and c"."""
+    *others, last = names
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def digits_for(estimate: str | None) -> int:

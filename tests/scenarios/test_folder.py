@@ -12,7 +12,7 @@ import pytest
 import xarray as xr
 
 from scenarios import ScenarioError
-from scenarios.views.atomic_files import Drafts
+from scenarios.views.atomic_files import FolderTransaction
 from scenarios.views.result_folder import check_folder, write_folder
 from tests.helpers import ROOT
 
@@ -73,7 +73,7 @@ def test_what_a_killed_writer_left_is_undone_and_cleared(has_links, tmp_path, mo
     with monkeypatch.context() as killed, pytest.raises(ScenarioError):
         if not has_links:
             killed.setattr(os, "link", lambda *_, **__: os.stat(""))  # noqa: PTH116
-        killed.setattr(Drafts, "_clear", lambda *_: None)
+        killed.setattr(FolderTransaction, "_clear", lambda *_: None)
         hold_open(killed, tmp_path / "summary.json")
         write(tmp_path, 2)
     (tmp_path / ".airhes-0ld3r").mkdir()

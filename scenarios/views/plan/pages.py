@@ -10,13 +10,14 @@ from airhes_model.tank import levels_m3, shortfalls_m3
 from ...jobs.plan.final_design import Design
 from ...jobs.plan.layouts import demand_of
 from ...jobs.plan.plan import Plan
+from ..keys import meaning
 from ..months import month_names
 from ..page import Section, Table
 from ..plots import BLUE, DARK, ORANGE, Figure, date_axis, plot
 from ..run.plots import cost_by_item
 from ..scale_drawing import plant_drawing
-from ..wording import axis, dollars, flagged, number, percent
-from . import text
+from ..wording import axis, flagged, number, percent, rough_dollars
+from . import next_steps, text
 
 _BARS = 12
 
@@ -29,15 +30,15 @@ def table(plan: Plan) -> Table:
         if not each.levels_usd_m3:
             rows.append([label, "ruled out" if "ruled" in each.reason else "not feasible", *[""] * 6])
             continue
-        low, median, high = map(text.shown_usd, each.levels_usd_m3)
+        low, median, high = map(next_steps.shown_usd, each.levels_usd_m3)
         rows.append(
             [
                 flagged(label, estimate if each.design else None),
                 median,
                 f"{low} to {high}",
-                dollars(each.likeliest_usd_m3),
+                rough_dollars(each.likeliest_usd_m3),
                 percent(each.chance_cheapest),
-                dollars(each.capital_usd) if each.capital_usd else "",
+                rough_dollars(each.capital_usd) if each.capital_usd else "",
                 text.tank_words(plan, each.tank_m3) if each.design else "",
                 percent(each.share_of_days_served),
             ]
@@ -48,7 +49,7 @@ def table(plan: Plan) -> Table:
 
 
 def plots(plan: Plan) -> list[Section]:
-    """Of the plant that flies, and of the nets too where they may be the best, or are the only design."""
+    """The report's sections on the balloon, and on the nets where they may be the best or are the only design."""
     flying, nets = (plan.options[name].design for name in ("airhes", "ground-net"))
     sections = []
     estimate = plan.weather.attrs.get("estimate")
@@ -69,13 +70,13 @@ def plots(plan: Plan) -> list[Section]:
         sections += [
             Section(flagged("What the cost depends on", estimate), caption, _tornado(plan), name="tornado"),
             Section(
-                flagged("What would turn the answer", estimate),
+                flagged("Break-even: what would change the answer", estimate),
                 f"The value of one input at which the balloon would {change} to be the cheapest.",
-                tables=[Table(["Input", "Now", "Break-even"], text.turning_rows(plan))],
+                tables=[Table(["Input", "Now", "Break-even"], next_steps.break_even_rows(plan))],
             ),
         ]
-    sections += [Section("What to learn first", items=items) for items in [text.learn_first(plan)] if items]
-    sections += [Section("What could forbid it", items=items) for items in [text.obstacles(plan)] if items]
+    lists = {"What to learn first": next_steps.learn_first(plan), "What could forbid it": next_steps.obstacles(plan)}
+    sections += [Section(heading, items=items) for heading, items in lists.items() if items]
     if nets and ("ground-net" in (plan.best, *plan.toss_up) or not flying):
         sections += _of_a_design(plan, "ground-net", nets, "nets_")
     if len(plan.yields) > 1:
@@ -90,8 +91,11 @@ def plots(plan: Plan) -> list[Section]:
         ]
         for key, (each, source) in plan.ranges.items()
     ]
-    known = "Set any of these that you know, and it is no longer drawn."
-    return [*sections, Section("What is assumed", known, tables=[Table(["Key", "Default", "Range", "Source"], rows)])]
+    known = "Set any of these that you know. It is then taken as certain."
+    return [
+        *sections,
+        Section("What is assumed", known, tables=[Table(["Key", "Default", "Uncertainty range", "Source"], rows)]),
+    ]
 
 
 def _of_a_design(plan: Plan, name: str, design: Design, prefix: str) -> list[Section]:
@@ -106,15 +110,13 @@ def _of_a_design(plan: Plan, name: str, design: Design, prefix: str) -> list[Sec
     days["level"] = levels_m3(surplus_m3, tank_m3)[1:]
     items = {item: design.plants * usd for item, usd in (design.money.usd_per_year_by_item or {}).items()}
     total = (
-        f"{dollars(sum(items.values()))} a year, or {dollars(design.money.delivered_cost_usd_m3)} for each m3 "
+        f"About {rough_dollars(sum(items.values()))} a year, or {rough_dollars(design.money.delivered_cost_usd_m3)} for each m3 "
         "delivered, with every input at its default. Each part is paid off over its own life."
     )
     served = f"It serves {percent(design.service.share_of_days_served)} of days in full"
-    served += (
-        f", and is empty for at most {design.service.longest_shortage_days} days in a row."
-        * bool(design.service.longest_shortage_days)
-        or "."
-    )
+    if design.service.longest_shortage_days:
+        served += f", and is empty for at most {design.service.longest_shortage_days} days in a row"
+    served += "."
     if plan.months.missing:
         served += f" That leaves out {month_names(plan.months.missing)}, for which there is no weather."
     if not design.result.months.is_even:
@@ -123,7 +125,7 @@ def _of_a_design(plan: Plan, name: str, design: Design, prefix: str) -> list[Sec
         Section(f"{whose}: sizes", _sizes_note(plan, name), tables=[_sizes(plan, design)]),
         Section(
             flagged(f"{whose}: water and demand", estimate),
-            _worst(days),
+            _worst_periods(days),
             _by_month(days, demand),
             name=f"{prefix}months",
         ),
@@ -143,7 +145,7 @@ def _sizes(plan: Plan, design: Design) -> Table:
     scenario = design.scenario
     plant = design.scenario.plant
     control = design.scenario.control
-    rows = [["Equal plants, each as below", f"{design.plants:,}"]] * (design.plants > 1)
+    rows = [["Equal plants, each as below", f"{design.plants:,}"]] if design.plants > 1 else []
     rows.append(["Mesh", f"{number(plant.area_m2)} m2 of {plant.collector}, at {number(plant.angle_deg, 2)} degrees"])
     if plant.tether_length_m:
         flown = number(design.result.figures.mean_height_m)
@@ -158,19 +160,19 @@ def _sizes(plan: Plan, design: Design) -> Table:
                 f"Sent to {number(control.height_m)} m" if control.policy == "threshold" else "Follows the cloud",
             ],
             ["Height flown, on average", f"{flown} m"],
-            ["Wind", f"Reefs above {number(control.vs_m_s)} m/s, and comes down above {number(control.vd_m_s)}"],
-            ["Losses to expect", f"{number(losses or 0.0, 2)} a year"],
+            ["Wind", f"Reefs above {number(control.vs_m_s)} m/s; cut-out at {number(control.vd_m_s)} m/s"],
+            ["Expected crashes", f"{number(losses or 0.0, 2)} a year"],
         ]
     return Table([], [*rows, ["Tank", text.tank_words(plan, design.service.tank_m3)]])
 
 
 def _daily_means(days: pd.DataFrame, by: object, demand: float = 1.0) -> pd.DataFrame:
-    """As shares of the demand, unless that is given."""
+    """The means of each group of days: in m3 a day if `demand` is given, and else as shares of the demand."""
     sums = days.groupby(by).sum()
     return sums.div(sums["wanted"] / demand, axis=0).assign(wanted=sums["wanted"])
 
 
-def _worst(days: pd.DataFrame) -> str:
+def _worst_periods(days: pd.DataFrame) -> str:
     months = _daily_means(days, days.index.month)
     years = _daily_means(days, days.index.year)
     month = months["water"].idxmin()
@@ -224,7 +226,7 @@ def _tornado(plan: Plan) -> Figure:
             ]
             axes.bar_label(bars, values, padding=3, fontsize=7.5)
         axes.axvline(middle, color=DARK, linewidth=1)
-        axes.set_yticks(range(len(swings)), [text.meaning(plan, each.key) for each in swings])
+        axes.set_yticks(range(len(swings)), [meaning(each.key, plan.start) for each in swings])
         axes.invert_yaxis()
         axes.set(xlabel=axis("Cost of water delivered", "$/m3"), xlim=(0, 1.05 * top))
     return figure

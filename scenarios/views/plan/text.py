@@ -1,43 +1,19 @@
-"""A plan as JSON and in words."""
+"""A plan as JSON and in words: the verdict, the design, the costs, and the method and warnings behind them."""
 
 from math import isfinite
 
 from airhes_base.messages import Message, Proposal
-from airhes_model.practical import lightning_crashes_per_year
-from weather.note_codes import NoteCode
-from weather.record_notes import find_notes
 
 from ...compute.json_data import Json
-from ...definition.keys import keys_of
-from ...jobs.plan.break_even import CLOUD_WATER, DEMAND, FACTORS, TRUCK
 from ...jobs.plan.layouts import demand_of
 from ...jobs.plan.plan import Option, Plan
 from ..calibration_notes import fit_assumptions, fit_warnings
 from ..months import month_names, month_warnings, weighing_notes
 from ..study import setting
-from ..wording import dollars, duration, number, percent, safety
+from ..wording import about_dollars, duration, number, percent, price, rough_dollars, safety
+from .next_steps import learn_first, obstacles, shown_usd
 
 NAMES = {"airhes": "a balloon", "ground-net": "nets on the ground", "truck": "a truck", "desalination": "desalination"}
-#: By the start of its key: how to learn an input.
-_TO_LEARN = {
-    "estimate.shear": "Measure the wind aloft, from soundings or with a lidar",
-    "estimate.": "Measure the cloud's water and depth at the working height, through a year",
-    "plant.efficiency": "Measure the cloud's water and depth at the working height, through a year",
-    "costs.": "Get a quote",
-    "mesh.": "Test a panel of the mesh in cloud",
-    "risk.flashes": "Look up the site's lightning",
-    "": "Ask a maker or an operator of aerostats",
-}
-#: Each break-even value: its name, how it is shown, and how far the search for it went in the balloon's favour.
-_TURNS = {
-    TRUCK: ("The truck's price", lambda usd: f"{dollars(usd)} per m3", ""),
-    CLOUD_WATER: ("The cloud's water", lambda factor: f"{number(factor, 2)} times as much", "times as much"),
-    "costs.envelope_usd_m2": ("The balloon's price", lambda usd: f"{dollars(usd)} per m2", ""),
-    "costs.envelope_life_years": ("The balloon's life", lambda years: f"{number(years, 2)} years", "times as long"),
-    DEMAND: ("The demand", lambda m3: f"{number(m3, 2)} m3 a day", "times as much"),
-}
-_US_CEILING_M = 152
-_NOTABLE_FROST = 0.02
 _SURE = 0.75
 #: Less weather than this is a spell, and no climate.
 _LEAST_HOURS = 28 * 24
@@ -114,9 +90,11 @@ def tank_words(plan: Plan, tank_m3: float | None) -> str:
 
 def _verdict(plan: Plan) -> str:
     hours = sum(plan.months.known_h)
-    first = f"On only {duration(hours)} of weather, which is too little to decide on: " * (hours < _LEAST_HOURS)
+    first = ""
     if plan.weather.attrs.get("simulated"):
         first = "On simulated weather, which is that of no real place: "
+    elif hours < _LEAST_HOURS:
+        first = f"On only {duration(hours)} of weather, which is too little to decide on: "
     balloon = plan.options["airhes"]
     best = plan.best and plan.options[plan.best]
     if not plan.best or not best:
@@ -155,17 +133,21 @@ def answer(plan: Plan) -> str:
         plant = design.scenario.plant
         flown_m = design.result.figures.mean_height_m
         each = f"{design.plants:,} balloons, each" if design.plants > 1 else "a balloon"
-        follows = " on average as it follows the cloud" * (design.scenario.control.policy != "threshold")
+        follows = "" if design.scenario.control.policy == "threshold" else " on average as it follows the cloud"
         text += (
             f" That takes {each} of {number(plant.balloon_volume_m3)} m3 with {number(plant.area_m2)} m2 of mesh, "
             f"flying at {number(flown_m)} m{follows}, and {tank_words(plan, balloon.tank_m3)} of storage: "
-            f"{dollars(balloon.capital_usd)} to build."
+            f"{about_dollars(balloon.capital_usd)} to build."
         )
     return " ".join(filter(None, [_close_words(plan), text, hill_words(plan), "No price here is a quote."]))
 
 
 def _close_words(plan: Plan) -> str:
-    if not plan.best or (chance := plan.options[plan.best].chance_cheapest) >= _SURE:
+    """The chances of the two leading options, where neither is clearly the cheapest."""
+    if not plan.best:
+        return ""
+    chance = plan.options[plan.best].chance_cheapest
+    if chance >= _SURE:
         return ""
     rival = max((name for name in plan.options if name != plan.best), key=lambda n: plan.options[n].chance_cheapest)
     return (
@@ -185,7 +167,7 @@ def hill_words(plan: Plan) -> str:
     hills = plan.hills
     if not hills:
         return "Nets would work on no hill either."
-    best = f"on a hill of {hills.best_m:,.0f} m, at {dollars(hills.best_usd_m3)} per m3"
+    best = f"on a hill of {hills.best_m:,.0f} m, at {about_dollars(hills.best_usd_m3)} per m3"
     if hills.winning_m is None:
         return f"At the default inputs, no hill would make nets the cheapest; they do best {best}."
     hill_m = plan.start.alternatives.hill_m
@@ -198,92 +180,18 @@ def hill_words(plan: Plan) -> str:
     )
 
 
-def turning_rows(plan: Plan) -> list[list[str]]:
-    rows = []
-    wins = plan.best == "airhes"
-    for key, value in plan.break_even.items():
-        label, shown, unit = _TURNS[key]
-        if value is not None:
-            words = shown(value)
-        elif key == TRUCK:
-            words = "None: it is ruled out" if plan.options["truck"].reason else "None: another option stays cheaper"
-        else:
-            words = "None would do" + f", up to {FACTORS[key][0][-1]:,g} {unit}" * bool(unit and not wins)
-        rows.append([label, "as in the weather" if key == CLOUD_WATER else shown(plan.start.value(key)), words])
-    return rows
-
-
-def meaning(plan: Plan, key: str) -> str:
-    if key == "plant.efficiency_factor":
-        return "The catch, over the design's" if plan.start.uncertainty.fit else "The cloud's water, over its estimate"
-    words = keys_of(plan.start.table_types)[key].metadata["description"]
-    if key.startswith("balloon.") and "coefficient" in key:
-        return f"The balloon's {key.partition('.')[2].replace('_', ' ')}"
-    words = words.partition(";")[0].partition(": ")[0].partition(", ")[0]
-    return f"Price: {words[0].lower()}{words[1:]}" if key.startswith("costs.") and "_usd" in key else words
-
-
-def learn_first(plan: Plan) -> list[str]:
-    """For the best option, and then the three things on which the balloon's cost depends most."""
-    steps = {
-        "truck": "Ask what trucked water costs here, and set alternatives.truck_usd_m3.",
-        "desalination": "Get a quote for desalination, or rule it out with alternatives.desalination = false.",
-        "ground-net": "Stand a collector of 1 m2 where the nets would be, and read it for a year.",
-    }
-    found = [steps[name] for name in steps if name == plan.best or plan.options[name].chance_cheapest > 0.25]
-    tasks: dict[str, list[str]] = {}
-    for swing in plan.swings:
-        task = next(words for start, words in _TO_LEARN.items() if swing.key.startswith(start))
-        if len(tasks) < 3 and task not in tasks:
-            tasks[task] = [swing.key, shown_usd(swing.low), shown_usd(swing.high)]
-    return found + [
-        f"{task}. “{meaning(plan, key)}” ({key}) alone puts the balloon's water from {low} to {high} per m3."
-        for task, (key, low, high) in tasks.items()
-    ]
-
-
-def obstacles(plan: Plan) -> list[str]:
-    """What could forbid the plant, whatever it costs."""
-    design = plan.options["airhes"].design
-    if not design:
-        return []
-    scenario = design.scenario
-    height_m = design.result.figures.mean_height_m or 0.0
-    flashes = scenario.risk.flashes_per_km2_year
-    top_m = scenario.working_height_m
-    top_m = top_m if scenario.control.policy == "threshold" else scenario.plant.tether_length_m
-    per_flash = float(lightning_crashes_per_year(height_m, scenario.risk) / flashes) if flashes else None
-    frost = (
-        f"{percent(plan.frozen_share)} of the cloud's water at this height is below 0 C. The plant comes down for it, "
-        "and the plan does not price ice on the mooring or a frozen tank."
-        if plan.frozen_share > _NOTABLE_FROST
-        else "The weather has no temperature, so the plan takes it never to freeze. Freezing cloud gives no water."
-        if find_notes(plan.weather, NoteCode.NO_TEMPERATURE)
-        else "Hardly any of the cloud at this height is below 0 C in this record."
-    )
-    return [
-        f"Airspace. The tether stands in cloud, up to {number(top_m)} m, and needs closed airspace or a waiver. "
-        f"In the US, a moored balloon must otherwise stay under {_US_CEILING_M} m and clear of cloud. Ask the aviation "
-        "authority first, and give its limit as plan.highest_m.",
-        f"Lightning. The plan takes {flashes:g} flashes per km2 a year; a desert coast has 0.02, most land 0.5 to 5."
-        + f" At 1, the plants lost to lightning would be {number(per_flash, 2)} a year." * bool(per_flash)
-        + " Set risk.flashes_per_km2_year.",
-        f"Frost. {frost}",
-    ]
-
-
-def shown_usd(usd: float) -> str:
-    return dollars(usd) if isfinite(usd) else "no limit"
-
-
 def _cost(plan: Plan, name: str) -> str:
     option = plan.options[name]
     assert option.levels_usd_m3
     low, median, high = option.levels_usd_m3
     if not isfinite(median):
         return "more than any price in most draws"
-    estimated = "an estimated " * bool(option.design and plan.weather.attrs.get("estimate"))
-    return f"{estimated}{dollars(median)} per m3" + f" (likely {dollars(low)} to {shown_usd(high)})" * (low < high)
+    if low == high and not option.design:  # A price that the user gave.
+        return f"{price(median)} per m3"
+    is_estimated = option.design and plan.weather.attrs.get("estimate")
+    cost = f"an estimated {rough_dollars(median)}" if is_estimated else about_dollars(median)
+    likely = f" (likely {rough_dollars(low)} to {shown_usd(high)})" if low < high else ""
+    return f"{cost} per m3{likely}"
 
 
 def _sentence(text: str) -> str:
@@ -300,10 +208,12 @@ def _warnings(plan: Plan) -> list[str]:
     elif is_designed and not plan.years:
         notes.append("The record has under two full years, so the ranges and the tank leave out how years differ.")
     flying = plan.options["airhes"].design
-    if flying and (factor := flying.result.figures.lowest_safety_factor or 1) < 1:
+    factor = flying.result.figures.lowest_safety_factor if flying else None
+    if factor and factor < 1:
         notes.append(
             f"The safety factor falls to {safety(factor)} in this record. A wind that jumps past the limit is a false "
-            "reading, or a squall: the plan takes the balloon to be down by then, but for risk.squalls_per_year."
+            "reading or a squall. The plan assumes that the balloon is down by then, and counts squalls only through "
+            "risk.squalls_per_year."
         )
     if len(plan.yields) == 1:
         notes.append(
@@ -323,13 +233,14 @@ def _warnings(plan: Plan) -> list[str]:
 
 def _method(plan: Plan) -> list[str]:
     draws = plan.start.plan.draws
-    years = f", and the record's {plan.years} years" * bool(plan.years)
+    years = f", and the record's {plan.years} years" if plan.years else ""
     return [
-        "Each design is the cheapest that a search found with every input at its default. Its cost has the losses that "
-        "are to be expected, and its tank bridges them. The search tries a fixed height and following the cloud.",
-        f"A cost is the median of {draws} draws over {len(plan.ranges)} ranges{years}. Its likely range holds eight "
-        "draws in ten. All options meet the same draws, and mesh and tank are sized anew for each, as they would be "
-        "once the inputs are known. Most ranges reach further on the dear side, so the median lies above the cost at "
+        "Each design is the cheapest that a search found with every input at its default. Its cost includes the "
+        "expected crashes, and its tank covers their downtime. The search tries a fixed height and following the cloud.",
+        f"A cost is the median of {draws} draws over {len(plan.ranges)} uncertainty ranges{years}. Its likely range "
+        "holds eight draws in ten. All options use the same draws, "
+        "and mesh and tank are sized anew for each, as they would be "
+        "once the inputs are known. Most ranges are skewed to higher costs, so the median lies above the cost at "
         "the defaults.",
         "To rank the inputs and find the break-even values, one input changes at a time. The design is resized, and "
         "not searched for again.",

@@ -3,15 +3,18 @@
 import math
 from typing import NamedTuple
 
+from airhes_base.messages import Message
+from sim.summary import Figures
+
 from ...compute.json_data import Json
 from ...definition.keys import Data
 from ...definition.scenario import Scenario
-from ...definition.writing import set_words
+from ...definition.writing import proposal_of, set_words
 from ...jobs.cases import creep_over_life
 from ...jobs.run.assess import Run
 from ...jobs.run.findings import FIXED_HEIGHT, Finding, Trial
 from ..steps import STEPS
-from ..wording import about_dollars, amount, digits_for, number, percent, product_of, rough_dollars, safety
+from ..wording import about_dollars, amount, digits_for, in_years, number, percent, product_of, rough_dollars, safety
 
 #: A change, by the keys that it sets.
 _CHANGES = {
@@ -38,7 +41,9 @@ _WATCHED = (
     ("overload", "overload_hours", lambda hours: f"{number(hours)} h"),
     ("the mean height", "mean_height_m", lambda height: f"{number(height, 2)} m"),
 )
+#: The short form names at most this many changes for yield, each of which must give this many times as much.
 _MOST_GAINS = 2
+_LEAST_GAIN = 1.03
 
 
 class Advice(NamedTuple):
@@ -70,21 +75,28 @@ def findings(run: Run) -> list[Json]:
 def advice(run: Run) -> list[Advice]:
     """Every risk with its cure, and then the changes that raise the yield most. Each change is named once."""
     risks = [finding for finding in _listed(run) if _kind(finding) == "risk"]
-    cures = [finding.best.overrides for finding in risks if finding.best]
-    told = []
-    for finding in risks:
-        text = _message(finding, run)
-        flags = set_words(finding.best.overrides) if finding.best else ""
-        if not finding.best:
-            told.append(Advice(f"{text} No change that was tried cures it."))
-        elif told and told[-1].flags == flags:
-            continue  # The overload that is told above is also what makes the fibre creep.
-        else:
-            told.append(Advice(f"{text} {_cure_words(finding.best, run)}", flags))
-    trials = [finding.best for finding in _listed(run) if finding.best and finding.best.overrides not in cures]
+    by_keys: dict[tuple[str, ...], list[Finding]] = {}
+    for risk in risks:
+        keys = tuple(risk.best.overrides) if risk.best else ()
+        by_keys.setdefault(keys, []).append(risk)
+    against_risks = [_against(alike, run) for alike in by_keys.values()]
+
+    cures = [risk.best.overrides for risk in risks if risk.best]
+    trials = [each.best for each in _listed(run) if each.best and each.best.overrides not in cures]
+    trials = [trial for trial in trials if (_gain(trial, run) or math.inf) >= _LEAST_GAIN]
     trials.sort(key=lambda trial: -trial.figures.rate(run.product))
-    gains = dict.fromkeys(Advice(_gain_words(trial, run), set_words(trial.overrides)) for trial in trials)
-    return told + list(gains)[:_MOST_GAINS]
+    for_yield = dict.fromkeys(Advice(_gain_words(trial, run), set_words(trial.overrides)) for trial in trials)
+    return against_risks + list(for_yield)[:_MOST_GAINS]
+
+
+def _against(risks: list[Finding], run: Run) -> Advice:
+    """For risks whose cures set the same keys: the strongest cure serves them all."""
+    text = " ".join(_message(risk, run) for risk in risks)
+    cures = [risk.best for risk in risks if risk.best]
+    if not cures:
+        return Advice(f"{text} No change that was tried helps.")
+    cure = max(cures, key=lambda trial: trial.figures.lowest_safety_factor or math.inf)
+    return Advice(f"{text} {_cure_words(cure, risks[-1].topic, run)}", set_words(cure.overrides))
 
 
 def _listed(run: Run) -> list[Finding]:
@@ -106,13 +118,19 @@ def following_words(run: Run) -> str:
         return ""
     words = _words(change["overrides"], run.scenario)
     gives = amount(change[run.product], run.product, digits_for(run.figures.estimate))
-    return f"The best change that was tried is {words}, which gives {gives}: add {change['set']}."
+    text = f"The best change that was tried is {words}, which gives {gives}: add "
+    return Message(text, proposal_of(change["overrides"]), ".")
 
 
 def _kind(finding: Finding) -> str:
     if finding.topic == FIXED_HEIGHT:
         return "opportunity"
     return "loss" if finding.lost else "risk"
+
+
+def _creep_life_years(figures: Figures, run: Run) -> float:
+    """How long the tether's fibre would last at these loads."""
+    return run.scenario.prices.lifetime_years / max(creep_over_life(run.scenario, figures), 1e-9)
 
 
 def _holder(scenario: Scenario) -> str:
@@ -122,7 +140,6 @@ def _holder(scenario: Scenario) -> str:
 def _message(finding: Finding, run: Run) -> str:
     scenario = run.scenario
     factor = run.figures.lowest_safety_factor or 0
-    life = run.scenario.prices.lifetime_years
     if finding.topic == FIXED_HEIGHT:
         medium = "cloud" if scenario.kind.collects_water else "wind"
         return f"At a fixed height, the plant misses the {medium} at other heights."
@@ -132,8 +149,10 @@ def _message(finding: Finding, run: Run) -> str:
     if finding.topic == "breaks":
         return f"Gusts and squalls would destroy the plant {number(finding.breaks_per_year, 2)} times a year."
     if finding.topic == "creep":
-        years = number(life / creep_over_life(scenario, run.figures), 2)
-        return f"At these loads the tether's fibre creeps to failure in {years} years, short of the plant's {life:g}."
+        lasts = in_years(_creep_life_years(run.figures, run))
+        return (
+            f"Creep would break the tether in {lasts}, within the plant's life of {scenario.prices.lifetime_years:g}."
+        )
     ending = ": it would break" if factor < 1 else ""
     return (
         f"The {_holder(scenario)} is overloaded for {number(run.figures.overload_hours)} h. Its safety factor falls to "
@@ -199,10 +218,12 @@ def _gain_words(trial: Trial, run: Run) -> str:
     return f"{text}."
 
 
-def _cure_words(trial: Trial, run: Run) -> str:
+def _cure_words(trial: Trial, risk: str, run: Run) -> str:
     """What a change against a risk achieves, and its price in money and yield."""
-    if run.scenario.is_practical:
+    if risk == "breaks":
         result = f"cuts that to {number(trial.breaks_per_year, 2)}"
+    elif risk == "creep" and not trial.figures.overload_hours:
+        result = f"lasts {in_years(_creep_life_years(trial.figures, run))}"
     else:
         result = f"brings the safety factor to {safety(trial.figures.lowest_safety_factor)}"
     text = f"{_subject(trial, run)} {result}, {_price_words(trial, run)}"
@@ -228,7 +249,7 @@ def _side_effects(trial: Trial, run: Run) -> list[str]:
             effects.append(f"a m3 costs {about_dollars(after)}{instead}")
         return effects
     life = run.scenario.prices.lifetime_years
-    lives = [life / max(creep_over_life(run.scenario, each), 1e-9) for each in (run.figures, trial.figures)]
+    lives = [_creep_life_years(each, run) for each in (run.figures, trial.figures)]
     if min(lives) < life and number(lives[0], 2) != number(lives[1], 2):
         effects.append(f"the creep life goes from {number(lives[0], 2)} to {number(lives[1], 2)} years")
     return effects

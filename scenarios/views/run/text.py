@@ -4,6 +4,7 @@ from dataclasses import asdict
 from typing import Literal
 
 import weather
+from airhes_base.messages import paragraph
 from weather.dataset import place_of
 from weather.record_estimates import estimate_codes
 
@@ -127,7 +128,7 @@ def answer(run: Run) -> str:
         following_words(run),
         view_of(run.scenario).whose_figures,
     ]
-    return " ".join(filter(None, sentences))
+    return paragraph(filter(None, sentences))
 
 
 def _yield_words(run: Run) -> str:
@@ -199,7 +200,7 @@ def _payback_words(run: Run) -> str:
     if years is None:
         return f"{subject} never pays back."
     if years > prices.lifetime_years:
-        return f"Its payback of {in_years(years)} is longer than its life of {prices.lifetime_years:g}."
+        return f"Its payback of {in_years(years)} is longer than its life of {in_years(prices.lifetime_years)}."
     return f"{subject} pays back in {in_years(years)}."
 
 

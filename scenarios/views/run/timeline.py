@@ -1,4 +1,4 @@
-"""Any stretch of a run, in as many steps as a screen can show."""
+"""The data of the web page's zoomable time plot: any window of a run, thinned to what a screen can show."""
 
 from dataclasses import dataclass
 
@@ -10,11 +10,11 @@ from weather.dataset import Array
 from weather.timeline import moment
 
 from ...jobs.run.assess import Run
-from ..wording import axis_of, product_of, spoken
+from ..wording import axis_of, downtime_cause, product_of
 
 #: Milliseconds since 1970, as a browser counts them.
 Window = tuple[float, float]
-STATES = ("At work", "Going up or down", "Down for high wind", "Down otherwise")
+STATES = ("Operating", "Going up or down", "Down for high wind", "Down otherwise")
 _MOST_STEPS = 720
 _PICTURE_ROWS = 60
 _DAY_MS = 86_400_000
@@ -23,6 +23,8 @@ _STORM_DAYS = 5
 
 @dataclass(frozen=True)
 class Stretch:
+    """One window of a run, ready to draw."""
+
     window: Window
     #: Points that draw level steps, by `time`. A step of several samples has their highest wind and tension.
     lines: dict[str, Array]
@@ -42,6 +44,8 @@ class Stretch:
 
 
 class Timeline:
+    """Cuts a run into windows for the time plot."""
+
     def __init__(self, run: Run) -> None:
         self._run = run
         self._series = run.result.series
@@ -52,10 +56,10 @@ class Timeline:
 
     @property
     def storm(self) -> Window:
-        """The days around the strongest wind that found the plant at work within the day before."""
+        """The days around the strongest wind that came within a day of the plant's operating."""
         wind, worked = (np.nan_to_num(self._series[name].values) for name in ("wind_speed_m_s", "operating_share"))
-        last_at_work = np.maximum.accumulate(np.where(worked > 0, self._start, -np.inf))
-        peak = self._start[np.argmax(wind + 1000 * (self._start - last_at_work <= _DAY_MS))]
+        last_operating = np.maximum.accumulate(np.where(worked > 0, self._start, -np.inf))
+        peak = self._start[np.argmax(wind + 1000 * (self._start - last_operating <= _DAY_MS))]
         return self.within((peak - _STORM_DAYS / 2 * _DAY_MS, peak + _STORM_DAYS / 2 * _DAY_MS))
 
     def within(self, window: Window) -> Window:
@@ -99,7 +103,7 @@ class Timeline:
         lines = {name: np.column_stack([each, each, each * np.nan])[keep] for name, each in values.items()}
         shares = {state: mean(each) for state, each in zip(STATES, _states(series), strict=True)}
         is_each = len(firsts) == len(hours)
-        modes = _modes(series) if is_each else [f"at work {100 * share:.0f} %" for share in shares[STATES[0]]]
+        modes = _modes(series) if is_each else [f"operating {100 * share:.0f} %" for share in shares[STATES[0]]]
         medium = "lwc_g_m3" if run.scenario.kind.collects_water else "wind_speed_m_s"
         field = run.weather[medium].sel(time=series["time"].values).transpose("time", "height")
         top_m = max(1.1 * run.scenario.built.rig.tether_length_m, 1.5 * run.scenario.working_height_m, 100)
@@ -125,6 +129,7 @@ class Timeline:
 
 
 def _states(series: xr.Dataset) -> list[Array]:
+    """The share of each sample that is spent in each of `STATES`."""
     working, mode, cause = (series[name].values for name in ("operating_share", "mode", "cause"))
     is_winched = (mode == "launching") | (mode == "descending") | (cause == "")
     is_windy = ~is_winched & (cause == "high_wind")
@@ -133,7 +138,7 @@ def _states(series: xr.Dataset) -> list[Array]:
 
 def _modes(series: xr.Dataset) -> list[str]:
     pairs = zip(series["mode"].values, series["cause"].values, strict=True)
-    return [mode + f": {spoken(cause)}" * (mode == "grounded" and bool(cause)) for mode, cause in pairs]
+    return [f"{mode}: {downtime_cause(cause)}" if mode == "grounded" and cause else mode for mode, cause in pairs]
 
 
 def _picture(field: Array, levels: Array, top_m: float, start: Array, end: Array, window: Window) -> Array:

@@ -102,7 +102,7 @@ def remarks(run: Run) -> list[str]:
 
 def sinking_warnings(run: Run) -> list[str]:
     """For a plant that gains by sinking below its working height."""
-    return [_gain_words(change) for change in _gains(run) if change.step in _SINKING]
+    return [_gain_words(change) for change in _gains(run) if change.step in _SINKING and change.share >= _MAJOR]
 
 
 def _gains(run: Run) -> list[Change]:

@@ -1,4 +1,4 @@
-"""A calibration in words, tables and plots."""
+"""The view of `airhes twin calibrate`: the fitted keys, the skill on held-out data, and warnings on the fit."""
 
 from dataclasses import asdict, astuple
 from math import log
@@ -53,8 +53,9 @@ def summary(outcome: Calibration) -> Json:
         "The loss is squared error, in which intervals and days that lie far out lose their weight. That was so for "
         f"{100 * estimate.outlier_share:.1f} % of the intervals with water.",
         f"The 95 % intervals come from a jackknife over {estimate.blocks} blocks of time.",
-        *[_BALANCED] * estimate.is_balanced,
     ]
+    if estimate.is_balanced:
+        method.append(_BALANCED)
     skill = {f"{model}_{name}": value for model, each in outcome.skill.items() for name, value in asdict(each).items()}
     return {
         "parameters": {key: asdict(each) for key, each in outcome.parameters.items()},
@@ -64,45 +65,46 @@ def summary(outcome: Calibration) -> Json:
         **{name.removeprefix("calibrated_"): value for name, value in skill.items()},
         "fitted_rmse": outcome.fitted_rmse,
         "by_month": outcome.months.to_dict("records"),
-    } | log_setting(outcome, outcome.start, outcome.log, method, _doubts(outcome, keys))
+    } | log_setting(outcome, outcome.start, outcome.log, method, _fit_warnings(outcome, keys))
 
 
-def _doubts(outcome: Calibration, keys: list[str]) -> list[str]:
-    doubts = [str(too_much_water(outcome.log, outcome.excess))] if outcome.excess and outcome.log.has_unit else []
+def _fit_warnings(outcome: Calibration, keys: list[str]) -> list[str]:
+    notes = [str(too_much_water(outcome.log, outcome.excess))] if outcome.excess and outcome.log.has_unit else []
     share = _unlikely_share(outcome)
     if share:
-        doubts.append(_mix_up_words(outcome, share))
-    doubts += [
+        notes.append(_mix_up_words(outcome, share))
+    notes += [
         f"The log cannot tell {keys[one]} and {keys[other]} apart: a change in one can be made up by the other. Trust "
         "the two together, or fit only one."
         for one, other in outcome.estimate.confounded
     ]
-    doubts += [
-        f"The log says next to nothing of {key}, so its value is a guess. It has no effect on the water or the tension "
+    notes += [
+        f"The log says next to nothing of {key}, so its value is not determined. It has no effect on the water or the tension "
         "that were logged."
         for key, acts in zip(keys, outcome.estimate.acts, strict=True)
         if not acts
     ]
     if outcome.estimate.blocks < _FEWEST_BLOCKS:
-        doubts.append("The log is short, so the intervals leave out errors that last for weeks.")
+        notes.append("The log is short, so the intervals leave out errors that last for weeks.")
     rmse, before, baseline = (each.rmse for each in outcome.skill.values())
+    bias_pct = outcome.skill["calibrated"].bias_pct or 0.0
     if rmse > min(baseline, 1.05 * before) + 1e-9:
         rival = "a constant" if rmse > baseline else "the uncalibrated model"
-        doubts.append(
+        notes.append(
             f"On the last third, the calibrated model does worse than {rival}. Check the units, the weather and the "
             "time zones, or look for a fault with `airhes twin monitor`."
         )
-    elif abs(bias_pct := outcome.skill["calibrated"].bias_pct or 0.0) > _NOTABLE_BIAS_PCT:
-        doubts.append(
+    elif abs(bias_pct) > _NOTABLE_BIAS_PCT:
+        notes.append(
             f"On the last third, the calibrated model gives {abs(bias_pct):.0f} % {'more' if bias_pct > 0 else 'less'} "
-            "water than the log. Look for stops that the log does not declare, a change in the plant, or errors in "
+            "water than the log. Look for outages that the log does not declare, a change in the plant, or errors in "
             "the weather."
         )
-    return doubts
+    return notes
 
 
 def _unlikely_share(outcome: Calibration) -> float | None:
-    """The plant's water over its design's, where no mesh would explain it. A log with no unit has its own warning."""
+    """The measured water as a share of the design's, if that is too far off for any mesh to explain."""
     factor = outcome.parameters.get("plant.efficiency_factor")
     shares = [outcome.share_of_design, factor.value if factor else None] if outcome.log.has_unit else []
     return next((share for share in shares if share and not _LEAST_SHARE <= share <= _MOST_SHARE), None)
@@ -140,9 +142,10 @@ def answer(outcome: Calibration) -> str:
     plain = f"The mesh catches {percent(factor.value)} of its design's water. " if factor and is_known else ""
     if _unlikely_share(outcome):
         plain += "The water is so far from the design's that the log's unit or the mesh's area may be wrong. "
+    unit = " m3/h" if outcome.log.has_unit else ""
     return (
         f"{plain}From {outcome.log.source}, {fitted}. On the last third, which the fit never saw, the error (RMSE) is "
-        f"{rmse}{' m3/h' * outcome.log.has_unit}, against {before} before and {baseline} for a constant."
+        f"{rmse}{unit}, against {before} before and {baseline} for a constant."
     )
 
 
@@ -151,14 +154,13 @@ def table(outcome: Calibration) -> Table:
         [label, number(each.rmse), *("none" if pct is None else f"{number(pct, 2)} %" for pct in astuple(each)[1:])]
         for label, each in zip(("Calibrated", "Uncalibrated", "The earlier mean"), outcome.skill.values(), strict=True)
     ]
-    return Table(
-        ["On the last third", "RMSE" + ", m3/h" * outcome.log.has_unit, "Bias", "Error of monthly totals"], rows
-    )
+    rmse = "RMSE, m3/h" if outcome.log.has_unit else "RMSE"
+    return Table(["On the last third", rmse, "Bias", "Error of monthly totals"], rows)
 
 
 def plots(outcome: Calibration) -> list[Section]:
     days = by_day(outcome.dataset, _WATERS)
-    unit = " (m³/h)" * outcome.log.has_unit
+    unit = " (m³/h)" if outcome.log.has_unit else ""
     measured, expected, _ = (days[name] for name in _WATERS)
     is_held = days.index >= outcome.held_out_from
     with plot(3.2) as (in_time, axes):
@@ -179,7 +181,8 @@ def plots(outcome: Calibration) -> list[Section]:
         for key, each in outcome.parameters.items()
     ]
     months = [[month, *map(number, figures)] for month, *figures in outcome.months.itertuples(index=False)]
-    header = ["Month", "Hours", *(name + ", m3" * outcome.log.has_unit for name in ("Measured", "Model"))]
+    volume = ", m3" if outcome.log.has_unit else ""
+    header = ["Month", "Hours", f"Measured{volume}", f"Model{volume}"]
     return [
         Section("The fitted keys", tables=[Table(["Key", "Before", "Fitted", "95 % from", "to"], keys)]),
         Section("Measured and modelled", figure=in_time, name="water"),

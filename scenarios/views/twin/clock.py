@@ -14,7 +14,7 @@ from ...definition.scenario import Scenario
 @dataclass(frozen=True)
 class Clock:
     zone: tzinfo = UTC
-    #: Whether anything told the zone.
+    #: False if the zone is UTC only for want of a better one.
     is_known: bool = False
 
     @property
@@ -28,14 +28,14 @@ class Clock:
         return f"{self.local(time):%Y-%m-%d %H:%M}"
 
     def told(self, time: np.datetime64) -> str:
-        """With the zone, and with its offset, which tells apart the hour that comes twice."""
+        """The time with its zone and UTC offset, which is unambiguous even when daylight saving ends."""
         offset = f"{self.local(time):%z}"
         zone = self.name if "/" not in self.name else f"{self.name}, UTC{offset[:3]}:{offset[3:5]}"
         return f"{self.stamp(time)} ({zone})"
 
 
 def clock_of(scenario: Scenario, weather: xr.Dataset | None) -> Clock:
-    """A log or a table that is kept in UTC says nothing of where the plant is."""
+    """The plant's time zone: order.time_zone, or else that of the place, the log or the weather, if it is not UTC."""
     own = zone_of(scenario.order.time_zone or "?")
     if own:
         return Clock(own, True)

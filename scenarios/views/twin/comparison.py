@@ -1,4 +1,4 @@
-"""What the views of a model beside a log share."""
+"""What `twin calibrate` and `twin monitor` share, as both set the model beside a plant's log."""
 
 import numpy as np
 import pandas as pd

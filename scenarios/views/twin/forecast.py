@@ -1,4 +1,4 @@
-"""A forecast in words, a table and plots."""
+"""The view of `airhes twin forecast`: the water, energy and load of the coming days, with their ranges."""
 
 from dataclasses import asdict
 
@@ -11,7 +11,7 @@ from ...jobs.twin.forecast import Forecast
 from ..page import Section, Table
 from ..plots import BLUE, DARK, ORANGE, RED, date_axis, plot
 from ..study import setting, stale_warnings
-from ..wording import axis, duration, number, percent, spoken
+from ..wording import axis, downtime_cause, duration, number, percent, plural
 from . import order
 from .clock import Clock, clock_of
 
@@ -53,18 +53,21 @@ def _method(outcome: Forecast) -> list[str]:
     share = outcome.present.catch_share
     runs = outcome.dataset.sizes["run"]
     draws = f" and its own draw of {', '.join(outcome.drawn)}." if outcome.drawn else ". Every key is taken as certain."
+    lasting = []
+    if share < 1:
+        lasting.append(f"The open loss of yield is taken to last: the catch is {share:.2f} of the model's.")
     return [
         f"At the start the plant is {state.mode}, as the log has it. It goes up whenever the policy allows."
         if state
-        else "With no log and no state, the plant is taken to be at work at the start, if the weather allows.",
-        *[f"The open loss of yield is taken to last: the catch is {share:.2f} of the model's."] * (share < 1),
+        else "With no log and no state, the plant is taken to be operating at the start, if the weather allows.",
+        *lasting,
         f"There are {runs} runs on {_members(outcome)}, each with its own failures{draws}",
         *order.method(outcome, _clock(outcome)),
     ]
 
 
 def _members(outcome: Forecast) -> str:
-    return f"{outcome.members} member{'s' * (outcome.members > 1)}"
+    return plural(outcome.members, "member")
 
 
 def _warnings(outcome: Forecast) -> list[str]:
@@ -119,9 +122,11 @@ def answer(outcome: Forecast) -> str:
         )
     if outcome.members < _FEW_MEMBERS:
         text += f"With {_members(outcome)}, how sure that is cannot be told."
-        return text + " Some runs have an overload." * bool(outcome.chance_of_overload)
-    same_cloud = " of the runs, but all have the same cloud, so the water is less sure than that"
-    text += f"The ranges hold 80 %{same_cloud * (not outcome.cloud_varies)}. "
+        return f"{text} Some runs have an overload." if outcome.chance_of_overload else text
+    if outcome.cloud_varies:
+        text += "The ranges hold 80 %. "
+    else:
+        text += "The ranges hold 80 % of the runs, but all have the same cloud, so the water is less sure than that. "
     if outcome.chance_of_overload:
         text += f"The chance of an overload is {percent(outcome.chance_of_overload)}. "
     return f"{text}The chance of a descent, for weather, upkeep or a fault, is {percent(outcome.chance_of_descent)}."
@@ -138,7 +143,7 @@ def _shown(outcome: Forecast) -> dict[str, tuple[str, float]]:
 
 
 def table(outcome: Forecast) -> Table:
-    shown = _shown(outcome) | {"operating_h": ("Hours at work", 1)}
+    shown = _shown(outcome) | {"operating_h": ("Hours operating", 1)}
     rows = [
         [_clock(outcome).stamp(start), *(_range(day[name], factor) for name, (_, factor) in shown.items())]
         for start, day in outcome.days.items()
@@ -173,16 +178,17 @@ def plots(outcome: Forecast) -> list[Section]:
         [
             clock.stamp(each.come_down),
             clock.stamp(each.go_up) if each.go_up else "later",
-            spoken(each.cause),
+            downtime_cause(each.cause),
             percent(each.chance),
         ]
         for each in outcome.advice
     ]
-    tables = [Table([f"From ({clock.name})", "To", "Cause", "Chance"], rows)] * bool(rows)
-    text = (
-        "A run starts down only when it meets a limit or has a stop, so these times are for planning: act on the order."
-        + f" The table has the spells in which {percent(DOWN_CHANCE)} of the runs are down." * bool(rows)
-    )
+    text = "A run starts down only when it meets a limit or has an outage, so use these times only for planning."
+    text += " Act on the order."
+    tables = []
+    if rows:
+        text += f" The table has the spells in which {percent(DOWN_CHANCE)} of the runs are down."
+        tables.append(Table([f"From ({clock.name})", "To", "Cause", "Chance"], rows))
     return [
         order.wind_section(outcome, clock),
         Section("Day by day", "The dotted line is the overload.", daily, name="days"),

@@ -1,4 +1,4 @@
-"""The words that go before an order or a headline that is not of the present."""
+"""The warning that a log or a forecast is too old, or dated too far ahead, to act on."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""A monitor's alerts in words, a table and plots."""
+"""The view of `airhes twin monitor`: alerts, what to check, and the measured figures beside the expected ones."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ...jobs.twin.log_coverage import Coverage
 from ...jobs.twin.monitor import Monitoring
 from ..page import Section, Table
 from ..plots import BLUE, DARK, RED, date_axis, plot
-from ..wording import axis, duration, number, percent
+from ..wording import axis, duration, number, percent, plural
 from .clock import Clock, clock_of
 from .comparison import by_day, log_setting
 from .freshness import not_current
@@ -60,9 +60,11 @@ def summary(outcome: Monitoring) -> Json:
         (watch.impossible_h, "have far more water than this plant can give, and are left out. Check the log's unit."),
         (watch.overload.foreseen_h, "had an overload, and the model expects that too. `airhes run` tries cures."),
     )
-    warnings = ["The scenario is not the state's, so the whole log was gone through again."] * outcome.is_redone
+    warnings = []
+    if outcome.is_redone:
+        warnings.append("The scenario differs from the stored one, so the whole log was gone through again.")
     warnings += [f"{hours:,.0f} h {words}" for hours, words in hours_and_words if hours >= 0.5]
-    warnings += _holes(outcome)
+    warnings += _gap_warnings(outcome)
     return {
         "headline": headline(outcome),
         "is_well": _fault(outcome) is None,
@@ -78,8 +80,8 @@ def summary(outcome: Monitoring) -> Json:
     } | log_setting(outcome, outcome.scenario, outcome.log, [], warnings)
 
 
-def _holes(outcome: Monitoring) -> list[str]:
-    """A word on the time that has no reading of water, where that is much."""
+def _gap_warnings(outcome: Monitoring) -> list[str]:
+    """Warn if much of the log has no reading of water."""
     if outcome.judged is None:
         return []
     whole = outcome.judged.stretches[-1]
@@ -121,7 +123,7 @@ def alert_in_short(alert: Alert, clock: Clock) -> str:
 
 
 def headline(outcome: Monitoring) -> str:
-    """The log's age if that is too much, and then what to check, or that all is well."""
+    """What to check, or that all is well. If the log is too old, that comes first."""
     verdict = _fault(outcome)
     if verdict is None:
         assert outcome.judged
@@ -141,7 +143,7 @@ def _notice(outcome: Monitoring) -> str:
 
 
 def _fault(outcome: Monitoring) -> str | None:
-    """What to check. All is well only if most hours were judged, and most of the latest."""
+    """What to check, or None if all is well. That needs most hours to have been compared, the latest ones too."""
     watch = outcome.watch
     clock = _clock(outcome)
     lasting = [alert for alert in watch.alerts if not alert.end_s]
@@ -163,14 +165,14 @@ def _fault(outcome: Monitoring) -> str | None:
     if not all(stretch.is_mostly_judged for stretch in judged.stretches):
         return _too_few_hours(judged, outcome.waiting_h)
     if not watch.alerts and watch.water_m3 < (1 - _NOTABLE_SHORTFALL) * watch.expected_m3:
-        return f"Check the plant's stops: its water is {percent(1 - watch.water_m3 / watch.expected_m3)} short."
+        return f"Check the plant's outages: its water is {percent(1 - watch.water_m3 / watch.expected_m3)} short."
     if judged.is_dry:
         return "Check the plant: next to none of the expected water came in the log's last day."
     return None
 
 
 def _too_few_hours(judged: Coverage, waiting_h: float) -> str:
-    """Of the longest stretch that has too few."""
+    """What to check, for the longest stretch in which too few hours could be compared with the model."""
     stretch = [each for each in judged.stretches if not each.is_mostly_judged][-1]
     unjudged_h = stretch.hours - stretch.judged_h
     lacking = "weather" if waiting_h > unjudged_h / 2 else "usable reading of water"
@@ -195,11 +197,11 @@ def answer(outcome: Monitoring) -> str:
     if lasting:
         return text + " ".join(map(_message, lasting))
     if count:
-        return f"{text}It had {count} alert{'s' * (count > 1)}, and none is open."
+        return f"{text}It had {plural(count, 'alert')}, and none is open."
     if watch.water_m3 >= (1 - _NOTABLE_SHORTFALL) * watch.expected_m3:
         return f"{text}There is no alert."
     return (
-        f"{text}There is no alert, yet that is {percent(1 - watch.water_m3 / watch.expected_m3)} short. Stops of a few "
+        f"{text}There is no alert, yet that is {percent(1 - watch.water_m3 / watch.expected_m3)} short. Outages of a few "
         "days raise none where the log has no mode: log the mode, so that they can be told from a fault."
     )
 
@@ -220,8 +222,8 @@ def plots(outcome: Monitoring) -> list[Section]:
     spans = [as_time(np.array([alert.start_s, alert.end_s or last_s])) for alert in watch.alerts]
     for name, heading, unit, factor in (
         ("water_m3_per_h", "Water", "m3 a day", 24),
-        ("tension_n", "Tension at work", "kN", 0.001),
-        ("height_m", "Height at work", "m", 1),
+        ("tension_n", "Tension while operating", "kN", 0.001),
+        ("height_m", "Height while operating", "m", 1),
     ):
         if name not in dataset or not dataset[name].notnull().any():
             continue

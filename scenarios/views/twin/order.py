@@ -1,4 +1,4 @@
-"""The operator's order in words, and the wind that it rests on."""
+"""The operator's order (stay up, come down, launch or stay down) in words, with a plot of the forecast wind."""
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,7 @@ from .freshness import not_current
 from .monitor import alert_in_short
 
 _CAUSES = {
-    "high_wind": "wind aloft over the limit of {control.vd_m_s:g} m/s",
+    "high_wind": "wind aloft over the cut-out limit of {control.vd_m_s:g} m/s",
     "low_wind": "wind aloft under the {control.vr_m_s:g} m/s that keeps the plant up",
     "icing": "freezing cloud",
     "no_lift": "weather in which the plant cannot hold its height",
@@ -67,7 +67,7 @@ def headline(outcome: Forecast, clock: Clock) -> str:
 
 
 def notice(outcome: Forecast, clock: Clock) -> str:
-    """What comes first if the order is not current. It stands alone too, so it tells a storm that is still ahead."""
+    """The warning before an order that is out of date. It is also shown alone, so it names any storm still ahead."""
     briefing = outcome.briefing
     freshness = outcome.briefing.freshness
     if freshness.is_current:
@@ -86,7 +86,7 @@ def notice(outcome: Forecast, clock: Clock) -> str:
 def _reason(outcome: Forecast, clock: Clock) -> str:
     fair = ["The weather allows a flight."] if outcome.briefing.order.action == "launch" else []
     why = [_why(outcome, clock), *_what_follows(outcome, clock), *_hidden_limit(outcome, clock)]
-    return " ".join([*fair, *why, *_provisos(outcome, clock)])
+    return " ".join([*fair, *why, *_caveats(outcome, clock)])
 
 
 def _why(outcome: Forecast, clock: Clock) -> str:
@@ -130,7 +130,7 @@ def _limit_in_words(outcome: Forecast, limit: Limit, clock: Clock) -> str:
 
 
 def _hidden_limit(outcome: Forecast, clock: Clock) -> list[str]:
-    """A limit that the members do show, where the order goes by a lack of evidence."""
+    """If the order is due to missing data, also name the next limit that the forecast does show."""
     order = outcome.briefing.order
     limit = outcome.briefing.next_limit
     if limit is None or order.limit.cause != UNKNOWN or order.start_down is None:
@@ -146,11 +146,14 @@ def _what_follows(outcome: Forecast, clock: Clock) -> list[str]:
     if order.action == "launch":
         return [f"Start down again by {clock.stamp(order.start_down)}."]
     if order.action == "stay-down":
-        short = ["That leaves too little time for a flight."] * bool(order.limit.time > order.now)
-        then = f"The next launch may be at {clock.stamp(order.next_launch)}." if order.next_launch else None
-        return [*short * (order.limit.cause != UNKNOWN), then or "The forecast shows no time for a launch."]
+        sentences = []
+        if order.limit.time > order.now and order.limit.cause != UNKNOWN:
+            sentences.append("That leaves too little time for a flight.")
+        if order.next_launch:
+            return [*sentences, f"The next launch may be at {clock.stamp(order.next_launch)}."]
+        return [*sentences, "The forecast shows no time for a launch."]
     if not order.reel_in_h:
-        return [f"The margin is {margin}."] * bool(order.start_down >= order.now)
+        return [f"The margin is {margin}."] if order.start_down >= order.now else []
     reeling = f"reeling in takes up to {np.ceil(60 * order.reel_in_h):.0f} min"
     if order.start_down >= order.now:
         return [f"Start the winch by {clock.stamp(order.start_down)[-5:]}: {reeling}, and the margin is {margin}."]
@@ -159,10 +162,11 @@ def _what_follows(outcome: Forecast, clock: Clock) -> list[str]:
     return [f"{reeling.capitalize()}, {left}."]
 
 
-def _provisos(outcome: Forecast, clock: Clock) -> list[str]:
+def _caveats(outcome: Forecast, clock: Clock) -> list[str]:
     notes = [f"Open alert: {alert_in_short(alert, clock)}." for alert in outcome.present.open_alerts]
     log_end = outcome.span.log_end
-    if log_end and (state := outcome.present.state):
+    state = outcome.present.state
+    if log_end and state:
         where = "down" if state.mode in ("grounded", "descending") else "up"
         notes.append(f"The plant is taken to be {where}, as when its log ended at {clock.stamp(log_end)}.")
     if outcome.weather is not None and is_estimated(outcome.weather, "wind"):
@@ -175,11 +179,13 @@ def _provisos(outcome: Forecast, clock: Clock) -> list[str]:
 
 def method(outcome: Forecast, clock: Clock) -> list[str]:
     rules = outcome.scenario.order
-    return [
+    notes = [
         f"The order accepts a chance of {rules.risk_pct:g} % that a limit comes sooner (order.risk_pct), or else goes "
         "by the earliest member. It allows for reeling in the whole tether, and for a margin (order.margin_h).",
-        *["The plant's time zone is not known, so times are in UTC. Set order.time_zone."] * (not clock.is_known),
     ]
+    if not clock.is_known:
+        notes.append("The plant's time zone is not known, so times are in UTC. Set order.time_zone.")
+    return notes
 
 
 def wind_section(outcome: Forecast, clock: Clock) -> Section:
@@ -188,15 +194,15 @@ def wind_section(outcome: Forecast, clock: Clock) -> Section:
     prospects = outcome.briefing.prospects
     winds = pd.concat([pd.Series(each.wind_m_s, each.time) for each in prospects], axis=1, sort=True)
     with plot(3.3) as (figure, axes):
-        for number_, each in enumerate(prospects):
+        for index, each in enumerate(prospects):
             style = {"alpha": 0.35, "linewidth": 0.7} if len(prospects) > 1 else {"linewidth": 1.6}
             label = "Members" if len(prospects) > 1 else "Forecast"
-            axes.plot(*held(each.time, each.wind_m_s), color=BLUE, label=None if number_ else label, **style)
+            axes.plot(*held(each.time, each.wind_m_s), color=BLUE, label=None if index else label, **style)
         if len(prospects) > 2 and winds.count(axis=1).nunique() == 1:
             axes.plot(*held(winds.index.values, winds.median(axis=1).to_numpy()), color=DARK, label="Median")
-        axes.axhline(control.vd_m_s, color=RED, label=f"Limit, {control.vd_m_s:g} m/s")
+        axes.axhline(control.vd_m_s, color=RED, label=f"Cut-out (Vd), {control.vd_m_s:g} m/s")
         if control.vr_m_s:
-            axes.axhline(control.vr_m_s, color=RED, linestyle="--", label=f"Least wind, {control.vr_m_s:g} m/s")
+            axes.axhline(control.vr_m_s, color=RED, linestyle="--", label=f"Cut-in (Vr), {control.vr_m_s:g} m/s")
         launch_m_s = control.vd_m_s - control.relaunch_margin_m_s
         if launch_m_s < control.vd_m_s:
             axes.axhline(launch_m_s, color=GREEN, linestyle=":", label=f"Launch only under {launch_m_s:g} m/s")
@@ -204,5 +210,7 @@ def wind_section(outcome: Forecast, clock: Clock) -> Section:
             axes.axvline(max(order.start_down, order.now), color=ORANGE, linewidth=2, label="Start down")
         axes.set(ylabel="Wind aloft (m/s)", ylim=(0, 1.08 * np.fmax(control.vd_m_s, winds.max().max())))
         date_axis(axes, clock.zone)
-    text = "The wind where the plant works." + " These members are simulated." * (outcome.weather is None)
+    text = "The wind at the plant's height."
+    if outcome.weather is None:
+        text += " These members are simulated."
     return Section("The wind aloft against the limits", text, figure, name="wind")

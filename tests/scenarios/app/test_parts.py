@@ -120,7 +120,7 @@ def test_the_time_plot_keeps_peaks_totals_and_gaps_at_any_zoom():
     length_h = (whole.steps["end"] - whole.steps["start"]) / HOUR_MS
     assert len(length_h) <= 720 and length_h.sum() == 6000 and whole.steps["wind"].max() == 31
     assert whole.steps["yield"] @ length_h / 24000 == pytest.approx(run.figures.water_m3)
-    assert whole.steps["At work"] @ length_h / 6000 == pytest.approx(run.figures.availability)
+    assert whole.steps["Operating"] @ length_h / 6000 == pytest.approx(run.figures.availability)
     assert sum(whole.steps[state] for state in STATES) == pytest.approx(1)
     assert np.isnan(whole.lines["wind"]).sum() == 1
     assert np.isnan(whole.picture).mean() == pytest.approx(500 / 6500, abs=0.003)

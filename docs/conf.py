@@ -28,9 +28,12 @@ myst_fence_as_directive = ["math"]
 myst_dmath_allow_space = False
 myst_dmath_allow_digits = False
 
+smartquotes = False  # It would turn --flag into a dash.
+
 default_role = "literal"
 autodoc_member_order = "bysource"
-autodoc_typehints = "none"
+autodoc_typehints = "description"
+autodoc_typehints_description_target = "documented_params"
 autosummary_generate = False
 napoleon_google_docstring = False
 napoleon_use_ivar = True

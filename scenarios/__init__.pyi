@@ -8,6 +8,7 @@ from .api.studies import (
 )
 from .api.twin import calibrate as calibrate, forecast as forecast, monitor as monitor
 from .compute.runner import Compute as Compute
-from .definition.scenario import Scenario as Scenario, load as load, presets as presets
+from .definition.loading import load as load, presets as presets
+from .definition.scenario import Scenario as Scenario
 from .errors import ScenarioError as ScenarioError
 from .results import Assessment as Assessment, Study as Study

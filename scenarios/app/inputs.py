@@ -8,8 +8,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ..definition.layers import parse_settings, preset_data
+from ..definition.loading import load
 from ..definition.policies import BUILT_IN
-from ..definition.scenario import Scenario, load
+from ..definition.scenario import Scenario
 from ..definition.writing import as_typed, set_words, shell_word
 from ..errors import ScenarioError
 from ..jobs.twin.state_update import scenario_of

@@ -103,7 +103,7 @@ def init(
     base: Annotated[str, Option("--base", metavar="PRESET", help="The preset to start from.")] = DEFAULT_PRESET,
 ) -> None:
     """Write a commented scenario file."""
-    from ..definition.scenario import example_file
+    from ..definition.loading import example_file
 
     text = example_file(base)
     file.parent.mkdir(parents=True, exist_ok=True)

@@ -1,16 +1,26 @@
-"""What no single key can tell: whether the keys of a scenario agree with each other."""
+"""Checks that the keys of a scenario agree with each other, and with its weather. `keys` checks each key alone."""
 
+import numpy as np
+import xarray as xr
+
+import weather
 from airhes_model import COLLECTORS, Control
 from airhes_model.pilot_unit import UnitPlant
 from sim import Rules
+from weather.dataset import axis_of
+from weather.reading import reach_m
+from weather.timeline import usual_step_s
 
 from ..errors import ScenarioError
 from .hardware import STAND_INS, Plant
 from .keys import nearest
 from .policies import check_policy_name
 
+_LONGEST_STEP_H = 24
+
 
 def check_control(control: Rules) -> None:
+    """The policy must exist, and the cut-in wind must be below the cut-out wind."""
     check_policy_name(control.policy)
     if control.vr_m_s >= control.vd_m_s:
         raise ScenarioError(
@@ -20,6 +30,7 @@ def check_control(control: Rules) -> None:
 
 
 def check_shedding(control: Control) -> None:
+    """Load is shed below the cut-out wind, and only a regulated angle has a Vm."""
     for key, wind in (("vm_m_s", control.vm_m_s), ("vs_m_s", control.vs_m_s)):
         if wind is not None and wind > control.vd_m_s:
             raise ScenarioError(
@@ -34,8 +45,10 @@ def check_shedding(control: Control) -> None:
 
 
 def check_relaunch(control: Rules) -> None:
+    """Some wind must be clear of both the cut-in and the cut-out wind by the relaunch margin."""
     margin = control.relaunch_margin_m_s
-    if control.vd_m_s - margin <= control.vr_m_s + margin * (control.vr_m_s > 0):
+    lowest_m_s = control.vr_m_s + margin if control.vr_m_s > 0 else 0
+    if control.vd_m_s - margin <= lowest_m_s:
         raise ScenarioError(
             f"control.relaunch_margin_m_s ({margin:g}) leaves no wind between control.vr_m_s and control.vd_m_s "
             "in which to launch. Lower the margin, or move the two apart."
@@ -43,10 +56,12 @@ def check_relaunch(control: Rules) -> None:
 
 
 def collectors_for(plant: Plant) -> list[str]:
+    """The names of the collectors that this plant's hardware can have."""
     return [*COLLECTORS, *(STAND_INS if plant.hardware == "practical" else ())]
 
 
 def check_collector_name(plant: Plant) -> None:
+    """A collector that is given by name must be one that this hardware can have."""
     name = plant.collector
     known = collectors_for(plant)
     if not isinstance(name, str) or name in known:
@@ -63,6 +78,7 @@ def check_collector_name(plant: Plant) -> None:
 
 
 def check_angle(plant: Plant | UnitPlant, control: Control) -> None:
+    """The collector's coefficients must cover the angles at which it is flown."""
     material = plant.material
     if control.angle == "free-hanging" and not material.can_hang:
         raise ScenarioError(
@@ -77,8 +93,39 @@ def check_angle(plant: Plant | UnitPlant, control: Control) -> None:
 
 
 def check_height(control: Rules, tether_length_m: float) -> None:
+    """The tether must reach the working height."""
     if 0 < tether_length_m < control.height_m:
         raise ScenarioError(
             f"control.height_m ({control.height_m:g}) is more than the tether's length ({tether_length_m:g} m). "
             "Lower the height, or lengthen plant.tether_length_m."
+        )
+
+
+def check_weather(record: xr.Dataset, working_height_m: float) -> None:
+    """The record must have the form that the engine reads, a sample at least daily, and air at the working height."""
+    _check_step(record)
+    weather.check_form(record)
+    measured_m = record.attrs.get("measured_at_m", np.inf)
+    if working_height_m > reach_m(measured_m):
+        raise ScenarioError(
+            f"the weather was read as it is at {measured_m:g} m, far under this plant. Read its files anew: "
+            f"give them to --weather, or use weather.read with height_m={working_height_m:g}."
+        )
+    heights = axis_of(record, "height")
+    if len(heights) > 1 and heights[-1] < working_height_m:
+        raise ScenarioError(
+            f"the weather reaches {heights[-1]:g} m above ground, and the plant works at {working_height_m:g} m. "
+            "Lower control.height_m, or use weather with higher levels."
+        )
+
+
+def _check_step(record: xr.Dataset) -> None:
+    first_times = axis_of(record, "time")[:1000] if "time" in record else np.empty(0)
+    if first_times.dtype.kind != "M":
+        return  # `check_form` says what is wrong with it.
+    step_h = usual_step_s(first_times) / 3600
+    if step_h > _LONGEST_STEP_H:
+        raise ScenarioError(
+            f"the weather has one sample in {step_h / 24:.0f} days, as monthly means do. Means hide the storms and "
+            "the cloud's spells, so they cannot drive a run. Use hourly to six-hourly data."
         )

@@ -1,4 +1,4 @@
-"""The choice between the paper's hardware and one that could be bought."""
+"""The `[plant]` table of AirHES, with its choice between the paper's hardware and hardware that could be bought."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -7,6 +7,7 @@ import airhes_model
 from airhes_base.keys import key
 from airhes_model.practical import WEAVES, Balloon, Costs, Hose, Mesh, Quotes, Risk
 
+#: The tables that only practical hardware reads.
 PRACTICAL_TABLES = {"mesh": Mesh, "balloon": Balloon, "hose": Hose, "risk": Risk, "costs": Costs, "quotes": Quotes}
 #: The paper's collector that stands in for those that it has no coefficients for.
 STAND_INS = {name: "raschel-double" for name in WEAVES if name not in airhes_model.COLLECTORS}
@@ -26,5 +27,6 @@ class Plant(airhes_model.Plant):
 
     @property
     def material(self) -> airhes_model.Collector:
+        """The collector's table of coefficients."""
         name = self.collector
         return airhes_model.COLLECTORS[STAND_INS.get(name, name)] if isinstance(name, str) else name

@@ -1,4 +1,4 @@
-"""Checking a table of a scenario file against the dataclass that declares its keys."""
+"""Checks a table of a scenario file against the dataclass that declares its keys, and suggests misspelt ones."""
 
 import json
 from collections.abc import Iterable, Mapping
@@ -17,7 +17,7 @@ Table = TypeVar("Table")
 #: Values of keys as a file or a user gives them, before they are checked.
 Data = dict[str, Any]
 
-#: No key tells a number nearer to 0 than this from 0, and products of such numbers would vanish.
+#: A number nearer to 0 than this is read as 0, since products of such numbers would underflow.
 SMALLEST = 1e-9
 
 
@@ -34,32 +34,43 @@ def nearest(word: str, known: Iterable[str]) -> str:
 
 
 def keys_of(tables: Mapping[str, type]) -> dict[str, Field]:
+    """The declaration of each key of these tables, by `table.key`."""
     return {f"{name}.{field.name}": field for name, table in tables.items() for field in fields(table)}
+
+
+def table_in(data: Data, name: str) -> Data:
+    """A table of data that is not checked yet. It is empty if it is missing or no table, which `schema` refuses."""
+    table = data.get(name)
+    return table if isinstance(table, dict) else {}
 
 
 def build(table: type[Table], name: str, given: Mapping[str, object], known: Iterable[str]) -> Table:
     """An instance of `table` from checked values. `known` are the keys to suggest in place of an unknown one."""
-    declared, values = {field.name: field for field in fields(table)}, Data()  # type: ignore[arg-type]
+    declared = {field.name: field for field in fields(table)}  # type: ignore[arg-type]
+    values: Data = {}
     for key, value in given.items():
+        path = f"{name}.{key}"
         if key not in declared:
-            raise ScenarioError(f"{name}.{key} is not a key. Did you mean {nearest(f'{name}.{key}', known)}?")
-        nested = next(
-            (option for option in get_args(declared[key].type) if isinstance(option, type) and is_dataclass(option)),
-            None,
-        )
-        if nested and isinstance(value, Mapping):
-            values[key] = build(nested, f"{name}.{key}", value, keys_of({f"{name}.{key}": nested}))
+            raise ScenarioError(f"{path} is not a key. Did you mean {nearest(path, known)}?")
+        inner_table = _inner_table(declared[key])
+        if inner_table and isinstance(value, Mapping):
+            values[key] = build(inner_table, path, value, keys_of({path: inner_table}))
         else:
-            values[key] = _checked(table, declared[key], f"{name}.{key}", value)
-    lacking = [
-        key for key, field in declared.items() if field.default is field.default_factory is MISSING and key not in given
-    ]
+            values[key] = _checked(table, declared[key], path, value)
+    required = [key for key, field in declared.items() if field.default is MISSING and field.default_factory is MISSING]
+    lacking = [key for key in required if key not in given]
     if lacking:
         raise ScenarioError(f"{name} lacks {', '.join(lacking)}. Add them.")
     return table(**values)
 
 
+def _inner_table(field: Field) -> type | None:
+    """The dataclass that a key may hold as a table of its own, as `plant.collector` may."""
+    return next((option for option in get_args(field.type) if isinstance(option, type) and is_dataclass(option)), None)
+
+
 def _checked(table: type, field: Field, key: str, value: object) -> object:
+    """The value in the key's type, if it is of that type and within the key's bounds."""
     options = (field.type, *get_args(field.type))
     if str in options and type(value) in (int, float) and float not in options:
         value = str(value)  # As in weather.start = 2018.
@@ -70,18 +81,25 @@ def _checked(table: type, field: Field, key: str, value: object) -> object:
     try:
         checked = _adapter(table, field.name).validate_json(json.dumps(value, default=_plain), strict=True)
     except pydantic.ValidationError as error:
-        problem = error.errors()[0]
-        must = problem["msg"].replace("Input should", "it must")
-        if problem["type"].startswith(("greater", "less")):
-            must = f"{'each' if problem['loc'] else 'it'} must be {bounds_in_words(field)}"
-        elif problem["type"] in ("float_type", "int_type"):
-            must = f"it must be a {'whole ' * (int in options)}number, with a decimal point and no quotes or unit"
-        raise ScenarioError(f"{key} is {value!r}, but {must}.") from None
+        raise ScenarioError(f"{key} is {value!r}, but {_requirement(error, field)}.") from None
     if isinstance(checked, float) and 0 < checked < field.metadata.get("least", 0):
         raise ScenarioError(f"{key} is {value!r}, but it must be {bounds_in_words(field)}.")
     if isinstance(checked, float) and checked < SMALLEST and field.metadata.get("gt") == 0:
         raise ScenarioError(f"{key} is {value!r}, but it must be at least {SMALLEST:g}.")
     return _rounded_to_zero(checked)
+
+
+def _requirement(error: pydantic.ValidationError, field: Field) -> str:
+    """What the value must be, in words for someone who edits a scenario file."""
+    problem = error.errors()[0]
+    if problem["type"].startswith(("greater", "less")):
+        subject = "each" if problem["loc"] else "it"
+        return f"{subject} must be {bounds_in_words(field)}"
+    if problem["type"] in ("float_type", "int_type"):
+        if int in (field.type, *get_args(field.type)):
+            return "it must be a whole number, with no quotes or unit"
+        return "it must be a number, with a decimal point and no quotes or unit"
+    return problem["msg"].replace("Input should", "it must")
 
 
 def _rounded_to_zero(value: object) -> object:
@@ -92,19 +110,22 @@ def _rounded_to_zero(value: object) -> object:
 
 def _plain(value: object) -> object:
     """Dates, paths and NumPy's numbers, as JSON can hold them."""
-    return (
-        value.isoformat() if hasattr(value, "isoformat") else value.tolist() if hasattr(value, "tolist") else str(value)
-    )
+    if hasattr(value, "isoformat"):
+        return value.isoformat()
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    return str(value)
 
 
 @cache
 def _adapter(table: type, name: str) -> pydantic.TypeAdapter:
+    """The validator of one key's type and bounds."""
     field = next(field for field in fields(table) if field.name == name)
     bounds: Data = {bound: field.metadata[bound] for bound in BOUNDS if bound in field.metadata}
     if field.type == tuple[float, ...]:  # Its bounds are those of each item.
         item: Any = Annotated[float, pydantic.Field(**bounds, allow_inf_nan=False)]
         return pydantic.TypeAdapter(tuple[item, ...])
-    kind: Any = str if any(is_dataclass(option) for option in get_args(field.type)) else field.type
+    kind: Any = str if _inner_table(field) else field.type
     return pydantic.TypeAdapter(
         Annotated[kind, pydantic.Field(**bounds)], config=pydantic.ConfigDict(allow_inf_nan=False)
     )

@@ -6,7 +6,7 @@ default is known only if `uncertainty.known` names it, and that list is kept up 
 
 from functools import cache
 
-from .keys import Data, keys_of
+from .keys import Data, keys_of, table_in
 from .schema import TABLES
 
 #: Keys that are given a range although their fields declare none.
@@ -22,7 +22,7 @@ _SIGNS_OF_SAVING = {"control": 13, "operations": 6, "prices": 8, "constants": 9}
 #: A table of a saved file that has fewer keys than this, half of what was saved, has been written by hand.
 _LEAST_LISTED = {"plant": 5, "mesh": 5, "balloon": 4, "hose": 2, "risk": 7, "estimate": 5, "costs": 13, "outages": 5}
 _LEAST_LISTED_ELSEWHERE = 5
-#: What `init` copied from the `[plant]` of a saved base has this many keys.
+#: A `[plant]` of this many keys over a saved base was copied from that base by `init`, and not set by the user.
 _WHOLE_PLANT = 13
 
 
@@ -37,27 +37,40 @@ def ranged_defaults() -> Data:
 
 def known_keys(given: Data) -> set[str]:
     """The keys that could have a range, and that the user has set."""
-    return _known_by_value(given) | _named(given)
+    return _known_by_value(given) | _listed_as_known(given)
 
 
-def keeping_known(below: Data, layer: Data, merged: Data) -> Data:
-    """The merged layers, in which `uncertainty.known` names the keys whose values no longer show that they were set."""
-    before = _named(merged)
-    if not before and not _is_saved(merged):
+def with_known_updated(below: Data, layer: Data, merged: Data) -> Data:
+    """The merged layers, in which `uncertainty.known` lists the set keys whose values do not show it."""
+    listed_before = _listed_as_known(merged)
+    if not listed_before and not _is_saved(merged):
         return merged
-    stated = set(_values(layer))
-    meant = _known_by_value(layer)
-    if _is_saved(below) and len(_table(layer, "plant")) >= _WHOLE_PLANT:
-        meant = {key for key in meant if not key.startswith("plant.")}
-    meant |= _known_by_value(below) - stated
-    named = before if "known" in _table(layer, "uncertainty") else before - stated
-    named = named | (meant - _known_by_value(merged))
-    if named == before:
+    stated = set(_ranged_values(layer))
+    set_by_user = _known_by_value(layer)
+    if _is_saved(below) and len(table_in(layer, "plant")) >= _WHOLE_PLANT:
+        set_by_user = {key for key in set_by_user if not key.startswith("plant.")}
+    set_by_user |= _known_by_value(below) - stated
+    has_own_list = "known" in table_in(layer, "uncertainty")
+    still_listed = listed_before if has_own_list else listed_before - stated
+    listed = still_listed | (set_by_user - _known_by_value(merged))
+    if listed == listed_before:
         return merged
-    return merged | {"uncertainty": _table(merged, "uncertainty") | {"known": sorted(named)}}
+    return merged | {"uncertainty": table_in(merged, "uncertainty") | {"known": sorted(listed)}}
+
+
+def without_bookkeeping(given: Data) -> Data:
+    """The data without `uncertainty.known` and `uncertainty.fit`, which choose what is drawn but change no run."""
+    table = given.get("uncertainty", {})
+    kept = {key: value for key, value in table.items() if key not in ("known", "fit")}
+    if len(kept) == len(table):
+        return given
+    if kept:
+        return given | {"uncertainty": kept}
+    return {name: each for name, each in given.items() if name != "uncertainty"}
 
 
 def _known_by_value(given: Data) -> set[str]:
+    """The keys that have a value, but for those that a saved file only lists at their defaults."""
     is_saved = _is_saved(given)
 
     def is_only_listed(key: str, value: object) -> bool:
@@ -65,7 +78,7 @@ def _known_by_value(given: Data) -> set[str]:
         is_listing = is_saved and len(given[name]) >= _LEAST_LISTED.get(name, _LEAST_LISTED_ELSEWHERE)
         return is_listing and isinstance(value, int | float) and value == ranged_defaults()[key]
 
-    return {key for key, value in _values(given).items() if _is_set(value) and not is_only_listed(key, value)}
+    return {key for key, value in _ranged_values(given).items() if _is_set(value) and not is_only_listed(key, value)}
 
 
 def _is_set(value: object) -> bool:
@@ -73,23 +86,18 @@ def _is_set(value: object) -> bool:
 
 
 def _is_saved(given: Data) -> bool:
-    return sum(len(_table(given, name)) >= least for name, least in _SIGNS_OF_SAVING.items()) >= 2
+    """Whether the data comes from a file that airhes saved, which lists every key."""
+    return sum(len(table_in(given, name)) >= least for name, least in _SIGNS_OF_SAVING.items()) >= 2
 
 
-def _values(given: Data) -> Data:
+def _ranged_values(given: Data) -> Data:
     """What the data says of the keys that could have a range."""
-    every = ((f"{name}.{key}", value) for name in given for key, value in _table(given, name).items())
+    every = ((f"{name}.{key}", value) for name in given for key, value in table_in(given, name).items())
     return {key: value for key, value in every if key in ranged_defaults()}
 
 
-def _named(given: Data) -> set[str]:
-    names = _table(given, "uncertainty").get("known")
+def _listed_as_known(given: Data) -> set[str]:
+    names = table_in(given, "uncertainty").get("known")
     if isinstance(names, str):
         return {names}
     return set(map(str, names)) if isinstance(names, list | tuple) else set()
-
-
-def _table(given: Data, name: str) -> Data:
-    """Nothing is checked yet, so what is no table is left for the schema to refuse."""
-    table = given.get(name)
-    return table if isinstance(table, dict) else {}

@@ -1,4 +1,8 @@
-"""A scenario as layers of plain data: its bases, its own file, and the user's overrides."""
+"""Reads scenario files and presets, and merges them as layers of plain data.
+
+A file may name a `base`, which may name its own. The file's keys replace those of its base, and the user's overrides
+replace both. Values are checked later, by `schema`.
+"""
 
 import os
 import re
@@ -15,27 +19,36 @@ from weather.tables import decode
 from ..errors import ScenarioError
 from . import WEATHER_SUFFIXES
 from .calibration import with_earlier_fit
-from .keys import Data, nearest
-from .known_inputs import keeping_known
+from .keys import Data, nearest, table_in
+from .known_inputs import with_known_updated
 
 SCENARIO_VERSION = 1
 MAX_SCENARIO_BYTES = 2**20
-#: How deep tables and lists may lie in each other, and how many bases a scenario may stand on.
+#: How deeply tables and lists may be nested.
 MAX_DEPTH = 16
+#: The longest chain of bases.
 MAX_BASES = 64
 #: A key of so many parts that parsing it would take long.
 _ENDLESS_KEY = re.compile(r"""(?m)^[ \t\[]*+(?:(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+){100}""")
+#: Numbers that people type and TOML refuses: `5.`, `.5` and `NaN`.
+_LOOSE_NUMBER = re.compile(r"[+-]?(\d+\.|\.\d+)|(?i:nan)")
 #: The word that takes away an optional key that a base has set.
 UNSET = "none"
-_RIVALS = {"place": ("files", "latitude_deg", "longitude_deg", "elevation_m", "years"), "files": ("place", "years")}
+#: When a layer sets one of these keys of `[weather]`, the keys beside it are dropped from the layers below.
+_REPLACED_BY = {
+    "place": ("files", "latitude_deg", "longitude_deg", "elevation_m", "years"),
+    "files": ("place", "years"),
+}
 
 
 def bundled(name: str) -> Data:
+    """A TOML file of the package's own data."""
     return tomllib.loads(files("scenarios").joinpath("data", name).read_text("utf-8"))
 
 
 @cache
 def preset_data() -> dict[str, Data]:
+    """The layer of each preset, by its name."""
     return bundled("own_presets.toml") | bundled("published_presets.toml")
 
 
@@ -55,9 +68,10 @@ def read_layers(name: str | Path, folder: Path = Path(), seen: tuple[str, ...] =
         identity = str(path.resolve())
         layer = {"name": path.stem} | read_file(path)
         folder = path.parent
+    elif (path / "scenario.toml").is_file():
+        raise ScenarioError(f"there is no scenario file {name}. Did you mean {path / 'scenario.toml'}?")
     elif path.is_dir() or path.suffix == ".toml":
-        inside = f" Did you mean {path / 'scenario.toml'}?" * (path / "scenario.toml").is_file()
-        raise ScenarioError(f"there is no scenario file {name}.{inside or ' Check its name and folder.'}")
+        raise ScenarioError(f"there is no scenario file {name}. Check its name and folder.")
     else:
         hint = nearest(str(name), preset_data())
         raise ScenarioError(
@@ -75,6 +89,12 @@ def read_layers(name: str | Path, folder: Path = Path(), seen: tuple[str, ...] =
     below = read_layers(base, folder, (*seen, identity)) if base is not None else [{}]
     merged = merge(below[-1] | {"description": ""}, with_paths_from(folder, layer))
     return [*below, with_earlier_fit(merged)]
+
+
+def with_overrides(given: Data, overrides: Mapping[str, object]) -> Data:
+    """The data with values by `table.key` laid over it. Their paths count from the working folder."""
+    check_size(overrides, "the overrides")
+    return merge(given, with_paths_from(Path(), nested(overrides)))
 
 
 def check_size(data: Mapping[str, object], where: object) -> None:
@@ -99,28 +119,34 @@ def _too_deep(where: object) -> ScenarioError:
 
 
 def merge(below: Data, layer: Data) -> Data:
-    """Lay one layer over another. Setting Vm makes the angle regulated, and setting another angle mode drops Vm.
-
-    A place takes over from the files below it, and files from the place.
-    """
+    """Lay one layer over another, and drop or change the keys below that the layer contradicts."""
     merged = _merge(below, layer)
-    source = layer.get("weather")
-    if isinstance(source, dict):
-        for key, rivals in _RIVALS.items():
-            if key in source and (merged["weather"][key] or key == "files"):
-                merged["weather"] = {k: v for k, v in merged["weather"].items() if k in source or k not in rivals}
-    control = layer.get("control")
-    if isinstance(control, dict):
-        if "angle" not in control and control.get("vm_m_s", UNSET) not in (UNSET, None):
+    _drop_replaced_source(merged, table_in(layer, "weather"))
+    _match_angle_to_vm(merged, table_in(layer, "control"))
+    return with_known_updated(below, layer, merged)
+
+
+def _drop_replaced_source(merged: Data, stated: Data) -> None:
+    """A place replaces the weather files of the layers below, and files replace their place."""
+    for key, replaced in _REPLACED_BY.items():
+        if key in stated and (merged["weather"][key] or key == "files"):
+            dropped = set(replaced) - stated.keys()
+            merged["weather"] = {name: value for name, value in merged["weather"].items() if name not in dropped}
+
+
+def _match_angle_to_vm(merged: Data, stated: Data) -> None:
+    """Only a regulated angle has a Vm. Where a layer states one of the two keys, the other follows it."""
+    if "vm_m_s" in stated and "angle" not in stated:
+        if stated["vm_m_s"] not in (UNSET, None):
             merged["control"]["angle"] = "regulated"
-        elif "vm_m_s" not in control and control.get("angle", "regulated") != "regulated":
-            merged["control"].pop("vm_m_s", None)
-        elif "angle" not in control and "vm_m_s" in control and merged["control"].get("angle") == "regulated":
+        elif merged["control"].get("angle") == "regulated":
             merged["control"]["angle"] = "fixed"
-    return keeping_known(below, layer, merged)
+    elif "angle" in stated and "vm_m_s" not in stated and stated["angle"] != "regulated":
+        merged["control"].pop("vm_m_s", None)
 
 
 def _merge(below: Data, layer: Data) -> Data:
+    """Merge table by table. A key that is unset becomes None."""
     merged = dict(below)
     for key, value in layer.items():
         if isinstance(value, Mapping):
@@ -156,12 +182,14 @@ def parse_settings(settings: Iterable[str]) -> Data:
 def parse_value(text: str) -> Any:
     """A TOML value, or else the text itself."""
     text = text.strip()
+    if text in ("True", "False"):
+        return text == "True"
     try:
-        return tomllib.loads(f"value = {text.lower() if text in ('True', 'False') else text}")["value"]
+        return tomllib.loads(f"value = {text}")["value"]
     except RecursionError:
         raise _too_deep("a value") from None
     except ValueError:
-        return float(text) if re.fullmatch(r"[+-]?(\d+\.|\.\d+)|(?i:nan)", text) else text
+        return float(text) if _LOOSE_NUMBER.fullmatch(text) else text
 
 
 def with_paths_from(folder: Path, layer: Data) -> Data:
@@ -171,17 +199,20 @@ def with_paths_from(folder: Path, layer: Data) -> Data:
     def absolute(name: object) -> object:
         return str((folder / at_home(name)).absolute()) if isinstance(name, str | Path) else name
 
-    weather = layer.get("weather")
-    control = layer.get("control")
-    if isinstance(weather, dict) and isinstance(names := weather.get("files"), str | Path | list | tuple):
-        weather["files"] = [absolute(name) for name in ([names] if isinstance(names, str | Path) else names)]
-    if isinstance(control, dict) and isinstance(policy := control.get("policy"), str) and ".py:" in policy:
+    names = table_in(layer, "weather").get("files")
+    if isinstance(names, str | Path):
+        names = [names]
+    if isinstance(names, list | tuple):
+        layer["weather"]["files"] = [absolute(name) for name in names]
+    policy = table_in(layer, "control").get("policy")
+    if isinstance(policy, str) and ".py:" in policy:
         file, _, name = policy.rpartition(":")
-        control["policy"] = f"{absolute(file)}:{name}"
+        layer["control"]["policy"] = f"{absolute(file)}:{name}"
     return layer
 
 
 def read_file(path: Path) -> Data:
+    """The layer of one scenario file, in any common encoding and with any line ends."""
     if path.suffix.lower() in WEATHER_SUFFIXES:
         raise ScenarioError(f"{path} looks like weather, not a scenario. Put --weather before it.")
     if path.stat().st_size > MAX_SCENARIO_BYTES:

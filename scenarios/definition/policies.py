@@ -1,4 +1,8 @@
-"""From a policy's name in a scenario to the policy."""
+"""Makes the control policy that `control.policy` names: a built-in one, or a class of the user's.
+
+To add a built-in policy, write a class with `orders(outlook)` in `sim/policies/`, and give it a row in `BUILT_IN`. Its
+settings are keys of `sim.Rules`, with a rule in `unused_key_rules/operation.py` for the policies that ignore them.
+"""
 
 import importlib
 import importlib.util
@@ -12,10 +16,12 @@ from sim import CloudFollowing, LookAhead, Policy, Rules, Threshold
 from ..errors import ScenarioError, escaped
 from .keys import nearest
 
+#: Each policy's class, by its name in `control.policy`. The class is called with the `[control]` table.
 BUILT_IN = {"threshold": Threshold, "cloud-following": CloudFollowing, "look-ahead": LookAhead}
 
 
 def check_policy_name(name: str) -> None:
+    """Refuse a name that is neither built in nor of the form `file.py:Class`."""
     if name not in BUILT_IN and ":" not in name:
         raise ScenarioError(
             f"control.policy is {name!r}. Did you mean {nearest(name, BUILT_IN)}? Name your own as file.py:Class. "
@@ -24,9 +30,12 @@ def check_policy_name(name: str) -> None:
 
 
 def code_notes(policy: str) -> list[str]:
-    """Names the code that a policy runs, unless it is built in."""
+    """A note that names the code which a user's policy runs; none for a built-in policy."""
     where = policy.rpartition(":")[0]
-    return [f"control.policy runs the Python {'file' if where.endswith('.py') else 'module'} {where}."] * bool(where)
+    if not where:
+        return []
+    kind = "file" if where.endswith(".py") else "module"
+    return [f"control.policy runs the Python {kind} {where}."]
 
 
 @cache
@@ -62,8 +71,11 @@ def make_policy(rules: Rules) -> Policy:
 def policy_code(policy: str) -> str:
     """The text of the file that holds a user's policy."""
     where = policy.rpartition(":")[0]
+    if not where:
+        return ""
     try:
-        spec = importlib.util.find_spec(where) if where and not where.endswith(".py") else None
-        return Path(spec.origin or "" if spec else where).read_text("utf-8", "replace") if where else ""
+        module = None if where.endswith(".py") else importlib.util.find_spec(where)
+        file = module.origin if module else where
+        return Path(file or "").read_text("utf-8", "replace")
     except (OSError, ImportError, ValueError):
         return ""  # The run itself says what is wrong with it.

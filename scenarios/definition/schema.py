@@ -1,4 +1,4 @@
-"""Which tables a scenario has, and building each from what was given."""
+"""Lists the tables that a scenario has for each kind of plant, and builds them from the merged layers."""
 
 import pickle
 from collections.abc import Iterable
@@ -15,12 +15,16 @@ from .keys import Data, build, keys_of, nearest
 from .kinds import KINDS, PRACTICAL, Kind
 from .uncertainty import Uncertainty
 
-#: The tables of a scenario file, in their order. Those that are None follow the plant's kind, which may not have them.
+#: The tables of a scenario file, in their order, each with the dataclass that declares its keys. None means that the
+#: class depends on the kind of plant (see `kinds/`), and that some kinds have no such table.
 _TABLES: dict[str, type | None] = {
     "plant": None,
     "control": None,
     "design": None,
-    **dict.fromkeys(("mesh", "balloon", "hose", "risk")),
+    "mesh": None,
+    "balloon": None,
+    "hose": None,
+    "risk": None,
     "weather": tables.Weather,
     "estimate": weather.Estimate,
     "effects": sim.Effects,
@@ -29,7 +33,9 @@ _TABLES: dict[str, type | None] = {
     "store": None,
     "supply": None,
     "finance": Finance,
-    **dict.fromkeys(("prices", "costs", "quotes")),
+    "prices": None,
+    "costs": None,
+    "quotes": None,
     "constants": None,
     "report": tables.Report,
     "uncertainty": Uncertainty,
@@ -39,23 +45,42 @@ _TABLES: dict[str, type | None] = {
     "telemetry": None,
     "order": None,
 }
-TABLES = {
-    kind.name: {name: table for name, shared in _TABLES.items() if (table := shared or kind.tables.get(name))}
-    for kind in KINDS.values()
-}
-#: Tables by all that went into them. Both are pickled, so that no two scenarios share a dict.
-_LATELY: dict[bytes, bytes] = {}
-_MOST_KEPT = 1024
+
+
+def _tables_of(kind: Kind) -> dict[str, type]:
+    classes = {name: shared or kind.tables.get(name) for name, shared in _TABLES.items()}
+    return {name: table for name, table in classes.items() if table}
+
+
+#: For each kind of plant, the class of each of its tables.
+TABLES = {kind.name: _tables_of(kind) for kind in KINDS.values()}
+
+#: The keys of `[design]` that simulated weather follows.
+_DESIGN_CLIMATE = ("mean_wind_m_s", "weibull_shape", "lwc_g_m3", "cloud_cover_pct")
+#: The design climate's cloud base is this far under the working height.
+_CLOUD_BELOW_M = 200.0
+#: A study changes a few keys many times, so checked tables are cached by all that went into them. They are stored
+#: pickled, so that no two scenarios share a dict.
+_CACHE: dict[bytes, bytes] = {}
+_CACHE_SIZE = 1024
 
 
 class Schema:
-    """The given data, held against the tables of its plant's kind."""
+    """Checks a scenario's data against the tables of its kind of plant, and builds those tables."""
 
     def __init__(self, given: Data) -> None:
         self.given = given
         self.kind = self._kind()
         self.types = TABLES[self.kind.name]
         self._check_tables()
+
+    def build_tables(self) -> Data:
+        """Each table by its name, or None where this kind of plant has no such table."""
+        built = {name: self._table(name) for name in _TABLES if name not in ("weather", "effects", "outages")}
+        built["weather"] = self._weather(built)
+        built["effects"] = self._effects()
+        built["outages"] = self._table("outages", seed=built["weather"].seed)
+        return built
 
     def _kind(self) -> Kind:
         plant = self.given.get("plant")
@@ -78,23 +103,52 @@ class Schema:
                 )
 
     def _check_tables(self) -> None:
+        """Refuse anything at the top level that is not one of this kind's tables."""
         for name, table in self.given.items():
             if name in ("name", "description"):
                 continue
             if name not in self.types:
                 self._check_applies(name)
-                options = [*self.types] if isinstance(table, dict) else [*keys_of(self.types), "base"]
+                if isinstance(table, dict):
+                    raise ScenarioError(f"{name} is not a table. Did you mean {nearest(name, self.types)}?")
                 raise ScenarioError(
-                    f"{name} is not a {'table' if isinstance(table, dict) else 'key'}. "
-                    f"Did you mean {nearest(name, options)}?"
+                    f"{name} is not a key. Did you mean {nearest(name, [*keys_of(self.types), 'base'])}?"
                 )
             if not isinstance(table, dict):
                 raise ScenarioError(
                     f"{name} is a table, so it cannot be {table!r}. Set one of its keys, as {name}.KEY."
                 )
 
-    def table(self, name: str, **defaults: object) -> Any:
-        """A study changes a few keys many times, so a table that was checked lately is used again."""
+    def _weather(self, built: Data) -> tables.Weather:
+        """Simulated weather has the design climate at the working height, except in the keys that are set."""
+        height_m = built["plant"].standing_height_m or built["control"].height_m
+        reference_m = self._table("weather", reference_height_m=height_m).reference_height_m
+        design_climate = {name: value for name, value in vars(built["design"]).items() if name in _DESIGN_CLIMATE}
+        return self._table(
+            "weather",
+            reference_height_m=reference_m,
+            table_height_m=height_m,
+            cloud_base_m=max(reference_m - _CLOUD_BELOW_M, 0.0),
+            air_density_kg_m3=built["constants"].air_density_kg_m3,
+            **design_climate,
+        )
+
+    def _effects(self) -> sim.Effects:
+        """By default, the effects that act on this kind of plant are on."""
+        acting = self.kind.effects
+        effects = self._table("effects", **{name: name in acting for name in vars(sim.Effects())})
+        foreign = [name for name in effects.active if name not in acting]
+        if self.kind.spare_tables:  # A file saved for the other hardware lists that hardware's effects, and must open.
+            return replace(effects, **dict.fromkeys(foreign, False))
+        if foreign:
+            raise ScenarioError(
+                f"effects.{foreign[0]} does not act on a plant of the kind {self.kind.name}. "
+                f"Its effects are {', '.join(acting)}."
+            )
+        return effects
+
+    def _table(self, name: str, **defaults: object) -> Any:
+        """One table, from the cache if it is there. `defaults` replace those that its class declares."""
         table = self.types.get(name)
         if table is None:
             return None
@@ -102,13 +156,13 @@ class Schema:
             inputs = pickle.dumps((table, name, self.given.get(name), defaults, self.kind.defaults.get(name)))
         except (pickle.PicklingError, TypeError, AttributeError):
             return self._build(table, name, defaults)
-        stored = _LATELY.get(inputs)
+        stored = _CACHE.get(inputs)
         if stored:
             return pickle.loads(stored)
-        if len(_LATELY) >= _MOST_KEPT:
-            _LATELY.clear()
+        if len(_CACHE) >= _CACHE_SIZE:
+            _CACHE.clear()
         built = self._build(table, name, defaults)
-        _LATELY[inputs] = pickle.dumps(built)
+        _CACHE[inputs] = pickle.dumps(built)
         return built
 
     def _build(self, table: type, name: str, defaults: Data) -> Any:

@@ -1,4 +1,4 @@
-"""The tables of a scenario: those that belong to no other package, and the type of each."""
+"""Declares the tables of a scenario that belong to no other package, and gives each table's type to type checkers."""
 
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Protocol
@@ -133,14 +133,32 @@ class Tables:
 
     @property
     def is_practical(self) -> bool:
+        """Whether the plant is of hardware that could be bought, as opposed to the paper's."""
         return getattr(self.plant, "hardware", None) == "practical"
 
     @property
     def working_height_m(self) -> float:
+        """The height above ground at which the plant flies or stands, in m."""
         return self.plant.standing_height_m or self.control.height_m
 
     def value(self, key: str) -> Any:
-        """The value of a `table.key`."""
+        """Look up a key by its name.
+
+        Parameters
+        ----------
+        key
+            As `table.key`.
+
+        Returns
+        -------
+        object
+            Its value, whether set or left at its default.
+
+        Raises
+        ------
+        ScenarioError
+            If this kind of plant has no such key.
+        """
         if not isinstance(key, str) or key not in keys_of(self.table_types):
             raise ScenarioError(f"{key} is not a key. Did you mean {nearest(str(key), keys_of(self.table_types))}?")
         table, name = key.split(".")

@@ -1,4 +1,4 @@
-"""Scenario keys whose values are not known exactly."""
+"""The `[uncertainty]` table: ranges for keys whose values are not known exactly, and correlated draws from them."""
 
 from collections.abc import Mapping
 from dataclasses import Field, dataclass, field
@@ -13,14 +13,16 @@ from weather.dataset import Array
 from ..errors import ScenarioError
 from .keys import SMALLEST, Data, build, keys_of, nearest
 
+#: 95 % of a normal distribution lies within this many standard deviations of its mean.
 _Z_95 = 1.959964
 
 
 @dataclass(frozen=True, kw_only=True)
 class Spread:
-    """A range that holds the value with a chance of 95 %, or for certain if it is uniform or triangular.
+    """The distribution of an uncertain key.
 
-    A triangular one is so in the logarithm, unless it reaches down to 0.
+    For a normal or lognormal one, `low` and `high` bound 95 % of the values; for a uniform or triangular one, all of
+    them. A triangular distribution is triangular in the logarithm, unless it reaches down to 0.
     """
 
     low: float = field(metadata={"description": "The lower end", "ge": -1e18, "le": 1e18})
@@ -40,13 +42,16 @@ class Spread:
         return self.low + (self.high - self.low) * share
 
     def _triangular(self, chance: Array) -> Array:
-        there, back = (np.log, np.exp) if self.low > 0 else (np.asarray, np.asarray)
-        low = there(self.low)
-        high = there(self.high)
-        peak = (low + high) / 2 if self.likeliest is None else there(self.likeliest)
-        rise = np.sqrt(chance * (high - low) * (peak - low))
-        fall = np.sqrt((1 - chance) * (high - low) * (high - peak))
-        return back(np.where(low + rise <= peak, np.where(peak > low, low + rise, high - fall), high - fall))
+        """The quantiles at these cumulative probabilities."""
+        is_logarithmic = self.low > 0
+        scaled = np.log if is_logarithmic else np.asarray
+        low = scaled(self.low)
+        high = scaled(self.high)
+        peak = (low + high) / 2 if self.likeliest is None else scaled(self.likeliest)
+        below_peak = low + np.sqrt(chance * (high - low) * (peak - low))
+        above_peak = high - np.sqrt((1 - chance) * (high - low) * (high - peak))
+        quantiles = np.where((below_peak <= peak) & (peak > low), below_peak, above_peak)
+        return np.exp(quantiles) if is_logarithmic else quantiles
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,6 +95,7 @@ class Uncertainty:
         return name in self.ranges or inner in (self.ranges.get(table) or ())
 
     def spreads(self, known: Mapping[str, Field]) -> dict[str, Spread]:
+        """The checked distribution of each key in `ranges`. `known` are the declarations of the scenario's keys."""
         found = {}
         for name, given in by_key(self.ranges, "uncertainty.ranges", known).items():
             where = f"uncertainty.ranges.{name}"
@@ -97,11 +103,12 @@ class Uncertainty:
                 given = {"low": given[0], "high": given[1]}
             if not isinstance(given, Mapping):
                 raise ScenarioError(f"{where} is {given!r}. Write it as {{low = 0.8, high = 1.2}}.")
-            spread = found[name] = build(Spread, where, given, keys_of({where: Spread}))
+            spread = build(Spread, where, given, keys_of({where: Spread}))
             if spread.low > spread.high or (spread.distribution == "lognormal" and spread.low <= 0):
                 raise ScenarioError(f"{where} needs a low that is at most its high, and above 0 if it is lognormal.")
             if spread.likeliest is not None and not spread.low <= spread.likeliest <= spread.high:
                 raise ScenarioError(f"{where} needs a likeliest value between its low and its high.")
+            found[name] = spread
         return found
 
     def draws(
@@ -109,19 +116,22 @@ class Uncertainty:
     ) -> tuple[Array, dict[str, Array]]:
         """Normal scores on (draw, key), and each key's values at them. The default is the table's own ranges."""
         spreads = self.spreads(known) if spreads is None else spreads
-        scores = np.random.default_rng([seed, 300]).standard_normal((count, len(spreads))) @ self._mixing(list(spreads))
-        return scores, {
-            name: _within_bounds(each.at(score), known[name], each)
-            for (name, each), score in zip(spreads.items(), scores.T, strict=True)
+        independent = np.random.default_rng([seed, 300]).standard_normal((count, len(spreads)))
+        scores = independent @ self._mixing(list(spreads))
+        values = {
+            name: _within_bounds(spread.at(score), known[name], spread)
+            for (name, spread), score in zip(spreads.items(), scores.T, strict=True)
         }
+        return scores, values
 
     def _mixing(self, names: list[str]) -> Array:
-        """The matrix that gives independent scores these correlations."""
+        """The square root of the correlation matrix, which turns independent normal scores into correlated ones."""
         matrix = np.eye(len(names))
         for first, second, correlation in self.correlations:
             if first in names and second in names:
-                pair = [names.index(first), names.index(second)]
-                matrix[pair, pair[::-1]] = correlation
+                row = names.index(first)
+                column = names.index(second)
+                matrix[row, column] = matrix[column, row] = correlation
             elif names and not {first, second} <= {*names, *self.ranges}:  # A range may have been set to none.
                 raise ScenarioError(f"uncertainty.correlations names {first} and {second}. Give both a range.")
         values, vectors = np.linalg.eigh(matrix)
@@ -137,7 +147,10 @@ def by_key(tables: Data, where: str, known: Mapping[str, Field]) -> Data:
     found: Data = {}
     for name, value in tables.items():
         is_table = "." not in name and isinstance(value, Mapping) and not {"low", "high"} & value.keys()
-        found |= {f"{name}.{inner}": each for inner, each in value.items()} if is_table else {name: value}
+        if is_table:
+            found |= {f"{name}.{inner}": each for inner, each in value.items()}
+        else:
+            found[name] = value
     for name in found:
         if name not in known or "float" not in str(known[name].type):
             numeric = [each for each, declared in known.items() if "float" in str(declared.type)]
@@ -148,7 +161,7 @@ def by_key(tables: Data, where: str, known: Mapping[str, Field]) -> Data:
 
 
 def _within_bounds(values: Array, declared: Field, spread: Spread) -> Array:
-    """Clip to what the key may hold. Where 0 has a meaning of its own, only a range that has it draws it."""
+    """Clip to what the key may hold. A key that is either 0 or at least `least` is 0 only if its range reaches 0."""
     bounds = declared.metadata
     low = bounds.get("ge", bounds.get("gt", -np.inf) + SMALLEST)
     high = bounds.get("le", bounds.get("lt", np.inf) - SMALLEST)

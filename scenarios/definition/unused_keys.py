@@ -111,7 +111,7 @@ def fixed_sizes(scenario: Scenario) -> list[str]:
 
 def fixed_size_warnings(scenario: Scenario) -> list[str]:
     """A warning if the area was changed after other sizes were fixed for it."""
-    plants = [each for each in scenario._plants if isinstance(each, dict)]
+    plants = [each for each in scenario._plant_history if isinstance(each, dict)]
     before = next((each for each in reversed(plants) if each.get("area_m2") != plants[-1].get("area_m2")), {})
     stay = [name for name in fixed_sizes(scenario) if before.get(name) == getattr(scenario.plant, name)]
     return [fixed_size_message(stay)] if stay else []

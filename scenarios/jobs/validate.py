@@ -14,7 +14,8 @@ from airhes_model.wind import weibull_density
 from ..compute.runner import check_count
 from ..definition.keys import Data, keys_of
 from ..definition.layers import bundled
-from ..definition.scenario import Scenario, load
+from ..definition.loading import load
+from ..definition.scenario import Scenario
 from ..definition.schema import TABLES
 from .statistics import mean_interval
 

@@ -11,7 +11,8 @@ from weather.prepared_site import as_site
 
 from ..compute.json_data import Json
 from ..definition.keys import Data
-from ..definition.scenario import Scenario, load
+from ..definition.loading import load
+from ..definition.scenario import Scenario
 from ..definition.writing import to_toml
 from ..errors import ScenarioError
 

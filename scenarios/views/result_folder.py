@@ -17,7 +17,8 @@ import xarray as xr
 from weather.netcdf import write_netcdf
 
 from ..compute.json_data import Json, plain
-from ..definition.scenario import Scenario, load
+from ..definition.loading import load
+from ..definition.scenario import Scenario
 from ..errors import ScenarioError
 from ..jobs.weather import self_contained
 from .atomic_files import FolderTransaction

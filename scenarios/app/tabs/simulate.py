@@ -7,7 +7,8 @@ from typing import Any
 import xarray as xr
 from panel.viewable import Viewable
 
-from ...definition.scenario import Scenario, presets
+from ...definition.loading import presets
+from ...definition.scenario import Scenario
 from ...definition.writing import as_typed
 from ...jobs.run.assess import Run, assess
 from ...views.keys import sized

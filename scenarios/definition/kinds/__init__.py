@@ -1,4 +1,4 @@
-"""The kinds of plant, as scenarios know them."""
+"""The kinds of plant that `plant.kind` can name. Each has its own tables, checks and search space."""
 
 from .aerial_turbine import AerialTurbineKind
 from .airhes import AirhesKind
@@ -10,5 +10,5 @@ from .solar_balloon import SolarBalloonKind
 KINDS: dict[str, Kind] = {
     kind.name: kind for kind in (AirhesKind(), PilotUnitKind(), AerialTurbineKind(), SolarBalloonKind())
 }
-#: The first of those, with other hardware.
+#: The kind `airhes` with `plant.hardware = "practical"`.
 PRACTICAL = PracticalKind()

@@ -46,8 +46,7 @@ class AerialTurbineKind(Kind):
 
     def search(self, scenario: Tables, built: Built, simulated: bool) -> Search:
         control = scenario.control
-        ranges = dict[str, tuple[float, float]]()
-        ranges["plant.tether_angle_deg"] = (20, 55)
+        ranges: dict[str, tuple[float, float]] = {"plant.tether_angle_deg": (20, 55)}
         if simulated:
             ranges |= {
                 "plant.balloon_factor": (1, 3),

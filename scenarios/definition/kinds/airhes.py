@@ -35,7 +35,8 @@ class AirhesKind(Kind):
         "plan": tables.Planning,
     } | PRACTICAL_TABLES
     spare_tables: ClassVar[tuple[str, ...]] = tuple(PRACTICAL_TABLES)
-    collects_water = is_vectorised = True
+    collects_water = True
+    is_vectorised = True
 
     def build(self, scenario: Tables) -> Built:
         return sim.AirHES(Spec(*parts_of(scenario)))
@@ -65,8 +66,8 @@ class AirhesKind(Kind):
             choices["plant.collector"] = list(COLLECTORS)
         least_m3 = scenario.optimize.least_water_m3_per_day
         if least_m3:
-            like_m2 = plant.area_m2 * least_m3 / (24 * built.rated_output or 1)
-            ranges["plant.area_m2"] = (like_m2 / 4, like_m2 * (10 if simulated else 4))
+            scaled_area_m2 = plant.area_m2 * least_m3 / (24 * built.rated_output or 1)
+            ranges["plant.area_m2"] = (scaled_area_m2 / 4, scaled_area_m2 * (10 if simulated else 4))
         if plant.tether_length_m:
             ranges |= {"plant.tether_length_m": (control.height_m, control.height_m * 7 / 3), KITE_SHARE: (0, 1)}
             if plant.balloon_factor:

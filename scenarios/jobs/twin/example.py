@@ -10,7 +10,8 @@ from weather import at_height, save_site
 from weather.continuation import continuations
 from weather.synthetic import Noise
 
-from ...definition.scenario import Scenario, load
+from ...definition.loading import load
+from ...definition.scenario import Scenario
 from ...errors import ScenarioError
 
 EFFICIENCY = 0.8

@@ -4,7 +4,7 @@ import numpy as np
 
 import weather
 
-from ...definition.scenario import presets
+from ...definition.loading import presets
 from ...jobs.cases import cost_key
 from ...jobs.money import has_demand
 from ...jobs.run.assess import Run

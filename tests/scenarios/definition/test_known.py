@@ -12,7 +12,8 @@ from scenarios.compute.checkpoint import fingerprint
 from scenarios.definition.default_ranges import hardware_ranges
 from scenarios.definition.keys import keys_of
 from scenarios.definition.known_inputs import known_keys, ranged_defaults
-from scenarios.definition.scenario import Scenario, example_file
+from scenarios.definition.loading import example_file
+from scenarios.definition.scenario import Scenario
 
 CREW = "costs.crew_usd_per_year"
 PILOT = scenarios.load("practical-pilot", {"weather.years": 0.02})

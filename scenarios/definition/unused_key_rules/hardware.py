@@ -1,38 +1,13 @@
-"""The rules by which a key has no effect in a scenario, as rows of data.
+"""Keys that a choice of hardware switches off: the kind of plant, a net or a kite, a quote, a size that is given."""
 
-A plant on the ground has no balloon, a quote replaces an estimate, and a weather file replaces the simulated climate.
-A user who sets a key that such a choice has switched off is told so, and told which key acts instead.
-"""
+from dataclasses import fields
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, fields
-
-import weather
 from airhes_model.practical import QUOTED, WEAVES, Quotes
 from sim.settings import PRACTICAL_EFFECTS
 
-from .hardware import PRACTICAL_TABLES
-from .tables import Tables
-
-
-@dataclass(frozen=True)
-class Rule:
-    """Some keys have no effect on `what`, in any scenario to which the rule `applies`."""
-
-    what: str
-    applies: Callable[[Tables], object]
-    #: Patterns of keys, such as `balloon.*`, each with the key that acts in its place, if there is one.
-    keys: dict[str, str | None]
-    #: The settings that decide whether the rule applies, if a study may change them. With none, it is the hardware.
-    decided_by: tuple[str, ...] = ()
-    #: Whether the keys still act on something else.
-    is_partial: bool = False
-
-
-def _in(table: str, names: str | Iterable[str], instead: str | None = None) -> dict[str, str | None]:
-    """Patterns in one table, with the same key in their place."""
-    patterns = names.split() if isinstance(names, str) else names
-    return {f"{table}.{pattern}": instead for pattern in patterns}
+from ..hardware import PRACTICAL_TABLES
+from ..tables import Tables
+from .rule import Rule, keys_in
 
 
 def _is_airhes(scenario: Tables) -> bool:
@@ -68,17 +43,7 @@ def _quote_rule(name: str) -> Rule:
     return Rule(
         "an item that is quoted",
         lambda scenario: scenario.is_practical and getattr(scenario.quotes, name) is not None,
-        _in("costs", replaced, f"quotes.{name}"),
-    )
-
-
-def _effect_rule(effect: str, keys: dict[str, str | None]) -> Rule:
-    return Rule(
-        f"a run with effects.{effect} off",
-        lambda scenario: not getattr(scenario.effects, effect),
-        keys,
-        decided_by=(f"effects.{effect}",),
-        is_partial=True,  # The closed form of practical hardware has no switches.
+        keys_in("costs", replaced, f"quotes.{name}"),
     )
 
 
@@ -86,16 +51,11 @@ _FLYING_ITEMS = (
     "envelope* fibre* plastic* hose* controls* winch* mooring* turbine* permit* hydrogen* helium* gas* crew* "
     "liability* blower* electricity* losses*"
 )
-_LOOK_AHEAD = _in("control", "forecast_* launch_cost_h", "control.policy=look-ahead")
-_GAS = _in("outages", "gas_loss_pct_per_day top_up_*")
-_BALLOON = _in("constants", "balloon_* shell_* gas_*") | _in("prices", "shell_usd_m2 gas_usd_m3") | _GAS
-_KITE = _in("constants", "kite_*") | _in("prices", "kite_usd_m2")
-_TURBINE = _in("constants", "turbine_efficiency") | _in("prices", "turbine_*") | _in("hose", "turbine_kw")
-_PLACE = ("latitude_deg", "longitude_deg")
-_CLIMATE_KEYS = [each.name for each in fields(weather.Climate) if each.name != "seed"]  # It seeds the outages too.
-_FILE_KEYS = [each.name for each in fields(weather.Source) if each.name not in ("files", "place", *_PLACE)]
+_GAS = keys_in("outages", "gas_loss_pct_per_day top_up_*")
+_BALLOON = keys_in("constants", "balloon_* shell_* gas_*") | keys_in("prices", "shell_usd_m2 gas_usd_m3") | _GAS
+_KITE = keys_in("constants", "kite_*") | keys_in("prices", "kite_usd_m2")
+_TURBINE = keys_in("constants", "turbine_efficiency") | keys_in("prices", "turbine_*") | keys_in("hose", "turbine_kw")
 
-#: Where several rules cover a key, the first is the one that is told.
 _HARDWARE_RULES = [
     Rule(
         "the paper's hardware",
@@ -107,17 +67,17 @@ _HARDWARE_RULES = [
         "a net on the ground",
         _is_net,
         {"control.height_m": "plant.mesh_height_m", "plant.hose_friction_factor": None}
-        | _in("control", "relaunch_* dead_band_pct launch_cost_h")
-        | _in("operations", "winch_* trim_* lowest_*"),
+        | keys_in("control", "relaunch_* dead_band_pct launch_cost_h")
+        | keys_in("operations", "winch_* trim_* lowest_*"),
     ),
     Rule(
         "a net on the ground",
         lambda scenario: _is_net(scenario) and scenario.is_practical,
         {"costs.mesh_usd_m2": "costs.net_usd_m2", "costs.mesh_life_years": "costs.net_life_years"}
         | dict.fromkeys(("balloon.*", "hose.*", "risk.*", "outages.gas_*", "costs.upkeep_usd_m3"))
-        | _in("mesh", "rigging_* lift_*")
-        | _in("costs", _FLYING_ITEMS)
-        | _in("quotes", _FLYING_ITEMS),
+        | keys_in("mesh", "rigging_* lift_*")
+        | keys_in("costs", _FLYING_ITEMS)
+        | keys_in("quotes", _FLYING_ITEMS),
     ),
     Rule(
         "practical hardware",
@@ -171,13 +131,13 @@ _SIZING_RULES = [
     Rule(
         "an item that is quoted",
         lambda scenario: scenario.is_practical and scenario.quotes.turbine_usd is not None,
-        _in("prices", "turbine_*", "quotes.turbine_usd"),
+        keys_in("prices", "turbine_*", "quotes.turbine_usd"),
         decided_by=("quotes.turbine_usd",),
     ),
     Rule(
         "the paper's hardware",
         lambda scenario: _is_airhes(scenario) and not scenario.is_practical,
-        _in("effects", PRACTICAL_EFFECTS, "plant.hardware=practical"),
+        keys_in("effects", PRACTICAL_EFFECTS, "plant.hardware=practical"),
         decided_by=("plant.hardware",),
     ),
     Rule(
@@ -186,24 +146,24 @@ _SIZING_RULES = [
         _BALLOON
         | _KITE
         | _TURBINE
-        | _in("effects", "tether_sag hose_capacity uptime losses")
-        | _in("prices", "electricity_usd_kwh fibre_usd_kg")
-        | _in("constants", "fibre_* pressure_safety_factor tether_drag_coefficient water_viscosity_m2_s"),
+        | keys_in("effects", "tether_sag hose_capacity uptime losses")
+        | keys_in("prices", "electricity_usd_kwh fibre_usd_kg")
+        | keys_in("constants", "fibre_* pressure_safety_factor tether_drag_coefficient water_viscosity_m2_s"),
         decided_by=("plant.tether_length_m",),
     ),
     Rule(
         "a net with no tank",
         _has_no_tank,
-        _in("costs", "tank_usd_m3 basin_usd_m3 treatment_usd ground_life_years", "supply.demand_m3_per_day")
-        | _in("quotes", "tank_usd", "supply.demand_m3_per_day"),
+        keys_in("costs", "tank_usd_m3 basin_usd_m3 treatment_usd ground_life_years", "supply.demand_m3_per_day")
+        | keys_in("quotes", "tank_usd", "supply.demand_m3_per_day"),
         decided_by=("supply.demand_m3_per_day", "supply.tank_m3"),
     ),
     Rule(
         "a kite with no balloon",
         _is_kite,
         _BALLOON
-        | _in("balloon", "shape gas *_coefficient *_kg_m2 purity headroom_m")
-        | _in("costs", "envelope_* hydrogen_* helium_*"),
+        | keys_in("balloon", "shape gas *_coefficient *_kg_m2 purity headroom_m")
+        | keys_in("costs", "envelope_* hydrogen_* helium_*"),
         decided_by=("plant.balloon_factor", "plant.balloon_volume_m3"),
     ),
     Rule(
@@ -239,13 +199,15 @@ _SIZING_RULES = [
     Rule(
         "a collector that is known only by its table of coefficients",
         lambda scenario: scenario.is_practical and not _is_woven(scenario),
-        _in("mesh", "shade layers fibre_mm mass_kg_m2 screen_share droplets_* tilt_gain lift_share", "plant.collector"),
+        keys_in(
+            "mesh", "shade layers fibre_mm mass_kg_m2 screen_share droplets_* tilt_gain lift_share", "plant.collector"
+        ),
         decided_by=("plant.collector",),
     ),
     Rule(
         "the closed form of practical hardware, which is always the integral",
         lambda scenario: scenario.is_practical,
-        _in("design", "method"),
+        keys_in("design", "method"),
         decided_by=("plant.hardware",),
     ),
     Rule(
@@ -274,101 +236,24 @@ _RELATED_PLANT_RULES = [
     Rule(
         "a plant that collects no water",
         lambda scenario: scenario.plant.kind in ("aerial-turbine", "solar-balloon"),
-        _in("control", "avoid_frost") | _in("operations", "ice_limit_kg_m2") | _in("weather", "lwc_*"),
+        keys_in("control", "avoid_frost") | keys_in("operations", "ice_limit_kg_m2") | keys_in("weather", "lwc_*"),
         decided_by=("plant.kind",),
     ),
     Rule(
         "a turbine, which cloud does not affect",
         lambda scenario: scenario.plant.kind == "aerial-turbine",
-        _in("weather", "cloud_* wind_cloud_correlation"),
+        keys_in("weather", "cloud_* wind_cloud_correlation"),
         decided_by=("plant.kind",),
     ),
     Rule(
         "a solar balloon, which stands on its base",
         lambda scenario: scenario.plant.kind == "solar-balloon",
-        _in("control", "height_m dead_band_pct")
-        | _in("operations", "winch_* trim_* lowest_*")
-        | _in("weather", "cloud_base_* cloud_thickness_* estimate")
+        keys_in("control", "height_m dead_band_pct")
+        | keys_in("operations", "winch_* trim_* lowest_*")
+        | keys_in("weather", "cloud_base_* cloud_thickness_* estimate")
         | _GAS,
         decided_by=("plant.kind",),
     ),
 ]
 
-_CONTROL_RULES = [
-    Rule(
-        "this policy",
-        lambda scenario: scenario.control.policy in ("threshold", "look-ahead"),
-        {"control.dead_band_pct": "control.policy=cloud-following"},
-        decided_by=("control.policy",),
-        is_partial=True,  # `compare` tries the other policies.
-    ),
-    Rule(
-        "this policy",
-        lambda scenario: scenario.control.policy in ("threshold", "cloud-following"),
-        _LOOK_AHEAD,
-        decided_by=("control.policy",),
-        is_partial=True,
-    ),
-    Rule(
-        "a plant that comes down from frost at once",
-        lambda scenario: scenario.control.avoid_frost and ":" not in scenario.control.policy,
-        {"operations.ice_limit_kg_m2": "control.avoid_frost=false"},
-        decided_by=("control.avoid_frost", "control.policy"),
-    ),
-    Rule(
-        "a mesh that is never reefed",
-        lambda scenario: scenario.is_practical and scenario.control.vs_m_s is None,
-        {"mesh.least_open_share": "control.vs_m_s"},
-        decided_by=("control.vs_m_s",),
-    ),
-    _effect_rule("operations", _in("operations", "winch_* trim_* gust_factor") | _in("control", "relaunch_*")),
-    _effect_rule("icing", _in("operations", "ice_limit_kg_m2") | _in("control", "avoid_frost")),
-    _effect_rule("outages", _in("outages", "maintenance_* gas_* top_up_* mtbf_h mttr_h no_fly")),
-    _effect_rule("drainage", _in("mesh", "gutter_share blow_off_m_s")),
-    _effect_rule("uptime", _in("risk", "uptime stop_h")),
-    _effect_rule("losses", _in("risk", "squall* mishaps_* flashes_* lightning_* loss_days")),
-]
-
-_WEATHER_RULES = [
-    Rule(
-        "a plant that stands at the weather's reference height",
-        lambda scenario: (
-            not scenario.weather.has_record and scenario.plant.standing_height_m == scenario.weather.reference_height_m
-        ),
-        _in("weather", "shear_exponent lapse_c_per_km", "weather.reference_height_m"),
-        decided_by=("weather.reference_height_m", "plant.mesh_height_m"),
-    ),
-    Rule(
-        "a solar balloon in weather that has its own wind",
-        lambda scenario: (
-            scenario.plant.kind == "solar-balloon"
-            and (scenario.weather.has_record or scenario.weather.mean_wind_m_s != scenario.design.mean_wind_m_s)
-        ),
-        {"design.mean_wind_m_s": None},
-        decided_by=("weather.mean_wind_m_s",),
-    ),
-    Rule(
-        "simulated weather, which knows nothing of the place",
-        lambda scenario: not scenario.weather.has_record and scenario.plant.kind != "solar-balloon",
-        _in("weather", _PLACE, "--at or --weather"),
-        decided_by=("weather.files", "weather.place"),
-        is_partial=True,
-    ),
-    Rule(
-        "weather from a file or a place",
-        lambda scenario: scenario.weather.has_record,
-        _in("weather", "years step_h start_year", "weather.start and weather.end") | _in("weather", _CLIMATE_KEYS),
-        decided_by=("weather.files", "weather.place"),
-    ),
-    Rule(
-        "simulated weather",
-        lambda scenario: not scenario.weather.has_record,
-        _in("weather", "start end", "weather.start_year and weather.years")
-        | _in("weather", _FILE_KEYS)
-        | {"estimate.*": None},
-        decided_by=("weather.files", "weather.place"),
-        is_partial=True,  # A program may pass a record in, and the twin reads its forecast by these keys.
-    ),
-]
-
-RULES = [*_HARDWARE_RULES, *_SIZING_RULES, *_RELATED_PLANT_RULES, *_CONTROL_RULES, *_WEATHER_RULES]
+RULES = [*_HARDWARE_RULES, *_SIZING_RULES, *_RELATED_PLANT_RULES]

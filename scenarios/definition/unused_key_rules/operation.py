@@ -1,0 +1,51 @@
+"""Keys that the control policy or an effect switches off."""
+
+from .rule import Rule, keys_in
+
+
+def _effect_rule(effect: str, keys: dict[str, str | None]) -> Rule:
+    return Rule(
+        f"a run with effects.{effect} off",
+        lambda scenario: not getattr(scenario.effects, effect),
+        keys,
+        decided_by=(f"effects.{effect}",),
+        is_partial=True,  # The closed form of practical hardware has no switches.
+    )
+
+
+_LOOK_AHEAD = keys_in("control", "forecast_* launch_cost_h", "control.policy=look-ahead")
+
+RULES = [
+    Rule(
+        "this policy",
+        lambda scenario: scenario.control.policy in ("threshold", "look-ahead"),
+        {"control.dead_band_pct": "control.policy=cloud-following"},
+        decided_by=("control.policy",),
+        is_partial=True,  # `compare` tries the other policies.
+    ),
+    Rule(
+        "this policy",
+        lambda scenario: scenario.control.policy in ("threshold", "cloud-following"),
+        _LOOK_AHEAD,
+        decided_by=("control.policy",),
+        is_partial=True,
+    ),
+    Rule(
+        "a plant that comes down from frost at once",
+        lambda scenario: scenario.control.avoid_frost and ":" not in scenario.control.policy,
+        {"operations.ice_limit_kg_m2": "control.avoid_frost=false"},
+        decided_by=("control.avoid_frost", "control.policy"),
+    ),
+    Rule(
+        "a mesh that is never reefed",
+        lambda scenario: scenario.is_practical and scenario.control.vs_m_s is None,
+        {"mesh.least_open_share": "control.vs_m_s"},
+        decided_by=("control.vs_m_s",),
+    ),
+    _effect_rule("operations", keys_in("operations", "winch_* trim_* gust_factor") | keys_in("control", "relaunch_*")),
+    _effect_rule("icing", keys_in("operations", "ice_limit_kg_m2") | keys_in("control", "avoid_frost")),
+    _effect_rule("outages", keys_in("outages", "maintenance_* gas_* top_up_* mtbf_h mttr_h no_fly")),
+    _effect_rule("drainage", keys_in("mesh", "gutter_share blow_off_m_s")),
+    _effect_rule("uptime", keys_in("risk", "uptime stop_h")),
+    _effect_rule("losses", keys_in("risk", "squall* mishaps_* flashes_* lightning_* loss_days")),
+]

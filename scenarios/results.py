@@ -272,7 +272,7 @@ def assessment_of(run: Run) -> Assessment:
 
 def study_of(outcome: Shown, view: StudyView[Shown], *, headline: str = "", names_hardware: bool = False) -> Study:
     """Join a job's outcome to its view. With `names_hardware`, the answer says whose hardware and prices it is for."""
-    hardware = view_of(outcome.scenario).whose_figures if names_hardware else ""
+    hardware = view_of(outcome.scenario).price_note if names_hardware else ""
     return Study(
         command=view.COMMAND,
         answer=f"{headline} {view.answer(outcome)} {hardware}".strip(),

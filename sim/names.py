@@ -32,7 +32,8 @@ _UNITS = {
 } | {f"_{unit.lower()}": (unit, unit) for unit in ("Pa", "ohm", "K", "kW", "mm", "m3", "m2", "kg", "m", "N", "h")}
 _WORDS = {
     "roi": "return over the life",
-    " vr": " Vr",
+    " vr": " cut-in (Vr)",
+    "losses": "crashes",
     "levelised": "levelised cost",
     "00k": "00 K",
     "717k": "717 K",

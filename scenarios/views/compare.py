@@ -14,7 +14,7 @@ from ..jobs.compare import Comparison, Difference, Entry
 from .months import study_month_warnings
 from .page import Section, Table
 from .plots import BLUE, DARK, GREY, RED, plot
-from .study import height_warnings, setting
+from .study import common_summary, height_warnings
 from .wording import amount, axis, dollars, listed, number, percent, product_of, signed
 
 COMMAND = "compare"
@@ -46,7 +46,7 @@ def summary(outcome: Comparison) -> Json:
         for row in outcome.flown
     ]
     warnings = short + [note for note in method if "upper bound" in note]
-    return {"baseline": base, "resized": outcome.is_resized, "policies": rows} | setting(
+    return {"baseline": base, "resized": outcome.is_resized, "policies": rows} | common_summary(
         outcome, method, warnings + study_month_warnings(outcome) + height_warnings(outcome)
     )
 

@@ -55,7 +55,7 @@ def answer(scenario: Scenario) -> str:
     cost = scenario.closed_form().get(cost_key(built.product))
     if cost and math.isfinite(cost):
         text += f" A {product_of(built.product).priced_by} costs {about_dollars(cost)}."
-    return f"{text} `airhes run` takes it through weather. {view_of(scenario).whose_figures}".strip()
+    return f"{text} `airhes run` takes it through weather. {view_of(scenario).price_note}".strip()
 
 
 def main_figures(figures: dict[str, float]) -> list[str]:

@@ -12,7 +12,7 @@ from .keys import meaning
 from .months import study_month_warnings
 from .page import Section, Table
 from .plots import BLUE, DARK, ORANGE, plot
-from .study import height_warnings, setting, stale_warnings
+from .study import common_summary, height_warnings, ignored_value_warnings
 from .wording import about_dollars, amount, axis, number, percent, plural, product_of, rough_dollars
 
 COMMAND = "ensemble"
@@ -76,7 +76,9 @@ def summary(outcome: Ensemble) -> Json:
         **{name: _flat(each) for name, each in levels.items()},
         "share_overloaded": outcome.share_overloaded,
         "variance_shares": outcome.variance_shares,
-    } | setting(outcome, method, warnings + stale_warnings(outcome.scenario, outcome.stale) + height_warnings(outcome))
+    } | common_summary(
+        outcome, method, warnings + ignored_value_warnings(outcome.scenario, outcome.stale) + height_warnings(outcome)
+    )
 
 
 def answer(outcome: Ensemble) -> str:

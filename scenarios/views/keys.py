@@ -41,7 +41,8 @@ def meaning(key: str, scenario: Scenario) -> str:
         return "The catch, over the design's" if scenario.uncertainty.fit else "The cloud's water, over its estimate"
     if key.startswith("balloon.") and "coefficient" in key:
         return f"The balloon's {spoken(key.partition('.')[2])}"
-    description = keys_of(scenario.table_types)[key].metadata["description"]
+    field = keys_of(scenario.table_types).get(key)
+    description = field.metadata["description"] if field else label_of(key)[0]
     words = re.split("; |: |, ", description)[0]
     if key.startswith("costs.") and "_usd" in key:
         return f"Price: {words[0].lower()}{words[1:]}"

@@ -43,7 +43,7 @@ class KindView:
     #: The keys that it adds to the summary.
     extras: ClassVar[tuple[str, ...]] = ()
     #: A sentence for every answer, on where the hardware and prices come from.
-    whose_figures: ClassVar[str] = ""
+    price_note: ClassVar[str] = ""
 
     def closed_form_words(self, scenario: Scenario) -> str:
         """What a run is compared with."""
@@ -70,7 +70,7 @@ class _Airhes(KindView):
         "The collector's coefficients come from 2-D CFD and were never measured in flight.",
         *_FLIGHT_LIMITS,
     )
-    whose_figures = "The hardware and prices are the inventor's. For a plant that could be bought, add " + Message(
+    price_note = "The hardware and prices are the inventor's. For a plant that could be bought, add " + Message(
         Proposal({"plant.hardware": "practical"}), ", or see `airhes run practical-pilot`."
     )
 
@@ -115,7 +115,7 @@ class _Practical(_Airhes):
         "In the US, 14 CFR 101.13 keeps a moored balloon under 152 m and clear of cloud, outside restricted airspace.",
         *_FLIGHT_LIMITS,
     )
-    whose_figures = "No price here is a quote: each is an assumption, until you set your own in [quotes]."
+    price_note = "No price here is a quote: each is an assumption, until you set your own in [quotes]."
 
     def closed_form_words(self, scenario: Scenario) -> str:
         return "its closed form gives for the design climate"

@@ -10,7 +10,7 @@ from ..jobs.money import has_demand
 from .months import missing_words
 from .page import Section, Table
 from .plots import RED, plot
-from .study import setting
+from .study import common_summary
 from .wording import amount, dollars, number, percent, product_of
 
 COMMAND = "map"
@@ -25,7 +25,7 @@ def summary(outcome: Map) -> Json:
         warnings.append(
             missing_words(outcome.missing_months, has_tank=has_tank, whose="The weather of some or all cells")
         )
-    return {"cells": outcome.cells, "best": outcome.best} | setting(outcome, [method], warnings)
+    return {"cells": outcome.cells, "best": outcome.best} | common_summary(outcome, [method], warnings)
 
 
 def answer(outcome: Map) -> str:

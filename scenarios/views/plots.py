@@ -98,7 +98,7 @@ def date_axis(axes: Axes, zone: tzinfo | None = None) -> None:
         axes.set_xlabel(f"Time ({zone})")
 
 
-def held(time: Array, *values: Array) -> tuple[Array, ...]:
+def step_points(time: Array, *values: Array) -> tuple[Array, ...]:
     """Points that draw each sample as a level step for as long as it holds, with a break at each gap."""
     end = time + durations_s(time).astype("timedelta64[s]")
     keep = np.ones((len(time), 3), bool)

@@ -13,7 +13,7 @@ from .design import main_figures
 from .months import month_names, month_warnings, weighing_notes
 from .page import Section, Table
 from .plots import BLUE, GREY, plot
-from .study import setting
+from .study import common_summary
 from .wording import amount, axis_of, labelled_unit, number, percent
 
 COMMAND = "optimize"
@@ -54,7 +54,9 @@ def summary(outcome: Search) -> Json:
     }
     head = outcome.scenario.closed_form() | head
     if not scores:
-        head |= {"before": outcome.start.closed_form()} | setting(outcome, [], [_CLOSED_FORM_ONLY], outcome.start)
+        head |= {"before": outcome.start.closed_form()} | common_summary(
+            outcome, [], [_CLOSED_FORM_ONLY], outcome.start
+        )
         return head | {"weather_source": "the design climate, in the closed form", "assumptions": method}
     warnings = _misses(outcome, "search", "the search's") + _misses(outcome, "unseen", "unseen")
     if scores["unseen"].get("water_m3_per_h", 0) < scores["before"].get("water_m3_per_h", 0) / 2:
@@ -71,7 +73,7 @@ def summary(outcome: Search) -> Json:
         warnings += month_warnings(outcome.months, has_tank=has_demand(outcome.start))
         method += weighing_notes(outcome.months)
     head |= {"scores": scores, "missing_months": outcome.months.missing if outcome.months else []}
-    return head | setting(outcome, method, warnings, outcome.start)
+    return head | common_summary(outcome, method, warnings, outcome.start)
 
 
 def _misses(outcome: Search, which: str, weather: str) -> list[str]:

@@ -35,7 +35,7 @@ class StudyView(Protocol[Shown]):
     def plots(self, outcome: Shown, /) -> list[Section]: ...
 
 
-def setting(outcome: Outcome, method: list[str], warnings: list[str], under: Scenario | None = None) -> Json:
+def common_summary(outcome: Outcome, method: list[str], warnings: list[str], under: Scenario | None = None) -> Json:
     """The part of the JSON that all studies have: scenario, weather, failed cases, assumptions and warnings.
 
     `under` is the scenario that the study started from, where the outcome's own is one that it found.
@@ -80,7 +80,7 @@ def height_warnings(outcome: Outcome) -> list[str]:
     return [missed_cloud_words(missed, scenario, record)] if missed else []
 
 
-def stale_warnings(scenario: Scenario, stale: dict[str, Spread]) -> list[str]:
+def ignored_value_warnings(scenario: Scenario, stale: dict[str, Spread]) -> list[str]:
     """For keys whose value is ignored, because it lies outside the uncertainty range that is sampled."""
     return [
         f"{key} is {scenario.value(key):.4g}, but its draws come from its range of {each.low:.4g} to {each.high:.4g}. "

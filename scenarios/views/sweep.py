@@ -15,7 +15,7 @@ from ..jobs.sweep import RATIO, Sweep
 from .months import missing_words, study_month_warnings
 from .page import Section, Table
 from .plots import DARK, Figure, plot
-from .study import setting
+from .study import common_summary
 from .wording import amount, axis_of, labelled_unit, number
 
 COMMAND = "sweep"
@@ -31,7 +31,9 @@ def summary(outcome: Sweep) -> Json:
     stay = stay if "plant.area_m2" in outcome.keys else []
     head = {"keys": outcome.keys, "seeds": outcome.seeds, "shown": outcome.shown, "cases": _cases(outcome)}
     warnings = [fixed_size_message(stay)] if stay else []
-    return head | setting(outcome, [*filter(None, [outcome.description]), sizing], warnings + _month_warnings(outcome))
+    return head | common_summary(
+        outcome, [*filter(None, [outcome.description]), sizing], warnings + _month_warnings(outcome)
+    )
 
 
 def _month_warnings(outcome: Sweep) -> list[str]:

@@ -24,8 +24,8 @@ from .plots import (
     Figure,
     busiest_window,
     date_axis,
-    held,
     plot,
+    step_points,
     time_height,
     wind_histogram,
 )
@@ -189,7 +189,7 @@ def _through_time(record: xr.Dataset, shown: dict[str, str]) -> Figure:
             if record.sizes["height"] > 1:
                 time_height(figure, axes, record, name, label, float(record["height"][-1]))
             else:
-                axes.plot(*held(record["time"].values, record[name].values.ravel()), linewidth=0.8)
+                axes.plot(*step_points(record["time"].values, record[name].values.ravel()), linewidth=0.8)
                 axes.set_ylabel(label)
                 date_axis(axes)
     return figure

@@ -109,9 +109,10 @@ def _of_a_design(plan: Plan, name: str, design: Design, prefix: str) -> list[Sec
     days["short"] = shortfalls_m3(surplus_m3, tank_m3)
     days["level"] = levels_m3(surplus_m3, tank_m3)[1:]
     items = {item: design.plants * usd for item, usd in (design.money.usd_per_year_by_item or {}).items()}
+    per_m3 = rough_dollars(design.money.delivered_cost_usd_m3)
     total = (
-        f"About {rough_dollars(sum(items.values()))} a year, or {rough_dollars(design.money.delivered_cost_usd_m3)} for each m3 "
-        "delivered, with every input at its default. Each part is paid off over its own life."
+        f"About {rough_dollars(sum(items.values()))} a year, or {per_m3} for each m3 delivered, "
+        "with every input at its default. Each part is paid off over its own life."
     )
     served = f"It serves {percent(design.service.share_of_days_served)} of days in full"
     if design.service.longest_shortage_days:

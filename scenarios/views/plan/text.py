@@ -9,7 +9,7 @@ from ...jobs.plan.layouts import demand_of
 from ...jobs.plan.plan import Option, Plan
 from ..calibration_notes import fit_assumptions, fit_warnings
 from ..months import month_names, month_warnings, weighing_notes
-from ..study import setting
+from ..study import common_summary
 from ..wording import about_dollars, duration, number, percent, price, rough_dollars, safety
 from .next_steps import learn_first, obstacles, shown_usd
 
@@ -38,7 +38,7 @@ def summary(plan: Plan) -> Json:
         "hills": plan.hills and plan.hills._asdict(),
         "learn_first": learn_first(plan),
         "obstacles": obstacles(plan),
-    } | setting(plan, _method(plan), _warnings(plan), flying.scenario if flying else plan.start)
+    } | common_summary(plan, _method(plan), _warnings(plan), flying.scenario if flying else plan.start)
 
 
 def _option(name: str, option: Option) -> Json:
@@ -236,12 +236,12 @@ def _method(plan: Plan) -> list[str]:
     years = f", and the record's {plan.years} years" if plan.years else ""
     return [
         "Each design is the cheapest that a search found with every input at its default. Its cost includes the "
-        "expected crashes, and its tank covers their downtime. The search tries a fixed height and following the cloud.",
+        "expected crashes, and its tank covers their downtime. The search tries a fixed height and following the "
+        "cloud.",
         f"A cost is the median of {draws} draws over {len(plan.ranges)} uncertainty ranges{years}. Its likely range "
-        "holds eight draws in ten. All options use the same draws, "
-        "and mesh and tank are sized anew for each, as they would be "
-        "once the inputs are known. Most ranges are skewed to higher costs, so the median lies above the cost at "
-        "the defaults.",
+        "holds eight draws in ten. All options use the same draws, and mesh and tank are sized anew for each, as they "
+        "would be once the inputs are known. Most ranges are skewed to higher costs, so the median lies above the "
+        "cost at the defaults.",
         "To rank the inputs and find the break-even values, one input changes at a time. The design is resized, and "
         "not searched for again.",
         "Nets meet the weather of free air at their height. No option pays for land, or for a pipe to the users. The "

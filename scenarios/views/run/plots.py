@@ -9,7 +9,7 @@ import xarray as xr
 from sim.series import SEASONS
 from sim.summary import Figures
 
-from ..plots import BLUE, DARK, GREEN, GREY, ORANGE, RED, Figure, date_axis, held, plot, time_height
+from ..plots import BLUE, DARK, GREEN, GREY, ORANGE, RED, Figure, date_axis, plot, step_points, time_height
 from ..steps import step_label
 from ..wording import axis, axis_of, count, dollars, downtime_cause, number, product_of, signed
 from .waterfall import changes
@@ -34,7 +34,7 @@ def monthly_yield(months: pd.DataFrame, key: str, closed_form: float) -> Figure:
 def path_through_weather(record: xr.Dataset, series: xr.Dataset, name: str, label: str, top_m: float) -> Figure:
     with plot(3.2) as (figure, axes):
         time_height(figure, axes, record, name, label, top_m)
-        path = held(series["time"].values, series["height_m"].values)
+        path = step_points(series["time"].values, series["height_m"].values)
         axes.plot(*path, color=ORANGE, linewidth=1.3, label="The plant", clip_on=False)
     return figure
 
@@ -54,7 +54,7 @@ def tension(series: xr.Dataset, run: Figures, overload_factor: float) -> Figure:
     """Long runs are drawn by the highest value in each stretch, so that no peak is lost."""
     time, peak, mean = (series[name].values for name in ("time", "peak_tension_n", "tension_n"))
     starts = np.arange(0, len(time), -(-len(time) // _MOST_POINTS))
-    time, peak, mean = held(time[starts], np.fmax.reduceat(peak, starts), np.fmax.reduceat(mean, starts))
+    time, peak, mean = step_points(time[starts], np.fmax.reduceat(peak, starts), np.fmax.reduceat(mean, starts))
     with plot() as (figure, axes):
         if not np.array_equal(peak, mean, equal_nan=True):
             axes.plot(time, peak / 1000, color="#a9c9e3", linewidth=0.7, label="In gusts")

@@ -112,8 +112,8 @@ def sections(run: Run) -> list[Section]:
         left_n = run.figures.tether_strength_n * run.scenario.risk.strength_left
         text = (
             f"Once a year, gusts pull {number(risk.yearly_peak_tension_n / 1000)} kN. Splices and age leave the tether "
-            f"{number(left_n / 1000)} kN. A crash grounds the plant for {run.scenario.risk.loss_days:g} days, and costs "
-            "all that flies. The cost of water counts the crashes expected in this run's time in service, "
+            f"{number(left_n / 1000)} kN. A crash grounds the plant for {run.scenario.risk.loss_days:g} days, and "
+            "destroys all that flies. The cost of water counts the crashes expected in this run's time in service, "
             f"{number(risk.losses_per_year_as_run, 2)} a year, and not those that were drawn at random."
         )
         table = Table(["Cause", "Crashes a year"], [*rows, ["All", number(risk.losses_per_year, 2)]])

@@ -126,7 +126,7 @@ def answer(run: Run) -> str:
         *_alarms(run),
         _payback_words(run),
         following_words(run),
-        view_of(run.scenario).whose_figures,
+        view_of(run.scenario).price_note,
     ]
     return paragraph(filter(None, sentences))
 

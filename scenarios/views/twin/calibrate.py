@@ -10,7 +10,7 @@ from ...jobs.twin.calibrate import Calibration, too_much_water
 from ..page import Section, Table
 from ..plots import BLUE, DARK, GREY, ORANGE, date_axis, plot
 from ..wording import number, percent
-from .comparison import by_day, log_setting
+from .comparison import by_day, log_summary
 
 COMMAND = "twin calibrate"
 _WATERS = ["water_m3_per_h", "expected_water_m3_per_h", "uncalibrated_water_m3_per_h"]
@@ -65,7 +65,7 @@ def summary(outcome: Calibration) -> Json:
         **{name.removeprefix("calibrated_"): value for name, value in skill.items()},
         "fitted_rmse": outcome.fitted_rmse,
         "by_month": outcome.months.to_dict("records"),
-    } | log_setting(outcome, outcome.start, outcome.log, method, _fit_warnings(outcome, keys))
+    } | log_summary(outcome, outcome.start, outcome.log, method, _fit_warnings(outcome, keys))
 
 
 def _fit_warnings(outcome: Calibration, keys: list[str]) -> list[str]:
@@ -79,8 +79,8 @@ def _fit_warnings(outcome: Calibration, keys: list[str]) -> list[str]:
         for one, other in outcome.estimate.confounded
     ]
     notes += [
-        f"The log says next to nothing of {key}, so its value is not determined. It has no effect on the water or the tension "
-        "that were logged."
+        f"The log says next to nothing of {key}, so its value is not determined. It has no effect on the water or "
+        "the tension that were logged."
         for key, acts in zip(keys, outcome.estimate.acts, strict=True)
         if not acts
     ]

@@ -9,7 +9,7 @@ from sim.twin import Telemetry
 from ...compute.json_data import Json
 from ...definition.scenario import Scenario
 from ...jobs.outcome import Outcome
-from ..study import setting
+from ..study import common_summary
 
 _FOLLOWING = (
     "The model follows the log's mode and height where it has them, and else the policy. It has no random outages, "
@@ -17,14 +17,14 @@ _FOLLOWING = (
 )
 
 
-def log_setting(outcome: Outcome, under: Scenario, log: Telemetry, method: list[str], warnings: list[str]) -> Json:
+def log_summary(outcome: Outcome, under: Scenario, log: Telemetry, method: list[str], warnings: list[str]) -> Json:
     if outcome.weather is not None and outcome.weather.attrs.get("simulated"):
         warnings = [*warnings, "The weather is simulated, so this holds only for a log simulated in the same weather."]
     held = {"rate": "a rate", "volume": "the volume in each interval", "meter": "a running meter"}[log.water_is]
     stamps = "" if log.water_is == "meter" else f" A row's time is its interval's {log.stamps} (telemetry.stamps)."
     method = [*method, _FOLLOWING, *log.assumptions, f"The water is taken as {held} (telemetry.water_is).{stamps}"]
     followed = under.changed({"effects.outages": False})
-    return {"telemetry": log.source} | setting(outcome, method, log.warnings + warnings, followed)
+    return {"telemetry": log.source} | common_summary(outcome, method, log.warnings + warnings, followed)
 
 
 def by_day(dataset: xr.Dataset, names: list[str]) -> pd.DataFrame:

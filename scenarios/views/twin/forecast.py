@@ -10,7 +10,7 @@ from ...compute.json_data import Json
 from ...jobs.twin.forecast import Forecast
 from ..page import Section, Table
 from ..plots import BLUE, DARK, ORANGE, RED, date_axis, plot
-from ..study import setting, stale_warnings
+from ..study import common_summary, ignored_value_warnings
 from ..wording import axis, downtime_cause, duration, number, percent, plural
 from . import order
 from .clock import Clock, clock_of
@@ -45,7 +45,9 @@ def summary(outcome: Forecast) -> Json:
         "days": [{"start": start, **ranges(figures)} for start, figures in outcome.days.items()],
         "advice": [asdict(each) for each in outcome.advice],
         "chance_of_descent": outcome.chance_of_descent,
-    } | setting(outcome, _method(outcome), _warnings(outcome) + stale_warnings(outcome.scenario, outcome.stale))
+    } | common_summary(
+        outcome, _method(outcome), _warnings(outcome) + ignored_value_warnings(outcome.scenario, outcome.stale)
+    )
 
 
 def _method(outcome: Forecast) -> list[str]:

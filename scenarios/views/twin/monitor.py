@@ -13,7 +13,7 @@ from ..page import Section, Table
 from ..plots import BLUE, DARK, RED, date_axis, plot
 from ..wording import axis, duration, number, percent, plural
 from .clock import Clock, clock_of
-from .comparison import by_day, log_setting
+from .comparison import by_day, log_summary
 from .freshness import not_current
 
 COMMAND = "twin monitor"
@@ -77,7 +77,7 @@ def summary(outcome: Monitoring) -> Json:
         "water_m3": watch.water_m3,
         "expected_water_m3": watch.expected_m3,
         "noise_pct": 100 * outcome.noise,
-    } | log_setting(outcome, outcome.scenario, outcome.log, [], warnings)
+    } | log_summary(outcome, outcome.scenario, outcome.log, [], warnings)
 
 
 def _gap_warnings(outcome: Monitoring) -> list[str]:
@@ -201,8 +201,8 @@ def answer(outcome: Monitoring) -> str:
     if watch.water_m3 >= (1 - _NOTABLE_SHORTFALL) * watch.expected_m3:
         return f"{text}There is no alert."
     return (
-        f"{text}There is no alert, yet that is {percent(1 - watch.water_m3 / watch.expected_m3)} short. Outages of a few "
-        "days raise none where the log has no mode: log the mode, so that they can be told from a fault."
+        f"{text}There is no alert, yet that is {percent(1 - watch.water_m3 / watch.expected_m3)} short. Outages of a "
+        "few days raise none where the log has no mode: log the mode, so that they can be told from a fault."
     )
 
 

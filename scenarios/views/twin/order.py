@@ -11,7 +11,7 @@ from weather.record_notes import find_notes
 from ...compute.json_data import Json
 from ...jobs.twin.forecast import Forecast
 from ..page import Section
-from ..plots import BLUE, DARK, GREEN, ORANGE, RED, date_axis, held, plot
+from ..plots import BLUE, DARK, GREEN, ORANGE, RED, date_axis, plot, step_points
 from ..wording import duration, number, spoken
 from .clock import Clock
 from .freshness import not_current
@@ -197,9 +197,9 @@ def wind_section(outcome: Forecast, clock: Clock) -> Section:
         for index, each in enumerate(prospects):
             style = {"alpha": 0.35, "linewidth": 0.7} if len(prospects) > 1 else {"linewidth": 1.6}
             label = "Members" if len(prospects) > 1 else "Forecast"
-            axes.plot(*held(each.time, each.wind_m_s), color=BLUE, label=None if index else label, **style)
+            axes.plot(*step_points(each.time, each.wind_m_s), color=BLUE, label=None if index else label, **style)
         if len(prospects) > 2 and winds.count(axis=1).nunique() == 1:
-            axes.plot(*held(winds.index.values, winds.median(axis=1).to_numpy()), color=DARK, label="Median")
+            axes.plot(*step_points(winds.index.values, winds.median(axis=1).to_numpy()), color=DARK, label="Median")
         axes.axhline(control.vd_m_s, color=RED, label=f"Cut-out (Vd), {control.vd_m_s:g} m/s")
         if control.vr_m_s:
             axes.axhline(control.vr_m_s, color=RED, linestyle="--", label=f"Cut-in (Vr), {control.vr_m_s:g} m/s")

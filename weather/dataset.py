@@ -44,10 +44,11 @@ OPTIONAL_VARIABLES = {
 
 
 class WeatherError(UserError):
-    """Weather that cannot be used. The message names the cause and the cure."""
+    """Raised for weather that cannot be read or used. It is a `ValueError`, whose message gives cause and cure."""
 
 
 def check_size(samples: float, levels: int = 1) -> None:
+    """Refuse a record that would be too large, before its memory is taken."""
     if samples > MAX_SAMPLES or samples * levels > MAX_VALUES:
         raise WeatherError(
             f"{samples:,.0f} samples on {levels} heights are more than a record may hold ({MAX_SAMPLES:,} samples, "
@@ -78,13 +79,35 @@ def assemble(
 
 @checked(WeatherError)
 def assumptions(weather: xr.Dataset) -> list[str]:
-    """Everything that was assumed in making this record, in plain words."""
+    """List everything that was assumed in making a record.
+
+    Parameters
+    ----------
+    weather
+        A weather record, as `read` or `generate` gives it.
+
+    Returns
+    -------
+    list of str
+        A sentence or two for each assumption. They are for people, and their wording may change.
+    """
     return _notes(weather, "assumptions")
 
 
 @checked(WeatherError)
 def warnings(weather: xr.Dataset) -> list[str]:
-    """What may make this record misleading, in plain words."""
+    """List what may make a record misleading, such as a stuck sensor or a column that was not used.
+
+    Parameters
+    ----------
+    weather
+        A weather record, as `read` or `generate` gives it.
+
+    Returns
+    -------
+    list of str
+        A sentence or two for each warning. They are for people, and their wording may change.
+    """
     return _notes(weather, "warnings")
 
 
@@ -95,7 +118,7 @@ def _notes(weather: xr.Dataset, attribute: str) -> list[str]:
 
 
 def place_of(weather: xr.Dataset) -> dict[str, Any] | None:
-    """For weather from the feed: what its place was taken for, the model's cell, and both grounds."""
+    """For weather from Open-Meteo: the place that was found, the model's cell, and the ground's height in each."""
     return json.loads(weather.attrs.get("place", "null"))
 
 
@@ -107,7 +130,20 @@ def axis_of(weather: xr.Dataset, name: str) -> Array:
 
 @checked(WeatherError)
 def check_form(weather: xr.Dataset) -> None:
-    """Refuse a Dataset that a run cannot use."""
+    """Check that a Dataset has the form that a run needs. Use it on weather that you assemble yourself.
+
+    Parameters
+    ----------
+    weather
+        It needs `wind_speed_m_s`, `lwc_g_m3` (the mean over cloudy and clear air), `cloud_fraction`, `temperature_c`
+        and `air_density_kg_m3`, each on the dimensions `time` and `height`. Time is datetime64 in UTC, and height is in
+        m above ground. Both must rise without repeats. NaN marks a missing sample.
+
+    Raises
+    ------
+    WeatherError
+        If it has another form, or no samples. The message says what is wrong.
+    """
     if "lwc_g_m3" not in weather and "wind_speed_m_s" in weather:
         raise WeatherError(
             f"the weather ({weather.attrs.get('source', 'a Dataset')}) has wind but no cloud water, so no catch can be "
@@ -131,10 +167,28 @@ def check_form(weather: xr.Dataset) -> None:
 
 @checked(WeatherError)
 def at_height(weather: xr.Dataset, name: str, height_m: float) -> Array:
-    """One variable over time, linear in height and level beyond the first and last heights."""
+    """Take one variable of a record at one height.
+
+    Parameters
+    ----------
+    weather
+        A weather record.
+    name
+        A variable on (time, height), such as `wind_speed_m_s` or `lwc_g_m3`.
+    height_m
+        In m above ground. Between two of the record's heights the values are interpolated linearly. Outside them, the
+        nearest one's values are used.
+
+    Returns
+    -------
+    numpy.ndarray
+        One value for each time, in the unit that the variable's name gives.
+    """
     levels = weather["height"].values
     position = float(np.interp(height_m, levels, np.arange(len(levels))))
     below = int(position)
     share = position % 1
     values = weather[name].isel(height=below).values.astype(float)
-    return values + share * (weather[name].isel(height=below + 1).values - values) if share else values
+    if not share:
+        return values
+    return values + share * (weather[name].isel(height=below + 1).values - values)

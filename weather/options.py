@@ -34,7 +34,40 @@ class Dialect:
 @bounded(WeatherError)
 @dataclass(frozen=True, kw_only=True)
 class Source(Dialect):
-    """Which files to read or which place to fetch, and for what period."""
+    """Which weather files to read or which place to fetch, and for what period. Give it to `read`.
+
+    Every field is also a key of the table `[weather]` in a scenario file. All are optional, and given by keyword.
+
+    Parameters
+    ----------
+    files
+        Paths or globs: NetCDF, GRIB, CSV, xlsx, TMY3, EPW or a prepared site, also inside zip or gzip.
+    place
+        A name or "LAT,LON". If there are no files, its weather is fetched from Open-Meteo.
+    latitude_deg, longitude_deg
+        The site within a gridded file. North and east are positive.
+    elevation_m
+        The ground, in m above sea level. By default it is the files' own.
+    start, end
+        The period in UTC, as "2018", "2018-06" or "2018-06-01T12:00". All of `end` is included.
+    member
+        Which member of an ensemble, counted from 0.
+    table_height_m
+        The height in m above ground at which a table was measured, if it does not say.
+    names
+        A file's own names for quantities, as ``{"wind": "WSP"}``.
+    units
+        Units that a file leaves out, as ``{"wind": "kt"}``.
+    time_zone, date_order, decimal_mark, encoding
+        How a table is written, where it does not show that itself: as "Europe/Madrid", "DMY", "," and "cp1251".
+    sheet, station
+        Which sheet of a workbook, and which station in a table of several.
+
+    Raises
+    ------
+    WeatherError
+        If a value is outside its bounds, or the place cannot be understood.
+    """
 
     files: tuple[str, ...] = key((), "Weather files or globs; with none and no place, the weather is simulated")
     place: str | None = key(None, 'A name or "LAT,LON", whose weather is fetched from Open-Meteo if there are no files')
@@ -67,6 +100,7 @@ class Source(Dialect):
 
     @property
     def is_fetched(self) -> bool:
+        """Whether its weather comes from Open-Meteo: it has a place and no files."""
         return bool(self.place and not self.files)
 
 
@@ -74,7 +108,33 @@ class Source(Dialect):
 @bounded(WeatherError)
 @dataclass(frozen=True, kw_only=True)
 class Estimate:
-    """How wind aloft and cloud water are estimated where a record has only what is seen from the ground."""
+    """The constants by which `read` estimates wind aloft and cloud water, where a record lacks them.
+
+    Every field is also a key of the table `[estimate]` in a scenario file, and has an uncertainty range from which
+    Monte Carlo studies draw. The equations are in `weather.estimation`.
+
+    Parameters
+    ----------
+    shear_exponent, shear_top_m
+        The wind grows as height to this power, up to this height in m.
+    cloud_thickness_m, adiabatic_fraction
+        The layer above a ceiling: its thickness, and its water as a share of a lifted parcel's.
+    fog_visibility_m, least_visibility_m, visibility_water_factor
+        Fog from visibility: the visibility under which there is fog, the lowest that is believed, and a factor on the
+        water that Kunkel's relation gives.
+    fog_onset_pct, fog_exponent, fog_lwc_g_m3
+        Fog from humidity: the relative humidity at which it starts to be likely, the power by which its chance rises
+        to saturation, and the water that it holds.
+    in_cloud_lwc_g_m3
+        The water inside cloud on a model's levels, if they give only its fraction or the humidity.
+    ceiling_cover_pct
+        The cover at a ceiling for which none is reported.
+
+    Raises
+    ------
+    WeatherError
+        If a value is outside its bounds.
+    """
 
     shear_exponent: float = uncertain_key(
         1 / 7,

@@ -23,7 +23,23 @@ _TITLE = "Weather at one site, prepared by airhes"
 
 @checked(WeatherError)
 def save_site(weather: xr.Dataset, path: str | Path) -> None:
-    """Write a record, atomically. Only another prepared site is ever replaced."""
+    """Save a record as a prepared site: one small NetCDF file, which `read` opens quickly and as it was.
+
+    A record that rests on estimates is saved with the data that they came from, so that it can be estimated anew for
+    another height or other constants. That is left out if the record was changed, other than cut in time.
+
+    Parameters
+    ----------
+    weather
+        A weather record.
+    path
+        The file to write, whose folder is made if need be. A reader sees the old file or the new one, never a part.
+
+    Raises
+    ------
+    WeatherError
+        If `path` exists and is not a prepared site. Such a file is left alone.
+    """
     path = Path(path)
     if path.exists() and not _holds_site(path):
         raise WeatherError(f"{path} exists and is not a prepared site, so it is left alone. Choose another name.")
@@ -62,6 +78,7 @@ def load_site(dataset: xr.Dataset, file: str) -> xr.Dataset:
 
 
 def is_site(dataset: xr.Dataset) -> bool:
+    """Whether a Dataset is marked as a prepared site."""
     return dataset.attrs.get("airhes_format") == SITE_FORMAT
 
 
@@ -70,7 +87,10 @@ def check_sites(sites: list[xr.Dataset], place: Place) -> None:
     for site in sites:
         here = site.attrs.get("latitude_deg"), site.attrs.get("longitude_deg")
         place = here if None in place else place
-        if None not in (*here, *place) and (away_km := distance_km(*here, *place)) > _SAME_PLACE_KM:
+        if None in (*here, *place):
+            continue
+        away_km = distance_km(*here, *place)
+        if away_km > _SAME_PLACE_KM:
             raise WeatherError(
                 f"the prepared site is at {here[0]:g}, {here[1]:g}, which is {away_km:,.0f} km away. "
                 "Prepare one for this place."
@@ -78,6 +98,7 @@ def check_sites(sites: list[xr.Dataset], place: Place) -> None:
 
 
 def joined_sites(sites: list[xr.Dataset]) -> xr.Dataset:
+    """Several sites as one record in time. Where they overlap, the first counts."""
     for site in sites:
         if not site["height"].equals(sites[0]["height"]) or set(site.data_vars) != set(sites[0].data_vars):
             raise WeatherError("the prepared sites differ in their heights or variables. Prepare their files together.")

@@ -31,7 +31,17 @@ _LEVELS_M = (2, 10, 50, 100, 200, 400, 600, 900, 1200, 1500, 1800, 2100, 2400, 2
 @bounded(WeatherError)
 @dataclass(frozen=True, kw_only=True)
 class Climate:
-    """What to generate. The defaults are the closed form's own climate: no cycles, shear, correlation or frost."""
+    """The statistics of the weather that `generate` simulates.
+
+    Every field is also a key of the table `[weather]` in a scenario file, and is described where it is declared and in
+    the manual's list of keys. `fit` finds them for a real record. The defaults are the climate that the closed form
+    assumes: a Rayleigh wind of 10 m/s, with no cycles, shear, frost or correlation of wind and cloud.
+
+    Raises
+    ------
+    WeatherError
+        If a value is outside the bounds of its key.
+    """
 
     years: float = key(1.0, "Length of the record, in calendar years", gt=0, le=MAX_YEARS)
     seed: int = key(1, "The same seed gives the same weather", ge=0)
@@ -71,7 +81,39 @@ class Climate:
 
 @checked(WeatherError)
 def generate(climate: Climate) -> xr.Dataset:
-    """Simulated weather. A longer record from the same seed starts with the shorter one."""
+    """Simulate weather with the statistics of a climate.
+
+    Parameters
+    ----------
+    climate
+        The statistics, the length of the record and the seed. A longer record from the same seed starts with the
+        shorter one.
+
+    Returns
+    -------
+    xarray.Dataset
+        A weather record on (time, height), with the attribute `simulated`. The values of a long one are worked out
+        when they are first read.
+
+    Raises
+    ------
+    WeatherError
+        If the cycles would take the cloud cover outside 0 to 100 %, or the record would be too large.
+
+    Notes
+    -----
+    Each quantity is driven by a first-order autoregressive series of standard normal scores, whose autocorrelation is
+    ``exp(-lag / persistence)``. The wind is the Weibull quantile of its score. There is a cloud layer when the cloud's
+    score passes the threshold that gives the cover; that score is correlated with the wind's (a Gaussian copula). The
+    layer's base is normal, and its thickness and water content are lognormal.
+
+    Examples
+    --------
+    >>> import weather
+    >>> record = weather.generate(weather.Climate(mean_wind_m_s=7, years=2, seed=3))
+    >>> record.sizes["time"]
+    17520
+    """
     swing = climate.cloud_seasonal_pct + climate.cloud_daily_pct
     if swing > min(climate.cloud_cover_pct, 100 - climate.cloud_cover_pct) + 1e-9:
         raise WeatherError(
@@ -85,7 +127,10 @@ def generate(climate: Climate) -> xr.Dataset:
 
 
 class Noise:
-    """Independent standard normal series with persistence, one seeded stream for each quantity."""
+    """Independent first-order autoregressive series of normal scores, with one seeded stream for each quantity.
+
+    `first` gives the value at which a stream starts. Without it, the start is drawn too.
+    """
 
     def __init__(self, seed: int, samples: int, step_h: float, first: dict[str, float] | None = None) -> None:
         self.seed = seed
@@ -94,19 +139,21 @@ class Noise:
         self.first = first or {}
 
     def series(self, stream: str, persistence_h: float) -> Array:
+        """``x[i] = r x[i-1] + sqrt(1 - r**2) e[i]``, with ``r = exp(-step / persistence)`` and white noise `e`."""
         values = np.random.default_rng([self.seed, STREAMS.index(stream)]).standard_normal(self.samples)
-        memory = np.exp(-self.step_h / persistence_h) if persistence_h else 0.0
+        correlation = np.exp(-self.step_h / persistence_h) if persistence_h else 0.0
         values[0] = self.first.get(stream, values[0])
-        values[1:] *= np.sqrt(1 - memory**2)
+        values[1:] *= np.sqrt(1 - correlation**2)
         lag = 1
-        while lag < self.samples and memory > 1e-17:  # The recurrence x[i] += memory x[i-1], by doubling.
-            values[lag:] += memory * values[:-lag]
+        # The recurrence, without a loop over samples: each pass doubles the number of earlier values that are added.
+        while lag < self.samples and correlation > 1e-17:
+            values[lag:] += correlation * values[:-lag]
             lag = 2 * lag
-            memory = memory**2
+            correlation = correlation**2
         return values
 
     def lognormal(self, stream: str, persistence_h: float, spread_pct: float) -> Floats:
-        """A series with a mean of 1."""
+        """A lognormal series with a mean of 1 and this coefficient of variation."""
         if spread_pct == 0:
             return 1.0
         variance = np.log1p((spread_pct / 100) ** 2)
@@ -134,6 +181,11 @@ def wind_scale_m_s(climate: Climate, time: Array) -> Floats:
     return scale
 
 
+def weibull_wind(normal_score: Floats, scale_m_s: Floats, shape: float) -> Floats:
+    """The wind in m/s with the same quantile as a standard normal score `z`: ``scale * (-ln Phi(-z)) ** (1/shape)``."""
+    return scale_m_s * (-scipy.special.log_ndtr(-normal_score)) ** (1 / shape)
+
+
 def cloud_chance(climate: Climate, time: Array) -> Floats:
     """Probability of a cloud layer, through its cycles."""
     cover: Floats = climate.cloud_cover_pct
@@ -145,29 +197,15 @@ def cloud_chance(climate: Climate, time: Array) -> Floats:
 
 def realise(climate: Climate, time: Array, heights: Array, noise: Noise) -> xr.Dataset:
     """The weather that these Gaussian series give. Of a long record, only the series are held, not their levels."""
-    windiness = noise.series("wind", climate.wind_persistence_h)
-    wind = wind_scale_m_s(climate, time) * (-scipy.special.log_ndtr(-windiness)) ** (1 / climate.weibull_shape)
-    link = climate.wind_cloud_correlation
-    cloudiness = link * windiness + np.sqrt(1 - link**2) * noise.series("cloud", climate.cloud_persistence_h)
-    cloudy = scipy.special.ndtr(-cloudiness) < cloud_chance(climate, time)
-    base: Floats = climate.cloud_base_m
-    if climate.cloud_base_spread_m:
-        base = np.maximum(base + climate.cloud_base_spread_m * noise.series("base", climate.cloud_persistence_h), 0)
-    thickness = climate.cloud_thickness_m * noise.lognormal(
-        "thickness", climate.cloud_persistence_h, climate.cloud_thickness_spread_pct
-    )
-    lwc = climate.lwc_g_m3 * noise.lognormal("lwc", climate.cloud_persistence_h / 2, climate.lwc_spread_pct)
-    temperature: Floats = climate.temperature_c
-    if climate.temperature_seasonal_c or climate.temperature_spread_c:
-        temperature = temperature + climate.temperature_seasonal_c * seasonal(time, climate.temperature_peak_day)
-        temperature += climate.temperature_spread_c * noise.series("temperature", _TEMPERATURE_PERSISTENCE_H)
-
-    drivers = _Drivers(wind, cloudy, base, thickness, lwc, temperature)
+    drivers = _drivers(climate, time, noise)
     shape = (len(time), len(heights))
     fields = {}
     for name, profile in _PROFILES.items():
         read = partial(_field, profile, climate, drivers, heights)
-        fields[name] = lazy(shape, np.float32, read, cache=True) if len(time) > LONG else read(*map(range, shape))
+        if len(time) > LONG:
+            fields[name] = lazy(shape, np.float32, read, cache=True)
+        else:
+            fields[name] = read(range(len(time)), range(len(heights)))
     note = "The weather is simulated from a statistical climate. It is no measurement of any place."
     source = f"simulated weather, seed {noise.seed}"
     return assemble(
@@ -193,23 +231,46 @@ class _Drivers(NamedTuple):
     temperature_c: Floats
 
 
+def _drivers(climate: Climate, time: Array, noise: Noise) -> _Drivers:
+    wind_score = noise.series("wind", climate.wind_persistence_h)
+    wind = weibull_wind(wind_score, wind_scale_m_s(climate, time), climate.weibull_shape)
+
+    correlation = climate.wind_cloud_correlation
+    own_score = noise.series("cloud", climate.cloud_persistence_h)
+    cloud_score = correlation * wind_score + np.sqrt(1 - correlation**2) * own_score
+    is_cloudy = scipy.special.ndtr(-cloud_score) < cloud_chance(climate, time)
+    base: Floats = climate.cloud_base_m
+    if climate.cloud_base_spread_m:
+        base = np.maximum(base + climate.cloud_base_spread_m * noise.series("base", climate.cloud_persistence_h), 0)
+    thickness = climate.cloud_thickness_m * noise.lognormal(
+        "thickness", climate.cloud_persistence_h, climate.cloud_thickness_spread_pct
+    )
+    lwc = climate.lwc_g_m3 * noise.lognormal("lwc", climate.cloud_persistence_h / 2, climate.lwc_spread_pct)
+
+    temperature: Floats = climate.temperature_c
+    if climate.temperature_seasonal_c or climate.temperature_spread_c:
+        temperature = temperature + climate.temperature_seasonal_c * seasonal(time, climate.temperature_peak_day)
+        temperature += climate.temperature_spread_c * noise.series("temperature", _TEMPERATURE_PERSISTENCE_H)
+    return _Drivers(wind, is_cloudy, base, thickness, lwc, temperature)
+
+
 def _wind_m_s(climate: Climate, now: _Drivers, height_m: float) -> Floats:
     return now.wind_m_s * (height_m / climate.reference_height_m) ** climate.shear_exponent
 
 
-def _depth(now: _Drivers, height_m: float) -> tuple[Floats, Floats]:
+def _place_in_cloud(now: _Drivers, height_m: float) -> tuple[Floats, Floats]:
     """The share of the way from the cloud's base to its top, and whether that is in cloud."""
     depth = (height_m - now.base_m) / now.thickness_m
     return depth, now.is_cloudy & (depth >= 0) & (depth <= 1)
 
 
 def _lwc_g_m3(climate: Climate, now: _Drivers, height_m: float) -> Floats:
-    depth, inside = _depth(now, height_m)
+    depth, inside = _place_in_cloud(now, height_m)
     return inside * np.abs(now.lwc_g_m3 * (1 + climate.lwc_rise * (2 * depth - 1)))
 
 
 def _cloud_fraction(_: Climate, now: _Drivers, height_m: float) -> Floats:
-    return _depth(now, height_m)[1]
+    return _place_in_cloud(now, height_m)[1]
 
 
 def _temperature_c(climate: Climate, now: _Drivers, height_m: float) -> Floats:
@@ -232,7 +293,7 @@ _PROFILES = {
 
 
 def _field(profile: Callable, climate: Climate, drivers: _Drivers, heights: Array, rows: range, levels: range) -> Array:
-    """On (time, height). It lies height by height in memory, as the engine reads it."""
+    """On (time, height). It lies height by height in correlation, as the engine reads it."""
     now = _Drivers(*(each[rows.start : rows.stop : rows.step] if np.ndim(each) else each for each in drivers))
     values = np.empty((len(levels), len(rows)), np.float32)
     for row, level in zip(values, levels, strict=True):
@@ -259,5 +320,7 @@ def heights_m(climate: Climate) -> Array:
         lowest = 100 * np.floor((base - 2 * climate.cloud_base_spread_m) / 100)
         levels += np.arange(lowest, min(top, _LEVELS_M[-1]), 100).tolist()
     else:
-        levels += [base - 1, base, top] + ([top + 1] if top < _LEVELS_M[-1] else [])
+        levels += [base - 1, base, top]
+        if top < _LEVELS_M[-1]:
+            levels.append(top + 1)
     return np.unique([level for level in levels if level >= min(_LEVELS_M[0], climate.reference_height_m)])

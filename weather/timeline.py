@@ -19,18 +19,33 @@ def usual_step_s(time: Array) -> int:
 
 
 def durations_s(time: Array) -> Array:
-    """Seconds for which each sample holds: to the next stamp, or for one usual step before a gap and at the end.
+    """Find how long each sample of a record holds. These are the weights for a mean or a sum over time.
 
-    A long step among others like it is no gap, so hourly and six-hourly files can share a record.
+    Parameters
+    ----------
+    time
+        The stamps, as rising datetime64: ``record["time"].values``.
+
+    Returns
+    -------
+    numpy.ndarray
+        Whole seconds for each stamp. A sample holds until the next stamp. Before a gap, and at the end, it holds for
+        the usual (median) step.
+
+    Notes
+    -----
+    A gap is a step of over three times the usual one. A run of five or more steps of about that length is no gap, so
+    hourly and six-hourly files can share a record.
     """
     steps = np.diff(time.astype("datetime64[s]").view(np.int64))
     usual = _lower_median(steps)
     durations = np.append(steps, usual)
     suspects = np.flatnonzero(steps > GAP_RATIO * usual)
     if len(suspects):
-        near = sliding_window_view(np.pad(steps, _RUN - 1), 2 * _RUN - 1)[suspects]
-        around = sliding_window_view(near, _RUN, axis=1).min(axis=2).max(axis=1)
-        gaps = suspects[steps[suspects] > GAP_RATIO * around]
+        neighbours = sliding_window_view(np.pad(steps, _RUN - 1), 2 * _RUN - 1)[suspects]
+        shortest_of_each_run = sliding_window_view(neighbours, _RUN, axis=1).min(axis=2)
+        local_step = shortest_of_each_run.max(axis=1)
+        gaps = suspects[steps[suspects] > GAP_RATIO * local_step]
         durations[gaps] = usual
     return durations
 
@@ -50,6 +65,6 @@ def _lower_median(steps: Array) -> int:
 
 def longest_unseen_h(time: Array) -> int:
     """The longest step between two hours of the day that a record often has, such as a station's night."""
-    by_hour = np.bincount(time.astype("datetime64[h]").view(np.int64) % 24)
-    seen = np.flatnonzero(by_hour > by_hour.max() / 5)
-    return int(np.diff(seen, append=seen[0] + 24).max())
+    samples_by_hour = np.bincount(time.astype("datetime64[h]").view(np.int64) % 24)
+    usual_hours = np.flatnonzero(samples_by_hour > samples_by_hour.max() / 5)
+    return int(np.diff(usual_hours, append=usual_hours[0] + 24).max())

@@ -7,7 +7,7 @@ import scenarios
 import weather
 from tests.helpers import QUICK, even_weather, shared
 from weather import Climate
-from weather.statistics.dry_spells import rhythm
+from weather.statistics.dry_spells import supply_statistics
 
 TRUE = replace(
     scenarios.load("temperate-storms").weather, years=20, wind_daily_pct=15, cloud_daily_pct=8, weibull_shape=2.3
@@ -85,8 +85,10 @@ def test_dry_spells_and_monthly_spread_are_those_worked_out_by_hand():
     wind = np.where(time < np.datetime64("2021-04"), 1.0, 3.0)
     wind[:744] *= 744 / 704  # Which makes up for January's dry hours.
     expected = {"usual_dry_spell_h": (10 * 10 + 30 * 30) / 40, "longest_dry_spell_h": 30, "monthly_spread_pct": 50}
-    assert rhythm(time, wind, lwc) == pytest.approx(expected)
-    assert rhythm(*(np.delete(each, range(30, 35)) for each in (time, wind, lwc)))["longest_dry_spell_h"] == 15
+    assert supply_statistics(time, wind, lwc) == pytest.approx(expected)
+    assert (
+        supply_statistics(*(np.delete(each, range(30, 35)) for each in (time, wind, lwc)))["longest_dry_spell_h"] == 15
+    )
 
 
 def test_a_drought_that_the_generator_cannot_make_is_a_warning(airhes, tmp_path):

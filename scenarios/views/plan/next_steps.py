@@ -3,8 +3,8 @@
 from math import isfinite
 
 from airhes_model.practical import lightning_crashes_per_year
-from weather import assumptions
-from weather.dataset import NO_TEMPERATURE
+from weather.note_codes import NoteCode
+from weather.record_notes import find_notes
 
 from ...definition.scenario import Scenario
 from ...jobs.plan.break_even import CLOUD_WATER, DEMAND, FACTORS, TRUCK
@@ -108,6 +108,6 @@ def _frost_words(plan: Plan) -> str:
             f"{percent(plan.frozen_share)} of the cloud's water at this height is below 0 C. The plant comes down for "
             "it, and the plan does not price ice on the mooring or a frozen tank."
         )
-    if NO_TEMPERATURE in assumptions(plan.weather):
+    if find_notes(plan.weather, NoteCode.NO_TEMPERATURE):
         return "The weather has no temperature, so the plan takes it never to freeze. Freezing cloud gives no water."
     return "Hardly any of the cloud at this height is below 0 C in this record."

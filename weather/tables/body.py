@@ -35,6 +35,8 @@ REASONS = {
 
 @dataclass
 class Body:
+    """The cells under the header, as text, for the columns that are wanted."""
+
     file: str
     #: The line on which each row stands, and the cells of the wanted columns.
     lines: Array
@@ -43,6 +45,7 @@ class Body:
     warnings: list[str] = field(default_factory=list)
 
     def count(self, reason: str, lines: Array | list[int]) -> None:
+        """Record that these lines are left out, and warn if the reason calls for it."""
         if len(lines):
             self.left_out[reason] = self.left_out.get(reason, 0) + len(lines)
             why = REASONS[reason]
@@ -51,6 +54,7 @@ class Body:
                 self.warnings.append(f"Rows of {self.file} that {why} are left out: {len(lines):,}. {where}.")
 
     def leave_out(self, reason: str, rows: Array) -> None:
+        """Drop the rows where `rows` is true, and record why."""
         if rows.any():
             self.count(reason, self.lines[rows])
             self.keep(~rows)
@@ -70,61 +74,81 @@ class Body:
 
     def keep(self, rows: Array) -> None:
         if not rows.all():
-            self.lines, self.cells = self.lines[rows], {at: cells[rows] for at, cells in self.cells.items()}
+            self.lines = self.lines[rows]
+            self.cells = {at: cells[rows] for at, cells in self.cells.items()}
 
 
 def read_body(header: Header, wanted: list[int], matcher: Matcher, file: str) -> tuple[Body, dict[int, str]]:
-    """The rows that may hold data, and by their line what is wrong with those that are damaged.
+    """Gather the `wanted` columns, of which the first must be one of the time's.
 
-    The first of the `wanted` columns is one of the time's.
+    Returns the rows that may hold data, and for each damaged line what is wrong with it.
     """
     width = len(header.names)
-    pick = itemgetter(*wanted, wanted[0])
-    is_spaced = header.rows.separator == " "
+    time_column = wanted[0]
+    pick = itemgetter(*wanted, time_column)  # One more than is needed, so that it always gives a tuple.
     lines = []
     rows = []
-    texts = list[int]()
+    text_lines = list[int]()
     damaged = {}
-    short = 0
+    last_short_line = 0
     for line, row in enumerate(islice(header.rows.read(), header.depth, None), header.depth + 1):
-        if len(row) != width or header.rows.has_damage or not row[wanted[0]][:1].isdigit() or row[0][:1] == "#":
-            whole = "".join(row).strip()
-            if not whole:
+        is_regular = len(row) == width and row[time_column][:1].isdigit() and row[0][:1] != "#"
+        if header.rows.has_damage or not is_regular:
+            if not "".join(row).strip():
                 continue
-            row, cells = row + [""] * (width - len(row)), len(row)
-            if whole.startswith("#") or not (
-                STARTS_WITH_DIGIT(row[wanted[0]]) or any(_IS_NUMBER(row[at]) for at in wanted)
-            ):
-                if _is_other_header(row, header, wanted, matcher, follows_text=texts[-1:] == [line - 1]):
+            cell_count = len(row)
+            row = row + [""] * (width - cell_count)
+            if _is_text(row, wanted):
+                if _is_other_header(row, header, wanted, matcher, follows_text=text_lines[-1:] == [line - 1]):
                     raise WeatherError(
                         f"line {line} of {file} is another header, with other names or units. Save each part as a file "
                         "of its own, and give them all."
                     )
-                texts.append(line)
+                text_lines.append(line)
                 continue
-            if DAMAGE in whole:
-                damaged[line] = NEVER_WRITTEN
-            elif header.rows.separator and "".join(row[width:]).strip() and STARTS_WITH_DIGIT(row[wanted[0]]):
-                damaged[line] = (
-                    f"has {cells} cells, and the header has {width}. Where decimals or dates have a comma, put them "
-                    "in quotes or separate the cells with semicolons"
-                )
-            elif is_spaced and cells < width and STARTS_WITH_DIGIT(row[wanted[0]]):
-                damaged[line] = "lacks a cell, and spaces do not show which. Write NaN for it"
-            short = line if cells < width else short
-            if line in damaged:
+            if cell_count < width:
+                last_short_line = line
+            damage = _damage_in(row, cell_count, header, time_column)
+            if damage:
+                damaged[line] = damage
                 continue
         lines.append(line)
         rows.append(pick(row))
-        if not len(rows) % 100_000:
+        if len(rows) % 100_000 == 0:
             check_size(len(rows))
     table = np.array(rows, object).reshape(len(rows), len(wanted) + 1)
     body = Body(file, np.array(lines, int), {at: table[:, index] for index, at in enumerate(wanted)})
-    body.count("text", texts)
-    if header.rows.is_open_ended and short and short == line:
-        body.count("cut_off", [short] * bool(damaged.pop(short, None)))
-        body.leave_out("cut_off", body.lines == short)
+    body.count("text", text_lines)
+    is_cut_off = header.rows.is_open_ended and last_short_line and last_short_line == line
+    if is_cut_off:
+        if damaged.pop(last_short_line, None):
+            body.count("cut_off", [last_short_line])
+        body.leave_out("cut_off", body.lines == last_short_line)
     return body, damaged
+
+
+def _is_text(row: Row, wanted: list[int]) -> bool:
+    """Whether a row is a comment, or has neither a time nor a number in the wanted columns."""
+    if "".join(row).strip().startswith("#"):
+        return True
+    return not (STARTS_WITH_DIGIT(row[wanted[0]]) or any(_IS_NUMBER(row[at]) for at in wanted))
+
+
+def _damage_in(row: Row, cell_count: int, header: Header, time_column: int) -> str:
+    """What is wrong with a row that had `cell_count` cells before it was padded; empty if nothing is."""
+    width = len(header.names)
+    if DAMAGE in "".join(row):
+        return NEVER_WRITTEN
+    if not STARTS_WITH_DIGIT(row[time_column]):
+        return ""
+    if header.rows.separator and "".join(row[width:]).strip():
+        return (
+            f"has {cell_count} cells, and the header has {width}. Where decimals or dates have a comma, put them "
+            "in quotes or separate the cells with semicolons"
+        )
+    if header.rows.separator == " " and cell_count < width:
+        return "lacks a cell, and spaces do not show which. Write NaN for it"
+    return ""
 
 
 def _is_other_header(row: Row, header: Header, wanted: list[int], matcher: Matcher, follows_text: bool) -> bool:
@@ -134,9 +158,9 @@ def _is_other_header(row: Row, header: Header, wanted: list[int], matcher: Match
         return [squashed(folded(cells[at].replace("%", "pct"))) if at < len(cells) else "" for at in wanted]
 
     own = plain(row)
-    if own in map(plain, [header.names, *header.below, *header.title]) or (
-        not all(own[1:]) and sum(map(bool, own)) < 2
-    ):
+    repeats_header = own in map(plain, [header.names, *header.below, *header.title])
+    is_nearly_empty = not all(own[1:]) and sum(map(bool, own)) < 2
+    if repeats_header or is_nearly_empty:
         return False
     names = [cell.lstrip("#").strip() for cell in row]
     if sum(map(bool, names)) < 0.5 * len(header.names):
@@ -144,11 +168,9 @@ def _is_other_header(row: Row, header: Header, wanted: list[int], matcher: Match
     restated = matcher(header.names, [names])
     units = {each.column: each.unit for found in header.found.values() for each in found}
     is_units = follows_text and any(row_below and own[0] == plain(row_below)[0] for row_below in header.below)
-    changes = any(
+    changes_unit = any(
         each.unit != units.get(each.column) for found in restated.values() for each in found if each.column in wanted
     )
-    return (
-        own[0] == plain(header.names)[0] != ""
-        or len(matcher(names, []).keys() & header.found.keys()) > 1
-        or (is_units and changes)
-    )
+    names_the_time = own[0] != "" and own[0] == plain(header.names)[0]
+    names_quantities = len(matcher(names, []).keys() & header.found.keys()) > 1
+    return names_the_time or names_quantities or (is_units and changes_unit)

@@ -1,4 +1,4 @@
-"""Dates and times as they are written in tables."""
+"""Parses dates and times as people write them: in any order, with months as words, or as a spreadsheet's numbers."""
 
 import re
 import unicodedata
@@ -19,9 +19,11 @@ _MONTHS = (
     "jan|ene|gen feb|fev mar|mrz|maer apr|avr|abr may|mai|mag jun|juin|giu "
     "jul|juil|lug aug|aou|ago sep|set oct|okt|ott|out nov dec|dez|dic"
 )
+#: Groups: the hour; minutes and seconds after colons; minutes and seconds after points.
 _CLOCK = (
     r"(\d\d?)(?:[:h](\d\d)(?::(\d\d(?:[.,]\d+)?))?|\.(\d\d)(?:\.(\d\d))?|(?=\s*[ap]\.?m)|(?<=t\d\d)|(?<=\d{4} \d\d))"
 )
+#: Groups: 1 the date; 2 to 6 the clock; 7 am or pm; 8 a zone's abbreviation; 9 an offset from UTC.
 _STAMP = re.compile(
     rf"(.+?)(?:(?:[\s_,t]+|\s+(?:at|a las|[a\u00e0]s|-)\s+){_CLOCK}\s*([ap](?:\.?m\.?)?)?)?"
     r"\s*((?<=[\dm.])z|(?<![a-z])(?:utc|gmt)|(?<=\s)[a-z]{1,3}t)??"
@@ -32,12 +34,16 @@ _COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)(?:[t_ :]?([0-2]\
 #: The ends of `1:00 p. m.` and `13:00 hrs`.
 _TIDY = re.compile(r"([ap])\.? m\.?$|(?<=:\d\d) ?(?:h|hr?s|horas)\.?$")
 _EXCEL_DAY_0 = np.datetime64("1899-12-30", "s")
-#: Those that in weather records mean one offset, in hours. CST, IST and the like mean several.
+#: The zones whose abbreviation means one offset in weather records, in hours.
+#: CST, IST and the like mean several.
 ABBREVIATIONS = {"EST": -5, "EDT": -4, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7, "AKST": -9, "HST": -10}
+#: For each order, where the year, the month and the day stand.
 _ORDERS = {"YMD": (0, 1, 2), "DMY": (2, 1, 0), "MDY": (2, 0, 1)}
 
 
 class Stamps(NamedTuple):
+    """A column of times as the file has them, before they are brought to UTC."""
+
     #: As written. NaT for a cell that is no time.
     time: Array
     #: Seconds ahead of UTC, where the cell says so; else NaN.
@@ -47,28 +53,25 @@ class Stamps(NamedTuple):
 
 
 def read_stamps(cells: list[str], order: str | None, file: str) -> Stamps:
+    """Parse a column of times. `order` is DMY, MDY or YMD; with None, the dates themselves must show it."""
     is_iso = np.fromiter(map(_ISO.fullmatch, cells), bool, len(cells))
     if is_iso.sum() > 0.9 * len(cells):  # These are read at once, and only the others one by one.
         plain = [cell.rstrip("Z") if iso else "" for cell, iso in zip(cells, is_iso, strict=True)]
         time = pd.to_datetime(plain, format="ISO8601", errors="coerce").values.astype("datetime64[s]")
         offset_s = np.array([0.0 if cell[-1:] == "Z" else np.nan for cell in cells])
         rest = np.isnat(time)
-        others = _one_by_one([cells[row] for row in np.flatnonzero(rest)], order, file)
+        others = _parse_each([cells[row] for row in np.flatnonzero(rest)], order, file)
         time[rest] = others.time
         offset_s[rest] = others.offset_s
         return Stamps(time, offset_s, others.abbreviation)
-    return _one_by_one(cells, order, file)
+    return _parse_each(cells, order, file)
 
 
-def _one_by_one(cells: list[str], order: str | None, file: str) -> Stamps:
-    texts = [unicodedata.normalize("NFKC", cell).lower().strip(" '=\"") for cell in cells]
-    texts = [
-        _TIDY.sub(lambda found: f"{found[1]}m" if found[1] else "", text) if text[-1:] in "m.sh" else text
-        for text in texts
-    ]
-    counted = _counted(texts)
-    if counted is not None:
-        return counted
+def _parse_each(cells: list[str], order: str | None, file: str) -> Stamps:
+    texts = [_tidied(cell) for cell in cells]
+    serial = _serial_times(texts)
+    if serial is not None:
+        return serial
     days = []
     seconds = np.zeros(len(cells), np.int64)
     offset_s = np.full(len(cells), np.nan)
@@ -79,28 +82,42 @@ def _one_by_one(cells: list[str], order: str | None, file: str) -> Stamps:
             text = "{}-{}-{} {}:{}:{}{}".format(*(part or "00" for part in compact.groups()[:6]), compact[7])
         match = _STAMP.fullmatch(text[:80])
         clock_s = _clock_s(match) if match else None
-        days.append(match[1] if match and clock_s is not None else "")
-        if match and clock_s is not None:
-            seconds[row] = clock_s
-            zone = match[8]
-            offset = match[9]
-            if offset or zone in ("z", "utc", "gmt"):
-                offset_s[row] = offset_seconds(offset or "+0")
-            elif zone:
-                abbreviation = zone.upper()
-                offset_s[row] = 3600 * ABBREVIATIONS.get(zone.upper(), np.nan)
+        if not match or clock_s is None:
+            days.append("")
+            continue
+        days.append(match[1])
+        seconds[row] = clock_s
+        zone = match[8]
+        offset = match[9]
+        if offset or zone in ("z", "utc", "gmt"):
+            offset_s[row] = offset_seconds(offset or "+0")
+        elif zone:
+            abbreviation = zone.upper()
+            offset_s[row] = 3600 * ABBREVIATIONS.get(abbreviation, np.nan)
     codes, distinct = pd.factorize(np.array(days, object))
     return Stamps(_dates(list(distinct), order, file)[codes] + seconds, offset_s, abbreviation)
+
+
+def _tidied(cell: str) -> str:
+    """In lower case, with no quotes, and with `p. m.` as `pm` and `13:00 hrs` as `13:00`."""
+    text = unicodedata.normalize("NFKC", cell).lower().strip(" '=\"")
+    if text[-1:] not in "m.sh":
+        return text
+    return _TIDY.sub(lambda found: f"{found[1]}m" if found[1] else "", text)
 
 
 def offset_seconds(text: str) -> float:
     """From +1, -05:00, +0530 or +5.5. NaN for anything else."""
     match = re.fullmatch(r"([+-]?)(\d\d?(?:\.\d+)?)(?::?([0-5]\d))?", text.replace(" ", ""))
-    seconds = (-1 if match[1] == "-" else 1) * (3600 * float(match[2]) + 60 * int(match[3] or 0)) if match else np.nan
+    if not match:
+        return np.nan
+    sign = -1 if match[1] == "-" else 1
+    seconds = sign * (3600 * float(match[2]) + 60 * int(match[3] or 0))
     return seconds if abs(seconds) <= 14 * 3600 else np.nan
 
 
 def _clock_s(match: re.Match) -> int | None:
+    """The seconds since midnight in a match of `_STAMP`; None for a time of day that cannot be."""
     hour = int(match[2] or 0)
     minute = int(match[3] or match[5] or 0)
     second = float((match[4] or match[6] or "0").replace(",", "."))
@@ -112,7 +129,7 @@ def _clock_s(match: re.Match) -> int | None:
     return seconds if minute < 60 and second <= 60 and seconds <= 86400 else None
 
 
-def _counted(texts: list[str]) -> Stamps | None:
+def _serial_times(texts: list[str]) -> Stamps | None:
     """Times that are plain numbers: a spreadsheet's days, or Unix seconds or milliseconds."""
     numbers = pd.to_numeric(np.array([text.replace(",", ".") for text in texts], object), errors="coerce").astype(float)
     known = np.isfinite(numbers)
@@ -135,7 +152,7 @@ def _counted(texts: list[str]) -> Stamps | None:
 
 def _dates(texts: list[str], order: str | None, file: str) -> Array:
     """Each order is tried on all the dates. It must be the only one that fits, or give the same as the others."""
-    fields = [_fields(text) for text in texts]
+    fields = [_date_fields(text) for text in texts]
     readings = {name: [_date(each, name) for each in fields] for name in ([order] if order else _ORDERS)}
     most = max(sum(map(bool, dates)) for dates in readings.values())
     readings = {name: dates for name, dates in readings.items() if sum(map(bool, dates)) == most}
@@ -143,24 +160,26 @@ def _dates(texts: list[str], order: str | None, file: str) -> Array:
     first, *others = readings.values()
     for row, text in enumerate(texts):
         if any(other[row] != first[row] for other in others):
-            meanings = " or ".join(f"{day:%d %B %Y}" for dates in readings.values() if (day := dates[row]))
+            meanings = " or ".join(f"{dates[row]:%d %B %Y}" for dates in readings.values() if dates[row])
             raise AmbiguityError(
                 f"in {file}, the date {text} may be {meanings}", Question("date_order", "date_order", tuple(readings))
             )
     return np.array([day or "NaT" for day in first], "datetime64[D]").astype("datetime64[s]")
 
 
-def _fields(text: str) -> tuple[list[str], int | None]:
+def _date_fields(text: str) -> tuple[list[str], int | None]:
     """The numbers of a date, and its month if that is a word."""
     words = re.findall(r"[a-z]{3,}", unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode())
     months = [n for word in words for n, starts in enumerate(_MONTHS.split(), 1) if re.match(starts, word)]
     numbers = re.findall(r"\d+", text, re.ASCII)
-    if len(numbers) == 1 and (compact := _COMPACT.fullmatch(numbers[0])) and not compact[4]:
+    compact = _COMPACT.fullmatch(numbers[0]) if len(numbers) == 1 else None
+    if compact and not compact[4]:
         numbers = list(compact.groups()[:3])
     return numbers, months[-1] if months else None
 
 
 def _date(fields: tuple[list[str], int | None], order: str) -> date | None:
+    """The date that the fields give in this order; None if they give none."""
     numbers, month = fields
     if len(numbers) != (2 if month else 3):
         return None
@@ -172,13 +191,18 @@ def _date(fields: tuple[list[str], int | None], order: str) -> date | None:
         numbers = [numbers[0], str(month), numbers[1]]
         order = "YMD" if order == "YMD" else "DMY"
     year, month_text, day = (numbers[index] for index in _ORDERS[order])
-    century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900
+    if len(year) not in (2, 4):
+        return None
+    century = 0
+    if len(year) == 2:
+        century = 2000 if int(year) < 69 else 1900  # As POSIX reads two digits.
     try:
-        return date(century + int(year), int(month_text), int(day)) if len(year) in (2, 4) else None
+        return date(century + int(year), int(month_text), int(day))
     except (ValueError, OverflowError):
         return None
 
 
 def _days_outrun_years(dates: list[date | None]) -> bool:
+    """Whether the day changes at least as often as the year, as it does if the order is the right one."""
     steps = list(pairwise(day for day in dates if day))
     return sum(a.year != b.year for a, b in steps) <= sum((a.month, a.day) != (b.month, b.day) for a, b in steps)

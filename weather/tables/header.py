@@ -1,4 +1,8 @@
-"""Finding a table's header."""
+"""Finds the header row of a table, under any title, and the separator that goes with it.
+
+Each separator, or each sheet of a workbook, splits the file into rows differently. The top rows of every split are
+ranked by how much they look like a header, and the best one wins.
+"""
 
 import re
 from collections.abc import Callable
@@ -23,6 +27,8 @@ _SAMPLE_ROWS = 30
 
 @dataclass(frozen=True)
 class Header:
+    """A table's header row, what stands around it, and the columns that its names were matched to."""
+
     rows: Rows
     #: The number of rows before the data.
     depth: int
@@ -30,9 +36,11 @@ class Header:
     #: The rows above the names, and those under them, which hold units or how a logger averaged.
     title: list[Row]
     below: list[Row]
+    #: For each quantity and each part of the time, the columns that may hold it, best first.
     found: dict[str, list[Match]]
 
     def stated(self, column: int) -> list[str]:
+        """What the rows under the names say of a column, such as its unit."""
         return [row[column] for row in self.below if column < len(row) and row[column]]
 
     def first_rows(self) -> list[Row]:
@@ -46,21 +54,23 @@ class _Rank(NamedTuple):
     #: It knows several names, and has one for each cell of the data.
     is_sound: bool
     known_names: int
+    #: Rows of data follow it, and most of those have as many cells as it has.
     leads_data: bool
     fits: bool
+    #: Its separator is not the space, which splits any sentence.
     is_unspaced: bool
-    #: Up to three.
+    #: How many cells are filled, counted up to three.
     cells: int
 
 
-def find_header(ways: list[Rows], matcher: Matcher, file: str, rebuilt: Callable[[], list[Rows]] = list) -> Header:
-    """Of all the ways to cut the file and all its top rows, the one that fits the data and knows most names.
+def find_header(splits: list[Rows], matcher: Matcher, file: str, rebuilt: Callable[[], list[Rows]] = list) -> Header:
+    """Of the top rows of all `splits`, the one that fits the data under it and has the most known names.
 
-    The `rebuilt` ways are tried if no other is sound.
+    `rebuilt` gives further splits, whose header is put together from comments. They are tried if no other is sound.
     """
-    best = _candidates(ways, [rows.head() for rows in ways], matcher)
+    best = _candidates(splits, [rows.head() for rows in splits], matcher)
     if not any(rank.known_names > 1 and rank.leads_data for rank, _ in best):
-        best = _candidates(ways, [rows.head(HEAD_ROWS) for rows in ways], matcher)
+        best = _candidates(splits, [rows.head(HEAD_ROWS) for rows in splits], matcher)
     if not any(rank.is_sound for rank, _ in best):
         others = rebuilt()
         found = _candidates(others, [rows.head(HEAD_ROWS) for rows in others], matcher)
@@ -71,18 +81,18 @@ def find_header(ways: list[Rows], matcher: Matcher, file: str, rebuilt: Callable
         raise UnknownLayoutError(f"{file} has no header row. Add a first row that names its columns, such as time.")
     top, header = max(best, key=lambda pair: pair[0])
     enough = min(top.known_names, 3)
-    sheets = [other.rows.sheet for rank, other in best if other.rows.sheet and rank.known_names >= enough > 1]
-    if len(sheets) > 1:
+    sheets = [other.rows.sheet for rank, other in best if other.rows.sheet and rank.known_names >= enough]
+    if enough > 1 and len(sheets) > 1:
         raise AmbiguityError(
             f"{file} has data on the sheets {', '.join(map(repr, sheets))}", Question("sheet", "sheet", tuple(sheets))
         )
     return header
 
 
-def _candidates(ways: list[Rows], heads: list[list[Row]], matcher: Matcher) -> list[tuple[_Rank, Header]]:
-    """The likeliest header in each way."""
+def _candidates(splits: list[Rows], heads: list[list[Row]], matcher: Matcher) -> list[tuple[_Rank, Header]]:
+    """The likeliest header in each split."""
     best = []
-    for rows, head in zip(ways, heads, strict=True):
+    for rows, head in zip(splits, heads, strict=True):
         ranks: dict[int, _Rank] = {}
         seen = set()
         for index, row in enumerate(head):
@@ -130,6 +140,7 @@ def _leads_data(head: list[Row], index: int) -> bool:
 
 
 def _header_at(rows: Rows, head: list[Row], index: int, matcher: Matcher) -> Header:
+    """The header whose names are in row `index`. Rows of words under it are its units."""
     depth = next((at for at in range(index + 1, len(head)) if _has_values(head[at])), len(head))
     names = [name.lstrip("#").strip() for name in head[index]]
     below = head[index + 1 : depth]
@@ -165,6 +176,7 @@ def _is_dated(row: Row) -> bool:
 
 
 def _is_value(cell: str) -> bool:
+    """Whether a cell starts as a number or a date does. A sensor's height, such as `10 m`, is no value."""
     return bool(re.match(r"""[-+\u2212='"]*[.,]?\d(?!\d* ?m\b)|[A-Za-z]{3,9}[ .,-]+\d\d?[ ,/-]+\d\d""", cell))
 
 

@@ -1,9 +1,11 @@
-"""What is known of a kind of table before it is read."""
+"""Describes a known kind of table, such as a weather service's export: how to recognise it, and its columns."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
+
+_BETWEEN_CELLS = r"""["']?[ ]*[,;\t |]\s*["']?"""
 
 
 class Field(NamedTuple):
@@ -11,8 +13,9 @@ class Field(NamedTuple):
 
     #: A pattern for its whole name, in any case.
     name: str
+    #: The quantity or the part of the time that it holds.
     role: str | None
-    #: Where the file states none.
+    #: The unit to take if the file states none.
     unit: str = ""
     #: From the cells of all the columns of that name, in the order of their names, to one plain cell.
     decode: Callable[..., str] | None = None
@@ -30,6 +33,8 @@ class Field(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
+    """A kind of table whose names, units and zone are known beforehand, so that the user need not give them."""
+
     name: str
     #: A pattern that is found near the top of such a file. In it, `~` stands for whatever parts two cells.
     signature: str
@@ -52,9 +57,9 @@ class Layout:
     instead: str = ""
 
     def fits(self, top: str) -> bool:
-        return bool(
-            re.search(self.signature.replace("~", r"""["']?[ ]*[,;\t |]\s*["']?"""), top, re.MULTILINE | re.IGNORECASE)
-        )
+        """Whether the top of a file has this layout's signature."""
+        pattern = self.signature.replace("~", _BETWEEN_CELLS)
+        return bool(re.search(pattern, top, re.MULTILINE | re.IGNORECASE))
 
 
 def naming(*names: str) -> str:
@@ -62,4 +67,5 @@ def naming(*names: str) -> str:
     return "^" + "".join(rf"""(?=(.*[,;\t |])?["'#]?({name})["']?([,;\t |]|$))""" for name in names)
 
 
+#: For a table of no known kind.
 PLAIN = Layout("", "")

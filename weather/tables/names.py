@@ -1,4 +1,4 @@
-"""What the name of a column says: its quantity, unit and height, or its part of the time."""
+"""Matches the names of columns to quantities and to parts of the time, and reads their units and heights."""
 
 import re
 import unicodedata
@@ -59,49 +59,96 @@ class Match(NamedTuple):
     scale_or_height: str = ""
 
 
-def match(
+class _Column(NamedTuple):
+    at: int
+    name: str
+    #: What the rows under its name say.
+    stated: list[str]
+    #: The roles for which the user has named it.
+    given_roles: list[str]
+
+
+#: For each role, its matches with their rank. The lowest is the best.
+_Ranked = dict[str, list[tuple[int, Match]]]
+
+
+def match_columns(
     names: Row, below: list[Row], quantities: Mapping[str, Quantity], mapped: Mapping[str, str], layout: Layout
 ) -> dict[str, list[Match]]:
-    """For each role, its columns, best first. The user's names come before the layout's, and those before the usual."""
-    ranked: dict[str, list[tuple[int, int, Match]]] = {}
-    stated = [[row[index] for row in below if index < len(row) and row[index]] for index in range(len(names))]
-    chosen = [
-        [role for role, wanted in mapped.items() if _is_called(name, at, wanted)] for at, name in enumerate(names)
-    ]
+    """For each quantity and each part of the time, the columns that may hold it, best first.
+
+    The names that the user has `mapped` count first, then those of the `layout`, and then the usual ones. `below` are
+    the rows under the names, which may state units.
+    """
+    columns = []
+    for at, name in enumerate(names):
+        stated = [row[at] for row in below if at < len(row) and row[at]]
+        given_roles = [role for role, wanted in mapped.items() if _is_called(name, at, wanted)]
+        columns.append(_Column(at, name, stated, given_roles))
+    ranked, known = _by_layout(columns, quantities, mapped, layout)
+    open_roles = [role for role in quantities if role not in ranked]
+    for column in columns:
+        is_spoken_for = bool(column.given_roles) or column.at in known
+        for role in open_roles:
+            quantity = quantities[role]
+            if role in column.given_roles:
+                aliases = None
+            elif role in mapped or is_spoken_for:
+                continue
+            else:
+                aliases = f"{quantity.aliases} {quantity.in_tables}"
+            found = _match_quantity(quantity, column, aliases)
+            if found:
+                ranked.setdefault(role, []).append((_alias_rank(column.name, aliases), found))
+        _add_time_parts(ranked, column, known.get(column.at), is_time_mapped="time" in mapped)
+    return {
+        role: [found for _, found in sorted(candidates, key=lambda pair: (pair[0], pair[1].column))]
+        for role, candidates in ranked.items()
+    }
+
+
+def _by_layout(
+    columns: list[_Column], quantities: Mapping[str, Quantity], mapped: Mapping[str, str], layout: Layout
+) -> tuple[_Ranked, dict[int, Field]]:
+    """The matches that the layout makes, and the field of each column that it knows."""
+    ranked: _Ranked = {}
     known: dict[int, Field] = {}
     for field in layout.fields:
-        columns = [at for at, name in enumerate(names) if re.fullmatch(field.name, name, re.IGNORECASE)]
-        known |= dict.fromkeys(columns, field)
+        own = [column for column in columns if re.fullmatch(field.name, column.name, re.IGNORECASE)]
+        known |= {column.at: field for column in own}
         role = field.role
-        if role not in quantities or role is None or (role in ranked and role not in mapped):
+        if role is None or role not in quantities or (role in ranked and role not in mapped):
             continue
-        decode = field.decoder(sorted(names[at] for at in columns))
-        group = tuple(sorted(columns, key=names.__getitem__)) if decode else ()
-        for at in (at for at in columns[: 1 if decode else None] if chosen[at] == [role] * (role in mapped)):
-            found = _as(quantities[role], names[at], at, stated[at], None) or Match(at)
-            unit = (
-                found.unit
-                if found.unit and conversion(found.unit, quantities[role].units)
-                else field.unit or found.unit
-            )
-            ranked.setdefault(role, []).append((0, at, found._replace(unit=unit, decode=decode, columns=group)))
-    settled = set(ranked)
-    for at, name in enumerate(names):
-        for role, quantity in quantities.items():
-            if role not in settled and (role in chosen[at] or not (role in mapped or chosen[at] or at in known)):
-                aliases = None if role in chosen[at] else f"{quantity.aliases} {quantity.in_tables}"
-                usual = _as(quantity, name, at, stated[at], aliases)
-                if usual:
-                    ranked.setdefault(role, []).append((_rank(name, aliases), at, usual))
-        zone = zone_in(" ".join([name, *stated[at]]))
-        word = squashed(folded(without_zone(_BRACKETS.sub(" ", name)))) or ("time" if zone else "")
-        word = "minute" if word == "mm" and {"month", "hour"} <= ranked.keys() else word
+        by_name = sorted(own, key=lambda column: column.name)
+        decode = field.decoder([column.name for column in by_name])
+        group = tuple(column.at for column in by_name) if decode else ()
+        agreeing_roles = [role] if role in mapped else []
+        for column in own[:1] if decode else own:
+            if column.given_roles != agreeing_roles:  # The user has said otherwise.
+                continue
+            found = _match_quantity(quantities[role], column, None) or Match(column.at)
+            has_own_unit = found.unit and conversion(found.unit, quantities[role].units)
+            unit = found.unit if has_own_unit else field.unit or found.unit
+            ranked.setdefault(role, []).append((0, found._replace(unit=unit, decode=decode, columns=group)))
+    return ranked, known
+
+
+def _add_time_parts(ranked: _Ranked, column: _Column, field: Field | None, is_time_mapped: bool) -> None:
+    """Add the column to each part of the time that it is named as. One in UTC ranks before one in local time."""
+    zone = zone_in(" ".join([column.name, *column.stated]))
+    word = squashed(folded(without_zone(_BRACKETS.sub(" ", column.name))))
+    if zone and not word:
+        word = "time"
+    if word == "mm" and {"month", "hour"} <= ranked.keys():
+        word = "minute"
+    found = Match(column.at, "" if field else zone)
+    if "time" in column.given_roles:
+        ranked.setdefault("time", []).append((column.at, found))
+    elif not is_time_mapped and not column.given_roles:
         for part, words in TIME_PARTS.items():
-            is_named = known[at].role == part if at in known else word in words.split()
-            if (part == "time" and "time" in chosen[at]) or ("time" not in mapped and not chosen[at] and is_named):
-                order = at if "time" in chosen[at] else zone != "UTC"
-                ranked.setdefault(part, []).append((order, at, Match(at, "" if at in known else zone)))
-    return {role: [found for *_, found in sorted(each, key=lambda it: it[:2])] for role, each in ranked.items()}
+            is_named = field.role == part if field else word in words.split()
+            if is_named:
+                ranked.setdefault(part, []).append((0 if zone == "UTC" else 1, found))
 
 
 def looks_like(name: str, stated: list[str], quantity: Quantity, has_own_units: bool) -> bool:
@@ -116,15 +163,9 @@ def looks_like(name: str, stated: list[str], quantity: Quantity, has_own_units: 
 
 
 def folded(name: str) -> str:
-    return (
-        "".join(
-            each
-            for each in unicodedata.normalize("NFKD", name.replace("\u00ba", "\u00b0"))
-            if not unicodedata.combining(each)
-        )
-        .casefold()
-        .strip()
-    )
+    """In lower case and without accents."""
+    letters = unicodedata.normalize("NFKD", name.replace("\u00ba", "\u00b0"))
+    return "".join(each for each in letters if not unicodedata.combining(each)).casefold().strip()
 
 
 def words_of(name: str) -> str:
@@ -133,37 +174,47 @@ def words_of(name: str) -> str:
 
 
 def squashed(name: str) -> str:
+    """With only its letters and digits."""
     return re.sub(r"[\W_]", "", name)
 
 
 def _is_called(name: str, column: int, wanted: str) -> bool:
-    """Several are joined by `+`, and `#3` is the third column."""
-    own = {squashed(text := folded(name)), squashed(_BRACKETS.sub(" ", text))} - {""}
-    return any(
-        part == f"#{column + 1}" or ((part[:1] != "#" or not part[1:].isdigit()) and squashed(folded(part)) in own)
-        for part in [wanted, *wanted.split("+")]
-    )
+    """Whether the user's `wanted` means this column. Several names are joined by `+`, and `#3` is the third column."""
+    text = folded(name)
+    spellings = {squashed(text), squashed(_BRACKETS.sub(" ", text))} - {""}
+    for part in [wanted, *wanted.split("+")]:
+        is_position = part.startswith("#") and part[1:].isdigit()
+        if part == f"#{column + 1}" or (not is_position and squashed(folded(part)) in spellings):
+            return True
+    return False
 
 
-def _as(quantity: Quantity, name: str, column: int, stated: list[str], aliases: str | None) -> Match | None:
-    """The column as this quantity, if its name is one of the aliases and perhaps a unit. With none, it must be."""
-    text, level = _taken_apart(name)
+def _match_quantity(quantity: Quantity, column: _Column, aliases: str | None) -> Match | None:
+    """The column as this quantity, if its name is one of the aliases, perhaps followed by a unit.
+
+    With no aliases the column is known to hold the quantity, and only its unit and height are looked for.
+    """
+
+    def is_unit(text: str) -> bool:
+        return bool(conversion(text, quantity.units))
+
+    text, level = _split_level(column.name)
     brackets = [_BEFORE_A_SCALE.sub("", each) for each in _BRACKETS.findall(text) if each.strip()]
-    tail = next((tail for _, tail in _readings(text, aliases) if not tail or conversion(tail, quantity.units)), None)
-    others = " ".join(each for each in brackets if not conversion(each, quantity.units))
-    if aliases is not None and (tail is None or re.search(r"\b(max|min|std|sd|dev|dir\w*|flag)\b", others)):
+    tail = next((tail for _, tail in _alias_splits(text, aliases) if not tail or is_unit(tail)), None)
+    remarks = " ".join(each for each in brackets if not is_unit(each))
+    if aliases is not None and (tail is None or re.search(r"\b(max|min|std|sd|dev|dir\w*|flag)\b", remarks)):
         return None
-    given = [each for each in (tail or "", *brackets, *stated) if _FILLER.sub("", folded(each)).strip(" -")]
+    written = [each for each in (tail or "", *brackets, *column.stated) if _FILLER.sub("", folded(each)).strip(" -")]
     last_word = re.findall(r"(?<=[\W_])[a-z]{3,}$", text)
-    known = [each for each in given if conversion(each, quantity.units)]
-    known = known or [each for each in last_word if conversion(each, quantity.units)]
-    is_mixed = len({conversion(each, quantity.units) for each in known}) > 1
-    if not known and (scaled := _scaled(quantity, name, column)):
-        return scaled
-    return Match(column, " and ".join(known) if is_mixed else next(iter(known or given), ""), *level)
+    units = [*filter(is_unit, written)] or [*filter(is_unit, last_word)]
+    if not units:
+        unknown_unit = written[0] if written else ""
+        return _match_scaled_unit(quantity, column.name, column.at) or Match(column.at, unknown_unit, *level)
+    is_mixed = len({conversion(each, quantity.units) for each in units}) > 1
+    return Match(column.at, " and ".join(units) if is_mixed else units[0], *level)
 
 
-def _scaled(quantity: Quantity, name: str, column: int) -> Match | None:
+def _match_scaled_unit(quantity: Quantity, name: str, column: int) -> Match | None:
     """A column with no other unit than what reads as a sensor's height, such as `Cloud base (10 m)`."""
     text = folded(name)
     found = _LEVEL.search(text)
@@ -174,7 +225,7 @@ def _scaled(quantity: Quantity, name: str, column: int) -> Match | None:
         return None
     brackets = [each.strip() for each in _BRACKETS.findall(text)]
     is_bracketed = found[0] in brackets
-    is_marked = any(each != found[0] == _BEFORE_A_SCALE.sub("", each) for each in brackets)
+    is_marked = any(each != found[0] and _BEFORE_A_SCALE.sub("", each) == found[0] for each in brackets)
     # Of the lengths, only visibility is measured at a height. Where a ceilometer stands does not matter.
     is_at_a_height = "visibility" in quantity.aliases.split()
     if is_marked or (is_bracketed and not is_at_a_height):
@@ -183,7 +234,7 @@ def _scaled(quantity: Quantity, name: str, column: int) -> Match | None:
 
 
 @lru_cache(4096)
-def _taken_apart(name: str) -> tuple[str, tuple[float | None, float | None]]:
+def _split_level(name: str) -> tuple[str, tuple[float | None, float | None]]:
     """The name without its height or pressure level, and those two."""
     text = folded(name).lstrip("#")[:200]
     found = next((each for each in _LEVEL.finditer(text) if float(each[1]) >= 1), None)
@@ -191,26 +242,31 @@ def _taken_apart(name: str) -> tuple[str, tuple[float | None, float | None]]:
         return text, (None, None)
     rest = f"{text[: found.start()]} {text[found.end() :]}"
     size = float(found[1])
-    return rest, (None, size) if found[2] in ("hpa", "mb") else (size * (0.3048 if found[2] == "ft" else 1), None)
+    if found[2] in ("hpa", "mb"):
+        return rest, (None, size)
+    height_m = size * 0.3048 if found[2] == "ft" else size
+    return rest, (height_m, None)
 
 
-def _rank(name: str, aliases: str | None) -> int:
-    return min((rank for rank, _ in _readings(_taken_apart(name)[0], aliases)), default=0)
+def _alias_rank(name: str, aliases: str | None) -> int:
+    """How early in the list of aliases the name stands."""
+    return min((rank for rank, _ in _alias_splits(_split_level(name)[0], aliases)), default=0)
 
 
 @lru_cache(2**14)
-def _readings(text: str, aliases: str | None) -> list[tuple[int, str]]:
+def _alias_splits(text: str, aliases: str | None) -> list[tuple[int, str]]:
     """The ways to read a name as one of the aliases (or as anything) followed by a tail, as (rank, tail)."""
     name = _FILLER.sub(" ", _BRACKETS.sub(" ", text))
     cuts = [each.start() for each in re.finditer(r"[^a-z\d]+", name)]
     if aliases is None:
         return [(0, name[cut:].strip(" _,")) for cut in [*cuts, len(name)] if cut]
     known = _squashed_words(aliases)
-    return [
-        (known.index(word), name[cut:].strip(" _,.:"))
-        for cut in [len(name), *reversed(cuts)]
-        if (word := squashed(name[:cut])) in known and "%" not in name[:cut]
-    ]
+    splits = []
+    for cut in [len(name), *reversed(cuts)]:
+        word = squashed(name[:cut])
+        if word in known and "%" not in name[:cut]:
+            splits.append((known.index(word), name[cut:].strip(" _,.:")))
+    return splits
 
 
 @lru_cache(256)

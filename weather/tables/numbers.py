@@ -1,4 +1,4 @@
-"""Numbers as they are written in tables."""
+"""Parses numbers as people write them: with either decimal mark, a unit in the cell, or a word such as `calm`."""
 
 import re
 from collections.abc import Iterable
@@ -13,16 +13,19 @@ from ..dataset import Array
 from .errors import AmbiguityError
 
 _BLANKS = re.compile(r"(?i)|[-?*/.\u2013\u2014]+|#?n\.?/?[adv]\.?|[+-]?(nan|inf)|null|none|nil|m|mm|missing|no ?data")
+#: Groups: the digits with their marks; an exponent; a unit.
 _NUMBER = re.compile(r"([+-]?(?:\d[\d.,]*|[.,]\d+))([eE][+-]?\d+)?(%|[a-zA-Z\u00b0][a-zA-Z\u00b0/\d\u00b3]*)?")
 #: 1,234 is a thousand and more to some, and one and a bit to others.
-_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_OTHER_MARK = {".": ",", ",": "."}
 _MINUS_SIGNS = "\u2010\u2011\u2012\u2013\u2014\u2212\u207b\ufe63\uff0d"
 _TIDY = str.maketrans(dict.fromkeys(_MINUS_SIGNS, "-") | dict.fromkeys(" \u00a0\u202f\u2009'\u2019=\""))
 #: Negatives as ledgers write them, (0.8) and 0.8-, perhaps with a unit.
 _IN_BRACKETS = re.compile(r"\(([.,]?\d[^()]*)\)([^\d()]*)")
 _MINUS_AFTER = re.compile(r"([.,]?\d[^-]*)-([^\d-]*)")
-#: One that is no code for a missing value.
+#: A negative number that is no code for a missing value.
 _REAL_NEGATIVE = re.compile(rf"\s*[-{_MINUS_SIGNS}](?!99)[.,]?\d")
+#: What loggers write for a missing value, with either sign.
 _CODES = (99, 99.9, 99.99, 999, 999.9, 999.99, 6999, 7999, 8888, 9999, 9999.9, 9999.99, 99999, 999999, 32767, 32768)
 
 
@@ -48,29 +51,31 @@ class Numbers(NamedTuple):
 
 
 def decimal_mark(columns: Iterable[Array], separator: str | None, file: str) -> str:
-    """The mark that the cells prove. One that could as well be a mark of thousands proves nothing."""
+    """The decimal mark that the cells prove. A cell such as 1,234 proves nothing; if all are so, the user is asked."""
     proved = set()
-    doubtful = ""
+    ambiguous = []
     for cell in {cell for column in columns for cell in pd.unique(column)}:
         match = _NUMBER.fullmatch(_signed(cell))
-        if match and (marks := re.findall("[.,]", match[1])):
-            if match[2]:
-                continue
-            if _EITHER.fullmatch(match[1]):
-                doubtful = max(doubtful, match[1], key=lambda text: ("," in text, text))
-            else:
-                proved.add(marks[-1] if marks.count(marks[-1]) == 1 else ".,".replace(marks[-1], ""))
-    if len(proved) == 1 or not doubtful:
+        if not match or match[2]:  # A number with an exponent has no mark of thousands.
+            continue
+        digits = match[1]
+        marks = re.findall("[.,]", digits)
+        if _AMBIGUOUS.fullmatch(digits):
+            ambiguous.append(digits)
+        elif marks:
+            is_repeated = marks.count(marks[-1]) > 1
+            proved.add(_OTHER_MARK[marks[-1]] if is_repeated else marks[-1])
+    if len(proved) == 1 or not ambiguous:
         return "," if proved == {","} else "."
-    if separator == "," and "," not in doubtful and not proved:
+    example = max(ambiguous, key=lambda text: ("," in text, text))
+    if separator == "," and "," not in example and not proved:
         return "."
-    raise AmbiguityError(
-        f"in {file}, the mark in {doubtful} may be for decimals or thousands",
-        Question("decimal_mark", "decimal_mark", (",", ".")),
-    )
+    question = Question("decimal_mark", "decimal_mark", (",", "."))
+    raise AmbiguityError(f"in {file}, the mark in {example} may be for decimals or thousands", question)
 
 
 def read_numbers(cells: Array, mark: str, role: str) -> Numbers:
+    """Parse a column with this decimal mark. The `role` tells which words stand for a value."""
     codes, distinct = pd.factorize(cells)
     values = np.full(len(distinct), np.nan)
     unread = np.zeros(len(distinct), bool)
@@ -81,7 +86,9 @@ def read_numbers(cells: Array, mark: str, role: str) -> Numbers:
     for index, cell in enumerate(distinct):
         if has_minus and cell.lstrip().startswith("("):
             unread[index] = True
-        elif found := _number(cell, mark) or _number(_unbounded(cell.strip(), role), mark):
+            continue
+        found = _number(cell, mark) or _number(_without_limit_sign(cell.strip(), role), mark)
+        if found:
             values[index], suffixes[index] = found
         elif re.fullmatch(words, cell.strip(" .").lower()):
             values[index] = meaning
@@ -98,18 +105,20 @@ def _signed(cell: str) -> str:
 
 
 def _number(cell: str, mark: str) -> tuple[float, str] | None:
+    """The number in a cell and what follows it; None if there is none."""
     match = _NUMBER.fullmatch(_signed(cell))
-    if (
-        match
-        and not cell.lower().endswith(("more", "less", "above", "over"))
-        and (digits := _with_point(match[1], "" if match[2] else mark))
-    ):
-        value = float(digits + (match[2] or ""))
-        return (value, match[3] or "") if np.isfinite(value) else None
-    return None
+    if not match or cell.lower().endswith(("more", "less", "above", "over")):
+        return None
+    exponent = match[2] or ""
+    digits = _with_point(match[1], "" if exponent else mark)
+    if not digits:
+        return None
+    value = float(digits + exponent)
+    return (value, match[3] or "") if np.isfinite(value) else None
 
 
-def _unbounded(cell: str, role: str) -> str:
+def _without_limit_sign(cell: str, role: str) -> str:
+    """The cell without the signs of an instrument's limit, and with an airport's M and fractions as plain numbers."""
     cell = _LIMIT.sub("", cell)
     if role in ("temperature", "dew_point"):
         return re.sub(r"^M(?=\d)", "-", cell)  # As airport reports write frost.
@@ -124,19 +133,21 @@ def without_codes(values: Array, real_up_to: float) -> tuple[Array, int]:
     """NaN in place of codes such as -9999. A positive one counts only if it stands far above all other values."""
     coded = np.isin(np.abs(values), _CODES)
     others = values[~coded & np.isfinite(values)]
-    coded &= (values < min(0, 1.5 * others.min(initial=0))) | (values > max(real_up_to, 1.5 * others.max(initial=0)))
+    is_far_below = values < min(0, 1.5 * others.min(initial=0))
+    is_far_above = values > max(real_up_to, 1.5 * others.max(initial=0))
+    coded &= is_far_below | is_far_above
     return np.where(coded, np.nan, values), int(coded.sum())
 
 
 def _with_point(digits: str, mark: str) -> str | None:
-    """A cell that can be read in only one way is read so, whatever the table's mark."""
+    """The digits with a decimal point and no mark of thousands. `mark` counts only if they are ambiguous."""
     marks = re.findall("[.,]", digits)
-    if len(marks) == 1 and not (mark and _EITHER.fullmatch(digits)):
+    if len(marks) == 1 and not (mark and _AMBIGUOUS.fullmatch(digits)):
         return digits.replace(",", ".")
     if len(set(marks)) == 2:
         mark = marks[-1]
     elif len(marks) > 1:
-        mark = ".,".replace(marks[0], "")
+        mark = _OTHER_MARK[marks[0]]
     whole, _, part = digits.partition(mark or ".")
     if not re.fullmatch(r"[+-]?(\d*|\d{1,3}([.,]\d{3})+)", whole) or not re.fullmatch(r"\d*", part):
         return None

@@ -1,4 +1,7 @@
-"""Headers that are not written as the rows are: names in comments, in a list, or parted in another way."""
+"""Puts a header row together where a file has none that is written as its data are.
+
+The names may stand in a comment, in a list with one to a line, or in a row with another separator.
+"""
 
 import re
 from collections import Counter
@@ -17,36 +20,39 @@ _HAS_TIME = re.compile(r"\d[-/.]\w+[-/.]\d|\b(?:19|20)\d\d|\d{9}").search
 _NAME = re.compile(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])*|\S+")
 #: In a cell, this shows that the rows are parted by something else.
 _UNCUT = re.compile(r"[;|\t]|,.*,|[:.]\d+,")
-_PARTINGS = (",", ";", r"\|", r"\t+|\s{2,}")
+_SEPARATORS = (",", ";", r"\|", r"\t+|\s{2,}")
 #: This many lines of data in a row show where the data start.
 _RUN = 3
 
 
-def rebuilt_ways(text: str, file: str) -> list[Rows]:
+def splits_with_rebuilt_header(text: str, file: str) -> list[Rows]:
     """The text with its top cut anew, in each way that gives a name for each cell. Lines keep their numbers."""
     lines = text.split("\n", HEAD_ROWS)
     depth = _data_start(lines[:HEAD_ROWS])
     if not depth:
         return []
     data = "\n" * depth + "\n".join(lines[depth:])
-    ways = text_rows(data, file)
-    ways += [way for way in text_rows(data, file, joins_clock=False) if way.separator == " "]
+    splits = text_rows(data, file)
+    splits += [split for split in text_rows(data, file, joins_clock=False) if split.separator == " "]
     rebuilt = []
-    for way in ways:
-        rows = [row for row in way.head(depth + 20)[depth:] if any(row)]
-        widths = Counter(len(row) for row in rows).most_common(1)
+    for split in splits:
+        rows = [row for row in split.head(depth + 20)[depth:] if any(row)]
+        widths = Counter(len(row) for row in rows)
+        width = max(widths, key=widths.__getitem__, default=0)
         is_uncut = any(_UNCUT.search(cell) for row in rows[:1] for cell in row)
-        if widths and widths[0][0] > 1 and not is_uncut:
-            tops = _tops(lines[:depth], widths[0][0])
-            rebuilt += [replace(way, read=partial(_under, top, way)) for top in tops]
+        if width > 1 and not is_uncut:
+            tops = _possible_tops(lines[:depth], width)
+            rebuilt += [replace(split, read=partial(_with_top, top, split)) for top in tops]
     return rebuilt
 
 
-def _under(top: list[Row], way: Rows) -> Iterator[Row]:
-    return chain(top, islice(way.read(), len(top), None))
+def _with_top(top: list[Row], split: Rows) -> Iterator[Row]:
+    """The rows of a split, with its first ones replaced by `top`."""
+    return chain(top, islice(split.read(), len(top), None))
 
 
 def _data_start(lines: list[str]) -> int:
+    """The index of the first line of data; 0 if none is found."""
     filled = [at for at, line in enumerate(lines) if line.strip()]
     is_data = [_is_data(lines[at]) for at in filled]
     return next((at for index, at in enumerate(filled) if all(is_data[index : index + _RUN])), 0)
@@ -57,38 +63,40 @@ def _is_data(line: str) -> bool:
     return is_numeric and bool(_HAS_TIME(line)) and not _COMMENT_MARK.match(line)
 
 
-def _tops(lines: list[str], width: int) -> Iterator[list[Row]]:
+def _possible_tops(lines: list[str], width: int) -> Iterator[list[Row]]:
     """The ways to see these lines as a title and a header of this width."""
-    texts = [_bare(line) for line in lines]
+    texts = [_uncommented(line) for line in lines]
     title = [[f"# {text}"] if text else [] for text in texts]
     for listed in (_numbered_names(texts, width), _listed_names(texts, width)):
         if listed:
             others = [row for at, row in enumerate(title) if at not in listed]
-            yield [*others, *[[]] * (width - 1), list(listed.values())]
-    for parting in (*_PARTINGS, None):
-        rows = [_names_in(text, parting) for text in texts]
+            blank_rows: list[Row] = [[] for _ in range(width - 1)]  # So that later lines keep their numbers.
+            yield [*others, *blank_rows, list(listed.values())]
+    for separator in (*_SEPARATORS, None):
+        rows = [_names_in(text, separator) for text in texts]
         if any(len(row) == width for row in rows):
             yield [row if len(row) == width else whole for row, whole in zip(rows, title, strict=True)]
 
 
-def _bare(line: str) -> str:
+def _uncommented(line: str) -> str:
     """Without its comment mark. Nothing is left of a line that only counts or underlines the columns."""
     mark = _COMMENT_MARK.match(line)
     text = line[mark.end() if mark else 0 :].strip().removesuffix("*/").strip()
     return text if any(map(str.isalpha, text)) else ""
 
 
-def _names_in(text: str, parting: str | None) -> Row:
+def _names_in(text: str, separator: str | None) -> Row:
     lead_in = _LEAD_IN.match(text)
     if lead_in:
         text = text[lead_in.end() :]
-    names = re.split(parting, text) if parting else _NAME.findall(text)
+    names = re.split(separator, text) if separator else _NAME.findall(text)
     return [name.strip(" \t\"'") for name in names]
 
 
 def _numbered_names(texts: list[str], width: int) -> dict[int, str]:
     """By their line, the names in a list such as `Col. 1: time`, which counts from 0 or 1."""
-    items = [(at, item) for at, text in enumerate(texts) if (item := _NUMBERED.fullmatch(text))]
+    matches = map(_NUMBERED.fullmatch, texts)
+    items = [(at, item) for at, item in enumerate(matches) if item]
     numbers = [int(item[1]) for _, item in items]
     for start, first in reversed(list(enumerate(numbers))):
         is_whole = numbers[start + width : start + width + 1] != [first + width]

@@ -1,4 +1,4 @@
-"""A text file or a workbook as rows of cells."""
+"""Splits a text file or a workbook into rows of cells, once for each separator or sheet that may hold the table."""
 
 import csv
 import io
@@ -8,7 +8,8 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
-from itertools import islice, takewhile
+from functools import partial
+from itertools import islice, repeat, takewhile
 from pathlib import Path
 
 from ..dataset import WeatherError, check_size
@@ -28,7 +29,7 @@ STARTS_WITH_DIGIT = re.compile(r"\W*\d").match
 
 @dataclass(frozen=True)
 class Rows:
-    """One way to see a file as a table: a separator, or a sheet."""
+    """One split of a file into rows: by a separator, or as a sheet. `read` goes through them from the top."""
 
     read: Callable[[], Iterator[Row]]
     separator: str | None = None
@@ -49,7 +50,9 @@ def read_text(path: Path, encoding: str | None, growing: bool = False) -> tuple[
     text, notes = decode(path.read_bytes(), path.name, encoding, growing)
     text = re.sub(r"\r{1,3}\n|\r", "\n", text.rstrip("\x1a"))
     check_size(text.count("\n") - _TOP_ROWS)
-    return text[: text.rfind("\n") + 1] if growing else text, notes
+    if growing:
+        text = text[: text.rfind("\n") + 1]
+    return text, notes
 
 
 def text_rows(text: str, file: str, joins_clock: bool = True) -> list[Rows]:
@@ -75,32 +78,44 @@ def text_rows(text: str, file: str, joins_clock: bool = True) -> list[Rows]:
         return max(widths.values(), default=0)
 
     open_ended = not text.rstrip(" \t").endswith("\n")
-    separators = [declared[1]] if declared else [each for each in _SEPARATORS if each in text[:100_000]] or [","]
-    ways = [Rows(lambda each=each: split(each), each, None, open_ended, DAMAGE in text) for each in separators]  # type: ignore[misc]
-    return sorted(ways, key=lambda rows: (rows.separator == " ", -regularity(rows)))
+    present = [each for each in _SEPARATORS if each in text[:100_000]]
+    separators = [declared[1]] if declared else present or [","]
+    splits = [Rows(partial(split, each), each, None, open_ended, DAMAGE in text) for each in separators]
+    return sorted(splits, key=lambda rows: (rows.separator == " ", -regularity(rows)))
 
 
 def _whole_rows(lines: Iterable[str], separator: str) -> Iterator[str]:
-    """One text for each line. A quote stays open over a line's end only if what it takes in looks like no row."""
+    """The lines, with those joined that a quoted cell runs over. Blank lines follow, so that line numbers hold.
+
+    A quote that would take in a row of data is a stray one, and is dropped.
+    """
     source = iter(lines)
     ahead = deque[str]()
-    usual = 1
+    usual_separators = 1
     quoted = re.compile(rf'(?:^|(?<={re.escape(separator)})) *"(?:[^"]|"")*+(?:"|(\Z))')
 
-    def opens(text: str) -> re.Match | None:
+    def open_quote(text: str) -> re.Match | None:
         return next((each for each in quoted.finditer(text) if each[1] is not None), None)
 
-    while line := (ahead.popleft() if ahead else next(source, "")):
-        if (not line.count('"') % 2 and f'{separator}"{separator}' not in line) or not (opening := opens(line)):
-            usual = max(line.count(separator), 1)
+    def is_no_row(text: str) -> bool:
+        return text.count(separator) < usual_separators or not STARTS_WITH_DIGIT(text)
+
+    while True:
+        line = ahead.popleft() if ahead else next(source, "")
+        if not line:
+            return
+        may_be_open = line.count('"') % 2 or f'{separator}"{separator}' in line
+        opening = open_quote(line) if may_be_open else None
+        if not opening:
+            usual_separators = max(line.count(separator), 1)
             yield line
             continue
         ahead.extend(islice(source, _LONGEST_CELL - len(ahead)))
-        inside = list(takewhile(lambda each: not (each.count(separator) >= usual and STARTS_WITH_DIGIT(each)), ahead))  # noqa: B023
-        more = next((n for n in range(1, len(inside) + 1) if not opens(line + "".join(inside[:n]))), 0)
+        inside = list(takewhile(is_no_row, ahead))
+        more = next((n for n in range(1, len(inside) + 1) if not open_quote(line + "".join(inside[:n]))), 0)
         if more:
             yield line + "".join(ahead.popleft() for _ in range(more))
-            yield from "\n" * more
+            yield from repeat("\n", more)
         else:
             yield line[: opening.start()] + line[opening.start() :].replace('"', "")
 
@@ -129,7 +144,7 @@ def sheet_rows(path: Path, sheet: str | None) -> list[Rows]:
         except Exception as error:
             raise damaged(error) from error
 
-    return [Rows(lambda name=name: cells(name), sheet=name) for name in ([sheet] if sheet else sheets)]  # type: ignore[misc]
+    return [Rows(partial(cells, name), sheet=name) for name in ([sheet] if sheet else sheets)]
 
 
 def _as_text(value: object, number_format: str | None) -> str:

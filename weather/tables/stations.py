@@ -31,29 +31,30 @@ _FEW = 3
 
 
 def choose_station(table: Table, instants: Array) -> Array:
-    """Leave out the rows of other stations, and give which rows stay. `instants` are the rows' times on one clock."""
+    """Leave out the rows of other stations, and return which are kept. `instants` are the rows' times on one clock."""
     wanted = table.dialect.station
-    stays = np.ones(len(table.time), bool)
+    is_kept = np.ones(len(table.time), bool)
     if not len(table.time):
-        return stays
+        return is_kept
     column, labels = _station_labels(table, instants)
     stations = [str(each) for each in labels.dropna().unique()]
     if not stations:
         if wanted is not None:
             table.warnings.append(f"{table.option}.station is not used for {table.file}, which names no station.")
-        return stays
+        return is_kept
     if wanted is None and len(stations) > 1:
         things = "plants" if table.option == "telemetry" else "stations"
         problem = f"{table.file} has {len(stations):,} {things}, by its column {column}"
         raise AmbiguityError(problem, Question("station", "station", tuple(stations)))
     table.stations = stations
-    table.station = _called(wanted, stations) if wanted else stations[0]
-    stays = (labels == table.station).to_numpy(bool)
-    table.leave_out("other_station", ~stays)
-    return stays
+    table.station = _matching_station(wanted, stations) if wanted else stations[0]
+    is_kept = (labels == table.station).to_numpy(bool)
+    table.leave_out("other_station", ~is_kept)
+    return is_kept
 
 
-def _called(wanted: str, stations: list[str]) -> str | None:
+def _matching_station(wanted: str, stations: list[str]) -> str | None:
+    """The station that the user means, perhaps in another case or without its leading zeros."""
     if wanted in stations:
         return wanted
     return next((each for each in stations if each.lstrip("0").lower() == wanted.lstrip("0").lower()), None)
@@ -64,7 +65,7 @@ def _station_labels(table: Table, instants: Array) -> tuple[str, pd.Series]:
     name = table.name("station") if "station" in table else ""
     named = _labels(table.cells("station") if "station" in table else np.full(len(instants), ""))
     is_settled = "station" in table and table.layout.name
-    column = None if is_settled else _telling_column(table, instants, named)
+    column = None if is_settled else _find_station_column(table, instants, named)
     if column is None:
         return name, named
     labels = _labels(table.body.cells[column])
@@ -76,14 +77,18 @@ def _station_labels(table: Table, instants: Array) -> tuple[str, pd.Series]:
 
 
 def _labels(cells: Array) -> pd.Series:
-    """A row that names no station is its neighbour's."""
+    """Each row's station. A row that names none has that of the row before it."""
     codes, names = pd.factorize(cells)
     labels = pd.Series([name.strip() or None for name in names], dtype=object)
     return labels.take(codes).ffill().bfill().reset_index(drop=True)
 
 
-def _telling_column(table: Table, instants: Array, named: pd.Series) -> int | None:
-    """The column that tells repeated times apart, or whose values take turns, or that holds the wanted station."""
+def _find_station_column(table: Table, instants: Array, named: pd.Series) -> int | None:
+    """An unrecognised column that names each row's station, if there is one.
+
+    It tells apart rows that have the same time and other values; or its values take turns; or it holds the wanted
+    station.
+    """
     rows = _row_keys(table, instants, named)
     readings = _readings(table)
     contradictions = _contradictions(readings, rows)
@@ -101,7 +106,7 @@ def _telling_column(table: Table, instants: Array, named: pd.Series) -> int | No
         is_thing = bool(_NAMES_A_THING(words_of(table.header.names[column])))
         if "station" not in table and _take_turns(labels, instants, readings, is_thing):
             return column
-        if wanted and _called(wanted, list(labels.dropna().unique())):
+        if wanted and _matching_station(wanted, list(labels.dropna().unique())):
             return column
     return None
 

@@ -1,4 +1,4 @@
-"""The wanted columns of a table, and their numbers. Weather and telemetry both come through here."""
+"""A table that has been read: the cells of its wanted columns, and their numbers. It serves weather and logs alike."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -26,10 +26,22 @@ from .title import number_in
 
 @dataclass
 class Table:
-    """The rows that have a time, in the file's order. `option` is the scenario table that holds the dialect.
+    """The rows of a file that have a time, in the file's order. `read_table` makes one.
 
-    Columns go by their quantity. In weather, a wind has its height after it, as `wind@10`, and anything on a pressure
-    level has that, as `temperature@850hPa`.
+    A column goes by a key, which is the role of its quantity: ``"wind" in table``, ``table.numbers("wind")``.
+    In weather, a wind has its height after it, as ``wind@10``, and anything on a pressure level has that, as
+    ``wind@850hPa``.
+
+    Attributes
+    ----------
+    file : str
+        The file's name, for messages.
+    option : str
+        The scenario table that holds the dialect: ``weather`` or ``telemetry``.
+    time : ndarray of datetime64[s]
+        Each row's time in UTC.
+    assumptions, warnings : list of str
+        What was assumed in reading it, and what may mislead. Both grow as columns are read.
     """
 
     file: str
@@ -39,7 +51,7 @@ class Table:
     layout: Layout
     header: Header
     body: Body
-    #: For each, the columns that may hold it. The first is used.
+    #: For each key, the columns that may hold it. The first is used.
     matches: dict[str, list[Match]]
     time_columns: list[int]
     #: What the title says of the place and the clock.
@@ -55,6 +67,7 @@ class Table:
 
     @property
     def lines(self) -> Array:
+        """The line of the file on which each row stands, counted from 1."""
         return self.body.lines
 
     @property
@@ -63,41 +76,65 @@ class Table:
 
     @property
     def holds(self) -> list[str]:
+        """The names of all its columns, used or not."""
         return [name for name in self.header.names if name]
 
     def __contains__(self, key: str) -> bool:
         return key in self.matches
 
     def name(self, key: str) -> str:
+        """A column's name in the file."""
         return self.header.names[self.matches[key][0].column]
 
     def cells(self, key: str) -> Array:
+        """A column's cells as text, decoded if the layout knows them to be in code."""
         found = self.matches[key][0]
         if found.decode is None:
             return self.body.cells[found.column]
         return np.array([*map(cache(found.decode), *(self.body.cells[at] for at in found.columns))], object)
 
     def leave_out(self, reason: str, rows: Array) -> None:
+        """Drop the rows where `rows` is true. `reason` is a key of `body.REASONS`."""
         self.time = self.time[~rows]
         self.body.leave_out(reason, rows)
 
     def place(self) -> tuple[float | None, ...]:
-        """Latitude, longitude and ground, as its columns or else its title have them."""
-        found = []
-        for role in ("latitude", "longitude", "ground"):
-            values = read_numbers(self.cells(role), "", role).values if role in self else np.empty(0)
-            values = values[np.isfinite(values)]
-            if role == "ground" and len(values):  # One that changes all the time is the sun's, say.
-                factor, _ = conversion(self.dialect.units.get(role) or self.matches[role][0].unit or "m", LENGTH) or (
-                    0,
-                    0,
-                )
-                values = factor * values[: len(values) * (len(np.unique(values)) < 10 and factor > 0)]
-            found.append(float(np.median(values)) if len(values) else number_in(self.facts.get(role)))
-        return tuple(found)
+        """Latitude and longitude in degrees and the ground in m above sea level, from its columns or else its title."""
+        return tuple(self._place_value(role) for role in ("latitude", "longitude", "ground"))
+
+    def _place_value(self, role: str) -> float | None:
+        in_title = number_in(self.facts.get(role))
+        if role not in self:
+            return in_title
+        values = read_numbers(self.cells(role), "", role).values
+        values = values[np.isfinite(values)]
+        if not len(values):
+            return in_title
+        if role == "ground":
+            to_metres = conversion(self.dialect.units.get(role) or self.matches[role][0].unit or "m", LENGTH)
+            is_steady = len(np.unique(values)) < 10  # An elevation that changes all the time is the sun's, say.
+            if not to_metres or to_metres[0] <= 0 or not is_steady:
+                return in_title
+            values = to_metres[0] * values
+        return float(np.median(values))
 
     def numbers(self, key: str, real_up_to: float = 0.0, blank: float = np.nan) -> Array:
-        """A column as written, with NaN for what is missing. No number up to `real_up_to` is a code for that."""
+        """A column's numbers in the file's own unit, which this enters in `units`.
+
+        Parameters
+        ----------
+        key : str
+            The column.
+        real_up_to : float
+            No number up to this is taken for a code such as 999, which stands for a missing value.
+        blank : float
+            What an empty cell stands for.
+
+        Returns
+        -------
+        ndarray
+            With NaN for what is missing.
+        """
         role = key.partition("@")[0]
         label = f"{self.name(key)} in {self.file}"
         cells = self.cells(key)
@@ -126,25 +163,27 @@ class Table:
         return np.where(is_blank & (self.matches[key][0].decode is None), blank, values)
 
     def converted(self, key: str, values: Array, quantity: Quantity, is_aloft: bool = False) -> Array:
-        """The numbers of a column in the quantity's own unit. Infinity stays."""
-        where = (
-            self.units[key],
-            quantity,
-            f"{self.name(key)} in {self.file}",
-            f"{self.option}.units.{key.partition('@')[0]}",
-        )
-        converted, wild = convert(values, *where)
-        if wild:
+        """The `numbers` of a column in the quantity's own unit, with NaN for impossible ones. Infinity stays.
+
+        Unless they are from aloft, they must also be plausible as a whole for weather near the ground.
+        """
+        unit = self.units[key]
+        label = f"{self.name(key)} in {self.file}"
+        unit_key = f"{self.option}.units.{key.partition('@')[0]}"
+        converted, impossible = convert(values, unit, quantity, label, unit_key)
+        if impossible:
             first = np.flatnonzero(np.isnan(converted) & np.isfinite(values))[0]
             self.warnings.append(
-                f"{wild:,} of the values of {where[2]} are impossible, and are taken as missing. The first is "
+                f"{impossible:,} of the values of {label} are impossible, and are taken as missing. The first is "
                 f"{values[first]:g} on line {self.lines[first]}."
             )
-        self.warnings.extend([] if is_aloft else doubts(np.where(np.isinf(values), np.nan, values), *where))
+        if not is_aloft:
+            finite = np.where(np.isinf(values), np.nan, values)
+            self.warnings.extend(doubts(finite, unit, quantity, label, unit_key))
         return np.where(np.isposinf(values), np.inf, converted)
 
     def unit(self, key: str) -> str:
-        """Of a column that has been read, in its usual spelling."""
+        """The unit of a column that has been read, in its usual spelling."""
         quantity = self.quantities[key.partition("@")[0]]
         unit = self.units.get(key, "")
         same = (
@@ -155,13 +194,14 @@ class Table:
         return next(same, unit)
 
     def warn_of_lookalikes(self, lacking: Sequence[str]) -> None:
-        """Of columns that were not recognised, and may hold a quantity that is lacking."""
+        """Warn of columns that were not recognised, and may hold one of the `lacking` quantities."""
         for role in lacking:
             alike = self.lookalikes(role)
             if alike:
                 self.warnings.append(unused_column_warning(self.file, self.option, role, alike))
 
     def lookalikes(self, role: str) -> list[str]:
+        """The names of unrecognised columns that suggest a quantity."""
         quantity = self.quantities[role]
         names = self.header.names
         taken = {each.column for found in self.header.found.values() for each in found}
@@ -186,7 +226,7 @@ class Table:
             raise ambiguity.for_user(self.option) from None
 
     def _check_rivals(self, key: str) -> None:
-        """A column that bears the quantity's own name has no rival but its namesake."""
+        """Ask which is meant, if several columns match. One with the quantity's own name wins over its aliases."""
         role = key.partition("@")[0]
         names = {each.column: self.header.names[each.column] for each in self.matches[key]}
         best = self.name(key).lower()
@@ -199,6 +239,7 @@ class Table:
             raise AmbiguityError(problem, Question("column", f"names.{role}", choices)).for_user(self.option)
 
     def _check_scale(self, key: str) -> None:
+        """Ask for the unit, if a name such as `visibility_10m` may give either that or the sensor's height."""
         scale = self.matches[key][0].scale_or_height
         if scale:
             problem = f"in {self.file}, the {scale} in {self.name(key)} may be its unit or the height of its sensor"
@@ -206,7 +247,10 @@ class Table:
             raise AmbiguityError(problem, Question("unit", f"units.{key}", units)).for_user(self.option)
 
     def _settle_unit(self, key: str, suffixes: Array, is_number: Array) -> Array:
-        """The user's unit, or else the cells' own, or else the header's. Gives the cells that end in no unit."""
+        """Enter a column's unit in `units`: the user's, or else that in its cells, or else the header's.
+
+        Returns which cells end in something that is no unit, and so are no numbers.
+        """
         role = key.partition("@")[0]
         known = self.quantities[role].units
         given = self.dialect.units.get(role)
@@ -216,7 +260,7 @@ class Table:
         if units and not given:
             is_partly = np.any(is_number & (suffixes == "")) and conversion(unit, known) not in (None, *units)
             if len(units) > 1 or is_partly:
-                mixed = ", ".join([unit] * bool(is_partly) + [*units.values()])
+                mixed = ", ".join([unit, *units.values()] if is_partly else units.values())
                 line = self.lines[suffixes == [*units.values()][-1]][0]
                 raise WeatherError(
                     f"{self.name(key)} in {self.file} mixes the units {mixed}, as on line {line}. Use one, and put it "
@@ -229,8 +273,7 @@ class Table:
         label = f"{self.name(key)} in {self.file}"
         for own in units.values() or [unit]:
             self.warnings.extend(overridden(own, given, self.quantities[role], label, f"{self.option}.units.{role}"))
-        return (
-            np.isin(suffixes, [each for each, factor in in_cells.items() if not factor]) & (not given)
-            if in_cells
-            else np.zeros(len(suffixes), bool)
-        )
+        no_units = [each for each, factor in in_cells.items() if not factor]
+        if given or not no_units:
+            return np.zeros(len(suffixes), bool)
+        return np.isin(suffixes, no_units)

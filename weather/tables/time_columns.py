@@ -1,4 +1,4 @@
-"""Which columns of a table give its time, and their cells as whole stamps."""
+"""Finds the columns that give a table's time, and joins their cells into one timestamp for each row."""
 
 import re
 from dataclasses import replace
@@ -28,6 +28,8 @@ _VERY_LONG_GAP = np.timedelta64(3660, "D")
 
 
 class TimeColumns(NamedTuple):
+    """Where a table has its time, by the index of each column."""
+
     #: A date or a whole stamp; a year and its day; or a year, a month and a day.
     day: list[int]
     #: None; a time of day; or an hour and a minute.
@@ -55,22 +57,24 @@ def with_times_by_content(header: Header) -> Header:
     """Where no name gives the date or the time of day, the columns that hold one do, whatever they are called."""
     found = dict(header.found)
     samples = _samples(header)
-    forms = [_form(cells) for cells in samples]
+    forms = [_kind_of_cells(cells) for cells in samples]
     taken = {each.column for matches in found.values() for each in matches}
 
     def unused(form: str) -> list[Match]:
         columns = [at for at, each in enumerate(forms) if each == form and at not in taken]
         columns.sort(key=lambda at: len(set(samples[at])) == 1)
-        return [Match(at, _label(header, at)) for at in columns]
+        return [Match(at, _zone_label(header, at)) for at in columns]
 
     has_day = found.keys() & {"date", "year", "day_of_year"}
     if not has_day and all(forms[each.column] == "clock" for each in found.get("time", [])):
-        if forms[0] != "count" and (stamps := unused("stamp")):
+        stamps = unused("stamp")
+        dates = unused("date")
+        if stamps and forms[0] != "count":
             found["time"] = stamps[:1]
-        elif forms[0] != "count" and (dates := unused("date")):
+        elif dates and forms[0] != "count":
             found["date"] = dates[:1]
         elif "time" not in found and 0 not in taken:
-            found["time"] = [Match(0, _label(header, 0))]  # Such as the unnamed index that pandas writes.
+            found["time"] = [Match(0, _zone_label(header, 0))]  # Such as the unnamed index that pandas writes.
     if "date" in found and not found.keys() & {"time", "hour"}:
         days = samples[found["date"][0].column]
         clocks = unused("clock") or unused("stamp")
@@ -80,10 +84,10 @@ def with_times_by_content(header: Header) -> Header:
 
 
 def time_columns(header: Header, is_mapped: bool, has_zone: bool) -> TimeColumns:
-    """The user may have named the columns, or given their zone. Then no other column is asked."""
+    """Choose the time's columns. Where the user has named them or given their zone, no other column is consulted."""
     found = {part: [each.column for each in matches] for part, matches in header.found.items()}
     samples = _samples(header)
-    forms = [_form(cells) for cells in samples]
+    forms = [_kind_of_cells(cells) for cells in samples]
     day, clock = _as_mapped(found.get("time", [0])) if is_mapped else _day_and_clock(found, forms)
     labels = [
         each.unit
@@ -98,25 +102,31 @@ def time_columns(header: Header, is_mapped: bool, has_zone: bool) -> TimeColumns
     rivals = [at for at in rivals if at not in clock and forms[at] == forms[clock[0]]]
     other_clock = [rivals[0], *clock[1:]] if rivals else []
     if other_clock:  # The date's own name may speak of the other clock.
-        label = _label(header, clock[0]) or label
+        label = _zone_label(header, clock[0]) or label
     if has_zone:
         return TimeColumns(day, clock, label, other_clock, {}, None)
     zoned = {
-        at: _label(header, at)
+        at: _zone_label(header, at)
         for at, cells in enumerate(samples)
-        if at not in day + clock and cells and _states_zone(cells[0], _label(header, at), at in found.get("time", []))
+        if at not in day + clock
+        and cells
+        and _states_zone(cells[0], _zone_label(header, at), at in found.get("time", []))
     }
     zone_column = next((at for at, name in enumerate(header.names) if _ZONE_COLUMN.fullmatch(words_of(name))), None)
     return TimeColumns(day, clock, label, other_clock, zoned, zone_column)
 
 
 def _as_mapped(columns: list[int]) -> tuple[list[int], list[int]]:
+    """Split the columns that the user has named into those of the day and those of the clock."""
     if len(columns) > 3:
         return columns[:3], columns[3:5]
-    return columns[: len(columns) - 1 or 1], columns[1:][-1:]
+    if len(columns) == 1:
+        return columns, []
+    return columns[:-1], columns[-1:]
 
 
 def _day_and_clock(found: dict[str, list[int]], forms: list[str]) -> tuple[list[int], list[int]]:
+    """The columns of the day and those of the clock, by their names and what their cells look like."""
     times = found.get("time", [])
     hour_and_minute = found["hour"][:1] + found.get("minute", [])[:1] if "hour" in found else []
     clock = [at for at in times if forms[at] != "count"][:1] or hour_and_minute
@@ -127,9 +137,11 @@ def _day_and_clock(found: dict[str, list[int]], forms: list[str]) -> tuple[list[
         return (times[:1], []) if times and not clock else (found["date"][:1], clock)
     if len(calendar) == 3:
         return calendar, hour_and_minute or clock
-    if "year" in found and (of_year := found.get("day_of_year") or found.get("day")):
-        return [found["year"][0], of_year[0]], clock
-    return [at for at in times if forms[at] != "clock"][:1] or times[:1] or [0], []
+    day_of_year = found.get("day_of_year") or found.get("day")
+    if "year" in found and day_of_year:
+        return [found["year"][0], day_of_year[0]], clock
+    dated = [at for at in times if forms[at] != "clock"]
+    return (dated or times or [0])[:1], []
 
 
 def _samples(header: Header) -> list[list[str]]:
@@ -138,7 +150,7 @@ def _samples(header: Header) -> list[list[str]]:
     return [[row[at] for row in rows if at < len(row) and row[at]] for at in range(len(header.names))]
 
 
-def _form(cells: list[str]) -> str:
+def _kind_of_cells(cells: list[str]) -> str:
     """What most cells are: a whole stamp, a date, a clock, a long count such as Unix time, or none of them."""
 
     def most(pattern: re.Pattern) -> bool:
@@ -152,11 +164,13 @@ def _form(cells: list[str]) -> str:
     return "count" if most(_COUNT) else ""
 
 
-def _label(header: Header, column: int) -> str:
+def _zone_label(header: Header, column: int) -> str:
+    """What a column's name, or the rows under it, say of its zone."""
     return zone_in(" ".join([header.names[column], *header.stated(column)]))
 
 
 def _states_zone(cell: str, label: str, is_named_time: bool) -> bool:
+    """Whether a column holds whole timestamps whose offset from UTC is known."""
     if _ZONED.fullmatch(cell) or (is_named_time and _UNIX.fullmatch(cell)):
         return True
     is_whole = (_DATE.match(cell) and ":" in cell) or _COUNT.match(cell)
@@ -164,13 +178,15 @@ def _states_zone(cell: str, label: str, is_named_time: bool) -> bool:
 
 
 def stamp_texts(day: list[Array], clock: list[Array]) -> list[str]:
-    days, clocks = ([[cell.strip() for cell in column] for column in each] for each in (day, clock))
+    """One text for each row, such as `2020-01-31 14:00`, from the cells of the columns of a `TimeColumns`."""
+    days = [[cell.strip() for cell in column] for column in day]
+    clocks = [[cell.strip() for cell in column] for column in clock]
     if len(days) == 3:
-        days = [["-".join(map(_whole, parts)) if parts[0] else "" for parts in zip(*days, strict=True)]]
+        days = [["-".join(map(_as_integer, parts)) if parts[0] else "" for parts in zip(*days, strict=True)]]
     elif len(days) == 2:
         days = [list(map(_from_day_of_year, *days))]
     if len(clocks) == 2:
-        clocks = [[f"{_whole(hour)}:{_whole(minute):0>2}" for hour, minute in zip(*clocks, strict=True)]]
+        clocks = [[f"{_as_integer(hour)}:{_as_integer(minute):0>2}" for hour, minute in zip(*clocks, strict=True)]]
     if not clocks:
         return days[0]
     digits = [re.sub(r"(?i)^(\d{1,4})(\.0+| ?(utc|z))$", r"\1", each) for each in clocks[0]]
@@ -195,7 +211,9 @@ def strays(time: Array) -> Array:
     few = max(3, len(time) // 1000)
     steps = np.diff(time[order])
     is_stray = np.zeros(len(time), bool)
-    for gap in np.flatnonzero(steps > _LONG_GAP) if len(time) > 4 * few else ():
+    if len(time) <= 4 * few:
+        return is_stray
+    for gap in np.flatnonzero(steps > _LONG_GAP):
         rows = min(order[: gap + 1], order[gap + 1 :], key=len)
         is_in_order = rows.max() < len(rows) or rows.min() >= len(time) - len(rows)
         if len(rows) <= few and (steps[gap] > _VERY_LONG_GAP or not is_in_order):
@@ -208,17 +226,20 @@ def on_one_year(time: Array) -> Array | None:
     stamps = pd.DatetimeIndex(time)
     if not np.any(np.abs(np.diff(time)) > np.timedelta64(300, "D")) or not stamps.month.is_monotonic_increasing:
         return None
-    year = np.datetime64(str(TYPICAL_YEARS[bool(np.any((stamps.month == 2) & (stamps.day == 29)))]), "M")
-    return (year + (stamps.month.to_numpy() - 1)).astype("datetime64[s]") + (time - time.astype("datetime64[M]"))
+    common_year, leap_year = TYPICAL_YEARS
+    has_leap_day = np.any((stamps.month == 2) & (stamps.day == 29))
+    january = np.datetime64(str(leap_year if has_leap_day else common_year), "M")
+    month_starts = (january + (stamps.month.to_numpy() - 1)).astype("datetime64[s]")
+    return month_starts + (time - time.astype("datetime64[M]"))
 
 
-def _whole(cell: str) -> str:
+def _as_integer(cell: str) -> str:
     return cell.removesuffix(".0")
 
 
 def _from_day_of_year(year: str, day: str) -> str:
     try:
-        found = date(int(_whole(year)), 1, 1) + timedelta(int(_whole(day)) - 1)
+        found = date(int(_as_integer(year)), 1, 1) + timedelta(int(_as_integer(day)) - 1)
     except (ValueError, OverflowError):
         return f"{year} {day}".strip()
-    return str(found) if found.year == int(_whole(year)) > 99 else f"{year} {day}"
+    return str(found) if found.year == int(_as_integer(year)) > 99 else f"{year} {day}"

@@ -1,4 +1,4 @@
-"""The time of each row, from the columns that give it and from those that tell its zone."""
+"""Gives each row its time, and leaves out the rows that have none. Other columns may tell its zone."""
 
 import re
 
@@ -32,7 +32,7 @@ def row_stamps(table: Table, timing: TimeColumns, damaged: dict[int, str]) -> tu
     stamps = read_stamps(texts, order, table.file)
     if timing.other_clock:
         other = read_stamps(_texts(table, timing.day, timing.other_clock), order, table.file)
-        stamps = _on_its_own_date(stamps, other)
+        stamps = _with_date_of_other_clock(stamps, other)
     label = timing.label
     if np.isnan(stamps.offset_s).all() and label != "UTC":
         stamps = _by_zoned_column(table, stamps, timing.zoned)
@@ -65,6 +65,7 @@ def _texts(table: Table, day: list[int], clock: list[int]) -> list[str]:
 
 
 def _date_order(table: Table, timing: TimeColumns) -> str | None:
+    """DMY, MDY or YMD, if the columns, the user or a name such as `dd/mm/yyyy` tell it."""
     if len(timing.day) > 1:
         return "YMD"
     in_name = re.search(r"(?i)(d+|m+|y+)\W(d+|m+)\W(d+|y+)", table.header.names[timing.day[0]])
@@ -78,9 +79,9 @@ def _check_damage(table: Table, damaged: dict[int, str], sound: int) -> None:
     header = table.header
     is_sentence = header.rows.separator == " " and not header.names[0]
     has_names = len(header.found.keys() - {"station"}) > 1 and not is_sentence
-    is_amiss = sum(why != NEVER_WRITTEN for why in damaged.values()) > sound
+    is_mostly_damaged = sum(why != NEVER_WRITTEN for why in damaged.values()) > sound
     is_all_text = not sound and table.body.left_out.get("text", 0) + len(header.below) > 2
-    if (is_amiss or is_all_text) and not has_names:
+    if (is_mostly_damaged or is_all_text) and not has_names:
         raise UnknownLayoutError(
             f"the layout of {file} is not understood: it has no header row that names its columns. Put one right "
             "above the data, parted as they are, such as time,wind_speed_m_s,lwc_g_m3."
@@ -90,12 +91,12 @@ def _check_damage(table: Table, damaged: dict[int, str], sound: int) -> None:
     first = f"line {min(damaged)} of {file} {damaged[min(damaged)]}."
     if len(damaged) == 1:
         raise WeatherError(first)
-    if is_amiss:
+    if is_mostly_damaged:
         raise UnknownLayoutError(f"{first} Most of its rows are like that, so its layout is not understood.")
     raise WeatherError(f"{first} {len(damaged):,} lines are damaged.")
 
 
-def _on_its_own_date(stamps: Stamps, other: Stamps) -> Stamps:
+def _with_date_of_other_clock(stamps: Stamps, other: Stamps) -> Stamps:
     """Two clocks may share one date. It belongs to the one that does not jump by a day at midnight."""
 
     def jumps(time: Array) -> int:
@@ -128,7 +129,7 @@ def _by_zoned_column(table: Table, stamps: Stamps, zoned: dict[int, str]) -> Sta
 
 
 def _is_a_zone_apart(ahead_s: Array, zone_s: Array) -> bool:
-    """Not so the time of a gust, or of a download."""
+    """Whether two columns are the same times in two zones. The time of a gust or of a download is not."""
     _, counts = np.unique(zone_s[np.abs(ahead_s - zone_s) <= 60], return_counts=True)
     in_winter_or_summer = np.sort(counts)[-2:].sum()
     return bool(np.all(np.abs(zone_s) <= _WIDEST_ZONE_S) and in_winter_or_summer >= 0.9 * len(zone_s))

@@ -22,7 +22,11 @@ _IN_A_SENTENCE = (
 
 
 def title_facts(title: list[Row], station: str | None) -> dict[str, str]:
-    """From `key, value` in a row, a row of keys over one of values, or a sentence. A `station` picks a row of many."""
+    """The text of each of `_FACTS` that the title has.
+
+    A fact may be a key beside its value, a row of keys over a row of values, or a sentence. Of several rows of values,
+    that of the `station` counts.
+    """
     said: dict[str, str] = {}
     for index, row in enumerate(title):
         pairs = [*re.findall(_IN_A_SENTENCE, " ".join(row)), *(cell.split(":", 1) for cell in row if ": " in cell)]
@@ -34,15 +38,20 @@ def title_facts(title: list[Row], station: str | None) -> dict[str, str]:
             pairs += pairwise(row)
         for key, value in pairs:
             if re.search(r"[\d/]|UTC|GMT", value):
-                feet = " ft" * bool(re.search(r"(?i)\(f(ee)?t\)", key))
-                said.setdefault(squashed(re.sub(r"\(.*\)", "", folded(key))), value.strip() + feet)
+                unit = " ft" if re.search(r"(?i)\(f(ee)?t\)", key) else ""
+                bare_key = squashed(re.sub(r"\(.*\)", "", folded(key)))
+                said.setdefault(bare_key, value.strip() + unit)
     return {fact: said[key] for fact, keys in _FACTS.items() for key in reversed(keys.split()) if key in said}
 
 
 def number_in(fact: str | None) -> float | None:
-    """Such as `-15,5`, `33.6 S` or `1200 ft`, which gives metres."""
+    """The number in a fact such as `-15,5`, `33.6 S` or `1200 ft`. South and west are negative; feet become metres."""
     found = re.fullmatch(rf"({_VALUE}) ?\u00b0? ?([NSEW]|m\w*|f(?:ee)?t)?( ft)?", fact or "")
     if not found:
         return None
-    factor = -1 if found[2] in ("S", "W") else 0.3048 if found[3] or (found[2] or "").startswith("f") else 1
-    return factor * float(found[1].replace(",", "."))
+    value = float(found[1].replace(",", "."))
+    suffix = found[2] or ""
+    if suffix in ("S", "W"):
+        return -value
+    is_feet = found[3] or suffix.startswith("f")
+    return 0.3048 * value if is_feet else value

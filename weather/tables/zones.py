@@ -1,4 +1,4 @@
-"""From a table's own clock to UTC."""
+"""Brings a table's times to UTC, by the zone that the user, the cells or the rest of the file give."""
 
 import re
 from datetime import timedelta, timezone, tzinfo
@@ -10,6 +10,7 @@ import pandas as pd
 
 from airhes_base.messages import Question
 
+from ..coordinates import signed_longitude
 from ..dataset import Array
 from .dates import ABBREVIATIONS, Stamps, offset_seconds
 from .errors import AmbiguityError
@@ -23,101 +24,133 @@ _IN_TITLE = r"(?i)\b(?:utc|gmt)\s*[+-]\s*\d\d?(?::?\d\d)?|\blocal (?:standard )?
 _OF_THE_TIMES = r"(?i)\b(?:time ?stamps?|times?)(?: are| is)?(?: given)?(?::| in| are| is) (.{1,40})"
 
 
-class Said(NamedTuple):
-    """What a file says of its zone. With a `doubt`, that is only the best that can be made of it."""
+class StatedZone(NamedTuple):
+    """What a file says of its zone. A `caveat` ends the sentence that warns of a zone which is only the likeliest."""
 
     zone: str = ""
-    doubt: str = ""
+    caveat: str = ""
 
 
-def zone_said(label: str, header: Header, facts: dict[str, str], layout: Layout, longitude_deg: float | None) -> Said:
+def stated_zone(
+    label: str, header: Header, facts: dict[str, str], layout: Layout, longitude_deg: float | None
+) -> StatedZone:
     """The label of the time's column comes first, then the title, then what is known of the layout."""
     label = re.sub("(?i)iso ?8601", "", label).strip()
     if label.upper() in ABBREVIATIONS:
-        return _marked(label)
+        return _from_label(label)
     if label and (_is_zone(label) or not facts.keys() & {"offset_s", "zone"}):
-        return Said(label)
+        return StatedZone(label)
     offset_s = number_in(facts.get("offset_s"))
     if offset_s is not None:
-        return Said(f"UTC{offset_s / 3600:+g}")
+        return StatedZone(f"UTC{offset_s / 3600:+g}")
     if _is_zone(facts.get("zone", "?")):
-        return Said(facts["zone"])
+        return StatedZone(facts["zone"])
     if layout.zone in ("solar", "local") and longitude_deg is not None:
-        doubt = "are local, and are taken as those of their longitude" * (layout.zone == "local")
-        return Said(f"UTC{round(((longitude_deg + 180) % 360 - 180) / 15):+d}", doubt)
+        caveat = "are local, and are taken as those of their longitude" if layout.zone == "local" else ""
+        hours = round(signed_longitude(longitude_deg) / 15)
+        return StatedZone(f"UTC{hours:+d}", caveat)
+    if layout.zone == "UTC":
+        return StatedZone("UTC")
     if layout.zone:
-        return Said("UTC", "are local, but it does not name their zone" * (layout.zone != "UTC"))
+        return StatedZone("UTC", "are local, but it does not name their zone")
     title = "\n".join(map(" ".join, header.title)).replace("\u2212", "-")
     zones = [*re.findall(_IN_TITLE, title), *filter(None, map(zone_in, re.findall(_OF_THE_TIMES, title)))]
     zones = [zone for zone in zones if not zone.lower().startswith("iso")]
-    return _marked(zones[0] if zones else "")
+    return _from_label(zones[0] if zones else "")
 
 
-def _marked(label: str) -> Said:
+def _from_label(label: str) -> StatedZone:
     if label.upper() in ABBREVIATIONS:
-        return Said(f"UTC{ABBREVIATIONS[label.upper()]:+d}", f"are marked {label}, which is taken as North America's")
-    return Said(label)
+        return StatedZone(
+            f"UTC{ABBREVIATIONS[label.upper()]:+d}", f"are marked {label}, which is taken as North America's"
+        )
+    return StatedZone(label)
 
 
-def to_utc(stamps: Stamps, zone: str | None, said: Said, file: str, option: str) -> tuple[Array, list[str], list[str]]:
-    """An offset in a cell comes first, then the user's zone, then the file's. Gives the times, notes and warnings."""
+def to_utc(
+    stamps: Stamps, zone: str | None, stated: StatedZone, file: str, option: str
+) -> tuple[Array, list[str], list[str]]:
+    """The times in UTC, with notes and warnings. An offset in a cell counts first, then `zone`, then the file's."""
     time = stamps.time.copy()
-    bare = np.isnan(stamps.offset_s)
     notes = list[str]()
     warnings = list[str]()
-    time[~bare] -= stamps.offset_s[~bare].astype(np.int64)
-    if stamps.abbreviation in ABBREVIATIONS:
-        if zone:
-            time, bare = stamps.time.copy(), np.ones(len(time), bool)
-        else:
-            said = Said("UTC", f"are marked {stamps.abbreviation}, which is taken as North America's")
-            warnings.append(f"The times in {file} {said.doubt}. If that is wrong, set {option}.time_zone.")
+    is_local = np.isnan(stamps.offset_s)
+    if stamps.abbreviation in ABBREVIATIONS and zone:  # The user's zone overrules an abbreviation.
+        is_local[:] = True
+    elif stamps.abbreviation in ABBREVIATIONS:
+        stated = StatedZone("UTC", f"are marked {stamps.abbreviation}, which is taken as North America's")
+        warnings.append(f"The times in {file} {stated.caveat}. If that is wrong, set {option}.time_zone.")
     elif stamps.abbreviation:
-        said = Said(stamps.abbreviation)
-    if not bare.any():
+        stated = StatedZone(stamps.abbreviation)
+    time[~is_local] -= stamps.offset_s[~is_local].astype(np.int64)
+    if not is_local.any():
         return time, notes, warnings
+
     if zone is not None:
-        if (
-            _is_zone(said.zone or "?")
-            and not said.doubt
-            and fixed_offset_s(said.zone) != fixed_offset_s(zone)
-            and said.zone != zone
-        ):
-            warnings.append(f"{file} gives its zone as {said.zone}, but {option}.time_zone is used, which is {zone}.")
-    elif said.zone and not _is_zone(said.zone):
-        raise _which_zone(f"the times in {file} are marked {said.zone!r}, which does not tell their zone")
-    elif not said.zone and np.any(stamps.offset_s[~bare]):
-        raise _which_zone(f"some times in {file} have an offset from UTC and others have none")
-    elif not said.zone and (change := _clock_change(time)):
-        raise _which_zone(f"the times in {file} jump on {change}, as a clock with summer time does")
-    elif said.doubt:
-        warnings.append(
-            f"The times in {file} {said.doubt}. They are read as {said.zone}; {option}.time_zone sets another."
-        )
+        if _contradicts(stated, zone):
+            warnings.append(f"{file} gives its zone as {stated.zone}, but {option}.time_zone is used, which is {zone}.")
     else:
-        notes.append(
-            f"The times in {file} " + (f"are in {said.zone}." if said.zone else "have no zone, and are taken as UTC.")
-        )
-    zone = zone or said.zone or "UTC"
+        _check_zone_is_clear(stated, time, stamps.offset_s[~is_local], file)
+        if stated.caveat:
+            warnings.append(
+                f"The times in {file} {stated.caveat}. They are read as {stated.zone}; {option}.time_zone sets another."
+            )
+        elif stated.zone:
+            notes.append(f"The times in {file} are in {stated.zone}.")
+        else:
+            notes.append(f"The times in {file} have no zone, and are taken as UTC.")
+    time[is_local] = _from_local(time[is_local], zone or stated.zone or "UTC", file)
+    return time, notes, warnings
+
+
+def _contradicts(stated: StatedZone, zone: str) -> bool:
+    """Whether the file clearly states another zone than the user's."""
+    is_clear = _is_zone(stated.zone or "?") and not stated.caveat
+    return is_clear and stated.zone != zone and fixed_offset_s(stated.zone) != fixed_offset_s(zone)
+
+
+def _check_zone_is_clear(stated: StatedZone, time: Array, offsets_s: Array, file: str) -> None:
+    """Ask for the zone, if the file names it vaguely, or names none and shows signs of local time."""
+    if stated.zone:
+        if not _is_zone(stated.zone):
+            raise _which_zone(f"the times in {file} are marked {stated.zone!r}, which does not tell their zone")
+        return
+    if np.any(offsets_s):
+        raise _which_zone(f"some times in {file} have an offset from UTC and others have none")
+    change = _clock_change(time)
+    if change:
+        raise _which_zone(f"the times in {file} jump on {change}, as a clock with summer time does")
+
+
+def _from_local(time: Array, zone: str, file: str) -> Array:
     offset_s = fixed_offset_s(zone)
     if np.isfinite(offset_s):
-        time[bare] -= int(offset_s)
-        return time, notes, warnings
+        return time - int(offset_s)
     rules = zone_of(zone)
     if rules is None:
         raise _which_zone(f"{zone!r} is neither a zone's full name nor an offset from UTC")
-    local = pd.DatetimeIndex(time[bare])
+    local = pd.DatetimeIndex(time)
     # In the hour that comes twice, the first of each stamp is summer time.
     is_summer = ~local.duplicated(keep="first" if local[0] <= local[-1] else "last")
     zoned = local.tz_localize(rules, ambiguous=is_summer, nonexistent="NaT")
     if zoned.hasnans:
         raise _which_zone(f"{file} has the time {local[zoned.isna()][0]}, which {zone} skips, so it keeps another zone")
-    time[bare] = zoned.tz_convert(None).values
-    return time, notes, warnings
+    return np.asarray(zoned.tz_convert(None).values)
 
 
 def zone_of(text: str) -> tzinfo | None:
-    """The zone of a full name or an offset from UTC; None for anything else."""
+    """The time zone that a text names.
+
+    Parameters
+    ----------
+    text : str
+        A full name, such as ``America/Santiago``, or an offset from UTC, such as ``-05:00`` or ``GMT+2``.
+
+    Returns
+    -------
+    tzinfo or None
+        None for anything else. An abbreviation such as ``CST`` is refused, as it stands for several zones.
+    """
     offset_s = fixed_offset_s(text)
     if np.isfinite(offset_s):
         return timezone(timedelta(seconds=offset_s))
@@ -140,7 +173,7 @@ def _which_zone(problem: str) -> AmbiguityError:
 
 
 def fixed_offset_s(zone: str) -> float:
-    """Of `UTC`, `GMT+2` or `-05:00`. NaN for a zone with rules, and for anything else."""
+    """Seconds ahead of UTC, for `UTC`, `GMT+2` or `-05:00`. NaN for a zone with summer time, and for any other text."""
     return offset_seconds(re.sub(r"(?i)^(utc|gmt|z)\s*", "", zone.strip()) or "0")
 
 

@@ -1,8 +1,25 @@
-"""A plant that could be bought: the paper's model with a real mesh, balloon and hose, risks, and whole costs."""
+"""A plant that could be bought: the paper's model with a real mesh, balloon and hose, its risks, and its whole cost.
 
-from .body import density_ratio, gas_lift_kg_m3
-from .costs import QUOTED, AnnualOperation, CostItem, Costs, Quotes, crash_cost_usd
-from .design import PracticalDesign, cost_items, practical_design, running_usd, stored_m3
+=============== ======================================================================
+Module          What it holds
+=============== ======================================================================
+``inputs``      The keys of ``[mesh]``, ``[balloon]``, ``[hose]`` and ``[risk]``
+``cost_keys``   The keys of ``[costs]`` and ``[quotes]``
+``spec``        The whole description of one plant
+``mesh``        Collection efficiency and drag, from the weave
+``balloon``     The lift of the gas, and the mass of the envelope
+``hose``        The hose's wall and mass
+``hazard``      Turbulence, and how often the plant crashes
+``sizing``      The bore, the balloon's volume and the tether's strength
+``costs``       Every cost item, and how to add one
+``design``      The closed form, which joins these
+=============== ======================================================================
+"""
+
+from .balloon import density_ratio, gas_lift_kg_m3
+from .cost_keys import QUOTED, Costs, Quotes
+from .costs import AnnualOperation, CostItem, crash_cost_usd, running_usd
+from .design import PracticalDesign, cost_items, practical_design, stored_m3
 from .hazard import (
     SECONDS_PER_YEAR,
     GustLoading,

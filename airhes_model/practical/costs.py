@@ -1,110 +1,55 @@
-"""What a practical plant costs: each item with its own price and life. No default price is a quote."""
+"""The cost items of a practical plant, each with its own price and life.
 
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+Each item is a small function that gives a `CostItem`, and a row in one of the tables at the end of this file.
+`price_items` goes through those tables and puts the user's quotes in place of the estimates. The reports, the cost
+waterfall and the studies all list whatever it gives.
 
-from airhes_base.keys import Range, key, uncertain_key
+To add a cost item, such as the rent of the land:
+
+1. Declare its price in `Costs`, in ``cost_keys.py``: ``land_usd_per_year: float = _price(500.0, 100, 2000, "Rent")``.
+   To let users quote it, declare ``land_usd`` (capital) or ``land_usd_per_year`` (running) in `Quotes` too.
+2. Write its function here::
+
+       def _land(bill: _Bill) -> CostItem:
+           return CostItem(running_usd=bill.costs.land_usd_per_year)
+
+3. Add the row ``"land": _land`` to a table: equipment if it bears upkeep, and otherwise operation.
+4. If a net on the ground does not pay it, add ``land*`` to ``_FLYING_ITEMS`` in
+   ``scenarios/definition/unused_key_rules.py``, so that a user who sets it for a net is told.
+5. Rewrite the manual's list of keys with ``python -m tests.keys_page``.
+
+No default price is a quote. The exponents by which the prices grow with the plant are assumed.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from ..money import capital_recovery_factor
-from .body import heaviness
+from .balloon import fabric_mass_factor
+from .cost_keys import Costs, Quotes
 
-#: Prices are those for a balloon of this size, a tether of this strength and length, and a tank up to this size.
-_BALLOON_M3 = 500.0
-_STRENGTH_N = 34_000.0
-_LENGTH_M = 1400.0
-_TANK_M3 = 100.0
-
-
-def _price(default: float, low: float, high: float, description: str, source: str = "assumed") -> Any:
-    return uncertain_key(default, Range(low, high, source), description, ge=0, le=1e12)
-
-
-def _life(default: float, of: str, *ends: float) -> Any:
-    if ends:
-        return uncertain_key(default, Range(ends[0], ends[1]), f"Life of {of}", ge=0.01, le=1000)
-    return key(default, f"Life of {of}", ge=0.01, le=1000)
-
-
-def _quote(description: str) -> Any:
-    return key(None, description, ge=0, le=1e15)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Costs:
-    """Practical hardware: prices and lives. Lump sums are for a balloon of 500 m3, and grow with the plant."""
-
-    envelope_usd_m2: float = _price(60.0, 25, 150, "The balloon, by its skin")
-    envelope_life_years: float = _life(4.0, "the balloon", 2, 7)
-    mesh_usd_m2: float = _price(20.0, 8, 53, "Rigged Raschel mesh, and the kite; wire twice, a harp three times")
-    mesh_life_years: float = _life(2.0, "the mesh and the kite", 1, 4)
-    fibre_usd_kg: float = _price(200.0, 90, 300, "The hose's fibre, made up")
-    plastic_usd_kg: float = _price(30.0, 15, 80, "The hose's liner and jacket, made up")
-    hose_life_years: float = _life(3.0, "the hose, unless creep ends it sooner", 1.5, 5)
-    controls_usd: float = _price(8000.0, 3000, 30_000, "Controls and lights")
-    controls_life_years: float = _life(7.0, "the controls")
-    winch_usd: float = _price(25_000.0, 10_000, 60_000, "A winch for 1,400 m of tether that breaks at 34 kN")
-    mooring_usd: float = _price(15_000.0, 5000, 50_000, "The mooring and the site")
-    tank_usd_m3: float = _price(200.0, 100, 400, "The first 100 m3 of storage")
-    basin_usd_m3: float = _price(30.0, 10, 80, "Storage beyond that, as a lined basin")
-    treatment_usd: float = key(2000.0, "Treatment of the water", ge=0, le=1e12)
-    permit_usd: float = _price(20_000.0, 5000, 100_000, "Getting the permit")
-    ground_life_years: float = _life(15.0, "the winch, mooring, turbine, tank and permit")
-    hydrogen_usd_m3: float = _price(1.5, 0.5, 5, "Hydrogen, delivered")
-    helium_usd_m3: float = _price(15.0, 7.6, 35, "Helium, delivered")
-    permit_usd_per_year: float = _price(2000.0, 500, 10_000, "Keeping the permit")
-    crew_usd_per_year: float = _price(12_000.0, 3000, 100_000, "The crew")
-    liability_usd_per_year: float = _price(3000.0, 1000, 15_000, "Insurance against harm to others")
-    upkeep_usd_m3: float = key(0.2, "Upkeep for each m3 of water, beside finance.upkeep_pct_per_year", ge=0, le=1e9)
-    blower_usd_per_year: float = key(40.0, "Power for the blower and lights", ge=0, le=1e12)
-    net_usd_m2: float = _price(31.0, 25, 60, "A Raschel net that stands on the ground, with its posts", "recalled")
-    net_life_years: float = _life(10.0, "a net on the ground")
-    net_upkeep_pct_per_year: float = key(5.0, "Yearly upkeep of a net on the ground", ge=0, le=1000)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Quotes:
-    """Practical hardware: your own price for a whole item. It replaces the estimate, and is taken as certain."""
-
-    envelope_usd: float | None = _quote("The balloon")
-    mesh_usd: float | None = _quote("The rigged mesh and the kite, or a net on the ground")
-    hose_usd: float | None = _quote("The hose")
-    controls_usd: float | None = _quote("Controls and lights")
-    winch_usd: float | None = _quote("The winch")
-    mooring_usd: float | None = _quote("The mooring and the site")
-    turbine_usd: float | None = _quote("The turbine and generator")
-    tank_usd: float | None = _quote("Storage and treatment")
-    gas_usd: float | None = _quote("One filling of gas")
-    permit_usd: float | None = _quote("Getting the permit")
-    permit_usd_per_year: float | None = _quote("Keeping the permit")
-    crew_usd_per_year: float | None = _quote("The crew")
-    liability_usd_per_year: float | None = _quote("Insurance against harm to others")
-    upkeep_usd_per_year: float | None = _quote("All upkeep")
-    electricity_usd_per_year: float | None = _quote("Power for the winch")
-    losses_usd_per_year: float | None = _quote("Insurance that replaces a plant that is lost")
-
-
-#: The keys of `Costs` that each quote replaces.
-QUOTED = {
-    "envelope_usd": ("envelope_usd_m2",),
-    "mesh_usd": ("mesh_usd_m2", "net_usd_m2"),
-    "hose_usd": ("fibre_usd_kg", "plastic_usd_kg"),
-    "tank_usd": ("tank_usd_m3", "basin_usd_m3", "treatment_usd"),
-    "upkeep_usd_per_year": ("upkeep_usd_m3", "blower_usd_per_year", "net_upkeep_pct_per_year"),
-    "gas_usd": ("hydrogen_usd_m3", "helium_usd_m3"),
-}
-#: What a loss destroys.
-_FLIES = ("envelope", "mesh", "hose", "controls", "gas")
+#: The lump sums in `Costs` are the prices for a balloon of this size, and a tether of this strength and length.
+_REFERENCE_BALLOON_M3 = 500.0
+_REFERENCE_STRENGTH_N = 34_000.0
+_REFERENCE_LENGTH_M = 1400.0
+#: Storage up to this size is a tank, and any more is a lined basin.
+_LARGEST_TANK_M3 = 100.0
+#: The items that a crash destroys.
+_LOST_IN_A_CRASH = ("envelope", "mesh", "hose", "controls", "gas")
 
 
 class Sizes(NamedTuple):
-    """What is bought."""
+    """The bill of quantities: how much of each thing is bought."""
 
     area_m2: float
+    #: The mesh's price over that of Raschel.
     mesh_price_factor: float
     kite_m2: float
     volume_m3: float
     skin_m2: float
     is_helium: bool
+    #: Of the tether; 0 for a net on the ground.
     length_m: float
     strength_n: float
     fibre_kg: float
@@ -113,89 +58,251 @@ class Sizes(NamedTuple):
 
 
 class AnnualOperation(NamedTuple):
-    """What a year of work takes."""
+    """What a plant makes and uses up in one year, as far as its costs depend on that."""
 
     water_m3: float
+    #: The storage that is paid for; None if there is none.
     tank_m3: float | None
+    #: Lifting gas that leaks or is vented.
     gas_m3: float = 0.0
+    #: For the winch.
     electricity_usd: float = 0.0
+    #: The expected number of crashes.
     losses: float = 0.0
+    #: The share of the hose's creep life that is used.
     creep_used: float = 0.0
 
 
 class CostItem(NamedTuple):
+    """One line of the bill: a capital cost with its life, a yearly running cost, or both."""
+
     capital_usd: float = 0.0
-    #: None for what is not replaced as a whole.
+    #: None for what is never replaced as a whole.
     life_years: float | None = None
     running_usd: float = 0.0
 
     def yearly_usd(self, discount_rate: float) -> float:
+        """Compute the levelised cost in USD a year: ``capital x capital recovery factor + running cost``."""
         recovery = capital_recovery_factor(discount_rate, self.life_years) if self.life_years else 0
         return self.capital_usd * recovery + self.running_usd
 
 
-def bill(
+def price_items(
     sizes: Sizes, year: AnnualOperation, costs: Costs, quotes: Quotes, upkeep_pct_per_year: float
 ) -> dict[str, CostItem]:
-    """Every item that costs anything, by name."""
+    """Price every item of a plant.
 
-    def quoted(name: str, item: CostItem) -> CostItem:
-        capital, running = (getattr(quotes, name + unit, None) for unit in ("_usd", "_usd_per_year"))
-        return CostItem(
-            item.capital_usd if capital is None else capital,
-            item.life_years,
-            item.running_usd if running is None else running,
-        )
+    Parameters
+    ----------
+    sizes
+        What is bought.
+    year
+        What a year of operation makes and uses up.
+    costs
+        Unit prices and lives.
+    quotes
+        The user's own prices for whole items, which replace the estimates.
+    upkeep_pct_per_year
+        Yearly upkeep, as a share of the equipment's capital cost. [%]
 
-    # A kite needs the crew and the site of a balloon that would carry its cloth.
-    scale = max(sizes.volume_m3, 2 * (sizes.area_m2 + sizes.kite_m2)) / _BALLOON_M3
-    parts = _aloft(sizes, year, costs, scale) if sizes.length_m else _standing(sizes, costs)
-    if year.tank_m3 is not None:
-        storage_usd = min(year.tank_m3, _TANK_M3) * costs.tank_usd_m3
-        storage_usd += max(year.tank_m3 - _TANK_M3, 0) * costs.basin_usd_m3
-        parts["tank"] = CostItem(storage_usd + costs.treatment_usd, costs.ground_life_years)
-    items = {name: quoted(name, item) for name, item in parts.items()}
-    parts_usd = sum(item.capital_usd for item in items.values())
-    if sizes.length_m:
-        gas_usd_m3 = costs.helium_usd_m3 if sizes.is_helium else costs.hydrogen_usd_m3
-        fill_usd = quoted("gas", CostItem(sizes.volume_m3 * gas_usd_m3)).capital_usd
-        items["gas"] = CostItem(fill_usd, None, fill_usd * (1 + year.gas_m3 / (sizes.volume_m3 or 1)))
-        upkeep_usd = parts_usd * upkeep_pct_per_year / 100 + costs.upkeep_usd_m3 * year.water_m3
-        rest = {
-            "permit": CostItem(costs.permit_usd, costs.ground_life_years, costs.permit_usd_per_year),
-            "crew": CostItem(running_usd=costs.crew_usd_per_year * scale**0.3),
-            "liability": CostItem(running_usd=costs.liability_usd_per_year * scale**0.3),
-            "upkeep": CostItem(running_usd=upkeep_usd + costs.blower_usd_per_year * scale),
-            "electricity": CostItem(running_usd=year.electricity_usd),
-            "losses": CostItem(running_usd=year.losses * crash_cost_usd(items)),
-        }
-    else:
-        net_usd = items["mesh"].capital_usd
-        upkeep_usd = (net_usd * costs.net_upkeep_pct_per_year + (parts_usd - net_usd) * upkeep_pct_per_year) / 100
-        rest = {"upkeep": CostItem(running_usd=upkeep_usd)}
-    items |= {name: quoted(name, item) for name, item in rest.items()}
-    return {name: item for name, item in items.items() if item.capital_usd or item.running_usd}
+    Returns
+    -------
+    dict of str to CostItem
+        The items that cost anything, by name, in the order of the tables.
+    """
+    is_airborne = bool(sizes.length_m)
+    equipment = _AIRBORNE_EQUIPMENT if is_airborne else _GROUND_NET_EQUIPMENT
+    operation = _AIRBORNE_OPERATION if is_airborne else _GROUND_NET_OPERATION
+
+    bill = _Bill(sizes, year, costs, quotes, upkeep_pct_per_year)
+    bill.add(equipment)
+    bill.equipment_usd = sum(item.capital_usd for item in bill.items.values())
+    bill.add(operation)
+    return {name: item for name, item in bill.items.items() if item.capital_usd or item.running_usd}
 
 
 def crash_cost_usd(items: dict[str, CostItem]) -> float:
-    return sum(items[name].capital_usd for name in _FLIES if name in items)
+    """Compute the cost of one crash, in USD: the capital cost of all that flies, with its gas."""
+    return sum(items[name].capital_usd for name in _LOST_IN_A_CRASH if name in items)
 
 
-def _aloft(sizes: Sizes, year: AnnualOperation, costs: Costs, scale: float) -> dict[str, CostItem]:
-    envelope_usd = sizes.skin_m2 * costs.envelope_usd_m2 * heaviness(sizes.volume_m3) ** 0.5
-    cloth_m2 = sizes.area_m2 * sizes.mesh_price_factor + sizes.kite_m2
-    hose_usd = sizes.fibre_kg * costs.fibre_usd_kg + sizes.plastic_kg * costs.plastic_usd_kg
-    winch_scale = (sizes.strength_n / _STRENGTH_N) ** 0.7 * (sizes.length_m / _LENGTH_M) ** 0.3
-    return {
-        "envelope": CostItem(envelope_usd, costs.envelope_life_years),
-        "mesh": CostItem(cloth_m2 * costs.mesh_usd_m2, costs.mesh_life_years),
-        "hose": CostItem(hose_usd, 1 / max(1 / costs.hose_life_years, year.creep_used)),
-        "controls": CostItem(costs.controls_usd * scale**0.3, costs.controls_life_years),
-        "winch": CostItem(costs.winch_usd * winch_scale, costs.ground_life_years),
-        "mooring": CostItem(costs.mooring_usd * scale ** (2 / 3), costs.ground_life_years),
-        "turbine": CostItem(sizes.turbine_usd, costs.ground_life_years),
-    }
+def running_usd(items: dict[str, CostItem], lifetime_years: float) -> float:
+    """Compute what must be paid out in a year, with no discounting, as payback needs it.
+
+    Parameters
+    ----------
+    items
+        The plant's cost items.
+    lifetime_years
+        The plant's life. [years]
+
+    Returns
+    -------
+    float
+        The running costs, and the replacement of parts that wear out before the plant does. [USD/year]
+    """
+    short_lived = [item for item in items.values() if item.life_years and item.life_years < lifetime_years]
+    replacements_usd = sum(item.capital_usd / item.life_years for item in short_lived if item.life_years)
+    return sum(item.running_usd for item in items.values()) + replacements_usd
 
 
-def _standing(sizes: Sizes, costs: Costs) -> dict[str, CostItem]:
-    return {"mesh": CostItem(sizes.area_m2 * sizes.mesh_price_factor * costs.net_usd_m2, costs.net_life_years)}
+@dataclass
+class _Bill:
+    """A bill that is being drawn up: all that an item's price may depend on."""
+
+    sizes: Sizes
+    year: AnnualOperation
+    costs: Costs
+    quotes: Quotes
+    upkeep_pct_per_year: float
+    #: Those priced so far.
+    items: dict[str, CostItem] = field(default_factory=dict)
+    #: The capital cost that bears upkeep. It is known once the equipment is priced.
+    equipment_usd: float = 0.0
+
+    @property
+    def scale(self) -> float:
+        """The plant's size over the reference. A kite counts as the balloon that would carry its cloth."""
+        cloth_m2 = self.sizes.area_m2 + self.sizes.kite_m2
+        return max(self.sizes.volume_m3, 2 * cloth_m2) / _REFERENCE_BALLOON_M3
+
+    def add(self, table: "_Table") -> None:
+        """Price a table's items in turn. The quotes NAME_usd and NAME_usd_per_year replace the estimates."""
+        for name, estimate in table.items():
+            item = estimate(self)
+            if item is None:
+                continue
+            capital_usd = self.quoted(f"{name}_usd", item.capital_usd)
+            yearly_usd = self.quoted(f"{name}_usd_per_year", item.running_usd)
+            self.items[name] = CostItem(capital_usd, item.life_years, yearly_usd)
+
+    def quoted(self, quote_name: str, estimate_usd: float) -> float:
+        quote_usd = getattr(self.quotes, quote_name, None)
+        return estimate_usd if quote_usd is None else quote_usd
+
+
+def _envelope(bill: _Bill) -> CostItem:
+    """By its area. A large balloon's heavier fabric costs more, as the root of its mass."""
+    fabric_factor = fabric_mass_factor(bill.sizes.volume_m3) ** 0.5
+    return CostItem(bill.sizes.skin_m2 * bill.costs.envelope_usd_m2 * fabric_factor, bill.costs.envelope_life_years)
+
+
+def _mesh_and_kite(bill: _Bill) -> CostItem:
+    """By their area, rigged."""
+    cloth_m2 = bill.sizes.area_m2 * bill.sizes.mesh_price_factor + bill.sizes.kite_m2
+    return CostItem(cloth_m2 * bill.costs.mesh_usd_m2, bill.costs.mesh_life_years)
+
+
+def _hose(bill: _Bill) -> CostItem:
+    """By its mass. It is retired at the end of its life or of its creep life, whichever comes first."""
+    fibre_usd = bill.sizes.fibre_kg * bill.costs.fibre_usd_kg
+    plastic_usd = bill.sizes.plastic_kg * bill.costs.plastic_usd_kg
+    life_used_per_year = max(1 / bill.costs.hose_life_years, bill.year.creep_used)
+    return CostItem(fibre_usd + plastic_usd, 1 / life_used_per_year)
+
+
+def _controls(bill: _Bill) -> CostItem:
+    return CostItem(bill.costs.controls_usd * bill.scale**0.3, bill.costs.controls_life_years)
+
+
+def _winch(bill: _Bill) -> CostItem:
+    strength_factor = (bill.sizes.strength_n / _REFERENCE_STRENGTH_N) ** 0.7
+    length_factor = (bill.sizes.length_m / _REFERENCE_LENGTH_M) ** 0.3
+    return CostItem(bill.costs.winch_usd * (strength_factor * length_factor), bill.costs.ground_life_years)
+
+
+def _mooring(bill: _Bill) -> CostItem:
+    """It grows with the ground that the balloon covers."""
+    return CostItem(bill.costs.mooring_usd * bill.scale ** (2 / 3), bill.costs.ground_life_years)
+
+
+def _turbine(bill: _Bill) -> CostItem:
+    return CostItem(bill.sizes.turbine_usd, bill.costs.ground_life_years)
+
+
+def _tank(bill: _Bill) -> CostItem | None:
+    """Storage, and the treatment of the water."""
+    storage_m3 = bill.year.tank_m3
+    if storage_m3 is None:
+        return None
+    tank_usd = min(storage_m3, _LARGEST_TANK_M3) * bill.costs.tank_usd_m3
+    basin_usd = max(storage_m3 - _LARGEST_TANK_M3, 0) * bill.costs.basin_usd_m3
+    return CostItem(tank_usd + basin_usd + bill.costs.treatment_usd, bill.costs.ground_life_years)
+
+
+def _gas(bill: _Bill) -> CostItem:
+    """The first filling; and each year one refill and all that leaks. A quote is for one filling, so it sets both."""
+    volume_m3 = bill.sizes.volume_m3
+    gas_usd_m3 = bill.costs.helium_usd_m3 if bill.sizes.is_helium else bill.costs.hydrogen_usd_m3
+    filling_usd = bill.quoted("gas_usd", volume_m3 * gas_usd_m3)
+    fillings_per_year = 1 + bill.year.gas_m3 / (volume_m3 or 1)  # A kite has no volume, and loses no gas.
+    return CostItem(filling_usd, running_usd=filling_usd * fillings_per_year)
+
+
+def _permit(bill: _Bill) -> CostItem:
+    return CostItem(bill.costs.permit_usd, bill.costs.ground_life_years, bill.costs.permit_usd_per_year)
+
+
+def _crew(bill: _Bill) -> CostItem:
+    return CostItem(running_usd=bill.costs.crew_usd_per_year * bill.scale**0.3)
+
+
+def _liability(bill: _Bill) -> CostItem:
+    return CostItem(running_usd=bill.costs.liability_usd_per_year * bill.scale**0.3)
+
+
+def _upkeep(bill: _Bill) -> CostItem:
+    """Of the equipment, for each m3 of water, and for the ballonet's blower and the lights."""
+    equipment_usd = bill.equipment_usd * bill.upkeep_pct_per_year / 100
+    water_usd = bill.costs.upkeep_usd_m3 * bill.year.water_m3
+    blower_usd = bill.costs.blower_usd_per_year * bill.scale
+    return CostItem(running_usd=equipment_usd + water_usd + blower_usd)
+
+
+def _electricity(bill: _Bill) -> CostItem:
+    return CostItem(running_usd=bill.year.electricity_usd)
+
+
+def _crashes(bill: _Bill) -> CostItem:
+    """Their expected cost, so that one unlucky year does not set the price."""
+    return CostItem(running_usd=bill.year.losses * crash_cost_usd(bill.items))
+
+
+def _ground_net(bill: _Bill) -> CostItem:
+    """By its area, standing on its posts."""
+    net_usd = bill.sizes.area_m2 * bill.sizes.mesh_price_factor * bill.costs.net_usd_m2
+    return CostItem(net_usd, bill.costs.net_life_years)
+
+
+def _ground_net_upkeep(bill: _Bill) -> CostItem:
+    """The net has a rate of its own, and the other equipment the usual one."""
+    net_usd = bill.items["mesh"].capital_usd
+    other_usd = bill.equipment_usd - net_usd
+    upkeep_usd = (net_usd * bill.costs.net_upkeep_pct_per_year + other_usd * bill.upkeep_pct_per_year) / 100
+    return CostItem(running_usd=upkeep_usd)
+
+
+# The tables of cost items. A row's name is the item's name in reports and in JSON. Equipment bears upkeep.
+_Table = dict[str, Callable[[_Bill], CostItem | None]]
+
+_AIRBORNE_EQUIPMENT: _Table = {
+    "envelope": _envelope,
+    "mesh": _mesh_and_kite,
+    "hose": _hose,
+    "controls": _controls,
+    "winch": _winch,
+    "mooring": _mooring,
+    "turbine": _turbine,
+    "tank": _tank,
+}
+_AIRBORNE_OPERATION: _Table = {
+    "gas": _gas,
+    "permit": _permit,
+    "crew": _crew,
+    "liability": _liability,
+    "upkeep": _upkeep,
+    "electricity": _electricity,
+    "losses": _crashes,
+}
+_GROUND_NET_EQUIPMENT: _Table = {"mesh": _ground_net, "tank": _tank}
+_GROUND_NET_OPERATION: _Table = {"upkeep": _ground_net_upkeep}

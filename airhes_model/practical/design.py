@@ -1,6 +1,7 @@
 """The closed form of a practical plant: its sizes, and its yield and cost in the design climate."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,10 +13,10 @@ from ..basics import SECONDS_PER_HOUR, DesignError
 from ..money import payback_years
 from ..tank import demand_and_tank
 from ..tether import creep_life_years
-from .body import skin_m2
-from .costs import AnnualOperation, CostItem, Sizes, bill
+from .balloon import skin_m2
+from .costs import AnnualOperation, CostItem, Sizes, price_items, running_usd
 from .hazard import lightning_crashes_per_year, squall_crashes_per_year
-from .sizing import Sized, catch_in_cloud_m3_per_h, design_breaks_per_year, size
+from .sizing import Sizing, catch_in_cloud_m3_per_h, design_breaks_per_year, size_plant
 from .spec import PracticalSpec
 
 #: A turbine whose rating is not given takes this many times the mean power in cloud.
@@ -24,7 +25,30 @@ _RATED_OVER_MEAN = 2.0
 
 @dataclass(frozen=True)
 class PracticalDesign(Design):
-    """Its water allows for the uptime and for losses, and its unit costs are levelised."""
+    """A sized and priced practical plant.
+
+    It has the attributes of `Design`, with two differences. Its yield allows for further outages and for crashes. Its
+    costs per m3 and per kWh are levelised, and its payback and return are net of running costs.
+
+    Attributes
+    ----------
+    balloon_skin_m2
+        The envelope's area.
+    gas_lift_kg
+        The gross lift of the gas, midway between two top-ups.
+    mass_aloft_kg
+        The wet mesh, kite, envelope and equipment, without the hose.
+    free_lift_n
+        The pull on the top of the tether in still air.
+    hose_fibre_kg, hose_outer_diameter_mm
+        The hose's load-bearing fibre, and its diameter over the jacket.
+    turbine_kw
+        The turbine's rating.
+    losses_per_year
+        The expected number of crashes a year.
+    levelised_usd_per_year
+        Capital recovery and running costs of all the items.
+    """
 
     balloon_skin_m2: float
     gas_lift_kg: float
@@ -37,19 +61,79 @@ class PracticalDesign(Design):
     levelised_usd_per_year: float
 
 
+def practical_design(spec: PracticalSpec) -> PracticalDesign:
+    """Size and price one practical plant for its design climate.
+
+    Parameters
+    ----------
+    spec
+        The plant.
+
+    Returns
+    -------
+    PracticalDesign
+        Its yield, sizes, loads and costs.
+
+    Raises
+    ------
+    DesignError
+        If no balloon carries the plant, or the one that is given cannot lift it.
+    """
+    sizing = size_plant(spec)
+    forces = _forces(spec, sizing)
+    if spec.paper.plant.tether_length_m and not forces["head_m"] > 0:
+        raise DesignError(
+            "the plant cannot lift itself, even in its design wind. "
+            "Raise plant.balloon_factor, plant.balloon_volume_m3 or plant.kite_area_m2."
+        )
+    with np.errstate(divide="ignore", invalid="ignore"):
+        output = _mean_output(spec, sizing)
+        figures = forces | _masses(spec, sizing) | _yield(spec, sizing, output) | _costs(spec, sizing, output)
+    return PracticalDesign(**{name: float(value) for name, value in figures.items()})
+
+
 def cost_items(spec: PracticalSpec, design: PracticalDesign, year: AnnualOperation) -> dict[str, CostItem]:
-    """The bill for a plant as it was built."""
-    sizes = design.balloon_volume_m3, design.tether_strength_n, design.hose_fibre_kg, design.hose_kg, design.turbine_kw
-    return _items(spec, year, *sizes)
+    """Price a plant that is already sized, for a year of operation such as a simulated one.
+
+    Parameters
+    ----------
+    spec
+        The plant, with its prices and quotes.
+    design
+        Its sizes.
+    year
+        What a year of operation makes and uses up.
+
+    Returns
+    -------
+    dict of str to CostItem
+        The items that cost anything, by name.
+    """
+    return _price(
+        spec,
+        year,
+        volume_m3=design.balloon_volume_m3,
+        strength_n=design.tether_strength_n,
+        fibre_kg=design.hose_fibre_kg,
+        hose_kg=design.hose_kg,
+        turbine_kw=design.turbine_kw,
+    )
 
 
-def running_usd(items: dict[str, CostItem], lifetime_years: float) -> float:
-    """What must be paid each year: running costs, and the parts that wear out before the plant does."""
-    worn = (usd / years for usd, years, _ in items.values() if years and years < lifetime_years)
-    return sum(each.running_usd for each in items.values()) + sum(worn)
+def stored_m3(spec: PracticalSpec, water_m3_per_day: float) -> float | None:
+    """Give the capacity, in m3, of the tank that is paid for, for a plant with this mean yield.
+
+    A net on the ground has a tank only if a demand or a tank is given. Otherwise this is None.
+    """
+    supply = spec.supply
+    has_tank = spec.paper.plant.tether_length_m or supply.demand_m3_per_day or supply.tank_m3 is not None
+    if not has_tank:
+        return None
+    _, tank_m3 = demand_and_tank(supply, water_m3_per_day)
+    return tank_m3
 
 
-def _items(
+def _price(
     spec: PracticalSpec,
     year: AnnualOperation,
     volume_m3: float,
@@ -58,6 +142,7 @@ def _items(
     hose_kg: float,
     turbine_kw: float,
 ) -> dict[str, CostItem]:
+    """Draw up the bill of quantities for these sizes, and price it."""
     plant = spec.paper.plant
     prices = spec.paper.prices
     sizes = Sizes(
@@ -73,65 +158,49 @@ def _items(
         plastic_kg=hose_kg - fibre_kg,
         turbine_usd=prices.turbine_usd * turbine_kw**prices.turbine_exponent,
     )
-    return bill(sizes, year, spec.costs, spec.quotes, spec.finance.upkeep_pct_per_year)
+    return price_items(sizes, year, spec.costs, spec.quotes, spec.finance.upkeep_pct_per_year)
 
 
-def stored_m3(spec: PracticalSpec, water_m3_per_day: float) -> float | None:
-    """The tank that is paid for. A net on the ground has one only if a demand or a tank is given."""
-    supply = spec.supply
-    is_wanted = spec.paper.plant.tether_length_m or supply.demand_m3_per_day or supply.tank_m3 is not None
-    return demand_and_tank(supply, water_m3_per_day)[1] if is_wanted else None
-
-
-def practical_design(spec: PracticalSpec) -> PracticalDesign:
-    """Size and cost one plant. One that cannot be built raises `DesignError`."""
-    sized = size(spec)
-    forces = _forces(spec, sized)
-    if spec.paper.plant.tether_length_m and not forces["head_m"] > 0:
-        raise DesignError(
-            "the plant cannot lift itself, even in its design wind. "
-            "Raise plant.balloon_factor, plant.balloon_volume_m3 or plant.kite_area_m2."
-        )
-    with np.errstate(divide="ignore", invalid="ignore"):
-        figures = forces | _masses(spec, sized) | _yield_and_cost(spec, sized)
-    return PracticalDesign(**{name: float(value) for name, value in figures.items()})
-
-
-def _masses(spec: PracticalSpec, sized: Sized) -> dict[str, float]:
+def _masses(spec: PracticalSpec, sizing: Sizing) -> dict[str, float]:
+    """The design's figures of size and mass."""
     length_m = spec.paper.plant.tether_length_m
+    is_airborne = length_m > 0
     return {
-        "hose_diameter_mm": sized.bore_mm,
-        "hose_outer_diameter_mm": sized.section.outer_mm * bool(length_m),
-        "hose_fibre_kg": sized.section.fibre_kg_m * length_m,
-        "tether_strength_n": sized.strength_n,
-        "collector_kg": sized.collector_kg,
-        "kite_kg": sized.kite_kg,
-        "hose_kg": sized.hose_kg,
-        "water_in_hose_kg": sized.water_kg,
-        "load_kg": sized.collector_kg + sized.kite_kg + sized.hose_kg + sized.water_kg,
-        "shell_kg": sized.shell_kg,
-        "mass_aloft_kg": (sized.collector_kg + sized.kite_kg + sized.shell_kg) * bool(length_m),
-        "balloon_volume_m3": sized.volume_m3,
-        "balloon_radius_m": np.cbrt(3 * sized.volume_m3 / (4 * np.pi)),
-        "balloon_skin_m2": skin_m2(spec.balloon, sized.volume_m3),
-        "gas_lift_kg": sized.gas_lift_kg,
-        "buoyancy_n": sized.gas_lift_kg * spec.paper.constants.gravity_m_s2,
-        "free_lift_n": sized.loading.still_lift_n * bool(length_m),
-        # The paper's hose is one wall, and its tension is solved for apart from its balloon.
-        **dict.fromkeys(("wall_for_pressure_mm", "wall_for_tension_mm", "balance_error_pct"), 0.0),
+        "hose_diameter_mm": sizing.bore_mm,
+        "hose_outer_diameter_mm": sizing.section.outer_mm if is_airborne else 0.0,
+        "hose_fibre_kg": sizing.section.fibre_kg_m * length_m,
+        "tether_strength_n": sizing.strength_n,
+        "collector_kg": sizing.collector_kg,
+        "kite_kg": sizing.kite_kg,
+        "hose_kg": sizing.hose_kg,
+        "water_in_hose_kg": sizing.water_kg,
+        "load_kg": sizing.collector_kg + sizing.kite_kg + sizing.hose_kg + sizing.water_kg,
+        "shell_kg": sizing.shell_kg,
+        "mass_aloft_kg": sizing.collector_kg + sizing.kite_kg + sizing.shell_kg if is_airborne else 0.0,
+        "balloon_volume_m3": sizing.volume_m3,
+        "balloon_radius_m": np.cbrt(3 * sizing.volume_m3 / (4 * np.pi)),
+        "balloon_skin_m2": skin_m2(spec.balloon, sizing.volume_m3),
+        "gas_lift_kg": sizing.gas_lift_kg,
+        "buoyancy_n": sizing.gas_lift_kg * spec.paper.constants.gravity_m_s2,
+        "free_lift_n": sizing.loading.still_lift_n if is_airborne else 0.0,
+        # These belong to the paper's hose of one wall, whose tension is solved for apart from its balloon.
+        "wall_for_pressure_mm": 0.0,
+        "wall_for_tension_mm": 0.0,
+        "balance_error_pct": 0.0,
     }
 
 
-def _forces(spec: PracticalSpec, sized: Sized) -> dict[str, float]:
-    """In the steady wind that pulls hardest, and in the least in which it flies."""
+def _forces(spec: PracticalSpec, sizing: Sizing) -> dict[str, float]:
+    """The design's figures of force: in the steady wind that pulls hardest, and at the cut-in wind speed."""
     real = spec.real
     control = spec.real.control
     plant = spec.real.plant
     constants = spec.real.constants
-    winds = np.append(np.linspace(control.vr_m_s, control.vd_m_s, 201), control.vs_m_s or control.vd_m_s)
-    winds = np.maximum(winds, control.vr_m_s)
-    level_n, lift_n = spec.wind_forces_n(winds, constants.air_density_kg_m3, sized.volume_m3)
-    upward_n = lift_n + sized.loading.still_lift_n
+    cut_in_to_cut_out = np.linspace(control.vr_m_s, control.vd_m_s, 201)
+    reefing_m_s = max(control.vs_m_s or control.vd_m_s, control.vr_m_s)  # The force may peak just there.
+    winds = np.append(cut_in_to_cut_out, reefing_m_s)
+    level_n, lift_n = spec.wind_forces_n(winds, constants.air_density_kg_m3, sizing.volume_m3)
+    upward_n = lift_n + sizing.loading.still_lift_n
     force_n = np.hypot(level_n, upward_n)
     head_m = straight_head_m(plant.tether_length_m, level_n, upward_n)
     peak = int(np.argmax(force_n))
@@ -152,66 +221,110 @@ def _forces(spec: PracticalSpec, sized: Sized) -> dict[str, float]:
         "collector_force_n_m2": np.hypot(setting.drag_n_m2, setting.lift_n_m2),
         "kite_drag_n": constants.kite_drag_coefficient * plant.kite_area_m2 * pressure_pa,
         "kite_lift_n": constants.kite_lift_coefficient * plant.kite_area_m2 * pressure_pa,
-        "balloon_drag_n": spec.balloon.drag * sized.volume_m3 ** (2 / 3) * pressure_pa,
+        "balloon_drag_n": spec.balloon.drag * sizing.volume_m3 ** (2 / 3) * pressure_pa,
     }
 
 
-def _losses_per_year(spec: PracticalSpec, sized: Sized) -> float:
-    """A plant that is being replaced cannot be lost."""
+class _MeanOutput(NamedTuple):
+    """Long-term means in the design climate."""
+
+    water_m3_per_h: float
+    power_kw: float
+    turbine_kw: float
+    crashes_per_year: float
+    #: The share of the time free of further outages, and not waiting for a new plant after a crash.
+    availability: float
+
+
+def _crashes_per_year(spec: PracticalSpec, sizing: Sizing) -> float:
+    """The long-term rate from all causes. A plant that is being replaced cannot crash."""
     risk = spec.risk
-    chances = sized.chances
-    squalls = squall_crashes_per_year(sized.loading, sized.strength_n, risk) @ chances
-    aloft = design_breaks_per_year(spec, sized) + squalls + lightning_crashes_per_year(spec.working_height_m, risk)
-    rate = risk.uptime * aloft + risk.mishaps_per_year
-    return rate / (1 + rate * risk.loss_days / 365)
+    in_turbulence = design_breaks_per_year(spec, sizing)
+    in_squalls = squall_crashes_per_year(sizing.loading, sizing.strength_n, risk) @ sizing.probabilities
+    by_lightning = lightning_crashes_per_year(spec.working_height_m, risk)
+    per_year_with_a_plant = risk.uptime * (in_turbulence + in_squalls + by_lightning) + risk.mishaps_per_year
+    return per_year_with_a_plant / (1 + per_year_with_a_plant * risk.loss_days / 365)
 
 
-def _yield_and_cost(spec: PracticalSpec, sized: Sized) -> dict[str, float]:
+def _mean_output(spec: PracticalSpec, sizing: Sizing) -> _MeanOutput:
     plant = spec.real.plant
-    basis = spec.real.basis
     constants = spec.real.constants
-    prices = spec.real.prices
-    loading = sized.loading
-    cover = basis.cloud_cover_pct / 100
-    is_aloft = plant.tether_length_m > 0
-    in_cloud = catch_in_cloud_m3_per_h(spec, loading.wind_m_s) @ sized.chances
-    losses = _losses_per_year(spec, sized) if is_aloft else 0.0
-    at_work = spec.risk.uptime * (1 - losses * spec.risk.loss_days / 365) if is_aloft else 1.0
-    flow = plant.efficiency_factor * in_cloud * cover * at_work
-    net_head_m = (1 - plant.head_loss_pct / 100) * min(spec.working_height_m, plant.tether_length_m)
-    turbine_kw = _RATED_OVER_MEAN * hydro_power_kw(in_cloud, net_head_m, constants)
-    turbine_kw = turbine_kw if spec.hose.turbine_kw is None or not net_head_m else spec.hose.turbine_kw
-    power_kw = np.minimum(hydro_power_kw(flow, net_head_m, constants), turbine_kw * cover * at_work)
+    if plant.tether_length_m > 0:
+        crashes_per_year = _crashes_per_year(spec, sizing)
+        share_being_replaced = crashes_per_year * spec.risk.loss_days / 365
+        availability = spec.risk.uptime * (1 - share_being_replaced)
+    else:
+        crashes_per_year = 0.0
+        availability = 1.0
 
-    steady_n = loading.tension_n(loading.wind_m_s / spec.risk.dynamic_factor**0.5)
-    creep = 1 / creep_life_years(constants.fibre_strength_gpa * steady_n / sized.strength_n) @ sized.chances
-    water_m3 = flow * prices.hours_per_year
-    energy_kwh = power_kw * prices.hours_per_year
-    leaked_m3 = sized.volume_m3 * spec.leak_per_day * 365
-    year = AnnualOperation(water_m3, stored_m3(spec, 24 * flow), leaked_m3, 0.0, losses, creep * at_work)
-    fibre_kg = sized.section.fibre_kg_m * plant.tether_length_m
-    items = _items(spec, year, sized.volume_m3, sized.strength_n, fibre_kg, sized.hose_kg, turbine_kw)
-    capital_usd = np.float64(sum(each.capital_usd for each in items.values()))
-    yearly_usd = np.float64(sum(each.yearly_usd(spec.finance.discount_rate_pct / 100) for each in items.values()))
-    water_usd = water_m3 * prices.water_usd_m3
-    electricity_usd = energy_kwh * prices.electricity_usd_kwh
-    net_usd = water_usd + electricity_usd - running_usd(items, prices.lifetime_years)
-    at_mean_wind = catch_in_cloud_m3_per_h(spec, np.float64(basis.mean_wind_m_s))
+    cloud_cover = spec.real.basis.cloud_cover_pct / 100
+    in_cloud_m3_per_h = catch_in_cloud_m3_per_h(spec, sizing.loading.wind_m_s) @ sizing.probabilities
+    water_m3_per_h = plant.efficiency_factor * in_cloud_m3_per_h * cloud_cover * availability
+
+    net_head_m = (1 - plant.head_loss_pct / 100) * min(spec.working_height_m, plant.tether_length_m)
+    turbine_kw = spec.hose.turbine_kw
+    if turbine_kw is None or not net_head_m:
+        turbine_kw = _RATED_OVER_MEAN * hydro_power_kw(in_cloud_m3_per_h, net_head_m, constants)
+    turbine_limit_kw = turbine_kw * cloud_cover * availability
+    power_kw = np.minimum(hydro_power_kw(water_m3_per_h, net_head_m, constants), turbine_limit_kw)
+    return _MeanOutput(water_m3_per_h, power_kw, turbine_kw, crashes_per_year, availability)
+
+
+def _yield(spec: PracticalSpec, sizing: Sizing, output: _MeanOutput) -> dict[str, float]:
+    """The design's figures of water, power and crashes."""
+    basis = spec.real.basis
+    cloud_cover = basis.cloud_cover_pct / 100
+    at_mean_wind_m3_per_h = catch_in_cloud_m3_per_h(spec, np.float64(basis.mean_wind_m_s))
     return {
-        "water_m3_per_h": flow,
-        "water_at_mean_wind_m3_per_h": plant.efficiency_factor * cover * at_mean_wind,
-        "flow_velocity_m_s": flow / SECONDS_PER_HOUR / section_m2(sized.bore_mm / 1000),
-        "power_kw": power_kw,
-        "turbine_kw": turbine_kw,
-        "losses_per_year": losses,
+        "water_m3_per_h": output.water_m3_per_h,
+        "water_at_mean_wind_m3_per_h": spec.real.plant.efficiency_factor * cloud_cover * at_mean_wind_m3_per_h,
+        "flow_velocity_m_s": output.water_m3_per_h / SECONDS_PER_HOUR / section_m2(sizing.bore_mm / 1000),
+        "power_kw": output.power_kw,
+        "turbine_kw": output.turbine_kw,
+        "losses_per_year": output.crashes_per_year,
+    }
+
+
+def _annual_operation(spec: PracticalSpec, sizing: Sizing, output: _MeanOutput) -> AnnualOperation:
+    """A mean year in the design climate. The closed form has no launches, so the winch uses no electricity."""
+    loading = sizing.loading
+    # The loading has the dynamic factor in it. A wind that is lower by its root takes it out again.
+    steady_tension_n = loading.tension_n(loading.wind_m_s / spec.risk.dynamic_factor**0.5)
+    stress_gpa = spec.real.constants.fibre_strength_gpa * steady_tension_n / sizing.strength_n
+    creep_used_per_year_aloft = 1 / creep_life_years(stress_gpa) @ sizing.probabilities
+    return AnnualOperation(
+        water_m3=output.water_m3_per_h * spec.real.prices.hours_per_year,
+        tank_m3=stored_m3(spec, 24 * output.water_m3_per_h),
+        gas_m3=sizing.volume_m3 * spec.leak_per_day * 365,
+        losses=output.crashes_per_year,
+        creep_used=creep_used_per_year_aloft * output.availability,
+    )
+
+
+def _costs(spec: PracticalSpec, sizing: Sizing, output: _MeanOutput) -> dict[str, float]:
+    """The design's figures of cost and income."""
+    prices = spec.real.prices
+    year = _annual_operation(spec, sizing, output)
+    fibre_kg = sizing.section.fibre_kg_m * spec.real.plant.tether_length_m
+    items = _price(spec, year, sizing.volume_m3, sizing.strength_n, fibre_kg, sizing.hose_kg, output.turbine_kw)
+    discount_rate = spec.finance.discount_rate_pct / 100
+    # As NumPy's floats, these give infinity when they are divided by nothing.
+    capital_usd = np.float64(sum(item.capital_usd for item in items.values()))
+    levelised_usd = np.float64(sum(item.yearly_usd(discount_rate) for item in items.values()))
+
+    energy_kwh = output.power_kw * prices.hours_per_year
+    water_income_usd = year.water_m3 * prices.water_usd_m3
+    electricity_income_usd = energy_kwh * prices.electricity_usd_kwh
+    net_income_usd = water_income_usd + electricity_income_usd - running_usd(items, prices.lifetime_years)
+    return {
         "materials_usd": sum(items[name].capital_usd for name in ("envelope", "mesh", "hose") if name in items),
         "total_cost_usd": capital_usd,
-        "levelised_usd_per_year": yearly_usd,
-        "cost_usd_kw": capital_usd / power_kw,
-        "water_cost_usd_m3": yearly_usd / water_m3,
-        "electricity_cost_usd_kwh": yearly_usd / energy_kwh,
-        "water_income_usd": water_usd * prices.lifetime_years,
-        "electricity_income_usd": electricity_usd * prices.lifetime_years,
-        "roi_pct": 100 * net_usd * prices.lifetime_years / capital_usd,
-        "payback_years": payback_years(capital_usd, net_usd) or np.inf,
+        "levelised_usd_per_year": levelised_usd,
+        "cost_usd_kw": capital_usd / output.power_kw,
+        "water_cost_usd_m3": levelised_usd / year.water_m3,
+        "electricity_cost_usd_kwh": levelised_usd / energy_kwh,
+        "water_income_usd": water_income_usd * prices.lifetime_years,
+        "electricity_income_usd": electricity_income_usd * prices.lifetime_years,
+        "roi_pct": 100 * net_income_usd * prices.lifetime_years / capital_usd,
+        "payback_years": payback_years(capital_usd, net_income_usd) or np.inf,
     }

@@ -1,4 +1,8 @@
-"""The inputs of practical hardware. None was measured on a flying plant, so each has a range and a source."""
+"""The inputs of practical hardware: the keys of ``[mesh]``, ``[balloon]``, ``[hose]`` and ``[risk]``.
+
+None was measured on a flying plant, so each that matters has an uncertainty range and a source. The tables `WEAVES`,
+`SHAPES` and `GASES` hold the meshes, balloons and lifting gases to choose from.
+"""
 
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -7,10 +11,14 @@ from airhes_base.keys import Range, key, uncertain_key
 
 
 class Weave(NamedTuple):
-    #: Of one layer.
+    """How a mesh is made, from which `mesh.through_flow` finds its efficiency and its drag."""
+
+    #: The shade coefficient of one layer: the share of its area that is fibre.
     shade: float
     layers: int
+    #: The width of a fibre or ribbon.
     fibre_mm: float
+    #: The dry mass of all layers.
     mass_kg_m2: float
     #: Its price over Raschel's.
     price_factor: float = 1.0
@@ -21,10 +29,10 @@ class Weave(NamedTuple):
 
 
 WEAVES = {
-    "raschel-single": Weave(0.35, 1, 1.5, 0.05),
-    "raschel-double": Weave(0.35, 2, 1.5, 0.10),
-    "wire": Weave(0.5, 1, 0.25, 0.85, price_factor=2, unclogged=0.8),
-    "harp": Weave(0.2, 4, 0.2, 0.15, price_factor=3, is_spaced=True),
+    "raschel-single": Weave(shade=0.35, layers=1, fibre_mm=1.5, mass_kg_m2=0.05),
+    "raschel-double": Weave(shade=0.35, layers=2, fibre_mm=1.5, mass_kg_m2=0.10),
+    "wire": Weave(shade=0.5, layers=1, fibre_mm=0.25, mass_kg_m2=0.85, price_factor=2, unclogged=0.8),
+    "harp": Weave(shade=0.2, layers=4, fibre_mm=0.2, mass_kg_m2=0.15, price_factor=3, is_spaced=True),
 }
 
 
@@ -88,10 +96,12 @@ class Balloon:
 
     @property
     def drag(self) -> float:
+        """The drag coefficient: as given, or else the shape's."""
         return SHAPES[self.shape].drag_coefficient if self.drag_coefficient is None else self.drag_coefficient
 
     @property
     def lift(self) -> float:
+        """The lift coefficient: as given, or else the shape's."""
         return SHAPES[self.shape].lift_coefficient if self.lift_coefficient is None else self.lift_coefficient
 
 
@@ -110,7 +120,7 @@ class Hose:
 
 @dataclass(frozen=True, kw_only=True)
 class Risk:
-    """Practical hardware: what can destroy the plant or stop it."""
+    """Practical hardware: what can make the plant crash (a total loss), and its unplanned outages."""
 
     turbulence: float = uncertain_key(0.12, Range(0.08, 0.16), "Turbulence intensity at 15 m/s", ge=0.001, le=1)
     dynamic_factor: float = uncertain_key(1.2, Range(1, 1.5), "A gust's force over its steady force", ge=1, le=10)
@@ -123,18 +133,18 @@ class Risk:
     squalls_per_year: float = uncertain_key(0.02, Range(0.005, 0.5), "Squalls that find the plant aloft", ge=0, le=1000)
     squall_m_s: float = key(15.0, "What a squall adds to the wind, before the mesh can reef", ge=0, le=100)
     mishaps_per_year: float = uncertain_key(
-        0.1, Range(0.03, 0.4), "Losses in handling, by fire or jammed reefing, and at the mooring", ge=0, le=1000
+        0.1, Range(0.03, 0.4), "Crashes in handling, by fire or jammed reefing, and at the mooring", ge=0, le=1000
     )
     flashes_per_km2_year: float = uncertain_key(
         0.02, Range(0.002, 0.1, "recalled"), "Lightning to ground: a desert coast; most land has 0.5 to 5", ge=0, le=500
     )
     lightning_avoided: float = key(0.9, "Share of the strikes that landing in time avoids", ge=0, le=1)
     lightning_fatal: float = key(0.7, "Share of the other strikes that destroy the plant", ge=0, le=1)
-    loss_days: float = key(45.0, "Time to replace a plant that is lost", ge=1, le=3650)
+    loss_days: float = key(45.0, "Time to replace a plant that has crashed", ge=1, le=3650)
     uptime: float = uncertain_key(
-        0.85, Range(0.6, 0.95), "Share of the time free of further stops, beside those of [outages]", ge=0.01, le=1
+        0.85, Range(0.6, 0.95), "Share of the time free of further outages, beside those of [outages]", ge=0.01, le=1
     )
-    stop_h: float = key(24.0, "Mean length of such a stop", ge=0.5, le=1e4)
+    stop_h: float = key(24.0, "Mean length of such an outage", ge=0.5, le=1e4)
     design_breaks_per_year: float = key(
         0.02, "A tether whose strength is not given breaks at most this often in the design climate", ge=1e-6, le=10
     )

@@ -27,7 +27,7 @@ def built(**changes):
 
 def efficiency(name, wind_m_s, angle_deg):
     weave = WEAVES[name]
-    table = mesh.rigged(weave, scenarios.load().plant.material, Mesh(), angle_deg)
+    table = mesh.rigged_collector(weave, scenarios.load().plant.material, Mesh(), angle_deg)
     met = np.interp(angle_deg, table.angle_deg, table.efficiency_pct) / 100
     return met * mesh.deposited_share(wind_m_s, 0.3, weave.fibre_mm, 150) * mesh.drained_share(wind_m_s, Mesh(), weave)
 

@@ -1,4 +1,8 @@
-"""The hazard that a plant meets in one chunk of weather, by peril."""
+"""The hazard of a crash in one chunk of weather, for each failure mode.
+
+The equations are in `airhes_model.practical.hazard`. This module applies them to a run's own weather and heights, and
+to the 10-minute winds within each sample. It only gives rates: a SimPy process draws the crashes from them.
+"""
 
 from dataclasses import dataclass
 
@@ -20,85 +24,129 @@ from .plant import FailureModes
 from .slots import Causes, Slots
 from .wind_downscaling import WindDownscaler
 
+#: The failure modes that destroy a plant, in the order of the rows of a hazard.
 CRASH_CAUSES = ("turbulence", "squall", "lightning", "mishap")
 #: Gusts that break a plant less often than this, three times in a million years, are not counted.
 _NEGLIGIBLE_HZ = 1e-13
-#: A loss that comes faster than this comes at once, for all that a run can tell.
+#: A crash that comes faster than this comes at once, for all that a run can tell.
 _AT_ONCE_HZ = 1e-3
-_WINDS_M_S = np.linspace(0.25, 100, 400)
+#: The winds in which the worst case is tried, to find those that are too light to matter.
+_SCREENING_STEP_M_S = 0.25
+_SCREENING_WINDS_M_S = np.linspace(_SCREENING_STEP_M_S, 100, 400)
 
 
 @dataclass(frozen=True)
 class Exposure:
-    """A plant at work in each sample, and the time for which it is exposed there.
+    """An operating plant in each sample of weather, and the time for which it is at risk there.
 
-    A sample above the limit for flight is exposed too, since some of its 10-minute winds may lie below that.
+    A sample above the cut-out wind speed is exposed too, since some of its 10-minute winds may lie below that speed.
+    Each array has a value for each sample.
     """
 
-    perils: FailureModes
+    failure_modes: FailureModes
+    #: The tether's breaking load when new.
     strength_n: float
     downscaler: WindDownscaler
     start_ms: Array
     end_ms: Array
     wind_m_s: Array
-    #: Of the samples before and after, as the downscaler takes them.
-    around: Array
+    #: As `WindDownscaler.neighbour_rises` gives them.
+    neighbour_rises: Array
     height_m: Array
     density_kg_m3: Array
     still_lift_n: Array
     exposed_s: Array
-    #: The wind above which the plant is taken to be down. There is none if a policy keeps it up beyond its limit.
+    #: Above this wind the plant is taken to be down. It is infinite where a policy keeps the plant up beyond it.
     cut_out_m_s: Array
 
     def ten_minute_winds(self, samples: Array, least_m_s: float = 0.0) -> tuple[Array, GustLoading, Array]:
-        """The 10-minute winds in which it flies: the sample of each, the plant set for it, and its share."""
-        place, wind, share = self.downscaler.fill(
-            self.wind_m_s[samples], self.around[:, samples], self.start_ms[samples], self.end_ms[samples], least_m_s
+        """Draw the 10-minute winds of some samples, up to the cut-out speed.
+
+        Parameters
+        ----------
+        samples
+            The samples' indices.
+        least_m_s
+            Lighter winds are left out. [m/s]
+
+        Returns
+        -------
+        sample : numpy.ndarray
+            For each 10-minute wind, the index of the sample that it lies in.
+        loading : GustLoading
+            The plant, trimmed for that wind.
+        share : numpy.ndarray
+            The wind's share of the sample's time. [-]
+        """
+        place, wind_m_s, share = self.downscaler.downscale(
+            self.wind_m_s[samples],
+            self.neighbour_rises[:, samples],
+            self.start_ms[samples],
+            self.end_ms[samples],
+            least_m_s,
         )
-        flies = np.flatnonzero(wind <= self.cut_out_m_s[samples][place] + 1e-9)
-        sample = samples[place[flies]]
-        return sample, self._set_for(wind[flies], sample), share[flies]
+        sample = samples[place]
+        flying = np.flatnonzero(wind_m_s <= self.cut_out_m_s[sample] + 1e-9)
+        sample = sample[flying]
+        return sample, self._loading_in_samples(wind_m_s[flying], sample), share[flying]
 
     def hazards_hz(self) -> Array:
-        """From turbulence, squalls and lightning, in each sample."""
-        risk = self.perils.risk
-        count = len(self.wind_m_s)
+        """Compute the crashes per second aloft, with a row each for turbulence, squalls and lightning."""
         # The worst case in each wind tells which samples need a closer look.
-        worst = self._loading(_WINDS_M_S, self.height_m.min(), self.density_kg_m3.max(), self.still_lift_n.max())
-        breaks = worst.upcrossing_rate_hz(breaking_gust_m_s(worst, self.strength_n, risk)) > _NEGLIGIBLE_HZ / 100
-        least_m_s = _least(breaks)
-        longest_ms = int((self.end_ms - self.start_ms).max())
-        is_near = (self.cut_out_m_s >= least_m_s) & (self.exposed_s > 0)
-        if is_near.any():
-            is_near &= self.downscaler.may_reach(least_m_s, self.wind_m_s, self.around, longest_ms)
-        turbulence, squalls, lightning = hazards = np.zeros((3, count))
-        near = np.flatnonzero(is_near)
-        if len(near):
-            sample, loading, share = self.ten_minute_winds(near, least_m_s)
-            rate = loading.upcrossing_rate_hz(breaking_gust_m_s(loading, self.strength_n, risk))
-            turbulence += np.bincount(sample, share * rate * (rate > _NEGLIGIBLE_HZ), count)
-        is_up = self.wind_m_s <= self.cut_out_m_s
-        least_m_s = _least(squall_crashes_per_year(worst, self.strength_n, risk) > 0)
-        near = np.flatnonzero(is_up & (self.wind_m_s >= least_m_s))
-        if len(near):
-            loading = self._set_for(np.maximum(self.wind_m_s[near], 0.01), near)
-            squalls[near] = squall_crashes_per_year(loading, self.strength_n, risk) / SECONDS_PER_YEAR
-        lightning += is_up * lightning_crashes_per_year(self.height_m, risk) / SECONDS_PER_YEAR
-        return np.minimum(hazards, _AT_ONCE_HZ, out=hazards)
+        worst_case = self._loading(
+            _SCREENING_WINDS_M_S, self.height_m.min(), self.density_kg_m3.max(), self.still_lift_n.max()
+        )
+        is_aloft = self.wind_m_s <= self.cut_out_m_s
+        turbulence_hz = self._turbulence_hazard_hz(worst_case)
+        squall_hz = self._squall_hazard_hz(worst_case, is_aloft)
+        lightning_hz = is_aloft * lightning_crashes_per_year(self.height_m, self.failure_modes.risk) / SECONDS_PER_YEAR
+        return np.minimum(np.array([turbulence_hz, squall_hz, lightning_hz], float), _AT_ONCE_HZ)
 
-    def _set_for(self, wind_m_s: Array, sample: Array) -> GustLoading:
+    def _turbulence_hazard_hz(self, worst_case: GustLoading) -> Array:
+        """The rate at which gusts pass the breaking one, averaged over each sample's 10-minute winds."""
+        least_m_s = _lightest_wind_m_s(self._breaking_rate_hz(worst_case) > _NEGLIGIBLE_HZ / 100)
+        is_at_risk = (self.cut_out_m_s >= least_m_s) & (self.exposed_s > 0)
+        if is_at_risk.any():
+            longest_ms = int((self.end_ms - self.start_ms).max())
+            is_at_risk &= self.downscaler.may_reach(least_m_s, self.wind_m_s, self.neighbour_rises, longest_ms)
+        if not is_at_risk.any():
+            return np.zeros(len(self.wind_m_s))
+        sample, loading, share = self.ten_minute_winds(np.flatnonzero(is_at_risk), least_m_s)
+        rate_hz = self._breaking_rate_hz(loading)
+        is_counted = rate_hz > _NEGLIGIBLE_HZ
+        return np.bincount(sample, weights=share * rate_hz * is_counted, minlength=len(self.wind_m_s))
+
+    def _squall_hazard_hz(self, worst_case: GustLoading, is_aloft: Array) -> Array:
+        """The rate of squalls, in the samples where one would break the plant."""
+        risk = self.failure_modes.risk
+        least_m_s = _lightest_wind_m_s(squall_crashes_per_year(worst_case, self.strength_n, risk) > 0)
+        at_risk = np.flatnonzero(is_aloft & (self.wind_m_s >= least_m_s))
+        hazard_hz = np.zeros(len(self.wind_m_s))
+        if len(at_risk):
+            loading = self._loading_in_samples(np.maximum(self.wind_m_s[at_risk], 0.01), at_risk)
+            hazard_hz[at_risk] = squall_crashes_per_year(loading, self.strength_n, risk) / SECONDS_PER_YEAR
+        return hazard_hz
+
+    def _breaking_rate_hz(self, loading: GustLoading) -> Array:
+        return loading.upcrossing_rate_hz(breaking_gust_m_s(loading, self.strength_n, self.failure_modes.risk))
+
+    def _loading_in_samples(self, wind_m_s: Array, sample: Array) -> GustLoading:
         return self._loading(wind_m_s, self.height_m[sample], self.density_kg_m3[sample], self.still_lift_n[sample])
 
     def _loading(self, wind_m_s: Array, height_m: Array, density_kg_m3: Array, still_lift_n: Array) -> GustLoading:
-        risk = self.perils.risk
-        drag, lift = (
-            force * risk.dynamic_factor / wind_m_s**2 for force in self.perils.forces_n(wind_m_s, density_kg_m3)
+        risk = self.failure_modes.risk
+        drag_n, lift_n = self.failure_modes.forces_n(wind_m_s, density_kg_m3)
+        return GustLoading(
+            wind_m_s=wind_m_s,
+            turbulence_m_s=turbulence_m_s(wind_m_s, height_m, risk.turbulence),
+            drag=drag_n * risk.dynamic_factor / wind_m_s**2,
+            lift=lift_n * risk.dynamic_factor / wind_m_s**2,
+            still_lift_n=still_lift_n,
         )
-        return GustLoading(wind_m_s, turbulence_m_s(wind_m_s, height_m, risk.turbulence), drag, lift, still_lift_n)
 
 
 def exposure_of(
-    perils: FailureModes,
+    failure_modes: FailureModes,
     strength_n: float,
     downscaler: WindDownscaler,
     record: Record,
@@ -107,32 +155,61 @@ def exposure_of(
     slots: Slots,
     causes: Causes,
 ) -> tuple[Exposure, Array]:
-    """The exposure, and for each slot the hazard of each of the `CRASH_CAUSES`."""
-    wind = flight.air.wind_speed_m_s
-    seconds = np.diff(slots.edges_ms) / 1000
-    is_over = (wind > perils.cut_out_m_s)[slots.sample]
+    """Find when a plant is at risk in one chunk of weather, and how great that risk is.
+
+    Parameters
+    ----------
+    failure_modes
+        What can make the plant crash.
+    strength_n
+        The tether's breaking load when new. [N]
+    downscaler
+        Draws the 10-minute winds.
+    record, atmosphere
+        The whole weather record, and this chunk of it.
+    flight
+        The plant in each sample, as it would fly under the policy's orders.
+    slots, causes
+        The samples, cut where an outage starts or ends, and the causes for which the plant is down in them.
+
+    Returns
+    -------
+    exposure : Exposure
+        The plant in each sample.
+    hazards : numpy.ndarray
+        The expected number of crashes in each slot, with a row for each of `CRASH_CAUSES`. [-]
+    """
+    samples = len(atmosphere)
+    wind_m_s = flight.air.wind_speed_m_s
+    slot_s = np.diff(slots.edges_ms) / 1000
     may_fly = slots.down == 0
-    exposed_s = seconds * (may_fly | (is_over & (slots.down == causes.code("high_wind"))))
-    cut_out_m_s = np.full(len(atmosphere), float(perils.cut_out_m_s))
-    cut_out_m_s[slots.sample[may_fly & is_over]] = np.inf
+    is_above_cut_out = (wind_m_s > failure_modes.cut_out_m_s)[slots.sample]
+    is_down_for_wind = is_above_cut_out & (slots.down == causes.code("high_wind"))
+    exposed_s = slot_s * (may_fly | is_down_for_wind)
+
+    cut_out_m_s = np.full(samples, float(failure_modes.cut_out_m_s))
+    cut_out_m_s[slots.sample[may_fly & is_above_cut_out]] = np.inf  # The policy keeps it up.
     exposure = Exposure(
-        perils,
-        strength_n,
-        downscaler,
-        atmosphere.start_ms,
-        atmosphere.end_ms,
-        wind,
-        downscaler.around(record, atmosphere.rows),
-        flight.height_m,
-        np.broadcast_to(flight.air_density_kg_m3, len(atmosphere)),
-        flight.still_lift_n,
-        np.bincount(slots.sample, exposed_s, len(atmosphere)),
-        cut_out_m_s,
+        failure_modes=failure_modes,
+        strength_n=strength_n,
+        downscaler=downscaler,
+        start_ms=atmosphere.start_ms,
+        end_ms=atmosphere.end_ms,
+        wind_m_s=wind_m_s,
+        neighbour_rises=downscaler.neighbour_rises(record, atmosphere.rows),
+        height_m=flight.height_m,
+        density_kg_m3=np.broadcast_to(flight.air_density_kg_m3, samples),
+        still_lift_n=flight.still_lift_n,
+        exposed_s=np.bincount(slots.sample, weights=exposed_s, minlength=samples),
+        cut_out_m_s=cut_out_m_s,
     )
-    aloft = [rate_hz[slots.sample] * exposed_s for rate_hz in exposure.hazards_hz()]
-    return exposure, np.array([*aloft, seconds * (perils.risk.mishaps_per_year / SECONDS_PER_YEAR)])
+    while_aloft = [rate_hz[slots.sample] * exposed_s for rate_hz in exposure.hazards_hz()]
+    mishaps = slot_s * (failure_modes.risk.mishaps_per_year / SECONDS_PER_YEAR)  # These happen on the ground too.
+    return exposure, np.array([*while_aloft, mishaps])
 
 
-def _least(holds: Array) -> float:
-    """A wind below all those of the table in which something holds."""
-    return float(_WINDS_M_S[np.argmax(holds)] - 0.25) if holds.any() else float(_WINDS_M_S[-1])
+def _lightest_wind_m_s(is_dangerous: Array) -> float:
+    """A wind below all the screening winds that are dangerous; the strongest of them if none is."""
+    if not is_dangerous.any():
+        return float(_SCREENING_WINDS_M_S[-1])
+    return float(_SCREENING_WINDS_M_S[np.argmax(is_dangerous)] - _SCREENING_STEP_M_S)

@@ -1,4 +1,8 @@
-"""The plants that the engine can fly, and the interface through which it knows them."""
+"""The plants that the engine can fly.
+
+Each class fits the protocol `sim.Plant`. It takes its physics and its sizes from `airhes_model`, and gives the engine
+the loads and outputs for each sample of weather.
+"""
 
 from .aerial_turbine import AerialTurbine, OnTowers
 from .pilot_unit import PilotUnit

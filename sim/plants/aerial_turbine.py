@@ -1,4 +1,4 @@
-"""Two turbines under a blimp, and the same two on towers, as the engine sees them."""
+"""Two wind turbines under a blimp in a simulation, and the same two on towers for comparison."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -24,27 +24,43 @@ from ..settings import Effects
 
 @dataclass(frozen=True)
 class AerialTurbine:
-    """The converged design, with the thrust of momentum theory and the drags that the paper understates."""
+    """The aerial wind turbine of Martinez, McIsaac and Thayer.
+
+    It flies the converged design. Its thrust is that of momentum theory, and it has the drags that the paper
+    understates: the envelope's whole frontal area, and the wing's induced drag.
+
+    Parameters
+    ----------
+    spec
+        The plant.
+    hardware
+        A design to use in place of the one for `spec`.
+    """
 
     spec: TurbineSpec
     hardware: TurbineDesign | None = None
-    product = intake = "power_kw"
+    product = "power_kw"
+    intake = "power_kw"
     ideal_step = "ideal_run"
 
     @cached_property
     def design(self) -> TurbineDesign:
+        """The sized plant: `hardware` if that is given, and else its own closed form."""
         return self.hardware or size_turbine(self.spec)
 
     @property
     def rated_output(self) -> float:
+        """The design's mean power. [kW]"""
         return self.design.power_kw
 
     @property
     def exact_output(self) -> float:
+        """The rotors' mean power in this spec's own design climate. [kW]"""
         return mean_power_kw(self.spec, self.spec.basis.mean_wind_m_s, self.spec.basis.weibull_shape)
 
     @cached_property
     def rig(self) -> Rig:
+        """The fixed facts of the plant and its tether."""
         design = self.design
         return Rig(
             tether_length_m=design.tether_length_m,
@@ -57,51 +73,68 @@ class AerialTurbine:
         )
 
     def respond(self, air: Air, effects: Effects) -> Response:
+        """Compute the loads, and the rotors' power less the loss in the power line."""
         plant = self.spec.plant
         constants = self.spec.constants
         design = self.design
-        wind = air.wind_speed_m_s
+        wind_m_s = air.wind_speed_m_s
         density = air.air_density_kg_m3 if effects.air_density else constants.air_density_kg_m3
-        rotor_kw = rotor_power_kw(plant, wind, density)
-        line_loss_kw = (rotor_kw / constants.voltage_kv) ** 2 * (design.power_line_ohm / 1000)
-        pressure_pa = 0.5 * density * wind**2
+
+        rotor_kw = rotor_power_kw(plant, wind_m_s, density)
+        current_a = rotor_kw / constants.voltage_kv
+        line_loss_kw = current_a**2 * (design.power_line_ohm / 1000)
+
+        # The design has the wing's forces at the cut-out wind. They go with the dynamic pressure.
+        pressure_pa = 0.5 * density * wind_m_s**2
         design_pressure_pa = 0.5 * constants.air_density_kg_m3 * plant.cut_out_m_s**2
-        drag_m2 = constants.drag_coefficient * pi * design.envelope_radius_m**2
-        drag_m2 += (design.wing_drag_n + design.wing_induced_drag_n) / design_pressure_pa
-        hung = ("turbines", "envelope", "wing", "beam", "supports", "cables")
-        gas_share = GASES_KG_M3[plant.gas] / constants.air_density_kg_m3
+        wing_lift_m2 = design.wing_lift_n / design_pressure_pa
+        wing_drag_m2 = (design.wing_drag_n + design.wing_induced_drag_n) / design_pressure_pa
+        envelope_drag_m2 = constants.drag_coefficient * pi * design.envelope_radius_m**2
+
+        gas_relative_density = GASES_KG_M3[plant.gas] / constants.air_density_kg_m3
+        flying_kg = (
+            design.turbines_kg
+            + design.envelope_kg
+            + design.wing_kg
+            + design.beam_kg
+            + design.supports_kg
+            + design.cables_kg
+        )
+        lines_kg = design.tether_kg + design.power_line_kg
         return Response(
-            drag_n=thrust_n(plant, wind, density, rotor_kw) + drag_m2 * pressure_pa,
-            lift_n=design.wing_lift_n / design_pressure_pa * pressure_pa,
-            buoyancy_n=(1 - gas_share) * STANDARD_GRAVITY_M_S2 * design.balloon_volume_m3 * density,
-            weight_n=STANDARD_GRAVITY_M_S2 * sum(getattr(design, f"{part}_kg") for part in hung),
-            tether_weight_n_m=STANDARD_GRAVITY_M_S2
-            * (design.tether_kg + design.power_line_kg)
-            / design.tether_length_m,
+            drag_n=thrust_n(plant, wind_m_s, density, rotor_kw) + (envelope_drag_m2 + wing_drag_m2) * pressure_pa,
+            lift_n=wing_lift_m2 * pressure_pa,
+            buoyancy_n=(1 - gas_relative_density) * STANDARD_GRAVITY_M_S2 * design.balloon_volume_m3 * density,
+            weight_n=STANDARD_GRAVITY_M_S2 * flying_kg,
+            tether_weight_n_m=STANDARD_GRAVITY_M_S2 * lines_kg / design.tether_length_m,
             air_density_kg_m3=density,
             outputs={"power_kw": rotor_kw - line_loss_kw, "rotor_kw": rotor_kw, "line_loss_kw": line_loss_kw},
             settings={"tip_clearance_m": air.height_m - design.rotor_radius_m},
         )
 
     def closed_form_steps(self, air: Air, weights: Floats) -> dict[str, float]:
+        """Compute the first steps of the loss waterfall, in kW: the design climate, the site's mean, its own winds."""
         spec = self.spec
         wind = air.wind_speed_m_s
-        flying = (wind >= spec.control.vr_m_s) & (wind <= spec.control.vd_m_s)
+        mean_wind_m_s = max(float(weights @ wind), 1e-6)
+        is_flying = (wind >= spec.control.vr_m_s) & (wind <= spec.control.vd_m_s)
         powers_kw = rotor_power_kw(spec.plant, wind, spec.constants.air_density_kg_m3)
         return {
             "closed_form": self.exact_output,
-            "site_means": mean_power_kw(spec, max(float(weights @ wind), 1e-6), spec.basis.weibull_shape),
-            "wind_distribution": float(weights @ (powers_kw * flying)),
+            "site_means": mean_power_kw(spec, mean_wind_m_s, spec.basis.weibull_shape),
+            "wind_distribution": float(weights @ (powers_kw * is_flying)),
         }
 
 
 class OnTowers(AerialTurbine):
-    """With no tether, gas or winch."""
+    """The same turbines on towers, with no tether, gas, winch or loss in a power line."""
 
     @cached_property
     def rig(self) -> Rig:
+        """A plant that stands at the towers' hub height, and that no load breaks."""
         return Rig(design_tension_n=np.inf, strength_n=np.inf, standing_height_m=self.spec.plant.tower_height_m)
 
     def respond(self, air: Air, effects: Effects) -> Response:
+        """Compute the rotors' power at the hub's height."""
         aloft = super().respond(air, effects)
         return replace(aloft, outputs={"power_kw": aloft.outputs["rotor_kw"]})

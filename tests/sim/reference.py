@@ -50,7 +50,7 @@ def hazards_per_ms(rig, downscaler, record, atmosphere, flight, stays_up):
     """Of turbulence, squalls and lightning."""
     wind, limit = flight.air.wind_speed_m_s, rig.perils.cut_out_m_s
     place = (
-        downscaler.around(record, atmosphere.rows),
+        downscaler.neighbour_rises(record, atmosphere.rows),
         flight.height_m,
         np.full(1, flight.air_density_kg_m3),
         flight.still_lift_n,

@@ -135,10 +135,10 @@ def _fetch_place(flags: Flags, years: str | None) -> None:
 
 
 def _fetch_era5(flags: Flags, lat: float, lon: float, years: str, step: int, cache: Path | None, dry_run: bool) -> None:
-    from weather.fetching import Plan, default_cache
+    from weather.fetching import DownloadPlan, default_cache
 
     elevation = flags.elevation
-    plan = Plan(lat, lon, _years(years), elevation, step, cache or default_cache())
+    plan = DownloadPlan(lat, lon, _years(years), elevation, step, cache or default_cache())
     if dry_run:
         requests = [{"dataset": piece.dataset, "request": plan.request(piece)} for piece in plan.lacking()]
         if not flags.as_json:

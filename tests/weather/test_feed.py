@@ -64,8 +64,10 @@ def test_a_name_is_the_largest_exact_match_in_its_region(feed):
     assert locate("Iquique, tarapaca, Chile") == found
     feed.ground_m = 2500.0  # This match leaves out its elevation, zone and population.
     assert (locate("Iquique, BO").latitude_deg, locate("Iquique, Bolivia").elevation_m) == (-17.1, 2500)
-    with pytest.raises(weather.WeatherError, match="There is Iquique, Tarapacá, Chile"):
+    with pytest.raises(weather.WeatherError, match="There is Iquique, Tarapacá, Chile") as refusal:
         locate("Iquique, Peru")
+    question = refusal.value.question
+    assert question.key == "weather.place" and "-17.1000," in " ".join(question.choices)
     with pytest.raises(weather.WeatherError, match="no place is known as 'Atlantis'"):
         locate("Atlantis")
     assert [each["name"] for each in feed.asked("names")] == ["iquique", "Iquique, BO", "Iquique, Peru", "Atlantis"]

@@ -7,7 +7,7 @@ import pytest
 
 from tests.helpers import QUICK, ROOT
 from tests.weather.stand_in import KEY, MOST_NETCDF_FIELDS, fields_in
-from weather.fetching import Plan
+from weather.fetching import DownloadPlan
 
 FETCH = ("weather", "fetch", "--lat", "28.3", "--lon", "-16.55", "--years", "2019", "--step", "6")
 FIRST = "ground_2019-01-01_2019-01-31.nc"
@@ -156,7 +156,7 @@ def test_impossible_years(airhes, store, years):
 @pytest.mark.parametrize("step_h", [1, 3, 6])
 @pytest.mark.parametrize("elevation_m", [0, None, 5000])
 def test_requests_fit_the_limit_for_netcdf_and_larger_pieces_in_the_cache_stay(tmp_path, elevation_m, step_h):
-    plan = Plan(28.3, -16.55, [2020], elevation_m, step_h, tmp_path)
+    plan = DownloadPlan(28.3, -16.55, [2020], elevation_m, step_h, tmp_path)
     plan.folder.mkdir()
     (plan.folder / "levels_2020-01-01_2020-01-16.nc").touch()
     requests = [plan.request(piece) for piece in plan.lacking()]

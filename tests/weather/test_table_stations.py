@@ -96,3 +96,10 @@ def test_the_levels_of_one_mast_are_no_stations(tmp_path):
     low = pd.DataFrame({"time": TIME, "boom": "low", "height_m": 100, "wind_m_s": 4, "lwc": 0.2})
     record = weather.read(Source(files=(saved(tmp_path, low, low.assign(boom="top", height_m=200, wind_m_s=8)),)))
     assert weather.at_height(record, "wind_speed_m_s", 150) == pytest.approx(6)
+
+
+def test_a_name_and_a_number_mean_the_same_however_a_keyboard_encodes_them(tmp_path):
+    path = tmp_path / "mast.csv"
+    lines = ["time,station,wind_m_s", "2023-03-14 00:00,Pen\u0303a,\uff18\uff0e\uff15", "2023-03-14 01:00,Pe\u00f1a,6"]
+    path.write_text("\n".join(lines) + "\n", "utf-8")
+    assert weather.read(path)["wind_speed_m_s"].values.ravel().tolist() == [8.5, 6]

@@ -1,4 +1,4 @@
-"""Where downloads are kept, and keeping a service's replies there."""
+"""Keeps a service's replies on disk, so that each is asked for once and a run can be repeated offline."""
 
 import gzip
 import json
@@ -18,17 +18,18 @@ Reply = dict[str, Any]
 
 
 def cache_folder() -> Path:
+    """The folder that AIRHES_CACHE names, or else the system's own for caches."""
     given = os.environ.get("AIRHES_CACHE")
     if given:
         return Path(os.path.expanduser(given))  # noqa: PTH111 - Path.expanduser raises for an unknown user
     return user_cache_path("airhes", appauthor=False)
 
 
-def stored(path: Path, is_sound: Callable[[Reply], bool]) -> Reply | None:
+def read_reply(path: Path, is_valid: Callable[[Reply], bool]) -> Reply | None:
     """What a file holds; None if it is absent or damaged. gzip's checksum shows a changed byte."""
     try:
         reply = json.loads(gzip.decompress(path.read_bytes()))
-        return reply if isinstance(reply, dict) and is_sound(reply) else None
+        return reply if isinstance(reply, dict) and is_valid(reply) else None
     except (FileNotFoundError, gzip.BadGzipFile, EOFError, zlib.error, ValueError, RecursionError):
         return None
 
@@ -37,26 +38,26 @@ def age_s(path: Path) -> float:
     return time.time() - path.stat().st_mtime
 
 
-def alone(lock: Path) -> AbstractContextManager[object]:
-    """Of the threads and processes that name this file, one at a time goes ahead."""
+def exclusive_lock(lock: Path) -> AbstractContextManager[object]:
+    """A lock on a file: of the threads and processes that name it, one at a time goes ahead."""
     from filelock import FileLock  # noqa: PLC0415 - slow to import
 
     lock.parent.mkdir(parents=True, exist_ok=True)
     return FileLock(lock)
 
 
-def kept(
+def cached_reply(
     path: Path,
     get: Callable[[], Reply],
-    is_sound: Callable[[Reply], bool],
+    is_valid: Callable[[Reply], bool],
     is_fresh: Callable[[Reply], bool] = lambda _: True,
 ) -> Reply:
     """The stored reply if it is sound and fresh, or else a new one. Of processes that want the same, only one asks."""
-    reply = stored(path, is_sound)
+    reply = read_reply(path, is_valid)
     if reply is not None and is_fresh(reply):
         return reply
-    with alone(path.with_name(".lock")):
-        reply = stored(path, is_sound)
+    with exclusive_lock(path.with_name(".lock")):
+        reply = read_reply(path, is_valid)
         if reply is None or not is_fresh(reply):
             for left in path.parent.glob(".*.part"):  # By a process that was killed.
                 left.unlink(missing_ok=True)

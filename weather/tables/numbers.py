@@ -19,7 +19,10 @@ _NUMBER = re.compile(r"([+-]?(?:\d[\d.,]*|[.,]\d+))([eE][+-]?\d+)?(%|[a-zA-Z\u00
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _OTHER_MARK = {".": ",", ",": "."}
 _MINUS_SIGNS = "\u2010\u2011\u2012\u2013\u2014\u2212\u207b\ufe63\uff0d"
-_TIDY = str.maketrans(dict.fromkeys(_MINUS_SIGNS, "-") | dict.fromkeys(" \u00a0\u202f\u2009'\u2019=\""))
+#: Digits and marks as Chinese and Japanese keyboards type them.
+_FULL_WIDTH = {chr(ord(each) + 0xFEE0): each for each in "0123456789.,+"}
+_IGNORED = " \u00a0\u202f\u2009'\u2019=\""
+_TIDY = str.maketrans(dict.fromkeys(_MINUS_SIGNS, "-") | dict.fromkeys(_IGNORED) | _FULL_WIDTH)
 #: Negatives as ledgers write them, (0.8) and 0.8-, perhaps with a unit.
 _IN_BRACKETS = re.compile(r"\(([.,]?\d[^()]*)\)([^\d()]*)")
 _MINUS_AFTER = re.compile(r"([.,]?\d[^-]*)-([^\d-]*)")

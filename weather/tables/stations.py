@@ -1,6 +1,7 @@
 """Tables that hold several stations or plants: which column tells them apart, and the rows of the wanted one."""
 
 import re
+import unicodedata
 
 import numpy as np
 import pandas as pd
@@ -55,6 +56,7 @@ def choose_station(table: Table, instants: Array) -> Array:
 
 def _matching_station(wanted: str, stations: list[str]) -> str | None:
     """The station that the user means, perhaps in another case or without its leading zeros."""
+    wanted = _composed(wanted)
     if wanted in stations:
         return wanted
     return next((each for each in stations if each.lstrip("0").lower() == wanted.lstrip("0").lower()), None)
@@ -76,10 +78,15 @@ def _station_labels(table: Table, instants: Array) -> tuple[str, pd.Series]:
     return own_name, labels
 
 
+def _composed(name: str) -> str:
+    """With each accent joined to its letter. Systems differ in that, and the names look the same."""
+    return unicodedata.normalize("NFC", name.strip())
+
+
 def _labels(cells: Array) -> pd.Series:
     """Each row's station. A row that names none has that of the row before it."""
     codes, names = pd.factorize(cells)
-    labels = pd.Series([name.strip() or None for name in names], dtype=object)
+    labels = pd.Series([_composed(name) or None for name in names], dtype=object)
     return labels.take(codes).ffill().bfill().reset_index(drop=True)
 
 

@@ -18,7 +18,7 @@ def client() -> Any:
     import cdsapi  # noqa: PLC0415 - slow to import
 
     given = {name: os.environ.get(f"CDSAPI_{name.upper()}", "").strip() for name in ("url", "key")}
-    settings = given if all(given.values()) else _written() | {name: each for name, each in given.items() if each}
+    settings = given if all(given.values()) else _rc_settings() | {name: each for name, each in given.items() if each}
     url = settings.get("url", "")
     key = settings.get("key", "")
     problems = {
@@ -42,7 +42,7 @@ def client() -> Any:
     )
 
 
-def _written() -> dict[str, str]:
+def _rc_settings() -> dict[str, str]:
     """The lines of .cdsapirc. cdsapi's own reader misses the first after a byte-order mark, and all in UTF-16."""
     path = Path(os.environ.get("CDSAPI_RC") or Path.home() / ".cdsapirc")
     lines = decode(path.read_bytes(), path.name)[0].splitlines() if path.is_file() else []

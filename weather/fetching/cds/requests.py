@@ -1,10 +1,10 @@
-"""What to ask the Climate Data Store for, and what the cache already has."""
+"""Plans a download of ERA5: which requests to send to the Climate Data Store, given what the cache already has."""
 
 import os
 import re
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta
-from itertools import groupby, pairwise
+from itertools import pairwise
 from math import ceil, prod
 from pathlib import Path
 from typing import Any
@@ -47,8 +47,8 @@ _PARTS = {
 
 
 @dataclass(frozen=True)
-class Piece:
-    """Days in a row, within one month, of one part."""
+class Chunk:
+    """What one request asks for: consecutive days within one month, of the `ground` or of the `levels`."""
 
     part: str
     days: tuple[date, ...]
@@ -62,28 +62,64 @@ class Piece:
         return f"{self.part}_{self.days[0]}_{self.days[-1]}.nc"
 
     @property
-    def ticket(self) -> str:
+    def job_file(self) -> str:
         """The file that holds the id of its job while that is under way."""
         return self.file.replace(".nc", ".job")
 
-    def split(self, count: int) -> list["Piece"]:
-        """Into pieces as nearly equal as can be."""
+    def split(self, count: int) -> list["Chunk"]:
+        """Into chunks as nearly equal as can be."""
         edges = [ceil(len(self.days) * number / count) for number in range(count + 1)]
         return [replace(self, days=self.days[first:stop]) for first, stop in pairwise(edges)]
 
 
 def default_cache() -> Path:
-    """Downloads in ~/.cache stay in use on a system whose cache is elsewhere."""
+    """The folder for ERA5 downloads.
+
+    Returns
+    -------
+    Path
+        ``era5`` in airhes's cache. Downloads in ``~/.cache`` stay in use on a system whose cache is elsewhere.
+    """
     plain = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "airhes", "era5")
     return plain if plain.is_dir() and not os.environ.get("AIRHES_CACHE") else cache_folder() / "era5"
 
 
-def spoken_time(seconds: float) -> str:
+def duration_words(seconds: float) -> str:
     return f"{max(seconds / 60, 1):.0f} min" if seconds < 5400 else f"{seconds / 3600:,.0f} h"
 
 
-class Plan:
-    """The download for one cell of the grid."""
+def _runs_within_months(days: list[date]) -> list[list[date]]:
+    """Sorted days, cut at each gap and at the start of each month."""
+    runs: list[list[date]] = []
+    for day in days:
+        if runs and day.day > 1 and day - runs[-1][-1] == timedelta(days=1):
+            runs[-1].append(day)
+        else:
+            runs.append([day])
+    return runs
+
+
+class DownloadPlan:
+    """The requests that fetch ERA5 for one cell of its grid, each small enough for the Climate Data Store.
+
+    Parameters
+    ----------
+    latitude_deg, longitude_deg : float
+        The site. It is moved to the nearest point of the 0.25 degree grid.
+    years : list of int
+        From 1940 on. The present year ends six days ago.
+    elevation_m : float or None
+        The ground above sea level. Levels reach 3500 m above it; with None it is taken as 2000 m.
+    step_h : int
+        Hours between samples: 1, 2, 3, 4 or 6.
+    cache : Path
+        The folder that holds the downloads of all sites.
+
+    Raises
+    ------
+    WeatherError
+        If an argument is outside these limits.
+    """
 
     def __init__(
         self,
@@ -112,63 +148,68 @@ class Plan:
         self.days = sorted({day for day in days if day.year in years and day <= last})
         self.folder = cache / f"{self.latitude_deg:+.2f}_{self.longitude_deg:+.2f}_{self.levels_hpa[-1]}hPa_{step_h}h"
 
-    def cached(self) -> list[Piece]:
-        """The whole pieces in the cache that lie in the period."""
-        return self._named("*.nc")
+    def cached(self) -> list[Chunk]:
+        """The whole chunks in the cache that lie in the period."""
+        return self._on_disk("*.nc")
 
-    def _named(self, pattern: str) -> list[Piece]:
-        pieces = []
+    def _on_disk(self, pattern: str) -> list[Chunk]:
+        """The chunks in the period that have a file of this pattern."""
+        chunks = []
         wanted = set(self.days)
         for path in sorted(self.folder.glob(pattern)):
             match = re.fullmatch(r"(ground|levels)_(\d{4}-\d\d-\d\d)_(\d{4}-\d\d-\d\d)", path.stem)
             if match:
                 first, last = map(date.fromisoformat, match.groups()[1:])
                 if first in wanted:
-                    pieces.append(Piece(match[1], tuple(first + timedelta(n) for n in range((last - first).days + 1))))
-        return pieces
+                    chunks.append(Chunk(match[1], tuple(first + timedelta(n) for n in range((last - first).days + 1))))
+        return chunks
 
-    def lacking(self) -> list[Piece]:
-        """The pieces still to get, month by month. One whose job is under way keeps its days."""
-        have = {(piece.part, day) for piece in self.cached() for day in piece.days}
-        pieces = [piece for piece in self._named("*.job") if (piece.part, piece.days[0]) not in have]
-        have |= {(piece.part, day) for piece in pieces for day in piece.days}
+    def lacking(self) -> list[Chunk]:
+        """The chunks still to get, month by month. One whose job is under way keeps its days."""
+        have = {(chunk.part, day) for chunk in self.cached() for day in chunk.days}
+        chunks = [chunk for chunk in self._on_disk("*.job") if (chunk.part, chunk.days[0]) not in have]
+        have |= {(chunk.part, day) for chunk in chunks for day in chunk.days}
         for part in _PARTS:
-            most_days = _MOST_FIELDS // self._fields(Piece(part, (self.days[0],)))
+            most_days = _MOST_FIELDS // self._field_count(Chunk(part, (self.days[0],)))
             days = [day for day in self.days if (part, day) not in have]
-            for _, run in groupby(enumerate(days), lambda pair: (pair[1].month, pair[1].toordinal() - pair[0])):
-                piece = Piece(part, tuple(day for _, day in run))
-                pieces += piece.split(ceil(len(piece.days) / most_days))
-        return sorted(pieces, key=lambda piece: (piece.days[0], piece.part))
+            for run in _runs_within_months(days):
+                chunk = Chunk(part, tuple(run))
+                chunks += chunk.split(ceil(len(chunk.days) / most_days))
+        return sorted(chunks, key=lambda chunk: (chunk.days[0], chunk.part))
 
-    def likely_s(self, piece: Piece) -> float:
-        return self._fields(piece) / _FIELDS_PER_S
+    def likely_s(self, chunk: Chunk) -> float:
+        """The seconds that the store is likely to work on a chunk, without its wait in the queue."""
+        return self._field_count(chunk) / _FIELDS_PER_S
 
-    def _fields(self, piece: Piece) -> int:
-        request = self.request(piece)
+    def _field_count(self, chunk: Chunk) -> int:
+        request = self.request(chunk)
         return prod(len(request.get(axis, [0])) for axis in ("variable", "pressure_level", "day", "time"))
 
     def outlook(self) -> str:
         """How long what is lacking may take."""
-        seconds = [self.likely_s(piece) for piece in self.lacking()]
+        seconds = [self.likely_s(chunk) for chunk in self.lacking()]
+        in_all = duration_words(sum(seconds))
+        longest = duration_words(max(seconds, default=0))
         return (
-            f"{len(seconds)} requests to the Climate Data Store are likely to take {spoken_time(sum(seconds))} in all, "
-            f"and up to {spoken_time(max(seconds, default=0))} each, at the {_FIELDS_PER_S} fields a second that one "
-            "user measured. A busy queue adds to that. After a stop, the same command goes on where it was."
+            f"{len(seconds)} requests to the Climate Data Store are likely to take {in_all} in all, "
+            f"and up to {longest} each, at the {_FIELDS_PER_S} fields a second that one user measured. "
+            "A busy queue adds to that. After a stop, the same command goes on where it was."
         )
 
-    def request(self, piece: Piece) -> dict[str, Any]:
+    def request(self, chunk: Chunk) -> dict[str, Any]:
+        """The chunk's request, as cdsapi takes it."""
         margin = 0.1  # Less than half a cell, so that the area holds just one point.
         north = self.latitude_deg
         east = self.longitude_deg
         area = (min(north + margin, 90), max(east - margin, -180), max(north - margin, -90), east + margin)
         return {
             "product_type": ["reanalysis"],
-            "variable": list(_PARTS[piece.part][1]),
-            "year": [str(piece.days[0].year)],
-            "month": [f"{piece.days[0].month:02d}"],
-            "day": [f"{day.day:02d}" for day in piece.days],
+            "variable": list(_PARTS[chunk.part][1]),
+            "year": [str(chunk.days[0].year)],
+            "month": [f"{chunk.days[0].month:02d}"],
+            "day": [f"{day.day:02d}" for day in chunk.days],
             "time": [f"{hour:02d}:00" for hour in range(0, 24, self.step_h)],
-            **({"pressure_level": [str(hpa) for hpa in self.levels_hpa]} if piece.part == "levels" else {}),
+            **({"pressure_level": [str(hpa) for hpa in self.levels_hpa]} if chunk.part == "levels" else {}),
             "area": [round(edge, 2) for edge in area],
             "data_format": "netcdf",
             "download_format": "unarchived",

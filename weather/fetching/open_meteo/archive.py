@@ -14,39 +14,59 @@ from ...reading import Reading
 from ...reading.column import in_period
 from ...reading.join import Joined
 from ...timeline import moment
-from ..cache import Reply, age_s, stored
+from ..cache import Reply, age_s, read_reply
 from . import client
-from .client import ask, feed_folder, kept_or_old, log
-from .columns import column, tell_of
+from .client import cached_or_stale, feed_folder, get_reply, log
+from .columns import column, log_origin
 from .geocoding import Location, locate
 from .missing_hours import levels_of
 from .replies import Hours, hours_of, is_whole, levels_hpa, query, variables
 
 FIRST_DAY = date(2021, 3, 23)
 #: A year is closed once its last runs have had this long to reach the archive.
-_SETTLING = timedelta(days=2)
+_ARCHIVE_DELAY = timedelta(days=2)
 #: After this long, the year that is under way, or a closed one that came short, is asked for again.
 _FRESH_S = 3600
 #: Some gaps are for good. So the wait for a closed year doubles with each try, this many times: to three weeks.
 _MOST_DOUBLINGS = 9
 _HOUR = np.timedelta64(3600, "s")
 
-#: The column that was last made, under the marks of its files. A study makes weather from it again and again.
-_last: dict[object, Joined] = {}
+#: The column that was last made, by its `_memo_key`. A study makes weather from it again and again.
+_memo: dict[object, Joined] = {}
 
 
 def past_reading(
     source: Source, progress: Callable[[float], None] | None = None, years: Collection[int] | None = None
 ) -> Reading:
-    """The weather of `source.place` from its `start` to its `end`, or in these `years`; by default all whole ones."""
+    """Get the past weather of a place from Open-Meteo's archive of NOAA's GFS, or from the cache.
+
+    Parameters
+    ----------
+    source : Source
+        Its `place`, and perhaps `elevation_m`, `start` and `end`.
+    progress : callable, optional
+        Is called with the share of the years that is done.
+    years : collection of int, optional
+        Only these. With no years, start or end, every whole year that the archive has.
+
+    Returns
+    -------
+    Reading
+        Hourly, on the model's pressure levels.
+
+    Raises
+    ------
+    WeatherError
+        If the place is unknown, the period is outside the archive, or the service cannot be reached.
+    """
     wanted = _wanted_hours(source, years)
     location = locate(source.place or "", source.elevation_m)
     paths = {year: _path(location, year) for year in np.unique(_years(wanted)).tolist()}
-    joined = _last.get(_marks(location, wanted, paths))
+    joined = _memo.get(_memo_key(location, wanted, paths))
     if not joined:
         parts = []
         for year, path in paths.items():
-            parts.append(_year(location, year, path))
+            parts.append(_year_hours(location, year, path))
             if progress:
                 progress(len(parts) / len(paths))
         joined = column(_within(parts, wanted), location)
@@ -55,9 +75,9 @@ def past_reading(
                 f"Open-Meteo has this place only from {moment(joined.time[0])} to {moment(joined.time[-1])} UTC, of "
                 f"the {moment(wanted[0])[:10]} to {moment(wanted[-1])[:10]} asked for. A season may be missing."
             )
-        _last.clear()
-        _last[_marks(location, wanted, paths)] = joined
-    tell_of(joined)
+        _memo.clear()
+        _memo[_memo_key(location, wanted, paths)] = joined
+    log_origin(joined)
     return Reading(joined, replace(source, elevation_m=location.elevation_m))
 
 
@@ -66,7 +86,7 @@ def _wanted_hours(source: Source, years: Collection[int] | None = None) -> Array
     now = client.now()
     hours = np.arange(np.datetime64(str(FIRST_DAY.year), "s"), np.datetime64(now.replace(tzinfo=None), "s"), _HOUR)
     if years is None and source.start is None and source.end is None:
-        years = range(FIRST_DAY.year + 1, (now - _SETTLING).year)
+        years = range(FIRST_DAY.year + 1, (now - _ARCHIVE_DELAY).year)
     inside = in_period(hours, source) & (years is None or np.isin(_years(hours), list(years)))
     is_early = source.start is not None and in_period(hours[:1] - _HOUR, source)[0]
     if (
@@ -94,7 +114,7 @@ def _years(time: Array) -> Array:
 
 
 def _is_closed(year: int) -> bool:
-    return year < (client.now() - _SETTLING).year
+    return year < (client.now() - _ARCHIVE_DELAY).year
 
 
 def _path(location: Location, year: int) -> Path:
@@ -103,17 +123,20 @@ def _path(location: Location, year: int) -> Path:
     return feed_folder() / location.coordinates / f"gfs_{levels[0]}-{levels[-1]}hPa_{year}{part}.json.gz"
 
 
-def _marks(location: Location, wanted: Array, paths: dict[int, Path]) -> object:
+def _memo_key(location: Location, wanted: Array, paths: dict[int, Path]) -> object:
+    """It changes when the place, the period or a cached file does, and when a file is due for another request."""
     files = [(path, path.stat().st_mtime_ns, age_s(path) // _FRESH_S) for path in paths.values() if path.exists()]
     return location, wanted[0], wanted[-1], *files
 
 
-def _year(location: Location, year: int, path: Path) -> Hours:
+def _year_hours(location: Location, year: int, path: Path) -> Hours:
+    """A year's hours from the cache, or from the service if those are missing, old or incomplete."""
+
     def get() -> Reply:
         log.info("Getting the weather of %d from Open-Meteo.", year)
         asked_s = client.now().timestamp()
-        new = ask("past", _year_query(location, year), is_whole) | {"asked_s": asked_s}
-        old = stored(path, _is_sound)
+        new = get_reply("past", _year_query(location, year), is_whole) | {"asked_s": asked_s}
+        old = read_reply(path, _is_valid)
         if old is None or not _is_closed(year):
             return new
         return max(new, old, key=_count_of_values) | {"retries": old.get("retries", 0) + 1}
@@ -123,12 +146,12 @@ def _year(location: Location, year: int, path: Path) -> Hours:
             return True
         return _is_closed(year) and _is_complete(_past_hours(reply), location, year)
 
-    return _past_hours(kept_or_old(path, get, _is_sound, is_fresh))
+    return _past_hours(cached_or_stale(path, get, _is_valid, is_fresh))
 
 
-def _is_sound(reply: Reply) -> bool:
-    has_marks = all(isinstance(reply.get(name, 0), int | float) for name in ("asked_s", "retries"))
-    return has_marks and is_whole(reply)
+def _is_valid(reply: Reply) -> bool:
+    has_counters = all(isinstance(reply.get(name, 0), int | float) for name in ("asked_s", "retries"))
+    return has_counters and is_whole(reply)
 
 
 def _is_complete(hours: Hours, location: Location, year: int) -> bool:
@@ -145,10 +168,10 @@ def _count_of_values(reply: Reply) -> int:
 
 def _past_hours(reply: Reply) -> Hours:
     hours = hours_of(reply)
-    return _taken(hours, hours.time.astype(np.int64) <= reply.get("asked_s", np.inf))  # The rest is a forecast.
+    return _select(hours, hours.time.astype(np.int64) <= reply.get("asked_s", np.inf))  # The rest is a forecast.
 
 
-def _taken(hours: Hours, rows: Array) -> Hours:
+def _select(hours: Hours, rows: Array) -> Hours:
     return replace(hours, time=hours.time[rows], members=[{k: each[rows] for k, each in hours.members[0].items()}])
 
 

@@ -1,4 +1,4 @@
-"""Asking Open-Meteo: its addresses, its key, its limits and its faults."""
+"""Sends requests to Open-Meteo: its addresses, the customer's key, its rate limits, and retries after a fault."""
 
 import json
 import logging
@@ -15,7 +15,7 @@ from urllib.parse import urlsplit
 from airhes_base.messages import Phrase
 
 from ...dataset import WeatherError
-from ..cache import Reply, alone, cache_folder, kept, stored
+from ..cache import Reply, cache_folder, cached_reply, exclusive_lock, read_reply
 
 Route = Literal["past", "forecast", "members", "ground", "names"]
 
@@ -40,7 +40,7 @@ _LICENCE = (
     "forecast's members, GeoNames for names, and Copernicus for the ground. Its free service is for non-commercial use "
     f"only. A customer puts the key in {KEY_VARIABLE}; {_PLAN}."
 )
-_GO_ON = "What came so far is kept, so run this again"
+_RUN_AGAIN = "What came so far is kept, so run this again"
 
 log = logging.getLogger("weather")
 
@@ -63,10 +63,12 @@ def feed_folder() -> Path:
 
 
 def address(route: Route) -> str:
+    """The URL of a route: at Open-Meteo, or at the server that AIRHES_OPEN_METEO_URL names."""
     host, path, _ = _ROUTES[route]
     base = os.environ.get(URL_VARIABLE, "").strip()
     if not base:
-        return f"https://{'customer-' * bool(_key())}{host}.open-meteo.com{path}"
+        prefix = "customer-" if _key() else ""
+        return f"https://{prefix}{host}.open-meteo.com{path}"
     with suppress(ValueError):
         parts = urlsplit(base)
         if parts.scheme in ("http", "https") and parts.hostname and parts.port != 0:
@@ -74,13 +76,13 @@ def address(route: Route) -> str:
     raise WeatherError(f"{URL_VARIABLE} is not an address. Write it as http://HOST:PORT, or unset it.")
 
 
-def ask(route: Route, query: Mapping[str, object], is_whole: Callable[[Reply], bool] = lambda _: True) -> Reply:
-    """A reply that `is_whole`. Passing faults and a minute's limit are waited out."""
+def get_reply(route: Route, query: Mapping[str, object], is_whole: Callable[[Reply], bool] = lambda _: True) -> Reply:
+    """Send a request until its reply `is_whole`. Passing faults and the limit for a minute are waited out."""
     _state_licence()
     waits = list(_RETRY_WAITS_S)
     minutes = _MINUTES
     while True:
-        with alone(feed_folder() / ".asking"):  # An address may have one request under way.
+        with exclusive_lock(feed_folder() / ".asking"):  # An address may have one request under way.
             status, reply = _request(route, query)
         if status == 200 and reply is not None and not reply.get("error") and is_whole(reply):
             return reply
@@ -89,22 +91,24 @@ def ask(route: Route, query: Mapping[str, object], is_whole: Callable[[Reply], b
             wait_s = 62 - now().second
             minutes = minutes - 1
         else:
-            _refuse_for_good(route, status, reason)
+            _raise_if_permanent(route, status, reason)
             if not waits:
-                raise UnavailableError(f"Open-Meteo failed {len(_RETRY_WAITS_S) + 1} times: {reason}. {_GO_ON} later.")
+                raise UnavailableError(
+                    f"Open-Meteo failed {len(_RETRY_WAITS_S) + 1} times: {reason}. {_RUN_AGAIN} later."
+                )
             wait_s = waits.pop(0)
         log.info("Open-Meteo: %s. Trying again in %d s.", reason, wait_s)
         sleep(wait_s)
 
 
-def kept_or_old(
-    path: Path, get: Callable[[], Reply], is_sound: Callable[[Reply], bool], is_fresh: Callable[[Reply], bool]
+def cached_or_stale(
+    path: Path, get: Callable[[], Reply], is_valid: Callable[[Reply], bool], is_fresh: Callable[[Reply], bool]
 ) -> Reply:
-    """As `kept`, but while the service gives nothing new, what it last gave will do."""
+    """As `cached_reply`, but while the service gives nothing new, what it last gave will do."""
     try:
-        return kept(path, get, is_sound, is_fresh)
+        return cached_reply(path, get, is_valid, is_fresh)
     except WeatherError as error:
-        reply = stored(path, is_sound)
+        reply = read_reply(path, is_valid)
         if reply is None:
             raise
         log.warning("What Open-Meteo last gave is used: %s", error)
@@ -152,12 +156,13 @@ def _reason(status: int, reply: Reply | None) -> str:
     return " ".join((reason.replace(_key(), "[key]") if _key() else reason).split())[:300].rstrip(".")
 
 
-def _refuse_for_good(route: Route, status: int, reason: str) -> None:
+def _raise_if_permanent(route: Route, status: int, reason: str) -> None:
     """Raise for a fault that another try would not mend."""
-    if status == 429 and (limit := re.search("(?i)hourly|daily", reason)):
+    limit = re.search("(?i)hourly|daily", reason)
+    if status == 429 and limit:
         when = "after the next full hour" if limit[0].lower() == "hourly" else "after midnight UTC"
         raise UnavailableError(
-            f"this address has used up Open-Meteo's {limit[0].lower()} limit. {_GO_ON} {when}. "
+            f"this address has used up Open-Meteo's {limit[0].lower()} limit. {_RUN_AGAIN} {when}. "
             f"A customer's key in {KEY_VARIABLE} lifts the limit; {_PLAN}."
         )
     names_key = bool(re.search(r"(?i)api.?key", reason))  # An invalid key has status 400, as a bad place has.
@@ -184,7 +189,7 @@ def _key() -> str:
 
 
 def _state_licence() -> None:
-    """Once for each wording."""
+    """Show the service's terms, the first time that it is used and whenever their wording has changed."""
     path = feed_folder() / "LICENCE.txt"
     if not path.exists() or path.read_text("utf-8", "replace").strip() != _LICENCE:
         log.warning(_LICENCE)

@@ -1,4 +1,4 @@
-"""Open-Meteo's hours as a column of weather, with all that a user should know of it."""
+"""Makes a column of weather from Open-Meteo's hours, with notes on its place, its gaps and its credit."""
 
 from dataclasses import asdict
 
@@ -11,11 +11,11 @@ from ...dataset import WeatherError
 from ...questions import ELEVATION, FETCH_ERA5
 from ...reading.join import Joined
 from ...reading.profile import FAR_M
-from ...reading.stations.levels import by_pressure
+from ...reading.stations.levels import profiles_from_columns
 from ...timeline import moment
 from .client import log
 from .geocoding import Location
-from .missing_hours import Levels, about_gaps, levels_of, model_ground_m, reopen_holes
+from .missing_hours import Levels, gap_warnings, levels_of, model_ground_m, reopen_holes
 from .replies import Hours
 
 #: The gust at 10 m is taken to hold up to the higher of the two winds near the ground.
@@ -26,11 +26,11 @@ _HOUR = np.timedelta64(3600, "s")
 def column(hours: Hours, location: Location, is_forecast: bool = False) -> Joined:
     """A record runs from its first hour with weather aloft to its last. A forecast runs on for as long as its wind."""
     levels = levels_of(hours, location)
-    is_told = levels.has_wind if is_forecast else levels.has_weather
-    if not is_told.any():
+    has_data = levels.has_wind if is_forecast else levels.has_weather
+    if not has_data.any():
         raise _nothing_aloft(hours, location, levels)
-    first = 0 if is_forecast else int(is_told.argmax())
-    last = int(np.flatnonzero(is_told)[-1])
+    first = 0 if is_forecast else int(has_data.argmax())
+    last = int(np.flatnonzero(has_data)[-1])
     is_kept = (hours.time >= hours.time[first]) & (hours.time <= hours.time[last])
 
     fields = dict(hours.members[0])
@@ -42,7 +42,7 @@ def column(hours: Hours, location: Location, is_forecast: bool = False) -> Joine
     gust = fields.pop("gust", np.full(len(hours.time), np.nan))
     fields["gust"] = np.append(np.where(np.diff(hours.time) == _HOUR, gust[1:], np.nan), np.nan)
     ground_m = model_ground_m(hours, location)
-    surface, profile = by_pressure(fields, ground_m)
+    surface, profile = profiles_from_columns(fields, ground_m)
     reopen_holes(profile, levels)
     surface = {role: values[is_kept] for role, values in surface.items()}
     profile = {role: values[is_kept] for role, values in profile.items()}
@@ -67,14 +67,14 @@ def column(hours: Hours, location: Location, is_forecast: bool = False) -> Joine
         longitude_deg=hours.longitude_deg,
         files=[f"{what} of {span} for {location.name or location.coordinates} (NOAA GFS, by Open-Meteo.com)"],
         assumptions=[*_about_the_place(hours, location), _credit(location)],
-        warnings=about_gaps(levels, is_kept),
+        warnings=gap_warnings(levels, is_kept),
         place=asdict(location)
         | {"cell_latitude_deg": hours.latitude_deg, "cell_longitude_deg": hours.longitude_deg}
         | {"model_elevation_m": hours.ground_m},
     )
 
 
-def tell_of(joined: Joined) -> None:
+def log_origin(joined: Joined) -> None:
     """Say where the weather is from, before anything is made of it."""
     for note in joined.assumptions[:2]:
         log.info(note)

@@ -14,8 +14,8 @@ from ...options import Estimate, Source
 from ...questions import PLACE
 from ...reading import Reading
 from . import client
-from .client import ask
-from .columns import column, tell_of
+from .client import get_reply
+from .columns import column, log_origin
 from .geocoding import Location, locate, time_zone_of
 from .replies import Hours, hours_of, is_whole, levels_hpa, query, variables
 
@@ -28,21 +28,35 @@ _MOST_DAYS = 16
 def live_forecast(
     source: Source, estimate: Estimate | None = None, height_m: float | None = None, days: float = 7
 ) -> list[xr.Dataset]:
-    """The forecast for `source.place`, from today's start in UTC to `days` from now or more, as far as there is one.
+    """Get the weather forecast for a place from Open-Meteo, with an ensemble for its wind.
 
-    The main forecast comes first. Each member after it has the same cloud and a wind of its own. If the members cannot
-    be had, the main one comes alone, with a warning. Each has the attributes `issued`, the time in UTC at which it was
-    fetched, and `time_zone`, the place's; that is UTC, with a warning, if the service does not tell. What the service
-    left null is NaN, and all else that it told of that hour is kept.
+    Parameters
+    ----------
+    source : Source
+        Its `place`, and perhaps `elevation_m`.
+    estimate : Estimate, optional
+        How cloud water is estimated from the model's cloud cover.
+    height_m : float, optional
+        The plant's working height above the ground.
+    days : float
+        How far ahead it must reach, as far as the service has a forecast. It starts at today's midnight in UTC.
+
+    Returns
+    -------
+    list of xarray.Dataset
+        The main forecast, then the members, each with the same cloud and a wind of its own. If the members cannot be
+        had, the main one comes alone, with a warning. Each has the attributes `issued`, the time in UTC at which it was
+        fetched, and `time_zone`, the place's; that is UTC, with a warning, if the service does not tell. What the
+        service left null is NaN, and the rest of that hour is kept.
     """
     if not source.place:
         raise WeatherError("a live forecast needs a place. Give it with ", PLACE, ".")
     location = locate(source.place, source.elevation_m)
     ahead = {"forecast_days": min(math.ceil(days) + 1, _MOST_DAYS)}
     issued = client.now()
-    hours = hours_of(ask("forecast", query(location, variables(levels_hpa(location))) | ahead, is_whole))
+    hours = hours_of(get_reply("forecast", query(location, variables(levels_hpa(location))) | ahead, is_whole))
     joined = column(hours, location, is_forecast=True)
-    tell_of(joined)
+    log_origin(joined)
     main = Reading(joined, replace(source, elevation_m=location.elevation_m)).weather(estimate, height_m)
     notes = assumptions(main)
     cautions = warnings(main)
@@ -67,7 +81,13 @@ def live_forecast(
 
 
 def time_now() -> np.datetime64:
-    """The clock in UTC, to the minute."""
+    """The present time.
+
+    Returns
+    -------
+    numpy.datetime64
+        In UTC, to the minute.
+    """
     return np.datetime64(client.now().replace(tzinfo=None), "m")
 
 
@@ -85,23 +105,23 @@ def _members_winds(
         raise WeatherError("their levels are under this ground.")
     knots_m = {"10": floor_m - ground_m + 10} | aloft_m
     names = ["wind_speed_10m", *(f"wind_speed_{level}" for level in aloft_m)]
-    many = hours_of(ask("members", query(location, names, _MEMBERS_MODEL) | ahead, is_whole))
+    ensemble = hours_of(get_reply("members", query(location, names, _MEMBERS_MODEL) | ahead, is_whole))
 
     time = main["time"].values
     heights_m = main["height"].values
-    ours = np.column_stack([at_height(main, "wind_speed_m_s", each) for each in knots_m.values()])
+    main_at_levels = np.column_stack([at_height(main, "wind_speed_m_s", each) for each in knots_m.values()])
     weights = np.array([np.interp(heights_m, [*knots_m.values()], row) for row in np.eye(len(knots_m))])
     members = [
-        pd.DataFrame({level: member.get(f"wind@{level}", np.nan) for level in knots_m}, many.time).reindex(time)
-        for member in many.members
+        pd.DataFrame({level: member.get(f"wind@{level}", np.nan) for level in knots_m}, ensemble.time).reindex(time)
+        for member in ensemble.members
     ]
-    has_wind = np.array([theirs[[*aloft_m]].notna().any(axis=1) for theirs in members])
+    has_wind = np.array([member_at_levels[[*aloft_m]].notna().any(axis=1) for member_at_levels in members])
     if not has_wind.any():
         raise WeatherError("they came without a wind aloft.")
     is_covered = has_wind.any(axis=0)
     is_gap = ~has_wind & is_covered  # Where no member has a wind, it is as with no members: the main wind holds.
     has_any = has_wind.any(axis=1)
-    count = int(np.sum(~is_covered & np.isfinite(ours[:, -1])))
+    count = int(np.sum(~is_covered & np.isfinite(main_at_levels[:, -1])))
     if count:
         cautions.append(f"In {count:,} hours the members have no wind, so they show no spread there.")
     count = int(is_gap[has_any].any(axis=1).sum())
@@ -109,19 +129,21 @@ def _members_winds(
         cautions.append(f"{count:,} of the members lack some hours, which are missing in them.")
     main_wind = main["wind_speed_m_s"].values
     return [
-        _member_wind(main_wind, ours, members[number].to_numpy(), weights, is_gap[number])
+        _member_wind(main_wind, main_at_levels, members[number].to_numpy(), weights, is_gap[number])
         for number in np.flatnonzero(has_any)
     ]
 
 
-def _member_wind(main_wind: Array, ours: Array, theirs: Array, weights: Array, is_gap: Array) -> Array:
-    """On (time, height). `ours` and `theirs` are on (time, level), and `weights` takes levels to heights."""
-    more = pd.DataFrame(theirs - ours).ffill(axis=1).bfill(axis=1).fillna(0).to_numpy()
-    moved = np.maximum(main_wind + more @ weights, 0)
+def _member_wind(
+    main_wind: Array, main_at_levels: Array, member_at_levels: Array, weights: Array, is_gap: Array
+) -> Array:
+    """On (time, height). Winds at levels are on (time, level), and `weights` takes levels to heights."""
+    departure = pd.DataFrame(member_at_levels - main_at_levels).ffill(axis=1).bfill(axis=1).fillna(0).to_numpy()
+    moved = np.maximum(main_wind + departure @ weights, 0)
     # Where the main forecast has no wind to move, the member's own stands, linear between its levels.
-    own = np.where(np.isnan(theirs) @ weights > 0, np.nan, np.nan_to_num(theirs) @ weights)
-    lacks_ours = np.isnan(main_wind) | (np.isnan(ours) @ weights > 0)
-    return np.where(is_gap[:, None] | (lacks_ours & np.isfinite(own)), own, moved).astype(np.float32)
+    own = np.where(np.isnan(member_at_levels) @ weights > 0, np.nan, np.nan_to_num(member_at_levels) @ weights)
+    lacks_main = np.isnan(main_wind) | (np.isnan(main_at_levels) @ weights > 0)
+    return np.where(is_gap[:, None] | (lacks_main & np.isfinite(own)), own, moved).astype(np.float32)
 
 
 def _with_wind(main: xr.Dataset, wind: Array) -> xr.Dataset:

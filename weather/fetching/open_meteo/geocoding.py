@@ -9,9 +9,9 @@ from zoneinfo import available_timezones
 from ...coordinates import coordinates_in
 from ...dataset import WeatherError
 from ...questions import EXAMPLE_PLACE, PLACE
-from ..cache import Reply, kept
-from .client import NoRouteError, ask, feed_folder, kept_or_old
-from .regions import Fit, fit, is_code, plain
+from ..cache import Reply, cached_reply
+from .client import NoRouteError, cached_or_stale, feed_folder, get_reply
+from .regions import RegionMatch, is_code, plain, region_match
 
 _OTHERS = 5
 _LOWEST_M = -500
@@ -20,11 +20,25 @@ _HIGHEST_M = 9000
 
 @dataclass(frozen=True)
 class Location:
+    """A place on the ground, as `locate` finds it.
+
+    Attributes
+    ----------
+    latitude_deg, longitude_deg : float
+        With south and west negative.
+    elevation_m : float or None
+        The true ground above sea level, if the service knows it.
+    name : str or None
+        For a place that was given by name: that name in full.
+    others : tuple of str
+        The first few other places that the name may have meant.
+    time_zone : str or None
+        Such as ``America/Santiago``.
+    """
+
     latitude_deg: float
     longitude_deg: float
-    #: The true ground above sea level; None if the service does not know it.
     elevation_m: float | None = None
-    #: For a place that was given by name: the name in full, and the other places that it may have meant.
     name: str | None = None
     others: tuple[str, ...] = ()
     time_zone: str | None = None
@@ -39,9 +53,27 @@ class Location:
 
 
 def locate(place: str, elevation_m: float | None = None) -> Location:
-    """The place that coordinates or a name stand for. The answer is kept, so a name always means the same."""
+    """Find the place that coordinates or a name stand for. The answer is cached, so a name always means the same.
+
+    Parameters
+    ----------
+    place : str
+        ``"-20.3,-70.1"``, or a town with its regions after commas, as ``"Iquique, Chile"``.
+    elevation_m : float, optional
+        The ground above sea level. By default the service is asked.
+
+    Returns
+    -------
+    Location
+        Of several towns with the name, the one whose region fits best, and then the largest.
+
+    Raises
+    ------
+    WeatherError
+        If no such place is known. Its `question` offers the towns of that name in other regions.
+    """
     given = coordinates_in(place)
-    found = _named(place) if given is None else Location(*given)
+    found = _geocoded(place) if given is None else Location(*given)
     found = replace(found, latitude_deg=round(found.latitude_deg, 4), longitude_deg=round(found.longitude_deg, 4))
     if elevation_m is None:
         elevation_m = _ground_m(found) if found.elevation_m is None else found.elevation_m
@@ -49,32 +81,34 @@ def locate(place: str, elevation_m: float | None = None) -> Location:
 
 
 def time_zone_of(location: Location) -> str | None:
-    """It is asked for apart from the weather, whose times `timezone` would shift by today's offset."""
+    """The place's zone, or None. It has a request of its own: with the weather, `timezone` would shift the times."""
     if location.time_zone:
         return location.time_zone
     with suppress(WeatherError):
         query = location.query | {"timezone": "auto", "forecast_days": 1, "hourly": "temperature_2m"}
         path = feed_folder() / location.coordinates / "zone.json.gz"
-        reply = kept(path, lambda: {"timezone": ask("forecast", query).get("timezone")}, lambda each: bool(_zone(each)))
+        reply = cached_reply(
+            path, lambda: {"timezone": get_reply("forecast", query).get("timezone")}, lambda each: bool(_zone(each))
+        )
         return _zone(reply)
     return None
 
 
-def _named(place: str) -> Location:
+def _geocoded(place: str) -> Location:
     """Of the matches in the regions after the name: an exact one, in the region that fits best, and the largest."""
     name, *regions = [part.strip() for part in place.split(",") if part.strip()]
     try:
         every = _searched(name, lambda reply: bool(_matches(reply)))
     except NoRouteError:
         raise WeatherError("this server does not look up names. Give the place as LAT,LON: ", EXAMPLE_PLACE) from None
-    vouched = _in_region(name, regions[0], every) if every and regions else []
-    every += [each for each in vouched if each not in every]
+    confirmed = _in_region(name, regions[0], every) if every and regions else []
+    every += [each for each in confirmed if each not in every]
     every.sort(key=lambda each: (plain(each["name"]) != plain(name), -_number(each.get("population"), 0)))
 
-    def fits(match: Reply) -> list[Fit]:
-        return [fit(match, region, region == regions[0] and match in vouched) for region in regions]
+    def fits(match: Reply) -> list[RegionMatch]:
+        return [region_match(match, region, region == regions[0] and match in confirmed) for region in regions]
 
-    fitting = [each for each in every if Fit.NONE not in fits(each)]
+    fitting = [each for each in every if RegionMatch.NONE not in fits(each)]
     fitting.sort(key=lambda each: (plain(each["name"]) != plain(name), fits(each)))
     if not fitting:
         raise _unknown_place(place, every)
@@ -109,19 +143,21 @@ def _unknown_place(place: str, namesakes: list[Reply]) -> WeatherError:
 
 def _in_region(name: str, region: str, every: list[Reply]) -> list[Reply]:
     """What the service finds as "Town, Region". It knows more abbreviations, and towns too small to be in `every`."""
-    has_match = any(plain(each["name"]) == plain(name) and fit(each, region) != Fit.NONE for each in every)
+    has_match = any(
+        plain(each["name"]) == plain(name) and region_match(each, region) != RegionMatch.NONE for each in every
+    )
     if not has_match:
         return _searched(f"{name}, {region}", lambda reply: bool(_matches(reply)))
-    if is_code(region) and all(fit(each, region) != Fit.STATE_CODE for each in every):
+    if is_code(region) and all(region_match(each, region) != RegionMatch.STATE_CODE for each in every):
         with suppress(WeatherError):  # Offline, the code is the country's.
             return _searched(f"{name}, {region}", lambda reply: reply.get("results", []) == _matches(reply))
     return []
 
 
-def _searched(text: str, is_sound: Callable[[Reply], bool]) -> list[Reply]:
+def _searched(text: str, is_valid: Callable[[Reply], bool]) -> list[Reply]:
     digest = hashlib.sha256(text.casefold().encode(errors="replace")).hexdigest()[:24]
     path = feed_folder() / "names" / f"{digest}.json.gz"
-    return _matches(kept(path, lambda: ask("names", {"name": text, "count": 100}), is_sound))
+    return _matches(cached_reply(path, lambda: get_reply("names", {"name": text, "count": 100}), is_valid))
 
 
 def _matches(reply: Reply) -> list[Reply]:
@@ -144,7 +180,7 @@ def _listed(match: Reply) -> str:
 
 
 def _ground_m(location: Location) -> float | None:
-    def is_sound(reply: Reply) -> bool:
+    def is_valid(reply: Reply) -> bool:
         return isinstance(reply.get("elevation"), list)
 
     def is_known(reply: Reply) -> bool:
@@ -152,10 +188,10 @@ def _ground_m(location: Location) -> float | None:
 
     def get() -> Reply:
         with suppress(NoRouteError):
-            return ask("ground", location.query, is_sound)
+            return get_reply("ground", location.query, is_valid)
         return {"elevation": []}
 
-    reply = kept_or_old(feed_folder() / location.coordinates / "ground.json.gz", get, is_sound, is_known)
+    reply = cached_or_stale(feed_folder() / location.coordinates / "ground.json.gz", get, is_valid, is_known)
     return _on_earth(next(iter(reply["elevation"]), None))
 
 

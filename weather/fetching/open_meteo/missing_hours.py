@@ -83,7 +83,7 @@ def reopen_holes(profile: dict[str, Array], levels: Levels) -> None:
     profile["cover"][is_under & levels.cloud_holes[lowest][:, None]] = np.nan
 
 
-def about_gaps(levels: Levels, is_kept: Array) -> list[str]:
+def gap_warnings(levels: Levels, is_kept: Array) -> list[str]:
     """Warnings for the hours that are kept."""
     notes = []
     holes = levels.wind_holes | levels.cloud_holes

@@ -28,7 +28,7 @@ _STATES = {tuple(each.lower().split(maxsplit=1)) for listed in _POSTAL.values() 
 _LONGEST_CODE = 3
 
 
-class Fit(IntEnum):
+class RegionMatch(IntEnum):
     """How a region names a place's own, the best first."""
 
     #: "CA" is California before it is Canada, as it is to the service.
@@ -50,15 +50,15 @@ def is_code(region: str) -> bool:
     return len(code) <= _LONGEST_CODE and code.isascii() and code not in _COUNTRIES
 
 
-def fit(match: Reply, region: str, is_vouched: bool = False) -> Fit:
-    """`is_vouched` says that the service gave this match for this region."""
+def region_match(match: Reply, region: str, is_confirmed: bool = False) -> RegionMatch:
+    """`is_confirmed` says that the service gave this match for this region."""
     wanted = _COUNTRIES.get(plain(region), plain(region))
     own = [plain(match[name]) for name in _REGIONS if match.get(name)]
     if (wanted, plain(match.get("admin1"))) in _STATES:
-        return Fit.STATE_CODE
+        return RegionMatch.STATE_CODE
     if wanted in own:
-        return Fit.WHOLE
-    if is_vouched and is_code(region):
-        return Fit.STATE_CODE
+        return RegionMatch.WHOLE
+    if is_confirmed and is_code(region):
+        return RegionMatch.STATE_CODE
     is_word = len(wanted) > 2  # "DE" is not the "de" of Rio de Janeiro.
-    return Fit.IN_PART if is_word and any(f" {wanted} " in f" {each} " for each in own) else Fit.NONE
+    return RegionMatch.IN_PART if is_word and any(f" {wanted} " in f" {each} " for each in own) else RegionMatch.NONE

@@ -19,7 +19,7 @@ _SLACK_M = 200
 _UNKNOWN_GROUND_M = 5000
 _SPEEDS = {"m/s": 1, "km/h": 1 / 3.6, "kn": 1852 / 3600, "mp/h": 0.44704}
 #: For the start of a variable's name: its quantity, the factor of each unit, and the least and most that can be.
-_KINDS: dict[str, tuple[str, dict[str, float], float, float]] = {
+_VARIABLES: dict[str, tuple[str, dict[str, float], float, float]] = {
     "geopotential_height": ("altitude", {"m": 1}, -1500, 20000),
     "wind_speed": ("wind", _SPEEDS, 0, 150),
     "wind_gusts": ("gust", _SPEEDS, 0, 150),
@@ -29,7 +29,7 @@ _KINDS: dict[str, tuple[str, dict[str, float], float, float]] = {
     "visibility": ("visibility", {"m": 1, "ft": 0.3048}, 0, 1e7),
 }
 _NEAR_GROUND = ("temperature_2m", "relative_humidity_2m", "wind_speed_10m", "wind_speed_100m", "wind_gusts_10m")
-_NAME = re.compile(rf"({'|'.join(_KINDS)})(?:_(\d+)(m|hPa))?(?:_member(\d+))?")
+_NAME = re.compile(rf"({'|'.join(_VARIABLES)})(?:_(\d+)(m|hPa))?(?:_member(\d+))?")
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,7 @@ class Hours:
 
 
 def levels_hpa(location: Location) -> list[int]:
+    """The pressure levels that span the air from the ground to 3000 m above it."""
     ground_m = location.elevation_m
     low_m, high_m = (0, _UNKNOWN_GROUND_M) if ground_m is None else (ground_m, ground_m)
     altitudes_m = standard_altitude_m(100.0 * np.array(_LEVELS_HPA))
@@ -52,6 +53,7 @@ def levels_hpa(location: Location) -> list[int]:
 
 
 def variables(levels: list[int]) -> list[str]:
+    """The names to ask for. Temperature is smooth, so every third level will do for it."""
     names = [f"{name}_{hpa}hPa" for hpa in levels for name in ("geopotential_height", "wind_speed", "cloud_cover")]
     names += [f"temperature_{hpa}hPa" for hpa in dict.fromkeys([*levels[::3], levels[-1]])]
     return [*names, *_NEAR_GROUND, "visibility"]
@@ -59,11 +61,12 @@ def variables(levels: list[int]) -> list[str]:
 
 def query(location: Location, names: list[str], model: str = "gfs_global") -> dict[str, object]:
     """Each setting overrides a default that would mislead: mixed models, km/h, a cell inland, a shifted ground."""
-    habits = {"wind_speed_unit": "ms", "timeformat": "unixtime", "cell_selection": "nearest", "elevation": "nan"}
-    return location.query | {"models": model, "hourly": ",".join(names), **habits}
+    settings = {"wind_speed_unit": "ms", "timeformat": "unixtime", "cell_selection": "nearest", "elevation": "nan"}
+    return location.query | {"models": model, "hourly": ",".join(names), **settings}
 
 
 def is_whole(reply: Reply) -> bool:
+    """Whether a reply has the form that was asked for."""
     try:
         hours_of(reply)
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
@@ -74,7 +77,7 @@ def is_whole(reply: Reply) -> bool:
 
 
 def hours_of(reply: Reply) -> Hours:
-    """A null, a value that cannot be, and a variable that the model lacks are all NaN."""
+    """A reply as arrays. A null, an impossible value and a variable that the model lacks are all NaN."""
     time = np.array(reply["hourly"]["time"], np.int64).astype("datetime64[s]")
     if time.ndim != 1 or not len(time) or np.any(time[1:] <= time[:-1]):
         raise ValueError("the times do not rise")
@@ -82,15 +85,17 @@ def hours_of(reply: Reply) -> Hours:
     for name, listed in reply["hourly"].items():
         found = _NAME.fullmatch(name)
         if found:
-            role, factors, least, most = _KINDS[found[1]]
+            role, factors, least, most = _VARIABLES[found[1]]
             unit = reply["hourly_units"][name]
             if unit not in (*factors, "undefined"):
                 raise WeatherError(f"Open-Meteo gives {name} in {str(unit)[:20]!r}, which airhes does not know.")
             values = np.array(listed, float).reshape(len(time)) * factors.get(unit, np.nan)
-            role += f"@{found[2]}hPa" if found[3] == "hPa" else f"@{found[2]}" * (role == "wind")
-            members.setdefault(int(found[4] or 0), {})[role] = np.where(
-                (values >= least) & (values <= most), values, np.nan
-            )
+            if found[3] == "hPa":
+                role += f"@{found[2]}hPa"
+            elif role == "wind":
+                role += f"@{found[2]}"
+            member = members.setdefault(int(found[4] or 0), {})
+            member[role] = np.where((values >= least) & (values <= most), values, np.nan)
     ground_m = float(np.array(reply.get("elevation"), float))
     place = float(reply["latitude"]), float(reply["longitude"]), ground_m if np.isfinite(ground_m) else None
     if not is_place(*place[:2]):

@@ -1,4 +1,4 @@
-"""A NetCDF file's attributes, brought to the types that CF gives them. Files have numbers for text, and the reverse."""
+"""Repairs a NetCDF file's attributes to the types that CF gives them. Files have numbers for text, and the reverse."""
 
 import codecs
 from collections.abc import Mapping
@@ -45,6 +45,7 @@ def _is_encoding(name: object) -> bool:
 
 
 def _tidy_numbers(attrs: dict) -> None:
+    """Make fill values and packing factors numbers, as xarray needs them for decoding."""
     for name in attrs.keys() & _FILLS:
         numbers = _numbers(attrs.pop(name))
         if len(numbers):

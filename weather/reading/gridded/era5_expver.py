@@ -1,4 +1,4 @@
-"""ERA5's final and preliminary data, which `expver` tells apart."""
+"""Tells ERA5's final data from the preliminary ERA5T of the latest months, by the experiment version `expver`."""
 
 import numpy as np
 import xarray as xr
@@ -22,8 +22,8 @@ def preliminary(block: xr.Dataset, variables: list[xr.Variable], time_dim: str |
         return found | ~_is_final(block)
     for variable in (each for each in variables if "expver" in each.dims):
         known = variable.notnull().any([dim for dim in variable.dims if dim not in ("expver", time_dim)])
-        has = known.transpose("expver", ...).values
-        found |= has.any(axis=0) & ~has[_is_final(block)].any(axis=0)
+        has_values = known.transpose("expver", ...).values
+        found |= has_values.any(axis=0) & ~has_values[_is_final(block)].any(axis=0)
     return found
 
 

@@ -19,8 +19,9 @@ from ...timeline import durations_s, moment
 from ...units import MIXING_RATIO, unit_key
 from ..column import Column, Used, in_period
 from . import era5_expver, wrf
+from .hybrid_levels import hybrid_levels
 from .name_matching import LOOKS_LIKE, unit_of
-from .soundings import check_no_ascent, refusal, says_sonde
+from .soundings import check_is_no_sounding, names_a_sonde, sounding_error
 from .time_axis import read_clock
 from .variables import MAIN, WINDS, Variables, is_bare_hpa, surface_role
 
@@ -29,11 +30,11 @@ _MEMBER_DIMS = ("number", "realization", "member", "member_id", "ensemble", "ens
 _RATIOS = ("cloud_fraction", "specific_humidity")
 _NEAR_GROUND = ("u10", "v10", "u100", "v100", "wind10", "ground")
 #: Quantities that are not used, each with whether it is on the levels.
-_IDLE = (("humidity", True), ("dew_point", True), ("height", False))
-#: Where one of these cannot be read, the file is refused. Any other earns a warning.
+_UNUSED = (("humidity", True), ("dew_point", True), ("height", False))
 _WHICH_AXES = Question(
     "axes", "weather.names.time", examples=("NAME",), more_keys=("weather.names.latitude", "weather.names.longitude")
 )
+#: Where one of these cannot be read, the file is refused. Any other earns a warning.
 _NEEDED = (*WINDS, "lwc", "mixing_ratio", "height", "altitude", "u10", "v10", "u100", "v100", "wind10", "cloud_base")
 
 
@@ -42,6 +43,18 @@ class _Field(NamedTuple):
     name: str
     variable: xr.Variable
     aloft: bool
+
+
+class _Period(NamedTuple):
+    """The samples of a file that are read."""
+
+    time: Array | None
+    bounds: Array | None = None
+    #: The stretch of the time axis that holds them, and where in that stretch they are.
+    stretch: slice | None = None
+    keep: Floats = slice(None)
+    #: No sample is in the period, so the file gives only its ground.
+    only_ground: bool = False
 
 
 class Grid:
@@ -54,13 +67,13 @@ class Grid:
         try:
             self.clock = read_clock(dataset, source.names.get("time"), file)
         except WeatherError as error:
-            raise refusal(file) if says_sonde(dataset, file) else error from None
+            raise sounding_error(file) if names_a_sonde(dataset, file) else error from None
         self.map = Map(dataset, self.clock.dim, source.names, file)
         self.member_dim = next((dim for dim in _MEMBER_DIMS if dim in dataset.dims), None)
         self.members = dataset.sizes[self.member_dim] if self.member_dim else 1
         self.flat = {dim for dim in (self.clock.dim, self.member_dim, "expver", *self.map.sizes) if dim}
         self.variables = Variables(dataset, source.names, self.flat, self.clock.dim)
-        check_no_ascent(dataset, self.variables, self.map.sizes, file)
+        check_is_no_sounding(dataset, self.variables, self.map.sizes, file)
         roles = self.variables.roles
         #: The quantities that its columns may have, and those that the user named and it holds.
         self.candidates = {surface_role(role, roles) for role in roles}
@@ -70,39 +83,18 @@ class Grid:
             self.holds.append("(on model levels, which have no heights: ask for pressure levels)")
 
     def columns(self, places: Sequence[Place]) -> list[Column]:
+        """The weather in the nearest cell to each place. The block that holds them all is loaded once."""
         cells = [self.map.cell(place) for place in places]
         spans = {dim: [cell.indexers[dim] for cell in cells] for dim in self.map.sizes}
         indexers: dict[str, slice | int] = {dim: slice(min(at), max(at) + 1) for dim, at in spans.items()}
-        time = self.clock.time
-        bounds = self.clock.bounds
         notes = list(self.clock.assumptions)
-        keep: Floats = slice(None)
-        only_ground = False
-        if time is not None:
-            if bounds is not None and np.any(bounds[:, 0] < time):
-                time = bounds[:, 0]
-                notes.append("Each sample holds over its time bounds, so it is stamped with their start.")
-            rows = np.flatnonzero(~np.isnat(time) & in_period(time, self.source))
-            only_ground = not len(rows)
-            if only_ground:  # A file of the ground is often for one day, long before the rest.
-                grounds = [name for role in ("ground", "altitude") for name in self.variables.roles.get(role, [])]
-                if not len(time) or all(map(self.variables.levels_of, grounds)) or self.variables.on_levels(*WINDS):
-                    return [Column(self.file, time[:0], holds=self.holds, used=self._accounted([])) for _ in cells]
-                rows = np.zeros(1, int)
-            time = time[rows]
-            bounds = None if bounds is None else bounds[rows]
-            keep = rows - rows[0]
-            if self.clock.dim:
-                indexers[self.clock.dim] = slice(rows[0], rows[-1] + 1)
+        period = self._period(notes)
+        if period.time is not None and not len(period.time):
+            return [Column(self.file, period.time, holds=self.holds, used=self._usage([])) for _ in cells]
+        if self.clock.dim and period.stretch:
+            indexers[self.clock.dim] = period.stretch
         if self.member_dim:
-            member = self.source.member or 0
-            if member >= self.members:
-                raise WeatherError(
-                    f"{self.file} has {self.members} members. Give a weather.member from 0 to {self.members - 1}."
-                )
-            indexers[self.member_dim] = member
-            if self.members > 1:
-                notes.append(f"Of {self.members} ensemble members, number {member} is used (weather.member).")
+            indexers[self.member_dim] = self._member(notes)
 
         block = self.dataset.isel(indexers, missing_dims="ignore")
         variables = self.variables
@@ -110,39 +102,82 @@ class Grid:
         if is_wrf:
             block = wrf.cut_out(self.dataset, indexers, self.file)
             variables = Variables(block, {}, self.flat, self.clock.dim)
-        fields, warnings = self._choose(block, variables, only_ground)
-        preliminary = era5_expver.preliminary(block, [field.variable for field in fields], self.clock.dim)
-        if time is not None and preliminary is not None and (preliminary := preliminary[keep]).any():
-            notes.append(
-                f"{self.file} is preliminary from {moment(time[preliminary].min())}Z, in {preliminary.sum():,} of "
-                f"its {len(time):,} samples. The final data may differ."
-            )
+        fields, warnings = self._choose(block, variables, period.only_ground)
+        preliminary = self._preliminary(block, fields, period, notes)
         fields = [field._replace(variable=era5_expver.final(block, field.variable)) for field in fields]
         columns = []
         for cell in cells:
             column = Column(
                 self.file,
-                time,
-                preliminary=False if preliminary is None else preliminary,
+                period.time,
+                preliminary=preliminary,
                 latitude_deg=cell.latitude_deg,
                 longitude_deg=cell.longitude_deg,
                 cell_km=cell.size_km,
                 holds=self.holds,
                 is_station=str(self.dataset.attrs.get("featureType")).lower() == "timeseries",
-                wind_methods=_wind_methods(fields, has_bounds=bounds is not None),
+                wind_methods=_wind_methods(fields, has_bounds=period.bounds is not None),
                 assumptions=list(notes),
                 warnings=[*self.map.warnings, *self.clock.warnings, *warnings],
             )
-            within = cell._replace(indexers={dim: at - min(spans[dim]) for dim, at in cell.indexers.items()})
-            used = self._fill(column, fields, within, keep)
-            column.used = self._accounted(wrf.sources(used) if is_wrf else used)
-            if only_ground:
+            in_block = cell._replace(indexers={dim: at - min(spans[dim]) for dim, at in cell.indexers.items()})
+            used = self._fill(column, fields, in_block, period.keep)
+            column.used = self._usage(wrf.sources(used) if is_wrf else used)
+            if period.only_ground:
                 column.time = None
                 column.assumptions = []
-            elif bounds is not None:
-                _hold_over(column, bounds)
+            elif period.bounds is not None:
+                _end_at_bounds(column, period.bounds)
             columns.append(column)
         return columns
+
+    def _period(self, notes: list[str]) -> _Period:
+        """The samples in the period that the user asked for."""
+        time = self.clock.time
+        bounds = self.clock.bounds
+        if time is None:
+            return _Period(None)
+        if bounds is not None and np.any(bounds[:, 0] < time):
+            time = bounds[:, 0]
+            notes.append("Each sample holds over its time bounds, so it is stamped with their start.")
+        rows = np.flatnonzero(~np.isnat(time) & in_period(time, self.source))
+        only_ground = not len(rows)
+        if only_ground:  # A file of the ground is often for one day, long before the rest.
+            grounds = [name for role in ("ground", "altitude") for name in self.variables.roles.get(role, [])]
+            has_ground = not all(map(self.variables.levels_of, grounds))
+            if not len(time) or not has_ground or self.variables.on_levels(*WINDS):
+                return _Period(time[:0])
+            rows = np.zeros(1, int)
+        return _Period(
+            time[rows],
+            bounds=None if bounds is None else bounds[rows],
+            stretch=slice(rows[0], rows[-1] + 1),
+            keep=rows - rows[0],
+            only_ground=only_ground,
+        )
+
+    def _member(self, notes: list[str]) -> int:
+        member = self.source.member or 0
+        if member >= self.members:
+            raise WeatherError(
+                f"{self.file} has {self.members} members. Give a weather.member from 0 to {self.members - 1}."
+            )
+        if self.members > 1:
+            notes.append(f"Of {self.members} ensemble members, number {member} is used (weather.member).")
+        return member
+
+    def _preliminary(self, block: xr.Dataset, fields: list[_Field], period: _Period, notes: list[str]) -> Array | bool:
+        """Which samples are ERA5's preliminary ones."""
+        is_preliminary = era5_expver.preliminary(block, [field.variable for field in fields], self.clock.dim)
+        if is_preliminary is None:
+            return False
+        is_preliminary = is_preliminary[period.keep]
+        if period.time is not None and is_preliminary.any():
+            notes.append(
+                f"{self.file} is preliminary from {moment(period.time[is_preliminary].min())}Z, in "
+                f"{is_preliminary.sum():,} of its {len(period.time):,} samples. The final data may differ."
+            )
+        return is_preliminary
 
     def _choose(self, block: xr.Dataset, variables: Variables, only_ground: bool) -> tuple[list[_Field], list[str]]:
         """For each quantity, its best variable on the levels and its best one without, loaded; and warnings."""
@@ -160,23 +195,23 @@ class Grid:
         warnings = []
         for role, names in sorted(variables.roles.items(), key=lambda item: item[0] != "ground"):
             names = [level] if level and role == "pressure" else names
-            fitting = {
-                dims: name for name in reversed(names) if (dims := variables.levels_of(name)) in (self.level_dims, ())
-            }
+            best_by_dims = {variables.levels_of(name): name for name in reversed(names)}
+            fitting = {dims: name for dims, name in best_by_dims.items() if dims in (self.level_dims, ())}
             if not fitting and role in MAIN:
                 warnings.append(f"{names[0]} in {self.file} is not used, as it is not on the levels of {main[0]}.")
             for dims, name in fitting.items():
                 aloft = bool(dims) or bool(level and role not in _NEAR_GROUND and "@" not in role)
                 kind = "ground" if role == "altitude" and not aloft else role
-                if (kind, aloft) not in _IDLE and (kind == "ground" or not only_ground):
+                if (kind, aloft) not in _UNUSED and (kind == "ground" or not only_ground):
                     chosen.append((kind, name, aloft))
         for _, name, _ in chosen:
             check_values(block.variables[name], name, self.file)
         fields = [
             _Field(role, name, block.variables[name].to_base_variable().compute(), up) for role, name, up in chosen
         ]
-        if self.level_dims and (derived := _from_formula(block, self.level_dims[0], self.file)):
-            fields.insert(0, derived)
+        derived = hybrid_levels(block, self.level_dims[0], self.file) if self.level_dims else None
+        if derived:
+            fields.insert(0, _Field(derived.role, str(self.level_dims[0]), derived.variable, aloft=True))
         missed = ["temperature", "lwc"] if self.level_dims else [role for role in LOOKS_LIKE if role != "wind"]
         return fields, warnings + self.hints(missed, variables)
 
@@ -194,16 +229,16 @@ class Grid:
         ]
 
     def _fill(self, column: Column, fields: list[_Field], cell: Cell, keep: Array) -> list[Used]:
+        """Put each field's values at the cell into the column, in its own unit. Returns what was used, and as what."""
         count = 1 if column.time is None else len(column.time)
         used = []
         unread = {}
         for role, name, variable, aloft in fields:
             kind = role.partition("@")[0]
-            variable = variable.isel({dim: at for dim, at in cell.indexers.items() if dim in variable.dims})
-            dims = [self.clock.dim or "time", *((self.level_dims or ["level"]) if aloft else ())]
-            variable = variable.squeeze([dim for dim in variable.dims if dim not in dims])
-            values = variable.set_dims(dims).values
-            values = values[keep] if dims[0] in variable.dims else values
+            values = self._values_in_cell(variable, aloft, cell)
+            has_time = (self.clock.dim or "time") in variable.dims
+            if has_time:
+                values = values[keep]
             is_given = kind in self.source.units or kind in self.source.names
             unit = self.source.units.get(kind, unit_of(variable)) or ("1" if kind in _RATIOS else "")
             if not unit and kind == "pressure" and is_bare_hpa(name, variable):
@@ -230,21 +265,31 @@ class Grid:
                 column.warnings.append(
                     f"{wild:,} values of {name} in {self.file} are impossible, and are taken as missing."
                 )
-            if role == "pressure" and aloft and dims[0] not in variable.dims:
+            if role == "pressure" and aloft and not has_time:
                 column.levels_pa = values[0]
-            if role in ("lwc", "mixing_ratio") and (step := variable.encoding.get("scale_factor")):
+            step = variable.encoding.get("scale_factor")
+            if role in ("lwc", "mixing_ratio") and step:
                 half_step = 0.51 * abs(step) * QUANTITIES[role].units.get(unit_key(unit), (0.0,))[0]
-                values[np.abs(values) < half_step] = 0  # Packed zeros.
+                values[np.abs(values) < half_step] = 0  # Packing into integers moves a zero by up to half a step.
             if role == "cloud_base":
                 values = np.where(np.isnan(values), np.inf, values)  # ERA5 leaves it out under a clear sky.
             target[role] = np.broadcast_to(values, (count, *values.shape[1:]))
-            used.append(Used(name, named if (named := role.replace("@", "")) in QUANTITIES else kind, unit))
+            with_height = role.replace("@", "")  # u@10 is the quantity u10.
+            used.append(Used(name, with_height if with_height in QUANTITIES else kind, unit))
         column.warnings += [text for role, text in unread.items() if role not in {*column.surface, *column.profile}]
         _join_components(column.surface)
         return used
 
-    def _accounted(self, used: list[Used]) -> list[Used]:
-        """Every data variable, and the coordinates that became a quantity."""
+    def _values_in_cell(self, variable: xr.Variable, aloft: bool, cell: Cell) -> Array:
+        """On (time, level) if it is `aloft`, or else on time. An axis that it lacks has the length 1."""
+        in_cell = variable.isel({dim: at for dim, at in cell.indexers.items() if dim in variable.dims})
+        dims: list[Hashable] = [self.clock.dim or "time"]
+        if aloft:
+            dims += self.level_dims or ["level"]
+        return in_cell.squeeze([dim for dim in in_cell.dims if dim not in dims]).set_dims(dims).values
+
+    def _usage(self, used: list[Used]) -> list[Used]:
+        """What became of each data variable, used or not, and of the coordinates that gave a quantity."""
         heights = self.variables.wind_heights if used else []
         used = used + [Used(name, "height", unit_of(self.variables.all[name]) or "m") for name in heights]
         by_name = {each.name: each for each in reversed(used)}
@@ -265,15 +310,16 @@ def _wind_methods(fields: list[_Field], has_bounds: bool) -> list[str]:
 
 
 def _join_components(surface: dict[str, Array]) -> None:
+    """Replace the components at each sensor's height, such as u@50 and v@50, by their speed."""
     winds = {role: surface.pop(role) for role in list(surface) if "@" in role}
     for role, values in sorted(winds.items(), reverse=True):  # A speed comes before its components.
         name = surface_role(role, winds)
-        (part, _, height) = role.partition("@")
+        part, _, height = role.partition("@")
         is_pair = part != "wind" and name.startswith("wind")
         surface.setdefault(name, np.hypot(winds[f"u@{height}"], winds[f"v@{height}"]) if is_pair else values)
 
 
-def _hold_over(column: Column, bounds: Array) -> None:
+def _end_at_bounds(column: Column, bounds: Array) -> None:
     """Put a missing sample where one would otherwise hold well past the end of its bounds."""
     assert column.time is not None
     for role in {"direct_sum", "global_sum"} & column.surface.keys():  # A column has a sum at the end of its hour.
@@ -286,26 +332,3 @@ def _hold_over(column: Column, bounds: Array) -> None:
             column.preliminary = np.insert(column.preliminary, after, False)
         for fields in (column.profile, column.surface):
             fields |= {role: np.insert(values, after, np.nan, axis=0) for role, values in fields.items()}
-
-
-def _from_formula(block: xr.Dataset, level_dim: Hashable, file: str) -> _Field | None:
-    """Pressure or altitude on CF's hybrid levels, as CMIP has them."""
-    words = str(block[level_dim].attrs.get("formula_terms", "")).replace(":", " ").split()
-    names = dict(zip(words[::2], words[1::2], strict=False))
-    if not names or not all(name in block.variables for name in names.values()):
-        return None
-    for name in names.values():
-        check_values(block.variables[name], name, file)
-    terms = {term: block.variables[name].to_base_variable().compute() for term, name in names.items()}
-    if {"a", "b", "orog"} <= terms.keys():
-        role = "altitude"
-        values = terms["a"] + terms["b"] * terms["orog"]
-        unit = "m"
-    elif {"b", "ps"} <= terms.keys() and ("ap" in terms or {"a", "p0"} <= terms.keys()):
-        fixed = terms["ap"] if "ap" in terms else terms["a"] * terms["p0"]
-        role = "pressure"
-        values = fixed + terms["b"] * terms["ps"]
-        unit = terms["ps"].attrs.get("units", "Pa")
-    else:
-        return None
-    return _Field(role, str(level_dim), xr.Variable(values.dims, values.values, {"units": unit}), True)

@@ -14,11 +14,12 @@ from ...units import MIXING_RATIO, conversion
 _SPELLINGS = {"hectopascal(hpa)": "hPa", "hectopascal": "hPa", "hectopascals": "hPa", "dimensionless": "1"}
 _INTERVAL = r"(?:\d+|one|ten)_?(?:s|sec|second|mn|min|minute|h|hr|hour)s?"
 _HEIGHT = r"(?:at_)?\d+(?:\.\d+)?_?(?:m|metres?|meters?)(?:_above_ground|_agl)?"
-_IDLE_WORDS = (
+#: Words that do not change what a variable holds.
+_QUALIFIER_WORDS = (
     "mean|avg|ave|average|averaged|arith|arithmetic|scalar|horizontal|hourly|daily|instantaneous|inst|obs|observed"
     "|measured|corrected|ambient|outdoor|atmos|atmospheric|barometric|near_surface|of|the"
 )
-_IDLE = re.compile(rf"(?<![a-z0-9])(?:{_INTERVAL}|{_IDLE_WORDS})(?![a-z0-9])|{_HEIGHT}(?![a-z0-9])")
+_QUALIFIERS = re.compile(rf"(?<![a-z0-9])(?:{_INTERVAL}|{_QUALIFIER_WORDS})(?![a-z0-9])|{_HEIGHT}(?![a-z0-9])")
 #: Words that make a variable something else than the quantity that it resembles.
 _ANOTHER_THING = re.compile(
     r"dew|soil|skin|water_temp|lake|snow|surface_temp|potential|virtual|wet|bright|tendency|advect|flux|path|column"
@@ -39,16 +40,17 @@ LOOKS_LIKE = {
     "dew_point": r"dew|dwpt|(^|_)td",
 }
 #: These words with a fitting unit can be nothing else, whatever instrument is named beside them.
-_TELLING = {
+_UNMISTAKABLE = {
     "visibility": r"visibility|optical_range",
     "humidity": r"relative_humidity$",
     "dew_point": r"dew_?point_temp",
 }
-#: The quantities that are known by a usual name with idle words around it.
+#: The quantities that are known by a usual name with qualifiers around it.
 BY_WORDS = (*LOOKS_LIKE, "u", "v", "pressure", "specific_humidity")
 
 
 def slug(text: object) -> str:
+    """In lower case, with underscores between its words."""
     return re.sub(r"[^a-z0-9.]+", "_", str(text).lower()).strip("_")
 
 
@@ -58,14 +60,14 @@ def unit_of(variable: xr.Variable) -> str:
 
 
 def holds_by_words(role: str, aliases: list[str], name: str, variable: xr.Variable) -> bool:
-    """Whether its unit fits, and one of its names is a usual one but for idle words."""
+    """Whether its unit fits, and one of its names is a usual one but for qualifiers."""
     if not variable.ndim or not _unit_fits(role, variable):
         return False
     names = _names(name, variable)
-    is_told = role in _TELLING and any(re.search(_TELLING[role], each) for each in names)
+    is_unmistakable = role in _UNMISTAKABLE and any(re.search(_UNMISTAKABLE[role], each) for each in names)
     is_usual = not {*aliases, *QUANTITIES[role].in_tables.split()}.isdisjoint(names)
     methods = slug(variable.attrs.get("cell_methods", ""))
-    return (is_told or is_usual) and not is_another_thing(role, "_".join([*names, methods]))
+    return (is_unmistakable or is_usual) and not is_another_thing(role, "_".join([*names, methods]))
 
 
 def resembles(role: str, name: str, variable: xr.Variable) -> bool:
@@ -79,14 +81,15 @@ def resembles(role: str, name: str, variable: xr.Variable) -> bool:
 
 
 def is_another_thing(role: str, words: str) -> bool:
+    """Whether these words make a variable something else than the quantity, as `soil` does a temperature."""
     words = words.replace("near_surface", "")
     return bool(_ANOTHER_THING.search(re.sub(_OWN_WORDS[role], "", words) if role in _OWN_WORDS else words))
 
 
 def _names(name: str, variable: xr.Variable) -> list[str]:
-    """Its name, long name and standard name, without idle words."""
+    """Its name, long name and standard name, without qualifiers."""
     given = (name, variable.attrs.get("long_name", ""), variable.attrs.get("standard_name", ""))
-    return [slug(_IDLE.sub("", slug(each))) for each in given]
+    return [slug(_QUALIFIERS.sub("", slug(each))) for each in given]
 
 
 def _unit_fits(role: str, variable: xr.Variable) -> bool:

@@ -1,5 +1,6 @@
 """Opening NetCDF and GRIB files lazily, refusing those that are cut off or too large."""
 
+import os
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -15,14 +16,32 @@ from ...prepared_site import ORIGIN, is_site
 from .attributes import tidied
 from .grib import open_grib
 
+#: The size of a value, by the number of its type in a classic header.
 _CLASSIC_TYPE_BYTES = (0, 1, 1, 2, 4, 4, 8, 1, 2, 4, 8, 8)
 
 
 @contextmanager
 def opened(path: Path, kind: str) -> Iterator[list[xr.Dataset]]:
-    """The file's Datasets, unpacked but with their times as numbers. A GRIB file may give several.
+    """Open a NetCDF or GRIB file, without loading its values.
 
-    Other threads wait until the block ends, so load within it all that is needed.
+    The libraries are not thread-safe, so other threads wait until the block ends. Load within it all that is needed.
+
+    Parameters
+    ----------
+    path : Path
+        The file.
+    kind : str
+        ``netcdf`` or ``grib``, as `kind_of` tells it.
+
+    Yields
+    ------
+    list of xarray.Dataset
+        One for NetCDF, and one for each kind of level for GRIB. Values are unpacked, but times are still numbers.
+
+    Raises
+    ------
+    WeatherError
+        If the file is cut off, damaged or too large.
     """
     with LIBRARY_LOCK, ExitStack() as stack, warnings.catch_warnings():
         warnings.simplefilter("ignore", xr.SerializationWarning)
@@ -47,8 +66,10 @@ def _open_netcdf(path: Path, stack: ExitStack) -> xr.Dataset:
     import netCDF4  # noqa: PLC0415 - slow to import
 
     with path.open("rb") as file:
-        if file.read(3) == b"CDF" and (size := path.stat().st_size) < (needed := _classic_size(file)):
-            raise EOFError(f"it has {size:,} of its {needed:,} bytes")
+        needed = _classic_size(file) if file.read(3) == b"CDF" else 0
+    size = path.stat().st_size
+    if size < needed:
+        raise EOFError(f"it has {size:,} of its {needed:,} bytes")
     try:
         handle = netCDF4.Dataset(path)
     except (OSError, UnicodeError):
@@ -79,6 +100,11 @@ def _decoded(store: _TidyStore) -> xr.Dataset:
     return xr.open_dataset(store, decode_times=False, decode_timedelta=False, cache=False)
 
 
+def _padded(size: int) -> int:
+    """Rounded up to a multiple of four bytes."""
+    return size + -size % 4
+
+
 def _classic_size(file: BinaryIO) -> int:
     """The size that a classic file's header promises. The library itself reads zeros past the end of one."""
     version = file.read(1)[0]
@@ -91,10 +117,10 @@ def _classic_size(file: BinaryIO) -> int:
         return int.from_bytes(raw)
 
     def skip(size: int) -> None:
-        file.seek(size + -size % 4, 1)
+        file.seek(_padded(size), os.SEEK_CUR)
 
     def named_items() -> Iterator[None]:
-        number(4)
+        number(4)  # The list's tag.
         for _ in range(number()):
             skip(number())
             yield
@@ -112,13 +138,15 @@ def _classic_size(file: BinaryIO) -> int:
         shape = [dimensions[number()] for _ in range(number())]
         skip_attributes()
         size = _CLASSIC_TYPE_BYTES[number(4)] * prod(length or 1 for length in shape)
-        number()
+        number()  # The stated size, which overflows for a large variable.
         start = number(4 if version == 1 else 8)
         if shape[:1] == [0]:
             per_record.append((start, size))
         else:
             ends.append(start + size)
-    stride = sum(size + -size % 4 * (len(per_record) > 1) for _, size in per_record)
-    if 0 < records < 2 ** (8 * wide) - 1:
+    sizes = [size for _, size in per_record]
+    stride = sum(map(_padded, sizes)) if len(sizes) > 1 else sum(sizes)  # A lone record variable is not padded.
+    is_streaming = records == 2 ** (8 * wide) - 1  # Such a header does not count its records.
+    if records and not is_streaming:
         ends += [start + (records - 1) * stride + size for start, size in per_record]
     return max(ends)

@@ -15,6 +15,8 @@ _SECONDS = {"s": 1, "sec": 1, "second": 1, "min": 60, "minute": 60, "h": 3600, "
 
 
 class Clock(NamedTuple):
+    """The time axis of a file."""
+
     #: None where the file has one time and no axis for it.
     dim: str | None
     #: NaT for a stamp that is missing or has no real date. None where the file has no time at all.
@@ -26,6 +28,24 @@ class Clock(NamedTuple):
 
 
 def read_clock(dataset: xr.Dataset, mapped: str | None, file: str, option: str = "weather") -> Clock:
+    """Find a file's time variable, and decode it to UTC.
+
+    Parameters
+    ----------
+    dataset : xarray.Dataset
+        As `opened` gives it, with times as numbers.
+    mapped : str or None
+        The variable's name, if the user has given it.
+    file : str
+        The file's name, for messages.
+    option : str
+        The scenario table in which the user can name the variable.
+
+    Returns
+    -------
+    Clock
+        Times in a model's calendar, such as one of 360 days, are laid on the real one.
+    """
     by_name = {str(name).lower(): str(name) for name in dataset.variables}
     names = [by_name[name] for name in (str(mapped).lower(), *_NAMES) if name in by_name]
     names += [
@@ -88,6 +108,7 @@ def _bounds(dataset: xr.Dataset, stamps: xr.Variable, bounds: xr.Variable, time:
 
 
 def _decode(dataset: xr.Dataset, variable: xr.Variable) -> tuple[Array, list[str]]:
+    """A time variable as datetime64[s], and notes of what had to be assumed."""
     values = np.atleast_1d(variable.values)
     unit = str(variable.attrs.get("units", "")).strip()
     if values.dtype.kind in "SUO":  # WRF writes 2005-09-21_00:00:00.
@@ -97,9 +118,8 @@ def _decode(dataset: xr.Dataset, variable: xr.Variable) -> tuple[Array, list[str
     time = np.full(len(values), np.datetime64("NaT"), "datetime64[s]")
     if " since " not in unit:  # ECMWF's single-column files count from their first date.
         start = np.datetime64(pd.to_datetime(str(int(np.ravel(dataset["date"].values)[0])), format="%Y%m%d"), "s")
-        time[known] = start + np.round(values[known].astype(float) * _SECONDS[unit.removesuffix("s") or "s"]).astype(
-            np.int64
-        )
+        unit_s = _SECONDS[unit.removesuffix("s") or "s"]
+        time[known] = start + np.round(values[known].astype(float) * unit_s).astype(np.int64)
         return time, [f"Time is in bare {unit}, taken to count from the first date, {start} UTC."]
 
     calendar = str(variable.attrs.get("calendar", "standard")).lower()
@@ -110,6 +130,12 @@ def _decode(dataset: xr.Dataset, variable: xr.Variable) -> tuple[Array, list[str
         if decoded.dtype.kind == "M":
             time[known] = decoded + np.timedelta64(500, "ms")
             return time, []
+    time[known] = _on_real_calendar(numbers, unit, calendar)
+    return time, [f"The {calendar} calendar is laid on the real one. Days that only one of them has are left out."]
+
+
+def _on_real_calendar(numbers: Array, unit: str, calendar: str) -> Array:
+    """The times of a model's calendar, with NaT for a day that the real one lacks."""
     import cftime  # noqa: PLC0415 - only odd calendars need it
 
     dates = cftime.num2date(numbers, unit, calendar)
@@ -126,5 +152,4 @@ def _decode(dataset: xr.Dataset, variable: xr.Variable) -> tuple[Array, list[str
         months = years.astype("datetime64[M]") + (month - 1)
         days = months.astype("datetime64[D]") + (day - 1)
         days[days.astype("datetime64[M]") != months] = np.datetime64("NaT")
-    time[known] = days.astype("datetime64[s]") + seconds
-    return time, [f"The {calendar} calendar is laid on the real one. Days that only one of them has are left out."]
+    return np.asarray(days.astype("datetime64[s]") + seconds)

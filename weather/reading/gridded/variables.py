@@ -66,7 +66,10 @@ def surface_role(role: str, roles: Collection[str]) -> str:
 
 
 class Variables:
-    """`flat` names the axes that are no levels: time, place and member."""
+    """The numeric variables of a Dataset, sorted by the quantity that each may hold.
+
+    `mapped` has the user's names for quantities. `flat` names the axes that are no levels: time, place and member.
+    """
 
     def __init__(self, dataset: xr.Dataset, mapped: dict[str, str], flat: set[str], time_dim: str | None) -> None:
         self.all = {str(name): v for name, v in dataset.variables.items() if v.dtype.kind in "fiu"}
@@ -74,9 +77,10 @@ class Variables:
         self.flat = flat
         self.time_dim = time_dim
         #: For each quantity, the variables that may hold it, best first. A wind at a height of its own is u@50.
-        self.roles = {role: names for role in QUANTITIES if (names := self._named(role))}
+        self.roles = _without_empty({role: self._named(role) for role in QUANTITIES})
         self._add_by_words()
         self._sort_heights()
+        #: Axes of one height near the ground, which is an instrument's.
         self.low_axes = [
             name
             for name, variable in self.all.items()
@@ -92,13 +96,15 @@ class Variables:
             role: [n for n in names if n not in self.low_axes and (n.lower() != _ONLY_ON_LEVELS or self.levels_of(n))]
             for role, names in self.roles.items()
         }
-        self.roles = {role: names for role, names in kept.items() if names}
+        self.roles = _without_empty(kept)
 
     def levels_of(self, name: str) -> tuple[Hashable, ...]:
+        """The vertical axes of a variable; none for one at the surface."""
         sizes = self.all[name].sizes
         return tuple(dim for dim in sizes if dim not in self.flat and (sizes[dim] > 1 or dim in self.vertical))
 
     def on_levels(self, *roles: str) -> list[str]:
+        """The variables for these quantities that have a vertical axis."""
         return [name for role in roles for name in self.roles.get(role, []) if self.levels_of(name)]
 
     def lone_pressure(self) -> str | None:
@@ -139,7 +145,9 @@ class Variables:
     def _sort_heights(self) -> None:
         """A "height" may say in its other attributes that it counts from the sea, and an "altitude" from the ground."""
         for role, other, says_other in (("height", "altitude", _FROM_SEA), ("altitude", "height", _FROM_GROUND)):
-            for name in [] if role in self.mapped else list(self.roles.get(role, [])):
+            if role in self.mapped:
+                continue
+            for name in list(self.roles.get(role, [])):
                 attrs = self.all[name].attrs
                 words = slug(" ".join(str(attrs.get(each, "")) for each in ("long_name", "units", "description")))
                 is_clear = says_other.search(words) and not (_FROM_SEA.search(words) and _FROM_GROUND.search(words))
@@ -197,7 +205,8 @@ class Variables:
             stems = {*_aliases(role), *(["si"] if role == "wind" else [])}
             more = [] if is_mapped else [name for name in self.all if _height_in_name(name)[0] in stems]
             for name in [*known, *(name for name in more if not self._is_taken(name))]:
-                if self.levels_of(name) or (height_m := self._own_height_m(name)) is None:
+                height_m = None if self.levels_of(name) else self._own_height_m(name)
+                if height_m is None:
                     continue
                 if name in known:
                     known.remove(name)
@@ -209,10 +218,12 @@ class Variables:
         if any(self.roles.get(role) for role in WINDS):
             return
         for name in self.roles.get("gust", [])[:1]:
-            if not self.levels_of(name) and (height_m := self._own_height_m(name)):
+            height_m = None if self.levels_of(name) else self._own_height_m(name)
+            if height_m:
                 self.roles[f"gust@{height_m:g}"] = self.roles.pop("gust")[:1]
 
     def _own_height_m(self, name: str) -> float | None:
+        """A sensor's height, from its name, its long name, its coordinates or its attributes, in that order."""
         variable = self.all[name]
         long_name = slug(variable.attrs.get("long_name", ""))
         height_m = _height_in_name(name)[1]
@@ -225,7 +236,7 @@ class Variables:
         heights = [each for each in self.all if each in self.roles.get("height", []) or "height" in each.lower()]
         heights = [each for each in heights if each in listed or each in self.roles.get("height", [])]
         for group in (set(self.low_axes) & set(variable.dims), set(heights) & set(listed), heights):
-            stated = {each: metres for each in group if (metres := self._metres(each)) >= 0}
+            stated = {each: self._metres(each) for each in group if self._metres(each) >= 0}
             if stated:
                 highest = max(sorted(stated), key=stated.__getitem__)  # Any lower one is the thermometer's.
                 self.wind_heights.append(highest)
@@ -247,6 +258,10 @@ class Variables:
             return np.nan
         values = np.ravel(variable.values)
         return float(np.nanmedian(values)) * unit[0] if np.isfinite(values).any() else np.nan
+
+
+def _without_empty(roles: dict[str, list[str]]) -> dict[str, list[str]]:
+    return {role: names for role, names in roles.items() if names}
 
 
 def _aliases(role: str) -> list[str]:

@@ -7,6 +7,7 @@ from ...dataset import WeatherError
 from ...netcdf import check_values
 from ..column import Used
 
+#: WRF's T is the potential temperature less this. Kappa is the exponent of Poisson's equation.
 _BASE_THETA_K = 300.0
 _KAPPA = DRY_AIR_J_KG_K / 1004.5
 _PLAIN = {"QCLOUD": "kg/kg", "QVAPOR": "kg/kg", "CLDFRA": "1", "U10": "m/s", "V10": "m/s"}
@@ -41,9 +42,8 @@ def cut_out(dataset: xr.Dataset, indexers: dict, file: str) -> xr.Dataset:
         variable = block.variables[name].to_base_variable().compute()
         for dim in [str(dim) for dim in variable.dims if str(dim).endswith("_stag")]:
             variable = (variable.isel({dim: slice(1, None)}) + variable.isel({dim: slice(None, -1)})) / 2
-            variable = xr.Variable(
-                [str(each).removesuffix("_stag") if each == dim else each for each in variable.dims], variable.data
-            )
+            dims = [dim.removesuffix("_stag") if each == dim else each for each in variable.dims]
+            variable = xr.Variable(dims, variable.data)
         return variable
 
     pressure = field("P") + field("PB")

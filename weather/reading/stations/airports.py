@@ -1,4 +1,4 @@
-"""The layouts of airport and synoptic reports."""
+"""The known exports of airport and synoptic reports: ASOS, GHCNh, ISD, LCD, KNMI and rp5."""
 
 import csv
 import io
@@ -16,7 +16,7 @@ _INCHES_OR_HPA = 100
 _HOTTEST_C = 57
 
 
-def _sky(names: str, unit: str, read: ceiling.Reader) -> tuple[Field, Field]:
+def _ceiling_fields(names: str, unit: str, read: ceiling.Reader) -> tuple[Field, Field]:
     return (
         Field(names, "cloud_base", unit, decode_row=ceiling.base(read)),
         Field(names, "cloud_fraction", "1", decode_row=ceiling.cover(read)),
@@ -32,7 +32,9 @@ def _lcd_fields(speed: str, temperature: str, distance: str, pressure: str, heig
         Field("HourlyRelativeHumidity", "humidity", "%", unflagged),
         Field("HourlyVisibility", "visibility", distance, unflagged),
         Field("HourlyStationPressure", "pressure", pressure, unflagged),
-        *_sky("HourlySkyConditions|REM", height, ceiling.lcd(100 * ceiling.FOOT_M if height == "100 ft" else 100)),
+        *_ceiling_fields(
+            "HourlySkyConditions|REM", height, ceiling.lcd(100 * ceiling.FOOT_M if height == "100 ft" else 100)
+        ),
         Field("(Daily|Monthly|Backup|Short|Normals).*|AWND|Wind.*Date", None),
     )
 
@@ -112,7 +114,7 @@ _GHCNH = Layout(
         Field("relative_humidity", "humidity", "%"),
         Field("visibility", "visibility", "km"),
         Field("station_level_pressure", "pressure", "hPa"),
-        *_sky(r"sky_cover_\w*[1-4]|ceiling_height|REM|remarks", "m", ceiling.ghcnh),
+        *_ceiling_fields(r"sky_cover_\w*[1-4]|ceiling_height|REM|remarks", "m", ceiling.ghcnh),
         Field(r".*_(Code|Report_Type|Source_Station_ID)|sky_condition.*|wet_bulb.*", None),
     ),
     height_m=10,
@@ -164,7 +166,7 @@ _RP5 = Layout(
         Field("U", "humidity", "%"),
         Field("VV", "visibility", "km", report_codes.limit),
         Field("P[o0]", "pressure", "mmHg"),
-        *_sky("c", "m", ceiling.rp5_metar),
+        *_ceiling_fields("c", "m", ceiling.rp5_metar),
         Field("Cl|T[nxg]|ff3|Nh?", None),
     ),
     height_m=10,

@@ -12,16 +12,16 @@ from . import report_codes
 Row = Mapping[str, str]
 
 
-class Sky(NamedTuple):
-    """As plain cells. The cover is a share of the sky."""
+class Ceiling(NamedTuple):
+    """Its base and its cover, as cells that a table could hold. The cover is a share of the sky; empty is unknown."""
 
     base: str
     cover: str = ""
 
 
-Reader = Callable[[Row], Sky]
-UNKNOWN = Sky("")
-CLEAR = Sky("none")
+Reader = Callable[[Row], Ceiling]
+UNKNOWN = Ceiling("")
+CLEAR = Ceiling("none")
 FOOT_M = 0.3048
 #: The names of a column that holds the whole report, as it was sent.
 RAW_REPORT = "metar|rem|remarks"
@@ -56,7 +56,7 @@ def has_layers(cell: str) -> bool:
     return bool(_LAYER.search(cell))
 
 
-def metar(report: str, unit_m: float = FOOT_M) -> Sky:
+def metar(report: str, unit_m: float = FOOT_M) -> Ceiling:
     """From a report, or its sky groups alone. A visibility of 9999 with no sky group at all is a clear sky."""
     observed = _TREND.split(report)[0]
     layers = [
@@ -70,60 +70,60 @@ def metar(report: str, unit_m: float = FOOT_M) -> Sky:
     return CLEAR if is_bare or _NO_CEILING.search(observed) else UNKNOWN
 
 
-def asos(row: Row) -> Sky:
+def asos(row: Row) -> Ceiling:
     """The Mesonet leaves the layers empty under CAVOK, so only the raw report tells of it."""
     amounts = sorted(name for name in row if name.startswith("skyc"))
     layers = [(row[name], row.get(name.replace("skyc", "skyl"), "")) for name in amounts]
-    return _or_raw(_lowest_ceiling(layers), row, FOOT_M)
+    return _or_from_raw_report(_lowest_ceiling(layers), row, FOOT_M)
 
 
 def lcd(unit_m: float) -> Reader:
     """From layers such as `SCT:04 7 OVC:08 25`. A bare number is a height of no stated amount."""
 
-    def read(row: Row) -> Sky:
+    def read(row: Row) -> Ceiling:
         layers = re.findall(r"([A-Z]+):\d\ds?(?: +([\d.]+))?", row.get("hourlyskyconditions", ""))
-        return _or_raw(_lowest_ceiling(layers), row, unit_m)
+        return _or_from_raw_report(_lowest_ceiling(layers), row, unit_m)
 
     return read
 
 
-def ghcnh(row: Row) -> Sky:
+def ghcnh(row: Row) -> Ceiling:
     """From amounts such as `OVC:08`, each with a column for its base. Newer files have two such sets, and a ceiling."""
     for family in ("sky_cover_summation", "sky_cover_layer", "sky_cover"):
         layers = [(_amount(row.get(f"{family}_{at}", "")), row.get(f"{family}_baseht_{at}", "")) for at in "1234"]
         sky = _lowest_ceiling(layers)
         if sky != UNKNOWN:
             return sky
-    return _or_raw(Sky(row.get("ceiling_height", "")), row, 1.0)
+    return _or_from_raw_report(Ceiling(row.get("ceiling_height", "")), row, 1.0)
 
 
-def isd(row: Row) -> Sky:
+def isd(row: Row) -> Ceiling:
     ceiling = row.get("cig", "")
     if ceiling.endswith("Y") and not report_codes.isd(0)(ceiling):  # Y is for CAVOK.
         return CLEAR
-    return _or_raw(Sky(report_codes.isd(0)(ceiling)), row, 1.0)
+    return _or_from_raw_report(Ceiling(report_codes.isd(0)(ceiling)), row, 1.0)
 
 
-def rp5_synop(row: Row) -> Sky:
+def rp5_synop(row: Row) -> Ceiling:
     """From the class of the lowest base, such as `300-600`, and the amounts of low cloud and of all cloud."""
     heights = [int(each) for each in re.findall(r"\d+", row.get("h", ""))]
     low_cover = rp5_share(row.get("nh", ""))
     if not heights:
-        return CLEAR if "0" in (low_cover, rp5_share(row.get("n", ""))) else Sky("", low_cover)
+        return CLEAR if "0" in (low_cover, rp5_share(row.get("n", ""))) else Ceiling("", low_cover)
     if heights[0] >= _SYNOP_TOP_M:
         return CLEAR
     if len(heights) == 1 and not row["h"].isdecimal():  # The lowest class is "less than 50".
         heights.append(0)
-    return Sky(f"{sum(heights) / len(heights):g}", low_cover)
+    return Ceiling(f"{sum(heights) / len(heights):g}", low_cover)
 
 
-def rp5_metar(row: Row) -> Sky:
+def rp5_metar(row: Row) -> Ceiling:
     """From layers such as `Broken (60-90%) 300 m`. A height with no amount is a vertical visibility."""
     layers = re.findall(r"(\([^)]*%\))?[^\d(]*?(\d+) ?[m\u043c]\b", row["c"])
     for amount, height in layers:
         share = rp5_share(amount) or "1"
         if float(share) > 0.5:
-            return Sky(height, share)
+            return Ceiling(height, share)
     return CLEAR if layers or _NO_CLOUDS.search(row["c"]) else UNKNOWN
 
 
@@ -135,12 +135,12 @@ def rp5_share(cell: str) -> str:
     return "0" if _NO_CLOUDS.search(cell) else ""
 
 
-def _lowest_ceiling(layers: Iterable[tuple[str, str]]) -> Sky:
+def _lowest_ceiling(layers: Iterable[tuple[str, str]]) -> Ceiling:
     """Of layers as (amount, height), from the ground up."""
     sky = UNKNOWN
     for amount, height in layers:
         if amount in _CEILINGS and (height or amount != "X"):
-            return Sky(height, _CEILINGS[amount])
+            return Ceiling(height, _CEILINGS[amount])
         if _NO_CEILING.fullmatch(amount):
             sky = CLEAR
     return sky
@@ -154,10 +154,12 @@ def _amount(cell: str) -> str:
     oktas = re.search(r"\d+", cell)
     if not oktas or int(oktas[0]) > 9:
         return ""
-    return "SCT" if int(oktas[0]) < 5 else "BKN" if int(oktas[0]) < 8 else "OVC"
+    if int(oktas[0]) < 5:
+        return "SCT"
+    return "BKN" if int(oktas[0]) < 8 else "OVC"
 
 
-def _or_raw(sky: Sky, row: Row, unit_m: float) -> Sky:
+def _or_from_raw_report(sky: Ceiling, row: Row, unit_m: float) -> Ceiling:
     """The raw report fills in where the columns say nothing."""
     if sky != UNKNOWN:
         return sky

@@ -1,4 +1,7 @@
-"""The tables that need no flag, and those that are known but not read. The first whose signature is found counts."""
+"""The kinds of table whose names, units and zone are known, and those that are recognised but not read.
+
+The first whose signature is found in a file counts. To support another export, add a `Layout` to `LAYOUTS`.
+"""
 
 from dataclasses import replace
 

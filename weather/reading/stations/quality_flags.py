@@ -1,4 +1,4 @@
-"""Columns that say of another's values where they come from, or that they failed a check."""
+"""Reads the columns that flag another's values: as having failed a check, or as a forecast among observations."""
 
 import re
 from itertools import islice
@@ -13,16 +13,18 @@ _SOURCE = r"[ _.-]?(source|provider|origin)"
 _QUALITY = r"[ _.-]?(quality|qc|flag|status)([ _]?(code|flag))?"
 _FORECAST = re.compile(r"(?i)forecast|mosmix|\bmodel").search
 _BAD = re.compile(r"(?i)bad|suspect|invalid|erroneous|error|fail(ed)?|fault(y)?|rejected").fullmatch
-#: GHCNh keeps ISD's marks, and has a letter for each check of its own. Its C and U may also mean a sound value.
+#: GHCNh keeps ISD's flags, and has a letter for each check of its own. Its C and U may also mean a sound value.
 _GHCNH_FAILED = {*FAILED, *"LoFDdWKTShVwNEpH"}
 
 
-class Marks:
-    """The marks of a table's columns, such as `wspd_source` beside `wspd`, or `source` for the whole row."""
+class QualityFlags:
+    """The flags of a table's columns, such as `wspd_source` beside `wspd`, or `source` for the whole row."""
 
     def __init__(self, table: Table) -> None:
         self._table = table
-        wanted = {at for key in table.matches for suffix in (_SOURCE, _QUALITY) for at in self._beside(key, suffix)}
+        wanted = set()
+        for key in table.matches:
+            wanted.update(self._flag_columns(key, _SOURCE), self._flag_columns(key, _QUALITY))
         self._cells: dict[int, list[str]] = {at: [] for at in wanted}
         if wanted:
             for row in islice(table.header.rows.read(), int(table.lines.max(initial=0))):
@@ -53,23 +55,23 @@ class Marks:
 
     def _failed(self, key: str) -> Array:
         found = np.zeros(len(self._table.lines), bool)
-        for at in self._beside(key, _QUALITY):
+        for at in self._flag_columns(key, _QUALITY):
             codes = _GHCNH_FAILED if self._table.header.names[at].endswith("_Quality_Code") else set()
-            marks = self._marks(at)
-            found |= np.isin(marks, [each for each in set(marks) if each in codes or _BAD(each)])
+            flags = self._flags(at)
+            found |= np.isin(flags, [each for each in set(flags) if each in codes or _BAD(each)])
         return found
 
     def _forecast(self, key: str) -> Array:
         found = np.zeros(len(self._table.lines), bool)
-        for at in self._beside(key, _SOURCE):
-            marks = self._marks(at)
-            found |= np.isin(marks, [each for each in set(marks) if _FORECAST(each)])
+        for at in self._flag_columns(key, _SOURCE):
+            flags = self._flags(at)
+            found |= np.isin(flags, [each for each in set(flags) if _FORECAST(each)])
         return found
 
-    def _marks(self, column: int) -> list[str]:
+    def _flags(self, column: int) -> list[str]:
         return [self._cells[column][line - 1] for line in self._table.lines]
 
-    def _beside(self, key: str, suffix: str) -> list[int]:
+    def _flag_columns(self, key: str, suffix: str) -> list[int]:
         """The columns named as one of the key's with this suffix, or else by the suffix alone."""
         names = self._table.header.names
         found = self._table.matches[key][0]

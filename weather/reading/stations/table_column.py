@@ -1,4 +1,4 @@
-"""The column of a table: from a mast, a station, a sounding or a weather service."""
+"""Makes a `Column` of weather from a table: of a mast, a station, soundings or a weather service."""
 
 import re
 from dataclasses import replace
@@ -19,8 +19,8 @@ from ...tables import Table, read_table
 from ..column import Column, Used, in_period
 from .ceiling import HELPERS
 from .layouts import LAYOUTS
-from .levels import by_ascent, by_pressure
-from .quality_flags import Marks
+from .levels import profiles_from_columns, profiles_from_rows
+from .quality_flags import QualityFlags
 from .unused_columns import warn_of_unused
 from .values import clear_under_cavok, read_quantity
 
@@ -42,6 +42,7 @@ _DEEPEST_M = 6000
 
 
 def table_column(path: Path, kind: str, source: Source) -> Column:
+    """Read a text file or a workbook: its quantities over time, its place, and an account of what was used."""
     table = _table(path, kind, source)
     column = Column(
         table.file, table.time[:0], holds=table.holds, stations=table.stations, left_out=table.body.left_out
@@ -51,11 +52,11 @@ def table_column(path: Path, kind: str, source: Source) -> Column:
             return column
         raise WeatherError(f"{path.name} has a header and no rows. Export it again.")
     _keep_member(table, source.member or 0)
-    ground_m = _place(table, column)
+    ground_m = _set_place(table, column)
     table.leave_out("outside_period", ~in_period(table.time, source))
-    _gather_ascents(table)
-    vertical = _vertical(table)
-    fields = _fields(table, vertical)
+    _stamp_soundings_at_launch(table)
+    vertical = _vertical_role(table)
+    fields = _read_fields(table, vertical)
     fields = _without_repeats(table, fields, vertical)
     column.time = table.time
     column.rows_read = len(table.time)
@@ -69,15 +70,17 @@ def table_column(path: Path, kind: str, source: Source) -> Column:
     used = ", ".join(f"{each.name.removesuffix(f' ({each.unit})')} ({each.unit})" for each in column.used if each.unit)
     column.assumptions.insert(0, f"The columns used from {table.file} are: {used}.")
     if vertical:
-        column.time, column.profile = by_ascent(table.time, fields, vertical)
-        ground_m = _under_ascents(column, ground_m)
+        column.time, column.profile = profiles_from_rows(table.time, fields, vertical)
+        ground_m = _ground_under_soundings(column, ground_m)
     else:
-        column.surface, column.profile = by_pressure(fields, ground_m)
-    column.surface |= {} if ground_m is None else {"ground": np.full(len(column.time), ground_m)}
+        column.surface, column.profile = profiles_from_columns(fields, ground_m)
+    if ground_m is not None:
+        column.surface["ground"] = np.full(len(column.time), ground_m)
     return column
 
 
 def table_members(path: Path, kind: str, source: Source) -> int:
+    """How many members of an ensemble a table holds; 1 if it has no column for them."""
     table = _table(path, kind, source)
     return len(set(map(str.strip, table.cells("member")))) if "member" in table else 1
 
@@ -88,7 +91,9 @@ def _table(path: Path, kind: str, source: Source) -> Table:
 
 def _keep_member(table: Table, member: int) -> None:
     """Members count from 0, in the order in which they first come."""
-    codes, members = pd.factorize(np.char.strip(table.cells("member").astype(str))) if "member" in table else ([], [])
+    if "member" not in table:
+        return
+    codes, members = pd.factorize(np.char.strip(table.cells("member").astype(str)))
     if len(members) > 1:
         if member >= len(members):
             raise WeatherError(
@@ -98,19 +103,16 @@ def _keep_member(table: Table, member: int) -> None:
         table.leave_out("other_member", np.not_equal(codes, member))
 
 
-def _place(table: Table, column: Column) -> float | None:
-    """Give the column its place, if that can be one, and give the ground."""
+def _set_place(table: Table, column: Column) -> float | None:
+    """Set the column's latitude and longitude, if they are possible, and return the ground's elevation in m."""
     latitude, longitude, ground_m = table.place()
     if "latitude" in table and "longitude" in table:
         places = (
             pd.DataFrame({axis: table.numbers(axis, np.inf) for axis in ("latitude", "longitude")}).dropna().round(1)
         )
         is_drifting = table.layout.name.endswith("sounding") or "height" in table or "altitude" in table
-        if (
-            len(places.drop_duplicates()) > 1
-            and len(np.unique(table.time)) < 0.75 * len(table.time)
-            and not is_drifting
-        ):
+        repeats_times = len(np.unique(table.time)) < 0.75 * len(table.time)
+        if len(places.drop_duplicates()) > 1 and repeats_times and not is_drifting:
             raise WeatherError(f"{table.file} holds several places. Keep the rows of one, or add a column station.")
     if latitude is not None and longitude is not None:
         if abs(latitude) <= 90 and -180 <= longitude <= 360:
@@ -121,22 +123,22 @@ def _place(table: Table, column: Column) -> float | None:
                 f"{table.file} gives a latitude of {latitude:g} and a longitude of {longitude:g}, which cannot be in "
                 + Message("degrees. It is taken to have no place; ", COORDINATES, " give it one.")
             )
-    return (
-        ground_m if ground_m is not None and QUANTITIES["ground"].low <= ground_m <= QUANTITIES["ground"].high else None
-    )
+    ground = QUANTITIES["ground"]
+    return ground_m if ground_m is not None and ground.low <= ground_m <= ground.high else None
 
 
-def _gather_ascents(table: Table) -> None:
+def _stamp_soundings_at_launch(table: Table) -> None:
     """A sonde may stamp each level with its own time. All take that of the launch."""
     role = next((role for role in _VERTICAL[:2] if role in table), None)
-    if role and "pressure" in table and len(np.unique(table.time)) > len(table.time) / 2 > 5:
+    has_own_stamps = len(table.time) > 10 and len(np.unique(table.time)) > len(table.time) / 2
+    if role and "pressure" in table and has_own_stamps:
         pressures = table.numbers("pressure", np.inf)
         if np.isfinite(pressures).any() and np.nanpercentile(pressures, 5) < 0.75 * np.nanpercentile(pressures, 95):
             is_launch = np.append(True, np.abs(np.diff(table.time)) > np.timedelta64(30, "m"))
             table.time = table.time[is_launch][np.cumsum(is_launch) - 1]
 
 
-def _vertical(table: Table) -> str | None:
+def _vertical_role(table: Table) -> str | None:
     """The quantity that tells levels apart, in a table with a row for each time and level."""
     if len(np.unique(table.time)) > len(table.time) / 2 or not len(table.time):
         return None
@@ -148,43 +150,41 @@ def _vertical(table: Table) -> str | None:
     return None
 
 
-def _fields(table: Table, vertical: str | None) -> dict[str, Array]:
-    """What can be read. The wind, the best sign of fog, and what the user has named must be."""
+def _read_fields(table: Table, vertical: str | None) -> dict[str, Array]:
+    """The table's quantities by key. A column that cannot be read is an error if it is needed, and else a warning.
+
+    Needed are the wind, the best sign of fog, and what the user has named.
+    """
     fields = dict[str, Array]()
     keys = [key for key in table.matches if key.partition("@")[0] in _IN_TABLES]
-    marks = Marks(table)
+    flags = QualityFlags(table)
     if vertical:
-        table.leave_out("no_height", np.isnan(read_quantity(table, vertical, True, marks)[vertical]))
+        table.leave_out("no_height", np.isnan(read_quantity(table, vertical, True, flags)[vertical]))
         if vertical != "pressure":
-            heights_m = read_quantity(table, vertical, True, marks)[vertical]
+            heights_m = read_quantity(table, vertical, True, flags)[vertical]
             table.leave_out("too_high", heights_m > heights_m.min(initial=np.inf) + _DEEPEST_M)
     has_speed = any(key.startswith("wind") for key in keys)
     for key in sorted(keys, key=lambda key: _FOG.index(key) if key in _FOG else -1):
-        role, fog = key.partition("@")[0], next((role for role in _FOG if role in fields), None)
-        is_part = role[0] in "uv" and role != "visibility"
-        is_lone = is_part and {"u": "v", "v": "u"}[key[0]] + key[1:] not in keys
-        is_idle = (key in _FOG[2:] and fog in _FOG[:2]) or (key in _VERTICAL[:2] and not vertical)
-        if is_idle or (is_lone and has_speed):
+        role = key.partition("@")[0]
+        fog = next((each for each in _FOG if each in fields), None)
+        is_component = role[0] in "uv" and role != "visibility"
+        is_lone = is_component and {"u": "v", "v": "u"}[key[0]] + key[1:] not in keys
+        is_unneeded = (key in _FOG[2:] and fog in _FOG[:2]) or (key in _VERTICAL[:2] and not vertical)
+        if is_unneeded or (is_lone and has_speed):
             continue
         is_named = role in table.dialect.names or role in table.dialect.units
         try:
-            found = read_quantity(table, key, bool(vertical) or key.endswith("hPa"), marks)
+            found = read_quantity(table, key, bool(vertical) or key.endswith("hPa"), flags)
         except WeatherError as error:
-            if is_named or role.startswith("wind") or (is_part and not has_speed) or (key in _FOG and not fog):
+            if is_named or role.startswith("wind") or (is_component and not has_speed) or (key in _FOG and not fog):
                 raise
             table.warnings.append(unreadable_column_note(table.name(key), error))
             continue
         if found and len(table.time) and all(np.isnan(values).all() for values in found.values()):
-            table.warnings.extend(
-                [
-                    Note(
-                        f"The column {table.name(key)} of {table.file} has no values.",
-                        NoteCode.EMPTY_COLUMN,
-                        column=table.name(key),
-                    )
-                ]
-                * (role in (*_FOG, "wind", "temperature"))
-            )
+            if role in (*_FOG, "wind", "temperature"):
+                name = table.name(key)
+                text = f"The column {name} of {table.file} has no values."
+                table.warnings.append(Note(text, NoteCode.EMPTY_COLUMN, column=name))
         else:
             fields |= found
     clear_under_cavok(table, fields)
@@ -229,8 +229,11 @@ def _without_repeats(table: Table, fields: dict[str, Array], vertical: str | Non
 
 
 def _used(table: Table, fields: dict[str, Array], column: Column) -> list[Used]:
+    """What became of each of the table's columns, in their order."""
     names = table.header.names
-    labels = ["station", "member"] + [*_LABELS][:3] * (column.latitude_deg is not None)
+    labels = ["station", "member"]
+    if column.latitude_deg is not None:
+        labels += ["latitude", "longitude", "ground"]
     used = [(at, Used(names[at], "time")) for at in table.time_columns]
     for key, (found, *_) in table.matches.items():
         quantity = "mixing_ratio" if key == "lwc" and key not in fields else key
@@ -245,11 +248,14 @@ def _used(table: Table, fields: dict[str, Array], column: Column) -> list[Used]:
     return [each for _, each in sorted(used + unused, key=lambda pair: pair[0])]
 
 
-def _under_ascents(column: Column, ground_m: float | None) -> float | None:
+def _ground_under_soundings(column: Column, ground_m: float | None) -> float | None:
     """Where heights are above sea level, the ground is where the ascents start."""
     winds = next((column.profile[role] for role in ("wind", "u") if role in column.profile), None)
     role = next((role for role in _VERTICAL[:2] if role in column.profile), None)
-    if winds is None or role is None or not np.isfinite(starts := column.profile[role] + 0 * winds).any():
+    if winds is None or role is None:
+        return ground_m
+    starts = np.where(np.isfinite(winds), column.profile[role], np.nan)
+    if not np.isfinite(starts).any():
         return ground_m
     lowest_m = float(np.median(np.nanmin(starts[np.isfinite(starts).any(axis=1)], axis=1)))
     if role == "altitude" and ground_m is None:

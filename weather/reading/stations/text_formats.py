@@ -1,4 +1,4 @@
-"""Files that are no plain table, written as one. Where they have lines, each keeps its number."""
+"""Rewrites exports that are no plain table as CSV. Each line keeps its number, so that messages can cite it."""
 
 import json
 import re
@@ -19,9 +19,8 @@ def open_meteo_json(text: str) -> str:
     rows.append(["location_id", *(name if name == "time" else f"{name} ({units[name]})" for name in names)])
     for number, reply in enumerate(replies):
         rows += ([number, *row] for row in zip(*(reply[block][name] for name in names), strict=True))
-    return "".join(",".join("" if cell is None else str(cell) for cell in row) + "\n" for row in rows).replace(
-        " (undefined)", ""
-    )
+    lines = [",".join("" if cell is None else str(cell) for cell in row) for row in rows]
+    return "\n".join(lines).replace(" (undefined)", "") + "\n"
 
 
 def open_meteo_csv(text: str) -> str:
@@ -30,13 +29,13 @@ def open_meteo_csv(text: str) -> str:
     if not blocks:
         return text
     longest = max(blocks, key=lambda block: block.count("\n"))
-    return "\n\n".join(
-        [place, *(each if each is longest else re.sub(".+", "#", each) for each in blocks)]
-    ) + "\n" * text.endswith("\n")
+    others_as_comments = [each if each is longest else re.sub(".+", "#", each) for each in blocks]
+    ending = "\n" if text.endswith("\n") else ""
+    return "\n\n".join([place, *others_as_comments]) + ending
 
 
 def wyoming(text: str) -> str:
-    """Ascents under their times, as lists in fixed columns or as CSV."""
+    """Soundings from the University of Wyoming, each under its time, in fixed columns or as CSV."""
     lines = []
     time = ""
     width = 0
@@ -55,7 +54,8 @@ def wyoming(text: str) -> str:
             lines.append(",".join(["time" if cells[0] != "hPa" else "UTC", *cells]))
             width = len(cells)
         elif cells and not stamp and re.fullmatch(r"[\d.]+", cells[0]) and time:
-            lines.append(",".join([time, *cells, *[""] * (width - len(cells))]))
+            padding = ["" for _ in range(len(cells), width)]
+            lines.append(",".join([time, *cells, *padding]))
         else:
             lines.append("")
     if not time:
@@ -80,11 +80,13 @@ def sam_wind(text: str) -> str:
     """An .srw file: a year with no times, under rows of place, names, units and heights."""
     place, _, *rows = ([cell.strip() for cell in line.split(",")] for line in text.rstrip("\n").split("\n"))
     names = [f"{name} {height}m ({unit})" if name else "" for name, unit, height in zip(*rows[:3], strict=False)]
-    start = datetime(int(place[4]) if re.fullmatch(r"(19|20)\d\d", place[4]) and int(place[4]) % 4 else 2001, 1, 1)
+    is_common_year = re.fullmatch(r"(19|20)\d\d", place[4]) and int(place[4]) % 4
+    start = datetime(int(place[4]) if is_common_year else 2001, 1, 1)
     step = timedelta(hours=1) / max(len(rows) // 8760, 1)
     lines = [f"latitude,{place[5]},longitude,{place[6]},elevation,{place[7]}", "", "", "", ",".join(["time", *names])]
     return "\n".join(lines + [",".join([f"{start + at * step}", *row]) for at, row in enumerate(rows[3:])]) + "\n"
 
 
 def meteostat_bulk(text: str) -> str:
+    """Meteostat's bulk files, which have no header."""
     return "date,hour,temp,dwpt,rhum,prcp,snow,wdir,wspd,wpgt,pres,tsun,coco\n" + text

@@ -12,7 +12,7 @@ from ...units import FRACTION, MIXING_RATIO, conversion, unit_key
 from . import ceiling
 from .airports import SILENT_ON_CAVOK
 from .legend import described, is_something_else, legend_unit
-from .quality_flags import Marks
+from .quality_flags import QualityFlags
 
 #: These names have their units, though their tables do not say so: ERA5's, and those of airport reports.
 _UNITS_BY_NAME = dict.fromkeys(("u10", "v10", "u100", "v100", "si10"), "m/s") | dict.fromkeys(("fdir", "ssrd"), "J/m2")
@@ -22,6 +22,7 @@ _REAL_UP_TO = dict.fromkeys(("visibility", "cloud_base", "height", "altitude"), 
 _REAL_UP_TO |= dict.fromkeys(("humidity", "cloud_fraction", "total_cover"), 100) | {"pressure": 1100}
 #: Reports give this or more for no ceiling.
 _NO_CEILING_M = 22000
+_NO_CEILING_CODES = (77777, 88888)
 _UNKNOWN_CEILING = 99999
 #: An airport's "10 km or more", as 6.21 miles, 9999 m or 10 km.
 _CAVOK_M = (9990, 10000)
@@ -30,10 +31,10 @@ _DRIEST_PCT = 15
 _RANGE = re.compile(r"\s*(\d+(?:\.\d+)?) ?(?:-|\u2013|to|\.\.+) ?(\d+(?:\.\d+)?) ?([a-z]*)\s*")
 
 
-def read_quantity(table: Table, key: str, is_aloft: bool, marks: Marks) -> dict[str, Array]:
-    """By its key, which is another only where a column of LWC turns out to be a mixing ratio.
+def read_quantity(table: Table, key: str, is_aloft: bool, flags: QualityFlags) -> dict[str, Array]:
+    """A column as a quantity in its own unit, under its key. Empty if the column is not what its name suggests.
 
-    It is empty if the column is not what its name suggests.
+    The key changes only where a column of liquid water content turns out to hold a mixing ratio.
     """
     role, at, level = key.partition("@")
     is_ceiling = role == "cloud_base"
@@ -41,8 +42,8 @@ def read_quantity(table: Table, key: str, is_aloft: bool, marks: Marks) -> dict[
     if is_plain and role in ("cloud_base", "visibility"):
         _to_plain_cells(table, key)
     values = table.numbers(key, _REAL_UP_TO.get(role, 0), blank=np.inf if is_ceiling else np.nan)
-    values = marks.observed(key, values)
-    reason = _why_not(table, key, values, is_aloft)
+    values = flags.observed(key, values)
+    reason = _why_misnamed(table, key, values, is_aloft)
     if reason:
         table.warnings.append(f"{table.name(key)} in {table.file} is not the {role.replace('_', ' ')}: {reason}.")
         return {}
@@ -54,9 +55,12 @@ def read_quantity(table: Table, key: str, is_aloft: bool, marks: Marks) -> dict[
     if is_ceiling:
         if is_plain:
             table.assumptions.append(f"Where {table.name(key)} is empty, the sky is taken as clear.")
-        values = np.where(values == _UNKNOWN_CEILING, np.nan, np.where(np.isin(values, (77777, 88888)), np.inf, values))
+        values = np.where(np.isin(values, _NO_CEILING_CODES), np.inf, values)
+        values = np.where(values == _UNKNOWN_CEILING, np.nan, values)
     values = table.converted(key, values, QUANTITIES[role], is_aloft)
-    return {role + at + level: np.where(values >= _NO_CEILING_M, np.inf, values) if is_ceiling else values}
+    if is_ceiling:
+        values = np.where(values >= _NO_CEILING_M, np.inf, values)
+    return {role + at + level: values}
 
 
 def clear_under_cavok(table: Table, fields: dict[str, Array]) -> None:
@@ -117,7 +121,7 @@ def _unstated_unit(table: Table, key: str, values: Array) -> str:
     return ""
 
 
-def _why_not(table: Table, key: str, values: Array, is_aloft: bool) -> str:
+def _why_misnamed(table: Table, key: str, values: Array, is_aloft: bool) -> str:
     """Why a column is not what its name suggests, if it is not. Some services call the rain RH."""
     role = key.partition("@")[0]
     if role in table.dialect.names:

@@ -1,1 +1,5 @@
-"""What can be asked of a scenario. Each job gives a typed outcome, and knows nothing of how that is shown."""
+"""The jobs: each takes a scenario, answers one question about it, and returns a typed outcome.
+
+A job knows nothing of how its outcome is shown; that is for `scenarios.views`. A job that runs the scenario many times
+is called a study, and each of its runs is a case.
+"""

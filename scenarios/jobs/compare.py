@@ -1,14 +1,17 @@
-"""Policies on the same weather and the same failures."""
+"""Compares control policies on the same weather and the same failures.
+
+Because every policy meets the same conditions, the differences between them are far less noisy than the figures
+themselves. `paired_differences` gives each its 95 % interval.
+"""
 
 import hashlib
 import re
 import uuid
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import cast
 
 import cloudpickle
-import numpy as np
 import xarray as xr
 
 import sim
@@ -25,49 +28,41 @@ from ..definition.scenario import Scenario
 from ..errors import ScenarioError
 from .cases import figures, shared_weather, weather_for
 from .money import money_of
-from .outcome import Outcome, labelled
-from .statistics import batches_of, jackknife
+from .outcome import Numbers, Outcome, labelled
+from .paired_differences import Difference, batch_sums, differences
 
 #: A policy's name, its overrides, or the policy itself.
 Choice = str | Mapping[str, object] | sim.Policy
-#: Where a scenario has no threshold of its own, reefing starts this far above the angle's.
+#: Unless the scenario sets both, reefing starts this far above the wind at which the mesh starts to tilt.
 _REEF_LATER_M_S = 3
 
 
 @dataclass(frozen=True)
 class Entry:
-    """A policy as it was asked for."""
+    """A policy to compare: its name, and the scenario keys that select it."""
 
     name: str
     overrides: Data
-    #: Where it was passed in as an object.
+    #: The policy itself, if it was passed in as an object.
     policy: sim.Policy | None = None
 
     def pickled(self) -> bytes | None:
-        """As it is sent to other processes. None if it cannot be, as with a policy that holds an open file."""
+        """The policy as it is sent to workers. None if it cannot be pickled, as when it holds an open file."""
         try:
             return cloudpickle.dumps(self.policy)
         except Exception:  # Pickling runs the user's code.
             return None
 
     def _fingerprint_(self) -> object:
-        """A class from a notebook is pickled with its code. One from a module is pickled by its name alone."""
+        """What identifies the policy in a checkpoint. A pickle lacks a module's code, so that is added."""
         code = [policy_code(f"{each.__module__}:") for each in type(self.policy).__mro__[:-1]]
         return [hashlib.sha256(self.pickled() or uuid.uuid4().bytes).hexdigest(), code]
 
 
 @dataclass(frozen=True)
-class Difference:
-    """From the baseline, with its paired 95 % interval."""
-
-    mean: float
-    low: float
-    high: float
-    is_noise: bool
-
-
-@dataclass(frozen=True)
 class PolicyResult:
+    """How one policy did."""
+
     entry: Entry
     figures: Figures
     money: Money
@@ -79,10 +74,12 @@ class PolicyResult:
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison(Outcome):
+    """The outcome of `compare`."""
+
     VARIES = ("control.*",)
 
     entries: list[Entry]
-    #: Those that did not fail.
+    #: The results of the policies whose runs did not fail.
     flown: list[PolicyResult]
     baseline: PolicyResult
     is_resized: bool
@@ -97,29 +94,62 @@ def compare(
     resize: bool = False,
     compute: Compute | None = None,
 ) -> Comparison:
-    """Compare policies: names or objects in a list, or in a dict under your own names, where overrides do too.
+    """Run several control policies on the same weather and failures, as ``airhes compare`` does.
 
-    The default is the standard set. All fly the scenario's hardware, unless `resize` has it sized for each.
+    Each policy's yield, availability, loads and cost are given as differences from a baseline, with 95 % intervals that
+    tell a real difference from noise. The baseline is the first policy; in the standard set, it is the one that matches
+    the scenario's own control, if any does.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The plant and its site.
+    policies : str, sim.Policy, list or dict, optional
+        A policy is a name such as ``"reefing"``, control keys such as ``"vd_m_s=18,vs_m_s=12"``, ``"file.py:Class"``,
+        or a policy object. Give one, a list, or a dict under names of your own, whose values may also be dicts of
+        scenario keys. By default, all the standard policies that the plant can follow.
+    weather : xarray.Dataset, optional
+        Weather to use in place of the scenario's own.
+    resize : bool, default False
+        Size the hardware anew for each policy. By default, all fly the scenario's hardware.
+    compute : Compute, optional
+        Workers, checkpoint and progress.
+
+    Returns
+    -------
+    Study
+        Its dataset has the figures and their differences along ``policy``.
+
+    Raises
+    ------
+    ScenarioError
+        If a policy is unknown, or changes the weather, or changes the hardware without `resize`.
     """
     entries = _entries(policies or standard_policies(scenario), scenario)
     names = [each.name for each in entries]
     changed = [scenario.changed(each.overrides) for each in entries]
-    for key in (key for each in entries for key in each.overrides):
-        if re.match(r"weather\.|estimate\.|outages\.seed", key):
-            raise ScenarioError(f"policies meet the same weather and failures, so none can set {key}. Use a sweep.")
-        if not resize and re.match(r"plant\.|design\.|constants\.", key):
-            raise ScenarioError(f"policies fly the same hardware, so none can set {key}. Add --resize to allow it.")
+    _check_comparable(entries, resize)
     if not all(each.pickled() for each in entries):
         compute = replace(compute or Compute(), workers=1, scheduler=None)
+
     shared = shared_weather(scenario, weather)
-    cases = [(scenario, its, resize, *[each] * bool(each.policy)) for each, its in zip(entries, changed, strict=True)]
+    cases: list[tuple] = []
+    for entry, changed_scenario in zip(entries, changed, strict=True):
+        case = (scenario, changed_scenario, resize)
+        # The arguments identify a case in the checkpoint, where a policy's name must not count.
+        cases.append((*case, entry) if entry.policy else case)
     with Runner(compute, shared) as runner:
         attempts = runner.run(_run_policy, cases)
     failed = failures(names, attempts)
+
     done = {row: each.result for row, each in enumerate(attempts) if not each.error}
-    baseline = next((row for row in done if changed[row].control == scenario.control and not policies), min(done))
-    flown = {row: _flown(entries[row], result, done[baseline]["batches"]) for row, result in done.items()}
-    rows = [done[row]["figures"] | _flat(flown[row].differences) if row in done else None for row in range(len(names))]
+    baseline = min(done)
+    if not policies:
+        baseline = next((row for row in done if changed[row].control == scenario.control), baseline)
+    flown = {row: _policy_result(entries[row], result, done[baseline]["batches"]) for row, result in done.items()}
+    rows: list[Numbers | None] = [None] * len(entries)
+    for row, result in done.items():
+        rows[row] = result["figures"] | _difference_columns(flown[row].differences)
     return Comparison(
         scenario=scenario,
         dataset=labelled(rows, {"policy": names}),
@@ -134,53 +164,91 @@ def compare(
     )
 
 
+def _check_comparable(entries: list[Entry], resize: bool) -> None:
+    """Refuse a policy that changes the weather or the failures, or the hardware unless it is resized."""
+    keys = [key for entry in entries for key in entry.overrides]
+    for key in keys:
+        if key.startswith(("weather.", "estimate.", "outages.seed")):
+            raise ScenarioError(f"policies meet the same weather and failures, so none can set {key}. Use a sweep.")
+        if not resize and key.startswith(("plant.", "design.", "constants.")):
+            raise ScenarioError(f"policies fly the same hardware, so none can set {key}. Add --resize to allow it.")
+
+
 def _entries(policies: Iterable[Choice] | Mapping[str, Choice] | Choice, scenario: Scenario) -> list[Entry]:
+    """Bring the ways of giving policies to one form. A repeated name is numbered."""
     if isinstance(policies, Mapping):
         named = list(policies.items())
     else:
         listed = policies if isinstance(policies, Iterable) and not isinstance(policies, str) else [policies]
         named = [(each if isinstance(each, str) else type(each).__name__, each) for each in listed]
     entries = []
-    names = [name for name, _ in named]
-    for row, (name, choice) in enumerate(named):
-        name += f" ({names[: row + 1].count(name)})" * (name in names[:row])
-        if isinstance(choice, str | Mapping):
-            entries.append(Entry(name, overrides_of(choice, scenario) if isinstance(choice, str) else dict(choice)))
-        elif isinstance(choice, type) or not hasattr(choice, "orders"):
-            raise ScenarioError(f"{choice!r} is no policy. Give a name, or an object such as sim.Threshold(control).")
-        else:  # The plant reefs and sets its angle by the scenario's control, so that follows the policy's rules.
-            rules = getattr(choice, "rules", None)
-            own = vars(rules) if isinstance(rules, sim.Rules) else {}
-            other = {key: value for key, value in own.items() if value != getattr(scenario.control, key, value)}
-            entries.append(
-                Entry(name, {f"control.{key}": value for key, value in other.items()}, cast(sim.Policy, choice))
-            )
+    uses = Counter[str]()
+    for name, choice in named:
+        uses[name] += 1
+        label = name if uses[name] == 1 else f"{name} ({uses[name]})"
+        entries.append(_entry(label, choice, scenario))
     return entries
 
 
-def standard_policies(scenario: Scenario) -> dict[str, Data]:
-    """Those that this plant can follow. They take the scenario's thresholds, or else the design's mean wind."""
-    control = scenario.control
-    heights = {name: {"control.policy": name} for name in ("cloud-following", "look-ahead")}
-    if not scenario.kind.collects_water:
-        heights = heights if scenario.built.rig.tether_length_m else {"look-ahead": heights["look-ahead"]}
-        return {"descent-only": {"control.policy": "threshold"}} | heights
-    first = min(control.vm_m_s or control.vs_m_s or scenario.design.mean_wind_m_s, control.vd_m_s)
-    later = control.vs_m_s if control.vs_m_s and control.vm_m_s else min(first + _REEF_LATER_M_S, control.vd_m_s)
-    shedding = {
-        "descent-only": ("fixed", None, None),
-        "angle-reduction": ("regulated", first, None),
-        "reefing": ("fixed", None, control.vs_m_s or first),
-        "angle-and-reefing": ("regulated", first, later),
-        "free-hanging": ("free-hanging", None, control.vs_m_s if control.angle == "free-hanging" else None),
+def _entry(name: str, choice: Choice, scenario: Scenario) -> Entry:
+    if isinstance(choice, str):
+        return Entry(name, overrides_of(choice, scenario))
+    if isinstance(choice, Mapping):
+        return Entry(name, dict(choice))
+    if isinstance(choice, type) or not hasattr(choice, "orders"):
+        raise ScenarioError(f"{choice!r} is no policy. Give a name, or an object such as sim.Threshold(control).")
+    # The plant reefs and sets its angle by the scenario's control table, so that must follow the policy's rules.
+    rules = getattr(choice, "rules", None)
+    settings = vars(rules) if isinstance(rules, sim.Rules) else {}
+    overrides = {
+        f"control.{key}": value for key, value in settings.items() if value != getattr(scenario.control, key, value)
     }
-    if not scenario.plant.material.can_hang:
-        del shedding["free-hanging"]
-    keys = ("control.policy", "control.angle", "control.vm_m_s", "control.vs_m_s")
-    return {name: dict(zip(keys, ("threshold", *values), strict=True)) for name, values in shedding.items()} | heights
+    return Entry(name, overrides, choice)
+
+
+def standard_policies(scenario: Scenario) -> dict[str, Data]:
+    """The standard policies that this plant can follow, as scenario keys by name.
+
+    Tilting and reefing start at the scenario's own thresholds, or else at the design's mean wind.
+    """
+    control = scenario.control
+    cloud_following = {"cloud-following": {"control.policy": "cloud-following"}}
+    look_ahead = {"look-ahead": {"control.policy": "look-ahead"}}
+    if not scenario.kind.collects_water:
+        descent_only = {"descent-only": {"control.policy": "threshold"}}
+        if scenario.built.rig.tether_length_m:
+            return descent_only | cloud_following | look_ahead
+        return descent_only | look_ahead
+
+    first_m_s = min(control.vm_m_s or control.vs_m_s or scenario.design.mean_wind_m_s, control.vd_m_s)
+    if control.vs_m_s and control.vm_m_s:
+        later_m_s = control.vs_m_s
+    else:
+        later_m_s = min(first_m_s + _REEF_LATER_M_S, control.vd_m_s)
+    policies = {
+        "descent-only": _load_shedding("fixed"),
+        "angle-reduction": _load_shedding("regulated", tilt_m_s=first_m_s),
+        "reefing": _load_shedding("fixed", reef_m_s=control.vs_m_s or first_m_s),
+        "angle-and-reefing": _load_shedding("regulated", tilt_m_s=first_m_s, reef_m_s=later_m_s),
+    }
+    if scenario.plant.material.can_hang:
+        reef_m_s = control.vs_m_s if control.angle == "free-hanging" else None
+        policies["free-hanging"] = _load_shedding("free-hanging", reef_m_s=reef_m_s)
+    return policies | cloud_following | look_ahead
+
+
+def _load_shedding(angle: str, tilt_m_s: float | None = None, reef_m_s: float | None = None) -> Data:
+    """The keys of a policy that holds one height, and sheds load by tilting or reefing the mesh."""
+    return {
+        "control.policy": "threshold",
+        "control.angle": angle,
+        "control.vm_m_s": tilt_m_s,
+        "control.vs_m_s": reef_m_s,
+    }
 
 
 def overrides_of(name: str, scenario: Scenario) -> Data:
+    """The scenario keys that a policy's text stands for: a standard name, `key=value,...` or `file.py:Class`."""
     if "=" in name:
         settings = parse_settings(re.split(r"[,\s]+(?=[\w.]+=)", name))
         return {key if "." in key else f"control.{key}": value for key, value in settings.items()}
@@ -196,6 +264,7 @@ def overrides_of(name: str, scenario: Scenario) -> Data:
 def _run_policy(
     shared: xr.Dataset | None, scenario: Scenario, changed: Scenario, resize: bool, entry: Entry | None = None
 ) -> Json:
+    """Run one policy in a worker."""
     flown = changed if resize else changed.on_hardware_of(scenario)
     record = weather_for(scenario, {}, shared)
     policy = entry.policy if entry else None
@@ -210,62 +279,25 @@ def _run_policy(
     }
 
 
-def _flown(entry: Entry, result: Json, baseline: dict[str, Floats]) -> PolicyResult:
+def _policy_result(entry: Entry, result: Json, baseline: dict[str, Floats]) -> PolicyResult:
+    """Turn a worker's JSON back into values, and compare its batches with the baseline's."""
     summary = dict(result["summary"])
     money = Money(**summary.pop("money"))
     bridge = summary.pop("bridge")
     return PolicyResult(
-        entry, Figures.from_summary(summary), money, bridge, differences(result["batches"], baseline), result["note"]
+        entry=entry,
+        figures=Figures.from_summary(summary),
+        money=money,
+        bridge=bridge,
+        differences=differences(result["batches"], baseline),
+        note=result["note"],
     )
 
 
-def batch_sums(result: sim.Result, usd_per_h: float) -> dict[str, Floats]:
-    """Totals over batches of the record that are as good as independent. Months weigh as in a year."""
-    series = result.series
-    time = series["time"].values
-    hours = series["hours"].values
-    batch = batches_of(hours)
-    weights = result.months.weights_at(time)
-
-    def total(rate: Floats) -> Floats:
-        return np.bincount(batch, np.nan_to_num(rate * hours * weights))
-
-    descents = result.events["time"][result.events["event"] == "descend"].to_numpy()
-    descending = np.searchsorted(time, descents, side="right") - 1
-    peaks = np.zeros(batch.max() + 1)
-    np.fmax.at(peaks, batch, series["peak_tension_n"].values)
-    return {
-        "hours": total(1.0),
-        "water": total(series["water_m3_per_h"].values),
-        "energy": total(series["power_kw"].values),
-        "working": total(series["operating_share"].values),
-        "descents": np.bincount(batch[descending], weights[descending], minlength=len(peaks)),
-        "cost": total(usd_per_h),
-        "peak": peaks,
-        "count": np.ones(len(peaks)),
-    }
-
-
-def differences(batches: dict[str, Floats], baseline: dict[str, Floats]) -> dict[str, Difference]:
-    ratios = {
-        "water_m3_per_h": ("water", "hours", 1),
-        "power_kw": ("energy", "hours", 1),
-        "availability": ("working", "hours", 1),
-        "descents_per_year": ("descents", "hours", 8760),
-        "batch_peak_tension_n": ("peak", "count", 1),
-        "water_cost_usd_m3": ("cost", "water", 1),
-        "power_cost_usd_kwh": ("cost", "energy", 1),
-    }
-    found = {}
-    for name, (above, below, factor) in ratios.items():
-        sums = np.array(
-            [factor * np.array(batches[above]), batches[below], factor * np.array(baseline[above]), baseline[below]]
-        )
-        mean, low, high = jackknife(lambda total: total[0] / total[1] - total[2] / total[3], sums)
-        found[name] = Difference(mean, low, high, not (low > 0 or high < 0))
-    return found
-
-
-def _flat(found: dict[str, Difference]) -> dict[str, float]:
-    prefixes = {"mean": "difference", "low": "difference_low", "high": "difference_high"}
-    return {f"{prefix}_{name}": getattr(each, end) for name, each in found.items() for end, prefix in prefixes.items()}
+def _difference_columns(found: dict[str, Difference]) -> Numbers:
+    columns = {}
+    for name, difference in found.items():
+        columns[f"difference_{name}"] = difference.mean
+        columns[f"difference_low_{name}"] = difference.low
+        columns[f"difference_high_{name}"] = difference.high
+    return columns

@@ -1,7 +1,11 @@
-"""Many years of weather, each with its own draw of what is uncertain."""
+"""A Monte Carlo ensemble, which gives the P50 and P90 of yield and cost.
+
+Each member is one year of operation, with its own weather, its own failures and its own draw of the uncertain inputs.
+The hardware stays as it was bought, since a built plant is not resized when an input proves different.
+"""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import xarray as xr
@@ -19,31 +23,39 @@ from .cases import check_keys_act, cost_key, figures, seeds_of, shared_weather, 
 from .outcome import Numbers, Outcome, labelled
 from .statistics import mean_interval, quantile_interval
 
+#: The name for the share of the variance that no drawn input explains.
 WEATHER = "weather and failures"
-#: Unless told otherwise, the efficiency may be off by this factor: that of a mesh, which was never measured in
-#: flight, and that of any other plant.
-_EFFICIENCY_DOUBT = {True: 1.5, False: 1.1}
+_EFFICIENCY = "plant.efficiency_factor"
+#: With no range given, the efficiency may be off by these factors. That of a mesh was never measured in flight.
+_MESH_EFFICIENCY_FACTOR = 1.5
+_OTHER_EFFICIENCY_FACTOR = 1.1
 #: A year of a record stands for a year if it has this share of the fullest one's hours.
 _FULL_YEAR = 0.9
-#: Figures that only some plants have, and the share of the members that lie under their P90.
-_FURTHER = {"delivered_cost_usd_m3": 0.9, "share_of_days_served": 0.1, "losses_per_year": 0.9}
+#: Figures that only some plants have, and the quantile that is their P90: 0.1 where more is better, or else 0.9.
+_OPTIONAL_FIGURES = {"delivered_cost_usd_m3": 0.9, "share_of_days_served": 0.1, "losses_per_year": 0.9}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Ensemble(Outcome):
-    #: How many did not fail.
+    """The outcome of `ensemble`."""
+
+    #: How many members ran without an error.
     members: int
     #: For the product, its cost and the availability: `p50` and `p90`, each with its 95 % interval.
     levels: dict[str, dict[str, tuple[float, float, float]]]
-    #: Of the product, with its 95 % interval.
+    #: The mean yield, with its 95 % interval.
     mean: tuple[float, float, float]
+    #: The share of the members whose tether was overloaded at some time.
     share_overloaded: float
+    #: For the yield and its cost, the share of the variance that each input explains.
     variance_shares: dict[str, Numbers | None]
+    #: The uncertainty range of each input that was drawn.
     spreads: dict[str, Spread]
-    #: Whether those are this project's, as the scenario states none.
+    #: Whether the efficiency has the fallback range, because the scenario states no range at all.
     is_assumed: bool
-    #: The source of each range that is this project's.
+    #: The source of each default range.
     sources: dict[str, str]
+    #: The ranges that do not hold their key's value.
     stale: dict[str, Spread]
     #: The years of a record that members take in turn. With none, each meets all the weather.
     years: list[str]
@@ -58,9 +70,33 @@ def ensemble(
     uncertain: Mapping[str, object] | None = None,
     compute: Compute | None = None,
 ) -> Ensemble:
-    """Run one year for each member, and give the spread of yield and cost and where it comes from.
+    """Estimate the P50 and P90 of yield and cost by Monte Carlo, as ``airhes ensemble`` does.
 
-    `uncertain` adds 95 % ranges to the scenario's own, as `{"plant.drag_factor": (0.8, 1.2)}`.
+    Each member runs one year with its own weather, failures and draw of the uncertain inputs. With a record of two or
+    more full years, the members take those years in turn; with a shorter one, each meets all of it. The P90 is the
+    yield that nine members in ten exceed, or the cost that they stay under.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The plant and its site. Its ``[uncertainty]`` table gives the inputs' ranges, beside the default ranges of
+        practical hardware and estimated weather.
+    members : int, default 100
+        The number of runs.
+    weather : xarray.Dataset, optional
+        Weather to use in place of the scenario's own.
+    weather_only : bool, default False
+        Take all inputs as certain, so that only weather and failures vary.
+    uncertain : dict, optional
+        Further 95 % ranges by key, such as ``{"plant.drag_factor": (0.8, 1.2)}``.
+    compute : Compute, optional
+        Workers, checkpoint and progress.
+
+    Returns
+    -------
+    Study
+        Its dataset has the figures and the drawn inputs along ``member``. Its summary has the P50 and P90, and each
+        input's share of the variance.
     """
     check_count(members, "members")
     known = keys_of(scenario.table_types)
@@ -71,43 +107,22 @@ def ensemble(
         scenario = scenario.changed({f"uncertainty.ranges.{key}": ends for key, ends in uncertain.items()})
     shared = shared_weather(scenario, weather)
     uncertainty = Uncertainty() if weather_only else scenario.uncertainty
-    spreads = uncertainty.spreads(known)
-    efficiency = scenario.plant.efficiency_factor
-    guessed = {} if weather_only else hardware_ranges(scenario)
-    if not weather_only and (shared is not None or scenario.weather.estimate):
-        guessed |= weather_ranges(scenario, scenario.usable(shared), weather is None)
-    guessed = without_user_ranges(scenario, guessed)
-    is_stated = is_known(scenario, "plant.efficiency_factor") or uncertainty.names("plant.efficiency_factor")
-    is_assumed = not (spreads or weather_only or is_stated or scenario.is_practical)
-    if is_assumed:
-        low, high = efficiency * _EFFICIENCY_DOUBT[scenario.kind.collects_water] ** np.array([-1.0, 1.0])
-        spreads = {"plant.efficiency_factor": Spread(low=low, high=high, distribution="lognormal")}
-    check_keys_act(spreads, scenario, shared)
-    is_assumed = is_assumed and not spreads.keys() & guessed.keys()
-    spreads |= {key: each.spread for key, each in guessed.items()}
-    sizes = as_bought(scenario)
-    scores, drawn = uncertainty.draws(known, members, scenario.weather.seed, spreads)
+    ranges = _InputRanges() if weather_only else _input_ranges(scenario, shared, is_own_weather=weather is None)
+    scores, drawn = uncertainty.draws(known, members, scenario.weather.seed, ranges.spreads)
     years = [] if shared is None else _full_years(scenario, shared)
-    cases = [
-        (
-            scenario,
-            sizes
-            | seeds_of(scenario, member)
-            | ({} if shared is not None else {"weather.years": 1})
-            | {name: float(values[member]) for name, values in drawn.items()},
-            years[member % len(years)] if years else None,
-        )
-        for member in range(members)
-    ]
+
     with Runner(compute, shared) as runner:
-        outcomes = runner.run(_run_member, cases)
-    failed = failures([f"member {member}" for member in range(members)], outcomes)
-    dataset = labelled([outcome.result for outcome in outcomes], {"member": np.arange(members)})
+        attempts = runner.run(_run_member, _cases(scenario, members, drawn, years, is_simulated=shared is None))
+    failed = failures([f"member {member}" for member in range(members)], attempts)
+    dataset = labelled([attempt.result for attempt in attempts], {"member": np.arange(members)})
     dataset = dataset.assign({name: ("member", values, attributes_of(name)) for name, values in drawn.items()})
+
     done = np.flatnonzero(dataset["hours"].notnull())
+    finished = dataset.isel(member=done)
     product = scenario.built.product
-    yields = dataset[product].values[done]
-    costs = np.nan_to_num(dataset[cost_key(product)].values[done], nan=np.inf)
+    yields = finished[product].values
+    costs = _infinite_if_missing(finished[cost_key(product)])
+    scores_by_key = dict(zip(ranges.spreads, scores[done].T, strict=True))
     return Ensemble(
         scenario=scenario,
         dataset=dataset,
@@ -115,60 +130,118 @@ def ensemble(
         failed=failed,
         resumed=runner.resumed,
         members=len(done),
-        levels={
-            product: _levels(yields, 0.1),
-            cost_key(product): _levels(costs, 0.9),
-            "availability": _levels(dataset["availability"].values[done], 0.1),
-        }
-        | {
-            name: _levels(np.nan_to_num(dataset[name].values[done], nan=np.inf), p90_share)
-            for name, p90_share in _FURTHER.items()
-            if name in dataset
-        },
+        levels=_exceedance_levels(finished, product),
         mean=mean_interval(yields),
-        share_overloaded=float(np.mean(dataset["overload_hours"].values[done] > 0)),
+        share_overloaded=float(np.mean(finished["overload_hours"].values > 0)),
         variance_shares={
-            name: variance_shares(values, dict(zip(spreads, scores[done].T, strict=True)))
-            for name, values in ((product, yields), (cost_key(product), costs))
+            product: variance_shares(yields, scores_by_key),
+            cost_key(product): variance_shares(costs, scores_by_key),
         },
-        spreads=spreads,
-        is_assumed=is_assumed,
-        sources={key: each.source for key, each in guessed.items()},
+        spreads=ranges.spreads,
+        is_assumed=ranges.is_assumed,
+        sources=ranges.sources,
         stale={} if weather_only else stale_ranges(scenario),
         years=years,
     )
 
 
+@dataclass(frozen=True)
+class _InputRanges:
+    """The ranges to draw from. The fields are those of `Ensemble`."""
+
+    spreads: dict[str, Spread] = field(default_factory=dict)
+    sources: dict[str, str] = field(default_factory=dict)
+    is_assumed: bool = False
+
+
+def _input_ranges(scenario: Scenario, shared: xr.Dataset | None, is_own_weather: bool) -> _InputRanges:
+    """The user's ranges, or else a fallback range for the efficiency; and the default ranges of other inputs."""
+    spreads = scenario.uncertainty.spreads(keys_of(scenario.table_types))
+    defaults = hardware_ranges(scenario)
+    if shared is not None or scenario.weather.estimate:
+        defaults |= weather_ranges(scenario, scenario.usable(shared), is_own_weather)
+    defaults = without_user_ranges(scenario, defaults)
+
+    is_efficiency_stated = is_known(scenario, _EFFICIENCY) or scenario.uncertainty.names(_EFFICIENCY)
+    needs_fallback = not (spreads or is_efficiency_stated or scenario.is_practical)
+    if needs_fallback:
+        factor = _MESH_EFFICIENCY_FACTOR if scenario.kind.collects_water else _OTHER_EFFICIENCY_FACTOR
+        low, high = scenario.plant.efficiency_factor * np.array([1 / factor, factor])
+        spreads = {_EFFICIENCY: Spread(low=low, high=high, distribution="lognormal")}
+    check_keys_act(spreads, scenario, shared)
+    return _InputRanges(
+        spreads=spreads | {key: each.spread for key, each in defaults.items()},
+        sources={key: each.source for key, each in defaults.items()},
+        is_assumed=needs_fallback and _EFFICIENCY not in defaults,
+    )
+
+
+def _cases(
+    scenario: Scenario, members: int, drawn: dict[str, Array], years: list[str], is_simulated: bool
+) -> list[tuple]:
+    """The arguments of `_run_member` for each member."""
+    sizes = as_bought(scenario)
+    cases = []
+    for member in range(members):
+        overrides = sizes | seeds_of(scenario, member)
+        if is_simulated:
+            overrides["weather.years"] = 1
+        overrides |= {key: float(values[member]) for key, values in drawn.items()}
+        year = years[member % len(years)] if years else None
+        cases.append((scenario, overrides, year))
+    return cases
+
+
 def members_needed(inputs: int) -> int:
-    """To share out the variance: five for each term that is fitted."""
+    """The fewest members with which `variance_shares` can be fitted: five for each term of the regression."""
     return 5 * (1 + 2 * inputs)
 
 
 def variance_shares(values: Array, scores: dict[str, Array]) -> dict[str, float] | None:
-    """The share of the spread that each input explains, largest first; None if there are too few members to tell.
+    """Apportion a figure's variance among the inputs, by regression.
 
-    A parabola in each input's normal score is fitted, to the logarithm where there is one. An input's share is the
-    covariance of its part with the whole, so that correlated inputs share what they explain together.
+    The figure, or its logarithm if it is always positive, is fitted by a parabola in each input's normal score. An
+    input's share is the covariance of its parabola with the figure, over the figure's variance. Correlated inputs
+    therefore share what they explain together.
+
+    Returns the shares, largest first, with the rest under `WEATHER`. Returns None if there are too few members or the
+    figure is constant.
     """
     finite = np.isfinite(values)
     values = np.log(values[finite]) if np.all(values[finite] > 0) else values[finite]
     if len(values) < members_needed(len(scores)) or not np.ptp(values):
         return None
     terms = {name: np.column_stack([score[finite], score[finite] ** 2]) for name, score in scores.items()}
-    _, *weights = np.linalg.lstsq(np.column_stack([np.ones(len(values)), *terms.values()]), values)[0]
-    parts = {name: term @ weights[2 * index : 2 * index + 2] for index, (name, term) in enumerate(terms.items())}
-    shares = {name: float(np.cov(part, values)[0, 1] / values.var(ddof=1)) for name, part in parts.items()}
-    return dict(sorted((shares | {WEATHER: 1 - sum(shares.values())}).items(), key=lambda item: -item[1]))
+    design_matrix = np.column_stack([np.ones(len(values)), *terms.values()])
+    coefficients = np.linalg.lstsq(design_matrix, values)[0]
+    coefficients_by_input = coefficients[1:].reshape(-1, 2)
+    shares = {}
+    for (name, term), pair in zip(terms.items(), coefficients_by_input, strict=True):
+        shares[name] = float(np.cov(term @ pair, values)[0, 1] / values.var(ddof=1))
+    shares[WEATHER] = 1 - sum(shares.values())
+    return dict(sorted(shares.items(), key=lambda item: -item[1]))
 
 
-def _levels(values: Array, p90_share: float) -> dict[str, tuple[float, float, float]]:
-    return {"p50": quantile_interval(values, 0.5), "p90": quantile_interval(values, p90_share)}
+def _exceedance_levels(members: xr.Dataset, product: str) -> dict[str, dict[str, tuple[float, float, float]]]:
+    """The P50 and P90 of each main figure, with their 95 % intervals."""
+    p90_quantiles = {product: 0.1, cost_key(product): 0.9, "availability": 0.1} | _OPTIONAL_FIGURES
+    levels = {}
+    for name, quantile in p90_quantiles.items():
+        if name in members:
+            values = _infinite_if_missing(members[name])
+            levels[name] = {"p50": quantile_interval(values, 0.5), "p90": quantile_interval(values, quantile)}
+    return levels
+
+
+def _infinite_if_missing(figure: xr.DataArray) -> Array:
+    """A member that yields nothing has no unit cost, and ranks as the dearest."""
+    return np.nan_to_num(figure.values, nan=np.inf)
 
 
 def _full_years(scenario: Scenario, record: xr.Dataset) -> list[str]:
-    """The calendar years that can each stand for a year, if there are two or more.
+    """The calendar years of a record that are complete enough to use; none unless there are two or more.
 
-    Such a year has known weather for nearly as long as the fullest, and lacks no month that the record has.
+    Such a year has weather for nearly as many hours as the fullest, and lacks no month that the record has.
     """
     time = record["time"].values
     if time[-1] - time[0] < np.timedelta64(366, "D"):
@@ -186,6 +259,7 @@ def _full_years(scenario: Scenario, record: xr.Dataset) -> list[str]:
 
 
 def _run_member(shared: xr.Dataset | None, scenario: Scenario, overrides: Data, year: str | None) -> Numbers:
+    """Run one member in a worker, on one year of the record if `year` is given."""
     changed = scenario.changed(overrides)
     record = weather_for(scenario, overrides, shared)
     return figures(changed, changed.simulate(record.sel(time=year) if year else record))

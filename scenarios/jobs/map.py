@@ -1,4 +1,7 @@
-"""A run at every cell of a gridded file."""
+"""A resource map: runs the scenario at every cell of a gridded weather file.
+
+The grid is cut into square tiles, so that a worker reads the files once for several cells.
+"""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,14 +24,16 @@ from .cases import figures
 from .months import missing_in_any
 from .outcome import Numbers, Outcome, labelled
 
-#: A piece of the grid is a square of cells that takes about this much of the files, and is at most this wide.
-_PIECE_BYTES = 50e6
-_WIDEST_PIECE = 6
-_BEST = 10
+#: A tile of the grid is a square of cells that takes about this much of the files, and is at most this wide.
+_TILE_BYTES = 50e6
+_WIDEST_TILE = 6
+_SITES_LISTED = 10
 
 
 @dataclass(frozen=True, kw_only=True)
 class Map(Outcome):
+    """The outcome of `site_map`."""
+
     cells: int
     #: The place and the figures of the best sites, best first.
     best: list[Numbers]
@@ -37,7 +42,22 @@ class Map(Outcome):
 
 
 def site_map(scenario: Scenario, *, compute: Compute | None = None) -> Map:
-    """Run the scenario at each cell of its weather files, on that cell's own ground."""
+    """Run the scenario at each cell of its gridded weather files, as ``airhes map`` does.
+
+    Heights count from each cell's own ground. A cell that fails is reported, and left blank.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The plant. Its ``weather.files`` must hold a grid.
+    compute : Compute, optional
+        Workers, checkpoint and progress.
+
+    Returns
+    -------
+    Study
+        Its dataset has the figures by latitude and longitude, and its summary lists the best sites.
+    """
     if not scenario.weather.files:
         raise ScenarioError("a map needs gridded weather. Give it with --weather FILE.")
     scenario = scenario.changed(dict.fromkeys(["weather.latitude_deg", "weather.longitude_deg"]))
@@ -45,19 +65,19 @@ def site_map(scenario: Scenario, *, compute: Compute | None = None) -> Map:
     latitude, longitude = (np.atleast_2d(each) for each in grid_places(scenario.weather))
     check_count(latitude.size, "cells")
     cell_bytes = sum(path.stat().st_size for path in paths) / latitude.size
-    width = int(np.clip(np.sqrt(_PIECE_BYTES / cell_bytes), 1, _WIDEST_PIECE))
+    width = int(np.clip(np.sqrt(_TILE_BYTES / cell_bytes), 1, _WIDEST_TILE))
     numbers: Array = np.arange(latitude.size).reshape(latitude.shape)
-    pieces = [
+    tiles = [
         numbers[row : row + width, column : column + width].ravel()
         for row in range(0, numbers.shape[0], width)
         for column in range(0, numbers.shape[1], width)
     ]
     places = np.column_stack([latitude.ravel(), longitude.ravel()])
     with Runner(compute) as runner:
-        by_piece = runner.run(_run_piece, [(scenario, places[piece].tolist(), paths) for piece in pieces])
-    cells = [Attempt(None)] * latitude.size
-    for piece, (results, error) in zip(pieces, by_piece, strict=True):
-        for index, number in enumerate(piece):
+        by_tile = runner.run(_run_piece, [(scenario, places[tile].tolist(), paths) for tile in tiles])
+    cells = [Attempt(None) for _ in places]
+    for tile, (results, error) in zip(tiles, by_tile, strict=True):
+        for index, number in enumerate(tile):
             cells[number] = Attempt(None, error) if error else Attempt(*results[index])
     failed = failures([f"at {north:g}, {east:g}" for north, east in places], cells)
     rows = [cell.result and cell.result["figures"] for cell in cells]
@@ -75,13 +95,13 @@ def site_map(scenario: Scenario, *, compute: Compute | None = None) -> Map:
         failed=failed,
         resumed=runner.resumed,
         cells=latitude.size,
-        best=sorted(sites, key=lambda site: -site[scenario.built.product])[:_BEST],
+        best=sorted(sites, key=lambda site: -site[scenario.built.product])[:_SITES_LISTED],
         missing_months=missing_in_any(cell.result for cell in cells),
     )
 
 
 def _run_piece(_: None, scenario: Scenario, places: list, _files: list[Path]) -> list[Attempt]:
-    """The files are an argument so that a checkpoint from other ones is not used."""
+    """Run one tile in a worker. The files are an argument so that a checkpoint from other files is not used."""
 
     def run_cell(_: None, reading: Reading) -> Json:
         record = scenario.usable(reading.weather(scenario.estimate, scenario.working_height_m))
@@ -94,6 +114,7 @@ def _run_piece(_: None, scenario: Scenario, places: list, _files: list[Path]) ->
 
 
 def _on_grid(rows: list[Numbers | None], latitude: Array, longitude: Array) -> xr.Dataset:
+    """Arrange the cells on latitude and longitude; or on y and x, if the grid is curvilinear."""
     north = {"standard_name": "latitude", "units": "degrees_north"}
     east = {"standard_name": "longitude", "units": "degrees_east"}
     if np.all(latitude == latitude[:, :1]) and np.all(longitude == longitude[:1]):

@@ -1,4 +1,8 @@
-"""What a run costs, for either hardware, and how it serves a demand."""
+"""Turns a run into costs and a supply record, for the paper's hardware and for practical hardware.
+
+The formulas are in `airhes_model.money`, `airhes_model.practical` and `airhes_model.tank`. This module gives them a
+run's yearly amounts. A "loss" here is a crash, in which the plant must be replaced, and not lost yield.
+"""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -17,40 +21,56 @@ from ..definition.scenario import Scenario
 
 
 def has_demand(scenario: Scenario) -> bool:
+    """Whether the scenario states a daily demand for water."""
     return bool(scenario.supply and scenario.supply.demand_m3_per_day)
 
 
 def service_of(scenario: Scenario, result: sim.Result) -> Service | None:
+    """How well the run's daily water serves the demand through a tank. None for a plant with no water."""
     return assess_supply(*daily_water(result), scenario.supply) if scenario.supply else None
 
 
 def money_of(scenario: Scenario, result: sim.Result) -> Money:
+    """The capital, running and levelised costs of a run, and its payback, from its amounts scaled to a year."""
     prices = scenario.prices
     built = scenario.built
     hours = result.figures.hours
-    year = _in_a_year(scenario, result)
-    gave = {
+    year = _yearly_amounts(scenario, result)
+    outputs = {
         "water_m3": year["water_m3"],
         "delivered_m3": year["water_m3"] * _share_delivered(scenario, result),
         "energy_kwh": year["energy_kwh"],
     }
     if not isinstance(built, PracticalAirHES):
-        used = year["gas_lost_m3"], year["winch_energy_kwh"]
-        return appraise(
-            single_life_outlay(built.design.total_cost_usd, prices, scenario.finance, *used), prices, hours, **gave
+        capital_usd = built.design.total_cost_usd
+        outlay = single_life_outlay(
+            capital_usd, prices, scenario.finance, year["gas_lost_m3"], year["winch_energy_kwh"]
         )
-    losses = result.risk.losses_per_year_as_run if result.risk else 0.0
-    items = cost_items(built.practical, built.design, year_of(scenario, result)._replace(losses=losses))
-    yearly = {name: float(item.yearly_usd(scenario.finance.discount_rate_pct / 100)) for name, item in items.items()}
+        return appraise(outlay, prices, hours, **outputs)
+
+    crashes_per_year = result.risk.losses_per_year_as_run if result.risk else 0.0
+    items = cost_items(built.practical, built.design, year_of(scenario, result)._replace(losses=crashes_per_year))
+    discount_rate = scenario.finance.discount_rate_pct / 100
+    yearly = {name: float(item.yearly_usd(discount_rate)) for name, item in items.items()}
     capital = {name: float(item.capital_usd) for name, item in items.items() if item.capital_usd}
-    upkeep, gas, winch = (float(items.get(name, CostItem()).running_usd) for name in ("upkeep", "gas", "electricity"))
-    paid_out = float(running_usd(items, prices.lifetime_years))
-    outlay = Outlay(sum(capital.values()), upkeep, gas, winch, paid_out, sum(yearly.values()))
-    return replace(appraise(outlay, prices, hours, **gave), usd_per_year_by_item=yearly, capital_usd_by_item=capital)
+
+    def running(name: str) -> float:
+        return float(items.get(name, CostItem()).running_usd)
+
+    outlay = Outlay(
+        capital_usd=sum(capital.values()),
+        upkeep_usd=running("upkeep"),
+        gas_usd=running("gas"),
+        winch_usd=running("electricity"),
+        running_usd=float(running_usd(items, prices.lifetime_years)),
+        levelised_usd=sum(yearly.values()),
+    )
+    money = appraise(outlay, prices, hours, **outputs)
+    return replace(money, usd_per_year_by_item=yearly, capital_usd_by_item=capital)
 
 
 class LongRun(NamedTuple):
-    """A plant over many years, in which it is lost as often as is to be expected."""
+    """A plant's long-term average, in which it crashes as often as is to be expected."""
 
     #: The share of the time in which it waits to be replaced.
     share_down: float
@@ -58,33 +78,33 @@ class LongRun(NamedTuple):
 
 
 def long_run_of(scenario: Scenario, result: sim.Result, record: xr.Dataset) -> LongRun | None:
-    """Take the luck of its own losses out of a run on this record. None for a plant that cannot be lost.
+    """Replace the crashes that a run happened to draw by their expected rate. None for a plant that cannot crash.
 
-    With r losses for each year that there is a plant, and d years to replace one, there is a plant for 1 / (1 + r d)
-    of the time.
+    The yield of a run without crashes is scaled by the share of the time in which the plant is intact. That share is 1
+    / (1 + r d), with r crashes in each intact year and d years to replace the plant.
     """
     built = scenario.built
     if not result.risk or not isinstance(built, PracticalAirHES):
         return None
     rate = result.risk.losses_per_year_whole
-    share_whole = 1 / (1 + rate * scenario.risk.loss_days / 365)
+    share_intact = 1 / (1 + rate * scenario.risk.loss_days / 365)
     if result.risk.losses:
         simulation = sim.Simulation(**vars(result.simulation))
         result = replace(simulation, effects=replace(simulation.effects, losses=False)).run(record)
     year = year_of(scenario, result)
     if not year.water_m3:
-        return LongRun(1 - share_whole, None)
-    year = year._replace(water_m3=year.water_m3 * share_whole, losses=rate * share_whole)
+        return LongRun(1 - share_intact, None)
+    year = year._replace(water_m3=year.water_m3 * share_intact, losses=rate * share_intact)
     items = cost_items(built.practical, built.design, year).values()
     yearly_usd = sum(item.yearly_usd(scenario.finance.discount_rate_pct / 100) for item in items)
-    return LongRun(1 - share_whole, float(yearly_usd / year.water_m3))
+    return LongRun(1 - share_intact, float(yearly_usd / year.water_m3))
 
 
 def year_of(scenario: Scenario, result: sim.Result) -> AnnualOperation:
-    """What a year of a practical plant's work takes. Its losses are those to be expected, not those that were drawn."""
+    """The yearly amounts that a practical plant's costs depend on, with crashes at their expected rate."""
     built = scenario.built
     assert isinstance(built, PracticalAirHES)
-    year = _in_a_year(scenario, result)
+    year = _yearly_amounts(scenario, result)
     return AnnualOperation(
         water_m3=year["water_m3"],
         tank_m3=stored_m3(built.practical, 24 * result.figures.water_m3_per_h),
@@ -95,14 +115,14 @@ def year_of(scenario: Scenario, result: sim.Result) -> AnnualOperation:
     )
 
 
-def _in_a_year(scenario: Scenario, result: sim.Result) -> dict[str, float]:
-    """The run's yearly amounts, for the hours in the scenario's year of income."""
+def _yearly_amounts(scenario: Scenario, result: sim.Result) -> dict[str, float]:
+    """The run's yearly amounts, scaled to the scenario's `prices.hours_per_year`."""
     share = scenario.prices.hours_per_year / HOURS_PER_YEAR
     return {name: amount * share for name, amount in result.figures.per_year.items()}
 
 
 def _share_delivered(scenario: Scenario, result: sim.Result) -> float:
-    """The share of the water that is drawn. With no demand given, all of it is."""
+    """The share of the water that meets the demand and does not overflow the tank; 1 with no demand."""
     if not has_demand(scenario) or not result.figures.water_m3:
         return 1.0
     water_m3, hours = daily_water(result)

@@ -1,4 +1,4 @@
-"""What the outcomes of all studies have."""
+"""The base class of every study's outcome, and the Dataset that holds its cases."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -19,6 +19,8 @@ Numbers = dict[str, float]
 
 @dataclass(frozen=True, kw_only=True)
 class Outcome:
+    """What every study returns. Each study adds its own fields."""
+
     #: Patterns of the keys that this kind of study changes, beside those that are the axes of its dataset.
     VARIES: ClassVar[tuple[str, ...]] = ()
 
@@ -35,7 +37,8 @@ class Outcome:
     @property
     def varied_keys(self) -> tuple[str, ...]:
         """The keys that the study changes, as names or patterns."""
-        return (*self.VARIES, *(str(axis) for axis in self.dataset.dims if "." in str(axis)))
+        swept_keys = [str(axis) for axis in self.dataset.dims if "." in str(axis)]
+        return (*self.VARIES, *swept_keys)
 
     @property
     def product(self) -> str:
@@ -43,7 +46,7 @@ class Outcome:
 
 
 def labelled(rows: Sequence[Numbers | None], coordinates: Mapping[str, Sequence | np.ndarray]) -> xr.Dataset:
-    """The figures of cases that run through a grid, last axis fastest. A case that failed is NaN."""
+    """Arrange the cases' figures on a grid, last axis fastest, with units. A case that failed is NaN."""
     table = pd.DataFrame([row or {} for row in rows], dtype=float)
     shape = [len(values) for values in coordinates.values()]
     variables = {

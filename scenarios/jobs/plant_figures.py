@@ -1,4 +1,4 @@
-"""The figures that only one kind of plant has."""
+"""The figures that only one kind of plant has: the aerial turbine, the solar balloon, or a plant with a store."""
 
 from dataclasses import dataclass, replace
 
@@ -14,7 +14,7 @@ from ..definition.scenario import Scenario
 
 @dataclass(frozen=True)
 class Towers:
-    """The same turbines on towers."""
+    """What the aerial turbine's rotors would give on towers, in the same weather."""
 
     hub_height_m: float
     power_kw: float
@@ -25,6 +25,8 @@ class Towers:
 
 @dataclass(frozen=True)
 class Sun:
+    """The direct sunlight that the solar balloon met, beside the figure that its paper assumes."""
+
     direct_kwh_m2: float
     mean_direct_w_m2: float
     paper_w_m2: float
@@ -33,7 +35,7 @@ class Sun:
 
 @dataclass(frozen=True)
 class PlantFigures:
-    """Those of other kinds are None."""
+    """The figures of one kind of plant. Those of the other kinds are None."""
 
     capacity_factor: float | None = None
     lowest_tip_clearance_m: float | None = None
@@ -52,10 +54,11 @@ def _of_turbine(scenario: Scenario, result: sim.Result, record: xr.Dataset) -> P
     power_kw = on_towers.power_kw
     gain = run.power_kw / power_kw if power_kw else None
     clearances_m = series["tip_clearance_m"].values[series["operating_share"].values > 0.999]
+    has_own_wind = record.sizes["height"] > 1
     return PlantFigures(
-        run.power_kw / scenario.built.design.rated_power_kw,
-        float(clearances_m.min()) if len(clearances_m) else None,
-        Towers(scenario.plant.tower_height_m, power_kw, on_towers.energy_kwh, gain, record.sizes["height"] > 1),
+        capacity_factor=run.power_kw / scenario.built.design.rated_power_kw,
+        lowest_tip_clearance_m=float(clearances_m.min()) if len(clearances_m) else None,
+        on_towers=Towers(scenario.plant.tower_height_m, power_kw, on_towers.energy_kwh, gain, has_own_wind),
     )
 
 
@@ -69,6 +72,7 @@ def _of_solar(scenario: Scenario, result: sim.Result, _: xr.Dataset) -> PlantFig
 
 
 def plant_figures_of(scenario: Scenario, result: sim.Result, record: xr.Dataset) -> PlantFigures:
+    """Compute the figures that belong to the scenario's kind of plant."""
     own = {"aerial-turbine": _of_turbine, "solar-balloon": _of_solar}.get(scenario.kind.name)
     if own:
         return own(scenario, result, record)
@@ -76,17 +80,12 @@ def plant_figures_of(scenario: Scenario, result: sim.Result, record: xr.Dataset)
 
 
 def served_load(store: Store, series: xr.Dataset) -> dict[str, float]:
+    """Dispatch a run's power and its store against a daily load, and return the energy totals in kWh."""
     known = series.isel(time=series["hours"].values > 0)
     hours = known["hours"].values
-    shape = np.array(store.load_shape)
-    # Each sample has the mean of the day's shape over the time for which it holds.
-    start_h = (known["time"].values - known["time"].values[0].astype("datetime64[D]")) / np.timedelta64(1, "h")
-    edges_h = np.linspace(0, 24, len(shape) + 1)
-    so_far_h = np.append(0, np.cumsum(shape)) * 24 / shape.sum()
-    before, after = (each // 24 * 24 + np.interp(each % 24, edges_h, so_far_h) for each in (start_h, start_h + hours))
-    load_kw = store.load_kw * (after - before) / hours
-    power_kw, water, share = (known[name].values for name in ("power_kw", "water_m3_per_h", "operating_share"))
-    flows = dispatch(store, hours, power_kw, water, load_kw, share > 0.5)
+    load_kw = _mean_load_kw(store, known["time"].values, hours)
+    is_operating = known["operating_share"].values > 0.5
+    flows = dispatch(store, hours, known["power_kw"].values, known["water_m3_per_h"].values, load_kw, is_operating)
     load_kwh = float(load_kw @ hours)
     return {
         "load_kw": store.load_kw,
@@ -97,3 +96,17 @@ def served_load(store: Store, series: xr.Dataset) -> dict[str, float]:
         "load_kwh": load_kwh,
         **flows,
     }
+
+
+def _mean_load_kw(store: Store, time: np.ndarray, hours: np.ndarray) -> np.ndarray:
+    """The mean of the daily load profile over each sample."""
+    shape = np.array(store.load_shape)
+    edges_h = np.linspace(0, 24, len(shape) + 1)
+    cumulative_h = np.append(0, np.cumsum(shape)) * 24 / shape.sum()
+
+    def mean_load_hours(clock_h: np.ndarray) -> np.ndarray:
+        """The energy used since the first midnight, in hours of the mean load."""
+        return clock_h // 24 * 24 + np.interp(clock_h % 24, edges_h, cumulative_h)
+
+    start_h = (time - time[0].astype("datetime64[D]")) / np.timedelta64(1, "h")
+    return store.load_kw * (mean_load_hours(start_h + hours) - mean_load_hours(start_h)) / hours

@@ -1,4 +1,4 @@
-"""Confidence intervals."""
+"""Confidence intervals for means, quantiles and ratios, and the batches that make a time series fit for them."""
 
 from collections.abc import Callable
 
@@ -22,10 +22,11 @@ def mean_interval(independent: Array) -> tuple[float, float, float]:
 
 
 def batches_of(hours: Array) -> Array:
-    """For each sample, its batch. Batches are long beside the weather's persistence, and each sees all seasons.
+    """Assign each sample, of the given length in hours, to one of several nearly independent batches.
 
-    Eight years or more are cut into years. Less is cut into blocks of up to half a month, dealt out to eight batches
-    in turn. Under 24 days there is one batch, and so no interval.
+    Batches are long compared with the weather's persistence, and each sees all seasons. A record of eight years or more
+    is cut into years. A shorter one is cut into blocks of about half a month or less, which go to eight batches in
+    turn. Under 24 days there is one batch, and so no interval.
     """
     clock_h = np.cumsum(hours) - hours
     total_h = float(hours.sum())
@@ -39,20 +40,31 @@ def batches_of(hours: Array) -> Array:
 
 
 def jackknife(statistic: Callable[[Array], Array], sums: Array) -> tuple[float, float, float]:
-    """A statistic of totals and the ends of its 95 % interval, from those totals on (total, batch)."""
+    """Estimate a statistic of totals, and its 95 % interval, by leaving out one batch at a time.
+
+    `sums` has a row for each total and a column for each batch. `statistic` maps each column of totals to a value.
+    Returns the value and the interval's ends, which are NaN if there is only one batch.
+    """
     count = sums.shape[1]
-    whole = sums.sum(axis=1, keepdims=True)
+    totals = sums.sum(axis=1, keepdims=True)
     with np.errstate(divide="ignore", invalid="ignore"):
-        value = float(statistic(whole)[0])
-        half = (
-            student_t(count - 1) * float(np.std(statistic(whole - sums))) * (count - 1) ** 0.5 if count > 1 else np.nan
-        )
-    return value, value - half, value + half
+        value = float(statistic(totals)[0])
+        if count == 1:
+            return value, np.nan, np.nan
+        leave_one_out = statistic(totals - sums)
+        half_width = student_t(count - 1) * float(np.std(leave_one_out)) * (count - 1) ** 0.5
+    return value, value - half_width, value + half_width
 
 
 def quantile_interval(values: Array, share: float) -> tuple[float, float, float]:
-    """A quantile of independent values, and the order statistics that hold it with 95 % confidence, if any do."""
+    """Estimate a quantile of independent values, with a distribution-free 95 % interval.
+
+    The number of values below the true quantile is binomial, which tells the order statistics that enclose it. An end
+    is NaN if there are too few values to have one.
+    """
     ordered = np.concatenate([[np.nan], np.sort(values), [np.nan]])
-    low, high = np.searchsorted(scipy.special.bdtr(np.arange(len(values)), len(values), share), [0.025, 0.975])
+    binomial_cdf = scipy.special.bdtr(np.arange(len(values)), len(values), share)
+    low, high = np.searchsorted(binomial_cdf, [0.025, 0.975])
     method = "linear" if np.isfinite(values).all() else "nearest"
-    return float(np.quantile(values, share, method=method)), float(ordered[low]), float(ordered[high + 1])  # type: ignore[call-overload]
+    quantile = np.quantile(values, share, method=method)  # type: ignore[call-overload]
+    return float(quantile), float(ordered[low]), float(ordered[high + 1])

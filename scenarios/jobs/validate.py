@@ -28,10 +28,12 @@ SIMULATED_PRESETS = ("pilot-3", "kite-3", "km2-7", "aerial-turbine")
 
 
 class Figure(NamedTuple):
+    """A figure as a paper prints it, beside the computed one."""
+
     name: str
     printed: str
     computed: float
-    #: What puts a known misprint right.
+    #: The factor that corrects a known misprint.
     correction: float = 1.0
 
 
@@ -49,7 +51,7 @@ class Check:
 
 @dataclass(frozen=True)
 class Convergence:
-    """Ideal runs against the exact integral."""
+    """The mean yield of an ideal plant in simulated weather, beside the exact integral that it should reach."""
 
     preset: str
     product: str
@@ -69,6 +71,8 @@ class Convergence:
 
 @dataclass(frozen=True)
 class Validation:
+    """The outcome of `validate`."""
+
     #: For `designs`, wind `sweeps` and `related` plants.
     published: dict[str, list[Check]]
     simulations: list[Convergence]
@@ -98,22 +102,43 @@ def validate(
     seeds: int = 5,
     progress: Callable[[float], None] | None = None,
 ) -> Validation:
-    """Run every check. `overrides` apply to each preset that has their keys, to show what a change would break."""
+    """Check the model against the published tables and the closed form, as ``airhes validate`` does.
+
+    A published figure must be met within 0.2 % (1 % for the related plants), or within its last printed digit. An ideal
+    plant in simulated weather must come within 1 % of the exact integral.
+
+    Parameters
+    ----------
+    overrides : dict, optional
+        Keys to change in each preset that has them, to see what a change would break.
+    years : int, default 100
+        The length of each simulation.
+    seeds : int, default 5
+        The number of simulations of each preset.
+    progress : callable, optional
+        Called with the share of the work that is done.
+
+    Returns
+    -------
+    dict
+        The summary that ``--json`` prints.
+    """
     check_count(min(years, seeds), "years or seeds")
     overrides = dict(overrides or {})
     published = bundled("published_figures.toml")
     designs = [
-        _judged(name, _design_figures(_load(name, overrides), printed, published["misprints"].get(name)))
+        _check(name, _design_figures(_load(name, overrides), printed, published["misprints"].get(name)))
         for name, printed in published["designs"].items()
     ]
     sweeps = [
-        _judged(name, _sweep_figures(_load(name, overrides), printed)) for name, printed in published["sweeps"].items()
+        _check(name, _sweep_figures(_load(name, overrides), printed)) for name, printed in published["sweeps"].items()
     ]
     checks = {"designs": designs, "sweeps": sweeps, "related": list(_related_checks(overrides))}
     return Validation(checks, _simulations(overrides, years, seeds, progress))
 
 
 def fly_published(overrides: Mapping[str, object], progress: Callable[[float], None] | None = None) -> list[DesignRun]:
+    """Simulate each published design with every effect on, and find its largest yield loss."""
     rows = []
     names = list(bundled("published_figures.toml")["designs"])
     for name in names:
@@ -130,33 +155,33 @@ def fly_published(overrides: Mapping[str, object], progress: Callable[[float], N
 
 
 def _load(name: str, overrides: Mapping[str, object]) -> Scenario:
-    """Without the overrides that only other kinds of plant have."""
+    """Load a preset with the overrides that its kind of plant has."""
     scenario = load(name)
     foreign = {key for types in TABLES.values() for key in keys_of(types)} - keys_of(scenario.table_types).keys()
     return scenario.changed({key: value for key, value in overrides.items() if key not in foreign})
 
 
 def _related_checks(overrides: Mapping[str, object]) -> Iterator[Check]:
+    """Check the figures in the related plants' papers: single cases, and each column of one table."""
     related = bundled("related_figures.toml")
     table = related["table"]
-    columns = [
-        {
-            "preset": table["preset"],
-            "set": {table["key"]: value},
-            "figures": {name: text for name, row in table["figures"].items() if (text := row.split()[column]) != "-"},
-            "units": table["units"],
-        }
-        for column, value in enumerate(table["values"])
-    ]
+    columns = []
+    for column, value in enumerate(table["values"]):
+        cells = {name: row.split()[column] for name, row in table["figures"].items()}
+        printed = {name: text for name, text in cells.items() if text != "-"}
+        columns.append(
+            {"preset": table["preset"], "set": {table["key"]: value}, "figures": printed, "units": table["units"]}
+        )
     for case in related["cases"] + columns:
         changes = case.get("set", {})
         units = case.get("units", {})
         design = _load(case["preset"], {**overrides, **changes}).closed_form()
         figures = (Figure(name, text, design[name] / units.get(name, 1)) for name, text in case["figures"].items())
-        yield replace(_judged(case["preset"], figures, RELATED_TOLERANCE), changes=changes)
+        yield replace(_check(case["preset"], figures, RELATED_TOLERANCE), changes=changes)
 
 
-def _judged(preset: str, figures: Iterator[Figure], tolerance: float = PUBLISHED_TOLERANCE) -> Check:
+def _check(preset: str, figures: Iterator[Figure], tolerance: float = PUBLISHED_TOLERANCE) -> Check:
+    """Compare a preset's figures with the printed ones."""
     errors = []
     misses = []
     for name, printed, computed, correction in figures:
@@ -171,13 +196,14 @@ def _judged(preset: str, figures: Iterator[Figure], tolerance: float = PUBLISHED
 def _design_figures(scenario: Scenario, printed: dict[str, str], misprint: Data | None) -> Iterator[Figure]:
     design = scenario.closed_form()
     for name, text in printed.items():
-        correction = (
-            (misprint["right"] / misprint["printed"]) ** misprint["flow_exponents"].get(name, 0) if misprint else 1.0
-        )
+        correction = 1.0
+        if misprint:  # The paper carried a wrong flow into each figure that depends on it.
+            correction = (misprint["right"] / misprint["printed"]) ** misprint["flow_exponents"].get(name, 0)
         yield Figure(name, text, design[name], correction)
 
 
 def _sweep_figures(scenario: Scenario, printed: Data) -> Iterator[Figure]:
+    """The columns of a published table by wind speed."""
     spec = scenario.built.spec
     winds, _ = whole_winds(spec)
     setting = design_trim(spec, winds)
@@ -199,13 +225,14 @@ def _sweep_figures(scenario: Scenario, printed: Data) -> Iterator[Figure]:
 def _simulations(
     overrides: Data, years: int, seeds: int, progress: Callable[[float], None] | None
 ) -> list[Convergence]:
-    """Hours depend on each other, so the interval comes from the means of years, which are as good as independent."""
+    """Run the ideal presets. Hours are correlated, so each interval comes from the yearly means."""
     yearly: dict[str, list[float]] = {name: [] for name in SIMULATED_PRESETS}
     scenarios = {}
     for seed in range(1, seeds + 1):
         records: dict[str, xr.Dataset] = {}
         for name in SIMULATED_PRESETS:
-            scenario = scenarios[name] = _load(name, overrides | {"weather.years": years, "weather.seed": seed}).ideal()
+            scenario = _load(name, overrides | {"weather.years": years, "weather.seed": seed}).ideal()
+            scenarios[name] = scenario
             climate = repr(scenario.weather)
             if climate not in records:
                 records[climate] = scenario.load_weather().sel(height=[scenario.working_height_m], method="nearest")

@@ -1,4 +1,12 @@
-"""The digital twin: the engine, kept in step with a real plant's log."""
+"""The digital twin: the engine, kept in step with a real plant's log.
+
+`reading` turns a log into `Telemetry`. `replay` runs the model beside it, and gives measured and expected figures by
+*cell*, an interval of an hour or more. `fitting` calibrates on those cells, and the detectors in `watch` raise alerts
+from them. `monitor` does this piece by piece as a log grows, and keeps its state in a `store`.
+
+For a forecast, `limit_exceedance` finds when each member has the plant past a limit, `order` turns that into the
+operator's order, and `forecast_spread` gives the ranges.
+"""
 
 from .fitting import Estimate, Parameter, fit
 from .forecast_gaps import dry_where_unknown, with_blank_cloud

@@ -1,4 +1,7 @@
-"""How far a fit may trust each cell of a comparison."""
+"""Robust weights for a fit, so that spikes, unlogged stops and days with wrong weather do not pull it.
+
+A weight is 1 for an ordinary residual and fades to 0 for an extreme one, first cell by cell and then day by day.
+"""
 
 import numpy as np
 
@@ -13,21 +16,23 @@ _DAY_LIMITS = (3.0, 6.0)
 _STOP_SCORE = 2.5
 #: The cells this near to several stopped ones may be a part of the stop.
 _STOP_REACH = 6
-#: No flow is this many times the largest that is expected. Cloud is mistimed if this share of the water is.
+#: A flow of more than this many times the largest expected one is not plausible.
 _WILD = 1.5
+#: The weather mistimes the cloud if more than this share of the water comes at the wrong time.
 _MISTIMED_SHARE = 0.03
 #: No log is taken as more exact than this share of its mean.
 LEAST_NOISE = 0.01
 
 
 def _fading(scores: Array, limits: tuple[float, float]) -> Array:
+    """A weight that falls from 1 to 0 between two limits of a score's size."""
     return np.clip((limits[1] - np.abs(scores)) / (limits[1] - limits[0]), 0, 1)
 
 
 def trust_in(cells: Columns, name: str, is_lenient: bool = False) -> Array:
-    """A weight from 0 to 1 for each cell. It cuts only far out, so that skewed noise does not bias the mean.
+    """Weigh each cell from 0 to 1 for one sensor. Only extreme cells are cut, so skewed noise does not bias the fit.
 
-    If it `is_lenient`, cells that are wild only because the weather mistimes the cloud keep their weight.
+    With `is_lenient`, cells that are extreme only because the weather mistimes the cloud keep their weight.
     """
     known = np.isfinite(cells[name] + cells[f"expected_{name}"])
     if not known.any():
@@ -43,18 +48,19 @@ def trust_in(cells: Columns, name: str, is_lenient: bool = False) -> Array:
     if is_lenient and _is_mistimed(measured[plausible], expected[plausible]):
         weight = plausible
     day = np.unique(cells["start_s"][known] // 86400, return_inverse=True)[1]
-    by_day = [np.bincount(day, weight * hours * each) for each in (measured, expected)]
+    daily_measured = np.bincount(day, weight * hours * measured)
+    daily_expected = np.bincount(day, weight * hours * expected)
+    daily_scores = (daily_measured - daily_expected) / _spread(daily_measured, daily_expected)
     trust = np.zeros(len(known))
-    trust[known] = weight * _fading((by_day[0] - by_day[1]) / _spread(*by_day), _DAY_LIMITS)[day]
+    trust[known] = weight * _fading(daily_scores, _DAY_LIMITS)[day]
     return trust
 
 
 def _is_mistimed(measured: Array, expected: Array) -> bool:
     """Whether much water comes unexpected, and about as much fails to come. Spikes and stops do not pair so."""
     ample = np.mean(expected[expected > 0]) / 2 if np.any(expected > 0) else np.inf
-    unexpected, failed = (
-        one[(one > ample) & (other < 0.1 * one)].sum() for one, other in ((measured, expected), (expected, measured))
-    )
+    unexpected = measured[(measured > ample) & (expected < 0.1 * measured)].sum()
+    failed = expected[(expected > ample) & (measured < 0.1 * expected)].sum()
     return bool(min(unexpected, failed) > max(_MISTIMED_SHARE * expected.sum(), max(unexpected, failed) / 3))
 
 
@@ -68,6 +74,7 @@ def _spread(measured: Array, expected: Array) -> Array:
     if len(order) < 10:
         return np.full(len(errors), np.inf)
     groups = np.array_split(order[np.argsort(expected[order])], min(len(order) // 30 + 1, 6))
+    # For normal errors, the 70th percentile of their size is 1.036 standard deviations.
     spreads = np.array([np.quantile(np.abs(errors[group]), 0.7) / 1.036 for group in groups])
     middles = np.array([np.median(expected[group]) for group in groups])
     spread = np.interp(np.maximum(expected, measured), middles, spreads) * np.maximum(expected / middles[-1], 1)

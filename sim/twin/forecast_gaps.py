@@ -33,9 +33,10 @@ def with_blank_cloud(member: xr.Dataset) -> xr.Dataset:
 
 
 def at_its_worst(member: xr.Dataset, gust_factor: float) -> xr.Dataset:
-    """With every blank filled, for finding limits. Cloud that is not known is there, so that a known frost counts.
+    """Fill a member's blanks with the worst case, for finding limits.
 
-    A sample with no wind has the last known one, or what its gust implies if that is more.
+    Unknown cloud is taken to be there, so that a known frost means icing. A sample with no wind gets the last known
+    wind, or the wind that its gust implies if that is more.
     """
     if _is_whole(member):
         return member
@@ -47,11 +48,11 @@ def at_its_worst(member: xr.Dataset, gust_factor: float) -> xr.Dataset:
 
 
 def dry_where_unknown(member: xr.Dataset) -> xr.Dataset:
-    """For yield and load: a sample with a wind bears it, and gives no water unless it has some. Others stay missing."""
+    """Fill a member's blanks for yield and load: unknown cloud gives no water. Unknown wind stays missing."""
     return member if _is_whole(member) else _filled(member, _between_levels(member, _WIND), 0.0)
 
 
-def vouched_times(member: xr.Dataset, height_m: float) -> tuple[Array, Array]:
+def known_times(member: xr.Dataset, height_m: float) -> tuple[Array, Array]:
     """The starts and ends of the samples that have a wind and a temperature at a height.
 
     A step that is longer than those on both sides of it has rows left out, and its sample does not stand for them.
@@ -85,6 +86,7 @@ def _between_levels(member: xr.Dataset, name: str) -> Array:
 
 
 def _filled(member: xr.Dataset, wind_m_s: Array, lwc_g_m3: float) -> xr.Dataset:
+    """The member with this wind, this cloud water where it has none, and plain values in its other blanks."""
     lwc = _values(member, _LWC)
     fraction = np.where(np.isnan(lwc), np.nan, _values(member, "cloud_fraction"))
     lwc = np.nan_to_num(lwc, nan=lwc_g_m3)

@@ -1,4 +1,4 @@
-"""What many runs from one state say together: ranges of yield and load, and when the plant is down."""
+"""Summarises the runs of a forecast: ranges of yield and load, and the chance that the plant is down."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ from .onboard import integrals
 
 #: The plant is advised to be down while this share of the runs have it down.
 DOWN_CHANCE = 0.3
+#: Times to be down that are closer together than this are joined.
 _JOINED_S = 3600
 
 
@@ -27,6 +28,8 @@ class Range:
 
 @dataclass(frozen=True)
 class Advice:
+    """A time to be on the ground, with its commonest cause and the highest share of the runs that are down."""
+
     come_down: np.datetime64
     #: None if that lies beyond the forecast.
     go_up: np.datetime64 | None
@@ -49,7 +52,11 @@ def daily_figures(result: Result, edges: Array) -> dict[str, Array]:
 
 
 def ranges(values: Array, members: int) -> Range:
-    """A new outcome passes the k-th of n members with a chance of k / (n + 1), so few members need wider quantiles."""
+    """Summarise the runs' values, which come from this many members of the weather.
+
+    A new outcome falls below the k-th of n members with a chance of k / (n + 1). With few members, the quantiles are
+    therefore widened so that the range still covers 80 %.
+    """
     tail = max((0.1 * (members + 1) - 0.5) / members, 0) if members > 1 else 0.1
     low, median, high = np.quantile(values, (tail, 0.5, 1 - tail), axis=0, method="hazen")
     return Range(values.mean(axis=0), median, low, high)
@@ -60,11 +67,11 @@ def down_spells(
 ) -> list[tuple[np.datetime64, bool, str]]:
     """Each time at which a run starts down or up, with the cause of a descent."""
     events = result.events
-    return [(start, True, "on_the_ground")] * is_down + [
-        (time.astype("datetime64[s]"), event != "launch", cause)
-        for time, event, cause in zip(events["time"].to_numpy(), events["event"], events["cause"], strict=True)
-        if event in ("descend", "fell", "launch") and time < end
-    ]
+    changes = [(start, True, "on_the_ground")] if is_down else []
+    for time, event, cause in zip(events["time"].to_numpy(), events["event"], events["cause"], strict=True):
+        if event in ("descend", "fell", "launch") and time < end:
+            changes.append((time.astype("datetime64[s]"), event != "launch", cause))
+    return changes
 
 
 def chance_down(runs: list[list[tuple[np.datetime64, bool, str]]], start: np.datetime64) -> tuple[Array, Array]:
@@ -83,7 +90,8 @@ def advice(runs: list[list[tuple[np.datetime64, bool, str]]], start: np.datetime
     """When to start down and when to go up again."""
     times, chance = chance_down(runs, start)
     spans: list[list[int]] = []
-    for first, stop in np.flatnonzero(np.diff(chance >= DOWN_CHANCE, prepend=False, append=False)).reshape(-1, 2):
+    crossings = np.flatnonzero(np.diff(chance >= DOWN_CHANCE, prepend=False, append=False))
+    for first, stop in crossings.reshape(-1, 2):
         if spans and times[first] - times[spans[-1][1]] < np.timedelta64(_JOINED_S, "s"):
             spans[-1][1] = stop
         else:
@@ -91,8 +99,19 @@ def advice(runs: list[list[tuple[np.datetime64, bool, str]]], start: np.datetime
     advised = []
     for first, stop in spans:
         peak = first + np.argmax(chance[first:stop])
-        latest = [next((each for each in reversed(run) if each[0] <= times[peak]), None) for run in runs]
-        ((cause, _),) = Counter(each[2] for each in latest if each and each[1]).most_common(1)
+        cause = _commonest_cause(runs, times[peak])
         go_up = times[stop] if stop < len(times) else None
         advised.append(Advice(times[first], go_up, cause, float(chance[peak])))
     return advised
+
+
+def _commonest_cause(runs: list[list[tuple[np.datetime64, bool, str]]], at: np.datetime64) -> str:
+    """Why most of the runs that are down at a time came down."""
+    causes = Counter[str]()
+    for run in runs:
+        so_far = [(is_down, cause) for time, is_down, cause in run if time <= at]
+        if so_far:
+            is_down, cause = so_far[-1]
+            if is_down:
+                causes[cause] += 1
+    return causes.most_common(1)[0][0]

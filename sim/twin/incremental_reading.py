@@ -25,9 +25,9 @@ class Bookmark:
 
 
 def read_new_rows(path: Path, form: LogFormat, bookmark: Bookmark) -> tuple[Telemetry, bool, Bookmark]:
-    """The rows after the bookmark, or else all; whether they are all; and the next bookmark.
+    """Read the rows after a bookmark, or all rows if the file has changed before it. A half-written row is left.
 
-    A half-written row is left.
+    Returns the rows, whether they are the whole log, and the next bookmark.
     """
     if kind_of(path) != "text":
         return read_telemetry(path, form), True, Bookmark()
@@ -38,7 +38,10 @@ def read_new_rows(path: Path, form: LogFormat, bookmark: Bookmark) -> tuple[Tele
     read_before = _hashed(digest, path, 0, min(bookmark.offset, end))
     following = Bookmark(end, _hashed(digest, path, bookmark.offset, end))
     context = _context(path, bookmark.offset)
-    if 2 * _CONTEXT_BYTES < bookmark.offset <= end and read_before == bookmark.digest and b"\0" not in context:
+    has_only_grown = bookmark.offset <= end and read_before == bookmark.digest
+    is_long = bookmark.offset > 2 * _CONTEXT_BYTES
+    has_wide_characters = b"\0" in context
+    if has_only_grown and is_long and not has_wide_characters:
         with tempfile.TemporaryDirectory(prefix="airhes-") as folder:
             Path(folder, path.name).write_bytes(context + _bytes(path, bookmark.offset, end))
             try:
@@ -56,12 +59,14 @@ def _bytes(path: Path, start: int, stop: int) -> bytes:
 
 
 def _context(path: Path, offset: int) -> bytes:
+    """The whole lines at the file's top, and those just before an offset."""
     top = _bytes(path, 0, min(_CONTEXT_BYTES, offset))
     before = _bytes(path, offset - _CONTEXT_BYTES, offset)
     return top[: top.rfind(b"\n") + 1] + before[before.find(b"\n") + 1 :]
 
 
 def _hashed(digest: "hashlib._Hash", path: Path, start: int, stop: int) -> str:
+    """Add a range of a file to a hash, and return the hash so far."""
     for first in range(start, stop, 2**22):
         digest.update(_bytes(path, first, min(first + 2**22, stop)))
     return digest.hexdigest()

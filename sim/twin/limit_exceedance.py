@@ -1,4 +1,7 @@
-"""When one member of a forecast has the plant past a limit. The engine finds that, so it holds for any plant."""
+"""Finds when one member of a forecast has the plant past a limit, such as its cut-out wind or its tether's load.
+
+The member is run through the engine, so the limits are those of the plant's own policy, whatever the plant.
+"""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -14,14 +17,14 @@ from ..engine.state import State
 from ..policies.look_ahead import LookAhead
 from ..policies.threshold import Threshold
 from ..result import Result
-from .forecast_gaps import at_its_worst, vouched_times
+from .forecast_gaps import at_its_worst, known_times
 from .forecast_spread import down_spells
 from .replay import Replay
 
-#: A sample vouches for the weather of this long. What the next one shows may have begun at any time after that.
-VOUCHED = np.timedelta64(3600, "s")
+#: A sample is trusted for this long. What the next one shows may have begun at any time after that.
+_TRUSTED = np.timedelta64(3600, "s")
 #: No weather forecast reaches further.
-_REACH = 16 * 24 * VOUCHED
+_REACH = 16 * 24 * _TRUSTED
 #: The causes that are not the policy's: no weather, too much load, and a plant that is down and may not yet go up.
 UNKNOWN = "unknown"
 OVERLOAD = "overload"
@@ -38,7 +41,7 @@ class Spell(NamedTuple):
 
 @dataclass(frozen=True)
 class Prospect:
-    """What one member holds for the plant."""
+    """What one member of a forecast means for the plant."""
 
     #: In the order of their starts. The last is the unknown time after the member's end.
     spells: list[Spell]
@@ -54,7 +57,7 @@ def prospect(replay: Replay, member: xr.Dataset, state: State | None, now: np.da
     if isinstance(engine.policy, LookAhead):  # Its own forecast would be laid on the real one.
         engine = replace(engine, policy=Threshold(engine.policy.rules))
     last = now + _REACH
-    starts, ends = vouched_times(member, replay.working_height_m)
+    starts, ends = known_times(member, replay.working_height_m)
     first = member["time"].values[0].astype("M8[s]")
     unknown = _unknown(starts, ends, first, now, last)
     flown = at_its_worst(member, engine.operations.gust_factor)
@@ -67,8 +70,10 @@ def prospect(replay: Replay, member: xr.Dataset, state: State | None, now: np.da
         each._replace(start=_earliest(each.start, starts, now))
         for each in (*_descents(result, state, now, last), *_overloads(result, limit_n))
     ]
-    periods = no_fly_periods_ms(engine.outages) * replay.simulation.effects.outages
-    spells += [Spell(start, end, "no_fly") for start, end in (each.view("M8[ms]").astype("M8[s]") for each in periods)]
+    if replay.simulation.effects.outages:
+        for period_ms in no_fly_periods_ms(engine.outages):
+            start, end = period_ms.view("M8[ms]").astype("M8[s]")
+            spells.append(Spell(start, end, "no_fly"))
     ahead = [each._replace(start=max(each.start, now)) for each in spells + unknown if each.end > now]
     time = result.series["time"].values
     has_wind = np.isfinite(at_height(member, "wind_speed_m_s", replay.working_height_m))
@@ -93,6 +98,7 @@ def _descents(result: Result, state: State, now: np.datetime64, last: np.datetim
 
 
 def _overloads(result: Result, limit_n: float) -> list[Spell]:
+    """The samples whose peak tension is over the limit."""
     series = result.series
     over = series["peak_tension_n"].values > limit_n
     starts = series["time"].values[over]
@@ -103,7 +109,7 @@ def _overloads(result: Result, limit_n: float) -> list[Spell]:
 def _earliest(seen: np.datetime64, stamps: Array, now: np.datetime64) -> np.datetime64:
     """When something may have begun that the samples first show at this time."""
     before = stamps[stamps < seen]
-    return min(seen, before[-1] + VOUCHED) if len(before) else now
+    return min(seen, before[-1] + _TRUSTED) if len(before) else now
 
 
 def _unknown(starts: Array, ends: Array, first: np.datetime64, now: np.datetime64, last: np.datetime64) -> list[Spell]:
@@ -111,7 +117,7 @@ def _unknown(starts: Array, ends: Array, first: np.datetime64, now: np.datetime6
 
     `first` is the time of its first row, which may be up to an hour from now.
     """
-    known_to = np.append(first if first <= now + VOUCHED else now, ends)
+    known_to = np.append(first if first <= now + _TRUSTED else now, ends)
     gaps = [Spell(start, end, UNKNOWN) for start, end in zip(known_to, starts, strict=False)]
     after = Spell(min(max(known_to[-1], now), last), last + _REACH, UNKNOWN)
-    return [*(each for each in gaps if each.end - each.start >= VOUCHED and each.start < last), after]
+    return [*(each for each in gaps if each.end - each.start >= _TRUSTED and each.start < last), after]

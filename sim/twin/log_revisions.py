@@ -28,6 +28,8 @@ class Origin(NamedTuple):
 
 
 class Revision(NamedTuple):
+    """What a new version of a log changed in the store."""
+
     #: The blocks whose readings changed.
     blocks: list[int]
     new_rows: int
@@ -37,6 +39,7 @@ class Revision(NamedTuple):
 
 
 def revise(store: Store, readings: Columns, origin: Origin) -> Revision:
+    """Merge a log's readings into the store, and take out those that its last version had and this one lacks."""
     part = f"held by {origin.name}"
     time_s = readings["time_s"]
     withdrawn = _NOTHING
@@ -48,14 +51,14 @@ def revise(store: Store, readings: Columns, origin: Origin) -> Revision:
             held = since if 0.8 * len(since["time_s"]) < origin.rows_before else held
         withdrawn, trimmed = _withdrawn(store, held, readings)
         store.drop(part)
-    if origin.name:
+    if origin.name:  # Remember which readings this version has, without their values.
         _merge(store, part, readings | {name: 0 * readings[name] for name in READINGS}, _NOTHING)
     blocks, new_rows, withdrawn_rows = _merge(store, "readings", readings, withdrawn)
     return Revision(blocks, new_rows, withdrawn_rows, trimmed)
 
 
 def _withdrawn(store: Store, held: Columns, new: Columns) -> tuple[Columns, int]:
-    """The stored readings in whose place the log now stands, and how many rows are gone from its start."""
+    """The stored readings that a log's new version replaces, and how many rows are gone from its start."""
     was_s = held["time_s"]
     now_s = new["time_s"]
     if not len(was_s):
@@ -72,7 +75,7 @@ def _withdrawn(store: Store, held: Columns, new: Columns) -> tuple[Columns, int]
 
 
 def _restated(store: Store, new: Columns) -> Columns:
-    """Rows that repeat most of a stretch's stored times are that stretch anew, for the sensors that they have."""
+    """The stored readings that new rows replace because they repeat most of their times, for the same sensors."""
     sensors = [name for name in READINGS if np.isfinite(new[name]).any()]
     if not sensors:
         return _NOTHING
@@ -83,7 +86,7 @@ def _restated(store: Store, new: Columns) -> Columns:
 
 
 def _merge(store: Store, part: str, new: Columns, withdrawn: Columns) -> tuple[list[int], int, int]:
-    """Gives the blocks that changed, and how many rows are new and how many lost a reading."""
+    """Merge block by block. Returns the changed blocks, and the counts of new rows and of rows that lost a reading."""
     changed = []
     new_rows = 0
     lost_rows = 0
@@ -94,7 +97,8 @@ def _merge(store: Store, part: str, new: Columns, withdrawn: Columns) -> tuple[l
         for name in READINGS:
             left[name] = np.where(np.isin(old["time_s"], going["time_s"][np.isfinite(going[name])]), np.nan, old[name])
         left = take(left, _has_any(left) | ~np.isin(old["time_s"], going["time_s"]))
-        if same(old, merged := in_order(joined([left, coming]))):
+        merged = in_order(joined([left, coming]))
+        if same(old, merged):
             continue
         changed.append(block)
         new_rows += len(np.setdiff1d(merged["time_s"], old["time_s"]))

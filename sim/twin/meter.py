@@ -32,6 +32,8 @@ _GARBLED_ROWS = 12
 
 
 class Fault(IntEnum):
+    """What is wrong with a step of a meter."""
+
     NONE = 0
     ROLL_OVER = 1
     RESET = 2
@@ -41,7 +43,7 @@ class Fault(IntEnum):
     TOO_LOW = 6
 
 
-_TOLD = {
+_WORDS = {
     Fault.ROLL_OVER: "rolls over {when}. The water is counted on across it.",
     Fault.RESET: "starts again from zero {when}. The water of such an interval is not known, and is left out.",
     Fault.FALL: "falls {when}, as if it was swapped. The water of such an interval is not known, and is left out.",
@@ -56,7 +58,7 @@ _ROUTINE_RESETS = 3
 
 @dataclass(frozen=True)
 class Steps:
-    """From each reading to the next."""
+    """The steps of a meter from each reading to the next."""
 
     end_s: Array
     #: NaN where it is not known.
@@ -68,7 +70,7 @@ class Steps:
         """The assumptions and the warnings for the faults from a time on."""
         assumptions: list[str] = []
         warnings: list[str] = []
-        for fault, told in _TOLD.items():
+        for fault, words in _WORDS.items():
             times = self.end_s[(self.faults == fault) & (self.end_s >= from_s)].astype("datetime64[s]")
             if not len(times):
                 continue
@@ -76,7 +78,7 @@ class Steps:
             when = first if len(times) == 1 else f"{len(times):,} times, first {first}"
             is_routine = fault == Fault.RESET and np.sum(self.faults == fault) >= _ROUTINE_RESETS
             notes = assumptions if is_routine or fault == Fault.ROLL_OVER else warnings
-            notes.append(f"The meter in {source} {told.format(when=when)}")
+            notes.append(f"The meter in {source} {words.format(when=when)}")
         return assumptions, warnings
 
 
@@ -93,6 +95,8 @@ def meter_steps(time_s: Array, readings_m3: Array, flux: Array) -> Steps:
 
 
 class _Meter:
+    """The steps of a meter while their faults are being found and mended."""
+
     def __init__(self, time_s: Array, readings_m3: Array, flux: Array) -> None:
         self.start_s = time_s[:-1]
         self.length_s = np.diff(time_s)

@@ -26,7 +26,7 @@ from .weather_archive import WeatherSource, keep_weather, with_shared_columns
 
 #: Less than this share of the plant's rated flow is too little to judge by.
 _TRICKLE = 0.02
-#: About two years.
+#: A log that starts this far from the stored one, about two years, is taken for another plant's.
 _MOST_BLOCKS_APART = 23
 #: One repair in twelve takes this many times the mean.
 _LONG_REPAIR = 2.5
@@ -42,15 +42,17 @@ class Present:
 
 @dataclass(frozen=True)
 class Monitor:
+    """Merges rows of a log into a store, runs the model and the detectors over them, and reports what it holds."""
+
     replay: Replay
     store: Store
     #: Stands for all that bears on the model. When it changes, the whole log is gone through again.
     model: str
-    #: The air's density for the log's own weather; None if there is a record on which to lay that.
+    #: The air density to use with the log's own weather; None if there is a weather record.
     onboard_density_kg_m3: float | None
 
     def take_in(self, log: Telemetry, origin: Origin, weather: WeatherSource, anew: bool = False) -> Revision:
-        """Merge rows, or go through all `anew`. The weather is read only if it, or the rows, may bring something."""
+        """Merge a log's rows, and recompute from the first change, or from the start if `anew`."""
         store = self.store
         before = self.store.get("setting") or {}
         self._check_follows_on(log)
@@ -61,30 +63,39 @@ class Monitor:
             store.drop("shown_form")
             was_onboard = was_onboard and any(has_weather(store.get("readings", b)) for b in store.blocks("readings"))
         is_onboard = self.onboard_density_kg_m3 is not None and (was_onboard or has_weather(log.readings))
-        setting = {"model": self.model, "water_is": self._form(log), "stamps": log.stamps, "is_onboard": is_onboard}
+        setting = {
+            "model": self.model,
+            "water_is": self._water_form(log),
+            "stamps": log.stamps,
+            "is_onboard": is_onboard,
+        }
         setting["air_density_kg_m3"] = self.onboard_density_kg_m3 if is_onboard else None
         store.put("setting", setting)
         if anew or setting != before:
             changed += store.blocks("readings")
-        wanting = {*changed, *([] if weather.news == "none" else store.blocks("readings"))}
+        wanting = set(changed)  # The blocks that need their weather read.
+        if weather.news != "none":
+            wanting.update(store.blocks("readings"))
         if wanting and not is_onboard:
             record = weather.read_from(np.datetime64((min(wanting) - 1) * BLOCK_S, "s"))
             levels_m = self.replay.engine.record(record.isel(time=slice(2))).levels_m
             changed += keep_weather(store, record, levels_m, wanting, weather.news)
         if changed:
-            self._go_on_from(min(changed) - 1)
+            self._recompute_from(min(changed) - 1)
         return revision
 
     def watch(self) -> Watch:
+        """The detectors and their alerts at the end of the log."""
         blocks = self.store.blocks("state")
         return Watch.from_json(self.store.get("state", blocks[-1])["watch"]) if blocks else Watch()
 
     def cells(self, last_blocks: int) -> Columns | None:
+        """The cells of the last so many blocks, or of all if that is 0."""
         parts = [self.store.get("cells", block) for block in self.store.blocks("cells")[-last_blocks:]]
         return joined(parts) if parts else None
 
     def present(self) -> Present | None:
-        """None if there are no rows. Those that wait for weather still tell the time, the mode and the height."""
+        """The plant at the log's end; None with no rows. Rows with no weather still tell the time, mode and height."""
         known = self._with_weather()
         rows = self._last_rows()
         if rows is None:
@@ -108,12 +119,12 @@ class Monitor:
         return next((rows for rows in map(self._rows, blocks) if len(rows["end_s"])), None)
 
     def _with_weather(self) -> Present | None:
-        """At the end of the last row that has weather."""
+        """The plant at the end of the last row that has weather."""
         blocks = self.store.blocks("cells")
         if not blocks:
             return None
         cells = self.store.get("cells", blocks[-1])
-        (state, _) = self._before(blocks[-1])
+        (state, _) = self._state_before(blocks[-1])
         rows, record = self._inputs(blocks[-1])
         end_s = round(cells["start_s"][-1] + 3600 * cells["hours"][-1])
         if record is None:
@@ -132,8 +143,8 @@ class Monitor:
                 "another plant's. Give --state a new folder."
             )
 
-    def _form(self, log: Telemetry) -> WaterForm:
-        """What the water is. Where the new rows are too few to show it, the stored ones may."""
+    def _water_form(self, log: Telemetry) -> WaterForm:
+        """Whether the water is a rate, a volume or a meter. If the new rows do not show it, the stored ones may."""
         if not log.is_guessed:
             self.store.put("shown_form", log.water_is)
         elif self.store.get("shown_form") is None:
@@ -151,10 +162,11 @@ class Monitor:
             longest_stop_h=_LONG_REPAIR * simulation.outages.mttr_h * simulation.effects.outages,
         )
 
-    def _go_on_from(self, first: int) -> None:
+    def _recompute_from(self, first: int) -> None:
+        """Run the model and the detectors through every block from this one on, and store the results."""
         store = self.store
         limits = self.limits
-        state, watch = self._before(first)
+        state, watch = self._state_before(first)
         for name in ("state", "cells", "waiting"):
             store.drop(name, first)
         for block in (block for block in store.blocks("readings") if block >= first):
@@ -169,7 +181,8 @@ class Monitor:
                 store.put("waiting", float(waiting_h), block)
             store.put("state", {"engine": state.to_json(), "watch": watch.to_json()}, block)
 
-    def _before(self, block: int) -> tuple[State, Watch]:
+    def _state_before(self, block: int) -> tuple[State, Watch]:
+        """The engine's state and the detectors at the start of a block."""
         earlier = [each for each in self.store.blocks("state") if each < block]
         if not earlier:
             return self.replay.first_state(), Watch()
@@ -177,7 +190,9 @@ class Monitor:
         return State.from_json(stored["engine"]), Watch.from_json(stored["watch"])
 
     def _around(self, name: str, block: int) -> list[Columns]:
-        return [part for side in (-1, 0, 1) if (part := self.store.get(name, block + side))]
+        """The stored parts of a block and of its two neighbours."""
+        parts = [self.store.get(name, block + side) for side in (-1, 0, 1)]
+        return [part for part in parts if part]
 
     def _rows(self, block: int) -> Columns:
         """The rows that start in a block. The blocks beside it show where they end."""

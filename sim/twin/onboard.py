@@ -13,6 +13,7 @@ _FROST_FREE_C = 10.0
 
 
 def has_weather(readings: Columns) -> bool:
+    """Whether a log has both its own wind and its own cloud water."""
     return bool(np.isfinite(readings["wind"]).any() and np.isfinite(readings["lwc"]).any())
 
 
@@ -38,6 +39,7 @@ def onboard_weather(rows: Columns, height_m: float, air_density_kg_m3: float) ->
 
 
 def _wind_intervals(rows: Columns) -> tuple[Array, Array]:
+    """The start and the end of each wind reading."""
     windy = np.flatnonzero(np.isfinite(rows["wind"]))
     firsts = np.flatnonzero(np.diff(rows["wind_from_s"][windy], prepend=-np.inf))
     return rows["start_s"][windy[firsts]], rows["end_s"][windy[np.append(firsts[1:], 0) - 1]]
@@ -61,13 +63,13 @@ def overlaid(record: xr.Dataset, rows: Columns) -> xr.Dataset:
 
 
 def integrals(start_s: Array, end_s: Array, values: Array, from_s: Array, to_s: Array) -> Array:
-    """Value times hours, over other intervals than those for which the values hold."""
+    """Integrate values that hold from `start_s` to `end_s` over the intervals `from_s` to `to_s`, in value-hours."""
     if not len(values):
         return np.zeros(len(from_s))
     totals = np.append(0, np.cumsum(values * ((end_s - start_s) / 3600)))
     knots = np.column_stack([start_s, end_s]).ravel()
-    heights = np.column_stack([totals[:-1], totals[1:]]).ravel()
-    return np.interp(to_s, knots, heights) - np.interp(from_s, knots, heights)
+    totals_at_knots = np.column_stack([totals[:-1], totals[1:]]).ravel()
+    return np.interp(to_s, knots, totals_at_knots) - np.interp(from_s, knots, totals_at_knots)
 
 
 def sample_means(rows: Columns, values: Array, start_s: Array, end_s: Array) -> Array:

@@ -1,4 +1,4 @@
-"""What the operator is to do, and by when, given what each member of a forecast holds."""
+"""Turns the members of a forecast into the operator's order: stay up, come down, launch or stay down, and by when."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -47,6 +47,8 @@ class Limit:
 
 @dataclass(frozen=True, kw_only=True)
 class Order:
+    """What the operator is to do, as of `now`."""
+
     action: Action
     now: np.datetime64
     #: When to start the winch. None for a plant that stays as it is.
@@ -69,14 +71,30 @@ def decide(
     reel_in_h: float,
     least_work_h: float = 0.0,
 ) -> Order:
-    """Each member has its spells. A launch must leave `least_work_h` between paying out and the next descent."""
-    lead = _span(reel_in_h + rules.margin_h)
-    horizon = _span(rules.horizon_h)
+    """Give the order that has the plant on the ground before a limit, at no more than the accepted risk.
+
+    Parameters
+    ----------
+    members
+        For each member of the forecast, the spells in which the plant should be down, in order.
+    now
+        The time of the order.
+    rules
+        The margin, the accepted risk and the horizon.
+    is_up
+        Whether the plant is aloft.
+    reel_in_h
+        The hours that the winch takes for the whole tether.
+    least_work_h
+        A launch must leave this many hours between paying out and the next descent.
+    """
+    lead = _duration(reel_in_h + rules.margin_h)
+    horizon = _duration(rules.horizon_h)
     # The weather comes before the k-th earliest of n members with a chance of k / (n + 1).
     rank = max(int(rules.risk_pct / 100 * (len(members) + 1) + 1e-9), 1)
 
     def outlook(start: np.datetime64) -> tuple[Limit, np.datetime64 | None]:
-        """What is unknown counts as a limit only within the horizon."""
+        """The first limit after a time, and when to start down for it. Unknown weather counts within the horizon."""
         near = start + max(horizon, lead)
         counted = [[s for s in spells if s.cause != UNKNOWN or s.start < near] for spells in members]
         limit = _first_limit(counted, start, rank)
@@ -89,7 +107,7 @@ def decide(
         limit, start_down = outlook(start)
         if start_down is None:
             return bool(limit.time > start)
-        return limit.cause != UNKNOWN and bool(start_down > start + _span(reel_in_h + least_work_h))
+        return limit.cause != UNKNOWN and bool(start_down > start + _duration(reel_in_h + least_work_h))
 
     limit, start_down = outlook(now)
     order = Order(action="stay-up", now=now, limit=limit, start_down=start_down, reel_in_h=reel_in_h)
@@ -108,14 +126,20 @@ def known_limit(members: Sequence[Sequence[Spell]], start: np.datetime64) -> Lim
 
 
 def _first_limit(members: Sequence[Sequence[Spell]], start: np.datetime64, rank: int) -> Limit | None:
-    nexts = (next((each for each in spells if each.end > start), None) for spells in members)
-    firsts = sorted(((max(each.start, start), each.cause) for each in nexts if each), key=lambda each: each[0])
-    if len(firsts) < rank:
+    """The first time from `start` on by which `rank` members have met a limit."""
+    onsets = []
+    for spells in members:
+        spell = next((each for each in spells if each.end > start), None)
+        if spell:
+            onsets.append((max(spell.start, start), spell.cause))
+    onsets.sort(key=lambda onset: onset[0])
+    if len(onsets) < rank:
         return None
-    time = firsts[rank - 1][0]
-    ((cause, _),) = Counter(cause for first, cause in firsts if first <= time).most_common(1)
-    return Limit(time, cause, [each for first, each in firsts if first <= time + _span(24)].count(cause))
+    time = onsets[rank - 1][0]
+    commonest = Counter(cause for onset, cause in onsets if onset <= time).most_common(1)[0][0]
+    within_a_day = [cause for onset, cause in onsets if onset <= time + _duration(24)]
+    return Limit(time, commonest, within_a_day.count(commonest))
 
 
-def _span(hours: float) -> np.timedelta64:
+def _duration(hours: float) -> np.timedelta64:
     return np.timedelta64(round(3600 * hours), "s")

@@ -5,6 +5,7 @@ import tempfile
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from pathlib import Path
 from typing import Literal, TypeAlias
 
@@ -44,13 +45,18 @@ class LogFormat(Dialect):
 _VOLUMES = {"m3": 1.0, "L,litre,litres,liter,liters": 1e-3, "mL": 1e-6, "gal,gallons": 3.785411784e-3}
 _PER = {"h,hr,hour": 1.0, "min,minute": 60.0, "s,sec,second": 3600.0, "d,day": 1 / 24}
 _VOLUME = units(*_VOLUMES.items())
-_RATE = units(("lph", 1e-3), ("lpm", 0.06), ("gpm", 0.22712470704)) | {
-    unit_key(f"{volume}/{time}"): (m3 * per_h, 0.0)
-    for volumes, m3 in _VOLUMES.items()
-    for times, per_h in _PER.items()
-    for volume in volumes.split(",")
-    for time in times.split(",")
-}
+
+
+def _rate_units() -> dict[str, tuple[float, float]]:
+    """Every spelling of a volume over a time, with its factor and offset to m3/h."""
+    rates = {}
+    for (volumes, m3), (times, per_h) in product(_VOLUMES.items(), _PER.items()):
+        for volume, time in product(volumes.split(","), times.split(",")):
+            rates[unit_key(f"{volume}/{time}")] = (m3 * per_h, 0.0)
+    return rates
+
+
+_RATE = units(("lph", 1e-3), ("lpm", 0.06), ("gpm", 0.22712470704)) | _rate_units()
 _FORCE = units(("N,newton,newtons", 1), ("kN", 1000), ("MN", 1e6), ("daN", 10), ("kgf,kg", 9.80665), ("lbf", 4.44822))
 _METERS = "meter water_meter meter_reading total water_total total_water total_volume cumulative cumulative_water"
 _QUANTITIES = {
@@ -87,11 +93,16 @@ _MODE_NUMBERS = {word: MODES.index(mode) for mode, words in _MODE_WORDS.items() 
 
 
 def read_telemetry(source: LogSource, form: LogFormat, growing: bool = False) -> Telemetry:
-    """In a `growing` file, a last row that has no line end yet is left for later."""
+    """Read a plant's log from files or from a table in memory.
+
+    Several files are merged by time, so sensors may have files of their own. In a `growing` file, a last row that has
+    no line end yet is left for a later call.
+    """
     check_mapped(form.names, ["time", *_QUANTITIES], "telemetry.names")
     check_mapped(form.units, list(_QUANTITIES), "telemetry.units")
     if isinstance(source, pd.DataFrame | xr.Dataset):
-        _check_columns([table := _table_in_memory(source, "the telemetry", form)], form)
+        table = _table_in_memory(source, "the telemetry", form)
+        _check_columns([table], form)
         log = telemetry_of(table, form)
         return _with_meter_notes(log, log.readings)
     paths = find_files([*map(str, source if isinstance(source, list | tuple) else [source])])
@@ -124,7 +135,7 @@ def _with_meter_notes(log: Telemetry, known: Columns) -> Telemetry:
 
 
 def _of_one_plant(tables: list[Table], form: LogFormat) -> list[Table]:
-    """Each file may be of one plant, and yet the files of several."""
+    """Keep the tables of the chosen plant. Logs of several plants are refused unless one is chosen."""
     plants = list(dict.fromkeys(each for table in tables if "water" in table for each in table.stations))
     if form.station is None and len(plants) > 1:
         raise WeatherError(
@@ -136,7 +147,7 @@ def _of_one_plant(tables: list[Table], form: LogFormat) -> list[Table]:
 
 
 def _check_columns(tables: list[Table], form: LogFormat) -> None:
-    """Sensors may have files of their own, so one file with the column will do."""
+    """Check that the water, and each column that the user has named, is in at least one file."""
     for role in ("water", *form.names.keys() - {"time"}):
         if not any(role in table for table in tables):
             raise WeatherError(
@@ -149,6 +160,7 @@ def _check_columns(tables: list[Table], form: LogFormat) -> None:
 
 
 def log_table(path: Path, kind: str, form: LogFormat, growing: bool) -> Table:
+    """Read one file of a log, of text, Excel or NetCDF, as a table."""
     if kind in ("text", "xlsx"):
         return read_table(path, kind, form, _QUANTITIES, "telemetry", growing)
     with opened(path, kind) as (dataset, *_):
@@ -166,7 +178,7 @@ def log_table(path: Path, kind: str, form: LogFormat, growing: bool) -> Table:
 
 
 def _table_in_memory(data: pd.DataFrame | xr.Dataset, name: str, form: LogFormat) -> Table:
-    """By way of text, so that names and units are recognised as in any table."""
+    """Read a table by way of CSV, so that its names and units are recognised as in any file."""
     if isinstance(data, xr.Dataset):
         stated = {each: f"{each} ({data[each].units})" for each in data.data_vars if "units" in data[each].attrs}
         data = data.to_dataframe().rename(columns=stated)
@@ -178,13 +190,14 @@ def _table_in_memory(data: pd.DataFrame | xr.Dataset, name: str, form: LogFormat
 
 
 def telemetry_of(table: Table, form: LogFormat, from_line: int = 0) -> Telemetry:
-    """The rows of a table from a line on. Those before it only help to tell how it is written."""
+    """The readings of a table from a line on. Earlier lines only help to tell how it is written."""
     readings = {name: np.full(len(table.time), np.nan) for name in READINGS}
-    water: tuple[Array, WaterForm, bool] = (
-        _water(table, form) if "water" in table else (readings["water"], "rate", False)
-    )
-    readings["water"], water_is, is_guessed = water
-    for role in (role for role in READINGS[1:] if role in table):
+    water_is: WaterForm = "rate"
+    is_guessed = False
+    if "water" in table:
+        readings["water"], water_is, is_guessed = _water(table, form)
+    other_sensors = [role for role in READINGS if role != "water" and role in table]
+    for role in other_sensors:
         try:
             readings[role] = _modes(table) if role == "mode" else _reading(table, role)
         except WeatherError as error:
@@ -216,7 +229,9 @@ def telemetry_of(table: Table, form: LogFormat, from_line: int = 0) -> Telemetry
             f"{table.lines[new][revised][0]}. The later row counts."
         )
     used = [table.name(role) for role in READINGS if np.isfinite(ordered[role]).any()]
-    notes = [f"The columns used from {table.file} are: {', '.join(used)}."] * bool(used) + table.assumptions
+    notes = list(table.assumptions)
+    if used:
+        notes.insert(0, f"The columns used from {table.file} are: {', '.join(used)}.")
     has_unit = bool(unit_key(table.units.get("water", "")))
     log = Telemetry(ordered, water_is, form.stamps, table.file, is_guessed, has_unit, notes, table.warnings)
     return _with_meter_notes(log, in_order(every_row)) if from_line else log  # A whole log's files are judged together.
@@ -250,10 +265,13 @@ def _water(table: Table, form: LogFormat) -> tuple[Array, WaterForm, bool]:
         return values, water_is or "rate", False
     shown = form_of_volumes(values[np.argsort(table.time, kind="stable")])
     water_is = shown or ("meter" if re.search("(?i)meter|total|cumul", name) else "volume")
-    return (values, water_is, not shown) if unit or water_is == "meter" else (values, "rate", False)
+    if unit or water_is == "meter":
+        return values, water_is, not shown
+    return values, "rate", False
 
 
 def _modes(table: Table) -> Array:
+    """The mode column as indices into `MODES`, with NaN for an unknown word."""
     words = [unicodedata.normalize("NFKC", cell).strip(" .\t").lower() for cell in table.cells("mode")]
     unknown = sorted(set(words) - _MODE_NUMBERS.keys() - {"", "missing", "nan", "na"})
     if unknown:

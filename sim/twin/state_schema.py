@@ -42,6 +42,7 @@ _FORMS: dict[str, Callable[[Any], bool]] = {
 
 
 def check_part(name: str, value: Any) -> None:
+    """Raise `Damage` if a stored value does not have the form that its name calls for."""
     has_form = _READINGS if name.startswith("held by") else _FORMS.get(name, lambda _: True)
     try:
         is_sound = has_form(value)

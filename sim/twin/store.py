@@ -38,6 +38,7 @@ class Store:
         self._checksums = checksums
 
     def get(self, name: str, block: int = 0) -> Any:
+        """The stored value, checked against its checksum; None if there is none."""
         if (name, block) not in self._checksums:
             return None
         found = self._connection.execute("SELECT value FROM parts WHERE name = ? AND block = ?", (name, block))
@@ -55,6 +56,7 @@ class Store:
         self._write(name, block, buffer.getvalue())
 
     def drop(self, name: str, first: int = -(2**62), last: int = 2**62) -> None:
+        """Delete a name's values in the blocks from `first` to `last`."""
         for table in ("parts", "checksums"):
             self._connection.execute(
                 f"DELETE FROM {table} WHERE name = ? AND block BETWEEN ? AND ?", (name, first, last)
@@ -64,6 +66,7 @@ class Store:
                 del self._checksums[name, block]
 
     def blocks(self, name: str) -> list[int]:
+        """The blocks that have a value under a name, in order."""
         return sorted(block for each, block in self._checksums if each == name)
 
     def _write(self, name: str, block: int, value: str | bytes) -> None:
@@ -74,9 +77,9 @@ class Store:
 
 @contextmanager
 def opened_store(folder: Path | None, *, to_write: bool = True) -> Iterator[Store]:
-    """One transaction: what is put is kept only if the block ends well. With no folder, it is in memory.
+    """Open a state folder for one transaction, which is committed only if no error is raised.
 
-    A store that is not opened `to_write` is left as it is, and may be read-only.
+    With no folder, the store is in memory. One that is not opened `to_write` is left as it is, and may be read-only.
     """
     path = ":memory:" if folder is None else folder / STORE_FILE
     if folder is not None and to_write:
@@ -107,6 +110,7 @@ def _make_writable_folder(folder: Path) -> None:
 
 
 def _prepare(connection: sqlite3.Connection, path: str, to_write: bool) -> Checksums:
+    """Check that the file is a twin's state, create or migrate its tables, and return its checksums."""
     try:
         (application,) = connection.execute("PRAGMA application_id").fetchone()
         (version,) = connection.execute("PRAGMA user_version").fetchone()
@@ -144,7 +148,7 @@ def _stored_checksums(connection: sqlite3.Connection) -> Checksums:
 
 
 def _first_checksums(connection: sqlite3.Connection) -> Checksums:
-    """Of a state that has none, once each of its parts is seen to have its form."""
+    """Compute the checksums of a state of version 1, after checking the form of each part."""
     checksums = {}
     for name, block, value in connection.execute("SELECT name, block, value FROM parts"):
         if not isinstance(name, str) or not isinstance(block, int):

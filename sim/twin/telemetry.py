@@ -25,6 +25,8 @@ _TELLING_CHANGES = 20
 
 @dataclass(frozen=True)
 class Telemetry:
+    """A plant's log as it was read, with the notes that reading it gave."""
+
     #: `time_s` in seconds since 1970 (UTC), rising, and each of `READINGS`, with NaN for what was not logged.
     readings: Columns
     water_is: WaterForm
@@ -42,13 +44,14 @@ class Telemetry:
 
         Each sensor keeps its own time step. `water_from_s` and `wind_from_s` say when those readings began to hold.
         """
-        held = {name: self._held(name) for name in READINGS if np.isfinite(self.readings[name]).any()}
-        edges = np.unique(
-            np.concatenate([np.empty(0, np.int64), *(part for each in held.values() for part in each[:2])])
-        )
+        intervals = {name: self._intervals(name) for name in READINGS if np.isfinite(self.readings[name]).any()}
+        times_s = [np.empty(0, np.int64)]
+        for from_s, to_s, _ in intervals.values():
+            times_s += [from_s, to_s]
+        edges = np.unique(np.concatenate(times_s))
         start_s = edges[:-1]
         rows = {name: np.full(len(start_s), np.nan) for name in (*READINGS, "water_from_s", "wind_from_s")}
-        for name, (from_s, to_s, values) in held.items():
+        for name, (from_s, to_s, values) in intervals.items():
             index = np.searchsorted(from_s, start_s, side="right") - 1
             holds = (index >= 0) & (start_s < to_s[index])
             rows[name] = np.where(holds, values[index], np.nan)
@@ -58,7 +61,7 @@ class Telemetry:
         has_any = np.any([np.isfinite(rows[name]) for name in READINGS], axis=0)
         return take(rows | {"start_s": start_s, "end_s": edges[1:]}, has_any)
 
-    def _held(self, name: str) -> tuple[Array, Array, Array]:
+    def _intervals(self, name: str) -> tuple[Array, Array, Array]:
         """From when and until when each reading of a sensor holds, and its value."""
         known = np.isfinite(self.readings[name])
         time_s = self.readings["time_s"][known]
@@ -79,28 +82,37 @@ class Telemetry:
 
 
 def form_of_volumes(volumes: Array) -> WaterForm | None:
-    """A meter nearly always rises, and volumes of intervals fall as often. None if these do not show which."""
+    """Tell a meter's running total from volumes by interval. None if the readings do not show which they are.
+
+    A meter nearly always rises, while volumes by interval fall as often as they rise.
+    """
     changes = np.diff(volumes[np.isfinite(volumes)])
     changes = changes[changes != 0]
     if len(changes) < _TELLING_CHANGES:
         return None
     rising = np.mean(changes > 0)
-    return "meter" if rising > 0.8 else "volume" if rising < 0.65 else None
+    if rising > 0.8:
+        return "meter"
+    return "volume" if rising < 0.65 else None
 
 
 def steps_of_meter(readings: Columns) -> Steps:
+    """The water between a meter's readings, with its faults mended."""
     return meter_steps(readings["time_s"], readings["water"], readings["wind"] * readings["lwc"])
 
 
 def take(columns: Columns, which: Array | slice) -> Columns:
+    """Select rows."""
     return {name: values[which] for name, values in columns.items()}
 
 
 def joined(parts: list[Columns]) -> Columns:
+    """Concatenate rows."""
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
 def same(one: Columns, other: Columns) -> bool:
+    """Whether two sets of columns are equal, NaN included."""
     return one.keys() == other.keys() and all(np.array_equal(one[name], other[name], equal_nan=True) for name in one)
 
 
@@ -117,7 +129,7 @@ def in_order(readings: Columns) -> Columns:
 
 
 def _lengths_s(time_s: Array) -> Array:
-    """To the next stamp, or one usual step before a gap and at the end. Only the stamps nearby count."""
+    """How long each reading holds: until the next, or for one usual step before a gap and at the end."""
     if len(time_s) < 2:
         return np.full(len(time_s), 3600)
     steps = np.diff(time_s)

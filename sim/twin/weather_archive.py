@@ -1,4 +1,4 @@
-"""The weather that the store keeps for the log's blocks. A record stands in place of all that was kept for its time."""
+"""Keeps the weather of the log's blocks in the store. New weather replaces all that was kept for its period."""
 
 from collections.abc import Callable, Iterable
 from typing import Literal, NamedTuple
@@ -17,8 +17,10 @@ Span = tuple[int, int]
 
 
 class WeatherSource(NamedTuple):
-    #: How it stands to the last call's: the same; its files, edited; other weather, to be kept beside that; or
-    #: weather that makes that void.
+    """The weather of one call: how it differs from the last call's, and a function that reads it from a time on."""
+
+    #: `none`: unchanged. `edited`: the same files, changed. `other`: further weather, to keep beside the stored.
+    #: `instead`: weather that replaces the stored.
     news: Literal["none", "edited", "other", "instead"]
     read_from: Callable[[np.datetime64], xr.Dataset]
 
@@ -62,6 +64,7 @@ def keep_weather(store: Store, record: xr.Dataset, levels_m: Array, wanting: set
 
 
 def with_shared_columns(parts: list[Columns]) -> Columns:
+    """Concatenate parts, keeping the columns that all of them have."""
     return joined([{name: part[name] for name in set.intersection(*map(set, parts))} for part in parts])
 
 

@@ -1,4 +1,8 @@
-"""From the search's point to a plant with stated sizes and a tank, on the whole record."""
+"""Turns the search's winner into a plant that could be ordered, with round sizes and a tank.
+
+The search saw only a sample of the weather. Here the balance between mesh and tank is struck again on the whole record,
+and the plant is then run to show that it serves the demand.
+"""
 
 from dataclasses import dataclass
 from math import ceil, floor, log10
@@ -8,6 +12,7 @@ import xarray as xr
 
 import sim
 from airhes_model.money import Money
+from airhes_model.practical import AnnualOperation
 from airhes_model.tank import Service, tank_needed_m3
 
 from ...definition.default_ranges import as_bought
@@ -17,69 +22,79 @@ from ..money import money_of, service_of, year_of
 from .layouts import LAYOUTS, Point, demand_of, with_area
 from .search import Candidate
 from .site import Site, climate_at
-from .trials import Days, days_of, unbroken, yearly_usd
+from .trials import Days, days_of, run_without_crashes, yearly_usd
 
-#: The mean yields that are tried, over the demand and over the search's. Its sample is not quite the record.
+#: The factors that are tried on the search's surplus, which is the mean yield over the demand.
 _SURPLUSES = 1.02 ** np.arange(-12, 21)
-#: And by how much the area is raised if the plant, once built, falls short.
+#: The factors that are tried on the area, until the plant as built serves the demand.
 _RAISES = (1.0, 1.03, 1.1, 1.3, 2.0)
-#: Stops are drawn anew until they have had this many years, or this many draws.
+#: A short record is run again with other outages, up to this many years in all or this many runs.
 _YEARS = 12
 _MOST_SEEDS = 6
 
 
 @dataclass(frozen=True)
 class Design:
-    """One of `plants` equal plants, and its run. That has the first draw of failures in which it serves the demand."""
+    """One of `plants` equal plants, with a run in which it serves the demand, and that run's supply and costs."""
 
     scenario: Scenario
     plants: int
     result: sim.Result
     service: Service
     money: Money
-    #: A run in which no loss is drawn.
-    unbroken: sim.Result
+    without_crashes: sim.Result
 
 
-def settle(scenario: Scenario, option: str, candidate: Candidate, site: Site) -> Design | None:
-    """None if no plant near the search's serves the demand."""
+def final_design(scenario: Scenario, option: str, candidate: Candidate, site: Site) -> Design | None:
+    """Size the candidate's mesh and tank on the whole record. None if no plant near it serves the demand."""
     point = candidate.point
     record = site.record_for(_stated(scenario, option, point, site.sample))
     first = _stated(scenario, option, point, record)
-    runs = [unbroken(first, record)]
     seeds = range(first.outages.seed, first.outages.seed + _MOST_SEEDS)
-    runs += [
-        unbroken(first.changed({"outages.seed": seed}), record)
-        for seed in seeds[1 : ceil(_YEARS * 8760 / runs[0].figures.hours)]
-    ]
-    days = Days(*map(np.concatenate, zip(*map(days_of, runs), strict=True)))
-    year = year_of(first, runs[0])
+    first_run = run_without_crashes(first, record)
+    run_count = ceil(_YEARS * 8760 / first_run.figures.hours)
+    more_runs = [run_without_crashes(first.changed({"outages.seed": seed}), record) for seed in seeds[1:run_count]]
+    year = year_of(first, first_run)
     if not year.water_m3:
         return None
+    days = Days.joined([days_of(run) for run in (first_run, *more_runs)])
     life = days.over_a_life(year.losses, first.risk.loss_days)
-    bare_usd = yearly_usd(first, year._replace(tank_m3=0.0))
-    costs = {}
-    for scale in _SURPLUSES * point["surplus"] * demand_of(first) * life.known.sum() / life.water_m3.sum():
-        tank_m3 = _tank_m3(first, life, scale)
-        if tank_m3 is not None:
-            tank_usd = yearly_usd(first, year._replace(tank_m3=tank_m3)) - bare_usd
-            costs[scale] = bare_usd * scale**candidate.elasticity + tank_usd
-            if costs[scale] > 1.02 * min(costs.values()):
-                break
-    for more in _RAISES if costs else ():
-        sized = with_area(scenario, point, more * min(costs, key=costs.__getitem__) * point["total_m2"])
+    scale = _cheapest_scale(first, candidate, year, life)
+    if scale is None:
+        return None
+
+    for margin in _RAISES:
+        sized = with_area(scenario, point, margin * scale * point["total_m2"])
         design = _stated(scenario, option, sized, record)
-        whole = unbroken(design, record)
-        tank_m3 = _tank_m3(design, life, whole.figures.water_m3_per_h / runs[0].figures.water_m3_per_h)
-        if tank_m3 is not None and (found := _with_its_run(design, tank_m3, seeds, record)):
-            service = service_of(*found)
+        intact_run = run_without_crashes(design, record)
+        tank_m3 = _tank_m3(design, life, intact_run.figures.water_m3_per_h / first_run.figures.water_m3_per_h)
+        proven = None if tank_m3 is None else _with_its_run(design, tank_m3, seeds, record)
+        if proven:
+            design, result = proven
+            service = service_of(design, result)
             assert service
-            return Design(found[0], sized["plants"], found[1], service, money_of(*found), whole)
+            return Design(design, sized["plants"], result, service, money_of(design, result), intact_run)
     return None
 
 
+def _cheapest_scale(design: Scenario, candidate: Candidate, year: AnnualOperation, life: Days) -> float | None:
+    """The factor on the yield at which plant and tank together cost least. More mesh needs a smaller tank."""
+    plant_usd = yearly_usd(design, year._replace(tank_m3=0.0))
+    scales = _SURPLUSES * candidate.point["surplus"] * demand_of(design) * life.known.sum() / life.water_m3.sum()
+    costs = {}
+    for scale in scales:
+        tank_m3 = _tank_m3(design, life, scale)
+        if tank_m3 is None:
+            continue
+        tank_usd = yearly_usd(design, year._replace(tank_m3=tank_m3)) - plant_usd
+        costs[scale] = plant_usd * scale**candidate.elasticity + tank_usd
+        if costs[scale] > 1.02 * min(costs.values()):  # Past the minimum.
+            break
+    return min(costs, key=costs.__getitem__, default=None)
+
+
 def _stated(scenario: Scenario, option: str, point: Point, record: xr.Dataset) -> Scenario:
-    """With round figures, and the sizes stated outright."""
+    """The scenario for a point, with every size stated outright and rounded up."""
     overrides = LAYOUTS[option].overrides(scenario, record, point)
     rounded: Data = {
         key: _rounded_up(value) for key, value in overrides.items() if key.startswith(("plant.", "control."))
@@ -95,7 +110,10 @@ def _stated(scenario: Scenario, option: str, point: Point, record: xr.Dataset) -
 def _with_its_run(
     design: Scenario, tank_m3: float, seeds: range, record: xr.Dataset
 ) -> tuple[Scenario, sim.Result] | None:
-    """The tank serves the share of days that is to be expected. It grows if no run of these has that much luck."""
+    """Give a design its tank, and find a seed of outages and crashes with which a run serves the demand.
+
+    The tank is sized for the expected reliability. It is enlarged only if every seed's run needs a larger one.
+    """
     tried = []
     for seed in seeds:
         run = design.changed({"outages.seed": seed}).simulate(record)
@@ -111,11 +129,12 @@ def _with_its_run(
 
 
 def _tank_m3(design: Scenario, days: Days, scale: float) -> float | None:
+    """The least tank that gives the wanted reliability, with the yield multiplied by `scale`."""
     return tank_needed_m3(scale * days.water_m3 - demand_of(design) * days.known, design.supply.reliability_pct / 100)
 
 
 def _rounded_up(value: object) -> object:
-    """To three digits."""
+    """Round a positive number up to three significant digits. Other values pass unchanged."""
     if not isinstance(value, float) or value <= 0:
         return value
     unit = 10.0 ** (floor(log10(value)) - 2)

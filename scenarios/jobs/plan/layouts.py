@@ -1,6 +1,13 @@
-"""The choices that make a design, and the scenario keys that they stand for.
+"""The design variables of an airborne plant and of a ground net, and the scenario keys that they stand for.
 
-Each is a ratio or a rate rather than a size, so that changing one leaves the others about right.
+Each variable is a ratio or a rate rather than a size, so that changing one leaves the others about right. Those with a
+dot in their name are scenario keys. The others are:
+
+- `surplus`: the mean yield over the demand.
+- `slack`: the tether's length beyond the working height, as a share of that height.
+- `reefing`: the wind at which reefing starts, in m/s.
+- `kite`: the kite's area over the mesh's, plus this axis's lower bound.
+- `hose`: a factor on the cloud water for which the hose is sized.
 """
 
 from collections.abc import Callable
@@ -17,7 +24,7 @@ from ...definition.scenario import Scenario
 from ...errors import ScenarioError
 from .site import LOWEST_M, climate_at
 
-#: A choice for each axis and each list; `total_m2`, the mesh of all plants; and the number of `plants`.
+#: A design: a value for each variable; `total_m2`, the mesh of all plants; and the number of `plants`.
 Point = Data
 #: Keys of the starting scenario that belong to its own plant. They return to their defaults.
 _NOT_INHERITED = (
@@ -31,6 +38,8 @@ _NOT_INHERITED = (
 
 
 class Axis(NamedTuple):
+    """A continuous design variable: its bounds, its usual value and its first step."""
+
     low: float
     high: float
     start: float
@@ -40,12 +49,15 @@ class Axis(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
+    """The design variables of one option: continuous `axes`, and `choices` from lists."""
+
     axes: dict[str, Axis]
     choices: dict[str, tuple[str, ...]]
+    #: Gives the scenario keys that only this option sets.
     own_keys: Callable[[Scenario, Point], Data]
 
     def overrides(self, scenario: Scenario, record: xr.Dataset, point: Point) -> Data:
-        """For one of the plants, which serves its share of the demand. Hose, balloon and tether follow from them."""
+        """The scenario keys of one plant, which serves its share of the demand. Its other sizes follow."""
         keys = climate_at(record, point["control.height_m"])
         keys["design.lwc_g_m3"] = min(keys["design.lwc_g_m3"] * point.get("hose", 1), 10)
         keys |= {key: value for key, value in point.items() if "." in key} | self.own_keys(scenario, point)
@@ -61,11 +73,13 @@ class Layout:
 
 
 def demand_of(scenario: Scenario) -> float:
+    """The demand, in m3 a day."""
     assert scenario.supply.demand_m3_per_day
     return scenario.supply.demand_m3_per_day
 
 
 def _flying(scenario: Scenario, point: Point) -> Data:
+    """The keys of an airborne plant."""
     height_m = point["control.height_m"]
     length_m = height_m * (1 + point["slack"])
     if point["control.policy"] != "threshold":  # It would go as high as its tether lets it.
@@ -87,6 +101,7 @@ def _flying(scenario: Scenario, point: Point) -> Data:
 
 
 def _standing(scenario: Scenario, point: Point) -> Data:
+    """The keys of a net on the ground or a hill."""
     return {
         "plant.mesh_height_m": point["control.height_m"],
         "plant.efficiency_factor": scenario.plant.efficiency_factor * scenario.alternatives.hill_catch_share,
@@ -121,8 +136,8 @@ LAYOUTS = {"airhes": FLYING, "ground-net": STANDING}
 _FIXABLE = ("control.height_m", "plant.angle_deg", "control.vd_m_s", *FLYING.choices)
 
 
-def held(scenario: Scenario) -> Point:
-    """The choices that the user has made for the plant that flies."""
+def fixed_choices(scenario: Scenario) -> Point:
+    """The values of the airborne plant's variables that the user has fixed with `plan.fix`."""
     for key in scenario.plan.fix:
         if key not in _FIXABLE:
             raise ScenarioError(
@@ -131,11 +146,11 @@ def held(scenario: Scenario) -> Point:
     if "plant.collector" in scenario.plan.fix and not isinstance(scenario.plant.collector, str):
         raise ScenarioError("plan.fix can hold a collector that has a name. Describe your own by the keys of [mesh].")
     if "control.height_m" in scenario.plan.fix:
-        _check_held_height(scenario)
+        _check_fixed_height(scenario)
     return {key: scenario.value(key) for key in scenario.plan.fix}
 
 
-def _check_held_height(scenario: Scenario) -> None:
+def _check_fixed_height(scenario: Scenario) -> None:
     held_at = f"plan.fix holds control.height_m at {scenario.control.height_m:g} m"
     if scenario.control.height_m > scenario.plan.highest_m:
         raise ScenarioError(f"{held_at}, above plan.highest_m ({scenario.plan.highest_m:g} m). Change one of the two.")
@@ -144,7 +159,7 @@ def _check_held_height(scenario: Scenario) -> None:
 
 
 def with_area(scenario: Scenario, point: Point, total_m2: float) -> Point:
-    """Nets can be as many as one likes; what flies is split into plants that are not too large."""
+    """A point with another mesh area. An airborne one is split into plants of at most `plan.largest_mesh_m2`."""
     total_m2 = min(max(total_m2, 0.1), 1e9)
     plants = ceil(total_m2 / scenario.plan.largest_mesh_m2) if "slack" in point else 1
     return point | {"total_m2": float(f"{total_m2:.4g}"), "plants": plants}

@@ -1,4 +1,4 @@
-"""The cheapest plant for a demand, beside the other ways to meet it, and how sure that answer is."""
+"""Designs the cheapest plant for a demand, and ranks it against ground nets, a truck and desalination."""
 
 from dataclasses import dataclass, replace
 from math import inf
@@ -18,17 +18,24 @@ from ...definition.keys import keys_of
 from ...definition.scenario import Scenario
 from ...errors import ScenarioError
 from ..outcome import Outcome
-from .break_even import FACTORS, NETS_SHARE, TRUCK, WATER_SUPPLIERS, BreakEven, Hills, bought_usd_m3, hills
-from .final_design import Design, settle
-from .layouts import demand_of, held
+from .break_even import FACTORS, NETS_SHARE, TRUCK, WATER_SUPPLIERS, BreakEven, Hills, hills, supplier_usd_m3
+from .final_design import Design, final_design
+from .layouts import demand_of, fixed_choices
 from .sampling import CostUncertainty, Swing, ranges_of
 from .search import Candidate, Search, promising_heights
 from .site import LOWEST_M, NET_HEIGHT_M, Site, with_fixed_weather, yearly_mean
 
 OPTIONS = ("airhes", "ground-net", *WATER_SUPPLIERS)
-#: The quotes that hold for a plant of any size.
+#: The prefixes of the quotes that hold for a plant of any size.
 _ANY_SIZE = ("permit_", "crew_", "liability_", "controls_")
+#: A draw resamples at most this many years of weather.
 _MOST_YEARS = 1000
+#: The part of the progress bar that each step fills.
+_SEARCH_SPANS = {"airhes": (0.0, 0.6), "ground-net": (0.6, 0.65)}
+_DRAW_SPANS = ((0.65, 0.82), (0.82, 0.88))
+_SWINGS_SPAN = (0.88, 0.94)
+_BREAK_EVEN_SPAN = (0.94, 0.97)
+_HILLS_SPAN = (0.97, 1.0)
 #: The option with the lowest median must lead every other by this much chance of being the cheapest.
 _CLEAR_LEAD = 0.1
 _ONLY_GROUND_WEATHER = (
@@ -39,7 +46,7 @@ _ONLY_GROUND_WEATHER = (
 
 @dataclass(frozen=True)
 class Option:
-    """Totals for all its plants. One that is not feasible has a reason, and no figures."""
+    """One way to meet the demand, as totals over its plants. If it is not feasible, it has only a `reason`."""
 
     reason: str = ""
     design: Design | None = None
@@ -56,14 +63,17 @@ class Option:
 
 @dataclass(frozen=True, kw_only=True)
 class Plan(Outcome):
-    """Its scenario is one plant of the design that flies, if there is one."""
+    """The outcome of `plan`. Its `scenario` is one plant of the airborne design, if one was found."""
 
     VARIES = ("plant.*", "control.*", "supply.*")
 
     weather: xr.Dataset
+    #: The scenario that the plan started from.
     start: Scenario
     options: dict[str, Option]
+    #: The option with the lowest median cost.
     best: str | None
+    #: The uncertainty range of each input, and the swing that it causes in the balloon's cost.
     ranges: dict[str, SourcedRange]
     swings: list[Swing]
     break_even: dict[str, float | None]
@@ -95,10 +105,35 @@ def plan(
     hill: float | None = None,
     compute: Compute | None = None,
 ) -> Plan:
-    """Design the cheapest practical plant for a demand, and compare it with nets, a truck and desalination.
+    """Design the cheapest plant for a demand, and compare it with other supplies, as ``airhes plan`` does.
 
-    `demand` in m3 a day and `hill` in m stand for `supply.demand_m3_per_day` and `alternatives.hill_m`.
-    The study's `scenario` is the design that flies.
+    A search finds the cheapest airborne plant with practical hardware, and the cheapest fog nets on the ground or a
+    hill, each with its tank. These, a water truck and desalination are then costed in the same Monte Carlo draws of the
+    uncertain inputs. That gives each option a range of cost, and a chance of being the cheapest.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The site and the prices. Its ``[plan]``, ``[supply]`` and ``[alternatives]`` tables steer the plan.
+    weather : xarray.Dataset, optional
+        Weather to use in place of the scenario's own.
+    demand : float, optional
+        Water to deliver, in m3 a day. By default ``supply.demand_m3_per_day``.
+    hill : float, optional
+        The height above the site of a hill for nets, in m. By default ``alternatives.hill_m``.
+    compute : Compute, optional
+        Workers, checkpoint and progress.
+
+    Returns
+    -------
+    Study
+        Its ``scenario`` is one plant of the airborne design, ready to run. Its dataset has the cost of each option in
+        each draw.
+
+    Raises
+    ------
+    ScenarioError
+        If there is no demand, the plant is of another kind, or a quote fixes a size that the plan must choose.
     """
     start = _prepared(scenario, demand, hill)
     site = Site(start, weather)
@@ -106,31 +141,38 @@ def plan(
     candidates = dict[str, Candidate]()
     _check_reach(start, site.record)
     with Runner(compute, site.sample) as runner:
-        for name, span in (("airhes", (0.0, 0.6)), ("ground-net", (0.6, 0.65))):
-            options[name], candidate = _designed(start, name, site, runner, span)
-            candidates |= {name: candidate} if candidate else {}
-        designs = {name: each.design for name, each in options.items() if each.design}
-        options |= {name: _bought(start, name) for name in WATER_SUPPLIERS}
-        ranges = ranges_of(start, site, designs["airhes"].scenario if "airhes" in designs else None)
-        doubted = {
+        for name, span in _SEARCH_SPANS.items():
+            options[name], candidate = _designed_option(start, name, site, runner, span)
+            if candidate:
+                candidates[name] = candidate
+        designs = {name: option.design for name, option in options.items() if option.design}
+        options |= {name: _supplier_option(start, name) for name in WATER_SUPPLIERS}
+        airborne = designs.get("airhes")
+
+        ranges = ranges_of(start, site, airborne.scenario if airborne else None)
+        uncertainties = {
             name: CostUncertainty(name, design, candidates[name], site, ranges, runner)
             for name, design in designs.items()
         }
-        dataset = _draws(start, options, doubted, ranges)
+        dataset = _draws(start, options, uncertainties, ranges)
         options = _ranked(options, dataset)
-        medians = {name: each.levels_usd_m3[1] for name, each in options.items() if each.levels_usd_m3}
+        medians = {name: option.levels_usd_m3[1] for name, option in options.items() if option.levels_usd_m3}
+
         swings = []
         break_even = dict[str, float | None](dict.fromkeys([TRUCK, *FACTORS]))
-        balloon = doubted.get("airhes")
-        if balloon:
-            swings = balloon.swings((0.88, 0.94))
-            break_even = BreakEven(start, doubted, medians, runner).values((0.94, 0.97))
-        rivals = [each.likeliest_usd_m3 for name, each in options.items() if name != "ground-net"]
-        rival_usd_m3 = min(filter(None, rivals), default=inf)
-        on_hills = hills(start, site, rival_usd_m3, runner, (0.97, 1)) if start.alternatives.ground_net else None
-    found = designs["airhes"].scenario if "airhes" in designs else start
+        if airborne:
+            swings = uncertainties["airhes"].swings(_SWINGS_SPAN)
+            break_even = BreakEven(start, uncertainties, medians, runner).values(_BREAK_EVEN_SPAN)
+
+        on_hills = None
+        if start.alternatives.ground_net:
+            rivals = [option.likeliest_usd_m3 for name, option in options.items() if name != "ground-net"]
+            on_hills = hills(start, site, min(filter(None, rivals), default=inf), runner, _HILLS_SPAN)
+
+    found = airborne.scenario if airborne else start
+    months = [site.months, *(design.result.months for design in designs.values())]
     return Plan(
-        scenario=found.changed({"name": "planned", "description": _description(start, designs.get("airhes"))}),
+        scenario=found.changed({"name": "planned", "description": _description(start, airborne)}),
         dataset=dataset,
         weather=site.record,
         resumed=runner.resumed,
@@ -142,13 +184,14 @@ def plan(
         break_even=break_even,
         hills=on_hills,
         yields=site.yields,
-        years=max((len(each.yearly_water) for each in doubted.values()), default=0),
+        years=max((len(each.yearly_water) for each in uncertainties.values()), default=0),
         frozen_share=_frozen_share(site.record, found.working_height_m),
-        months=max([site.months, *(each.result.months for each in designs.values())], key=lambda x: len(x.missing)),
+        months=max(months, key=lambda each: len(each.missing)),
     )
 
 
 def _prepared(scenario: Scenario, demand: float | None, hill: float | None) -> Scenario:
+    """The scenario to start from: checked, with practical hardware, and with the tank left to the plan."""
     if scenario.kind.name != "airhes":
         raise ScenarioError(f"a plan is for the plant of the kind airhes, and this one is {scenario.kind.name}.")
     given = {"supply.demand_m3_per_day": demand, "alternatives.hill_m": hill, "plant.hardware": "practical"}
@@ -161,11 +204,12 @@ def _prepared(scenario: Scenario, demand: float | None, hill: float | None) -> S
             raise ScenarioError(
                 f"quotes.{name} is the price of one size, and a plan chooses the sizes. Set {instead} instead."
             )
-    held(scenario)
+    fixed_choices(scenario)  # Raises if they are wrong.
     return with_fixed_weather(scenario).changed({"supply.tank_m3": None})
 
 
 def _check_reach(scenario: Scenario, record: xr.Dataset) -> None:
+    """Refuse a hill that is higher than the weather's top level."""
     heights_m = record["height"].values
     hill_m = scenario.alternatives.hill_m or 0.0
     if len(heights_m) > 1 and scenario.alternatives.ground_net and hill_m + NET_HEIGHT_M > heights_m[-1]:
@@ -175,17 +219,18 @@ def _check_reach(scenario: Scenario, record: xr.Dataset) -> None:
         )
 
 
-def _designed(
+def _designed_option(
     scenario: Scenario, name: str, site: Site, runner: Runner, span: tuple[float, float]
 ) -> tuple[Option, Candidate | None]:
+    """Search for the cheapest airborne plant or ground net, or say why there is none."""
     least = scenario.plan.least_yield_l_m2_day
     hill_m = scenario.alternatives.hill_m
     if name == "airhes":
         if not site.flying_yields:
             return Option(_ONLY_GROUND_WEATHER), None
-        is_held = "control.height_m" in scenario.plan.fix
-        heights_m = [scenario.control.height_m] if is_held else promising_heights(site)
-        where = _heights_in_words(heights_m if is_held else [*site.flying_yields], scenario.plan.highest_m)
+        is_fixed = "control.height_m" in scenario.plan.fix
+        heights_m = [scenario.control.height_m] if is_fixed else promising_heights(site)
+        where = _heights_in_words(heights_m if is_fixed else [*site.flying_yields], scenario.plan.highest_m)
     elif not scenario.alternatives.ground_net:
         return Option("You ruled it out."), None
     else:
@@ -198,16 +243,18 @@ def _designed(
         return Option(f"There is too little liquid cloud {where}: {gives}. Working fog nets give 3 to 10 litres."), None
     search = Search(scenario, name, site, runner, span)
     candidate = search.best(heights_m)
-    if not candidate or not (design := settle(scenario, name, candidate, site)):
+    design = final_design(scenario, name, candidate, site) if candidate else None
+    if design is None:
         reliability = f"serves the demand on {scenario.supply.reliability_pct:g} % of days"
         return Option(f"No design that was tried {reliability}. {search.error.capitalize()}".strip()), None
-    return Option(
+    option = Option(
         design=design,
         capital_usd=design.plants * design.money.total_cost_usd,
         tank_m3=design.plants * design.service.tank_m3,
         share_of_days_served=design.service.share_of_days_served,
         likeliest_usd_m3=design.money.delivered_cost_usd_m3,
-    ), candidate
+    )
+    return option, candidate
 
 
 def _heights_in_words(heights_m: list[float], highest_m: float) -> str:
@@ -216,39 +263,48 @@ def _heights_in_words(heights_m: list[float], highest_m: float) -> str:
     return f"{where}, the greatest height that is allowed" if top_m == highest_m else where
 
 
-def _bought(scenario: Scenario, name: str) -> Option:
+def _supplier_option(scenario: Scenario, name: str) -> Option:
+    """A truck or desalination, which needs no design and serves every day."""
     if not getattr(scenario.alternatives, name):
         return Option("You ruled it out.")
     capital_usd, _ = WATER_SUPPLIERS[name](scenario.alternatives, demand_of(scenario), 0.0)
-    return Option("", None, capital_usd, 0.0, 1.0, bought_usd_m3(name, scenario))
+    usd_m3 = supplier_usd_m3(name, scenario)
+    return Option(capital_usd=capital_usd, tank_m3=0.0, share_of_days_served=1.0, likeliest_usd_m3=usd_m3)
 
 
 def _draws(
-    scenario: Scenario, options: dict[str, Option], doubted: dict[str, CostUncertainty], ranges: dict[str, SourcedRange]
+    scenario: Scenario,
+    options: dict[str, Option],
+    uncertainties: dict[str, CostUncertainty],
+    ranges: dict[str, SourcedRange],
 ) -> xr.Dataset:
     """The cost of each option and the mesh that it needs, in the same draws."""
     count = scenario.plan.draws
     seed = scenario.plan.seed
     spreads = {key: each.spread for key, each in ranges.items()}
     _, drawn = scenario.uncertainty.draws(keys_of(scenario.table_types), count, seed, spreads)
-    picks = np.random.default_rng([seed, 401]).random((min(_MOST_YEARS, 10**7 // count), count)).T
-    figures: Array = np.full((2, len(OPTIONS), count), np.nan)
-    for (name, each), span in zip(doubted.items(), ((0.65, 0.82), (0.82, 0.88)), strict=False):
-        figures[:, OPTIONS.index(name)] = each.draws(drawn, picks, span)
-    prices = [key for key in drawn if key.startswith(("alternatives.", "finance."))]
+    year_picks = np.random.default_rng([seed, 401]).random((min(_MOST_YEARS, 10**7 // count), count)).T
+    usd_m3: Array = np.full((len(OPTIONS), count), np.nan)
+    mesh_factors = usd_m3.copy()
+    for (name, uncertainty), span in zip(uncertainties.items(), _DRAW_SPANS, strict=False):
+        row = OPTIONS.index(name)
+        usd_m3[row], mesh_factors[row] = uncertainty.draws(drawn, year_picks, span)
+
+    suppliers = [name for name in WATER_SUPPLIERS if not options[name].reason]
+    price_keys = [key for key in drawn if key.startswith(("alternatives.", "finance."))]
     for draw in range(count):
-        changed = scenario.changed({key: float(drawn[key][draw]) for key in prices})
-        for name in (name for name in WATER_SUPPLIERS if not options[name].reason):
-            figures[0, OPTIONS.index(name), draw] = bought_usd_m3(name, changed)
-    names = "delivered_cost_usd_m3", "mesh_factor"
-    variables = {
-        name: (("option", "draw"), rows, attributes_of(name)) for name, rows in zip(names, figures, strict=True)
-    }
+        changed = scenario.changed({key: float(drawn[key][draw]) for key in price_keys})
+        for name in suppliers:
+            usd_m3[OPTIONS.index(name), draw] = supplier_usd_m3(name, changed)
+
+    figures = {"delivered_cost_usd_m3": usd_m3, "mesh_factor": mesh_factors}
+    variables = {name: (("option", "draw"), rows, attributes_of(name)) for name, rows in figures.items()}
     inputs = {key: (("draw",), values, attributes_of(key)) for key, values in drawn.items()}
     return xr.Dataset(variables | inputs, {"option": list(OPTIONS), "draw": np.arange(count)})
 
 
 def _ranked(options: dict[str, Option], dataset: xr.Dataset) -> dict[str, Option]:
+    """Give each feasible option its range of cost and its chance of being the cheapest."""
     feasible = [name for name in OPTIONS if not options[name].reason]
     costs = dataset["delivered_cost_usd_m3"].sel(option=feasible).values
     ranked = {}
@@ -263,13 +319,16 @@ def _ranked(options: dict[str, Option], dataset: xr.Dataset) -> dict[str, Option
 
 
 def _levels(values: Array) -> tuple[float, float, float]:
+    """The 10th, 50th and 90th percentiles."""
     low, median, high = np.quantile(values, [0.1, 0.5, 0.9], method="nearest").tolist()
     return low, median, high
 
 
 def _frozen_share(record: xr.Dataset, height_m: float) -> float:
-    water, temperature = (weather_package.at_height(record, name, height_m) for name in ("lwc_g_m3", "temperature_c"))
-    return yearly_mean(record, water * (temperature < 0)) / (yearly_mean(record, water) or 1)
+    """The share of the cloud water at a height that comes below freezing."""
+    lwc = weather_package.at_height(record, "lwc_g_m3", height_m)
+    is_freezing = weather_package.at_height(record, "temperature_c", height_m) < 0
+    return yearly_mean(record, lwc * is_freezing) / (yearly_mean(record, lwc) or 1)
 
 
 def _description(start: Scenario, design: Design | None) -> str:

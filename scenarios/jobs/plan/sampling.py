@@ -1,8 +1,9 @@
-"""What an option would cost if its inputs proved different: each alone, and all together in draws.
+"""The uncertainty of an option's cost: by Monte Carlo over all inputs, and by moving one input at a time.
 
-The design is sized anew for each case, so that all options give the same service in all of them.
+The design is resized in each case, so that every option gives the same service in all of them and only costs differ.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -34,7 +35,8 @@ from .trials import repriced, try_point, yearly_flows
 _WEATHER = ("estimate.", "weather.")
 _HILL = "alternatives.hill_catch_share"
 _ENVELOPE_LIMIT = "risk.envelope_limit_m_s"
-#: Where other weather makes the plant so many times dearer, it is also tried with its choices times these factors.
+#: If other weather makes the plant this many times dearer, it is also tried with each of these sets of factors on its
+#: design, as a builder who met that weather would adapt it.
 _WORTH_ADAPTING = 1.3
 _ADAPTATIONS = (
     {"plant.balloon_factor": 1.5},
@@ -44,7 +46,7 @@ _ADAPTATIONS = (
 
 
 class Swing(NamedTuple):
-    """The least and the most that a m3 delivered costs over one input's range; infinite where no plant would do."""
+    """A bar of a tornado chart: the least and most cost of a m3 over one input's range. Infinite if no plant works."""
 
     key: str
     low: float
@@ -54,12 +56,12 @@ class Swing(NamedTuple):
 
 
 def ranges_of(scenario: Scenario, site: Site, flying: Scenario | None) -> dict[str, SourcedRange]:
-    """Every input that has a range, for all options."""
+    """The uncertainty range of every input of any option. The user's ranges replace the default ones."""
     ranges = declared_ranges(scenario, [f"alternatives.{name}" for name in vars(Alternatives())])
     ranges |= weather_ranges(scenario, site.record, site.is_own)
-    ranges |= (hardware_ranges(flying) if flying else {}) | hardware_ranges(
-        scenario.changed({"plant.tether_length_m": 0})
-    )
+    if flying:
+        ranges |= hardware_ranges(flying)
+    ranges |= hardware_ranges(scenario.changed({"plant.tether_length_m": 0}))
     own = scenario.uncertainty.spreads(keys_of(scenario.table_types))
     check_keys_act([key for key in own if key.startswith(_WEATHER)], scenario, None if site.is_own else site.record)
     ranges = without_user_ranges(scenario, ranges)
@@ -68,7 +70,11 @@ def ranges_of(scenario: Scenario, site: Site, flying: Scenario | None) -> dict[s
 
 @dataclass(frozen=True)
 class CostUncertainty:
-    """Trials on the site's sample tell by how much the cost of the design's own run would change."""
+    """Costs one designed option under other inputs.
+
+    A full run for each case would be too slow. So each case is a trial on the site's sample, and the design's own cost
+    is scaled by the ratio of that trial's cost to the cost of the central trial, which has the default inputs.
+    """
 
     option: str
     design: Design
@@ -78,84 +84,104 @@ class CostUncertainty:
     runner: Runner
 
     def swings(self, span: tuple[float, float]) -> list[Swing]:
-        """Largest first."""
-        found = self.tried([{key: end} for key in self._plain_keys for end in self._ends(key)], span)
-        pairs = dict(zip(self._plain_keys, zip(found[::2], found[1::2], strict=True), strict=True))
+        """Move each input alone to both ends of its range. The widest swing is first."""
+        trials = self.tried([{key: end} for key in self._plant_keys for end in self._ends(key)], span)
+        low_and_high = zip(trials[::2], trials[1::2], strict=True)
+        trials_by_key = dict(zip(self._plant_keys, low_and_high, strict=True)) | self._in_other_weather
         central = self.usd_m3(self._central)
-        ends = {
-            key: (self.usd_m3(low), self.usd_m3(high)) for key, (low, high) in (pairs | self._in_other_weather).items()
-        }
-        swings = [Swing(key, min(central, *each), max(central, *each), each) for key, each in ends.items()]
+        swings = []
+        for key, (at_low, at_high) in trials_by_key.items():
+            at_ends = self.usd_m3(at_low), self.usd_m3(at_high)
+            swings.append(Swing(key, min(central, *at_ends), max(central, *at_ends), at_ends))
         return sorted(swings, key=lambda each: each.low - each.high)
 
-    def draws(self, drawn: dict[str, Array], picks: Array, span: tuple[float, float]) -> tuple[Array, Array]:
-        """The cost of a m3 delivered, and the mesh that is needed over the design's. `picks` choose the years."""
-        found = self.tried([{key: float(drawn[key][at]) for key in self._plain_keys} for at in range(len(picks))], span)
-        scales = np.array([self._scale(each) for each in found])
-        usd_m3 = np.array([self.usd_m3(each) for each in found])
-        for key, ends in self._in_other_weather.items():
-            # Each key of the weather acts by itself, and water changes about in proportion to it.
-            values = np.array([self._ends(key)[0], self.site.scenario.value(key), self._ends(key)[1]])
-            order = np.argsort(values)
-            cases = (ends[0], self._central, ends[1])
-            for figures, of in ((scales, self._scale), (usd_m3, self.usd_m3)):
-                inverses = np.array([of(self._central) / of(each) for each in cases])
-                figures /= np.maximum(np.interp(drawn[key], values[order], inverses[order]), 1e-6)
+    def draws(self, drawn: dict[str, Array], year_picks: Array, span: tuple[float, float]) -> tuple[Array, Array]:
+        """For each draw, the cost of a m3 delivered, and the mesh area that is needed over the design's.
+
+        `year_picks` has a row of uniform random numbers for each draw, with which the record's years are resampled.
+        """
+        changes = [{key: float(drawn[key][draw]) for key in self._plant_keys} for draw in range(len(year_picks))]
+        trials = self.tried(changes, span)
+        mesh_factors = np.array([self._mesh_factor(trial) for trial in trials])
+        usd_m3 = np.array([self.usd_m3(trial) for trial in trials])
+        for key in self._in_other_weather:
+            mesh_factors /= self._weather_gain(key, drawn[key], self._mesh_factor)
+            usd_m3 /= self._weather_gain(key, drawn[key], self.usd_m3)
         years = self.yearly_water
-        if len(years):
-            more = years.mean() / np.maximum(
-                years[(picks[:, : len(years)] * len(years)).astype(int)].mean(axis=1), 1e-12
-            )
-            scales = scales * more
-            usd_m3 = usd_m3 * self.candidate.yearly_usd(self._central, more) / self._central_usd
-        return usd_m3, scales
+        if len(years):  # A bootstrap, since a few years give an uncertain long-term mean.
+            picked = (year_picks[:, : len(years)] * len(years)).astype(int)
+            more_mesh = years.mean() / np.maximum(years[picked].mean(axis=1), 1e-12)
+            mesh_factors = mesh_factors * more_mesh
+            usd_m3 = usd_m3 * self.candidate.yearly_usd(self._central, more_mesh) / self._central_usd
+        return usd_m3, mesh_factors
+
+    def _weather_gain(self, key: str, values: Array, figure: Callable[[Numbers | None], float]) -> Array:
+        """By what factor a cost or an area falls at these values of a weather key.
+
+        Yield is about linear in such a key, so the figure's inverse is interpolated between three trials.
+        """
+        low, high = self._ends(key)
+        at_low, at_high = self._in_other_weather[key]
+        knots = np.array([low, self.site.scenario.value(key), high])
+        gains = np.array([figure(self._central) / figure(trial) for trial in (at_low, self._central, at_high)])
+        order = np.argsort(knots)
+        return np.maximum(np.interp(values, knots[order], gains[order]), 1e-6)
 
     def tried(self, changes: list[Data], span: tuple[float, float]) -> list[Numbers | None]:
-        """A change of prices alone needs no run."""
+        """A trial for each set of changed keys. One that changes only prices reuses the central trial's run."""
         scenarios = [self.site.scenario.changed(each) for each in changes]
-        runs = [at for at, each in enumerate(changes) if not all(key.startswith("costs.") for key in each)]
-        cases = [(scenarios[at], self.option, self._point_for(scenarios[at])) for at in runs]
-        found = {at: each.result for at, each in zip(runs, self.runner.run(try_point, cases, span), strict=True)}
-        return [
-            found[at]
-            if at in found
-            else repriced(self.site.sample, each, self.option, self.candidate.point, self._central)
-            for at, each in enumerate(scenarios)
-        ]
+        to_run = [row for row, keys in enumerate(changes) if not all(key.startswith("costs.") for key in keys)]
+        cases = [(scenarios[row], self.option, self._point_for(scenarios[row])) for row in to_run]
+        attempts = dict(zip(to_run, self.runner.run(try_point, cases, span), strict=True))
+        trials = []
+        for row, scenario in enumerate(scenarios):
+            if row in attempts:
+                trials.append(attempts[row].result)
+            else:
+                trials.append(repriced(self.site.sample, scenario, self.option, self.candidate.point, self._central))
+        return trials
 
-    def usd_m3(self, found: Numbers | None) -> float:
-        return (
-            (self.design.money.delivered_cost_usd_m3 or np.inf) * self.candidate.yearly_usd(found) / self._central_usd
-        )
+    def usd_m3(self, trial: Numbers | None) -> float:
+        """The design's cost of a m3 delivered, scaled to a trial."""
+        design_usd_m3 = self.design.money.delivered_cost_usd_m3 or np.inf
+        return design_usd_m3 * self.candidate.yearly_usd(trial) / self._central_usd
 
     @cached_property
     def yearly_water(self) -> Array:
-        return yearly_flows(self.design.unbroken)
+        """The mean flow in each full calendar year of the record."""
+        return yearly_flows(self.design.without_crashes)
 
-    def _scale(self, found: Numbers | None) -> float:
+    def _mesh_factor(self, found: Numbers | None) -> float:
         return found["scale"] / self._central["scale"] if found else np.inf
 
     def _point_for(self, changed: Scenario) -> Data:
-        """A weaker balloon would be brought down sooner."""
+        """The design for a case. A weaker envelope lowers the cut-out speed in proportion."""
         point = self.candidate.point
-        share = changed.value(_ENVELOPE_LIMIT) / self.site.scenario.value(_ENVELOPE_LIMIT)
-        return (
-            point | {"control.vd_m_s": point["control.vd_m_s"] * min(share, 1)} if "control.vd_m_s" in point else point
-        )
+        if "control.vd_m_s" not in point:
+            return point
+        strength_share = changed.value(_ENVELOPE_LIMIT) / self.site.scenario.value(_ENVELOPE_LIMIT)
+        return point | {"control.vd_m_s": point["control.vd_m_s"] * min(strength_share, 1)}
 
     @cached_property
     def _keys(self) -> list[str]:
-        """Those that act on it."""
-        idle = unused_keys(self.design.scenario)
-        own = [_HILL] * (self.option == "ground-net")
-        return [key for key in self.ranges if key not in idle and (key in own or not key.startswith("alternatives."))]
+        """The uncertain keys that act on this option."""
+        unused = unused_keys(self.design.scenario)
+
+        def acts(key: str) -> bool:
+            if key.startswith("alternatives."):
+                return key == _HILL and self.option == "ground-net"
+            return True
+
+        return [key for key in self.ranges if key not in unused and acts(key)]
 
     @cached_property
-    def _plain_keys(self) -> list[str]:
+    def _plant_keys(self) -> list[str]:
+        """The keys that leave the weather as it is."""
         return [key for key in self._keys if not key.startswith(_WEATHER)]
 
     @cached_property
     def _central(self) -> Numbers:
+        """The trial at the default inputs."""
         return try_point(self.site.sample, self.site.scenario, self.option, self.candidate.point)
 
     @property
@@ -164,21 +190,26 @@ class CostUncertainty:
 
     @cached_property
     def _in_other_weather(self) -> dict[str, tuple[Numbers | None, Numbers | None]]:
-        """For each key of the weather, the trials at its two ends."""
+        """For each key of the weather, the trials at the two ends of its range."""
+        trials = {}
+        for key in self._keys:
+            if key.startswith(_WEATHER):
+                low, high = self._ends(key)
+                trials[key] = self._best_in_weather(key, low), self._best_in_weather(key, high)
+        return trials
 
-        def at(key: str, end: float) -> Numbers | None:
-            record = self.site.sample_under(key, end)
-            scenario = self.site.scenario
-            point = self.candidate.point
-            found = [attempt(try_point, record, (scenario, self.option, point)).result]
-            if self.option == "airhes" and self.candidate.yearly_usd(found[0]) > _WORTH_ADAPTING * self._central_usd:
-                for factors in (each for each in _ADAPTATIONS if each.keys().isdisjoint(scenario.plan.fix)):
+    def _best_in_weather(self, key: str, value: float) -> Numbers | None:
+        """The cheapest trial under another value of a weather key: the design itself, or an adaptation of it."""
+        record = self.site.sample_under(key, value)
+        scenario = self.site.scenario
+        point = self.candidate.point
+        trials = [attempt(try_point, record, (scenario, self.option, point)).result]
+        if self.option == "airhes" and self.candidate.yearly_usd(trials[0]) > _WORTH_ADAPTING * self._central_usd:
+            for factors in _ADAPTATIONS:
+                if factors.keys().isdisjoint(scenario.plan.fix):
                     adapted = point | {name: factor * point[name] for name, factor in factors.items()}
-                    found.append(attempt(try_point, record, (scenario, self.option, adapted)).result)
-            return min(found, key=self.candidate.yearly_usd)
-
-        weathers = ((key, *self._ends(key)) for key in self._keys if key.startswith(_WEATHER))
-        return {key: (at(key, low), at(key, high)) for key, low, high in weathers}
+                    trials.append(attempt(try_point, record, (scenario, self.option, adapted)).result)
+        return min(trials, key=self.candidate.yearly_usd)
 
     def _ends(self, key: str) -> tuple[float, float]:
         return self.ranges[key].spread.low, self.ranges[key].spread.high

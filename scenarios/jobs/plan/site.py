@@ -1,4 +1,7 @@
-"""The weather of a plan: the whole record, a sample of it for quick trials, and both under other estimates."""
+"""The weather of a plan: the whole record, a thinned sample for quick trials, and a first look at each height's yield.
+
+A plan chooses the plant's height, so it needs the weather at all heights, whatever plant the scenario starts from.
+"""
 
 from functools import cached_property
 
@@ -21,14 +24,14 @@ NET_HEIGHT_M = 4.0
 LOWEST_M = 100.0
 _HIGHEST_HILL_M = 3000.0
 _MOST_SAMPLES = 5200
-#: The steps to which a record may be thinned. The longer ones come round to all hours of the day.
+#: The time steps to which a record may be thinned. 5 and 7 do not divide 24, so they meet every hour of the day.
 _STEPS_H = (3, 5, 7)
-#: For a first look: L/m2 a day from 1 g/m2 a second, of which a mesh takes a fifth.
+#: A rough yield, in L/m2 a day, from a liquid water flux of 1 g/m2 a second, of which a mesh catches a fifth.
 _YIELD_PER_FLUX = 0.2 * 86.4
 
 
 class Site:
-    """The weather at all heights, whatever plant the scenario starts from."""
+    """A site's weather at all heights: the scenario's own, or the record that is `given`."""
 
     def __init__(self, scenario: Scenario, given: xr.Dataset | None) -> None:
         self.scenario = scenario
@@ -39,11 +42,12 @@ class Site:
 
     @cached_property
     def sample(self) -> xr.Dataset:
+        """The record, thinned for quick trials."""
         return sampled(self.record)
 
     @cached_property
     def months(self) -> Months:
-        """Those in which wind and cloud are known at any height."""
+        """The calendar months in which wind and cloud are known at some height."""
         is_known = self.record["wind_speed_m_s"].notnull() & self.record["lwc_g_m3"].notnull()
         return months_with(self.record, is_known.any("height").values)
 
@@ -63,14 +67,14 @@ class Site:
 
     @property
     def hill_yields(self) -> dict[float, float]:
-        """Those of the hills on which nets are tried. The limit on the balloon's height does not bind them."""
+        """The `yields` at the heights of hills on which nets are tried, which `plan.highest_m` does not limit."""
         if self.has_one_height:
             return {}
         return {height_m: water for height_m, water in self.yields.items() if height_m <= self._highest_hill_m}
 
     @cached_property
     def flying_yields(self) -> dict[float, float]:
-        """Those of the heights at which a balloon may fly; none if the weather is only that near the ground."""
+        """The `yields` at the heights where a balloon may fly; none if the weather is only near the ground."""
         scenario = self.scenario
         top_m = min(scenario.plan.highest_m, reach_m(self.record.attrs.get("measured_at_m", np.inf)))
         if self.has_one_height:
@@ -87,18 +91,21 @@ class Site:
         return max(_HIGHEST_HILL_M, self.scenario.alternatives.hill_m or 0.0)
 
     def yield_at(self, height_m: float) -> float:
+        """The rough yield of a common mesh, in L/m2 a day. Freezing cloud gives nothing."""
         wind, water, temperature = (
             weather.at_height(self.record, name, height_m) for name in ("wind_speed_m_s", "lwc_g_m3", "temperature_c")
         )
         return _YIELD_PER_FLUX * yearly_mean(self.record, wind * water * (temperature >= 0))
 
     def record_for(self, design: Scenario) -> xr.Dataset:
-        """As `run` would read it. A table may be read otherwise for another height."""
-        is_table = self.record.attrs.get("estimate") or self.record.sizes["height"] == 1
-        return design.load_weather() if self._reading and is_table and "place" not in self.record.attrs else self.record
+        """The weather as `airhes run` would read it for a design. How a table is read depends on the plant's height."""
+        is_table = self.record.attrs.get("estimate") or self.has_one_height
+        if self._reading and is_table and "place" not in self.record.attrs:
+            return design.load_weather()
+        return self.record
 
     def sample_under(self, key: str, value: float) -> xr.Dataset:
-        """With another value for a key of the weather or its estimate."""
+        """The sample, with another value for one key of the weather or its estimate."""
         if (key, value) not in self._samples:
             changed = self.scenario.changed({key: value})
             if "estimated_with" in self.record.attrs and key == "estimate.in_cloud_lwc_g_m3":
@@ -130,29 +137,32 @@ def _aloft(scenario: Scenario) -> Scenario:
 
 
 def _usable(scenario: Scenario, record: xr.Dataset) -> xr.Dataset:
-    """The plan chooses the height, so the weather need not reach that of the scenario's plant."""
+    """Check the weather as if for a plant on the ground, since it need not reach the starting plant's height."""
     return scenario.changed({"plant.tether_length_m": 0, "plant.mesh_height_m": 0.01}).usable(record)
 
 
 def sampled(record: xr.Dataset) -> xr.Dataset:
-    """Every third, fifth or seventh hour; of a long record, in years from all through it.
+    """Thin a record to about `_MOST_SAMPLES`: every third, fifth or seventh hour, and then only some of the years.
 
-    Freezing cloud is left out: it gives no water, and ice is slow to simulate.
+    The water of freezing cloud is set to zero: it yields nothing, and ice is slow to simulate.
     """
     seconds = record["time"].values.astype("datetime64[s]").view(np.int64)
     seconds = seconds - seconds[0]
     step_s = usual_step_s(record["time"].values)
     kept = np.ones(len(seconds), bool)
     attrs = {}
-    for step_h in _STEPS_H if step_s <= 3600 else ():
-        if kept.sum() > _MOST_SAMPLES:
+    for step_h in _STEPS_H:
+        if step_s <= 3600 and kept.sum() > _MOST_SAMPLES:
             kept = np.diff(seconds // (3600 * step_h), prepend=-1) > 0
             attrs = {"instants_s": 3600 * step_h}
     stride = round(kept.sum() / _MOST_SAMPLES)
     if stride > 1:
-        kept &= seconds // (365 * 86400) % stride == (stride - 1) // 2
+        year = seconds // (365 * 86400)
+        kept &= year % stride == (stride - 1) // 2
     sample = record.isel(time=np.flatnonzero(kept)).assign_attrs(attrs)
-    sample["lwc_g_m3"] = sample["lwc_g_m3"].copy(data=(sample["lwc_g_m3"] * (sample["temperature_c"] >= 0)).values)
+    liquid = sample["lwc_g_m3"] * (sample["temperature_c"] >= 0)
+    sample["lwc_g_m3"] = sample["lwc_g_m3"].copy(data=liquid.values)
+    # Each level is then contiguous in memory.
     return sample.map(lambda each: each.copy(data=np.asfortranarray(each.values)), keep_attrs=True)
 
 
@@ -165,7 +175,7 @@ def months_with(record: xr.Dataset, is_known: Array) -> Months:
 
 
 def yearly_mean(record: xr.Dataset, values: Array) -> float:
-    """Of a value for each sample, with each calendar month weighed as in a year; 0 if none is known."""
+    """The mean of a value for each sample, with each calendar month weighted as in a year; 0 if none is known."""
     is_known = np.isfinite(values)
     return float(_weights(record, is_known) @ values[is_known])
 
@@ -178,7 +188,7 @@ def _weights(record: xr.Dataset, is_known: Array) -> Array:
 
 
 def climate_at(record: xr.Dataset, height_m: float) -> Data:
-    """The keys of the design climate, for which a plant at this height is sized."""
+    """Summarise the weather at a height as the keys of the design climate, for which a plant is sized."""
     names = "wind_speed_m_s", "lwc_g_m3", "cloud_fraction", "air_density_kg_m3"
     columns: Array = np.array([weather.at_height(record, name, height_m) for name in names])
     is_known = np.asarray(np.isfinite(columns).all(axis=0))
@@ -187,9 +197,11 @@ def climate_at(record: xr.Dataset, height_m: float) -> Data:
     mean_wind = weights @ wind
     wind_spread = np.sqrt(weights @ (wind - mean_wind) ** 2)
     cover = np.clip(weights @ np.maximum(cover, water / 3), 1e-3, 1)
+    variation = (wind_spread + 1e-9) / (mean_wind + 1e-9)
+    weibull_shape = variation**-1.086  # The usual empirical fit to the coefficient of variation.
     keys = {
         "design.mean_wind_m_s": max(mean_wind, 0.5),
-        "design.weibull_shape": np.clip(((wind_spread + 1e-9) / (mean_wind + 1e-9)) ** -1.086, 1.2, 5),
+        "design.weibull_shape": np.clip(weibull_shape, 1.2, 5),
         "design.lwc_g_m3": np.clip(weights @ water / cover, 0.01, 3),
         "design.cloud_cover_pct": 100 * cover,
         "constants.air_density_kg_m3": weights @ density,
@@ -198,7 +210,7 @@ def climate_at(record: xr.Dataset, height_m: float) -> Data:
 
 
 def with_fixed_weather(scenario: Scenario) -> Scenario:
-    """Simulated weather follows the plant's height and design climate, unless all its keys are stated."""
-    return (
-        scenario if scenario.weather.has_record else scenario.changed({"weather": scenario.tables_in_use()["weather"]})
-    )
+    """State every key of simulated weather, which would otherwise follow the plant's height and design climate."""
+    if scenario.weather.has_record:
+        return scenario
+    return scenario.changed({"weather": scenario.tables_in_use()["weather"]})

@@ -1,5 +1,10 @@
-"""A plant's water and cost with the losses that are to be expected, and with none of the luck of one run."""
+"""Trials: quick runs that give a design's yearly cost at the size that meets the demand.
 
+A trial draws no crashes, since their luck would swamp the differences between designs. It adds up their hazard, and
+charges the expected downtime and replacements.
+"""
+
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -19,14 +24,14 @@ from ..money import year_of
 from ..outcome import Numbers
 from .layouts import LAYOUTS, Point, demand_of
 
-#: A hazard that no run reaches.
+#: A hazard threshold that no run reaches.
 _UNBREAKABLE = 4 * 10**18
-#: A plant that losses keep down for more of the time is not sized.
+#: A plant that crashes keep down for more of the time than this is not sized.
 _MOSTLY_LOST = 0.9
 _LIFE_DAYS = 20 * 365
 #: A calendar year is drawn only if it has weather on this many days.
 _LEAST_DAYS = 250
-#: Losses at multiples of this share of a life meet all seasons evenly.
+#: The golden ratio, whose multiples spread the crashes evenly over the seasons.
 _GOLDEN = 0.618034
 
 
@@ -36,18 +41,26 @@ class Days(NamedTuple):
     water_m3: Array
     known: Array
 
+    @classmethod
+    def joined(cls, parts: list["Days"]) -> "Days":
+        return cls(np.concatenate([part.water_m3 for part in parts]), np.concatenate([part.known for part in parts]))
+
     def over_a_life(self, losses_per_year: float, loss_days: float) -> "Days":
-        """Repeated for twenty years or more, in which the plant is lost as often as is to be expected."""
-        water_m3, known = (np.tile(each, -(-_LIFE_DAYS // len(each))) for each in self)
-        losses = losses_per_year * len(known) / 365
-        for number in range(int(np.ceil(losses))):
-            start = int((number + 0.5 + (number * _GOLDEN % 1 - 0.5) / 2) / np.ceil(losses) * len(known))
-            water_m3[start : start + round(loss_days * min(losses - number, 1))] = 0
+        """Repeat the days for twenty years or more, with the expected number of crashes, each `loss_days` dry."""
+        repeats = ceil(_LIFE_DAYS / len(self.known))
+        water_m3 = np.tile(self.water_m3, repeats)
+        known = np.tile(self.known, repeats)
+        crashes = losses_per_year * len(known) / 365
+        for number in range(ceil(crashes)):
+            jitter = (number * _GOLDEN % 1 - 0.5) / 2
+            start = int((number + 0.5 + jitter) / ceil(crashes) * len(known))
+            share_of_a_crash = min(crashes - number, 1)
+            water_m3[start : start + round(loss_days * share_of_a_crash)] = 0
         return Days(water_m3, known)
 
 
-def unbroken(design: Scenario, record: xr.Dataset | None) -> sim.Result:
-    """A run that adds up its hazard, but draws no loss."""
+def run_without_crashes(design: Scenario, record: xr.Dataset | None) -> sim.Result:
+    """A run that adds up the hazard of a crash, but never has one."""
     return design.simulate(record, state=sim.State(luck=_UNBREAKABLE))
 
 
@@ -72,6 +85,7 @@ def yearly_flows(result: sim.Result) -> Array:
 
 
 def yearly_usd(design: Scenario, year: AnnualOperation) -> float:
+    """The levelised yearly cost of one plant."""
     built = design.built
     assert isinstance(built, PracticalAirHES)
     items = cost_items(built.practical, built.design, year).values()
@@ -79,42 +93,48 @@ def yearly_usd(design: Scenario, year: AnnualOperation) -> float:
 
 
 def try_point(record: xr.Dataset | None, scenario: Scenario, option: str, point: Point, water: float = 1.0) -> Numbers:
-    """The figures of all its plants together, in cloud with so many times the water.
+    """Run a trial of a design, with the cloud water multiplied by `water`.
 
-    The tank is that for a mesh of just the area which gives the point's surplus; `scale` leads to that area.
+    Returns the fields of a `AnnualOperation` for one plant, and:
+
+    - `scale`: the factor on the mesh area that would give the point's surplus. The tank is sized for that area.
+    - `sinking`: the share of its working height by which the plant flies too low, on average.
+    - `plant_usd` and `tank_usd`: the yearly costs of all plants together.
+
+    The result is empty if the design cannot serve the demand.
     """
     assert record is not None
     record = with_scaled_water(record, water)
     design = scenario.changed(LAYOUTS[option].overrides(scenario, record, point))
-    result = unbroken(design, record)
-    # A short record may have none of its climate's storms, which a search would take for granted.
+    result = run_without_crashes(design, record)
     year = year_of(design, result)
     demand = demand_of(design)
-    year = year._replace(losses=max(year.losses, design.built.design.losses_per_year * bool(result.risk)))
-    down = year.losses * design.risk.loss_days / 365
+    if result.risk:  # A short record may have none of its climate's storms, which a search would exploit.
+        year = year._replace(losses=max(year.losses, design.built.design.losses_per_year))
+    share_down = year.losses * design.risk.loss_days / 365
     days = days_of(result)
-    if not days.water_m3.any() or down > _MOSTLY_LOST:
+    if not days.water_m3.any() or share_down > _MOSTLY_LOST:
         return {}
     # Where the surplus is too small for any tank, a larger one does.
     for surplus in (point["surplus"], max(point["surplus"], 1.02), 2 * point["surplus"]):
         scale = surplus * demand * days.known.sum() / days.water_m3.sum()
-        tank_m3 = _tank_m3(design, scale * days.water_m3 - demand * days.known, down)
+        tank_m3 = _tank_m3(design, scale * days.water_m3 - demand * days.known, share_down)
         if tank_m3 is not None:
             break
     else:
         return {}
     flown_m = result.figures.mean_height_m or 0.0
     sinking = 1 - flown_m / design.working_height_m if design.control.policy == "threshold" else 0.0
-    found = year._replace(tank_m3=tank_m3)._asdict() | {"scale": float(scale / (1 - down)), "sinking": sinking}
+    found = year._replace(tank_m3=tank_m3)._asdict() | {"scale": float(scale / (1 - share_down)), "sinking": sinking}
     return _priced(design, point, found)
 
 
-def _tank_m3(design: Scenario, surplus_m3: Array, down: float) -> float | None:
-    """For a plant that losses keep down for a share of the time. A large tank bridges that."""
+def _tank_m3(design: Scenario, surplus_m3: Array, share_down: float) -> float | None:
+    """The least tank that gives the wanted reliability, counting the days after a crash that it cannot bridge."""
     demand = demand_of(design)
 
     def is_enough(tank_m3: float) -> bool:
-        unserved = down * max(1 - tank_m3 / (demand * design.risk.loss_days), 0)
+        unserved = share_down * max(1 - tank_m3 / (demand * design.risk.loss_days), 0)
         return days_served(surplus_m3, tank_m3).mean() - unserved >= design.supply.reliability_pct / 100
 
     return smallest_sufficient(is_enough, max(np.maximum(surplus_m3, 0).sum(), demand * design.risk.loss_days))
@@ -126,6 +146,7 @@ def repriced(record: xr.Dataset, scenario: Scenario, option: str, point: Point, 
 
 
 def _priced(design: Scenario, point: Point, found: Numbers) -> Numbers:
+    """Add the yearly costs of the plants and of their tanks to a trial's figures."""
     year = AnnualOperation(*(found[name] for name in AnnualOperation._fields))
     bare_usd = yearly_usd(design, year._replace(tank_m3=0.0))
     tank_usd = yearly_usd(design, year) - bare_usd

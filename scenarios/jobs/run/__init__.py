@@ -1,1 +1,1 @@
-"""A run, and what it means for those who would build the plant: supply, money, and what to change."""
+"""A single run, and what it means for a builder: where yield is lost, supply, costs and what to change."""

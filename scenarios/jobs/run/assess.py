@@ -1,4 +1,4 @@
-"""A run with its bridge, findings, supply and money."""
+"""Runs a scenario once, and gathers everything that its report shows."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,16 +18,18 @@ from .findings import Finding, find
 from .height import MissedCloud, missed_cloud
 from .paper_comparison import PaperHardwareRun, cost_bridge, on_paper
 
-#: Given the name of a stage, gives what to tell the share of it that is done.
+#: Takes the name of a stage, and returns the callback that is told its progress, from 0 to 1.
 Stages = Callable[[str], Callable[[float], None] | None]
 
 
 @dataclass(frozen=True)
 class Run:
+    """The outcome of `assess`: a simulation with its loss waterfall, findings, supply and costs."""
+
     scenario: Scenario
     weather: xr.Dataset
     result: sim.Result
-    #: The mean of the product after each step.
+    #: The loss waterfall: the mean water flow or power that is left after each step.
     bridge: dict[str, float]
     findings: list[Finding]
     extras: PlantFigures
@@ -36,7 +38,8 @@ class Run:
     #: Whether these were passed in, in place of the scenario's own.
     has_other_weather: bool
     has_other_policy: bool
-    #: Of practical hardware: the same plant with the paper's, and the cost of a m3 after each step from there.
+    #: For practical hardware only: the same plant built as in the paper, and the cost of a m3 after each step from
+    #: that plant to this one.
     paper: PaperHardwareRun | None
     cost_bridge: dict[str, float | None]
 
@@ -58,7 +61,8 @@ class Run:
 
 
 def no_stages(_: str) -> None:
-    return None
+    """Report no progress."""
+    return
 
 
 def assess(
@@ -68,24 +72,66 @@ def assess(
     policy: sim.Policy | None = None,
     stages: Stages = no_stages,
 ) -> Run:
-    """Run a scenario and explain the result. `report.bridge` and `report.findings` switch off the further runs."""
+    """Simulate a scenario and explain the result, as ``airhes run`` does.
+
+    After the run itself, further runs switch on the physical effects one by one to build the loss waterfall (the
+    "bridge"), and try changes against the largest losses and risks (the "findings"). Set ``report.bridge`` or
+    ``report.findings`` to false to skip them.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The plant, its control and its site.
+    weather : xarray.Dataset, optional
+        Weather to use in place of the scenario's own.
+    policy : sim.Policy, optional
+        A control policy to use in place of the scenario's own.
+    stages : callable, optional
+        For progress bars. It is called with the name of each stage, and returns None or a function that takes the share
+        of that stage that is done.
+
+    Returns
+    -------
+    Assessment
+        The simulation's result, the summary that ``--json`` prints, and the report.
+
+    Raises
+    ------
+    ScenarioError
+        If the weather does not suit the plant.
+    """
     product = scenario.simulation(policy).plant.product
-    record = scenario.usable(scenario.load_weather(stages("Reading the weather")) if weather is None else weather)
+    loaded = scenario.load_weather(stages("Reading the weather")) if weather is None else weather
+    record = scenario.usable(loaded)
     result = scenario.simulate(record, policy=policy, progress=stages("Simulating"))
+
     bridge = {}
-    findings = []
     if scenario.report.bridge:
         steps = scenario.bridge(record, policy=policy, progress=stages("Building the bridge"))
         bridge = {step["step"]: step[product] for step in steps}
+
+    findings = []
     if scenario.report.findings:
         findings = find(scenario, record, policy, result, bridge, stages("Trying changes"))
-    extras = plant_figures_of(scenario, result, record)
+
     money = money_of(scenario, result)
     paper = None
-    costs = {}
+    cost_steps = {}
     if scenario.is_practical:
         paper = on_paper(scenario, record, policy)
-        costs = cost_bridge(paper, result.figures, money, bridge, scenario.prices.hours_per_year)
-    supply = service_of(scenario, result)
-    is_passed = (weather is not None, policy is not None)
-    return Run(scenario, record, result, bridge, findings, extras, supply, money, *is_passed, paper, costs)
+        cost_steps = cost_bridge(paper, result.figures, money, bridge, scenario.prices.hours_per_year)
+
+    return Run(
+        scenario=scenario,
+        weather=record,
+        result=result,
+        bridge=bridge,
+        findings=findings,
+        extras=plant_figures_of(scenario, result, record),
+        supply=service_of(scenario, result),
+        money=money,
+        has_other_weather=weather is not None,
+        has_other_policy=policy is not None,
+        paper=paper,
+        cost_bridge=cost_steps,
+    )

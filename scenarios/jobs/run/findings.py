@@ -1,8 +1,13 @@
-"""The largest losses and risks of a run, each with a change that was simulated."""
+"""Finds a run's largest yield losses and risks, and a change of design or control that helps against each.
+
+The losses come from the loss waterfall, and the candidate changes from `remedies`. Every candidate is simulated, so a
+finding reports a computed gain and not a rule of thumb. To save time, candidates are screened on the start of the
+weather, and only the best is run on all of it.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from itertools import pairwise
 
 import xarray as xr
@@ -19,8 +24,8 @@ from ..cases import creep_over_life
 from ..money import money_of
 from .remedies import REMEDIES, following_cloud
 
-#: Candidates are sifted on this many samples. The one chosen is then run on the whole record.
-_SIFTING_SAMPLES = 2 * 8760
+#: Candidates are screened on this many samples. The one chosen is then run on the whole record.
+_SCREENING_SAMPLES = 2 * 8760
 _MOST_LOSSES = 3
 #: A step counts as a loss if it takes this share of what came before it, and a change as a gain if it adds this share.
 _NOTABLE_LOSS = 0.04
@@ -29,6 +34,7 @@ _NOTABLE_GAIN = 0.01
 _NOTABLE_BREAKS = 0.05
 #: A change cures a loss, rather than only making up for it, if it leaves less than this share of it.
 _CURED = 0.9
+#: At most this many changes are checked for being a cure.
 _MOST_CHECKED = 6
 #: The topic under which cloud-following is named if no loss has it as its remedy.
 FIXED_HEIGHT = "fixed_height"
@@ -36,20 +42,24 @@ FIXED_HEIGHT = "fixed_height"
 
 @dataclass(frozen=True)
 class Trial:
+    """A run of the scenario with some keys changed."""
+
     overrides: Data
     figures: Figures
     money: Money
-    #: Of practical hardware: those to be expected from gusts and squalls.
+    #: The expected tether breaks from gusts and squalls; 0 unless the hardware is practical.
     breaks_per_year: float
 
     @classmethod
     def of(cls, overrides: Data, scenario: Scenario, result: sim.Result) -> "Trial":
-        breaks = sum(result.risk.by_cause[peril] for peril in ("turbulence", "squall")) if result.risk else 0.0
+        breaks = sum(result.risk.by_cause[cause] for cause in ("turbulence", "squall")) if result.risk else 0.0
         return cls(overrides, result.figures, money_of(scenario, result), breaks)
 
 
 @dataclass(frozen=True)
 class Finding:
+    """A yield loss or a risk, with the best change that was found against it, if any."""
+
     #: A step of the bridge, `fixed_height`, or a risk: `overload`, `creep` or `breaks`.
     topic: str
     #: For a loss, the rate that is lost, and its share of what came before the step.
@@ -70,72 +80,111 @@ def find(
     bridge: dict[str, float],
     progress: Callable[[float], None] | None = None,
 ) -> list[Finding]:
-    """Losses, largest first, then risks, and last cloud-following if it beats their remedies."""
-    run = result.figures
-    before = Trial.of({}, scenario, result)
-    risks = {"overload": run.overload_hours > 0, "creep": creep_over_life(scenario, run) > 1}
-    if scenario.is_practical:  # It pays for creep, and its hazard says more than its peak load.
-        risks = {"breaks": before.breaks_per_year > _NOTABLE_BREAKS}
-    topics = _losses(bridge, scenario.built.ideal_step) + [
-        Finding(risk, breaks_per_year=before.breaks_per_year) for risk, holds in risks.items() if holds
-    ]
-    sample = record.isel(time=slice(_SIFTING_SAMPLES)).compute()
-    is_whole = sample.sizes["time"] == record.sizes["time"]
-
-    def trial(overrides: Data, weather: xr.Dataset) -> Trial | None:
-        try:
-            changed = scenario.changed(overrides)
-            tried = changed.simulate(weather, policy=policy)
-        except (ScenarioError, DesignError):
-            return None  # Such as a balloon too large for any tether to hold.
-        return Trial.of(overrides, changed, tried) if tried.figures.hours else None
-
-    if not is_whole and not sample["lwc_g_m3"].notnull().all("height").any():
-        sample = record
-        is_whole = True
-    sifted_before = before if is_whole else trial({}, sample) or before
+    """List a run's findings: losses, largest first; then risks; then cloud-following, if it beats their remedies."""
+    baseline = Trial.of({}, scenario, result)
+    search = _RemedySearch(scenario, record, policy, baseline)
+    problems = _losses(bridge, scenario.built.ideal_step) + _risks(scenario, baseline)
     findings = []
-    for done, finding in enumerate(topics, 1):
-        candidates = [each for remedy in REMEDIES[finding.topic] for each in remedy(scenario, sample, run)]
-        trials = [tried for overrides in candidates if (tried := trial(overrides, sample))]
-        helping = _helping(finding, trials, sifted_before, scenario)
-        lost_before = cache(partial(_share_lost, finding.topic, scenario, sample, policy))
-        best = next(
-            (
-                each
-                for each in helping[:_MOST_CHECKED]
-                if finding.topic not in scenario.effects.active
-                or _share_lost(finding.topic, scenario.changed(each.overrides), sample, policy) < _CURED * lost_before()
-            ),
-            None,
-        )
-        if best and not is_whole:
-            tried = trial(best.overrides, record)
-            whole = [tried] if tried else []
-            best = next(iter(_helping(finding, whole, before, scenario)), None)
-        findings.append(replace(finding, changes_tried=len(trials), best=best))
+    for done, problem in enumerate(problems, 1):
+        findings.append(search.with_best_remedy(problem))
         if progress:
-            progress(done / len(topics))
-
-    # No step of the bridge shows the cloud that passes at other heights, so no loss need lead to this remedy.
-    for overrides in following_cloud(scenario, sample, run) if bridge and policy is None else ():
-        following = next((each.best for each in findings if each.best and each.best.overrides == overrides), None)
-        if following is None:
-            following = trial(overrides, sample)
-            if following and not is_whole:
-                following = trial(overrides, record) if _beats(following, sifted_before, [], scenario) else None
-        rivals = [each.best for each in findings if each.best and each.best is not following]
-        if following and _beats(following, before, rivals, scenario):
-            findings = _with_following(findings, following)
+            progress(done / len(problems))
+    if bridge and policy is None:
+        findings = search.with_cloud_following(findings)
     return findings
 
 
+@dataclass(frozen=True)
+class _RemedySearch:
+    """Simulates candidate changes to one scenario, and judges them against its unchanged run, the `baseline`."""
+
+    scenario: Scenario
+    record: xr.Dataset
+    policy: sim.Policy | None
+    baseline: Trial
+
+    def with_best_remedy(self, finding: Finding) -> Finding:
+        """Screen all remedies for a finding on the sample, and confirm the best on the whole record."""
+        trials = []
+        for remedy in REMEDIES[finding.topic]:
+            for overrides in remedy(self.scenario, self._sample, self.baseline.figures):
+                trial = self._try(overrides, self._sample)
+                if trial:
+                    trials.append(trial)
+        helping = _helping(finding, trials, self._sample_baseline, self.scenario)
+        best = self._first_cure(finding.topic, helping[:_MOST_CHECKED])
+        if best and not self._sample_is_whole:
+            best = self._try(best.overrides, self.record)
+            if best and not _helping(finding, [best], self.baseline, self.scenario):
+                best = None
+        return replace(finding, changes_tried=len(trials), best=best)
+
+    def with_cloud_following(self, findings: list[Finding]) -> list[Finding]:
+        """Try cloud-following too, since no step of the waterfall shows the cloud that passes at other heights."""
+        remedies = [finding.best for finding in findings if finding.best]
+        for overrides in following_cloud(self.scenario, self._sample, self.baseline.figures):
+            already_tried = next((trial for trial in remedies if trial.overrides == overrides), None)
+            following = already_tried or self._screen_and_confirm(overrides)
+            rivals = [trial for trial in remedies if trial is not following]
+            if following and _beats(following, self.baseline, rivals, self.scenario):
+                return _with_following(findings, following)
+        return findings
+
+    def _screen_and_confirm(self, overrides: Data) -> Trial | None:
+        """Run a change on the whole record, unless the sample shows that it is not worth it."""
+        trial = self._try(overrides, self._sample)
+        if trial is None or self._sample_is_whole:
+            return trial
+        if not _beats(trial, self._sample_baseline, [], self.scenario):
+            return None
+        return self._try(overrides, self.record)
+
+    def _first_cure(self, topic: str, trials: list[Trial]) -> Trial | None:
+        """The first change that shrinks an effect's own loss. For a topic that is no effect, the first change."""
+        if topic not in self.scenario.effects.active:
+            return trials[0] if trials else None
+        share_lost = partial(_share_lost, topic, record=self._sample, policy=self.policy)
+        lost_before = cache(lambda: share_lost(self.scenario))
+        for trial in trials:
+            if share_lost(self.scenario.changed(trial.overrides)) < _CURED * lost_before():
+                return trial
+        return None
+
+    def _try(self, overrides: Data, weather: xr.Dataset) -> Trial | None:
+        """Simulate a change. None if the changed plant cannot be built, or has no weather."""
+        try:
+            changed = self.scenario.changed(overrides)
+            result = changed.simulate(weather, policy=self.policy)
+        except (ScenarioError, DesignError):
+            return None  # Such as a balloon too large for any tether to hold.
+        return Trial.of(overrides, changed, result) if result.figures.hours else None
+
+    @cached_property
+    def _sample(self) -> xr.Dataset:
+        """The start of the record; or all of it, if the start has no complete profile of cloud water."""
+        start = self.record.isel(time=slice(_SCREENING_SAMPLES)).compute()
+        is_whole = start.sizes["time"] == self.record.sizes["time"]
+        if is_whole or start["lwc_g_m3"].notnull().all("height").any():
+            return start
+        return self.record
+
+    @property
+    def _sample_is_whole(self) -> bool:
+        return self._sample.sizes["time"] == self.record.sizes["time"]
+
+    @cached_property
+    def _sample_baseline(self) -> Trial:
+        if self._sample_is_whole:
+            return self.baseline
+        return self._try({}, self._sample) or self.baseline
+
+
 def _beats(trial: Trial, before: Trial, rivals: list[Trial], scenario: Scenario) -> bool:
-    """Whether it gives notably more, and more cheaply, than before; and no rival's product is cheaper."""
+    """Whether a change yields notably more than `before` at a lower unit cost, and no rival has a lower one."""
     product = scenario.built.product
-    gives = trial.figures.rate(product)
+    gains = trial.figures.rate(product) > before.figures.rate(product) * (1 + _NOTABLE_LOSS)
     cost = _unit_cost(trial, product)
-    if gives <= before.figures.rate(product) * (1 + _NOTABLE_LOSS) or cost >= _unit_cost(before, product):
+    if not gains or cost >= _unit_cost(before, product):
         return False
     return all(cost <= _unit_cost(rival, product) for rival in rivals)
 
@@ -148,47 +197,73 @@ def _with_following(findings: list[Finding], following: Trial) -> list[Finding]:
 
 
 def _unit_cost(trial: Trial, product: str) -> tuple[float, float]:
-    """For ranking: the yearly cost over the mean rate of the product, and then the yearly cost."""
-    gives = trial.figures.rate(product)
+    """A sort key: the yearly cost over the mean yield, with the yearly cost to break ties."""
+    mean_yield = trial.figures.rate(product)
     yearly_usd = trial.money.levelised_usd_per_year
-    return yearly_usd / gives if gives else float("inf"), yearly_usd
+    unit_cost = yearly_usd / mean_yield if mean_yield else float("inf")
+    return unit_cost, yearly_usd
 
 
 def _losses(bridge: dict[str, float], ideal_step: str) -> list[Finding]:
-    losses = [
-        Finding(step, before - after, (before - after) / before)
-        for (_, before), (step, after) in pairwise(bridge.items())
-        if step in REMEDIES and before - after > max(_NOTABLE_LOSS * before, _NOTABLE_GAIN * bridge[ideal_step])
-    ]
+    """The largest steps down in the loss waterfall for which there are remedies."""
+    losses = []
+    for (_, before), (step, after) in pairwise(bridge.items()):
+        lost = before - after
+        if step in REMEDIES and lost > max(_NOTABLE_LOSS * before, _NOTABLE_GAIN * bridge[ideal_step]):
+            losses.append(Finding(step, lost, share_lost=lost / before))
     return sorted(losses, key=lambda loss: -loss.lost)[:_MOST_LOSSES]
 
 
+def _risks(scenario: Scenario, baseline: Trial) -> list[Finding]:
+    """The risks to the tether that the run shows."""
+    if scenario.is_practical:
+        # Its costs already include creep, and its rate of breaks says more than its peak load.
+        risks = {"breaks": baseline.breaks_per_year > _NOTABLE_BREAKS}
+    else:
+        risks = {
+            "overload": baseline.figures.overload_hours > 0,
+            "creep": creep_over_life(scenario, baseline.figures) > 1,
+        }
+    return [Finding(risk, breaks_per_year=baseline.breaks_per_year) for risk, is_present in risks.items() if is_present]
+
+
 def _share_lost(effect: str, scenario: Scenario, record: xr.Dataset, policy: sim.Policy | None) -> float:
-    """At an effect's step of the bridge."""
+    """The share of the yield that is lost at an effect's step of the waterfall."""
     simulation = scenario.simulation(policy)
+
+    def mean_yield(*effects: str) -> float:
+        result = replace(simulation, effects=sim.Effects.only(*effects)).run(record)
+        return result.figures.rate(scenario.built.product)
+
     active = scenario.effects.active
-    before, after = (
-        replace(simulation, effects=sim.Effects.only(*active[:count])).run(record).figures.rate(scenario.built.product)
-        for count in (active.index(effect), active.index(effect) + 1)
-    )
+    earlier_effects = active[: active.index(effect)]
+    before = mean_yield(*earlier_effects)
+    after = mean_yield(*earlier_effects, effect)
     return 1 - after / before if before else 0.0
 
 
 def _helping(finding: Finding, trials: list[Trial], before: Trial, scenario: Scenario) -> list[Trial]:
-    """The changes that help, that with the cheapest product first. Against a risk, it must first do the most good."""
+    """Keep the changes that help against a finding, best first.
 
-    def gives(trial: Trial) -> float:
+    Against a loss, a change must raise the yield, and the lowest unit cost is best. Against a risk, it must lower the
+    risk and keep half the yield; the lowest risk is best, and then the lowest unit cost.
+    """
+
+    def mean_yield(trial: Trial) -> float:
         return trial.figures.rate(scenario.built.product)
 
     unit_cost = partial(_unit_cost, product=scenario.built.product)
 
-    def danger(trial: Trial) -> float:
-        run = trial.figures
+    def risk(trial: Trial) -> float:
+        """Risks too small for a finding all count alike, so that cost decides between them."""
         if finding.topic == "breaks":
             return max(trial.breaks_per_year, _NOTABLE_BREAKS)
-        return run.overload_hours if finding.topic == "overload" else max(creep_over_life(scenario, run), 1)
+        if finding.topic == "overload":
+            return trial.figures.overload_hours
+        return max(creep_over_life(scenario, trial.figures), 1)
 
     if finding.lost:
-        return sorted((t for t in trials if gives(t) > gives(before) * (1 + _NOTABLE_GAIN)), key=unit_cost)
-    helping = [t for t in trials if danger(t) < danger(before) and gives(t) >= gives(before) / 2]
-    return sorted(helping, key=lambda t: (danger(t), unit_cost(t)))
+        gaining = [trial for trial in trials if mean_yield(trial) > mean_yield(before) * (1 + _NOTABLE_GAIN)]
+        return sorted(gaining, key=unit_cost)
+    safer = [trial for trial in trials if risk(trial) < risk(before) and mean_yield(trial) >= mean_yield(before) / 2]
+    return sorted(safer, key=lambda trial: (risk(trial), unit_cost(trial)))

@@ -1,4 +1,4 @@
-"""A practical plant beside the same plant with the paper's hardware, and each dollar between the two."""
+"""Explains why water from practical hardware costs more than water from the paper's idealised hardware."""
 
 from dataclasses import dataclass
 
@@ -26,11 +26,11 @@ class PaperHardwareRun:
 
 def on_paper(scenario: Scenario, record: xr.Dataset, policy: sim.Policy | None) -> PaperHardwareRun | None:
     """The same scenario with the paper's hardware; None if the paper's rules cannot build it."""
+    overrides = {"plant.hardware": "paper"}
     collector = scenario.plant.collector
-    stand_in = (
-        {"plant.collector": STAND_INS[collector]} if isinstance(collector, str) and collector in STAND_INS else {}
-    )
-    paper = scenario.changed({"plant.hardware": "paper"} | stand_in)
+    if isinstance(collector, str) and collector in STAND_INS:
+        overrides["plant.collector"] = STAND_INS[collector]
+    paper = scenario.changed(overrides)
     try:
         result = paper.simulate(record, policy=policy)
     except DesignError:
@@ -41,14 +41,21 @@ def on_paper(scenario: Scenario, record: xr.Dataset, policy: sim.Policy | None) 
 def cost_bridge(
     paper: PaperHardwareRun | None, run: Figures, money: Money, bridge: dict[str, float], hours_per_year: float
 ) -> dict[str, float | None]:
-    """The cost of a m3 after each step: first each item at the paper's water, then each effect that takes water."""
+    """Build the cost waterfall: the cost of a m3, in USD, after each step from the paper's plant to the practical one.
+
+    The cost items are added first, one by one, at the paper's yield. The practical effects then lower the yield, one by
+    one, at the full cost. A step that leaves no water has the cost None.
+    """
     items = money.usd_per_year_by_item or {}
     flow = (paper.figures if paper else run).water_m3_per_h
-    steps = {"paper": (paper.money.levelised_usd_per_year, flow)} if paper else {}
+    steps = {}  # The yearly cost and the mean flow after each step.
+    if paper:
+        steps["paper"] = paper.money.levelised_usd_per_year, flow
     yearly_usd = sum(usd for name, usd in items.items() if name in _PAPERS_ITEMS)
     steps["parts"] = yearly_usd, flow
-    for name in (name for name in items if name not in _PAPERS_ITEMS):
-        yearly_usd += items[name]
+    further_items = {name: usd for name, usd in items.items() if name not in _PAPERS_ITEMS}
+    for name, usd in further_items.items():
+        yearly_usd += usd
         steps["replacements" if name == "losses" else name] = yearly_usd, flow
     flows = {step: rate for step, rate in bridge.items() if paper and step in PRACTICAL_EFFECTS}
     for step, rate in (flows or {"practical_water": run.water_m3_per_h}).items():

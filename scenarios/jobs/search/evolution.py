@@ -1,4 +1,8 @@
-"""Differential evolution on the closed form and on simulated weather."""
+"""Searches the design space by differential evolution, on the closed form or by simulation.
+
+Designs are points of the unit cube, which `Space.overrides` turns into scenario keys. A family is one combination of
+the discrete choices, such as the collector and the way of control.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -29,7 +33,7 @@ _PRACTICAL_ROUNDS = ((None, 28, 15), (2, 28, 60))
 _POPULATION = 48
 #: The figure for the mean height at work over the working height.
 HEIGHT_HELD = "share_of_height_held"
-#: The figures that have a floor before any run, by their names in an outlay.
+#: The costs that have a lower bound before any run, with their names in an `Outlay`.
 _FLOORED = {"total_cost_usd": "capital_usd", "levelised_usd_per_year": "levelised_usd"}
 _SPEC_PARTS = {"plant": "plant", "control": "control", "design": "basis", "constants": "constants", "prices": "prices"}
 
@@ -37,15 +41,15 @@ _SPEC_PARTS = {"plant": "plant", "control": "control", "design": "basis", "const
 def evolve(
     scores: Callable[[Array, Array], Array], size: int, population: int, generations: int, seed: int | list[int]
 ) -> tuple[Array, list[float]]:
-    """The best point of the unit cube, and the best score after each generation.
+    """Minimise over the unit cube with `size` axes. Returns the best point, and the best score after each generation.
 
-    `scores` takes points on (axis, point), and the score that each must beat to be kept.
+    `scores` takes a generation's points on (axis, point), and the score that each must beat to be kept.
     """
     rng = np.random.default_rng(seed)
     history = list[float]()
     to_beat = np.full(population, WORST)
 
-    def note(intermediate_result: "scipy.optimize.OptimizeResult") -> None:
+    def record_generation(intermediate_result: "scipy.optimize.OptimizeResult") -> None:
         history.append(float(intermediate_result.fun))
         to_beat[:] = intermediate_result.population_energies
 
@@ -65,12 +69,13 @@ def evolve(
         polish=False,
         vectorized=True,
         updating="deferred",
-        callback=note,
+        callback=record_generation,
     )
     return found.x, history
 
 
 def rounded(overrides: Data) -> Data:
+    """Round the numbers among some keys to six significant digits."""
     return {
         key: float(f"{value:.6g}") if isinstance(value, float | np.ndarray) else value
         for key, value in overrides.items()
@@ -89,19 +94,21 @@ def on_closed_form(space: Space, goal: Goal, runner: Runner) -> list[Data]:
     for number, (kept, population, generations) in enumerate(rounds):
         chosen = sorted(best, key=lambda index: best[index]["score"])[:kept] or list(range(len(families)))
         cases = [(space.scenario, goal, index, population, generations) for index in chosen]
-        outcomes = runner.run(_search_family, cases, (number / len(rounds), (number + 1) / len(rounds)))
-        failures([str(families[index]) for index in chosen], outcomes)
-        for index, (found, _) in zip(chosen, outcomes, strict=True):
+        attempts = runner.run(_search_family, cases, (number / len(rounds), (number + 1) / len(rounds)))
+        failures([str(families[index]) for index in chosen], attempts)
+        for index, (found, _) in zip(chosen, attempts, strict=True):
             if found and found["score"] < best.get(index, {"score": np.inf})["score"]:
                 best[index] = found
     return sorted(best.values(), key=lambda found: found["score"])
 
 
 def _search_family(_: None, scenario: Scenario, goal: Goal, index: int, population: int, generations: int) -> Data:
+    """Search one family on the closed form, in a worker."""
     space = space_of(scenario, simulated=False)
     family = list(space.families())[index]
 
     def scores(points: Array, _to_beat: Array) -> Array:
+        """Score a whole generation in one call of the closed form."""
         spec = scenario.built.spec
         tables = dict[str, Data]()
         for key, value in space.overrides(family, points).items():
@@ -110,8 +117,9 @@ def _search_family(_: None, scenario: Scenario, goal: Goal, index: int, populati
                 tables.setdefault(_SPEC_PARTS[table], {})[name] = value
         spec = replace(spec, **{part: replace(getattr(spec, part), **values) for part, values in tables.items()})
         design = vars(closed_form(spec))
-        floats = (design["head_m"] > 0) | (spec.plant.tether_length_m == 0)
-        return np.where(floats & (design["water_m3_per_h"] > 0), goal.score(design), WORST) * np.ones(points.shape[1])
+        stays_up = (design["head_m"] > 0) | (spec.plant.tether_length_m == 0)
+        works = stays_up & (design["water_m3_per_h"] > 0)
+        return np.where(works, goal.score(design), WORST) * np.ones(points.shape[1])
 
     def score_alone(point: Array) -> float:
         try:
@@ -119,24 +127,26 @@ def _search_family(_: None, scenario: Scenario, goal: Goal, index: int, populati
         except (DesignError, ScenarioError):
             return WORST
 
+    def scores_one_by_one(points: Array, _to_beat: Array) -> Array:
+        return np.array([score_alone(point) for point in points.T])
+
     size = len(space.ranges)
     seed = [scenario.optimize.seed, index, generations]
     if scenario.kind.is_vectorised:
         point, history = evolve(scores, size, population, generations, seed)
     else:
         population = max(population, 4 * size) if scenario.is_practical else 8 * size
-        point, history = evolve(
-            lambda points, _: np.array([*map(score_alone, points.T)]), size, population, generations, seed
-        )
+        point, history = evolve(scores_one_by_one, size, population, generations, seed)
     return {"overrides": rounded(space.overrides(family, point)), "score": history[-1], "history": history}
 
 
 def on_weather(space: Space, goal: Goal, runner: Runner, generations: int, span: tuple[float, float]) -> Data:
-    """The best design on the runner's weather. Each choice is one more axis."""
+    """Search by simulating each design on the runner's weather. Each discrete choice is one more axis."""
     families = list(space.families())
     done = 0
 
     def design_at(point: Array) -> Data:
+        """The keys at a point. If its choices cannot be built together, the nearest family stands in."""
         shares = np.clip(point[len(space.ranges) :], 0, 1 - 1e-9)
         wanted = {
             key: each[int(share * len(each))] for (key, each), share in zip(space.choices.items(), shares, strict=True)
@@ -150,11 +160,11 @@ def on_weather(space: Space, goal: Goal, runner: Runner, generations: int, span:
         cases: list[tuple] = [(space.scenario, design_at(point)) for point in points.T]
         if goal.figure in _FLOORED and not goal.is_maximum and not space.scenario.is_practical:
             cases = [(*case, goal, score) for case, score in zip(cases, to_beat.tolist(), strict=True)]
-        outcomes = runner.run(try_design, cases, (part[0], part[1]))
+        attempts = runner.run(try_design, cases, (part[0], part[1]))
         if not done:
-            failures(["of the search"] * len(outcomes), outcomes)
+            failures(["of the search" for _ in attempts], attempts)  # Raises if the whole first generation failed.
         done += 1
-        return np.array([goal.score(result) if result else WORST for result, _ in outcomes])
+        return np.array([goal.score(result) if result else WORST for result, _ in attempts])
 
     size = len(space.ranges) + len(space.choices)
     point, history = evolve(scores, size, min(_POPULATION, 8 * size), generations, space.scenario.optimize.seed)
@@ -168,7 +178,10 @@ def on_weather(space: Space, goal: Goal, runner: Runner, generations: int, span:
 def try_design(
     record: xr.Dataset | None, scenario: Scenario, overrides: Data, goal: Goal | None = None, to_beat: float = WORST
 ) -> Numbers:
-    """Under a goal of cost, a design that loses even with no gas or power to pay for is not run, and has no figures."""
+    """Simulate a design, and return its figures.
+
+    With a `goal` of cost, a design that cannot beat `to_beat` even with free gas and power is not run, and has none.
+    """
     changed = scenario.changed(overrides)
     if goal:
         least = single_life_outlay(changed.built.design.total_cost_usd, changed.prices, changed.finance, 0.0, 0.0)

@@ -1,4 +1,4 @@
-"""The best design, by the closed form or on weather."""
+"""Finds the best design for an objective and constraints, on the closed form or by simulation."""
 
 from dataclasses import dataclass, replace
 
@@ -26,8 +26,9 @@ UNSEEN_YEARS = 20
 _SEARCH_SAMPLES = 8760
 #: A long record is searched in stretches from all through it, so that no one year or season rules the search.
 _STRETCHES = 24
-#: Multiples of this share spread evenly, and never repeat.
+#: The golden ratio, whose multiples spread the stretches evenly through the record.
 _GOLDEN = 0.618034
+#: A record is split into blocks of this length, of which every third is held out.
 _BLOCK_DAYS = 10
 #: Other weather has stronger storms, so the safety factor must be this much more than the overload's: in the search's
 #: short weather, and in the long weather for which the tether is sized.
@@ -44,7 +45,7 @@ _LIFTING = {"control.height_m", "plant.tether_length_m", "plant.balloon_factor",
 
 @dataclass(frozen=True, kw_only=True)
 class Search(Outcome):
-    """Its scenario is the winner."""
+    """The outcome of `optimize`. Its `scenario` is the winner."""
 
     VARIES = ("plant.*", "control.*")
 
@@ -66,16 +67,56 @@ class Search(Outcome):
 def optimize(
     scenario: Scenario, weather: xr.Dataset | None = None, *, simulate: bool = False, compute: Compute | None = None
 ) -> Search:
-    """Search as the scenario's `[optimize]` table says. The study's `scenario` is the winner."""
+    """Find the best design, as ``airhes optimize`` does.
+
+    The scenario's ``[optimize]`` table gives the objective, the constraints, and the keys that are fixed or bounded.
+    The search is by differential evolution.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The design to start from, and its site.
+    weather : xarray.Dataset, optional
+        Weather to use in place of the scenario's own. Used only with `simulate`.
+    simulate : bool, default False
+        Judge each design by a run of about a year, and not by the closed form. The winner's tether is then sized on
+        longer weather, and it is scored on weather that the search did not see.
+    compute : Compute, optional
+        Workers, checkpoint and progress.
+
+    Returns
+    -------
+    Study
+        Its ``scenario`` is the winner, ready to run.
+
+    Raises
+    ------
+    ScenarioError
+        If no design within the bounds can be built, or the best one misses a constraint.
+    """
     space = space_of(scenario, simulate)
     goal = _goal_of(scenario, simulate)
-    of_a_search = ["creep_over_life", HEIGHT_HELD] if holds_a_height(scenario) else ["creep_over_life"]
-    goal.check([*figure_names(scenario), *of_a_search] if simulate else scenario.closed_form())
-    for key, each in space.ranges.items():
-        for end in (each.low, each.high) if "." in key else ():
-            scenario.check_value(key, end)
+    goal.check(_simulated_figures(scenario) if simulate else scenario.closed_form())
+    for key, bounds in space.ranges.items():
+        if "." in key:  # The other variables are no scenario keys.
+            scenario.check_value(key, bounds.low)
+            scenario.check_value(key, bounds.high)
     if simulate:
         return _on_weather(space, goal, weather, compute)
+    return _on_closed_form(space, goal, compute)
+
+
+def _simulated_figures(scenario: Scenario) -> list[str]:
+    """The figures that a goal may name in a search by simulation."""
+    names = [*figure_names(scenario), "creep_over_life"]
+    if holds_a_height(scenario):
+        names.append(HEIGHT_HELD)
+    return names
+
+
+def _on_closed_form(space: Space, goal: Goal, compute: Compute | None) -> Search:
+    """Search on the closed form. The dataset has the best design of each family."""
+    scenario = space.scenario
     with Runner(compute) as runner:
         found = on_closed_form(space, goal, runner)
     try:
@@ -103,11 +144,15 @@ def optimize(
 
 
 def _family_name(overrides: Data) -> str:
-    reefing = [] if "control.vs_m_s" not in overrides else ["reefing" if overrides["control.vs_m_s"] else "no reefing"]
-    return ", ".join([overrides[key] for key in overrides if isinstance(overrides[key], str)] + reefing) or "all"
+    """A design's discrete choices, in words."""
+    words = [value for value in overrides.values() if isinstance(value, str)]
+    if "control.vs_m_s" in overrides:
+        words.append("reefing" if overrides["control.vs_m_s"] else "no reefing")
+    return ", ".join(words) or "all"
 
 
 def _goal_of(scenario: Scenario, simulate: bool) -> Goal:
+    """The user's objective and limits, with defaults that keep the plant aloft and its tether whole."""
     table = scenario.optimize
     rig = scenario.built.rig
     if table.minimize and table.maximize:
@@ -121,18 +166,20 @@ def _goal_of(scenario: Scenario, simulate: bool) -> Goal:
         figure = "levelised_usd_per_year" if simulate or scenario.is_practical else "total_cost_usd"
     if simulate and holds_a_height(scenario):
         limits.append(Limit(HEIGHT_HELD, True, _LEAST_HEIGHT_HELD))
-    if simulate and not scenario.is_practical:  # That pays for its breaks and its creep.
+    if simulate and not scenario.is_practical:  # Practical hardware has its breaks and creep in its costs.
         limits.append(Limit("lowest_safety_factor", True, scenario.operations.overload_safety_factor))
         limits.append(Limit("creep_over_life", False, 1))
     elif not simulate and rig.tether_length_m and "head_m" in scenario.closed_form():
         limits.append(Limit("head_m", True, scenario.control.height_m))
         if not rig.gas_volume_m3:
             limits.append(Limit("head_at_vr_m", True, scenario.control.height_m - _KITE_SLACK_M))
-    by_kind = {limit[:2]: limit for limit in (*limits, *map(parse_limit, table.require))}
+    limits += map(parse_limit, table.require)
+    by_kind = {(limit.figure, limit.is_least): limit for limit in limits}  # The user's replace the defaults.
     return Goal(table.maximize or table.minimize or figure, bool(table.maximize), tuple(by_kind.values()))
 
 
 def _on_weather(space: Space, goal: Goal, weather: xr.Dataset | None, compute: Compute | None) -> Search:
+    """Search by simulation, size the winner on longer weather, and score it on unseen weather."""
     scenario = space.scenario
     is_split = weather is not None or space.scenario.weather.has_record
     record = scenario.usable(weather) if is_split else None
@@ -147,7 +194,8 @@ def _on_weather(space: Space, goal: Goal, weather: xr.Dataset | None, compute: C
         "before": try_design(unseen, scenario, {}),
     }
     vital = ["lowest_safety_factor", HEIGHT_HELD] if _LIFTING & space.ranges.keys() else ["lowest_safety_factor"]
-    _refuse_if_missed(replace(goal, limits=tuple(x for x in goal.limits if x.figure in vital)), scores["search"])
+    vital_limits = tuple(limit for limit in goal.limits if limit.figure in vital)
+    _refuse_if_missed(replace(goal, limits=vital_limits), scores["search"])
     if not is_split:
         overrides["weather.reference_height_m"] = scenario.weather.reference_height_m  # The cloud stays where it is.
     winner = _named(scenario, overrides)
@@ -180,12 +228,13 @@ def _split(record: xr.Dataset) -> tuple[xr.Dataset, xr.Dataset]:
     if count < 30:
         raise ScenarioError("the weather is too short to search on one part and score on another. Give more.")
     per_block = round(_BLOCK_DAYS * 86400 / usual_step_s(record["time"].values))
-    is_held_out = np.arange(count) // max(min(per_block, count // 3), 1) % 3 == 2
+    per_block = max(min(per_block, count // 3), 1)
+    is_held_out = np.arange(count) // per_block % 3 == 2
     return record.isel(time=~is_held_out), record.isel(time=is_held_out)
 
 
 def _stretches(record: xr.Dataset) -> xr.Dataset:
-    """As many from each calendar month, and from different years."""
+    """About a year of samples from a long record: equal stretches of each calendar month, from different years."""
     months = month_of(record["time"].values)
     held = np.unique(months)
     parts = [
@@ -201,6 +250,8 @@ def _stretches(record: xr.Dataset) -> xr.Dataset:
 
 
 def _with_margin(goal: Goal, margin: float) -> Goal:
+    """The goal with stricter limits on the safety factor and the height held."""
+
     def tightened(limit: Limit) -> Limit:
         if limit == Limit(HEIGHT_HELD, True, _LEAST_HEIGHT_HELD):
             return limit._replace(value=_SEARCHED_HEIGHT_HELD)
@@ -219,12 +270,13 @@ def _sized(space: Space, goal: Goal, overrides: Data, record: xr.Dataset) -> Dat
     cures = {"lowest_safety_factor": strength, "creep_over_life": strength, "water_m3_per_h": "plant.area_m2"}
     for _ in range(10):
         found = try_design(record, scenario, overrides)
-        steps = {
-            key: min(1.02 + float(limit.shortfall(found)), 1.1 if limit.figure == "creep_over_life" else 1.5)
-            for limit in goal.missed(found)
-            if (key := cures.get(limit.figure)) in space.ranges and key and overrides[key] < space.ranges[key].high
-        }
-        changes = {key: min(overrides[key] * step, space.ranges[key].high) for key, step in steps.items()}
+        changes = {}
+        for limit in goal.missed(found):
+            key = cures.get(limit.figure)
+            if key and key in space.ranges and overrides[key] < space.ranges[key].high:
+                largest_step = 1.1 if limit.figure == "creep_over_life" else 1.5
+                step = min(1.02 + float(limit.shortfall(found)), largest_step)
+                changes[key] = min(overrides[key] * step, space.ranges[key].high)
         changes |= _lowered(space, goal, overrides, found)
         if not changes:
             break
@@ -267,6 +319,7 @@ def _named(scenario: Scenario, overrides: Data) -> Scenario:
 
 
 def _design_of(scenario: Scenario, found: Data) -> Data:
+    """The closed form's figures for a family's best design; none if it cannot be built."""
     try:
         return scenario.changed(found["overrides"]).closed_form()
     except (DesignError, ScenarioError):

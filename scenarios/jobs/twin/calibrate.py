@@ -1,8 +1,11 @@
-"""Fitting scenario keys to a plant's log."""
+"""Fits scenario keys to a plant's log, and scores the fit on data that it did not see.
+
+The model and the log are compared by cell: an interval of an hour or more (see `sim.twin.replay`). The fit itself is in
+`sim.twin.fitting`, and `calibrated_scenario` writes its results into the scenario.
+"""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -25,17 +28,18 @@ from sim.twin import (
 from weather.dataset import Array
 from weather.sources import reading_of
 
-from ...definition.calibration import EFFICIENCY, MESH_CATCH, estimates_in, scales_catch
-from ...definition.keys import SMALLEST, Data, keys_of
-from ...definition.known_inputs import ranged_defaults
+from ...definition.calibration import scales_catch
+from ...definition.keys import keys_of
 from ...definition.scenario import Scenario
 from ...definition.uncertainty import by_key
 from ...errors import ScenarioError
 from ..outcome import Outcome
+from .calibrated_scenario import calibrated_scenario, fit_conditions
 from .comparison import as_time, cells_dataset, fetching_from, no_overlap, replay_of
 
 _FEWEST_CELLS = 18
 _NO_BOUND = 1e9
+#: A log with this many times the plant's catch probably has a wrong unit.
 _FAR_TOO_MUCH = 15
 
 
@@ -46,6 +50,7 @@ class Fitted:
     value: float
     low: float
     high: float
+    #: Its value before the fit.
     before: float
 
 
@@ -60,7 +65,7 @@ class Skill:
 
 @dataclass(frozen=True, kw_only=True)
 class Calibration(Outcome):
-    """Its scenario is calibrated."""
+    """The outcome of `calibrate`. Its `scenario` has the fitted values and their ranges."""
 
     start: Scenario
     log: Telemetry
@@ -84,7 +89,33 @@ def calibrate(
     keys: Iterable[str] | str = ("plant.efficiency_factor",),
     weather: xr.Dataset | None = None,
 ) -> Calibration:
-    """Fit keys on the first two thirds of a log, and score them on the last. The study's `scenario` is calibrated."""
+    """Fit scenario keys to a plant's log, as ``airhes twin calibrate`` does.
+
+    The keys are fitted by robust least squares on the first two thirds of the log. The last third is held out, and
+    shows how well the model predicts before and after the fit.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The plant as designed. Its ``[telemetry]`` table says how the log is written.
+    telemetry : path, list of paths, pandas.DataFrame or xarray.Dataset
+        The log. It needs a time and the water; mode, height, tension and on-board weather are used if present.
+    keys : str or list of str, default ``plant.efficiency_factor``
+        The keys to fit.
+    weather : xarray.Dataset, optional
+        The weather of the log's time, in place of the scenario's own.
+
+    Returns
+    -------
+    Study
+        Its ``scenario`` has the fitted values, with their 95 % intervals as uncertainty ranges. Its dataset has the
+        measured and the expected water.
+
+    Raises
+    ------
+    ScenarioError
+        If a key cannot be fitted, or too little of the log has both water and weather.
+    """
     keys = list(dict.fromkeys([keys] if isinstance(keys, str) else keys))
     replay = replay_of(scenario)
     parameters = _parameters(scenario, keys)
@@ -101,9 +132,9 @@ def calibrate(
     if len(scored) < _FEWEST_CELLS:
         raise ScenarioError(f"{log.source} has water and weather for only {len(scored)} intervals. Give a longer log.")
     excess = _excess(scenario, log, take(before, scored))
-    held_from_s = before["start_s"][scored[2 * len(scored) // 3]]
-    early = take(rows, rows["water_from_s"] < held_from_s)
-    first, last = record["time"].values.searchsorted([*map(as_time, (rows["start_s"][0], held_from_s))])
+    held_out_from_s = before["start_s"][scored[2 * len(scored) // 3]]
+    early = take(rows, rows["water_from_s"] < held_out_from_s)
+    first, last = record["time"].values.searchsorted([as_time(rows["start_s"][0]), as_time(held_out_from_s)])
     period = slice(max(first - 1, 0), last + 1)
 
     def compare(values: list[float]) -> Columns:
@@ -115,31 +146,32 @@ def calibrate(
             return cells | {"expected_water": cells["water"] + 10 * np.nanmax(np.abs(cells["water"]))}
 
     estimate = fit(compare, parameters)
-    scaling = [key for key, acts in zip(keys, estimate.acts, strict=True) if acts and scales_catch(key)]
-    fitted_on = _fit_record(scenario, scaling, record, early)
-    calibrated = _calibrated(scenario, keys, estimate, log.source, fitted_on)
+    catch_keys = [key for key, acts in zip(keys, estimate.acts, strict=True) if acts and scales_catch(key)]
+    fitted_on = fit_conditions(scenario, catch_keys, record, early)
+    calibrated = calibrated_scenario(scenario, keys, estimate, log.source, fitted_on)
     after = replay_of(calibrated).compare(weather_of(calibrated), rows)
-    is_held = before["start_s"] >= held_from_s
+    is_held_out = before["start_s"] >= held_out_from_s
     fitted = map(Fitted, estimate.values, estimate.lows, estimate.highs, (each.start for each in parameters))
-    skill, fitted_rmse, months = _skill(take(after, scored), before["expected_water"][scored], is_held[scored])
+    skill, fitted_rmse, months = _skill(take(after, scored), before["expected_water"][scored], is_held_out[scored])
     return Calibration(
         scenario=calibrated,
-        dataset=cells_dataset(after, uncalibrated_water_m3_per_h=before["expected_water"], held_out=1 * is_held),
+        dataset=cells_dataset(after, uncalibrated_water_m3_per_h=before["expected_water"], held_out=1 * is_held_out),
         weather=record,
         start=scenario,
         log=log,
         parameters=dict(zip(keys, fitted, strict=True)),
         estimate=estimate,
-        held_out_from=as_time(held_from_s),
+        held_out_from=as_time(held_out_from_s),
         skill=skill,
         fitted_rmse=fitted_rmse,
         months=months,
         excess=excess,
-        share_of_design=_share_of_design(scenario, take(before, scored)) if scaling else None,
+        share_of_design=_share_of_design(scenario, take(before, scored)) if catch_keys else None,
     )
 
 
 def _parameters(scenario: Scenario, keys: list[str]) -> list[Parameter]:
+    """Check that each key can be fitted, and give it its starting value and its bounds."""
     known = keys_of(scenario.table_types)
     parameters = []
     if not keys:
@@ -161,7 +193,7 @@ def _parameters(scenario: Scenario, keys: list[str]) -> list[Parameter]:
 def _weather_source(
     scenario: Scenario, rows: Columns, keys: list[str], given: xr.Dataset | None
 ) -> Callable[[Scenario], xr.Dataset]:
-    """The weather under a scenario that is being tried. The files are read once."""
+    """A function that gives the weather under a trial scenario, with the log's own readings laid over it."""
     if scenario.weather.is_fetched and not scenario.weather.start:
         scenario = fetching_from(scenario, np.datetime64(int(rows["time_s"][0]), "s"))
     source = scenario.weather
@@ -179,7 +211,10 @@ def _weather_source(
 
 
 def _excess(scenario: Scenario, log: Telemetry, cells: Columns) -> float | None:
-    """Far too much water is refused where a hose would cap the model, as the efficiency cannot then make up a unit."""
+    """The log's water over the plant's catch, if that is far too much; or else None.
+
+    If a hose caps the model's flow, no efficiency could make up for a wrong unit, so the log is refused.
+    """
     water = cells["hours"] @ np.minimum(cells["water"], np.quantile(cells["water"], 0.95))  # Without its spikes.
     catch = cells["hours"] @ cells["expected_catch"]
     if not water > _FAR_TOO_MUCH * catch > 0:
@@ -190,6 +225,7 @@ def _excess(scenario: Scenario, log: Telemetry, cells: Columns) -> float | None:
 
 
 def too_much_water(log: Telemetry, times: float) -> ScenarioError:
+    """The error for a log whose water is far more than the plant could catch."""
     return ScenarioError(
         f"{log.source} has {times:,.0f} times the water that this plant would catch"
         f"{'' if log.has_unit else ', and no unit'}. Give its true unit, as --set telemetry.units.water=L/h, or "
@@ -211,79 +247,14 @@ def _share_of_design(scenario: Scenario, cells: Columns) -> float | None:
     return scenario.plant.efficiency_factor * total_m3(cells["water"]) / designed_m3 if designed_m3 else None
 
 
-def _fit_record(scenario: Scenario, keys: list[str], record: xr.Dataset, rows: Columns) -> Data:
-    """The table `uncertainty.fit`. What the log measured has taken the place of its estimate, and absorbs none."""
-    estimates = estimates_in(record)
-    is_overlaid = overlaid(record, rows) is not record
-    has_water = np.isfinite(rows["water"])
-
-    def is_measured(name: str) -> bool:
-        return is_overlaid and bool(np.isfinite(rows[name][has_water]).mean() > 0.5)
-
-    wind = [] if is_measured("wind") else estimates.wind
-    water = [] if is_measured("lwc") else estimates.water
-    where = {name: float(record.attrs[name]) for name in ("latitude_deg", "longitude_deg") if name in record.attrs}
-    collector = getattr(scenario.plant, "collector", None)
-    return where | {
-        "keys": keys,
-        "estimates": wind + water,
-        "source": record.attrs.get("source"),
-        "height_m": scenario.working_height_m,
-        "collector": collector if isinstance(collector, str) else None,
-    }
-
-
-def _calibrated(scenario: Scenario, keys: list[str], estimate: Estimate, source: str, fitted_on: Data) -> Scenario:
-    """With the fitted values. Their ranges and correlations replace those of these keys, and of what they absorb."""
-    declared = keys_of(scenario.table_types)
-    told = _told(keys, estimate)
-    replaced = set(told)
-    if fitted_on["keys"]:
-        replaced |= {EFFICIENCY, *MESH_CATCH, *fitted_on["estimates"]}
-    earlier = by_key(scenario.uncertainty.ranges, "uncertainty.ranges", declared)
-    ranges: Data = {key: earlier.get(key) for key in declared if scenario.uncertainty.names(key)}
-    ranges = {key: ends for key, ends in ranges.items() if key not in replaced}
-    ranges |= {
-        key: _range(low, high)
-        for key, low, high in zip(keys, estimate.lows, estimate.highs, strict=True)
-        if key in told
-    }
-    correlations = [list(each) for each in scenario.uncertainty.correlations if replaced.isdisjoint(each[:2])] + [
-        [keys[one], keys[other], float(np.clip(estimate.correlation[one, other], -1, 1))]
-        for one, other in combinations(range(len(keys)), 2)
-        if keys[one] in told and keys[other] in told
-    ]
-    name = scenario.name.removesuffix("-calibrated")
-    values = {key: value for key, value in zip(keys, estimate.values, strict=True) if key in told}
-    changed = scenario.changed(
-        values | {"name": f"{name}-calibrated", "description": f"{name}, calibrated on {source}"}
-    )
-    table = changed.given.get("uncertainty", {}) | {"ranges": ranges, "correlations": correlations}
-    if fitted_on["keys"]:
-        table["fit"] = fitted_on
-    return Scenario(changed.given | {"uncertainty": table})
-
-
-def _range(low: float, high: float) -> Data:
-    if low <= 0:
-        return {"low": low, "high": high, "distribution": "normal"}
-    # A scenario takes a smaller number for 0, which no lognormal range can reach.
-    return {"low": max(low, SMALLEST), "high": max(high, SMALLEST), "distribution": "lognormal"}
-
-
-def _told(keys: list[str], estimate: Estimate) -> list[str]:
-    """The keys that take the fit's range. One that the log says nothing of keeps any range of this project's."""
-    has_range = ranged_defaults().keys() - {EFFICIENCY, "plant.drag_factor"}
-    return [key for key, acts in zip(keys, estimate.acts, strict=True) if acts or key not in has_range]
-
-
-def _skill(cells: Columns, uncalibrated: Array, is_held: Array) -> tuple[dict[str, Skill], float, pd.DataFrame]:
+def _skill(cells: Columns, uncalibrated: Array, is_held_out: Array) -> tuple[dict[str, Skill], float, pd.DataFrame]:
+    """Each model's errors on the held-out cells, the fit's RMSE on its own cells, and the held-out months."""
     water = cells["water"]
     hours = cells["hours"]
-    names, month = np.unique(as_time(cells["start_s"][is_held]).astype("datetime64[M]"), return_inverse=True)
+    names, month = np.unique(as_time(cells["start_s"][is_held_out]).astype("datetime64[M]"), return_inverse=True)
 
     def by_month(rate: Array | float) -> Array:
-        return np.bincount(month, (rate * hours)[is_held])
+        return np.bincount(month, (rate * hours)[is_held_out])
 
     def rmse(expected: Array, where: Array) -> float:
         return float(np.sqrt(np.average((water - expected)[where] ** 2, weights=hours[where])))
@@ -291,11 +262,14 @@ def _skill(cells: Columns, uncalibrated: Array, is_held: Array) -> tuple[dict[st
     def skill(expected: Array) -> Skill:
         errors_m3 = by_month(expected) - by_month(water)
         total_m3 = by_month(water).sum()
-        shares = (float(100 * each.sum() / total_m3) if total_m3 else None for each in (errors_m3, np.abs(errors_m3)))
-        return Skill(rmse(expected, is_held), *shares)
+        if not total_m3:
+            return Skill(rmse(expected, is_held_out), None, None)
+        bias_pct = float(100 * errors_m3.sum() / total_m3)
+        monthly_error_pct = float(100 * np.abs(errors_m3).sum() / total_m3)
+        return Skill(rmse(expected, is_held_out), bias_pct, monthly_error_pct)
 
     expected = cells["expected_water"]
-    mean = np.full(len(water), np.average(water[~is_held], weights=hours[~is_held]))
+    mean = np.full(len(water), np.average(water[~is_held_out], weights=hours[~is_held_out]))
     months = {"hours": by_month(1.0), "water_m3": by_month(water), "expected_water_m3": by_month(expected)}
     skills = {"calibrated": skill(expected), "uncalibrated": skill(uncalibrated), "baseline": skill(mean)}
-    return skills, rmse(expected, ~is_held), pd.DataFrame({"month": names.astype(str), **months})
+    return skills, rmse(expected, ~is_held_out), pd.DataFrame({"month": names.astype(str), **months})

@@ -1,4 +1,4 @@
-"""What the twin's jobs share: the model of a scenario beside a log, and its cells as a Dataset."""
+"""What the twin's jobs share: a scenario's model set up to run beside a log, and the comparison as a Dataset."""
 
 import numpy as np
 import xarray as xr
@@ -14,6 +14,7 @@ from weather.timeline import moment
 from ...definition.scenario import Scenario
 from ...errors import ScenarioError
 
+#: The columns of a comparison that go into a result, with their names there.
 _STORED = {
     "hours": "hours",
     "water": "water_m3_per_h",
@@ -26,17 +27,19 @@ _STORED = {
 
 
 def replay_of(scenario: Scenario) -> Replay:
+    """The scenario's model, ready to run beside a log."""
     if not scenario.kind.collects_water:
         raise ScenarioError(f"the twin works on a log of water, and {scenario.name} collects none.")
     return Replay(scenario.simulation(), scenario.working_height_m, scenario.built.design.water_m3_per_h)
 
 
 def as_time(seconds: Floats) -> Floats:
+    """Convert seconds since 1970 to datetime64."""
     return np.round(seconds).astype(np.int64).astype("datetime64[s]")
 
 
 def cells_dataset(cells: Columns, **more: Array) -> xr.Dataset:
-    """The columns that the log has something for."""
+    """A comparison's cells along `time`, without the sensors that the log lacks."""
     columns = {name: cells[column] for column, name in _STORED.items()} | more
     kept = [name for name, values in columns.items() if "water" in name or np.isfinite(values).any()]
     time = "time", as_time(cells["start_s"]), {"standard_name": "time"}
@@ -44,17 +47,18 @@ def cells_dataset(cells: Columns, **more: Array) -> xr.Dataset:
 
 
 def no_overlap(log: Telemetry, record: xr.Dataset) -> ScenarioError:
-    ours = as_time(log.readings["time_s"])
-    theirs = record["time"].values
-    return ScenarioError(
-        f"no row of {log.source} has both water and weather. The log runs from {moment(ours[0])} to "
-        f"{moment(ours[-1])}, and the weather ({record.attrs.get('source')}) from {moment(theirs[0])} to "
-        f"{moment(theirs[-1])}. Give the weather of the log's time with --weather FILE."
-        + "".join(f" {note}" for note in with_code(log.warnings, NoteCode.UNREADABLE_COLUMN))
+    """The error for a log and weather with no time in common. A column that could not be read may be the cause."""
+    log_time = as_time(log.readings["time_s"])
+    weather_time = record["time"].values
+    message = (
+        f"no row of {log.source} has both water and weather. The log runs from {moment(log_time[0])} to "
+        f"{moment(log_time[-1])}, and the weather ({record.attrs.get('source')}) from {moment(weather_time[0])} to "
+        f"{moment(weather_time[-1])}. Give the weather of the log's time with --weather FILE."
     )
+    return ScenarioError(" ".join([message, *with_code(log.warnings, NoteCode.UNREADABLE_COLUMN)]))
 
 
 def fetching_from(scenario: Scenario, start: np.datetime64) -> Scenario:
-    """The place's weather from a log's start up to now, where a study would take the whole years alone."""
+    """Make a scenario fetch its place's weather from a log's start until now, and not only whole years."""
     first = np.clip(start, np.datetime64(FIRST_DAY, "s"), time_now() - np.timedelta64(1, "D"))
     return scenario.changed({"weather.start": str(first)})

@@ -14,6 +14,7 @@ from ...definition.loading import load
 from ...definition.scenario import Scenario
 from ...errors import ScenarioError
 
+#: The plant's true efficiency factor, and the share of its catch that it loses on the day when its mesh tears.
 EFFICIENCY = 0.8
 TORN_SHARE = 0.35
 TORN_ON = "2001-08-10"
@@ -36,7 +37,10 @@ _GALE_WIDTH_H = 5
 
 
 def with_noise(series: xr.Dataset, seed: int, water_pct: float = 15.0) -> pd.DataFrame:
-    """A run as a logger might have it. The water has this much error from hour to hour, and half as much that lasts."""
+    """Turn a run's series into a log, with a sensor's errors.
+
+    The water has `water_pct` of error that is new each hour, and half as much that persists for about 12 hours.
+    """
     log = series[["mode", "height_m", "tension_n", "water_m3_per_h"]].to_dataframe()
     noise = Noise(seed + 2**40, len(log), step_h=1.0)
     log["water_m3_per_h"] *= noise.lognormal("lwc", 0, water_pct) * noise.lognormal("cloud", 12, water_pct / 2)
@@ -62,7 +66,9 @@ def _forecast(scenario: Scenario, past: xr.Dataset) -> pd.DataFrame:
 
 
 def write_example(folder: Path) -> list[Path]:
-    scenario_file, weather_file, early_file, log_file, forecast_file = paths = [folder / name for name in FILES]
+    """Write the example's scenario, weather, logs and forecast into a folder, and return their paths."""
+    paths = [folder / name for name in FILES]
+    scenario_file, weather_file, early_file, log_file, forecast_file = paths
     taken = [path for path in paths if path.exists()]
     if taken:
         raise ScenarioError(f"{taken[0]} exists, and is left alone. Give another folder.")
@@ -70,7 +76,8 @@ def write_example(folder: Path) -> list[Path]:
     weather = sound.load_weather().sel(time=slice(np.datetime64(_UNTIL) - np.timedelta64(1, "s")))
     before = sound.simulate(weather, until=TORN_ON)
     torn = sound.changed({"plant.efficiency_factor": EFFICIENCY * (1 - TORN_SHARE)})
-    log = with_noise(xr.concat([before.series, torn.simulate(weather, state=before.state).series], "time"), seed=2)
+    after = torn.simulate(weather, state=before.state)
+    log = with_noise(xr.concat([before.series, after.series], "time"), seed=2)
     save_site(weather, weather_file)
     scenario_file.write_text(f'base = "{_SITE}"\n\n[weather]\nfiles = ["{weather_file.name}"]\n', "utf-8")
     tables = {early_file: log[log.index < _CALIBRATED_UNTIL], log_file: log, forecast_file: _forecast(sound, weather)}

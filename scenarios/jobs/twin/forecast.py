@@ -1,7 +1,12 @@
-"""The coming days, from the plant's present state."""
+"""Forecasts a plant's coming days from its present state.
+
+Each member of the weather forecast is run one or more times, with its own draw of failures and uncertain inputs. The
+spread of these runs gives the ranges. The operator's order comes from `operator_order`.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from math import ceil
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +15,7 @@ import xarray as xr
 import sim
 from sim.names import attributes_of
 from sim.twin import (
+    WAITING,
     Advice,
     LogSource,
     Range,
@@ -38,19 +44,22 @@ from .operator_order import Briefing, brief
 
 _DEFAULT_DAYS = 5
 _MOST_DAYS = 366
+_DAY_MS = 86_400_000
 
 
 @dataclass(frozen=True)
 class Span:
-    """The times between which every member has weather."""
+    """The period of the forecast: the time in which every member has weather."""
 
     start: np.datetime64
     end: np.datetime64
-    #: Where some members end before others, and where the log ends if that is well before the start.
+    #: The end, if it was cut short because some members end before others.
     cut_at: np.datetime64 | None
+    #: The end of the log, if that is well before the start.
     log_end: np.datetime64 | None
-    #: Whether it is shorter than was asked for, and how many members have gaps in it.
+    #: Whether the period is shorter than was asked for.
     is_short: bool
+    #: How many members have gaps in the period.
     gappy: int
     #: Whether any sample in it tells the cloud water.
     has_cloud: bool
@@ -58,7 +67,7 @@ class Span:
 
 @dataclass(frozen=True, kw_only=True)
 class Forecast(Outcome):
-    """It has no weather where its members are simulated."""
+    """The outcome of `forecast`. Its `weather` is None if the members are simulated."""
 
     VARIES = ("weather.files",)  # With no forecast and a short record, the climate's keys make the members.
 
@@ -70,6 +79,7 @@ class Forecast(Outcome):
     #: The keys of which each run has its own draw.
     drawn: list[str]
     stale: dict[str, Spread]
+    #: Each figure's range over the whole period, and on each day.
     whole: dict[str, Range]
     days: dict[np.datetime64, dict[str, Range]]
     overload_n: float
@@ -93,55 +103,74 @@ def forecast(
     days: float | None = None,
     runs: int = 100,
 ) -> Forecast:
-    """The operator's order, and water, energy and peak load with 80 % ranges.
+    """Forecast the coming days and give the operator's order, as ``airhes twin forecast`` does.
 
-    `members` is the weather forecast: one Dataset, several, or one on a `member` axis. Without it, they are the live
-    forecast of the scenario's `weather.place`, or else simulated. The present comes from a monitor's `state` folder or
-    from `telemetry`, whose weather is `weather`.
+    The order is to stay up, come down, launch or stay down, and by when. Water, energy and peak load come with 80 %
+    ranges. Act on the order only if its ``is_current`` is true: if the log and the forecast are both old, it is a
+    replay of the past.
 
-    Act on the order only if its `is_current` is true. Where the log and the forecast are both old, it is a replay.
+    Parameters
+    ----------
+    scenario : Scenario
+        The plant, calibrated if possible. Its ``[order]`` table sets the safety margins.
+    members : xarray.Dataset or list of xarray.Dataset, optional
+        The weather forecast: one Dataset, several, or one with a ``member`` dimension. By default, the live forecast
+        for the scenario's ``weather.place``, or else simulated weather.
+    telemetry : path, list of paths, pandas.DataFrame or xarray.Dataset, optional
+        The plant's log, whose end tells its present state.
+    state : path, optional
+        A state folder of `monitor`, which tells the present state too. With neither, the plant is taken to be up.
+    weather : xarray.Dataset, optional
+        The past weather of the log, in place of the scenario's own.
+    days : float, optional
+        How far to look ahead. By default, as far as the given members reach, or else 5 days.
+    runs : int, default 100
+        The number of runs, which is rounded up to a multiple of the number of members.
+
+    Returns
+    -------
+    Study
+        Its summary has the order and the ranges. Its dataset has each run's daily figures.
+
+    Raises
+    ------
+    ScenarioError
+        If the forecast has already ended or has no wind at the plant's heights, or the log has no rows.
     """
     check_count(runs, "runs")
-    gas_leaks = bool(replay_of(scenario).gas_swing)
+    gas_leaks = replay_of(scenario).gas_swing != 0
     if days is not None and not 0 < days <= _MOST_DAYS:
         raise ScenarioError(f"a forecast is for more than 0 and at most {_MOST_DAYS} days, not {days:g}.")
     present = present_of(scenario, telemetry, state, weather)
-    is_fitted = False
     if members is None and scenario.weather.is_fetched:
         source = replace(scenario.weather, start=None, end=None)
-        ahead = max(days or 0, _DEFAULT_DAYS)
-        members = live_forecast(source, scenario.estimate, scenario.working_height_m, ahead)
-        days = days or ahead
+        days_ahead = max(days or 0, _DEFAULT_DAYS)
+        members = live_forecast(source, scenario.estimate, scenario.working_height_m, days_ahead)
+        days = days or days_ahead
     is_simulated = members is None
-    if is_simulated:
+    is_fitted = False
+    if members is None:
         members, is_fitted = simulated_members(scenario, present, weather, days or _DEFAULT_DAYS, runs)
-    elif isinstance(members, xr.Dataset):
-        many = members.sizes.get("member", 0)
-        members = [members.isel(member=each, drop=True) for each in range(many)] or [members]
-    members = [scenario.usable(with_blank_cloud(member)) for member in members]
-    if not members:
-        raise ScenarioError("the forecast has no members. Give some, or None to have them simulated.")
+    given = _usable_members(scenario, members)
+    is_live = scenario.weather.is_fetched
     freshness = freshness_of(
-        members,
-        present.log_end,
-        time_now(),
-        scenario.order,
-        is_live=scenario.weather.is_fetched,
-        is_simulated=is_simulated,
+        given, present.log_end, time_now(), scenario.order, is_live=is_live, is_simulated=is_simulated
     )
-    given = members
     members = _flyable(scenario, given, freshness.now)
     span = _span(scenario, freshness.now, present.log_end, members, given, days)
+
     first = replace(present.state or sim.State(), time_ms=int(span.start.astype("datetime64[ms]").astype(np.int64)))
     if gas_leaks:  # Midway between two top-ups.
-        first.topped_up_ms = first.clock_ms - round(scenario.outages.top_up_interval_days * 43_200_000)
+        first.topped_up_ms = first.clock_ms - round(scenario.outages.top_up_interval_days * _DAY_MS / 2)
     edges = np.append(np.arange(span.start, span.end, DAY), span.end)
-    count = len(members) * -(-runs // len(members))
+    count = len(members) * ceil(runs / len(members))
     _, drawn = scenario.uncertainty.draws(keys_of(scenario.table_types), count, scenario.weather.seed)
     drawn = {key: values for key, values in drawn.items() if not key.startswith(("weather.", "estimate."))}
     figures, spells = _runs(scenario, present, first, members, dict(drawn), count, edges)
-    wholes = {name: (np.max if name == "peak_tension_n" else np.sum)(each, axis=1) for name, each in figures.items()}
+
+    wholes = {name: _over_all_days(name, values) for name, values in figures.items()}
     overload_n = scenario.built.rig.strength_n / scenario.operations.overload_safety_factor
+    descends = [any(is_down and cause != WAITING for _, is_down, cause in run) for run in spells]
     return Forecast(
         scenario=scenario,
         dataset=xr.Dataset(
@@ -162,14 +191,27 @@ def forecast(
         },
         overload_n=overload_n,
         chance_of_overload=float(np.mean(wholes["peak_tension_n"] > overload_n)),
-        chance_of_descent=float(
-            np.mean([any(down and why != "on_the_ground" for _, down, why in run) for run in spells])
-        ),
+        chance_of_descent=float(np.mean(descends)),
         chance_down=chance_down(spells, span.start),
         advice=advice(spells, span.start),
         briefing=brief(scenario, present, given, freshness, is_simulated),
         cloud_varies=any(not each["lwc_g_m3"].equals(members[0]["lwc_g_m3"]) for each in members),
     )
+
+
+def _usable_members(scenario: Scenario, members: Sequence[xr.Dataset] | xr.Dataset) -> list[xr.Dataset]:
+    """One checked Dataset for each member."""
+    if isinstance(members, xr.Dataset):
+        count = members.sizes.get("member", 0)
+        members = [members.isel(member=number, drop=True) for number in range(count)] or [members]
+    if not members:
+        raise ScenarioError("the forecast has no members. Give some, or None to have them simulated.")
+    return [scenario.usable(with_blank_cloud(member)) for member in members]
+
+
+def _over_all_days(name: str, daily: np.ndarray) -> np.ndarray:
+    """Each run's figure for the whole period: the highest of the peaks, or else the sum."""
+    return daily.max(axis=1) if name == "peak_tension_n" else daily.sum(axis=1)
 
 
 def _runs(
@@ -182,7 +224,7 @@ def _runs(
     edges: np.ndarray,
 ) -> tuple[dict[str, np.ndarray], list]:
     """Each figure on (run, day), and each run's descents and launches."""
-    if present.catch_share < 1:
+    if present.catch_share < 1:  # The monitor has found a torn mesh.
         sound = drawn.get("plant.efficiency_factor", np.full(count, scenario.plant.efficiency_factor))
         drawn["plant.efficiency_factor"] = present.catch_share * sound
     daily = []
@@ -201,8 +243,8 @@ def _runs(
 def _known_times(scenario: Scenario, member: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
     """When the samples that are not missing start and end."""
     record = scenario.simulation().record(member)
-    sky = record.atmosphere(slice(0, len(record.start_ms)))
-    return as_time(sky.start_ms / 1000), as_time(sky.end_ms / 1000)
+    atmosphere = record.atmosphere(slice(0, len(record.start_ms)))
+    return as_time(atmosphere.start_ms / 1000), as_time(atmosphere.end_ms / 1000)
 
 
 def _flyable(scenario: Scenario, members: Sequence[xr.Dataset], now: np.datetime64) -> list[xr.Dataset]:
@@ -223,7 +265,7 @@ def _span(
     given: Sequence[xr.Dataset],
     days: float | None,
 ) -> Span:
-    """Of the `members` that are flown. Gaps are those of the members as they were `given`."""
+    """The period that the `members` to be run have in common. Gaps are counted in them as they were `given`."""
     known = [_known_times(scenario, member) for member in members]
     start = max(starts[0] for starts, _ in known)
     end = min(ends[-1] for _, ends in known)

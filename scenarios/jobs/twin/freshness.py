@@ -15,7 +15,7 @@ HOUR = np.timedelta64(3600, "s")
 
 @dataclass(frozen=True)
 class Age:
-    """Evidence that does not tell of the present. `hours` is negative if it lies ahead of the clock."""
+    """A log or forecast that is out of date by the clock. `hours` is negative if it lies in the future."""
 
     of: Literal["log", "forecast", "weather"]
     #: The end of a log or of past weather, or the start of a forecast.
@@ -39,7 +39,7 @@ class Freshness:
 
 
 def log_age(log_end: np.datetime64 | None, clock: np.datetime64, rules: OrderRules) -> Age | None:
-    """None for a log that is up to date, and for no log."""
+    """The age of a log that is out of date. None if it is up to date, or there is no log."""
     if log_end is None:
         return None
     hours = float((clock - log_end) / HOUR)
@@ -57,7 +57,11 @@ def freshness_of(
     is_live: bool,
     is_simulated: bool,
 ) -> Freshness:
-    """The order is for the clock's time if the forecast is live or fresh, or the log is. Otherwise it is a replay."""
+    """Choose the time for which the order is given, and list the evidence that is too old.
+
+    That time is the clock's if the forecast is live or fresh, or the log is fresh. Otherwise the order is a replay, for
+    the end of the log or else the start of the forecast.
+    """
     clock = clock.astype("M8[s]")
     old_log = log_age(log_end, clock, rules)
     first = min(member["time"].values[0] for member in members).astype("M8[s]")
@@ -74,7 +78,7 @@ def freshness_of(
 
 
 def made_at(members: Sequence[xr.Dataset]) -> np.datetime64:
-    """Of the oldest member. A file is as old as its first sample. A live forecast starts on the day of its making."""
+    """When the oldest member was made: at its first sample, or when it was issued, up to a day later."""
     times = []
     for member in members:
         first = member["time"].values[0].astype("M8[s]")

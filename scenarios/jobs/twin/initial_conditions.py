@@ -1,4 +1,4 @@
-"""What a forecast starts from: the plant's present, and the members of the weather."""
+"""What a forecast starts from: the plant's present state, and the members of the weather forecast."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -19,7 +19,7 @@ from ...errors import ScenarioError
 from .state_update import Twin, check_state
 
 DAY = np.timedelta64(86400, "s")
-#: A record tells its climate's persistence if it has this many days.
+#: A climate is fitted to past weather only if there are this many days of it.
 _DAYS_FOR_CLIMATE = 60
 
 
@@ -29,6 +29,7 @@ class InitialConditions(NamedTuple):
     state: sim.State | None = None
     weather: xr.Dataset | None = None
     open_alerts: Sequence[Alert] = ()
+    #: The share of its catch that a torn mesh still has.
     catch_share: float = 1.0
 
     @property
@@ -47,6 +48,7 @@ def read_forecast(scenario: Scenario, files: Sequence[str]) -> list[xr.Dataset]:
 def present_of(
     scenario: Scenario, telemetry: LogSource | None, state: str | Path | None, weather: xr.Dataset | None
 ) -> InitialConditions:
+    """The plant's present state, from a log, a state folder or both. A log is taken into the state."""
     if telemetry is None and state is None:
         return InitialConditions()
     if telemetry is None:
@@ -72,7 +74,7 @@ def present_of(
 def simulated_members(
     scenario: Scenario, present: InitialConditions, given: xr.Dataset | None, days: float, count: int
 ) -> tuple[list[xr.Dataset], bool]:
-    """Members that start from the present, and whether their climate is fitted to the past weather."""
+    """Simulate weather that goes on from the present. Also tells whether its climate was fitted to the past."""
     climate: weather_package.Climate = scenario.weather
     height_m = scenario.working_height_m
     now = present.weather
@@ -86,17 +88,14 @@ def simulated_members(
         past = past if now is None else past.sel(time=slice(now["time"].values[-1]))
         past = past.isel(time=np.isfinite(weather_package.at_height(past, "wind_speed_m_s", height_m)))
         now = past if now is None else now
-        if (
-            not past.attrs.get("simulated")
-            and past.sizes["time"]
-            and np.ptp(past["time"].values) >= _DAYS_FOR_CLIMATE * DAY
-        ):
+        is_long = past.sizes["time"] > 0 and np.ptp(past["time"].values) >= _DAYS_FOR_CLIMATE * DAY
+        if is_long and not past.attrs.get("simulated"):
             climate = replace(weather_package.fit(past, height_m).climate, seed=scenario.weather.seed, step_h=1.0)
     step = np.timedelta64(round(3600 * climate.step_h), "s")
     if present.state and present.state.time_ms:
         start = np.datetime64(present.state.time_ms // 1000, "s")
     else:
         start = now["time"].values[-1] + np.timedelta64(weather_package.durations_s(now["time"].values)[-1], "s")
-    return continuations(
-        climate, now, height_m, np.arange(start, start + days * DAY, step), count
-    ), climate is not scenario.weather
+    time = np.arange(start, start + days * DAY, step)
+    is_fitted = climate is not scenario.weather
+    return continuations(climate, now, height_m, time, count), is_fitted

@@ -1,4 +1,4 @@
-"""How much of a log could be held against the model. With too little, no alert is no news."""
+"""How much of a log could be compared with the model. If too little could, having no alert proves nothing."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from sim.twin import Columns, Limits, Watch, is_impossible
 
-#: The latest day and week of a log must be mostly judged, as the whole must.
+#: Coverage is checked over the latest day and the latest week, as well as over the whole log.
 _LATEST_H = (24, 168)
 #: Less than this share of the expected water is none.
 _DRY = 0.1
@@ -14,7 +14,7 @@ _DRY = 0.1
 
 @dataclass(frozen=True)
 class Stretch:
-    """The last `hours` of a log, with the time between its rows, and how many of them were judged."""
+    """The last `hours` of a log, gaps included, and how many of them were compared with the model."""
 
     hours: float
     judged_h: float
@@ -26,6 +26,8 @@ class Stretch:
 
 @dataclass(frozen=True)
 class Coverage:
+    """How much of a log was compared with the model, and until when."""
+
     #: The end of the last reading of water that was held against the model, and of the log.
     until_s: float
     log_end_s: float
@@ -35,8 +37,8 @@ class Coverage:
     is_dry: bool
 
 
-def judged(cells: Columns, watch: Watch, limits: Limits, log_start_s: float, log_end_s: float) -> Coverage | None:
-    """From the latest cells and the totals. None if no cell has a usable reading of water."""
+def coverage_of(cells: Columns, watch: Watch, limits: Limits, log_start_s: float, log_end_s: float) -> Coverage | None:
+    """The coverage of a log, from its latest cells and its totals. None if no cell has usable water."""
     is_usable = np.isfinite(cells["water"]) & ~is_impossible(cells["water"], cells["expected_water"], limits)
     if not is_usable.any():
         return None

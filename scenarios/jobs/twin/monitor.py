@@ -14,7 +14,7 @@ from ...errors import ScenarioError
 from ..outcome import Outcome
 from .comparison import as_time, cells_dataset, no_overlap
 from .freshness import Age, log_age
-from .log_coverage import Coverage, judged
+from .log_coverage import Coverage, coverage_of
 from .state_update import Twin, check_state
 
 #: With a state folder, the report shows this many blocks: about the last four months.
@@ -23,6 +23,8 @@ _SHOWN_BLOCKS = 4
 
 @dataclass(frozen=True, kw_only=True)
 class Monitoring(Outcome):
+    """The outcome of `monitor`."""
+
     log: Telemetry
     #: The alerts, and the totals over the whole log.
     watch: Watch
@@ -40,7 +42,7 @@ class Monitoring(Outcome):
 
     @property
     def noise(self) -> float:
-        """The scatter of a sound plant's batches of water, as a share."""
+        """The relative scatter of the water from batch to batch while the plant is sound."""
         return self.watch.flow.noise.variance(self.watch.flow.GUESS, []) ** 0.5
 
 
@@ -51,9 +53,32 @@ def monitor(
     *,
     state: str | Path | None = None,
 ) -> Monitoring:
-    """Find where a plant departs from its model. With a `state` folder, go on from the rows that came before.
+    """Compare a plant's log with its model and raise alerts, as ``airhes twin monitor`` does.
 
-    With None for the log, tell what the state holds, and leave it as it is.
+    The alerts are for lost yield, a capped or stopped flow, lost lift, overload and stuck sensors. Each has its start,
+    its size, its likely cause and the water that it has cost.
+
+    Parameters
+    ----------
+    scenario : Scenario
+        The plant, calibrated if possible. Its ``[telemetry]`` table says how the log is written.
+    telemetry : path, list of paths, pandas.DataFrame, xarray.Dataset or None
+        The log. With None, report what `state` holds, and leave it unchanged.
+    weather : xarray.Dataset, optional
+        The weather of the log's time, in place of the scenario's own.
+    state : path, optional
+        A folder in which to keep the log and the detectors between calls. A later call then only has to work through
+        new and corrected rows.
+
+    Returns
+    -------
+    Study
+        Its summary has the alerts. Its dataset has the measured and the expected figures.
+
+    Raises
+    ------
+    ScenarioError
+        If there is no `state`, and no row of the log has both water and weather.
     """
     if telemetry is None:
         if state is None:
@@ -74,7 +99,7 @@ def monitor(
         raise no_overlap(log, twin.record)
     coverage = None
     if cells and log_start_s is not None and log_end_s is not None:
-        coverage = judged(cells, watch, twin.monitor.limits, log_start_s, log_end_s)
+        coverage = coverage_of(cells, watch, twin.monitor.limits, log_start_s, log_end_s)
     log_end = None if log_end_s is None else as_time(log_end_s)
     return Monitoring(
         scenario=scenario,

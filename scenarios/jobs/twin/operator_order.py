@@ -42,12 +42,17 @@ def brief(
     freshness: Freshness,
     is_simulated: bool,
 ) -> Briefing:
+    """Give the operator's order for a forecast.
+
+    If the members are simulated or stale, or the log has stopped, the whole of the coming day counts as unknown. A
+    plant that is up is then ordered down.
+    """
     now = freshness.now
-    blind = [[Spell(now, now + DAY, UNKNOWN)]]
+    all_unknown = [[Spell(now, now + DAY, UNKNOWN)]]
     if is_simulated:
         winds = (at_height(each, "wind_speed_m_s", scenario.working_height_m) for each in members)
         prospects = [Prospect([], each["time"].values, wind) for each, wind in zip(members, winds, strict=True)]
-        return Briefing(order_of(scenario, present.state, blind, now), prospects, freshness, "simulated")
+        return Briefing(order_of(scenario, present.state, all_unknown, now), prospects, freshness, "simulated")
     replay = replay_of(scenario)
     prospects = [prospect(replay, member, present.state, now) for member in members]
     spells = [each.spells for each in prospects]
@@ -58,7 +63,7 @@ def brief(
     elif present.log_end is not None and (now - present.log_end) / HOUR > scenario.order.stale_h:
         doubt = "dead_log"
     return Briefing(
-        order=order_of(scenario, present.state, blind if doubt else spells, now),
+        order=order_of(scenario, present.state, all_unknown if doubt else spells, now),
         prospects=prospects,
         freshness=freshness,
         doubt=doubt,
@@ -69,6 +74,7 @@ def brief(
 
 
 def order_of(scenario: Scenario, state: State | None, spells: Sequence[Sequence[Spell]], now: np.datetime64) -> Order:
+    """Apply the scenario's rules and winch speed to the members' spells. With no state, the plant is up."""
     return decide(
         spells,
         now,

@@ -1,4 +1,8 @@
-"""What a twin's state remembers of its scenario. A table may gain keys: at their defaults, they change no mark."""
+"""The hashes by which a twin's state notices that its scenario has changed.
+
+A hash must stay the same from release to release, or every stored state would be computed again. So it always holds the
+keys that are listed in `first_twin_keys.toml`, and any other key only if it is not at its default.
+"""
 
 from dataclasses import MISSING, fields, is_dataclass
 from functools import cache
@@ -14,14 +18,17 @@ _PRACTICAL_TABLES = ("mesh", "balloon", "hose", "risk")
 
 def model_hash(scenario: Scenario) -> str:
     """A hash of all the keys that bear on the model."""
-    return fingerprint([_marked(scenario, name) for name in _MODEL_TABLES + _PRACTICAL_TABLES * scenario.is_practical])
+    tables = _MODEL_TABLES + _PRACTICAL_TABLES if scenario.is_practical else _MODEL_TABLES
+    return fingerprint([_hashed_keys(scenario, name) for name in tables])
 
 
 def table_hash(scenario: Scenario, name: str, **instead: object) -> str:
-    return _text(getattr(scenario, name), _marked(scenario, name) | instead)
+    """A text that identifies one table, with the values in `instead` in place of its own."""
+    return _text(getattr(scenario, name), _hashed_keys(scenario, name) | instead)
 
 
-def _marked(scenario: Scenario, name: str) -> Data:
+def _hashed_keys(scenario: Scenario, name: str) -> Data:
+    """The keys of a table that count. One that the user has not set is taken to be at its default."""
     table = getattr(scenario, name)
     given = scenario.given.get(name, {})
     defaults = vars(getattr(_bare(scenario.kind.name), name))
@@ -29,7 +36,7 @@ def _marked(scenario: Scenario, name: str) -> Data:
 
 
 def _keys(table: object, defaults: Data) -> Data:
-    """The keys that marks have always held, and then any others that are not at their defaults."""
+    """The listed keys of a table, and then any others that are not at their defaults."""
     names = _first_keys().get(type(table).__name__, "").split()
     names += sorted(key for key in defaults if key not in names and getattr(table, key) != defaults[key])
     values = {key: getattr(table, key) for key in names}
@@ -51,4 +58,5 @@ def _first_keys() -> Data:
 
 @cache
 def _bare(kind: str) -> Scenario:
+    """A scenario with every key at its default."""
     return Scenario({"plant": {"kind": kind}})

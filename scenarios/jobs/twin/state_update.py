@@ -1,4 +1,4 @@
-"""A scenario's monitor on an open store: what has changed since the last call, and taking that in."""
+"""Brings a twin's stored state up to date: finds what has changed in the log, weather and scenario, and takes it in."""
 
 from contextlib import suppress
 from dataclasses import asdict, replace
@@ -38,18 +38,20 @@ from .scenario_hash import model_hash, table_hash
 
 
 def check_state(folder: str | Path) -> None:
+    """Refuse a folder that holds no state."""
     if not Path(folder, STORE_FILE).is_file():
         command = command_line("twin", "monitor", "--state", Path(folder))
         raise ScenarioError(f"{folder} holds no state. Make one with `{command}` and --telemetry.")
 
 
 def scenario_of(folder: Path) -> Scenario:
-    """The scenario with which a state last took in its log. A state never brings code to run."""
+    """The scenario with which a state last took in its log. One whose policy would run code is refused."""
     check_state(folder)
     with opened_store(folder, to_write=False) as store:
         given = store.get("scenario")
-    if given is None or (scenario := Scenario(given)).control.policy not in BUILT_IN:
-        why = "does not tell its scenario" if given is None else "has a policy that runs code of its own"
+    scenario = None if given is None else Scenario(given)
+    if scenario is None or scenario.control.policy not in BUILT_IN:
+        why = "does not tell its scenario" if scenario is None else "has a policy that runs code of its own"
         command = command_line("serve", "SCENARIO", "--state", Path(folder))
         raise ScenarioError(f"the state in {folder} {why}. Name the scenario: {command}")
     return scenario
@@ -65,6 +67,8 @@ def last_change(folder: Path, forecast: list[str]) -> object:
 
 
 class Twin:
+    """A scenario's `Monitor` on an open store. `weather` replaces the scenario's own."""
+
     def __init__(self, scenario: Scenario, store: Store, weather: xr.Dataset | None) -> None:
         self.scenario = scenario
         self.store = store
@@ -80,6 +84,7 @@ class Twin:
         self.record: xr.Dataset | None = None
 
     def take_in(self, telemetry: LogSource, is_growing: bool) -> Telemetry:
+        """Read a log and merge it into the state. If it `is_growing`, later calls may bring more of it."""
         form = self.scenario.telemetry
         clock = {"time_zone": form.time_zone, "date_order": form.date_order}
         earlier = self.store.get("clock") or clock
@@ -96,7 +101,9 @@ class Twin:
         policy = fingerprint(code) if code else None
         is_edited = self.store.get("policy") != policy
         self.store.put("policy", policy)
-        revision = self.monitor.take_in(log, origin, WeatherSource(self._news(), self._weather_from), is_edited)
+        revision = self.monitor.take_in(
+            log, origin, WeatherSource(self._weather_change(), self._weather_from), is_edited
+        )
         self.new_rows = revision.new_rows
         return replace(_with_notes(log, revision), water_is=self.store.get("setting")["water_is"])
 
@@ -127,32 +134,39 @@ class Twin:
         if len(paths) != 1:
             self.store.drop("bookmark")
             return read_telemetry(telemetry, form, growing=True), Origin(name)
-        mark = self.store.get("bookmark") or {}
-        is_known = (mark.get("form"), mark.get("name")) == (form_hash, name)
-        log, is_whole, bookmark = read_new_rows(paths[0], form, Bookmark(**mark["at"]) if is_known else Bookmark())
+        stored = self.store.get("bookmark") or {}
+        is_same_log = (stored.get("form"), stored.get("name")) == (form_hash, name)
+        last_read = Bookmark(**stored["at"]) if is_same_log else Bookmark()
+        log, is_whole, bookmark = read_new_rows(paths[0], form, last_read)
         self.store.put("bookmark", {"form": form_hash, "name": name, "at": asdict(bookmark)})
-        # A bookmark from before logs had names still tells how long the last one was.
-        shrunk = mark["at"]["offset"] / bookmark.offset if mark and "name" not in mark and bookmark.offset else 0
-        return log, Origin(name, is_whole, len(log.readings["time_s"]) * shrunk * (shrunk > 1))
+        rows_before = 0.0
+        if stored and "name" not in stored and 0 < bookmark.offset < stored["at"]["offset"]:
+            # A bookmark of the first format has no name, but still tells how long the log was.
+            rows_before = len(log.readings["time_s"]) * (stored["at"]["offset"] / bookmark.offset)
+        return log, Origin(name, is_whole, rows_before)
 
-    def _news(self) -> Literal["none", "edited", "other", "instead"]:
-        """Any change to the files may correct what was stored, even if they also grew."""
+    def _weather_change(self) -> Literal["none", "edited", "other", "instead"]:
+        """How the weather differs from the last call's, as `WeatherSource.news`. Even a file that grew is edited."""
         before = self.store.get("source")
         paths = find_files(self.scenario.weather.files)
         is_given = self._given is not None
         files = {} if is_given else {str(path): fingerprint(path) for path in paths}
-        if not is_given and (source := self.scenario.weather).is_fetched:  # As a file that grows by the hour.
+        source = self.scenario.weather
+        if not is_given and source.is_fetched:  # As a file that grows by the hour.
             files = {f"place {source.place}": str(time_now().astype("datetime64[h]"))}
         now = {"keys": table_hash(self.scenario, "weather", files=()), "files": files, "is_given": is_given}
         self.store.put("source", now)
-        if not before or (before == now and not is_given):
-            return "none" if before else "other"
+        if not before:
+            return "other"
+        if before == now and not is_given:
+            return "none"
         if files.keys() & before["files"].keys():
             return "edited" if before["keys"] == now["keys"] else "instead"
         was_simulated = not before["files"] and (self.store.get("about") or {}).get("simulated")
         return "instead" if was_simulated and not before.get("is_given", is_given) else "other"
 
     def _weather_from(self, start: np.datetime64) -> xr.Dataset:
+        """Load the weather that is needed from a time on, and store its attributes."""
         scenario = self.scenario
         record = self._given
         if record is None and scenario.weather.files and not scenario.weather.start:
@@ -166,13 +180,18 @@ class Twin:
 
 
 def _with_notes(log: Telemetry, revision: Revision) -> Telemetry:
-    """Rows that go from a log's start while none come are more likely deleted than rotated, so that is a warning."""
-    withdrawn = [
-        f"{revision.withdrawn_rows:,} stored rows had readings that {log.source} now lacks. Those are left out."
-    ]
-    trimmed = [
-        f"{revision.trimmed_rows:,} rows are gone from the start of {log.source}. They still count, as in a log that "
-        "was rotated. To leave them out, give --state a new folder."
-    ] * bool(revision.trimmed_rows)
-    notes = withdrawn * bool(revision.withdrawn_rows) + trimmed * bool(revision.new_rows)
-    return replace(log, assumptions=log.assumptions + notes, warnings=log.warnings + trimmed * (not revision.new_rows))
+    """Add notes on the stored rows that the log lacks."""
+    assumptions = list(log.assumptions)
+    warnings = list(log.warnings)
+    if revision.withdrawn_rows:
+        assumptions.append(
+            f"{revision.withdrawn_rows:,} stored rows had readings that {log.source} now lacks. Those are left out."
+        )
+    if revision.trimmed_rows:
+        # If rows go from the start while none come, they were more likely deleted than rotated.
+        notes = assumptions if revision.new_rows else warnings
+        notes.append(
+            f"{revision.trimmed_rows:,} rows are gone from the start of {log.source}. They still count, as in a log "
+            "that was rotated. To leave them out, give --state a new folder."
+        )
+    return replace(log, assumptions=assumptions, warnings=warnings)

@@ -42,13 +42,16 @@ MEASURES = Cell._fields[:-2]
 
 @dataclass
 class Alert:
+    """A fault that a detector has found. It is open while `end_s` is None."""
+
     kind: Kind
     #: When the fault began, when the log first showed it beyond doubt, and when it ended.
     start_s: float
     raised_s: float
     end_s: float | None = None
+    #: The likely cause, in words for the operator.
     cause: str = ""
-    #: The size, and what it is a size of: a name with its unit.
+    #: The fault's size, and the name of the quantity that this measures, such as `cap_m3_per_h`.
     size: float = 0.0
     measure: str = ""
     water_lost_m3: float = 0.0
@@ -61,6 +64,7 @@ class Limits:
     #: Less water than this is too little to judge by.
     trickle_m3_per_h: float
     overload_n: float
+    #: The share of its gas by which a sound plant is above or below the mean between two top-ups.
     gas_swing: float
     #: Where the log has no mode, a shorter time with no flow is taken as a repair.
     longest_stop_h: float

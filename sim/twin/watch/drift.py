@@ -1,4 +1,10 @@
-"""A lasting shortfall, found by a cumulative sum over batches of hours (Page's test)."""
+"""Detects a lasting shortfall with a cumulative sum over batches of hours (CUSUM, or Page's test).
+
+Each batch adds its shortfall, less a tolerance, to a sum that never falls below zero. An alert is raised when the sum
+passes a threshold that is set from the log's own noise. A second sum, of evidence for recovery, ends it.
+
+The fields of these classes are stored in the twin's state, so their names are part of its format.
+"""
 
 from dataclasses import dataclass, field
 from typing import ClassVar
@@ -29,14 +35,18 @@ class Noise:
     last: float = 0.0
 
     def add(self, value: float) -> None:
-        self.count = self.count + 1
-        self.total = self.total + value
-        self.squares = self.squares + value**2
-        self.products = self.products + value * self.last
+        self.count += 1
+        self.total += value
+        self.squares += value**2
+        self.products += value * self.last
         self.last = value
 
     def variance(self, guess: float, doubtful: list[float]) -> float:
-        """Per batch, in a long sum. Of the batches still in doubt, only their scatter from one to the next counts."""
+        """The variance that one batch adds to a long sum, allowing for the correlation between neighbours.
+
+        `guess` is the prior standard deviation. The `doubtful` batches may hold a fault, so only their differences from
+        one to the next count.
+        """
         level = self.total**2 / max(self.count, 1)
         squares = _GUESS_BATCHES * guess**2 + self.squares - level
         products = _GUESS_BATCHES * guess**2 * _GUESS_CORRELATION + self.products - level
@@ -48,7 +58,7 @@ class Noise:
 
 @dataclass
 class Drift:
-    """A detector says what a cell's shortfall is and what fault explains it. This class says when it is real."""
+    """The base of the CUSUM detectors. A subclass measures a cell's shortfall and names the fault."""
 
     #: The standard deviation of a batch, until the log has shown its own.
     GUESS: ClassVar[float]
@@ -83,9 +93,11 @@ class Drift:
         raise NotImplementedError
 
     def is_full(self) -> bool:
+        """Whether the batch is complete."""
         return sum(cell.hours for cell in self.batch) >= BATCH_H
 
     def lost_before_m3(self, cell: Cell) -> float:
+        """The running total of lost water against which this detector counts."""
         return cell.short_of_expected_m3
 
     def see(self, cell: Cell, limits: Limits) -> Alert | None:
@@ -93,7 +105,9 @@ class Drift:
         self.batch.append(cell)
         if not self.is_full():
             return None
-        batch, self.batch, tolerance = self.batch, [], self.tolerance(limits)
+        batch = self.batch
+        self.batch = []
+        tolerance = self.tolerance(limits)
         shortfalls, weights = np.array([self.shortfall(each) for each in batch]).T
         mean = float(np.clip(weights @ shortfalls / weights.sum(), -4, 1))
         if self.alert is None:
@@ -110,10 +124,12 @@ class Drift:
         return self._suspect(batch, mean - explained, tolerance)  # A second fault may come on top of the first.
 
     def count_loss(self, now: Cell) -> None:
+        """Update the water that the open alert has cost."""
         if self.alert:
             self.alert.water_lost_m3 = max(self.lost_before_m3(now) - self.lost_before_m3(self.evidence[0]), 0.0)
 
     def forget(self) -> None:
+        """Drop the alert and all evidence, but keep what was learnt of the noise."""
         self.batch = []
         self.excess = 0.0
         self.suspects = []
@@ -125,12 +141,14 @@ class Drift:
         self.recovered_at = None
 
     def _suspect(self, batch: list[Cell], mean: float, tolerance: float) -> Alert | None:
+        """Add a batch to the sum, and raise an alert if it passes the threshold. Returns any alert that this ends."""
         self.excess += mean - tolerance
         self.suspects = (self.suspects + batch)[-4 * _MOST_CELLS :]
         self.doubtful = [*self.doubtful, mean]
         if self.excess <= 0:
-            for value in self.doubtful * (self.alert is None):
-                self.noise.add(value)
+            if self.alert is None:
+                for value in self.doubtful:
+                    self.noise.add(value)
             self.excess = 0.0
             self.suspects = []
             self.doubtful = []
@@ -150,11 +168,16 @@ class Drift:
     def _since_the_change(self) -> list[Cell]:
         """The suspects from the likeliest start of the shortfall on."""
         shortfalls, weights = np.array([self.shortfall(cell) for cell in self.suspects]).T
-        shortfalls -= [self.under_fault(cell) for cell in self.suspects] if self.alert else 0
+        if self.alert:
+            shortfalls -= [self.under_fault(cell) for cell in self.suspects]
+        # The z-score of the mean shortfall over the last 1, 2, 3, ... cells, up to a constant.
         sums = np.cumsum((weights * np.clip(shortfalls, -4, 1))[::-1])
-        return self.suspects[-1 - int(np.argmax(sums / np.sqrt(np.cumsum(weights[::-1])))) :]
+        scores = sums / np.sqrt(np.cumsum(weights[::-1]))
+        count = int(np.argmax(scores)) + 1
+        return self.suspects[-count:]
 
     def _recover(self, batch: list[Cell], mean: float, explained: float, tolerance: float) -> Alert | None:
+        """Add a batch to the evidence that the fault is over. Returns the alert if that ends it."""
         if explained > tolerance:
             variance = max(self.noise.variance(self.GUESS, []), (tolerance / 2) ** 2)
             self.recovery = max(self.recovery + explained * (min(explained / 2, tolerance) - mean) / variance, 0.0)

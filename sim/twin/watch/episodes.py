@@ -21,7 +21,7 @@ _DRY_H = 18.0
 
 @dataclass
 class Overload:
-    """Overloads within a day of each other are one alert. Those that the model has too are only counted."""
+    """Detects overloads. Those within a day are one alert, and those that the model foresees are only counted."""
 
     alert: Alert | None = None
     last_s: float = 0.0
@@ -45,7 +45,7 @@ class Overload:
 
 @dataclass
 class Stuck:
-    """A reading that keeps the very same value while the model's moves away from it."""
+    """Detects a reading that keeps exactly the same value while the model's moves away from it."""
 
     sensor: str
     measure: str
@@ -69,17 +69,18 @@ class Stuck:
             self.hours = cell.hours
             self.cells = 1
             self.at_odds = 0
-            self.changes = self.changes + 1
+            self.changes += 1
             self.alert = None
             return ended
-        self.hours = self.hours + cell.hours
-        self.cells = self.cells + 1
+        self.hours += cell.hours
+        self.cells += 1
         if expected is None:
             is_stuck = self.changes >= _LIVELY_CHANGES and self.hours >= _STUCK_ALONE_H
         else:
             # A steady flow under the expected one may be a blocked hose's, and none at all may be a stop.
             is_water = self.sensor == "water"
-            self.at_odds += expected < 2 / 3 * value or (not is_water and expected > 4 / 3 * value)
+            if expected < 2 / 3 * value or (not is_water and expected > 4 / 3 * value):
+                self.at_odds += 1
             is_stuck = self.at_odds >= _AT_ODDS_CELLS and self.hours >= _STUCK_H
         if is_stuck and self.cells >= _STUCK_CELLS and not self.alert:
             cause = f"a stuck {self.sensor} sensor"
@@ -89,7 +90,7 @@ class Stuck:
 
 @dataclass
 class Stop:
-    """No flow, in a log that does not say whether the plant is up."""
+    """Detects a long time with no flow, in a log that does not say whether the plant is up."""
 
     first: Cell | None = None
     hours: float = 0.0
@@ -107,7 +108,7 @@ class Stop:
             self.alert = None
             return ended
         self.first = self.first or cell
-        self.hours = self.hours + cell.hours
+        self.hours += cell.hours
         if self.hours >= _DRY_H and cell.end_s - self.first.start_s > 3600 * limits.longest_stop_h and not self.alert:
             cause = "a stuck sensor, a fully blocked hose or a long stop"
             self.alert = Alert("no_flow", self.first.start_s, cell.end_s, None, cause, 1.0, "share_of_water_lost")

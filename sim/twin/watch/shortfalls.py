@@ -1,6 +1,7 @@
 """Detectors of lasting shortfalls: of water, of tension and of height."""
 
 from dataclasses import dataclass
+from enum import StrEnum
 
 import numpy as np
 
@@ -11,19 +12,35 @@ from .drift import BATCH_H, Drift
 
 #: One fault is named alone if each other leaves this many times its squared error.
 _CLEARLY = 1.1
+#: Less than this share of the expected water counts as no flow.
 _NOTHING = 0.05
-_TORN = "a torn mesh"
-_LEAKING = "a leak on the way down"
-_BLOCKED = "a blocked hose"
 _RECENT_CELLS = 24
+
+
+class FlowFault(StrEnum):
+    """Why water is missing. The values are stored in twins' states, so they must stay; `_CAUSES` has the words."""
+
+    TORN = "a torn mesh"
+    LEAKING = "a leak on the way down"
+    BLOCKED = "a blocked hose"
+
+
+_CAUSES = {
+    FlowFault.TORN: "a torn mesh",
+    FlowFault.LEAKING: "a leak on the way down",
+    FlowFault.BLOCKED: "a blocked hose",
+}
 
 
 @dataclass
 class Flow(Drift):
-    """A torn mesh scales the catch, and a leak scales what the hose passes. A blocked hose leaves small flows alone."""
+    """Detects missing water, and tells three faults apart by how the shortfall depends on the flow.
+
+    A torn mesh scales the catch, a leak scales what the hose passes, and a blocked hose caps the flow.
+    """
 
     GUESS = 0.12
-    fault: str = _TORN
+    fault: FlowFault = FlowFault.TORN
     #: The share of the catch or of the flow that is left, or the cap in m3/h.
     left: float = 1.0
     #: Totals over the cells that were judged.
@@ -32,14 +49,14 @@ class Flow(Drift):
 
     @property
     def catch_share(self) -> float:
-        return self.left if self.alert and self.fault == _TORN else 1.0
+        return self.left if self.alert and self.fault == FlowFault.TORN else 1.0
 
     def shortfall(self, cell: Cell) -> tuple[float, float]:
         return 1 - cell.water / cell.expected_water, cell.expected_water * cell.hours
 
     def see(self, cell: Cell, limits: Limits) -> Alert | None:
-        self.judged_h = self.judged_h + cell.hours
-        self.judged_m3 = self.judged_m3 + cell.hours * cell.expected_water
+        self.judged_h += cell.hours
+        self.judged_m3 += cell.hours * cell.expected_water
         return super().see(cell, limits)
 
     def is_full(self) -> bool:
@@ -51,33 +68,41 @@ class Flow(Drift):
         return 0.11
 
     def under_fault(self, cell: Cell) -> float:
-        scaled = {_TORN: cell.expected_catch, _LEAKING: cell.expected_water, _BLOCKED: 1.0}[self.fault]
+        scaled = {FlowFault.TORN: cell.expected_catch, FlowFault.LEAKING: cell.expected_water, FlowFault.BLOCKED: 1.0}[
+            self.fault
+        ]
         return max(1 - self.left * scaled / cell.expected_water, 0)
 
     def diagnose(self, alert: Alert) -> None:
+        """Fit each fault to the evidence, and name those that explain it about equally well."""
         water, expected, catch = np.array([(c.water, c.expected_water, c.expected_catch) for c in self.evidence]).T
 
         def best(scaled: Array, tried: Array) -> tuple[float, float]:
+            """The least squared error among the factors that are tried, and that factor."""
             errors = np.sum((water - np.minimum(tried[:, None] * scaled, expected)) ** 2 / expected, axis=1)
             return float(errors.min()), float(tried[np.argmin(errors)])
 
         shares = np.geomspace(0.005, 1, 400)
         caps = np.linspace(0, expected.max(), 400)
-        fits = {_TORN: best(catch, shares), _LEAKING: best(expected, shares), _BLOCKED: best(np.ones(len(water)), caps)}
+        fits = {
+            FlowFault.TORN: best(catch, shares),
+            FlowFault.LEAKING: best(expected, shares),
+            FlowFault.BLOCKED: best(np.ones(len(water)), caps),
+        }
         plausible = _CLEARLY * min(fits.values())[0] + 1e-4 * expected.sum()
-        causes = sorted((name for name in fits if fits[name][0] <= plausible), key=lambda name: fits[name])
-        if _TORN in causes and _LEAKING in causes:  # While the hose has room, the two look the same.
-            causes = list(dict.fromkeys(_TORN if name == _LEAKING else name for name in causes))
-        self.fault = causes[0]
-        self.left = fits[causes[0]][1]
+        faults = sorted((name for name in fits if fits[name][0] <= plausible), key=lambda name: fits[name])
+        if FlowFault.TORN in faults and FlowFault.LEAKING in faults:  # While the hose has room, the two look the same.
+            faults = list(dict.fromkeys(FlowFault.TORN if name == FlowFault.LEAKING else name for name in faults))
+        self.fault = faults[0]
+        self.left = fits[faults[0]][1]
         alert.kind = "yield_loss"
-        alert.cause = ", or else ".join(causes)
+        alert.cause = ", or else ".join(_CAUSES[fault] for fault in faults)
         alert.size = float(1 - water.sum() / expected.sum())
         alert.measure = "share_of_water_lost"
         if water.sum() < _NOTHING * expected.sum():
             alert.kind = "no_flow"
             alert.cause = "a stuck sensor or a fully blocked hose"
-        elif self.fault == _BLOCKED:
+        elif self.fault == FlowFault.BLOCKED:
             alert.kind = "capped_flow"
             alert.size = self.left
             alert.measure = "cap_m3_per_h"
@@ -85,7 +110,7 @@ class Flow(Drift):
 
 @dataclass
 class Lift(Drift):
-    """The tether pulls less than it should, in winds so light that most of its tension is lift."""
+    """Detects lost lift from too little tension, in winds so light that most of the tension is lift."""
 
     GUESS = 0.05
     MEASURE = "share_of_lift_lost"
@@ -119,7 +144,7 @@ class Lift(Drift):
 
 @dataclass
 class Height(Lift):
-    """The plant sinks below the height that it should hold."""
+    """Detects lost lift from a plant that sinks below the height that it should hold."""
 
     MEASURE = "share_of_height_lost"
 

@@ -1,4 +1,4 @@
-"""All the detectors, as one plain value that can be stored and go on."""
+"""All the detectors together, as one value that can be stored and resumed."""
 
 import json
 from dataclasses import asdict, dataclass, field
@@ -27,6 +27,8 @@ _IMPOSSIBLE_TIMES = 20
 
 @dataclass
 class Watch:
+    """The detectors, the alerts that have ended, and the totals over the log so far."""
+
     flow: Flow = field(default_factory=Flow)
     lift: Lift = field(default_factory=Lift)
     height: Height = field(default_factory=Height)
@@ -46,22 +48,26 @@ class Watch:
 
     @property
     def alerts(self) -> list[Alert]:
-        """By their start. A loss of height that the tension shows too is told once."""
+        """All alerts, by their start. A loss of height that the tension shows too is listed once."""
         alerts = self.ended + [each.alert for each in vars(self).values() if getattr(each, "alert", None)]
         by_tension = [alert for alert in alerts if alert.measure == Lift.MEASURE]
 
-        def is_told(alert: Alert) -> bool:
+        def is_duplicate(alert: Alert) -> bool:
             return alert.measure == Height.MEASURE and any(
                 other.start_s < (alert.end_s or 1e18) and alert.start_s < (other.end_s or 1e18) for other in by_tension
             )
 
-        return sorted((alert for alert in alerts if not is_told(alert)), key=lambda alert: (alert.start_s, alert.kind))
+        return sorted(
+            (alert for alert in alerts if not is_duplicate(alert)), key=lambda alert: (alert.start_s, alert.kind)
+        )
 
     def see(self, cells: Columns, limits: Limits) -> None:
+        """Pass cells through all the detectors, in order."""
         for values in zip(*(cells[name].astype(float).tolist() for name in MEASURES), strict=True):
             cell = self._with_totals(Cell(*values))
             if is_impossible(cell.water, cell.expected_water, limits):
-                cell, self.impossible_h = cell._replace(water=nan, expected_water=nan), self.impossible_h + cell.hours
+                cell = cell._replace(water=nan, expected_water=nan)
+                self.impossible_h += cell.hours
             ended = [
                 self.overload.see(cell, limits),
                 self.stuck_wind.see(cell, cell.wind, None),
@@ -75,8 +81,9 @@ class Watch:
                 self.water_m3 += cell.water * cell.hours
                 self.expected_m3 += cell.expected_water * cell.hours
                 self.planned_m3 += cell.planned_water * cell.hours
-        for drift in (self.flow, self.lift, self.height) if self.last else ():
-            drift.count_loss(self._with_totals(self.last))  # type: ignore[arg-type]
+        if self.last:
+            for drift in (self.flow, self.lift, self.height):
+                drift.count_loss(self._with_totals(self.last))
 
     def to_json(self) -> str:
         return json.dumps(asdict(self))
@@ -99,7 +106,9 @@ class Watch:
         is_sinking = (self.lift.alert or self.height.alert) and cell.height < _SUNK * cell.planned_height
         if cell.is_sure > 0.5 and not is_sinking and cell.expected_water > limits.trickle_m3_per_h:
             may_be_down = cell.knows_mode < 0.5 and cell.water < _DRY * cell.expected_water
-            ended += [self.stop.see(cell, may_be_down, limits), None if may_be_down else self.flow.see(cell, limits)]
+            ended.append(self.stop.see(cell, may_be_down, limits))
+            if not may_be_down:
+                ended.append(self.flow.see(cell, limits))
         return ended
 
     def _see_lift(self, cell: Cell, limits: Limits) -> list[Alert | None]:

@@ -5,7 +5,7 @@ import xarray as xr
 from scipy.integrate import quad
 
 import scenarios
-from scenarios.jobs.compare import batch_sums, differences
+from scenarios.jobs.paired_differences import batch_sums, differences
 from tests.helpers import QUICK
 
 NO_BRIDGE = {"report.bridge": False}

@@ -32,6 +32,8 @@ class PlaceError(WeatherError):
 
 
 class Cell(NamedTuple):
+    """One cell of a file's grid. `indexers` selects it, and `size_km` is the distance to its neighbours."""
+
     indexers: dict[str, int]
     latitude_deg: float | None
     longitude_deg: float | None
@@ -39,17 +41,21 @@ class Cell(NamedTuple):
 
 
 def distance_km(latitude: Floats, longitude: Floats, other_latitude: Floats, other_longitude: Floats) -> Floats:
+    """The great-circle distance between places given in degrees, by the haversine formula."""
     north = np.radians(other_latitude - latitude)
     east = np.radians(other_longitude - longitude)
     cosines = np.cos(np.radians(latitude)) * np.cos(np.radians(other_latitude))
-    return 2 * _EARTH_KM * np.arcsin(np.sqrt(np.clip(np.sin(north / 2) ** 2 + cosines * np.sin(east / 2) ** 2, 0, 1)))
+    haversine = np.sin(north / 2) ** 2 + cosines * np.sin(east / 2) ** 2
+    return 2 * _EARTH_KM * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))
 
 
 def signed_longitude(longitude: Floats) -> Floats:
+    """The same longitude, within -180 to 180."""
     return (longitude + 180) % 360 - 180
 
 
 def is_place(latitude: Floats, longitude: Floats) -> Floats:
+    """Whether these can be coordinates at all, and are no code for a missing value."""
     return (np.abs(latitude) <= 90) & (np.abs(longitude) <= 360)
 
 
@@ -68,13 +74,14 @@ def coordinates_in(place: str) -> tuple[float, float] | None:
         if re.search(r"[^\W\d_NSEWº]|[NSEW]{2}", text):
             return None
         raise PlaceError(f"the place {place!r} is neither a name nor two coordinates. ", how)
-    angles = found.groups()[:5], found.groups()[5:]
-    north, east = angles[::-1] if angles[0][4] in ("E", "W") and angles[1][4] in ("N", "S") else angles
-    latitude = _degrees("NS", *north)
-    longitude = _degrees("EW", *east)
+    first = found.groups()[:5]
+    second = found.groups()[5:]
+    is_longitude_first = first[-1] in ("E", "W") and second[-1] in ("N", "S")
+    latitude = _degrees("NS", *(second if is_longitude_first else first))
+    longitude = _degrees("EW", *(first if is_longitude_first else second))
     if not (abs(latitude) <= 90 and -180 <= longitude <= 360):
         raise PlaceError(f"the place {place!r} is not on Earth. ", how)
-    return latitude, longitude - 360 * (longitude > 180)
+    return latitude, longitude - 360 if longitude > 180 else longitude
 
 
 def _degrees(sides: str, sign: str, whole: str, minutes: str | None, seconds: str | None, side: str) -> float:
@@ -85,10 +92,13 @@ def _degrees(sides: str, sign: str, whole: str, minutes: str | None, seconds: st
         return np.nan
     if side not in sides or (sign == "-" and side == sides[0]) or max(parts[1:]) >= 60:
         return np.nan
-    return (parts[0] + parts[1] / 60 + parts[2] / 3600) * (-1 if sign == "-" or side == sides[1] else 1) + 0.0
+    degrees = parts[0] + parts[1] / 60 + parts[2] / 3600
+    is_negative = sign == "-" or side == sides[1]
+    return -degrees if is_negative and degrees else degrees
 
 
 def no_place(file: str, latitude: float, longitude: float) -> str:
+    """The warning for a file whose coordinates are impossible."""
     return f"{file} gives latitude {latitude:g} and longitude {longitude:g}, which cannot be, so it has no place."
 
 
@@ -103,10 +113,12 @@ class Map:
         self.warnings: list[str] = []
         if self.axes:
             latitude, longitude = self.axes
-            sound = is_place(latitude.values, 0), is_place(0, longitude.values)
-            if all(each.any() for each in sound):
+            is_latitude = is_place(latitude.values, 0)
+            is_longitude = is_place(0, longitude.values)
+            if is_latitude.any() and is_longitude.any():
                 self.axes = [
-                    a.copy(data=np.where(ok, a.values, np.nan)) for a, ok in zip(self.axes, sound, strict=True)
+                    latitude.copy(data=np.where(is_latitude, latitude.values, np.nan)),
+                    longitude.copy(data=np.where(is_longitude, longitude.values, np.nan)),
                 ]
             elif latitude.size == longitude.size == 1:
                 self.axes = []
@@ -130,6 +142,7 @@ class Map:
         return latitude, longitude
 
     def cell(self, place: Place) -> Cell:
+        """The cell nearest to a place. A file of one cell needs no place."""
         if not self.axes:
             return Cell({}, None, None, _COLUMN_KM)
         latitudes, longitudes = self.places()
@@ -153,14 +166,7 @@ class Map:
             index = tuple(int(i) for i in np.unravel_index(np.argmin(distances), latitudes.shape))
         here = float(latitudes[index]), float(longitudes[index])
 
-        size_km = _COLUMN_KM
-        if latitudes.ndim == 2 and latitudes.size > 1:
-            beside = [
-                (*index[:axis], abs(index[axis] - 1), *index[axis + 1 :])
-                for axis in (0, 1)
-                if latitudes.shape[axis] > 1
-            ]
-            size_km = max(float(distance_km(*here, latitudes[other], longitudes[other])) for other in beside)
+        size_km = _cell_size_km(latitudes, longitudes, index)
         away_km = distance_km(latitude, longitude, *here)
         if away_km > size_km:
             raise PlaceError(
@@ -173,7 +179,22 @@ class Map:
         return Cell(dict(zip(self.sizes, index, strict=True)), here[0], signed_longitude(here[1]), size_km)
 
 
+def _cell_size_km(latitudes: Floats, longitudes: Floats, index: tuple[int, ...]) -> float:
+    """The larger of the distances to a neighbour along each axis of a grid."""
+    if latitudes.ndim != 2 or latitudes.size == 1:
+        return _COLUMN_KM
+    row, column = index
+    neighbours = []
+    if latitudes.shape[0] > 1:
+        neighbours.append((abs(row - 1), column))
+    if latitudes.shape[1] > 1:
+        neighbours.append((row, abs(column - 1)))
+    here = float(latitudes[index]), float(longitudes[index])
+    return max(float(distance_km(*here, latitudes[each], longitudes[each])) for each in neighbours)
+
+
 def _axis(dataset: xr.Dataset, axis: str, time_dim: str | None, names: dict[str, str], file: str) -> xr.Variable | None:
+    """The variable that holds the latitude or the longitude: by its name, or else by its CF attributes."""
     by_name = {str(name).lower(): variable for name, variable in dataset.variables.items()}
     wanted = [names.get(axis, "").lower(), *_NAMES[axis]]
     units = ("degrees_north", "degree_north") if axis == "latitude" else ("degrees_east", "degree_east")

@@ -26,7 +26,7 @@ TIME_BOUNDS = "time_bnds"
 HISTORY = "Written by airhes."
 #: The entry of a Dataset's `encoding` that holds, by name, the Datasets that are groups of its file.
 GROUPS = "groups"
-_STRETCH = 2**14
+_CHUNK = 2**14
 
 
 def check_values(variable: xr.Variable, name: str, file: str) -> None:
@@ -53,18 +53,16 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
-    """Write compressed, with plain seconds for time, its bounds, a title and a history.
+    """Write a compressed CF file, atomically, with time in seconds, time bounds, a title and a history.
 
-    It goes by way of a name that the netCDF library can always take.
+    It is first written to a temporary folder, since the netCDF library cannot open every path that a user may give.
     """
     groups = dataset.encoding.get(GROUPS, {})
     dataset = _with_bounds(dataset).assign_attrs({"title": "Results of airhes", "history": HISTORY} | dataset.attrs)
-    long = {
-        str(name): variable
-        for name in dataset.data_vars
-        if is_lazy(variable := dataset.variables[name]) and variable.dims == ("time",) and variable.dtype.kind in "fO"
+    streamed = {
+        str(name): dataset.variables[name] for name in dataset.data_vars if _is_streamed(dataset.variables[name])
     }
-    dataset = dataset.drop_vars(long)
+    dataset = dataset.drop_vars(streamed)
     encoding: dict[Hashable, dict[str, object]] = {
         name: {"zlib": True, "complevel": 1}
         for name, variable in dataset.data_vars.items()
@@ -82,13 +80,18 @@ def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
                 for name, group in groups.items():
                     packed = {each: {"zlib": True, "complevel": 1} for each in group.data_vars}
                     group.to_netcdf(Path(folder, "draft.nc"), "a", group=name, engine="netcdf4", encoding=packed)
-            if long:
-                _add_in_stretches(long, Path(folder, "draft.nc"))
+            if streamed:
+                _append_in_chunks(streamed, Path(folder, "draft.nc"))
         shutil.move(Path(folder, "draft.nc"), draft)
 
 
-def _add_in_stretches(variables: dict[str, xr.Variable], path: Path) -> None:
-    """Numbers or text over time, of which xarray would load all at once."""
+def _is_streamed(variable: xr.Variable) -> bool:
+    """A long series that is worked out on demand is written in chunks, so that it is never in memory as a whole."""
+    return is_lazy(variable) and variable.dims == ("time",) and variable.dtype.kind in "fO"
+
+
+def _append_in_chunks(variables: dict[str, xr.Variable], path: Path) -> None:
+    """Append series of numbers or text to a file, one chunk at a time. xarray would load each all at once."""
     import netCDF4  # noqa: PLC0415 - slow to import
 
     with netCDF4.Dataset(path, "a") as file:
@@ -96,18 +99,18 @@ def _add_in_stretches(variables: dict[str, xr.Variable], path: Path) -> None:
         numbers: dict[str, Any] = {
             "zlib": True,
             "complevel": 1,
-            "chunksizes": [min(_STRETCH, count)],
+            "chunksizes": [min(_CHUNK, count)],
             "fill_value": np.nan,
         }
         for name, variable in variables.items():
             if variable.dtype == object:
                 file.createVariable(name, str, "time")
             else:
-                file.createVariable(name, variable.dtype, "time", **numbers).set_var_chunk_cache(8 * _STRETCH)
+                file.createVariable(name, variable.dtype, "time", **numbers).set_var_chunk_cache(8 * _CHUNK)
             file[name].setncatts(variable.attrs)
-        for first in range(0, count, _STRETCH):
+        for first in range(0, count, _CHUNK):
             for name, variable in variables.items():
-                file[name][first : first + _STRETCH] = variable[first : first + _STRETCH].values
+                file[name][first : first + _CHUNK] = variable[first : first + _CHUNK].values
 
 
 def _with_bounds(dataset: xr.Dataset) -> xr.Dataset:

@@ -1,4 +1,4 @@
-"""The quantities that files may hold: their names in the wild, their units, and their plausible range."""
+"""The quantities that files may hold: their usual names, their units, and their plausible range."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -25,13 +25,13 @@ from .units import (
     units,
 )
 
-#: A record must have this many values to be impossible as a whole, and this many to be unusual.
-_FEW = 6
-_MANY = 72
+#: A record needs this many values before it is refused as impossible as a whole, or warned of as unusual.
+_FEWEST_TO_REFUSE = 6
+_FEWEST_TO_WARN = 72
 
 
-class Sense(NamedTuple):
-    """What a statistic of a whole record near the ground usually is, and what it can be at all."""
+class Plausibility(NamedTuple):
+    """A check of a whole record near the ground, which catches a wrong unit: the ranges of one statistic of it."""
 
     statistic: Callable[[Array], float]
     words: str
@@ -41,6 +41,8 @@ class Sense(NamedTuple):
 
 @dataclass(frozen=True)
 class Quantity:
+    """How to recognise one quantity in a file, and bring it to its own unit. Lists of names are parted by spaces."""
+
     units: Units
     #: Values outside this range, in the quantity's own unit, are codes for missing or faults.
     low: float
@@ -54,18 +56,18 @@ class Quantity:
     #: Further names that only tables have, and a pattern for a column that may hold it under a name that is not known.
     in_tables: str = ""
     looks_like: str = ""
-    sense: Sense | None = None
+    plausibility: Plausibility | None = None
     #: The units to offer too where all values are whole numbers, as services give them to save the decimal mark.
     whole_steps: str = ""
 
 
 _SPEEDS = "m/s km/h kt mph"
 _LENGTHS = "m km ft mi"
-_WIND = Sense(np.mean, "a mean of {:.3g} m/s", (0.2, 25), (0, 45))
+_WIND = Plausibility(np.mean, "a mean of {:.3g} m/s", (0.2, 25), (0, 45))
 
 
 def _wind(standard_names: str, aliases: str, low: float = -200) -> Quantity:
-    return Quantity(SPEED, low, 200, standard_names, aliases, _SPEEDS, sense=None if low else _WIND)
+    return Quantity(SPEED, low, 200, standard_names, aliases, _SPEEDS, plausibility=None if low else _WIND)
 
 
 def _light(standard_names: str, aliases: str) -> Quantity:
@@ -110,7 +112,7 @@ QUANTITIES = {
         "lwc liquid_water_content liquid_water cloud_water",
         "g/m3 mg/m3 kg/m3",
         looks_like="lwc|liquid",
-        sense=Sense(np.mean, "a mean of {:.3g} g/m3", (-1, 1.5), (-1, 4)),
+        plausibility=Plausibility(np.mean, "a mean of {:.3g} g/m3", (-1, 1.5), (-1, 4)),
     ),
     "mixing_ratio": Quantity(
         MIXING_RATIO,
@@ -145,7 +147,7 @@ QUANTITIES = {
         choices="m ft km",
         in_tables="cig cloud_ceiling techo teto",
         looks_like="ceil|cloud.?(base|height)",
-        sense=Sense(np.max, "a highest value of {:.3g} m", (100, 1e5), (13, 1e5)),
+        plausibility=Plausibility(np.max, "a highest value of {:.3g} m", (100, 1e5), (13, 1e5)),
         whole_steps="10m 100ft",
     ),
     "visibility": Quantity(
@@ -157,7 +159,7 @@ QUANTITIES = {
         _LENGTHS,
         "visib visibilidad visibilidade",
         r"\bvis",
-        Sense(np.max, "a highest value of {:.3g} m", (150, 5e5), (17, 5e5)),
+        Plausibility(np.max, "a highest value of {:.3g} m", (150, 5e5), (17, 5e5)),
     ),
     "humidity": Quantity(
         FRACTION,
@@ -168,7 +170,7 @@ QUANTITIES = {
         "% 1",
         "rhum relh hum humid rel_hum humedad_relativa humedad umidade_relativa umidade_relativa_ar umidade",
         r"hum|\brh|umid",
-        Sense(np.max, "a highest value of {:.1%}", (0.15, 1.6), (0.017, 1.6)),
+        Plausibility(np.max, "a highest value of {:.1%}", (0.15, 1.6), (0.017, 1.6)),
     ),
     "dew_point": Quantity(
         TEMPERATURE,
@@ -188,7 +190,7 @@ QUANTITIES = {
         "airtc airtf atmp tdry dry_bulb dry_bulb_temperature ambient_temperature temperatura temperatura_aire "
         "temperatura_ar temperatura_ar_bulbo_seco",
         r"te?mp|\bairt|^t\b|dry.?bulb",
-        Sense(np.mean, "a mean of {:.3g} C", (-40, 38), (-90, 55)),
+        Plausibility(np.mean, "a mean of {:.3g} C", (-40, 38), (-90, 55)),
         whole_steps="0.1C",
     ),
     "pressure": Quantity(
@@ -199,7 +201,7 @@ QUANTITIES = {
         "pressure air_pressure pressure_f pressure_level plev pfull pl pres isobaricinhpa level lev sp ps sfc_pressure",
         "hPa Pa kPa inHg mmHg",
         "surface_pressure station_pressure surface_air_pressure bp presion pressao",
-        sense=Sense(np.mean, "a mean of {:.0f} Pa", (5e4, 1.1e5), (3e4, 1.15e5)),
+        plausibility=Plausibility(np.mean, "a mean of {:.0f} Pa", (5e4, 1.1e5), (3e4, 1.15e5)),
     ),
     "density": Quantity(
         units(("kg/m3", 1), ("g/m3", 0.001)), 0, 2, "air_density", "air_density density rho airdens", "kg/m3"
@@ -233,6 +235,7 @@ AXES = ("time", "latitude", "longitude")
 
 
 def check_mapped(mapping: dict[str, str], known: list[str], option: str) -> None:
+    """Refuse a table such as `weather.names` if one of its keys is no known quantity."""
     for name in mapping:
         if name not in known:
             nearest = get_close_matches(name, known, 1, 0.0)[0]
@@ -248,11 +251,11 @@ def convert(values: Array, unit: str, quantity: Quantity, label: str, option: st
     if not conversion(unit, quantity.units):
         problem = f"has the unit {unit!r}, which is not one that it can have" if unit else "has no unit"
         raise WeatherError(f"{label} {problem}. ", _ask_for_unit(raw, quantity, option))
-    converted, wild = _in_own_unit(raw, unit, quantity)
-    if wild.sum() > np.isfinite(raw).sum() / 2 and len(np.unique(raw[wild])) > 1:
-        problem = f"has values such as {raw[wild][0]:g}, which cannot be in {unit}"
+    converted, is_impossible = _in_own_unit(raw, unit, quantity)
+    if is_impossible.sum() > np.isfinite(raw).sum() / 2 and len(np.unique(raw[is_impossible])) > 1:
+        problem = f"has values such as {raw[is_impossible][0]:g}, which cannot be in {unit}"
         raise WeatherError(f"{label} {problem}. ", _ask_for_unit(raw, quantity, option))
-    return converted, int(wild.sum())
+    return converted, int(is_impossible.sum())
 
 
 def overridden(own: str, given: str | None, quantity: Quantity, label: str, option: str) -> list[str]:
@@ -271,39 +274,45 @@ def doubts(raw: Array, unit: str, quantity: Quantity, label: str, option: str) -
     """Refuse a record near the ground that as a whole cannot be, and warn of one that is unusual."""
     converted = _in_own_unit(raw, unit, quantity)[0]
     known = converted[np.isfinite(converted)]
-    sense = quantity.sense
-    if sense is None or len(known) < _FEW:
+    plausibility = quantity.plausibility
+    if plausibility is None or len(known) < _FEWEST_TO_REFUSE:
         return []
-    found = sense.statistic(known)
-    problem = f"{label}, in {unit}, has {sense.words.format(found)}"
-    if not sense.possible[0] <= found <= sense.possible[1]:
+    found = plausibility.statistic(known)
+    problem = f"{label}, in {unit}, has {plausibility.words.format(found)}"
+    if not plausibility.possible[0] <= found <= plausibility.possible[1]:
         raise WeatherError(f"{problem}, which cannot be. ", _ask_for_unit(raw, quantity, option))
-    is_unusual = len(known) >= _MANY and not sense.usual[0] <= found <= sense.usual[1]
-    return [f"{problem}, which is rare. Check the sensor, and the unit ({option})."] * is_unusual
+    if len(known) >= _FEWEST_TO_WARN and not plausibility.usual[0] <= found <= plausibility.usual[1]:
+        return [f"{problem}, which is rare. Check the sensor, and the unit ({option})."]
+    return []
 
 
 def _in_own_unit(raw: Array, unit: str, quantity: Quantity) -> tuple[Array, Array]:
+    """The converted values, with NaN for those outside the quantity's range; and which those are."""
     factor, offset = conversion(unit, quantity.units) or (np.nan, np.nan)
     converted = raw * factor + offset
-    wild = (converted < quantity.low) | (converted > quantity.high)
-    return np.where(wild, np.nan, converted), wild
+    is_impossible = (converted < quantity.low) | (converted > quantity.high)
+    return np.where(is_impossible, np.nan, converted), is_impossible
 
 
 def _ask_for_unit(raw: Array, quantity: Quantity, option: str) -> str:
-    """One unit is offered only if no other fits the values."""
+    """The question for a column's unit, with those of the usual units that give plausible values as its choices."""
 
     def fits(unit: str) -> bool:
-        converted, wild = _in_own_unit(raw, unit, quantity)
+        converted, is_impossible = _in_own_unit(raw, unit, quantity)
         known = converted[np.isfinite(converted)]
-        sense = quantity.sense
-        if wild.sum() > len(known) / 20:
+        plausibility = quantity.plausibility
+        if is_impossible.sum() > len(known) / 20:
             return False
-        return not sense or not len(known) or sense.usual[0] <= sense.statistic(known) <= sense.usual[1]
+        if plausibility is None or not len(known):
+            return True
+        low, high = plausibility.usual
+        return low <= plausibility.statistic(known) <= high
 
-    fitting = [*filter(fits, quantity.choices.split())]
     choices = quantity.choices.split()
+    fitting = [unit for unit in choices if fits(unit)]
     known = raw[np.isfinite(raw)]
-    if len(known) and not np.any(known % 1) and quantity.whole_steps and np.abs(known).max() < 1000:
+    are_small_integers = len(known) and not np.any(known % 1) and np.abs(known).max() < 1000
+    if are_small_integers:
         fitting += filter(fits, quantity.whole_steps.split())
     question = which_unit(option, fitting)
     if len(fitting) == 1:

@@ -17,8 +17,12 @@ def unit_key(text: str) -> str:
 
 
 def units(*rows: tuple[str, float] | tuple[str, float, float]) -> Units:
-    """A table from rows of spellings, factor and perhaps offset."""
-    return {unit_key(spelling): (row[1], (*row, 0.0)[2]) for row in rows for spelling in str(row[0]).split(",")}
+    """A table of units. Each row has a unit's spellings, parted by commas; its factor; and perhaps its offset."""
+    table = {}
+    for spellings, factor, *offset in rows:
+        for spelling in spellings.split(","):
+            table[unit_key(spelling)] = factor, offset[0] if offset else 0.0
+    return table
 
 
 SPEED = units(
@@ -59,17 +63,26 @@ MIXING_RATIO = units(("kg/kg,1,g/g", 1), ("g/kg", 0.001), ("mg/kg", 1e-6))
 
 #: Of a word in front of a unit, as in `tenths of m/s`.
 _SCALES = {"tenth": 0.1, "hundredth": 0.01, "ten": 10, "hundred": 100, "thousand": 1000}
+#: A fraction's whole span, as in `0-100` or `0 to 8`.
+_SPAN = re.compile(r"0 ?(?:-|\u2013|to|\.\.+) ?(?P<full>1|8|10|100) ?%?")
+#: A number or a word, and then a unit: `0.1 m/s`, `1/10 m/s`, `100s of feet` or `tenths of a knot`.
+_SCALED_UNIT = re.compile(
+    r"(?:(?P<inverse>1/)?(?P<number>\d*[.,]?\d+(?:e-?\d+)?)s?|(?P<word>[a-z]+?)s of)"
+    r"[ *x]*(?:of )?(?:an? )?(?P<unit>\D.*)"
+)
 
 
 def conversion(unit: str, known: Units) -> tuple[float, float] | None:
     """The factor and offset of a unit, also a scaled one such as `0.1 m/s`, `hundreds of feet` or `0-100`."""
     text = unicodedata.normalize("NFKC", unit).lower().strip(" ()[]")
-    span = re.fullmatch(r"0 ?(?:-|\u2013|to|\.\.+) ?(1|8|10|100) ?%?", text)
+    span = _SPAN.fullmatch(text)
     if span:
-        return (1 / int(span[1]), 0.0) if known is FRACTION else None
-    scaled = re.fullmatch(r"(?:(1/)?(\d*[.,]?\d+(?:e-?\d+)?)s?|([a-z]+?)s of)[ *x]*(?:of )?(?:an? )?(\D.*)", text)
-    if scaled and unit_key(scaled[4]) in known:
-        size = float(scaled[2].replace(",", ".")) if scaled[2] else _SCALES.get(scaled[3], 0)
-        factor, offset = known[unit_key(scaled[4])]
-        return (factor / size if scaled[1] else factor * size, offset) if 1e-9 < size < 1e9 else None
-    return known.get(unit_key(unit))
+        return (1 / int(span["full"]), 0.0) if known is FRACTION else None
+    scaled = _SCALED_UNIT.fullmatch(text)
+    if not scaled or unit_key(scaled["unit"]) not in known:
+        return known.get(unit_key(unit))
+    size = float(scaled["number"].replace(",", ".")) if scaled["number"] else _SCALES.get(scaled["word"], 0)
+    if not 1e-9 < size < 1e9:
+        return None
+    factor, offset = known[unit_key(scaled["unit"])]
+    return factor / size if scaled["inverse"] else factor * size, offset

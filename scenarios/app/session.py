@@ -10,7 +10,7 @@ import xarray as xr
 from bokeh.document import Document
 
 from ..definition.scenario import Scenario
-from ..jobs.weather import weather_mark
+from ..jobs.weather import weather_cache_key
 from ..views.questions import Prompt, for_page, prompts_of
 from .background_jobs import Lane, Superseded, Turn, message_of
 from .inputs import Inputs, Start
@@ -29,14 +29,14 @@ class _Loading:
     """Weather on its way. It outlasts the job that asked for it, since the next one is likely to want it too."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self.mark = weather_mark(scenario)
+        self.cache_key = weather_cache_key(scenario)
         self.record = Future[xr.Dataset]()
         self.share = 0.0
         self.is_wanted = True
         threading.Thread(target=self._load, args=(scenario,)).start()
 
     def serves(self, scenario: Scenario) -> bool:
-        return self.mark == weather_mark(scenario) and not (self.record.done() and self.record.exception())
+        return self.cache_key == weather_cache_key(scenario) and not (self.record.done() and self.record.exception())
 
     def _load(self, scenario: Scenario) -> None:
         try:

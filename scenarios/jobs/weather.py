@@ -21,6 +21,8 @@ _FIT_YEARS = 20
 
 @dataclass(frozen=True)
 class FittedClimate:
+    """The outcome of `weather fit`: a record, the climate fitted to it, and 20 years simulated from that."""
+
     fit: weather.Fit
     record: xr.Dataset
     simulated: xr.Dataset
@@ -32,6 +34,7 @@ class FittedClimate:
 
 
 def read_at(height_m: float, overrides: Data, progress: Callable[[float], None]) -> xr.Dataset:
+    """Read the weather that these scenario keys name, for a plant at a height in m above ground."""
     if not 0 < height_m <= 10000:
         raise ScenarioError(f"--height is {height_m:g}, but it must be above 0 and at most 10000 m.")
     scenario = load(overrides={"weather.table_height_m": height_m} | overrides)
@@ -47,14 +50,14 @@ def in_climate(scenario: Scenario, preset: str) -> Scenario:
     """The plant in a preset's simulated climate, with its own seed and length of record."""
     climate = load(preset).weather
     names = [each.name for each in fields(weather.Climate) if each.name not in ("years", "seed")]
-    keys: Data = {name: getattr(climate, name) for name in names} | (
-        {"files": []} if scenario.weather.has_record else {}
-    )
+    keys: Data = {name: getattr(climate, name) for name in names}
+    if scenario.weather.has_record:
+        keys["files"] = []
     return scenario.changed({"weather": keys, "description": f"In the simulated climate of {preset}"})
 
 
-def weather_mark(scenario: Scenario) -> object:
-    """Two scenarios with equal marks load the same weather."""
+def weather_cache_key(scenario: Scenario) -> object:
+    """All in a scenario that decides its weather. Where two are equal, a loaded record can be used again."""
     if scenario.weather.has_record:
         return scenario.kind.name, scenario.weather, scenario.estimate, scenario.working_height_m
     return scenario.kind.name, scenario.tables_in_use()["weather"], getattr(scenario.design, "latitude_deg", None)
@@ -75,12 +78,16 @@ def self_contained(scenario: Scenario, site_name: str) -> tuple[str, xr.Dataset]
 
 
 def fit_climate(plant: Scenario, record: xr.Dataset, height_m: float) -> FittedClimate:
+    """Fit the generator to a record at a height, and make a scenario of this plant in the fitted climate."""
     fit = weather.fit(record, height_m)
-    described = weather.describe(record, height_m)
-    simulated = weather.generate(replace(fit.climate, years=_FIT_YEARS, step_h=min(max(described["step_h"], 1), 24)))
-    source = described["source"] + (f", in which {described['estimate']}" if described["estimate"] else "")
+    of_record = weather.describe(record, height_m)
+    step_h = min(max(of_record["step_h"], 1), 24)
+    simulated = weather.generate(replace(fit.climate, years=_FIT_YEARS, step_h=step_h))
+    source = of_record["source"]
+    if of_record["estimate"]:
+        source += f", in which {of_record['estimate']}"
     keys: Data = {"name": "fitted", "description": f"Simulated weather, fitted to {source}"}
     keys["weather"] = asdict(replace(fit.climate, years=10)) | {"files": []}
     if height_m <= plant.built.rig.tether_length_m:
         keys["control.height_m"] = height_m
-    return FittedClimate(fit, record, simulated, described, weather.describe(simulated, height_m), plant.changed(keys))
+    return FittedClimate(fit, record, simulated, of_record, weather.describe(simulated, height_m), plant.changed(keys))

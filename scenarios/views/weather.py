@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 import weather
+from weather.estimation import METHODS
 from weather.statistics import CLOUD_G_M3, autocorrelation, spells_h
 from weather.timeline import usual_step_s
 
@@ -36,6 +37,7 @@ from .wording import count, duration, estimate_advice, flagged, number, percent,
 _PAPER_FLUX_G_M2_S = 2.01
 _PICTURE_DAYS = 62
 _MOST_UNUSED = 30
+_PLOTTED = {"lwc_g_m3": "Cloud water (g/m³)", "wind_speed_m_s": "Wind (m/s)"}
 _COMPARED = {
     "mean_wind_m_s": "Mean wind, m/s",
     "weibull_shape": "Weibull shape",
@@ -51,17 +53,20 @@ _CHECKED = {
 
 
 def weather_answer(summary: Json) -> str:
+    """The lead sentences of `weather inspect`, from what `weather.describe` gives."""
     if summary["mean_wind_m_s"] is None:
         return f"Every sample is missing at {summary['height_m']:,.0f} m."
-    estimate = summary["estimate"] or ""
+    is_wind_estimated = any(METHODS[code].quantity == "wind" for code in summary["estimate_codes"])
+    wind = "estimated wind" if is_wind_estimated else "wind"
     text = (
-        f"Over {duration(summary['hours'])}, the {'estimated ' * ('wind' in estimate)}wind at "
+        f"Over {duration(summary['hours'])}, the {wind} at "
         f"{summary['height_m']:,.0f} m averages {number(summary['mean_wind_m_s'])} m/s."
     )
     flux = summary["flux_g_m2_s"]
     if flux is not None:
+        carries = "carries an estimated" if summary["estimate"] else "carries"
         text += (
-            f" It carries {'an estimated ' * bool(estimate)}{number(flux, 2)} g of cloud water per m2 and second, "
+            f" It {carries} {number(flux, 2)} g of cloud water per m2 and second, "
             f"{percent(flux / _PAPER_FLUX_G_M2_S)} of what the paper assumes."
         )
     if summary["best_height_m"]:
@@ -73,6 +78,7 @@ def weather_answer(summary: Json) -> str:
 
 
 def weather_tiles(summary: Json) -> list[tuple[str, str]]:
+    """The headline figures, each with its label."""
     tiles: list[tuple[str, Callable[[float], str], str]] = [
         ("mean_wind_m_s", number, f"m/s of wind at {summary['height_m']:,.0f} m"),
         ("cloud_fraction", percent, "of the time in cloud"),
@@ -84,6 +90,7 @@ def weather_tiles(summary: Json) -> list[tuple[str, str]]:
 
 
 def weather_cautions(summary: Json) -> list[str]:
+    """The record's warnings, and how far to trust its estimates."""
     estimate = summary["estimate"]
     if not estimate:
         return [*summary["warnings"]]
@@ -92,6 +99,7 @@ def weather_cautions(summary: Json) -> list[str]:
 
 
 def weather_table(summary: Json) -> Table:
+    """The record's extent, and its means at the height asked for."""
     start, end = (f"{pd.Timestamp(summary[name]):%Y-%m-%d %H:%M}" for name in ("start", "end"))
     rows = [
         ["Period", f"{start} to {end} UTC"],
@@ -118,59 +126,34 @@ def weather_table(summary: Json) -> Table:
 
 
 def columns_table(summary: Json) -> Table:
-    """Columns that differ only in their pressure level share a row."""
+    """What became of each of the file's columns. Those that differ only in their pressure level share a row."""
     alike: dict[tuple[str, str, str], list[str]] = {}
-    for each in (each for each in summary["columns"] if each["quantity"]):
-        stem = re.sub(r"(?i)\d+(?= ?hPa)", "*", each["name"])
-        alike.setdefault((stem, spoken(each["quantity"]), each["unit"] or ""), []).append(each["name"])
-    rows = [
-        [f"{stem}, on {len(names)} levels" if names[1:] else names[0], *became]
-        for (stem, *became), names in alike.items()
-    ]
-    unused = [each["name"] for each in summary["columns"] if not each["quantity"]]
-    names = ", ".join(unused[:_MOST_UNUSED]) + f" and {len(unused) - _MOST_UNUSED} more" * bool(unused[_MOST_UNUSED:])
-    return Table(["Column", "Became", "Unit"], rows + [[names, "not used", ""]] * bool(unused))
+    unused = []
+    for column in summary["columns"]:
+        if column["quantity"]:
+            pattern = re.sub(r"(?i)\d+(?= ?hPa)", "*", column["name"])
+            alike.setdefault((pattern, spoken(column["quantity"]), column["unit"] or ""), []).append(column["name"])
+        else:
+            unused.append(column["name"])
+    rows = []
+    for (pattern, quantity, unit), names in alike.items():
+        rows.append([f"{pattern}, on {len(names)} levels" if len(names) > 1 else names[0], quantity, unit])
+    if unused:
+        listed = ", ".join(unused[:_MOST_UNUSED])
+        if len(unused) > _MOST_UNUSED:
+            listed += f" and {len(unused) - _MOST_UNUSED} more"
+        rows.append([listed, "not used", ""])
+    return Table(["Column", "Became", "Unit"], rows)
 
 
 def inspect_page(record: xr.Dataset, summary: Json) -> Page:
-    height_m = summary["height_m"]
-    time = record["time"].values
-    wind = weather.at_height(record, "wind_speed_m_s", height_m)
-    sections = [
-        Section(
-            "What the weather holds",
-            tables=[weather_table(summary), *[columns_table(summary)] * bool(summary["columns"])],
-        )
-    ]
+    """The report of `weather inspect`."""
+    tables = [weather_table(summary)]
+    if summary["columns"]:
+        tables.append(columns_table(summary))
+    sections = [Section("What the weather holds", tables=tables)]
     if summary["mean_wind_m_s"] is not None:
-        shown = {"lwc_g_m3": "Cloud water (g/m³)", "wind_speed_m_s": "Wind (m/s)"}
-        shown = {name: label for name, label in shown.items() if name in record}
-        activity = record[next(iter(shown))].fillna(0).sum("height").values + 1e-9
-        window = busiest_window(time, activity, _PICTURE_DAYS) if summary["step_h"] <= 24 else slice(len(time))
-        part = record.isel(time=window)
-        busiest = f"The {_PICTURE_DAYS} days with most {'cloud' if len(shown) > 1 else 'wind'}"
-        text = "The whole record" if part.sizes["time"] == len(time) else busiest
-        seasons = by_height_and_month(record, shown, height_m)
-        if seasons is not None:
-            heading = "By height and month" if record.sizes["height"] > 1 else "By month"
-            sections.append(
-                Section(
-                    flagged(heading, summary["estimate"]),
-                    "Means over cloudy and clear air. A month that the record lacks is left out.",
-                    seasons,
-                )
-            )
-        sections.append(
-            Section(flagged("Through time", summary["estimate"]), f"{text}, in UTC.", _through_time(part, shown))
-        )
-        if record.sizes["height"] > 1:
-            sections.append(Section(flagged("Means by height", summary["estimate"]), figure=_by_height(summary)))
-        curves = {"Rayleigh, same mean": (summary["mean_wind_m_s"], 2.0)}
-        shape = summary["weibull_shape"]
-        if shape:
-            curves[f"Weibull, shape {shape:.2f}"] = (summary["mean_wind_m_s"], shape)
-        figure = wind_histogram(wind, weather.durations_s(time) / 3600, curves)
-        sections.append(Section(flagged(f"Wind at {height_m:,.0f} m", summary["estimate"]), figure=figure))
+        sections += _plot_sections(record, summary)
     sections.append(Section("Assumptions", items=summary["assumptions"] or ["None were needed."]))
     return Page(
         "The weather",
@@ -181,6 +164,47 @@ def inspect_page(record: xr.Dataset, summary: Json) -> Page:
         [],
         sections,
     )
+
+
+def _plot_sections(record: xr.Dataset, summary: Json) -> list[Section]:
+    height_m = summary["height_m"]
+    estimate = summary["estimate"]
+    has_heights = record.sizes["height"] > 1
+    shown = {name: label for name, label in _PLOTTED.items() if name in record}
+    sections = []
+    seasons = by_height_and_month(record, shown, height_m)
+    if seasons is not None:
+        heading = "By height and month" if has_heights else "By month"
+        text = "Means over cloudy and clear air. A month that the record lacks is left out."
+        sections.append(Section(flagged(heading, estimate), text, seasons))
+    part, period = _plotted_period(record, summary["step_h"])
+    sections.append(Section(flagged("Through time", estimate), f"{period}, in UTC.", _through_time(part, shown)))
+    if has_heights:
+        sections.append(Section(flagged("Means by height", estimate), figure=_by_height(summary)))
+    sections.append(
+        Section(flagged(f"Wind at {height_m:,.0f} m", estimate), figure=_wind_distribution(record, summary))
+    )
+    return sections
+
+
+def _plotted_period(record: xr.Dataset, step_h: float) -> tuple[xr.Dataset, str]:
+    """The part of a record that has most cloud, or else most wind, and the words for it."""
+    time = record["time"].values
+    has_cloud = "lwc_g_m3" in record
+    activity = record["lwc_g_m3" if has_cloud else "wind_speed_m_s"].fillna(0).sum("height").values + 1e-9
+    part = record.isel(time=busiest_window(time, activity, _PICTURE_DAYS)) if step_h <= 24 else record
+    if part.sizes["time"] == len(time):
+        return part, "The whole record"
+    return part, f"The {_PICTURE_DAYS} days with most {'cloud' if has_cloud else 'wind'}"
+
+
+def _wind_distribution(record: xr.Dataset, summary: Json) -> Figure:
+    curves = {"Rayleigh, same mean": (summary["mean_wind_m_s"], 2.0)}
+    shape = summary["weibull_shape"]
+    if shape:
+        curves[f"Weibull, shape {shape:.2f}"] = (summary["mean_wind_m_s"], shape)
+    wind = weather.at_height(record, "wind_speed_m_s", summary["height_m"])
+    return wind_histogram(wind, weather.durations_s(record["time"].values) / 3600, curves)
 
 
 def _through_time(record: xr.Dataset, shown: dict[str, str]) -> Figure:
@@ -212,28 +236,36 @@ def _by_height(summary: Json) -> Figure:
 
 
 def fit_summary(fitted: FittedClimate) -> Json:
+    """The JSON of `weather fit`."""
     record = fitted.of_record
     checks = {name: asdict(check) | {"is_met": check.is_met} for name, check in fitted.fit.checks.items()}
-    head = {"weather": fitted.fit.keys, "cannot_tell": fitted.fit.cannot_tell + _misses(fitted), "checks": checks}
+    head = {
+        "weather": fitted.fit.keys,
+        "cannot_tell": fitted.fit.cannot_tell + _misfit_warnings(fitted),
+        "checks": checks,
+    }
     return head | {"estimate": record["estimate"], "record": record, "fit": fitted.of_simulated}
 
 
-def _misses(fitted: FittedClimate) -> list[str]:
+def _misfit_warnings(fitted: FittedClimate) -> list[str]:
     notes = []
     flux = fitted.of_record["flux_g_m2_s"]
     if flux and abs(fitted.of_simulated["flux_g_m2_s"] / flux - 1) > 0.1:
         notes.append("One layer of cloud fits this record poorly. Trust a run on the record itself more.")
-    missed = [
-        f"the {label.lower()} is {number(check.median)} {unit}, against {number(check.record)} {unit}"
-        for name, (label, unit) in _CHECKED.items()
-        if (check := fitted.fit.checks.get(name)) and not check.is_met
-    ]
+    missed = []
+    for name, (label, unit) in _CHECKED.items():
+        check = fitted.fit.checks.get(name)
+        if check and not check.is_met:
+            missed.append(
+                f"the {label.lower()} is {number(check.median)} {unit}, against {number(check.record)} {unit}"
+            )
     if missed:
         notes.append(f"The fit is unlike the record: {'; '.join(missed)}. Size a tank on the record itself.")
     return notes
 
 
 def fit_answer(summary: Json) -> str:
+    """The lead sentences of `weather fit`."""
     record = summary["record"]
     fitted = summary["fit"]
     text = f"The generator is fitted to {duration(record['hours'])} of weather, at {record['height_m']:,.0f} m."
@@ -246,6 +278,7 @@ def fit_answer(summary: Json) -> str:
 
 
 def fit_table(summary: Json) -> Table:
+    """The record's statistics beside those of the fitted climate."""
     rows = [
         [label, number(summary["record"][key]), number(summary["fit"][key])]
         for key, label in _COMPARED.items()
@@ -258,6 +291,7 @@ def fit_table(summary: Json) -> Table:
 
 
 def fit_page(fitted: FittedClimate) -> Page:
+    """The report of `weather fit`."""
     record = fitted.record
     simulated = fitted.simulated
     summary = fit_summary(fitted)
@@ -267,18 +301,20 @@ def fit_page(fitted: FittedClimate) -> Page:
         for axes in grid.flat:
             axes.set_visible(axes.has_data())
     text = "At the working height, but for the last plot."
-    text += " Each range is that of simulated records with the real one's dates." * bool(summary["checks"])
+    if summary["checks"]:
+        text += " Each range is that of simulated records with the real one's dates."
     sections = [
         Section("Record against fit", text, figure, [fit_table(summary)]),
         Section("What the record cannot tell", items=fitted.fit.cannot_tell),
         Section("Assumptions", items=summary["record"]["assumptions"]),
         Section("The scenario file", listing=fitted.scenario.to_toml()),
     ]
-    cautions = weather_cautions(summary["record"]) + _misses(fitted)
+    cautions = weather_cautions(summary["record"]) + _misfit_warnings(fitted)
     return Page("A fitted climate", summary["record"]["source"], fit_answer(summary), [], cautions, [], sections)
 
 
 def _draw_statistics(grid: Axes, record: xr.Dataset, summary: Json, label: str, colour: str, has_cloud: bool) -> None:
+    """Add one record to six plots: wind distribution, autocorrelation, seasons, LWC by wind, spells and profile."""
     wind = weather.at_height(record, "wind_speed_m_s", summary["height_m"])
     lwc = weather.at_height(record, "lwc_g_m3", summary["height_m"]) if has_cloud else np.zeros(len(wind))
     known = np.isfinite(wind + lwc)
@@ -297,7 +333,8 @@ def _draw_statistics(grid: Axes, record: xr.Dataset, summary: Json, label: str, 
     grid[1, 0].set(xlabel="Month", ylabel="Wind x LWC (g/m²/s)" if has_cloud else "Wind (m/s)", xticks=range(1, 13))
     if not has_cloud:
         return
-    classes = pd.DataFrame({"wind": wind, "lwc": lwc}).groupby(wind.argsort().argsort() * 8 // len(wind)).mean()
+    wind_rank = wind.argsort().argsort()
+    classes = pd.DataFrame({"wind": wind, "lwc": lwc}).groupby(wind_rank * 8 // len(wind)).mean()
     grid[1, 1].plot(classes["wind"], classes["lwc"], "o-", color=colour, markersize=4)
     grid[1, 1].set(xlabel="Wind in eight equal classes (m/s)", ylabel="Mean LWC (g/m³)")
     spells = np.sort(spells_h(time, lwc >= CLOUD_G_M3))

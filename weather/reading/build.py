@@ -120,7 +120,7 @@ def _attrs(joined: Joined, source: Source, estimate: Estimate) -> dict[str, obje
 def _winds(joined: Joined, table_height_m: float, working_m: float) -> tuple[dict[float, Array], bool]:
     """The winds near the ground by their height, and whether that is stated. If not, it is the working height."""
     winds = measured_winds(joined.surface)
-    unplaced = wind_speed(joined.surface)
+    unplaced = wind_speed(joined.surface)  # A wind whose name gives no height.
     stated_m = table_height_m if table_height_m != working_m else joined.usual_height_m
     if table_height_m == Source.table_height_m:  # The default says less than a layout does.
         stated_m = joined.usual_height_m or stated_m
@@ -153,7 +153,7 @@ def _warn_of_missing_nights(joined: Joined) -> None:
 
 
 def _warn_of_mean_components(joined: Joined) -> None:
-    """Samples a day or more apart are most often means, though their file may not say so."""
+    """A speed from time-averaged components is too low. Samples a day or more apart are taken to be such means."""
     step_h = usual_step_s(joined.time) / 3600 if len(joined.time) > 1 else 0
     suspect_from_h = _LONG_MEAN_H if "mean" in joined.wind_methods else 24
     if "point" in joined.wind_methods or step_h < suspect_from_h:

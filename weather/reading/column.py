@@ -1,5 +1,6 @@
 """What one file says about one place, before it is joined to others."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -58,16 +59,18 @@ class Column:
 def in_period(time: Array, source: Source) -> Array:
     """Which stamps lie in the period asked for. The end is inclusive: 2019 means up to that year's last moment."""
     inside = np.ones(len(time), bool)
-    for name, text in (("start", source.start), ("end", source.end)):
-        if text is not None:
-            try:
-                stamp = np.datetime64(text.strip().removesuffix("Z"))
-            except ValueError:
-                try:
-                    stamp = pd.to_datetime(text, format="ISO8601", utc=True).tz_localize(None).to_datetime64()
-                except ValueError:
-                    raise WeatherError(
-                        f"weather.{name} is {text!r}. Write it as 2019, 2019-06 or 2019-06-30T12:00."
-                    ) from None
-            inside &= time >= stamp if name == "start" else time < stamp + 1
+    if source.start is not None:
+        inside &= time >= _stamp(source.start, "weather.start")
+    if source.end is not None:
+        inside &= time < _stamp(source.end, "weather.end") + 1  # One more of its own unit: a year, a month, a minute.
     return inside
+
+
+def _stamp(text: str, key: str) -> np.datetime64:
+    """A time in UTC, in the unit to which it is written."""
+    with suppress(ValueError):
+        return np.datetime64(text.strip().removesuffix("Z"))
+    try:
+        return pd.to_datetime(text, format="ISO8601", utc=True).tz_localize(None).to_datetime64()
+    except ValueError:
+        raise WeatherError(f"{key} is {text!r}. Write it as 2019, 2019-06 or 2019-06-30T12:00.") from None

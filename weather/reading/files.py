@@ -42,6 +42,7 @@ def find_files(patterns: Iterable[str]) -> list[Path]:
 
 
 def kind_of(path: Path) -> Kind:
+    """What a file is, by its first bytes. Its name may say anything."""
     with path.open("rb") as file:
         head = file.read(1024)
     if not head:
@@ -74,7 +75,8 @@ def unpacked(paths: Iterable[Path], depth: int = 0) -> Iterator[tuple[Path, Kind
             raise WeatherError(f"{path.name} is packed three times over. Unpack it first.")
         else:
             with tempfile.TemporaryDirectory(prefix="airhes-") as folder:
-                yield from unpacked((_members if kind == "zip" else _gunzipped)(path, Path(folder)), depth + 1)
+                unpack = _members if kind == "zip" else _gunzipped
+                yield from unpacked(unpack(path, Path(folder)), depth + 1)
 
 
 def _members(path: Path, folder: Path) -> Iterator[Path]:
@@ -97,7 +99,7 @@ def _members(path: Path, folder: Path) -> Iterator[Path]:
 
 
 def _gunzipped(path: Path, folder: Path) -> Iterator[Path]:
-    """Under its own name, for messages. Its size is known only as it is unpacked."""
+    """Unpack under the same name, which messages then use. The size is known, and limited, only while unpacking."""
     target = folder / path.name
     most = min(MAX_UNPACKED_BYTES, _MAX_PACKING * path.stat().st_size + 2**28)
     try:

@@ -12,12 +12,13 @@ from ..questions import is_this_column, which_unit
 from .join import Joined
 
 Profile = dict[str, Array]
-#: A height's true unit, and what a usual wrong one makes of it.
-_SLIPS = (("m", 1 / 9.81), ("m", 0.3048), ("m2/s2", 9.81), ("ft", 3.28), ("km", 0.001), ("m", 1000))
-#: How far a height from pressures may be off: with the surface pressure, and without it, by 30 hPa of weather.
+#: The usual errors of unit: the true unit, and how many times too large the heights then seem.
+_UNIT_ERRORS = (("m", 1 / 9.81), ("m", 0.3048), ("m2/s2", 9.81), ("ft", 3.28), ("km", 0.001), ("m", 1000))
+#: The error of a height that comes from pressures. Without the surface pressure, 30 hPa of weather is added to it.
 _SLACK_M = 15.0
 _WEATHER_SLACK_M = 250.0
-#: And in proportion to the rise, for air 35 K from the standard; and to the ground's altitude, for air 15 K from it.
+#: Air that is warmer or colder than the standard atmosphere adds more: a share of the height above the ground, for
+#: 35 K; and a share of the ground's altitude, for 15 K.
 _SLACK_SHARE = 0.12
 _GROUND_SHARE = 0.05
 #: A lowest level is usually within this of the ground.
@@ -25,8 +26,8 @@ _FIRST_LEVEL_M = 150.0
 _TALLEST_MAST_M = 300.0
 #: Over lower ground than this, levels that start at its altitude are no sign of anything.
 _LOW_GROUND_M = 50.0
-_OTHER = {"height": "altitude", "altitude": "height"}
-_WORDS = {"height": "above the ground", "altitude": "above sea level"}
+_OTHER_DATUM = {"height": "altitude", "altitude": "height"}
+_DATUM_WORDS = {"height": "above the ground", "altitude": "above sea level"}
 
 
 def checked_heights(profile: Profile, joined: Joined, elevation_m: float | None, named: Collection[str]) -> Profile:
@@ -34,7 +35,7 @@ def checked_heights(profile: Profile, joined: Joined, elevation_m: float | None,
 
     A name such as "height" does not say which. What the user has `named` stays as it is.
     """
-    role = next((role for role in _OTHER if role in profile), None)
+    role = next((role for role in _OTHER_DATUM if role in profile), None)
     if role is None or joined.place or not np.isfinite(profile[role]).any():
         return profile
     rows = np.flatnonzero(np.isfinite(profile[role]).any(axis=1))
@@ -52,19 +53,19 @@ def checked_heights(profile: Profile, joined: Joined, elevation_m: float | None,
     start = f"The levels of {joined.files[0]} start at {_lowest_m(given_m):,.0f} m"
     if found is None:
         joined.warnings.append(
-            f"{start}, and are taken to be {_WORDS[role]}, but that does not fit the ground and the pressures. "
+            f"{start}, and are taken to be {_DATUM_WORDS[role]}, but that does not fit the ground and the pressures. "
             "Check the unit of each."
         )
         return profile
     if not is_sure or role in named:
         joined.warnings.append(
-            f"{start}, and are taken to be {_WORDS[role]}. If they are {_WORDS[found]}, add "
+            f"{start}, and are taken to be {_DATUM_WORDS[role]}. If they are {_DATUM_WORDS[found]}, add "
             + Message(is_this_column("weather", found, name))
         )
         return profile
     joined.warnings.append(
-        f"{start}. By the ground and any pressures, {name} is {_WORDS[found]}, and it is taken so. If it is "
-        + Message(f"{_WORDS[role]}, add ", is_this_column("weather", role, name))
+        f"{start}. By the ground and any pressures, {name} is {_DATUM_WORDS[found]}, and it is taken so. If it is "
+        + Message(f"{_DATUM_WORDS[role]}, add ", is_this_column("weather", role, name))
     )
     joined.used = [each._replace(quantity=found) if each.quantity == role else each for each in joined.used]
     return {each: values for each, values in profile.items() if each != role} | {found: profile[role]}
@@ -73,7 +74,12 @@ def checked_heights(profile: Profile, joined: Joined, elevation_m: float | None,
 def _datum(
     role: str, given_m: Array, pressure_pa: Array, surface_pa: Array, ground_m: float | None, is_own_ground: bool
 ) -> tuple[str | None, bool]:
-    """The role that the evidence gives the heights, or None if it fits neither; and whether it is enough to act on."""
+    """Find what the heights count from: `height` for the ground, `altitude` for the sea, or None if neither fits.
+
+    The second result says whether the evidence is strong enough to overrule the file's name for them. The best evidence
+    is the surface pressure. Next come the levels' pressures with the ground's altitude, and last the height at
+    which the levels start.
+    """
     if np.isfinite(given_m + pressure_pa + surface_pa[:, None]).any():
         return _by_surface_pressure(role, given_m, pressure_pa, surface_pa, ground_m if is_own_ground else None), True
     lowest_m = _lowest_m(given_m)
@@ -91,10 +97,10 @@ def _datum(
     at_ground_m, slack_m = _at_ground_m(given_m, pressure_pa, np.full(len(given_m), standard_pressure_pa(ground_m)))
     slack_m += _WEATHER_SLACK_M + _GROUND_SHARE * abs(ground_m)
     misfit_m = {"height": abs(at_ground_m), "altitude": abs(at_ground_m - ground_m)}
-    if misfit_m[role] <= misfit_m[_OTHER[role]] or misfit_m[_OTHER[role]] > slack_m:
+    if misfit_m[role] <= misfit_m[_OTHER_DATUM[role]] or misfit_m[_OTHER_DATUM[role]] > slack_m:
         return role, True
     if misfit_m[role] > slack_m + _LOW_GROUND_M or (role == "height" and starts_at_ground):
-        return _OTHER[role], True
+        return _OTHER_DATUM[role], True
     return ("altitude" if min(lowest_m, ground_m) > _LOW_GROUND_M else role), False
 
 
@@ -115,7 +121,7 @@ def _by_surface_pressure(
     fits = {"height": fits_ground, "altitude": off_sea_m <= slack_m}
     if fits[role] or (role == "height" and abs(at_ground_m) < min(off_sea_m, _FIRST_LEVEL_M)):
         return role
-    return _OTHER[role] if fits[_OTHER[role]] else None
+    return _OTHER_DATUM[role] if fits[_OTHER_DATUM[role]] else None
 
 
 def _lowest_m(given_m: Array) -> float:
@@ -137,13 +143,16 @@ def _check_unit(given_m: Array, pressure_pa: Array, role: str, file: str) -> Non
     known = np.isfinite(given_m) & (pressure_pa > 20000)
     given = given_m[known]
     expected = standard_altitude_m(pressure_pa[known])
-    if known.sum() < 2 or not (
-        (np.ptp(expected) > 500 and known.sum(axis=1).max() > 1) or (role == "altitude" and expected.min() > 900)
-    ):
+    if known.sum() < 2:
         return
-    ratio = given.std() / expected.std() if np.ptp(expected) > 500 else np.median(given / expected)
+    is_deep = np.ptp(expected) > 500
+    has_several_levels = known.sum(axis=1).max() > 1
+    is_high = role == "altitude" and expected.min() > 900
+    if not (is_deep and has_several_levels) and not is_high:
+        return
+    ratio = given.std() / expected.std() if is_deep else np.median(given / expected)
     if not 0.6 < ratio < 1.5:
-        fitting = [unit for unit, times in _SLIPS if 0.8 < ratio / times < 1.25]
+        fitting = [unit for unit, times in _UNIT_ERRORS if 0.8 < ratio / times < 1.25]
         cure = (
             Message(
                 f"They fit {fitting[0]}: if that is their unit, add ", which_unit(f"weather.units.{role}", fitting[:1])

@@ -14,19 +14,22 @@ from .column import in_period
 from .provenance import Origin, states_table_height, stored_origin
 from .reestimation import reestimated
 
-#: What a site says of itself, whatever is estimated anew.
+#: The attributes that a site keeps when it is estimated anew.
 _OWN_ATTRS = ("source", "title", "history", "airhes_format", "airhes_format_version")
 #: The keys that act only while the files are read.
 _READING_KEYS = (*(each.name for each in fields(Dialect)), "member")
 
 
 class Prepared(NamedTuple):
+    """An opened prepared site."""
+
     site: xr.Dataset
     #: None where the site does not hold what it was made from.
     origin: Origin | None
 
 
 def open_prepared(dataset: xr.Dataset, file: str) -> Prepared:
+    """Load a site's record and, if its file has that, the data that it was made from."""
     site = load_site(dataset, file)
     stored = dataset.encoding.get(GROUPS, {}).get(ORIGIN)
     return Prepared(site, None if stored is None else stored_origin(stored, site, file))
@@ -39,20 +42,25 @@ def weather_of(parts: list[Prepared], source: Source, estimate: Estimate | None,
     for site, origin in parts:
         if origin is None:
             sites.append(reestimated(site, estimate, source.elevation_m))
-            notes += _kept_estimate(site, estimate)
+            notes += _fixed_estimate_warnings(site, estimate)
         else:
             wanted = origin.under(source, estimate, height_m)
-            sites.append(reestimated(_remade(site, origin, wanted), wanted.estimate, source.elevation_m))
-            notes += _reverted(origin.estimate, wanted.estimate)
-    follows = all(origin for _, origin in parts)
-    notes = [note for site in sites for note in warnings(site)] + notes + _unheeded(source, height_m, follows)
+            sites.append(reestimated(_rebuilt(site, origin, wanted), wanted.estimate, source.elevation_m))
+            notes += _reset_key_warnings(origin.estimate, wanted.estimate)
+    follows_keys = all(origin for _, origin in parts)
+    notes = (
+        [note for site in sites for note in warnings(site)]
+        + notes
+        + _unused_key_warnings(source, height_m, follows_keys)
+    )
     record = _cut(joined_sites(sites), source)
-    if follows:
+    if follows_keys:
         record = record.assign_attrs({FOLLOWS_KEYS: 1})
     return record.assign_attrs(warnings="\n".join(dict.fromkeys(notes))) if notes else record
 
 
-def _remade(site: xr.Dataset, origin: Origin, wanted: Origin) -> xr.Dataset:
+def _rebuilt(site: xr.Dataset, origin: Origin, wanted: Origin) -> xr.Dataset:
+    """The site under the wanted settings, on its own times."""
     if wanted.settings == origin.settings:
         record = site.copy()
         record.encoding = {ORIGIN: origin}
@@ -63,8 +71,8 @@ def _remade(site: xr.Dataset, origin: Origin, wanted: Origin) -> xr.Dataset:
     return record.assign_attrs({name: site.attrs[name] for name in _OWN_ATTRS if name in site.attrs})
 
 
-def _kept_estimate(site: xr.Dataset, estimate: Estimate | None) -> list[str]:
-    """A site from the feed says what it was made with, so `reestimated` tells of those."""
+def _fixed_estimate_warnings(site: xr.Dataset, estimate: Estimate | None) -> list[str]:
+    """For keys that a site without its source data cannot follow. `reestimated` covers those from Open-Meteo."""
     if estimate is None or "estimated_with" in site.attrs:
         return []
     return [
@@ -75,8 +83,8 @@ def _kept_estimate(site: xr.Dataset, estimate: Estimate | None) -> list[str]:
     ]
 
 
-def _reverted(before: Estimate, now: Estimate) -> list[str]:
-    """One who set a key to prepare a site may expect it to stay."""
+def _reset_key_warnings(before: Estimate, now: Estimate) -> list[str]:
+    """For keys that were set when the site was prepared, and that this scenario leaves at their defaults."""
     return [
         f"The site was prepared with estimate.{each.name}={getattr(before, each.name):g}, but this scenario has the "
         f"default, {each.default:g}, which is used. Set the key again to keep it."
@@ -85,9 +93,10 @@ def _reverted(before: Estimate, now: Estimate) -> list[str]:
     ]
 
 
-def _unheeded(source: Source, height_m: float | None, follows: bool) -> list[str]:
+def _unused_key_warnings(source: Source, height_m: float | None, follows_keys: bool) -> list[str]:
+    """For keys that act only while files are read."""
     given = [name for name in _READING_KEYS if getattr(source, name)]
-    if not follows and height_m and states_table_height(source, height_m):
+    if not follows_keys and height_m and states_table_height(source, height_m):
         given.append("table_height_m")
     return [
         f"weather.{name} changes nothing in a prepared site, whose files were read when it was made. "
@@ -97,7 +106,7 @@ def _unheeded(source: Source, height_m: float | None, follows: bool) -> list[str
 
 
 def _cut(site: xr.Dataset, source: Source) -> xr.Dataset:
-    """To the period. The source of a place's weather names its dates, so it must name the cut too."""
+    """Cut to the period. The `source` of fetched weather names its dates, so the cut is added to it."""
     part = site.isel(time=np.flatnonzero(in_period(site["time"].values, source)))
     if "place" in site.attrs and 0 < part.sizes["time"] < site.sizes["time"]:
         first, last = np.datetime_as_string(part["time"].values[[0, -1]], "D")

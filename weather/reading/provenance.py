@@ -41,7 +41,7 @@ class Origin:
         return record
 
     def under(self, source: Source, estimate: Estimate | None, height_m: float | None) -> "Origin":
-        """With the settings of a later run. Where that gives none, these stay."""
+        """The same data with the settings of a later run. A setting that the run does not give stays as it was."""
         height_m = height_m or self.height_m
         table_height_m = self.source.table_height_m
         if states_table_height(source, height_m):
@@ -49,13 +49,14 @@ class Origin:
         elif height_m and table_height_m == (self.height_m or Source.table_height_m):
             table_height_m = height_m  # It was not stated, so it is the working height again.
         elevation_m = self.source.elevation_m
-        if source.elevation_m is not None and not self.joined.place:  # The feed chose its levels by the ground.
+        if source.elevation_m is not None and not self.joined.place:  # Fetched levels depend on the ground.
             elevation_m = source.elevation_m
         changed = replace(self.source, table_height_m=table_height_m, elevation_m=elevation_m)
         return Origin(self.joined, changed, estimate or self.estimate, height_m)
 
     @property
     def settings(self) -> dict[str, object]:
+        """All that a record depends on beside the data, as JSON can hold it."""
         return {
             "source": {name: getattr(self.source, name) for name in _SOURCE_KEYS},
             "estimate": asdict(self.estimate),
@@ -82,7 +83,7 @@ class Origin:
 
 
 def states_table_height(source: Source, height_m: float | None) -> bool:
-    """A scenario that does not state it gives the working height."""
+    """Whether the user set `table_height_m`. If not, it is the default, or a scenario filled in the working height."""
     return source.table_height_m not in (height_m, Source.table_height_m)
 
 

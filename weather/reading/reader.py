@@ -30,7 +30,9 @@ Progress = Callable[[float], None]
 
 
 def _has_wind(roles: Collection[str]) -> bool:
-    return any(role.startswith("wind") or (role[0] == "u" and f"v{role[1:]}" in roles) for role in roles)
+    """Whether there is a wind speed, or both components at one height."""
+    has_components = any(role.startswith("u") and f"v{role[1:]}" in roles for role in roles)
+    return has_components or any(role.startswith("wind") for role in roles)
 
 
 class Reading:
@@ -41,6 +43,7 @@ class Reading:
         self._source = source
 
     def weather(self, estimate: Estimate | None = None, height_m: float | None = None) -> xr.Dataset:
+        """The record for a plant at this height, under these constants."""
         if isinstance(self._content, list):
             return weather_of(self._content, self._source, estimate, height_m)
         return Origin(self._content, self._source, estimate or Estimate(), height_m).record()
@@ -56,14 +59,14 @@ def read_places(source: Source, places: Sequence[Place], progress: Progress | No
     check_mapped(source.units, list(QUANTITIES), "weather.units")
     if any((latitude is None) != (longitude is None) for latitude, longitude in places):
         raise WeatherError("a place needs both ", COORDINATES, ".")
-    gathering = _Gathering(source, places)
+    file_set = _FileSet(source, places)
     paths = find_files(source.files)
     for done, given in enumerate(paths, 1):
         for path, kind in unpacked([given]):
-            gathering.add(path, kind)
+            file_set.add(path, kind)
         if progress:
             progress(done / len(paths))
-    return gathering.readings(paths)
+    return file_set.readings(paths)
 
 
 def grid_places(source: Source) -> tuple[Array, Array]:
@@ -82,7 +85,8 @@ def read_members(source: Source, estimate: Estimate, height_m: float) -> list[xr
         if kind in ("text", "xlsx") and not station_format(path)
     ]
     counts = [grid.members for grid in _grids(source)] + tables
-    if source.member is None and (count := max(counts, default=1)) > 1:
+    count = max(counts, default=1)
+    if source.member is None and count > 1:
         return [_read(replace(source, member=member), estimate, height_m) for member in range(count)]
     if len(tables) == len(paths) > 1:
         with suppress(WeatherError):  # Each may hold only a part of what is needed.
@@ -111,7 +115,9 @@ def _check_place(column: Column, place: Place) -> None:
             )
 
 
-class _Gathering:
+class _FileSet:
+    """The files that are read so far: their columns for each place, and what a message needs to know of them."""
+
     def __init__(self, source: Source, places: Sequence[Place]) -> None:
         self.source = source
         self.places = places
@@ -167,40 +173,11 @@ class _Gathering:
             if self.holds:
                 raise WeatherError("a prepared site cannot be joined to other kinds of file. Prepare them together.")
             check_sites([each.site for each in self.sites], self.places[0])
-            return [Reading(self.sites, source)] * len(self.places)
+            return [Reading(self.sites, source) for _ in self.places]
         self._check_stations()
-        holds = ", ".join(list(dict.fromkeys(self.holds))[:40]) or "nothing"
         files = paths[0].name if len(paths) == 1 else "the weather files"
-        for role, name in source.names.items():
-            if (
-                role in QUANTITIES
-                and role not in self.quantities
-                and not {role, name} & self.named
-                and not {role, *self.quantities} >= {"lwc", "mixing_ratio"}
-            ):
-                raise WeatherError(
-                    f"weather.names.{role} is {name!r}, which is not in {files}. There is: {holds}. Choose one with ",
-                    which_column("weather", role, self.holds),
-                    ".",
-                )
-        if not _has_wind(self.quantities):
-            halves = sorted(self.quantities & {"u", "v", "u10", "v10", "u100", "v100"})
-            if halves:
-                raise WeatherError(
-                    f"the wind components in {files} do not match: there is {' and '.join(halves)}. "
-                    "Download the eastward and the northward wind for the same height."
-                )
-            empty = "".join(
-                f"{note} " for each in self.columns[0] for note in with_code(each.warnings, NoteCode.EMPTY_COLUMN)
-            )
-            hints = [hint + " " for hint in self.wind_hints[:1]]
-            raise WeatherError(
-                f"there is no wind in {files}, only: {holds}. {empty}",
-                *hints,
-                "Add a file with the wind (in ERA5: u and v), or name it with ",
-                which_column("weather", "wind", self.holds),
-                ".",
-            )
+        self._check_names(files)
+        self._check_wind(files)
         if self.place_error:
             raise self.place_error
         joined = [join(columns) for columns in self.columns]
@@ -209,3 +186,38 @@ class _Gathering:
                 f"the wind in {files} is not on the same times and levels as the rest. Check the period of each file."
             )
         return [Reading(each, source) for each in joined]
+
+    def _check_names(self, files: str) -> None:
+        """Each name that the user gave for a quantity must have been found."""
+        for role, name in self.source.names.items():
+            is_found = role in self.quantities or role in self.named or name in self.named
+            has_other_form_of_water = {role, *self.quantities} >= {"lwc", "mixing_ratio"}
+            if role in QUANTITIES and not is_found and not has_other_form_of_water:
+                raise WeatherError(
+                    f"weather.names.{role} is {name!r}, which is not in {files}. There is: {self._contents()}. "
+                    "Choose one with ",
+                    which_column("weather", role, self.holds),
+                    ".",
+                )
+
+    def _check_wind(self, files: str) -> None:
+        if _has_wind(self.quantities):
+            return
+        components = sorted(self.quantities & {"u", "v", "u10", "v10", "u100", "v100"})
+        if components:
+            raise WeatherError(
+                f"the wind components in {files} do not match: there is {' and '.join(components)}. "
+                "Download the eastward and the northward wind for the same height."
+            )
+        warnings = [note for column in self.columns[0] for note in column.warnings]
+        clues = [*with_code(warnings, NoteCode.EMPTY_COLUMN), *self.wind_hints[:1]]
+        raise WeatherError(
+            f"there is no wind in {files}, only: {self._contents()}. ",
+            *(clue + " " for clue in clues),
+            "Add a file with the wind (in ERA5: u and v), or name it with ",
+            which_column("weather", "wind", self.holds),
+            ".",
+        )
+
+    def _contents(self) -> str:
+        return ", ".join(list(dict.fromkeys(self.holds))[:40]) or "nothing"

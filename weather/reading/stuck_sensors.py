@@ -47,8 +47,8 @@ _FEWEST_SAMPLES = 12
 _CHANCE = 1e-4
 _WEEK_H = 168
 #: Spells that add up to less than both of these change no figure.
-_TELLING_H = 24
-_TELLING_SHARE = 0.01
+_NEGLIGIBLE_H = 24
+_NEGLIGIBLE_SHARE = 0.01
 
 
 def stuck_sensors(joined: Joined) -> list[str]:
@@ -59,11 +59,13 @@ def stuck_sensors(joined: Joined) -> list[str]:
     warnings: dict[str, str] = {}
     for role, place, values in _series(joined):
         is_known = ~np.isnan(values)
-        if role + place not in warnings and is_known.sum() >= _FEWEST_SAMPLES:
-            known = (values[is_known], hours[is_known])
-            spells = _stuck_spells(role, *known)
-            if spells:
-                warnings[role + place] = _warning(_SENSORS[role], place, spells, joined.time[is_known], *known)
+        if role + place in warnings or is_known.sum() < _FEWEST_SAMPLES:
+            continue
+        known = values[is_known]
+        known_h = hours[is_known]
+        spells = _stuck_spells(role, known, known_h)
+        if spells:
+            warnings[role + place] = _warning(_SENSORS[role], place, spells, joined.time[is_known], known, known_h)
     return list(warnings.values())
 
 
@@ -87,6 +89,7 @@ def _series(joined: Joined) -> Iterator[tuple[str, str, Array]]:
 
 
 def _stuck_spells(role: str, values: Array, hours: Array) -> list[slice]:
+    """The runs of one value that are both long for this sensor and unlikely by chance (a persistence test)."""
     sensor = _SENSORS[role]
     if role == "wind":  # A frozen cup may flicker about zero.
         values = np.where(values <= sensor.rests_below, 0, values)
@@ -105,13 +108,14 @@ def _stuck_spells(role: str, values: Array, hours: Array) -> list[slice]:
         return []
     spells = []
     for at in np.flatnonzero(is_long & ~is_clear):
-        is_like = ~is_long & (held == held[at])
-        repeats = max(_share_repeated(counts[~is_long]), _share_repeated(counts[is_like]))
-        is_unlikely = len(held) > _FEWEST_SAMPLES and len(held) * repeats ** (counts[at] - 1) < _CHANCE
+        is_same_value = ~is_long & (held == held[at])
+        repeats = max(_share_repeated(counts[~is_long]), _share_repeated(counts[is_same_value]))
+        expected_by_chance = len(held) * repeats ** (counts[at] - 1)
+        is_unlikely = len(held) > _FEWEST_SAMPLES and expected_by_chance < _CHANCE
         if is_unlikely or spell_h[at] >= _WEEK_H:
             spells.append(slice(starts[at], starts[at] + counts[at]))
     stuck_h = sum(hours[spell].sum() for spell in spells)
-    return spells if stuck_h >= min(_TELLING_H, _TELLING_SHARE * hours.sum()) else []
+    return spells if stuck_h >= min(_NEGLIGIBLE_H, _NEGLIGIBLE_SHARE * hours.sum()) else []
 
 
 def _share_repeated(counts: Array) -> float:
@@ -121,9 +125,9 @@ def _share_repeated(counts: Array) -> float:
 
 def _warning(sensor: _Sensor, place: str, spells: list[slice], time: Array, values: Array, hours: Array) -> str:
     longest = max(spells, key=lambda spell: hours[spell].sum())
-    is_sound = np.isfinite(values)
+    is_good = np.isfinite(values)
     for spell in spells:
-        is_sound[spell] = False
+        is_good[spell] = False
     text = (
         f"The {sensor.name}{place} stays at {_rounded(sensor.factor * np.median(values[longest]))} {sensor.unit} for "
         f"{hours[longest].sum():,.0f} h, from {moment(time[longest][0])} to {moment(time[longest][-1])} UTC, "
@@ -132,10 +136,10 @@ def _warning(sensor: _Sensor, place: str, spells: list[slice], time: Array, valu
     if len(spells) > 1:
         text += f" There are {len(spells):,} such spells, of {sum(hours[each].sum() for each in spells):,.0f} h in all."
     text += " Those hours are kept."
-    if is_sound.any() and np.isfinite(values).all():
+    if is_good.any() and np.isfinite(values).all():
         mean = sensor.factor * np.average(values, weights=hours)
-        sound_mean = sensor.factor * np.average(values[is_sound], weights=hours[is_sound])
-        text += f" The mean is {_rounded(mean)} {sensor.unit} with them, and {_rounded(sound_mean)} without."
+        good_mean = sensor.factor * np.average(values[is_good], weights=hours[is_good])
+        text += f" The mean is {_rounded(mean)} {sensor.unit} with them, and {_rounded(good_mean)} without."
     return f"{text} If the sensor was at fault, delete them from the file."
 
 

@@ -1,4 +1,4 @@
-"""The column of a station's year: TMY3 or EPW, read by pvlib."""
+"""Typical meteorological years: TMY3 and EPW files, read by pvlib."""
 
 import csv
 import io
@@ -21,7 +21,7 @@ from ..tables.rows import read_text
 from ..timeline import usual_step_s
 from .column import Column, Used, in_period
 
-#: For each quantity: its columns, best first, its unit, and the code from which on it is missing.
+#: For each quantity: its columns, best first; its unit; and the least value that is a code for missing data.
 _TMY3 = {
     "wind10": (["Wspd (m/s)"], "m/s", 999),
     "temperature": (["Dry-bulb (C)"], "C", 99.9),
@@ -50,7 +50,7 @@ _STAMPS = {
     "TMY3": r"(?P<month>\d\d?)/(?P<day>\d\d?)/(?P<year>[12]\d{3}),(?P<hour>\d\d?):(?P<minute>[0-5]\d)(?::00)?,",
     "EPW": r"(?P<year>[12]\d{3}),(?P<month>\d\d?),(?P<day>\d\d?),(?P<hour>0?[1-9]|[12]\d),(?P<minute>\d\d?),",
 }
-_LOSSES = {
+_LEFT_OUT_WORDS = {
     "cut_off": "cut off",
     "damaged": "damaged",
     "repeated": "for a time that an earlier row has",
@@ -62,6 +62,7 @@ _TYPICAL_LEAP_YEAR = 2004
 
 
 def station_format(path: Path) -> str | None:
+    """The name of the format, TMY3 or EPW, if a file starts as one of those does."""
     with path.open("rb") as file:
         head = file.read(4000).replace(b"\0", b"").replace(b"\r", b"\n").decode("latin-1")
     if re.match(r"(?is).{0,15}LOCATION\W.*\bDESIGN CONDITIONS", head):
@@ -71,10 +72,10 @@ def station_format(path: Path) -> str | None:
 
 
 def station_column(path: Path, kind: str, source: Source) -> Column:
-    """In both formats, sunlight is the sum over the hour before a stamp, and all else is seen at the stamp."""
+    """Read a TMY3 or EPW file. In both, sunlight is for the hour before a stamp, and all else is at the stamp."""
     text, notes = read_text(path, source.encoding)
     try:
-        data, meta, stamps, lost = _rows(text, kind)
+        data, meta, stamps, left_out = _rows(text, kind)
         zone_s = round(3600 * meta["TZ"])
         if abs(zone_s) > 14 * 3600:
             raise ValueError(f"no time zone is UTC{meta['TZ']:+g}")
@@ -85,7 +86,7 @@ def station_column(path: Path, kind: str, source: Source) -> Column:
         ) from error
     local, year = _local_times(stamps, kind)
     repeated = pd.Index(local).duplicated()
-    lost["repeated"] = stamps.index[repeated].tolist()
+    left_out["repeated"] = stamps.index[repeated].tolist()
     data = data[~repeated]
     local = local[~repeated]
     time = local - zone_s
@@ -103,36 +104,41 @@ def station_column(path: Path, kind: str, source: Source) -> Column:
         )
     inside = in_period(time, source)
     column = Column(path.name, time[inside], assumptions=notes, rows_read=int(inside.sum()), is_station=True)
-    counts = {reason: len(lines) for reason, lines in lost.items()} | {"outside_period": int(np.sum(~inside))}
+    counts = {reason: len(lines) for reason, lines in left_out.items()} | {"outside_period": int(np.sum(~inside))}
     column.left_out = {reason: count for reason, count in counts.items() if count}
-    column.warnings = [_loss(path.name, reason, lines) for reason, lines in lost.items() if lines]
+    column.warnings = [_left_out_warning(path.name, reason, lines) for reason, lines in left_out.items() if lines]
     hours = len(np.unique((local - 1).astype("datetime64[h]")))
-    if hours + len(lost["damaged"]) < 8760:
+    if hours + len(left_out["damaged"]) < 8760:
         column.warnings.append(f"{path.name} has only {hours:,} of a year's hours. It may be cut off.")
 
     surface = _quantities(data, kind, source, column)
     if "dni" in surface:  # A sample holds from its stamp on, so its sunlight is in the next row.
         light = pd.Series(surface["dni"], before)
         surface["dni"] = light[~light.index.duplicated()].reindex(time).to_numpy()
-    if QUANTITIES["ground"].low <= meta["altitude"] <= QUANTITIES["ground"].high:
-        surface["ground"] = np.full(len(time), meta["altitude"])
-    else:
-        column.warnings.append(f"{path.name} gives an elevation of {meta['altitude']:g} m, which cannot be.")
-    if is_place(meta["latitude"], meta["longitude"]):
-        column.latitude_deg = meta["latitude"]
-        column.longitude_deg = meta["longitude"]
-    else:
-        column.warnings.append(no_place(path.name, meta["latitude"], meta["longitude"]))
+    _add_station(column, surface, meta, len(time))
     column.surface = {role: values[inside] for role, values in surface.items()}
     column.holds = list(surface)
     return column
 
 
-def _loss(file: str, reason: str, lines: list[int]) -> str:
+def _add_station(column: Column, surface: dict[str, Array], meta: dict[str, float], samples: int) -> None:
+    """Take the elevation and the coordinates from the file's first line, or warn that they are impossible."""
+    if QUANTITIES["ground"].low <= meta["altitude"] <= QUANTITIES["ground"].high:
+        surface["ground"] = np.full(samples, meta["altitude"])
+    else:
+        column.warnings.append(f"{column.file} gives an elevation of {meta['altitude']:g} m, which cannot be.")
+    if is_place(meta["latitude"], meta["longitude"]):
+        column.latitude_deg = meta["latitude"]
+        column.longitude_deg = meta["longitude"]
+    else:
+        column.warnings.append(no_place(column.file, meta["latitude"], meta["longitude"]))
+
+
+def _left_out_warning(file: str, reason: str, lines: list[int]) -> str:
     if len(lines) == 1:
-        return f"Line {lines[0]} of {file} is {_LOSSES[reason]}, and is left out."
+        return f"Line {lines[0]} of {file} is {_LEFT_OUT_WORDS[reason]}, and is left out."
     listed = ", ".join(map(str, lines[:5])) + (" and more" if lines[5:] else "")
-    return f"{len(lines):,} rows of {file} are {_LOSSES[reason]}, and are left out: lines {listed}."
+    return f"{len(lines):,} rows of {file} are {_LEFT_OUT_WORDS[reason]}, and are left out: lines {listed}."
 
 
 def _quantities(data: pd.DataFrame, kind: str, source: Source, column: Column) -> dict[str, Array]:
@@ -159,7 +165,7 @@ def _quantities(data: pd.DataFrame, kind: str, source: Source, column: Column) -
         if role == "visibility":
             values = np.minimum(values, 100 if unit == "km" else 1e5)
         try:
-            surface[role], wild = convert(values, unit, QUANTITIES[role], label, option)
+            surface[role], impossible = convert(values, unit, QUANTITIES[role], label, option)
         except WeatherError as error:
             if role == "wind10" or role in source.units:
                 raise
@@ -167,8 +173,8 @@ def _quantities(data: pd.DataFrame, kind: str, source: Source, column: Column) -
             continue
         used[name] = Used(name, role, unit)
         column.warnings += overridden(own_unit, unit, QUANTITIES[role], label, option)
-        if wild:
-            column.warnings.append(f"{wild:,} values of {label} are impossible, and are taken as missing.")
+        if impossible:
+            column.warnings.append(f"{impossible:,} values of {label} are impossible, and are taken as missing.")
     if "cloud_base" in surface:
         surface["cloud_base"][surface["cloud_base"] >= _NO_CEILING_M] = np.inf
     column.used = [used.get(name, Used(name)) for name in data if name not in _STAMP_COLUMNS]
@@ -176,35 +182,39 @@ def _quantities(data: pd.DataFrame, kind: str, source: Source, column: Column) -
 
 
 def _rows(text: str, kind: str) -> tuple[pd.DataFrame, dict[str, float], pd.DataFrame, dict[str, list[int]]]:
-    """The sound rows, the station, the parts of each row's stamp by its line, and the lines left out by reason."""
+    """The intact rows, the station, the parts of each row's stamp by its line, and the lines left out by reason."""
     from pvlib.iotools import read_epw, read_tmy3  # noqa: PLC0415 - slow to import
 
-    head, rows = _plain(text, kind)
+    head, rows = _as_plain_csv(text, kind)
     widths = rows.str.count(",")
     width = Counter(widths).most_common(1)[0][0]
     stamps = rows.str.extract("^" + _STAMPS[kind]).astype(float)
-    sound = (widths == width) & stamps["hour"].le(24)
-    sound &= pd.to_datetime(stamps[["year", "month", "day"]].fillna(0), errors="coerce").notna()
-    if not sound.any():
+    is_intact = (widths == width) & stamps["hour"].le(24)
+    is_intact &= pd.to_datetime(stamps[["year", "month", "day"]].fillna(0), errors="coerce").notna()
+    if not is_intact.any():
         raise ValueError("none of its rows is whole")
-    table = rows[sound].str.split(",", n=_EPW_CELLS).str[:_EPW_CELLS].str.join(",") if kind == "EPW" else rows[sound]
+    table = (
+        rows[is_intact].str.split(",", n=_EPW_CELLS).str[:_EPW_CELLS].str.join(",")
+        if kind == "EPW"
+        else rows[is_intact]
+    )
     plain = io.StringIO("\n".join([*head, *table]))
     data, meta = read_epw(plain) if kind == "EPW" else read_tmy3(plain, map_variables=False)
     data = data.set_axis(table.index)
     for name in {name for names, _, _ in (_EPW if kind == "EPW" else _TMY3).values() for name in names} & {*data}:
         numbers = pd.to_numeric(data[name], errors="coerce")
         if numbers.notna().any():
-            sound[data.index[numbers.isna() & data[name].notna()]] = False
+            is_intact[data.index[numbers.isna() & data[name].notna()]] = False
         data[name] = numbers
-    if not sound.any():
+    if not is_intact.any():
         raise ValueError("none of its rows is whole")
-    lines = rows.index[~sound].tolist()
+    lines = rows.index[~is_intact].tolist()
     cut = lines[-1:] if widths.iloc[-1] < width else []
-    lost = {"cut_off": cut, "damaged": lines[: len(lines) - len(cut)]}
-    return data[sound[data.index]], meta, stamps[sound].astype(int), lost
+    left_out = {"cut_off": cut, "damaged": lines[: len(lines) - len(cut)]}
+    return data[is_intact[data.index]], meta, stamps[is_intact].astype(int), left_out
 
 
-def _plain(text: str, kind: str) -> tuple[list[str], pd.Series]:
+def _as_plain_csv(text: str, kind: str) -> tuple[list[str], pd.Series]:
     """The head, and the rows by their lines, without what a spreadsheet does to these files."""
     separator = max(",;\t", key=text[:4000].count)
     lines = {number: line for number, line in enumerate(text.split("\n"), 1) if line.strip(separator + ' "')}
@@ -225,13 +235,16 @@ def _plain(text: str, kind: str) -> tuple[list[str], pd.Series]:
             raise ValueError("its second line does not start with the columns of the date and the time")
     comma = " " if separator == "," else "."
     # The rows hold no text, so a quote in one is dropped. Left in, a lone one would swallow the rows after it.
-    marks = str.maketrans(dict.fromkeys('" \u00a0\u202f') | {",": ".", separator: ","})
-    rows = _without_thousands(pd.Series(lines), separator).str.translate(marks)
+    to_plain = str.maketrans(dict.fromkeys('" \u00a0\u202f') | {",": ".", separator: ","})
+    rows = _without_thousands(pd.Series(lines), separator).str.translate(to_plain)
     return [",".join(cell.replace(",", comma).replace('"', "") for cell in row) for row in head], rows
 
 
 def _without_thousands(rows: pd.Series, separator: str) -> pd.Series:
-    """Or a ceiling of 77.777, which means none, would be a low cloud. Both formats have decimals in most rows."""
+    """Take out the thousands separators that a spreadsheet added, or the code 77.777 for no ceiling would be fog.
+
+    Both formats have decimals in most rows, which tells the decimal mark from the separator.
+    """
     if separator == ",":
         return rows.str.replace(r'"\d{1,3}(,\d{3})+(\.\d+)?"', lambda cell: cell[0].replace(",", ""), regex=True)
     commas, points = (rows.str.contains(rf"\d[{mark}]\d\d?(?!\d)").sum() for mark in ",.")
@@ -247,7 +260,7 @@ def _local_times(stamps: pd.DataFrame, kind: str) -> tuple[Array, np.datetime64 
         by_hour = stamps.groupby(["year", "month", "day", "hour"])
         per_hour = int(by_hour.size().median())
         if per_hour == 1:
-            minutes = 0 * minutes
+            minutes = pd.Series(0, minutes.index)
         elif minutes.nunique() >= per_hour and minutes.max() == 60:
             minutes = minutes - 60
         else:

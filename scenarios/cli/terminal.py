@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 _BETWEEN_LINES_S = 5
 #: A longer cell is a sentence, even if it starts with a number.
 _LONGEST_FIGURE = 40
+#: A character of no script, which stands for a space at which a line must not break.
+_GLUE = "\ue000"
 
 
 class _Escaping:
@@ -55,14 +57,10 @@ def _width(stream: TextIO) -> int:
 
 
 def _wrapped(text: str, stream: TextIO, first: str = "", later: str = "") -> str:
-    return textwrap.fill(
-        text,
-        _width(stream),
-        initial_indent=first,
-        subsequent_indent=later,
-        break_on_hyphens=False,
-        break_long_words=False,
-    )
+    """With these prefixes for its first and later lines. No line ends between a figure and its %, or after --set."""
+    glued = text.replace(" %", f"{_GLUE}%").replace("--set ", f"--set{_GLUE}")
+    wrapper = textwrap.TextWrapper(_width(stream), first, later, break_on_hyphens=False, break_long_words=False)
+    return wrapper.fill(glued).replace(_GLUE, " ")
 
 
 def say(text: str, indent: int = 0) -> None:
@@ -88,28 +86,36 @@ def show(table: Table, has_rule: bool = True) -> None:
     from rich.text import Text
 
     lines = box.SIMPLE_HEAD if has_rule else None
-    drawn = RichTable(box=lines, show_header=bool(table.header), show_edge=False, pad_edge=False)
+    console = Console(file=_for_drawing(sys.stdout), width=None if sys.stdout.isatty() else 160)
+    is_tight = _natural_width(table) > console.width
+    padding = (0, 1, 0, 0) if is_tight else (0, 1)
+    drawn = RichTable(box=lines, show_header=bool(table.header), show_edge=False, pad_edge=False, padding=padding)
     for index, column in enumerate(zip(*table.rows, strict=True)):
         has_figures = any(cell.lstrip("+-$")[:1].isdigit() for cell in column)
         numeric = index > 0 and bool(table.header) and has_figures and max(map(len, column)) <= _LONGEST_FIGURE
-        drawn.add_column(
-            Text(escaped(table.header[index])) if table.header else "",
-            justify="right" if numeric else "left",
-            overflow="fold",
-        )
+        heading = escaped(table.header[index]) if table.header else ""
+        if is_tight:  # Headings break before figures do.
+            heading = textwrap.fill(heading, max(1, *map(len, column)), break_long_words=False)
+        drawn.add_column(Text(heading), justify="right" if numeric else "left", overflow="fold")
     for row in table.rows:
         drawn.add_row(*(Text(escaped(cell)) for cell in row))
     print()
     if table.title:
         say(table.title)
-    Console(file=_for_drawing(sys.stdout), width=None if sys.stdout.isatty() else 160).print(drawn)
+    console.print(drawn)
+
+
+def _natural_width(table: Table) -> int:
+    """The columns that the table takes if no cell is wrapped."""
+    rows = [table.header, *table.rows] if table.header else table.rows
+    return sum(max(map(len, column)) + 3 for column in zip(*rows, strict=True)) - 3
 
 
 def warn(notes: Iterable[str]) -> None:
     """Print notes to standard error, after all that standard output has had so far."""
     sys.stdout.flush()
     for note in notes:
-        print(f"Note: {note}", file=sys.stderr)
+        print(_wrapped(note, sys.stderr, "Note: ", "  ") if sys.stderr.isatty() else f"Note: {note}", file=sys.stderr)
 
 
 class _Notes(logging.Handler):

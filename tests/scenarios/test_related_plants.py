@@ -55,7 +55,7 @@ def test_a_result_reproduces_itself_and_shows_only_what_applies(airhes, name):
     assert summary["energy_kwh"] > 0 and summary["bridge"][-1]["power_kw"] == summary["power_kw"]
     assert airhes("run", "out/scenario.toml", *QUICK).json["energy_kwh"] == summary["energy_kwh"]
     words = re.sub(r'src="[^"]*"|<details>.*', "", Path("out/report.html").read_text("utf-8"), flags=re.DOTALL)
-    assert bool(re.search(r"(?i)\b(water|hose|litres|icing)", words)) == (name == "pilot-27kw")
+    assert bool(re.search(r"(?i)\b(water(?!fall)|hose|litres|icing)", words)) == (name == "pilot-27kw")
 
 
 @pytest.mark.parametrize("name", PRESETS)

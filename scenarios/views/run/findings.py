@@ -86,7 +86,7 @@ def advice(run: Run) -> list[Advice]:
     trials = [trial for trial in trials if (_gain(trial, run) or math.inf) >= _LEAST_GAIN]
     trials.sort(key=lambda trial: -trial.figures.rate(run.product))
     for_yield = dict.fromkeys(Advice(_gain_words(trial, run), set_words(trial.overrides)) for trial in trials)
-    return against_risks + list(for_yield)[:_MOST_GAINS]
+    return against_risks + list(for_yield)[: 1 if risks else _MOST_GAINS]
 
 
 def _against(risks: list[Finding], run: Run) -> Advice:
@@ -96,7 +96,7 @@ def _against(risks: list[Finding], run: Run) -> Advice:
     if not cures:
         return Advice(f"{text} No change that was tried helps.")
     cure = max(cures, key=lambda trial: trial.figures.lowest_safety_factor or math.inf)
-    return Advice(f"{text} {_cure_words(cure, risks[-1].topic, run)}", set_words(cure.overrides))
+    return Advice(f"{text} {_cure_words(cure, risks[0].topic, run)}", set_words(cure.overrides))
 
 
 def _listed(run: Run) -> list[Finding]:
@@ -150,9 +150,7 @@ def _message(finding: Finding, run: Run) -> str:
         return f"Gusts and squalls would destroy the plant {number(finding.breaks_per_year, 2)} times a year."
     if finding.topic == "creep":
         lasts = in_years(_creep_life_years(run.figures, run))
-        return (
-            f"Creep would break the tether in {lasts}, within the plant's life of {scenario.prices.lifetime_years:g}."
-        )
+        return f"Creep would break the tether in {lasts}, before the plant's life is over."
     ending = ": it would break" if factor < 1 else ""
     return (
         f"The {_holder(scenario)} is overloaded for {number(run.figures.overload_hours)} h. Its safety factor falls to "
@@ -222,7 +220,7 @@ def _cure_words(trial: Trial, risk: str, run: Run) -> str:
     """What a change against a risk achieves, and its price in money and yield."""
     if risk == "breaks":
         result = f"cuts that to {number(trial.breaks_per_year, 2)}"
-    elif risk == "creep" and not trial.figures.overload_hours:
+    elif risk == "creep":
         result = f"lasts {in_years(_creep_life_years(trial.figures, run))}"
     else:
         result = f"brings the safety factor to {safety(trial.figures.lowest_safety_factor)}"

@@ -37,7 +37,6 @@ autodoc_typehints_description_target = "documented_params"
 autosummary_generate = False
 napoleon_google_docstring = False
 napoleon_use_ivar = True
-napoleon_use_rtype = False
 toc_object_entries_show_parents = "hide"
 maximum_signature_line_length = 100
 

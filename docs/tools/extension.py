@@ -20,9 +20,15 @@ def _toctree(option: str, pages: Iterable[str]) -> str:
 
 
 def _contents(folder: str, *first: str) -> str:
-    """Every page of a folder: those named, and then the rest. Sphinx's own glob warns where there is no rest."""
-    every_page = {page.stem for page in (DOCS / folder).glob("*.md")}
-    return _toctree(":maxdepth: 1", [*first, *sorted(every_page - {"index", *first})])
+    """Every page of a folder: each that is named, with its `NAME-...` pages after it, and then the rest.
+
+    Sphinx's own glob would warn where there is no rest.
+    """
+    others = sorted({page.stem for page in (DOCS / folder).glob("*.md")} - {"index", *first})
+    pages = []
+    for name in first:
+        pages += [name, *(other for other in others if other.startswith(f"{name}-"))]
+    return _toctree(":maxdepth: 1", dict.fromkeys([*pages, *others]))
 
 
 def _navigation(*pages: str) -> str:

@@ -15,7 +15,7 @@ To add a cost item, such as the rent of the land:
 
 3. Add the row ``"land": _land`` to a table: equipment if it bears upkeep, and otherwise operation.
 4. If a net on the ground does not pay it, add ``land*`` to ``_FLYING_ITEMS`` in
-   ``scenarios/definition/unused_key_rules.py``, so that a user who sets it for a net is told.
+   ``scenarios/definition/unused_key_rules/hardware.py``, so that a user who sets it for a net is told.
 5. Rewrite the manual's list of keys with ``python -m tests.keys_page``.
 
 No default price is a quote. The exponents by which the prices grow with the plant are assumed.

@@ -258,7 +258,7 @@ def convert(values: Array, unit: str, quantity: Quantity, label: str, option: st
     return converted, int(is_impossible.sum())
 
 
-def overridden(own: str, given: str | None, quantity: Quantity, label: str, option: str) -> list[str]:
+def unit_override_warnings(own: str, given: str | None, quantity: Quantity, label: str, option: str) -> list[str]:
     """A warning, if the unit that a key gives is not the one that the file states."""
     stated = conversion(own, quantity.units) if own else None
     if not given or stated is None or stated == conversion(given, quantity.units):
@@ -270,7 +270,7 @@ def overridden(own: str, given: str | None, quantity: Quantity, label: str, opti
     ]
 
 
-def doubts(raw: Array, unit: str, quantity: Quantity, label: str, option: str) -> list[str]:
+def plausibility_warnings(raw: Array, unit: str, quantity: Quantity, label: str, option: str) -> list[str]:
     """Refuse a record near the ground that as a whole cannot be, and warn of one that is unusual."""
     converted = _in_own_unit(raw, unit, quantity)[0]
     known = converted[np.isfinite(converted)]

@@ -293,7 +293,7 @@ _PROFILES = {
 
 
 def _field(profile: Callable, climate: Climate, drivers: _Drivers, heights: Array, rows: range, levels: range) -> Array:
-    """On (time, height). It lies height by height in correlation, as the engine reads it."""
+    """On (time, height). It lies height by height in memory, as the engine reads it."""
     now = _Drivers(*(each[rows.start : rows.stop : rows.step] if np.ndim(each) else each for each in drivers))
     values = np.empty((len(levels), len(rows)), np.float32)
     for row, level in zip(values, levels, strict=True):

@@ -15,7 +15,7 @@ from ..coordinates import is_place, no_place
 from ..dataset import Array, WeatherError
 from ..note_codes import NoteCode, unreadable_column_note
 from ..options import Source
-from ..quantities import QUANTITIES, convert, overridden
+from ..quantities import QUANTITIES, convert, unit_override_warnings
 from ..tables.layout import naming
 from ..tables.rows import read_text
 from ..timeline import usual_step_s
@@ -172,7 +172,7 @@ def _quantities(data: pd.DataFrame, kind: str, source: Source, column: Column) -
             column.warnings.append(unreadable_column_note(name, error))
             continue
         used[name] = Used(name, role, unit)
-        column.warnings += overridden(own_unit, unit, QUANTITIES[role], label, option)
+        column.warnings += unit_override_warnings(own_unit, unit, QUANTITIES[role], label, option)
         if impossible:
             column.warnings.append(f"{impossible:,} values of {label} are impossible, and are taken as missing.")
     if "cloud_base" in surface:

@@ -12,7 +12,7 @@ from airhes_base.messages import Question
 
 from ..dataset import Array, WeatherError
 from ..options import Dialect
-from ..quantities import Quantity, convert, doubts, overridden
+from ..quantities import Quantity, convert, plausibility_warnings, unit_override_warnings
 from ..questions import unused_column_warning, which_column
 from ..units import LENGTH, TEMPERATURE, conversion
 from .body import Body
@@ -179,7 +179,7 @@ class Table:
             )
         if not is_aloft:
             finite = np.where(np.isinf(values), np.nan, values)
-            self.warnings.extend(doubts(finite, unit, quantity, label, unit_key))
+            self.warnings.extend(plausibility_warnings(finite, unit, quantity, label, unit_key))
         return np.where(np.isposinf(values), np.inf, converted)
 
     def unit(self, key: str) -> str:
@@ -272,7 +272,9 @@ class Table:
         self.units[key] = given or unit
         label = f"{self.name(key)} in {self.file}"
         for own in units.values() or [unit]:
-            self.warnings.extend(overridden(own, given, self.quantities[role], label, f"{self.option}.units.{role}"))
+            self.warnings.extend(
+                unit_override_warnings(own, given, self.quantities[role], label, f"{self.option}.units.{role}")
+            )
         no_units = [each for each, factor in in_cells.items() if not factor]
         if given or not no_units:
             return np.zeros(len(suffixes), bool)

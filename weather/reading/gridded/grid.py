@@ -13,7 +13,7 @@ from ...coordinates import Cell, Map, Place
 from ...dataset import Array, Floats, WeatherError
 from ...netcdf import check_values
 from ...options import Source
-from ...quantities import QUANTITIES, convert, overridden
+from ...quantities import QUANTITIES, convert, unit_override_warnings
 from ...questions import is_this_column
 from ...timeline import durations_s, moment
 from ...units import MIXING_RATIO, unit_key
@@ -246,7 +246,9 @@ class Grid:
                 column.assumptions.append("The levels have no unit, and are taken as pressures in hPa.")
             option = f"weather.units.{kind}"
             given = self.source.units.get(kind)
-            column.warnings += overridden(unit_of(variable), given, QUANTITIES[kind], f"{name} in {self.file}", option)
+            column.warnings += unit_override_warnings(
+                unit_of(variable), given, QUANTITIES[kind], f"{name} in {self.file}", option
+            )
             if kind == "lwc" and unit_key(unit) in MIXING_RATIO:
                 role = kind = "mixing_ratio"
             elif kind == "mixing_ratio" and unit_key(unit) in QUANTITIES["lwc"].units:

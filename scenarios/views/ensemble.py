@@ -58,7 +58,7 @@ def _warnings(outcome: Ensemble) -> list[str]:
 
 def _flat(levels: Mapping[str, Sequence[float]]) -> Json:
     """Each level with the ends of its interval: `p50`, `p50_low`, `p50_high` and so on."""
-    flat = {}
+    flat: Json = {}
     for level, (value, low, high) in levels.items():
         flat |= {level: value, f"{level}_low": low, f"{level}_high": high}
     return flat

@@ -70,8 +70,9 @@ class _Airhes(KindView):
         "The collector's coefficients come from 2-D CFD and were never measured in flight.",
         *_FLIGHT_LIMITS,
     )
-    price_note = "The hardware and prices are the inventor's. For a plant that could be bought, add " + Message(
-        Proposal({"plant.hardware": "practical"}), ", or see `airhes run practical-pilot`."
+    price_note: ClassVar[str] = (
+        "The hardware and prices are the inventor's. For a plant that could be bought, add "
+        + Message(Proposal({"plant.hardware": "practical"}), ", or see `airhes run practical-pilot`.")
     )
 
     def run_warnings(self, run: Run) -> list[str]:

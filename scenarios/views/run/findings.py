@@ -150,11 +150,10 @@ def _message(finding: Finding, run: Run) -> str:
         return f"Gusts and squalls would destroy the plant {number(finding.breaks_per_year, 2)} times a year."
     if finding.topic == "creep":
         lasts = in_years(_creep_life_years(run.figures, run))
-        return f"Creep would break the tether in {lasts}, before the plant's life is over."
-    ending = ": it would break" if factor < 1 else ""
+        return f"Creep would break the tether in {lasts}."
     return (
-        f"The {_holder(scenario)} is overloaded for {number(run.figures.overload_hours)} h. Its safety factor falls to "
-        f"{safety(factor)}, against the {scenario.operations.overload_safety_factor:g} required{ending}."
+        f"The {_holder(scenario)} is overloaded for {number(run.figures.overload_hours, 2)} h: its safety factor is "
+        f"{safety(factor)} at worst, and {scenario.operations.overload_safety_factor:g} is required."
     )
 
 
@@ -172,7 +171,7 @@ def _words(overrides: Data, scenario: Scenario) -> str:
         return " with ".join(_CHANGES[name].format(value) for name, value in zip(names.split(), values, strict=True))
     words = _CHANGES[names].format(*values)
     if names == "hose_diameter_mm" and plant.balloon_factor and getattr(plant, "balloon_volume_m3", 0) is None:
-        words += " and the balloon sized for it"
+        words += " with a balloon to suit"
     return words
 
 
@@ -223,7 +222,7 @@ def _cure_words(trial: Trial, risk: str, run: Run) -> str:
     elif risk == "creep":
         result = f"lasts {in_years(_creep_life_years(trial.figures, run))}"
     else:
-        result = f"brings the safety factor to {safety(trial.figures.lowest_safety_factor)}"
+        result = f"raises the factor to {safety(trial.figures.lowest_safety_factor)}"
     text = f"{_subject(trial, run)} {result}, {_price_words(trial, run)}"
     if (_gain(trial, run) or 1) < 0.995:
         text += f", with {_yield_words(trial, run)}"

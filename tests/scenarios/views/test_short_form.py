@@ -30,7 +30,7 @@ def waterfall_of(out):
 def test_a_run_fits_a_screen_and_its_waterfall_adds_up(printed, preset):
     outcome = printed(preset, "--set", "weather.years=1")
     out = outcome.out
-    assert sum(len(textwrap.wrap(line, 110)) or 1 for line in (out + outcome.err).splitlines()) <= 26
+    assert sum(len(textwrap.wrap(line, 110)) or 1 for line in (out + outcome.err).splitlines()) <= 25
     assert not re.search(r"[+-]0\.0 %", out)
     assert not [step for step in STEPS if "_" in step and re.search(rf"(?<![.\w]){step}\b", out)]
     start, *steps, end = waterfall_of(out)

@@ -25,7 +25,7 @@ def test_stops_that_the_log_does_not_declare_are_named_as_a_shortfall():
     plant = scenarios.load("practical-pilot", {"weather.years": 0.6, "outages.seed": 7})
     log = plant.simulate().series[[WATER]]
     watched = scenarios.monitor(plant, log)
-    assert watched.headline.startswith("Check the plant's stops")
+    assert "Check the plant's outages" in watched.headline
     assert watched.summary["alerts"] == [] and "log the mode" in watched.answer
     fitted = scenarios.calibrate(plant, log)
     assert fitted.answer.startswith("The mesh catches 100") and any("not declare" in each for each in fitted.cautions)

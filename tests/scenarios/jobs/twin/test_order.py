@@ -46,7 +46,7 @@ def test_following_the_order_has_the_plant_down_before_600_storms():
 def test_the_time_allows_for_the_winch_and_the_margin(margin_h, by_min):
     told = order(storm(10), {} if margin_h is None else {"order.margin_h": margin_h})
     assert (told["action"], told["by"], told["cause"]) == ("come-down", START + by_min * MINUTE, "high_wind")
-    assert told["limit_at"] == START + 10 * HOUR and "over the limit of 20 m/s" in told["reason"]
+    assert told["limit_at"] == START + 10 * HOUR and "over the cut-out limit of 20 m/s" in told["reason"]
 
 
 def test_the_engine_lands_a_plant_that_follows_the_order_a_margin_before_the_storm():
@@ -191,7 +191,7 @@ def test_a_storm_in_the_live_members_leads_the_terminal_and_the_report(airhes, n
 
 def test_the_plot_has_the_wind_the_limit_and_the_time_to_start_down():
     lines = {line.get_label(): line for line in scenarios.forecast(SCENARIO, storm(10), runs=1).plot().axes[0].lines}
-    assert max(lines["Forecast"].get_ydata()) == 30 and lines["Limit, 20 m/s"].get_ydata()[0] == 20
+    assert max(lines["Forecast"].get_ydata()) == 30 and lines["Cut-out (Vd), 20 m/s"].get_ydata()[0] == 20
     assert lines["Start down"].get_xdata()[0] == START + 510 * MINUTE
 
 

@@ -83,9 +83,11 @@ def weibull_quadrature(mean_wind_m_s: Floats, shape: Floats, edges_m_s: Sequence
     population_shape = edges.shape[1:]
 
     # The axes from here on are: interval, node, and then those of the population.
-    along_nodes = (1, -1) + (1,) * len(population_shape)
+    population_axes = tuple(range(1, edges.ndim))
+    unit_nodes = np.expand_dims(_UNIT_NODES, population_axes)
+    unit_weights = np.expand_dims(_UNIT_WEIGHTS, population_axes)
     starts = edges[:-1, None]
     widths = np.diff(edges, axis=0)[:, None]
-    winds = starts + widths * _UNIT_NODES.reshape(along_nodes)
-    weights = widths * _UNIT_WEIGHTS.reshape(along_nodes) * weibull_density(winds, scale_m_s, shape)
+    winds = starts + widths * unit_nodes
+    weights = widths * unit_weights * weibull_density(winds, scale_m_s, shape)
     return winds.reshape(-1, *population_shape), weights.reshape(-1, *population_shape)

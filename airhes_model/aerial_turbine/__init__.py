@@ -1,4 +1,11 @@
-"""Two wind turbines under a blimp, after Martinez, McIsaac and Thayer."""
+"""Two wind turbines under a blimp.
+
+`spec` describes the plant, `rotor` gives its power and thrust, `parts` sizes each part, and `design` joins them.
+
+References
+----------
+Martinez, McIsaac and Thayer, "Aerial Wind Turbine".
+"""
 
 from .design import TurbineDesign, size_turbine
 from .rotor import mean_power_kw, rotor_power_kw, thrust_n

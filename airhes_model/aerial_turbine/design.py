@@ -1,7 +1,14 @@
-"""The sizing of Martinez, McIsaac and Thayer, "Aerial Wind Turbine": as their paper has it, and converged."""
+"""The closed form of the aerial turbine: its sizes as the paper has them, and with its equations converged.
+
+References
+----------
+Martinez, McIsaac and Thayer, "Aerial Wind Turbine".
+"""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from math import cos, pi
+from typing import NamedTuple
 
 from .parts import Parts, fixed_point
 from .rotor import mean_power_kw
@@ -10,9 +17,10 @@ from .spec import TURBINES, TurbineSpec
 
 @dataclass(frozen=True)
 class TurbineDesign:
-    """`paper_` figures keep the first guesses of its Appendix A. The others are its equations' fixed point.
+    """A sized and priced aerial turbine. Each attribute has its unit in its name.
 
-    Forces are those at the cut-out wind.
+    The figures that start with ``paper_`` keep the first guesses of the paper's Appendix A. The others are the
+    fixed point of its equations. Forces are those at the cut-out wind speed.
     """
 
     power_kw: float
@@ -70,36 +78,37 @@ class TurbineDesign:
 
 
 def size_turbine(spec: TurbineSpec) -> TurbineDesign:
+    """Size and price an aerial turbine, with the envelope that just lifts all the parts that it needs.
+
+    Parameters
+    ----------
+    spec
+        The plant.
+
+    Returns
+    -------
+    TurbineDesign
+        Its output, sizes, masses, loads and cost.
+
+    Raises
+    ------
+    DesignError
+        If a part grows without end, no wing can hold the tether, or the nacelles do not fit.
+
+    References
+    ----------
+    Martinez, McIsaac and Thayer, "Aerial Wind Turbine", Appendix A.
+    """
     plant = spec.plant
-    constants = spec.constants
-    prices = spec.prices
     paper = _as_in_the_paper(spec)
-
-    def sized(volume_m3: float) -> tuple[Parts, float, float, float, dict[str, float]]:
-        parts = Parts(spec, volume_m3)
-        chord_m = fixed_point(lambda m: parts.chord_m(parts.tether_radius_m(parts.wing_drag_n(m))), 0.0, "wing")
-        radius_m = parts.tether_radius_m(parts.wing_drag_n(chord_m))
-        tube_m = parts.beam_tube_m(parts.drag_n(radius_m, parts.wing_drag_n(chord_m)))
-        return parts, chord_m, radius_m, tube_m, parts.masses_kg(chord_m, tube_m, parts.support_section_m2())
-
-    def needed_m3(volume_m3: float) -> float:
-        parts, *_, masses = sized(volume_m3)
-        return (sum(masses.values()) + constants.spare_lift_kg) / parts.lift_kg_m3
-
-    converged_m3 = fixed_point(needed_m3, paper["paper_volume_m3"], "envelope")
-    parts, chord_m, radius_m, tube_m, masses = sized(converged_m3)
+    converged_m3 = fixed_point(partial(_needed_volume_m3, spec), paper["paper_volume_m3"], "envelope")
+    frame = _size_airframe(spec, converged_m3)
+    parts = frame.parts
     flown = Parts(spec, plant.balloon_factor * converged_m3)
-    wing_drag_n = parts.wing_drag_n(chord_m)
-    wing_lift_n = parts.pressure_pa * parts.wing_lift_m2(chord_m)
-    drag_n = parts.drag_n(radius_m, wing_drag_n)
-    lines_kg = masses["tether"] + masses["cables"]
-    cost_usd = (
-        TURBINES * plant.rated_power_kw * prices.turbine_usd_kw
-        + lines_kg * (prices.composite_usd_kg if plant.material == "composite" else prices.metal_usd_kg)
-        + sum(masses[name] for name in ("power_line", "wing", "beam", "supports")) * prices.metal_usd_kg
-        + flown.envelope_m2 * prices.envelope_usd_m2
-        + flown.volume_m3 * prices.gas_usd_m3
-    )
+    flown_masses_kg = frame.masses_kg | {"envelope": flown.envelope_m2 * spec.constants.fabric_kg_m2}
+    wing_drag_n = parts.wing_drag_n(frame.chord_m)
+    wing_lift_n = parts.pressure_pa * parts.wing_lift_m2(frame.chord_m)
+    cost_usd = _capital_cost_usd(spec, frame.masses_kg, flown)
     power_kw = mean_power_kw(spec, spec.basis.mean_wind_m_s, spec.basis.weibull_shape)
     return TurbineDesign(
         power_kw=power_kw,
@@ -112,38 +121,87 @@ def size_turbine(spec: TurbineSpec) -> TurbineDesign:
         envelope_m2=flown.envelope_m2,
         rotor_radius_m=parts.blade_m,
         rotor_drag_n=parts.rotor_drag_n,
-        total_drag_n=drag_n,
-        design_tension_n=parts.tether_force_n(radius_m, wing_drag_n),
-        straight_tension_n=drag_n / cos(parts.angle),
-        tether_strength_n=pi * radius_m**2 * parts.cable.strength_pa,
+        total_drag_n=frame.drag_n,
+        design_tension_n=parts.tether_force_n(frame.tether_radius_m, wing_drag_n),
+        straight_tension_n=frame.drag_n / cos(parts.tether_angle_rad),
+        tether_strength_n=pi * frame.tether_radius_m**2 * parts.cable_material.strength_pa,
         tether_length_m=parts.tether_m,
-        tether_radius_m=radius_m,
-        tether_width_m=parts.tether_width_m(radius_m),
+        tether_radius_m=frame.tether_radius_m,
+        tether_width_m=parts.tether_width_m(frame.tether_radius_m),
         power_line_diameter_mm=1000 * parts.wire_m,
         power_line_ohm=parts.line_ohm,
         wing_span_m=parts.span_m,
-        wing_chord_m=chord_m,
+        wing_chord_m=frame.chord_m,
         wing_lift_n=wing_lift_n,
         wing_drag_n=wing_drag_n,
         wing_induced_drag_n=wing_lift_n**2 / (parts.pressure_pa * pi * parts.span_m**2),
-        beam_tube_diameter_mm=1000 * tube_m,
+        beam_tube_diameter_mm=1000 * frame.beam_tube_m,
         support_length_m=parts.support_m,
         support_section_m2=parts.support_section_m2(),
         cables_length_m=2 * parts.cables_m(),
-        **{
-            f"{name}_kg": kg for name, kg in (masses | {"envelope": flown.envelope_m2 * constants.fabric_kg_m2}).items()
-        },
-        total_mass_kg=sum(masses.values()) + constants.spare_lift_kg,
+        **{f"{name}_kg": kg for name, kg in flown_masses_kg.items()},
+        total_mass_kg=frame.total_kg,
         **paper,
         total_cost_usd=cost_usd,
-        payback_years=prices.payback_years(cost_usd, power_kw),
+        payback_years=spec.prices.payback_years(cost_usd, power_kw),
     )
 
 
-def _as_in_the_paper(spec: TurbineSpec) -> dict[str, float]:
-    """All is sized for a first volume, of hydrogen that lifts the turbines with the safety factor.
+class _Airframe(NamedTuple):
+    """Wing, tether and beam under one envelope, each sized for the others."""
 
-    Only the masses that follow the envelope are then taken anew, to find the volume.
+    parts: Parts
+    chord_m: float
+    tether_radius_m: float
+    drag_n: float
+    beam_tube_m: float
+    masses_kg: dict[str, float]
+
+    @property
+    def total_kg(self) -> float:
+        """With the spare lift, as the paper counts it."""
+        return sum(self.masses_kg.values()) + self.parts.spec.constants.spare_lift_kg
+
+
+def _size_airframe(spec: TurbineSpec, volume_m3: float) -> _Airframe:
+    """A larger wing needs a thicker tether, whose drag needs a larger wing."""
+    parts = Parts(spec, volume_m3)
+
+    def needed_chord_m(chord_m: float) -> float:
+        return parts.chord_m(parts.tether_radius_m(parts.wing_drag_n(chord_m)))
+
+    chord_m = fixed_point(needed_chord_m, 0.0, "wing")
+    wing_drag_n = parts.wing_drag_n(chord_m)
+    tether_radius_m = parts.tether_radius_m(wing_drag_n)
+    drag_n = parts.drag_n(tether_radius_m, wing_drag_n)
+    beam_tube_m = parts.beam_tube_m(drag_n)
+    masses_kg = parts.masses_kg(chord_m, beam_tube_m, parts.support_section_m2())
+    return _Airframe(parts, chord_m, tether_radius_m, drag_n, beam_tube_m, masses_kg)
+
+
+def _needed_volume_m3(spec: TurbineSpec, volume_m3: float) -> float:
+    """The gas that would lift the parts which an envelope of this volume needs."""
+    frame = _size_airframe(spec, volume_m3)
+    return frame.total_kg / frame.parts.lift_kg_m3
+
+
+def _capital_cost_usd(spec: TurbineSpec, masses_kg: dict[str, float], flown: Parts) -> float:
+    """The paper has no prices, so all are assumed."""
+    prices = spec.prices
+    lines_usd_kg = prices.composite_usd_kg if spec.plant.material == "composite" else prices.metal_usd_kg
+    turbines_usd = TURBINES * spec.plant.rated_power_kw * prices.turbine_usd_kw
+    lines_usd = (masses_kg["tether"] + masses_kg["cables"]) * lines_usd_kg
+    metal_usd = sum(masses_kg[name] for name in ("power_line", "wing", "beam", "supports")) * prices.metal_usd_kg
+    envelope_usd = flown.envelope_m2 * prices.envelope_usd_m2
+    gas_usd = flown.volume_m3 * prices.gas_usd_m3
+    return turbines_usd + lines_usd + metal_usd + envelope_usd + gas_usd
+
+
+def _as_in_the_paper(spec: TurbineSpec) -> dict[str, float]:
+    """The paper's own figures, which are not converged.
+
+    It sizes everything for a first volume: the hydrogen that lifts the turbines with the safety factor. To find the
+    final volume, it then updates only the masses that follow the envelope.
     """
     constants = spec.constants
     with_hydrogen = replace(spec, plant=replace(spec.plant, gas="hydrogen"))

@@ -1,4 +1,4 @@
-"""Everything that describes an aerial turbine. The defaults are the paper's, but for the prices and the climate."""
+"""The description of an aerial turbine. The defaults are the paper's, except for the prices and the climate."""
 
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
@@ -10,6 +10,8 @@ from ..shared_keys import KIND, Earnings, Thresholds, Wind
 
 
 class Material(NamedTuple):
+    """A structural material: its tensile strength, its density and its yield stress in shear."""
+
     strength_pa: float
     density_kg_m3: float
     shear_yield_pa: float = 0.0
@@ -32,8 +34,8 @@ class TurbinePlant:
     rated_power_kw: float = key(850.0, "Rating of each of the two turbines", gt=0, le=1e6)
     rotor_area_m2: float = key(2124.0, "Area that each rotor sweeps", gt=0, le=1e6)
     turbine_kg: float = key(32000.0, "Mass of each nacelle with its rotor", gt=0, le=1e8)
-    cut_in_m_s: float = key(4.0, "The least wind that gives power", ge=0, le=50)
-    cut_out_m_s: float = key(25.0, "The most wind that gives power, at which the loads are taken", gt=0, le=100)
+    cut_in_m_s: float = key(4.0, "Cut-in wind speed of the rotors", ge=0, le=50)
+    cut_out_m_s: float = key(25.0, "Cut-out wind speed of the rotors, at which the loads are taken", gt=0, le=100)
     power_coefficient: float = key(0.8 * 16 / 27, "Power over the wind's, below the rating", gt=0, le=16 / 27)
     curve_wind_m_s: tuple[float, ...] = key((), "Your own power curve, for 1.225 kg/m3: its winds", ge=0, le=1000)
     curve_power_kw: tuple[float, ...] = key((), "And one turbine's power at each", ge=0, le=1e7)
@@ -49,7 +51,9 @@ class TurbinePlant:
     def __post_init__(self) -> None:
         winds = self.curve_wind_m_s
         powers = self.curve_power_kw
-        if len(winds) != len(powers) or len(winds) == 1 or list(winds) != sorted(set(winds)) or min((0, *powers)) < 0:
+        is_rising = list(winds) == sorted(set(winds))
+        has_negative_power = any(power < 0 for power in powers)
+        if len(winds) != len(powers) or len(winds) == 1 or not is_rising or has_negative_power:
             raise DesignError(
                 "plant.curve_wind_m_s must rise, and plant.curve_power_kw needs a power of 0 or more for each wind."
             )
@@ -96,6 +100,8 @@ class TurbinePrices(Earnings):
 
 @dataclass(frozen=True)
 class TurbineSpec:
+    """The whole description of one aerial turbine, with its working height in m."""
+
     plant: TurbinePlant = field(default_factory=TurbinePlant)
     control: Thresholds = field(default_factory=lambda: Thresholds(vd_m_s=25))
     basis: TurbineBasis = field(default_factory=TurbineBasis)

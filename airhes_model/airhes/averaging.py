@@ -53,8 +53,8 @@ def whole_winds(spec: Spec) -> tuple[Floats, Floats]:
     """
     control = spec.control
     highest_m_s = np.floor(np.max(control.vd_m_s))
-    along_first_axis = (-1,) + (1,) * len(spec.shape)
-    winds = np.arange(highest_m_s + 1).reshape(along_first_axis)
+    population_axes = tuple(range(1, 1 + len(spec.shape)))
+    winds = np.expand_dims(np.arange(highest_m_s + 1), population_axes)
     is_flying = (winds >= control.vr_m_s) & (winds <= control.vd_m_s)
     return winds, is_flying
 

@@ -1,4 +1,4 @@
-"""Everything that describes a pilot unit. The defaults are Baibikov's, but for those that only a run needs."""
+"""The description of a pilot unit. The defaults are Baibikov's, except for those that only a run needs."""
 
 from dataclasses import dataclass, field
 from typing import Literal
@@ -42,11 +42,11 @@ class UnitPlant:
     def material(self) -> Collector:
         """The collector of a run: the plate's forces times the solidity, and the catch of a single Raschel mesh."""
         raschel = COLLECTORS["raschel-single"]
-        (angles, drags, lifts) = zip(*PLATE, strict=True)
+        angles, drags, lifts = zip(*PLATE, strict=True)
         return Collector(
             angles,
-            tuple(self.solidity * each for each in drags),
-            tuple(self.solidity * each for each in lifts),
+            tuple(self.solidity * drag for drag in drags),
+            tuple(self.solidity * lift for lift in lifts),
             tuple(100 * float(raschel.efficiency(angle)) for angle in angles),
             self.mesh_kg_m2,
             raschel.price_usd_m2,
@@ -96,6 +96,8 @@ class UnitConstants:
 
 @dataclass(frozen=True)
 class UnitSpec:
+    """The whole description of one pilot unit."""
+
     plant: UnitPlant = field(default_factory=UnitPlant)
     control: Control = field(default_factory=Control)
     basis: UnitBasis = field(default_factory=UnitBasis)
@@ -107,4 +109,6 @@ class UnitSpec:
     @property
     def efficiency(self) -> float:
         """From the water's power at the nozzle to electricity."""
-        return getattr(self.constants, f"{self.plant.machine}_efficiency") * self.constants.generator_efficiency
+        constants = self.constants
+        machine = constants.pelton_efficiency if self.plant.machine == "pelton" else constants.screw_efficiency
+        return machine * constants.generator_efficiency

@@ -108,21 +108,19 @@ def size_plant(spec: PracticalSpec) -> Sizing:
             needed_lift_kg = plant.balloon_factor * (payload_kg + hose_kg + water_kg) + envelope_kg
             volume_m3 = needed_lift_kg / max(lift_kg_m3, 1e-9)
         if _has_converged(volume_m3, last_volume_m3) and _has_converged(strength_n, last_strength_n):
-            shell_kg = envelope_kg + equipment_kg
-            gas_lift_kg = volume_m3 * lift_kg_m3
             return Sizing(
-                bore_mm,
-                volume_m3,
-                strength_n,
-                section,
-                collector_kg,
-                kite_kg,
-                shell_kg,
-                hose_kg,
-                water_kg,
-                gas_lift_kg,
-                loading,
-                probabilities,
+                bore_mm=bore_mm,
+                volume_m3=volume_m3,
+                strength_n=strength_n,
+                section=section,
+                collector_kg=collector_kg,
+                kite_kg=kite_kg,
+                shell_kg=envelope_kg + equipment_kg,
+                hose_kg=hose_kg,
+                water_kg=water_kg,
+                gas_lift_kg=volume_m3 * lift_kg_m3,
+                loading=loading,
+                probabilities=probabilities,
             )
         if volume_m3 > _LARGEST_M3:
             break

@@ -1,13 +1,17 @@
-"""Table 1 of Hall, "More on design of linear solar energy collectors having spherical reflectors"."""
+"""The closed form of the solar balloon: the columns of Table 1 in Hall's paper."""
 
 from dataclasses import dataclass
 from math import hypot, pi, sin, sqrt, tan
+from typing import Any
 
 import numpy as np
 
 from ..basics import STANDARD_GRAVITY_M_S2 as GRAVITY, WATER_KG_M3, DesignError
 from .receiver import NAK_KG_M3, size_coil, useful_heat_kw
 from .spec import SolarSpec
+
+#: Some attributes of a `SolarDesign`, by name.
+_Figures = dict[str, Any]
 
 #: Diameter and length of the seams within the eight main panels, which the paper found graphically.
 _SUB_SEAMS_M = {2: 0, 4: 32, 8: 113, 16: 432, 32: 1770, 64: 7079, 128: 28318, 256: 113271}
@@ -34,7 +38,10 @@ _TILT_TURNS_PER_H = 76 / 360 / 6
 
 @dataclass(frozen=True)
 class SolarDesign:
-    """Heat and power are in the paper's constant sunlight. Forces are in the survival wind, and in N, not its kg."""
+    """A sized and priced solar balloon. Each attribute has its unit in its name.
+
+    Heat and power are those in the paper's constant sunlight. Forces are those in the survival wind.
+    """
 
     power_kw: float
     heat_at_717k_kw: float
@@ -107,128 +114,199 @@ class SolarDesign:
 
 
 def size_solar(spec: SolarSpec) -> SolarDesign:
-    plant = spec.plant
-    constants = spec.constants
-    prices = spec.prices
-    diameter_m = plant.diameter_m
-    radius_m = plant.diameter_m / 2
-    aperture_m2 = pi * radius_m**2
-    skin_m2 = 4 * pi * radius_m**2
-    volume_m3 = 4 / 3 * pi * radius_m**3
-    tabled_m, seams_m = np.array(list(_SUB_SEAMS_M.items())).T
-    seam_m = 3 * pi * diameter_m + diameter_m**2 * float(np.interp(diameter_m, tabled_m, seams_m / tabled_m**2))
-    base_m = radius_m / sin(pi / 3)  # A hollow cone of 60 degrees, with its floor and a cone of half its size inside.
-    concrete_m3 = _CONCRETE_WALL_M * 3.75 * pi / 4 * base_m**2
+    """Size and price a solar balloon of any diameter, as the paper's table does for nine.
 
-    drag_n, lift_n = (
-        each * constants.survival_pressure_pa * aperture_m2
-        for each in (constants.drag_coefficient, constants.lift_coefficient)
-    )
-    force_n = hypot(drag_n, lift_n)
-    yarns_per_m = 2 * force_n / (pi * diameter_m) / _YARN_PULL_N
-    reaching = constants.optical_efficiency * (1 - _YARN_WIDTH_M * yarns_per_m)
-    sunlight_kw = spec.basis.irradiance_w_m2 / 1000 * aperture_m2
-    receiver_m2 = aperture_m2 / plant.concentration
-    losses_kw = [each * receiver_m2 for each in (constants.loss_at_400k_kw_m2, constants.loss_at_717k_kw_m2)]
-    reaching_kw = plant.efficiency_factor * reaching * sunlight_kw
-    warm_kw, hot_kw = (float(useful_heat_kw(constants, reaching_kw, loss_kw)) for loss_kw in losses_kw)
-    if reaching <= 0:
+    Parameters
+    ----------
+    spec
+        The plant.
+
+    Returns
+    -------
+    SolarDesign
+        Its output, sizes, masses, loads and cost.
+
+    Raises
+    ------
+    DesignError
+        If the skin would need so much yarn that no light got through.
+
+    References
+    ----------
+    Hall, "More on design of linear solar energy collectors having spherical reflectors", Table 1.
+    """
+    # Each step reads the figures of those before it, by their names in `SolarDesign`.
+    figures = _geometry(spec)
+    figures |= _wind_loads(spec, figures)
+    clear_share = 1 - _YARN_WIDTH_M * figures["yarns_per_m"]
+    share_reaching = spec.constants.optical_efficiency * clear_share
+    if share_reaching <= 0:
         raise DesignError("the yarn that this skin needs would shut out all light. Lower plant.diameter_m.")
+    figures |= _heat_balance(spec, figures, share_reaching)
+    figures |= _receiver(spec, figures, share_reaching)
+    figures |= _balloon_and_base(spec, figures)
+    figures |= _tracking_mount(figures)
+    figures |= _costs(spec, figures)
+    return SolarDesign(**figures)
 
-    receiver_m = diameter_m / 4
-    receiver_diameter_m = diameter_m / plant.concentration
-    coil = size_coil(reaching * sunlight_kw, receiver_m2, headers_m=diameter_m)
+
+def _geometry(spec: SolarSpec) -> _Figures:
+    diameter_m = spec.plant.diameter_m
+    radius_m = diameter_m / 2
+    aperture_m2 = pi * radius_m**2
+    tabled_diameters_m, tabled_seams_m = np.array(list(_SUB_SEAMS_M.items())).T
+    sub_seams_per_m2 = float(np.interp(diameter_m, tabled_diameters_m, tabled_seams_m / tabled_diameters_m**2))
+    main_seams_m = 3 * pi * diameter_m
+    base_m = radius_m / sin(pi / 3)  # A hollow cone of 60 degrees, with its floor and a cone of half its size inside.
+    return {
+        "balloon_volume_m3": 4 / 3 * pi * radius_m**3,
+        "skin_m2": 4 * pi * radius_m**2,
+        "aperture_m2": aperture_m2,
+        "seam_length_m": main_seams_m + diameter_m**2 * sub_seams_per_m2,
+        "base_diameter_m": base_m,
+        "base_concrete_m3": _CONCRETE_WALL_M * 3.75 * pi / 4 * base_m**2,
+        "receiver_length_m": diameter_m / 4,
+        "receiver_diameter_m": diameter_m / spec.plant.concentration,
+        "receiver_m2": aperture_m2 / spec.plant.concentration,
+    }
+
+
+def _wind_loads(spec: SolarSpec, figures: _Figures) -> _Figures:
+    """The force of the survival wind, and the yarn with which the skin bears it around its equator."""
+    constants = spec.constants
+    drag_n = constants.drag_coefficient * constants.survival_pressure_pa * figures["aperture_m2"]
+    lift_n = constants.lift_coefficient * constants.survival_pressure_pa * figures["aperture_m2"]
+    force_n = hypot(drag_n, lift_n)
+    skin_tension_n_m = force_n / (pi * spec.plant.diameter_m)
+    return {
+        "drag_n": drag_n,
+        "lift_n": lift_n,
+        "design_tension_n": force_n,
+        "tether_strength_n": _CABLE_SAFETY * force_n,
+        "skin_tension_n_m": skin_tension_n_m,
+        "yarns_per_m": 2 * skin_tension_n_m / _YARN_PULL_N,
+    }
+
+
+def _heat_balance(spec: SolarSpec, figures: _Figures, share_reaching: float) -> _Figures:
+    """From the paper's constant sunlight to heat at its two working temperatures, and to power."""
+    constants = spec.constants
+    receiver_m2 = figures["receiver_m2"]
+    sunlight_kw = spec.basis.irradiance_w_m2 / 1000 * figures["aperture_m2"]
+    reaching_kw = spec.plant.efficiency_factor * share_reaching * sunlight_kw
+    loss_at_400k_kw = constants.loss_at_400k_kw_m2 * receiver_m2
+    loss_at_717k_kw = constants.loss_at_717k_kw_m2 * receiver_m2
+    heat_at_400k_kw = float(useful_heat_kw(constants, reaching_kw, loss_at_400k_kw))
+    heat_at_717k_kw = float(useful_heat_kw(constants, reaching_kw, loss_at_717k_kw))
+    return {
+        "power_kw": constants.cycle_efficiency * heat_at_717k_kw,
+        "heat_at_717k_kw": heat_at_717k_kw,
+        "heat_at_400k_kw": heat_at_400k_kw,
+        "light_reaching_pct": 100 * share_reaching,
+        "sunlight_kw": sunlight_kw,
+        "reaching_receiver_kw": reaching_kw,
+        "heat_flux_kw_m2": reaching_kw / receiver_m2,
+        "loss_at_400k_kw": loss_at_400k_kw,
+        "loss_at_717k_kw": loss_at_717k_kw,
+        "efficiency_at_400k_pct": 100 * heat_at_400k_kw / sunlight_kw,
+        "efficiency_at_717k_pct": 100 * heat_at_717k_kw / sunlight_kw,
+        "skin_warming_k": loss_at_717k_kw / (_SKIN_KW_M2_K * figures["skin_m2"]),
+    }
+
+
+def _receiver(spec: SolarSpec, figures: _Figures, share_reaching: float) -> _Figures:
+    """The coil, its two coolants, and how far it sags as a cantilever under an even load: W L^3 / (8 E I)."""
+    coil = size_coil(share_reaching * figures["sunlight_kw"], figures["receiver_m2"], headers_m=spec.plant.diameter_m)
     tube_kg = pi * coil.bore_m * coil.length_m * coil.wall_m * _STEEL_KG_M3
     tube_m3 = pi / 4 * coil.bore_m**2 * coil.length_m
-    inertia_m4 = pi / 64 * (receiver_diameter_m**4 - max(receiver_diameter_m - 2 * coil.bore_m, 0) ** 4)
+    water_kg = WATER_KG_M3 * tube_m3
+    outer_m = figures["receiver_diameter_m"]
+    inner_m = max(outer_m - 2 * coil.bore_m, 0)
+    inertia_m4 = pi / 64 * (outer_m**4 - inner_m**4)
+    stiffness_n_m2 = 8 * _MODULUS_PA * inertia_m4
+    deflection_mm = 1000 * GRAVITY * (tube_kg + water_kg) * figures["receiver_length_m"] ** 3 / stiffness_n_m2
+    return {
+        "tube_diameter_mm": 1000 * coil.bore_m,
+        "tube_length_m": coil.length_m,
+        "water_flow_kg_s": coil.water.flow_kg_s,
+        "water_reynolds": coil.water.reynolds,
+        "water_friction_factor": coil.water.friction_factor,
+        "water_pressure_loss_pa": coil.water.pressure_loss_pa,
+        "water_pump_kw": coil.water.pump_kw,
+        "nak_flow_kg_s": coil.nak.flow_kg_s,
+        "nak_speed_m_s": coil.nak.speed_m_s,
+        "nak_reynolds": coil.nak.reynolds,
+        "nak_pressure_loss_pa": coil.nak.pressure_loss_pa,
+        "nak_pump_kw": coil.nak.pump_kw,
+        "tube_kg": tube_kg,
+        "water_in_tube_kg": water_kg,
+        "nak_in_tube_kg": NAK_KG_M3 * tube_m3,
+        "receiver_deflection_mm": deflection_mm,
+    }
+
+
+def _balloon_and_base(spec: SolarSpec, figures: _Figures) -> _Figures:
+    """The cables that hold the balloon, its mass, and the base that keeps it from overturning."""
+    radius_m = spec.plant.diameter_m / 2
+    force_n = figures["design_tension_n"]
     cables = max(round(pi * radius_m / _GORE_M), 4)
     cable_m = radius_m * tan(pi / 6)
     cable_pull_n = _CABLE_SAFETY * force_n / cables
     cables_kg = cables * cable_m * cable_pull_n / _CABLE_PA * _STEEL_KG_M3
-    skin_kg = _SKIN_KG_M2 * skin_m2
-    yarn_kg = _YARN_KG_M * skin_m2 * yarns_per_m
-    tape_kg = _TAPE_KG_M * seam_m
-    swivel_m = sqrt(4 / pi * force_n / _SHEAR_PA)
-    mount_m = 1.5 * receiver_diameter_m
-    mount_kg = 2 * force_n / _SHEAR_PA * 3 * mount_m * _STEEL_KG_M3
-    tracking_j_per_h = _ROLLING_FRICTION * pi * (drag_n * mount_m / 24 + lift_n * swivel_m * _TILT_TURNS_PER_H)
-
-    costs = {
-        "concrete_usd": concrete_m3 * prices.concrete_usd_m3,
-        "tubing_usd": tube_kg * prices.tubing_usd_kg,
-        "cables_usd": cables_kg * prices.cable_usd_kg,
-        "skin_usd": skin_m2 * prices.skin_usd_m2,
-        "yarn_and_tape_usd": (yarn_kg + tape_kg) * prices.yarn_usd_kg,
-        "mount_usd": mount_kg * prices.mount_usd_kg + prices.drive_usd,
+    skin_kg = _SKIN_KG_M2 * figures["skin_m2"]
+    yarn_kg = _YARN_KG_M * figures["skin_m2"] * figures["yarns_per_m"]
+    tape_kg = _TAPE_KG_M * figures["seam_length_m"]
+    righting_n_m = GRAVITY * _CONCRETE_KG_M3 * figures["base_concrete_m3"] * figures["base_diameter_m"] / 2
+    overturning_n_m = force_n * radius_m
+    return {
+        "cables": cables,
+        "cables_length_m": cables * cable_m,
+        "cable_pull_n": cable_pull_n,
+        "cables_kg": cables_kg,
+        "skin_kg": skin_kg,
+        "yarn_kg": yarn_kg,
+        "tape_kg": tape_kg,
+        "balloon_kg": skin_kg + yarn_kg + tape_kg + cables_kg,
+        "buoyancy_kg": (_AIR_KG_M3 - _NITROGEN_KG_M3) * figures["balloon_volume_m3"],
+        "base_kg": _CONCRETE_KG_M3 * figures["base_concrete_m3"],
+        "overturning_safety_factor": righting_n_m / overturning_n_m,
     }
-    cost_usd = sum(costs.values())
-    power_kw = constants.cycle_efficiency * hot_kw
-    return SolarDesign(
-        power_kw=power_kw,
-        heat_at_717k_kw=hot_kw,
-        heat_at_400k_kw=warm_kw,
-        balloon_volume_m3=volume_m3,
-        skin_m2=skin_m2,
-        aperture_m2=aperture_m2,
-        seam_length_m=seam_m,
-        base_diameter_m=base_m,
-        base_concrete_m3=concrete_m3,
-        receiver_length_m=receiver_m,
-        receiver_diameter_m=receiver_diameter_m,
-        receiver_m2=receiver_m2,
-        drag_n=drag_n,
-        lift_n=lift_n,
-        design_tension_n=force_n,
-        tether_strength_n=_CABLE_SAFETY * force_n,
-        skin_tension_n_m=force_n / (pi * diameter_m),
-        yarns_per_m=yarns_per_m,
-        light_reaching_pct=100 * reaching,
-        sunlight_kw=sunlight_kw,
-        reaching_receiver_kw=reaching_kw,
-        heat_flux_kw_m2=reaching_kw / receiver_m2,
-        loss_at_400k_kw=losses_kw[0],
-        loss_at_717k_kw=losses_kw[1],
-        efficiency_at_400k_pct=100 * warm_kw / sunlight_kw,
-        efficiency_at_717k_pct=100 * hot_kw / sunlight_kw,
-        skin_warming_k=losses_kw[1] / (_SKIN_KW_M2_K * skin_m2),
-        tube_diameter_mm=1000 * coil.bore_m,
-        tube_length_m=coil.length_m,
-        water_flow_kg_s=coil.water.flow_kg_s,
-        water_reynolds=coil.water.reynolds,
-        water_friction_factor=coil.water.friction_factor,
-        water_pressure_loss_pa=coil.water.pressure_loss_pa,
-        water_pump_kw=coil.water.pump_kw,
-        nak_flow_kg_s=coil.nak.flow_kg_s,
-        nak_speed_m_s=coil.nak.speed_m_s,
-        nak_reynolds=coil.nak.reynolds,
-        nak_pressure_loss_pa=coil.nak.pressure_loss_pa,
-        nak_pump_kw=coil.nak.pump_kw,
-        cables=cables,
-        cables_length_m=cables * cable_m,
-        cable_pull_n=cable_pull_n,
-        cables_kg=cables_kg,
-        tube_kg=tube_kg,
-        water_in_tube_kg=WATER_KG_M3 * tube_m3,
-        nak_in_tube_kg=NAK_KG_M3 * tube_m3,
-        skin_kg=skin_kg,
-        yarn_kg=yarn_kg,
-        tape_kg=tape_kg,
-        balloon_kg=skin_kg + yarn_kg + tape_kg + cables_kg,
-        buoyancy_kg=(_AIR_KG_M3 - _NITROGEN_KG_M3) * volume_m3,
-        base_kg=_CONCRETE_KG_M3 * concrete_m3,
-        mount_kg=mount_kg,
-        overturning_safety_factor=GRAVITY * _CONCRETE_KG_M3 * concrete_m3 * base_m / 2 / (force_n * radius_m),
-        swivel_diameter_m=swivel_m,
-        mount_diameter_m=mount_m,
-        receiver_deflection_mm=1000
-        * GRAVITY
-        * (tube_kg + WATER_KG_M3 * tube_m3)
-        * receiver_m**3
-        / (8 * _MODULUS_PA * inertia_m4),
-        tracking_kw=tracking_j_per_h / 3.6e6,
-        **costs,
-        total_cost_usd=cost_usd,
-        cost_usd_kw=cost_usd / power_kw if power_kw else np.inf,
-        heat_cost_usd_kw=cost_usd / warm_kw if warm_kw else np.inf,
-        payback_years=prices.payback_years(cost_usd, power_kw * spec.basis.full_sun_h_per_year / prices.hours_per_year),
-    )
+
+
+def _tracking_mount(figures: _Figures) -> _Figures:
+    """The steel that bears the wind in shear, and the power that turns it once a day and tilts it."""
+    force_n = figures["design_tension_n"]
+    swivel_m = sqrt(4 / pi * force_n / _SHEAR_PA)
+    mount_m = 1.5 * figures["receiver_diameter_m"]
+    turning = figures["drag_n"] * mount_m / 24
+    tilting = figures["lift_n"] * swivel_m * _TILT_TURNS_PER_H
+    tracking_j_per_h = _ROLLING_FRICTION * pi * (turning + tilting)
+    return {
+        "swivel_diameter_m": swivel_m,
+        "mount_diameter_m": mount_m,
+        "mount_kg": 2 * force_n / _SHEAR_PA * 3 * mount_m * _STEEL_KG_M3,
+        "tracking_kw": tracking_j_per_h / 3.6e6,
+    }
+
+
+def _costs(spec: SolarSpec, figures: _Figures) -> _Figures:
+    """Each cost item, their sum, and the payback."""
+    prices = spec.prices
+    items = {
+        "concrete_usd": figures["base_concrete_m3"] * prices.concrete_usd_m3,
+        "tubing_usd": figures["tube_kg"] * prices.tubing_usd_kg,
+        "cables_usd": figures["cables_kg"] * prices.cable_usd_kg,
+        "skin_usd": figures["skin_m2"] * prices.skin_usd_m2,
+        "yarn_and_tape_usd": (figures["yarn_kg"] + figures["tape_kg"]) * prices.yarn_usd_kg,
+        "mount_usd": figures["mount_kg"] * prices.mount_usd_kg + prices.drive_usd,
+    }
+    cost_usd = sum(items.values())
+    power_kw = figures["power_kw"]
+    heat_kw = figures["heat_at_400k_kw"]
+    mean_power_kw = power_kw * spec.basis.full_sun_h_per_year / prices.hours_per_year
+    return items | {
+        "total_cost_usd": cost_usd,
+        "cost_usd_kw": cost_usd / power_kw if power_kw else np.inf,
+        "heat_cost_usd_kw": cost_usd / heat_kw if heat_kw else np.inf,
+        "payback_years": prices.payback_years(cost_usd, mean_power_kw),
+    }

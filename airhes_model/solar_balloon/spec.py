@@ -1,4 +1,4 @@
-"""Everything that describes a solar balloon. The defaults are Hall's, but for the climate."""
+"""The description of a solar balloon. The defaults are Hall's, except for the climate."""
 
 from dataclasses import dataclass, field
 from typing import Literal
@@ -65,6 +65,8 @@ class SolarPrices(Earnings):
 
 @dataclass(frozen=True)
 class SolarSpec:
+    """The whole description of one solar balloon."""
+
     plant: SolarPlant = field(default_factory=SolarPlant)
     control: Thresholds = field(default_factory=Thresholds)
     basis: SolarBasis = field(default_factory=SolarBasis)

@@ -15,6 +15,7 @@ from playwright.sync_api import expect
 
 import scenarios
 from tests.scenarios.jobs.twin.logs import logged
+from tests.weather import gridded
 from tests.weather.open_meteo import Feed
 
 from .driving import CHROMIUM, Visitor, chromium, serving
@@ -69,7 +70,8 @@ def printed(airhes, visitor, having=""):
     """What the page's command prints, which must hold the page's answer."""
     with mock.patch("scenarios.cli.options.Flags.folder", return_value=None):  # It need draw no report.
         outcome = airhes(*visitor.commands(having)[0])
-    assert outcome.code == 0 and visitor.answer() in outcome.out, (visitor.answer(), outcome)
+    answer = visitor.answer().partition("the setting")[0]  # Where the page names a setting, the terminal has a flag.
+    assert outcome.code == 0 and answer in outcome.out, (visitor.answer(), outcome)
     return outcome.out
 
 
@@ -127,7 +129,7 @@ def test_a_dropped_file_is_asked_about_and_a_place_is_fetched(visit, address, ai
     visitor.tab.get_by_label("Weather files").check()
     visitor.drop("files", "my mast.csv", table)
     refusal = airhes("weather", "inspect", "my mast.csv").err.strip()
-    expect(visitor.tab.locator("#field-files .error")).to_contain_text(refusal)
+    expect(visitor.tab.locator("#field-files .error")).to_contain_text(refusal.partition("--set")[0])
     visitor.press(MARKUP)
     printed(airhes, visitor, "weather.station")
     assert figure(visitor.tiles()[0]) == pytest.approx(6 + 46 / 24, abs=0.005) and visitor.fits_its_width()
@@ -144,6 +146,22 @@ def test_a_dropped_file_is_asked_about_and_a_place_is_fetched(visit, address, ai
     expect(visitor.tab.locator("#field-place .error")).to_contain_text("Nowhere")
     visitor.type("place", "Iquique, Chile")
     assert "Iquique" in printed(airhes, visitor, "Iquique")
+
+
+def test_a_grid_asks_for_its_cell_with_fields_and_names_no_flag(visit, address, tmp_path):
+    visitor = visit(address)
+    visitor.turn_to("Site")
+    visitor.tab.get_by_label("Weather files").check()
+    error = visitor.tab.locator("#field-files .error")
+    grid = gridded.era5(pd.date_range("2023-01-01", periods=48, freq="h"))
+    visitor.field("files").set_input_files(gridded.save(tmp_path, grid))
+    for key, value in {"weather.latitude_deg": gridded.LATITUDE, "weather.longitude_deg": gridded.LONGITUDE}.items():
+        expect(error).to_contain_text("cells" if "latitude" in key else "needs both")
+        expect(error).not_to_contain_text("--")
+        assert error.get_by_label(key).bounding_box()["width"] > 100
+        error.get_by_label(key).fill(str(value))
+        error.get_by_label(key).press("Enter")
+    assert visitor.commands("longitude_deg")
 
 
 def test_a_mistake_stands_at_its_field_and_an_upload_brings_no_code_or_file(visit, address, airhes, folder):

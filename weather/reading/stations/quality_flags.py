@@ -22,7 +22,7 @@ class QualityFlags:
 
     def __init__(self, table: Table) -> None:
         self._table = table
-        wanted = set()
+        wanted = set[int]()
         for key in table.matches:
             wanted.update(self._flag_columns(key, _SOURCE), self._flag_columns(key, _QUALITY))
         self._cells: dict[int, list[str]] = {at: [] for at in wanted}

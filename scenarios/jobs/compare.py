@@ -15,6 +15,7 @@ import cloudpickle
 import xarray as xr
 
 import sim
+from airhes_base.notes import Note
 from airhes_model.basics import Floats
 from airhes_model.money import Money
 from sim.summary import Figures
@@ -69,7 +70,7 @@ class PolicyResult:
     bridge: list[Json]
     differences: dict[str, Difference]
     #: What the policy says of itself.
-    note: str
+    note: Note
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,7 +81,7 @@ class Comparison(Outcome):
 
     entries: list[Entry]
     #: The results of the policies whose runs did not fail.
-    flown: list[PolicyResult]
+    results: list[PolicyResult]
     baseline: PolicyResult
     is_resized: bool
     batches: int
@@ -146,10 +147,13 @@ def compare(
     baseline = min(done)
     if not policies:
         baseline = next((row for row in done if changed[row].control == scenario.control), baseline)
-    flown = {row: _policy_result(entries[row], result, done[baseline]["batches"]) for row, result in done.items()}
-    rows: list[Numbers | None] = [None] * len(entries)
+    baseline_batches = done[baseline]["batches"]
+    results = {
+        row: _policy_result(entries[row], changed[row], result, baseline_batches) for row, result in done.items()
+    }
+    rows: list[Numbers | None] = [None for _ in entries]
     for row, result in done.items():
-        rows[row] = result["figures"] | _difference_columns(flown[row].differences)
+        rows[row] = result["figures"] | _difference_columns(results[row].differences)
     return Comparison(
         scenario=scenario,
         dataset=labelled(rows, {"policy": names}),
@@ -157,10 +161,10 @@ def compare(
         failed=failed,
         resumed=runner.resumed,
         entries=entries,
-        flown=list(flown.values()),
-        baseline=flown[baseline],
+        results=list(results.values()),
+        baseline=results[baseline],
         is_resized=resize,
-        batches=len(done[baseline]["batches"]["hours"]),
+        batches=len(baseline_batches["hours"]),
     )
 
 
@@ -265,32 +269,42 @@ def _run_policy(
     shared: xr.Dataset | None, scenario: Scenario, changed: Scenario, resize: bool, entry: Entry | None = None
 ) -> Json:
     """Run one policy in a worker."""
-    flown = changed if resize else changed.on_hardware_of(scenario)
+    plant = changed if resize else changed.on_hardware_of(scenario)
     record = weather_for(scenario, {}, shared)
     policy = entry.policy if entry else None
-    result = flown.simulate(record, policy=policy)
-    money = money_of(flown, result)
-    bridge = flown.bridge(record, policy=policy) if flown.report.bridge else []
+    result = plant.simulate(record, policy=policy)
+    money = money_of(plant, result)
+    bridge = plant.bridge(record, policy=policy) if plant.report.bridge else []
     return {
         "summary": result.summary | {"bridge": bridge, "money": money.summary()},
-        "figures": figures(flown, result),
-        "batches": batch_sums(result, money.levelised_usd_per_year / flown.prices.hours_per_year),
-        "note": getattr(result.simulation.policy, "note", ""),
+        "figures": figures(plant, result),
+        "batches": batch_sums(result, money.levelised_usd_per_year / plant.prices.hours_per_year),
+        "note": str(_note_of(result.simulation.policy)),
+        "note_code": _note_of(result.simulation.policy).code,
     }
 
 
-def _policy_result(entry: Entry, result: Json, baseline: dict[str, Floats]) -> PolicyResult:
+def _note_of(policy: sim.Policy) -> Note:
+    """What a policy says of itself. The note of a user's own policy may be a plain string, or missing."""
+    note = getattr(policy, "note", "") or ""
+    return note if isinstance(note, Note) else Note(note, code="")
+
+
+def _policy_result(entry: Entry, scenario: Scenario, result: Json, baseline: dict[str, Floats]) -> PolicyResult:
     """Turn a worker's JSON back into values, and compare its batches with the baseline's."""
     summary = dict(result["summary"])
     money = Money(**summary.pop("money"))
     bridge = summary.pop("bridge")
+    note_code = result.get("note_code")
+    if note_code is None:  # The checkpoint of an earlier release has only the note's words.
+        note_code = _note_of(scenario.simulation(entry.policy).policy).code
     return PolicyResult(
         entry=entry,
         figures=Figures.from_summary(summary),
         money=money,
         bridge=bridge,
         differences=differences(result["batches"], baseline),
-        note=result["note"],
+        note=Note(result["note"] or "", note_code),
     )
 
 

@@ -6,6 +6,8 @@ from functools import partial
 import numpy as np
 
 from airhes_base.messages import Message
+from airhes_base.notes import with_code
+from sim.policies import PERFECT_FORECAST
 
 from ..compute.json_data import Json
 from ..definition.writing import proposal_of, toml_value
@@ -28,7 +30,7 @@ def summary(outcome: Comparison) -> Json:
         else "All policies fly the scenario's own hardware.",
         f"Differences are from {base}. Their 95 % intervals come from {outcome.batches} paired batches of the record.",
         *map(_described, outcome.entries),
-        *dict.fromkeys(row.note for row in outcome.flown if row.note),
+        *dict.fromkeys(row.note for row in outcome.results if row.note),
     ]
     short = []
     if outcome.batches < 2:
@@ -43,9 +45,9 @@ def summary(outcome: Comparison) -> Json:
             "overloaded": row.figures.overload_hours > 0,
             "differences": {name: asdict(each) for name, each in row.differences.items()},
         }
-        for row in outcome.flown
+        for row in outcome.results
     ]
-    warnings = short + [note for note in method if "upper bound" in note]
+    warnings = short + with_code(method, PERFECT_FORECAST)
     return {"baseline": base, "resized": outcome.is_resized, "policies": rows} | common_summary(
         outcome, method, warnings + study_month_warnings(outcome) + height_warnings(outcome)
     )
@@ -60,7 +62,7 @@ def _described(entry: Entry) -> str:
 
 
 def answer(outcome: Comparison) -> str:
-    rows = outcome.flown
+    rows = outcome.results
     base = outcome.baseline
     key = outcome.product
     sound = [row for row in rows if not row.figures.overload_hours]
@@ -90,9 +92,9 @@ def answer(outcome: Comparison) -> str:
 def table(outcome: Comparison) -> Table:
     key = outcome.product
     product = product_of(outcome.product, float(outcome.dataset[outcome.product].max()))
-    has_energy = key != "power_kw" and any(row.figures.energy_kwh for row in outcome.flown)
+    has_energy = key != "power_kw" and any(row.figures.energy_kwh for row in outcome.results)
     rows = []
-    for row in outcome.flown:
+    for row in outcome.results:
         figures = row.figures
         difference = "baseline" if row is outcome.baseline else _change(row.differences[key], product.factor)
         energy = [number(figures.energy_kwh)] if has_energy else []
@@ -118,8 +120,8 @@ def table(outcome: Comparison) -> Table:
 def plots(outcome: Comparison) -> list[Section]:
     key = outcome.product
     product = product_of(outcome.product, float(outcome.dataset[outcome.product].max()))
-    rows = outcome.flown
-    names = [row.entry.name for row in outcome.flown]
+    rows = outcome.results
+    names = [row.entry.name for row in outcome.results]
     panels = {
         key: (product.axis, product.factor),
         cost_key(key): (axis("Cost", f"$/{product.priced_by}"), 1),

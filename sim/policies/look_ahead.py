@@ -5,12 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from airhes_base.notes import Note
 from weather.dataset import Array
 
 from ..engine.atmosphere import MS_PER_HOUR
 from ..engine.policy import Orders, Outlook
 from .threshold import Threshold
 
+#: The code of the note which says that the policy's forecast has no errors.
+PERFECT_FORECAST = "perfect_forecast"
 #: Forecast errors are alike over about this time.
 _ERROR_SPAN_H = 6
 _HOUR = np.timedelta64(1, "h")
@@ -30,8 +33,10 @@ class LookAhead(Threshold):
     def note(self) -> str:
         rules = self.rules
         if rules.forecast_error_pct == 0 and rules.forecast_error_c == 0:
-            return (
-                "The look-ahead policy has a perfect forecast, so its result is an upper bound on what foresight gives."
+            return Note(
+                "The look-ahead policy has a perfect forecast, so its result is an upper bound on what foresight "
+                "gives.",
+                PERFECT_FORECAST,
             )
         return (
             f"The look-ahead policy's forecast is simulated: the true weather, with errors that grow to "

@@ -59,6 +59,8 @@ class Option:
     chance_cheapest: float = 0.0
     #: The mesh that would be needed, over the design's, at the same three levels.
     levels_of_mesh: tuple[float, float, float] | None = None
+    #: Whether the reason is that the user does not want it.
+    is_ruled_out: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -232,7 +234,7 @@ def _designed_option(
         heights_m = [scenario.control.height_m] if is_fixed else promising_heights(site)
         where = _heights_in_words(heights_m if is_fixed else [*site.flying_yields], scenario.plan.highest_m)
     elif not scenario.alternatives.ground_net:
-        return Option("You ruled it out."), None
+        return Option("You ruled it out.", is_ruled_out=True), None
     else:
         heights_m = [(hill_m or 0.0) + NET_HEIGHT_M]
         least = NETS_SHARE * least
@@ -266,7 +268,7 @@ def _heights_in_words(heights_m: list[float], highest_m: float) -> str:
 def _supplier_option(scenario: Scenario, name: str) -> Option:
     """A truck or desalination, which needs no design and serves every day."""
     if not getattr(scenario.alternatives, name):
-        return Option("You ruled it out.")
+        return Option("You ruled it out.", is_ruled_out=True)
     capital_usd, _ = WATER_SUPPLIERS[name](scenario.alternatives, demand_of(scenario), 0.0)
     usd_m3 = supplier_usd_m3(name, scenario)
     return Option(capital_usd=capital_usd, tank_m3=0.0, share_of_days_served=1.0, likeliest_usd_m3=usd_m3)

@@ -19,6 +19,7 @@ from sim.twin import (
     Advice,
     LogSource,
     Range,
+    Replay,
     advice,
     chance_down,
     daily_figures,
@@ -60,7 +61,7 @@ class Span:
     #: Whether the period is shorter than was asked for.
     is_short: bool
     #: How many members have gaps in the period.
-    gappy: int
+    members_with_gaps: int
     #: Whether any sample in it tells the cloud water.
     has_cloud: bool
 
@@ -138,7 +139,7 @@ def forecast(
         If the forecast has already ended or has no wind at the plant's heights, or the log has no rows.
     """
     check_count(runs, "runs")
-    gas_leaks = replay_of(scenario).gas_swing != 0
+    replay = replay_of(scenario)
     if days is not None and not 0 < days <= _MOST_DAYS:
         raise ScenarioError(f"a forecast is for more than 0 and at most {_MOST_DAYS} days, not {days:g}.")
     present = present_of(scenario, telemetry, state, weather)
@@ -159,13 +160,10 @@ def forecast(
     members = _flyable(scenario, given, freshness.now)
     span = _span(scenario, freshness.now, present.log_end, members, given, days)
 
-    first = replace(present.state or sim.State(), time_ms=int(span.start.astype("datetime64[ms]").astype(np.int64)))
-    if gas_leaks:  # Midway between two top-ups.
-        first.topped_up_ms = first.clock_ms - round(scenario.outages.top_up_interval_days * _DAY_MS / 2)
+    first = _first_state(replay, present, span.start)
     edges = np.append(np.arange(span.start, span.end, DAY), span.end)
     count = len(members) * ceil(runs / len(members))
-    _, drawn = scenario.uncertainty.draws(keys_of(scenario.table_types), count, scenario.weather.seed)
-    drawn = {key: values for key, values in drawn.items() if not key.startswith(("weather.", "estimate."))}
+    drawn = _drawn_inputs(scenario, count)
     figures, spells = _runs(scenario, present, first, members, dict(drawn), count, edges)
 
     wholes = {name: _over_all_days(name, values) for name, values in figures.items()}
@@ -207,6 +205,20 @@ def _usable_members(scenario: Scenario, members: Sequence[xr.Dataset] | xr.Datas
     if not members:
         raise ScenarioError("the forecast has no members. Give some, or None to have them simulated.")
     return [scenario.usable(with_blank_cloud(member)) for member in members]
+
+
+def _first_state(replay: Replay, present: InitialConditions, start: np.datetime64) -> sim.State:
+    """The state from which every run starts. A plant that leaks gas is midway between two top-ups."""
+    state = replace(present.state or sim.State(), time_ms=int(start.astype("datetime64[ms]").astype(np.int64)))
+    if replay.gas_swing:
+        state.topped_up_ms = state.clock_ms - round(replay.simulation.outages.top_up_interval_days * _DAY_MS / 2)
+    return state
+
+
+def _drawn_inputs(scenario: Scenario, count: int) -> dict[str, np.ndarray]:
+    """Each run's draw of the uncertain keys, but for those of the weather, whose spread the members give."""
+    _, drawn = scenario.uncertainty.draws(keys_of(scenario.table_types), count, scenario.weather.seed)
+    return {key: values for key, values in drawn.items() if not key.startswith(("weather.", "estimate."))}
 
 
 def _over_all_days(name: str, daily: np.ndarray) -> np.ndarray:
@@ -283,5 +295,5 @@ def _span(
     end = min(end, start + (days or _MOST_DAYS) * DAY)
     whole = [_known_times(scenario, member) for member in given]
     covered = [np.sum(ends.clip(start, end) - starts.clip(start, end)) for starts, ends in whole]
-    gappy = sum(each < end - start for each in covered)
-    return Span(start, end, cut_at, log_end, is_short, int(gappy), has_cloud=any(covered))
+    members_with_gaps = sum(each < end - start for each in covered)
+    return Span(start, end, cut_at, log_end, is_short, int(members_with_gaps), has_cloud=any(covered))

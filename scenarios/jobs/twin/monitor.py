@@ -36,7 +36,7 @@ class Monitoring(Outcome):
     #: None for a log with no rows.
     log_end_s: float | None
     #: None if no reading of water was held against the model.
-    judged: Coverage | None
+    coverage: Coverage | None
     #: The log's age, if by the clock it does not tell the present.
     too_old: Age | None
 
@@ -111,6 +111,6 @@ def monitor(
         waiting_h=waiting_h,
         is_redone=twin.is_changed,
         log_end_s=log_end_s,
-        judged=coverage,
+        coverage=coverage,
         too_old=log_age(log_end, time_now(), scenario.order),
     )

@@ -16,7 +16,7 @@ from .comparison import replay_of
 from .freshness import HOUR, Freshness, made_at
 from .initial_conditions import DAY, InitialConditions
 
-Doubt = Literal["simulated", "stale", "dead_log"]
+Distrust = Literal["simulated", "stale", "dead_log"]
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Briefing:
     prospects: list[Prospect]
     freshness: Freshness
     #: Why the evidence is no ground for staying up, whatever the members show.
-    doubt: Doubt | None
+    distrust: Distrust | None
     #: Of the forecast, at the order's time.
     age_h: float = 0.0
     #: The first limit that a member is known to have after the order's time, and after the clock's.
@@ -57,16 +57,16 @@ def brief(
     prospects = [prospect(replay, member, present.state, now) for member in members]
     spells = [each.spells for each in prospects]
     age_h = float((now - made_at(members)) / HOUR)
-    doubt: Doubt | None = None
+    distrust: Distrust | None = None
     if age_h > scenario.order.stale_h:
-        doubt = "stale"
+        distrust = "stale"
     elif present.log_end is not None and (now - present.log_end) / HOUR > scenario.order.stale_h:
-        doubt = "dead_log"
+        distrust = "dead_log"
     return Briefing(
-        order=order_of(scenario, present.state, all_unknown if doubt else spells, now),
+        order=order_of(scenario, present.state, all_unknown if distrust else spells, now),
         prospects=prospects,
         freshness=freshness,
-        doubt=doubt,
+        distrust=distrust,
         age_h=age_h,
         next_limit=known_limit(spells, now),
         limit_still_ahead=known_limit(spells, max(now, freshness.clock)),

@@ -28,7 +28,7 @@ def table(plan: Plan) -> Table:
     for name, each in plan.options.items():
         label = text.name_of(plan, name).removeprefix("a ").capitalize()
         if not each.levels_usd_m3:
-            rows.append([label, "ruled out" if "ruled" in each.reason else "not feasible", *[""] * 6])
+            rows.append([label, "ruled out" if each.is_ruled_out else "not feasible", *[""] * 6])
             continue
         low, median, high = map(next_steps.shown_usd, each.levels_usd_m3)
         rows.append(

@@ -5,6 +5,8 @@ from typing import Literal
 
 import weather
 from airhes_base.messages import paragraph
+from airhes_base.notes import with_code
+from sim.policies import PERFECT_FORECAST
 from weather.dataset import place_of
 from weather.record_estimates import estimate_codes
 
@@ -218,4 +220,4 @@ def cautions(run: Run) -> list[str]:
         short = f"The record covers only {duration(figures.hours)}."
         notes.append(f"{short} Yearly costs and payback are scaled up from it, and miss the seasons.")
     notes += weighing_notes(run.result.months)
-    return notes + [note for note in assumptions(run) if "upper bound" in note]
+    return notes + with_code(assumptions(run), PERFECT_FORECAST)

@@ -90,9 +90,10 @@ def _warnings(outcome: Forecast) -> list[str]:
         notes.append("No row of the log has weather, so it tells only where the plant is, and no fault would be seen.")
     if span.is_short:
         notes.append(f"The forecast reaches only {(span.end - span.start) / np.timedelta64(1, 'D'):.3g} days ahead.")
-    if span.gappy:
+    if span.members_with_gaps:
         notes.append(
-            f"{span.gappy} of the members have gaps, which give no water. The ranges are too low by that. For the "
+            f"{span.members_with_gaps} of the members have gaps, which give no water. "
+            "The ranges are too low by that. For the "
             "order, an hour whose cloud is not known is taken to be in cloud."
         )
     notes += [

@@ -82,9 +82,9 @@ def summary(outcome: Monitoring) -> Json:
 
 def _gap_warnings(outcome: Monitoring) -> list[str]:
     """Warn if much of the log has no reading of water."""
-    if outcome.judged is None:
+    if outcome.coverage is None:
         return []
-    whole = outcome.judged.stretches[-1]
+    whole = outcome.coverage.stretches[-1]
     lacking_h = whole.hours - whole.judged_h - outcome.waiting_h - outcome.watch.impossible_h
     if lacking_h <= max(_UNJUDGED_H, whole.hours / 10):
         return []
@@ -126,8 +126,8 @@ def headline(outcome: Monitoring) -> str:
     """What to check, or that all is well. If the log is too old, that comes first."""
     verdict = _fault(outcome)
     if verdict is None:
-        assert outcome.judged
-        verdict = f"All is well, up to {_clock(outcome).told(as_time(outcome.judged.until_s))}."
+        assert outcome.coverage
+        verdict = f"All is well, up to {_clock(outcome).told(as_time(outcome.coverage.until_s))}."
     return f"{_notice(outcome)} At that time: {verdict}" if outcome.too_old else verdict
 
 
@@ -156,24 +156,24 @@ def _fault(outcome: Monitoring) -> str | None:
         return "Check the log: it has no rows yet."
     if watch.impossible_h > _UNJUDGED_H and watch.impossible_h > watch.hours / 10:
         return f"Check the log's unit: {watch.impossible_h:,.0f} h have far more water than this plant can give."
-    judged = outcome.judged
-    if judged is None or outcome.log_end_s - judged.until_s > 3600 * _UNJUDGED_H:
-        since = f" after {clock.told(as_time(judged.until_s))}" if judged else ""
+    coverage = outcome.coverage
+    if coverage is None or outcome.log_end_s - coverage.until_s > 3600 * _UNJUDGED_H:
+        since = f" after {clock.told(as_time(coverage.until_s))}" if coverage else ""
         lacks_weather = not watch.last or outcome.log_end_s - watch.last.end_s > 3600 * _UNJUDGED_H
         what = "the weather: there is none" if lacks_weather else "the water meter: there is no usable reading"
         return f"Check {what} for the log's rows{since}, so they are not judged."
-    if not all(stretch.is_mostly_judged for stretch in judged.stretches):
-        return _too_few_hours(judged, outcome.waiting_h)
+    if not all(stretch.is_mostly_judged for stretch in coverage.stretches):
+        return _too_few_hours(coverage, outcome.waiting_h)
     if not watch.alerts and watch.water_m3 < (1 - _NOTABLE_SHORTFALL) * watch.expected_m3:
         return f"Check the plant's outages: its water is {percent(1 - watch.water_m3 / watch.expected_m3)} short."
-    if judged.is_dry:
+    if coverage.is_dry:
         return "Check the plant: next to none of the expected water came in the log's last day."
     return None
 
 
-def _too_few_hours(judged: Coverage, waiting_h: float) -> str:
+def _too_few_hours(coverage: Coverage, waiting_h: float) -> str:
     """What to check, for the longest stretch in which too few hours could be compared with the model."""
-    stretch = [each for each in judged.stretches if not each.is_mostly_judged][-1]
+    stretch = [each for each in coverage.stretches if not each.is_mostly_judged][-1]
     unjudged_h = stretch.hours - stretch.judged_h
     lacking = "weather" if waiting_h > unjudged_h / 2 else "usable reading of water"
     return (

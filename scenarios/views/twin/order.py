@@ -43,7 +43,7 @@ def summary(outcome: Forecast, clock: Clock) -> Json:
         "message": headline(outcome, clock),
         "now": order.now,
         "time_zone": clock.name,
-        "cause": outcome.briefing.doubt or (order.limit.cause if is_limited else None),
+        "cause": outcome.briefing.distrust or (order.limit.cause if is_limited else None),
         "limit_at": order.limit.time if is_limited else None,
         "next_launch": order.next_launch,
         "reel_in_h": order.reel_in_h,
@@ -95,14 +95,14 @@ def _why(outcome: Forecast, clock: Clock) -> str:
     order = briefing.order
     limit = briefing.order.limit
     at = clock.stamp(limit.time)
-    if briefing.doubt == "simulated":
+    if briefing.distrust == "simulated":
         return "There is no weather forecast, so a storm would not be seen. Give one with --at or --forecast."
-    if briefing.doubt == "stale":
+    if briefing.distrust == "stale":
         return (
             f"The forecast is stale: it began {duration(briefing.age_h)} before, and may be {rules.stale_h:g} hours "
             "old (order.stale_h). Get a new one."
         )
-    if briefing.doubt == "dead_log":
+    if briefing.distrust == "dead_log":
         return "The log has stopped, so nothing tells that the plant is sound."
     if order.start_down is None:
         return f"No limit is expected up to {at}, as far as the forecast is known."
@@ -141,7 +141,7 @@ def _hidden_limit(outcome: Forecast, clock: Clock) -> list[str]:
 def _what_follows(outcome: Forecast, clock: Clock) -> list[str]:
     order = outcome.briefing.order
     margin = f"{60 * outcome.scenario.order.margin_h:.0f} min"
-    if order.start_down is None or outcome.briefing.doubt:
+    if order.start_down is None or outcome.briefing.distrust:
         return []
     if order.action == "launch":
         return [f"Start down again by {clock.stamp(order.start_down)}."]

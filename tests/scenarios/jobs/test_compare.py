@@ -5,6 +5,7 @@ import xarray as xr
 from scipy.integrate import quad
 
 import scenarios
+from scenarios.compute.checkpoint import Checkpoint
 from scenarios.jobs.paired_differences import batch_sums, differences
 from tests.helpers import QUICK
 
@@ -82,3 +83,21 @@ def test_a_small_difference_is_called_noise_and_a_large_one_is_not():
 )
 def test_a_wrong_policy_is_explained(airhes, policy, words):
     assert airhes("compare", "pilot-3", "--policy", policy).refuses(words)
+
+
+@pytest.mark.parametrize("has_code", [True, False])
+def test_a_perfect_forecast_is_warned_of_from_a_checkpoint_too(tmp_path, has_code):
+    perfect = {"control.forecast_error_pct": 0, "control.forecast_error_c": 0}
+    scenario = scenarios.load("pilot-3", perfect | {"weather.years": 0.1, "report.bridge": False})
+    path = tmp_path / "checkpoint.jsonl"
+    compute = scenarios.Compute(workers=1, checkpoint=path)
+    scenarios.compare(scenario, ["look-ahead"], compute=compute)
+    if not has_code:
+        stored = Checkpoint(path).results
+        path.unlink()
+        for case, result in stored.items():
+            del result["note_code"]
+            Checkpoint(path).add(case, result)
+    summary = scenarios.compare(scenario, ["look-ahead"], compute=compute).summary
+    assert summary["resumed_cases"] == 1
+    assert any("upper bound" in warning for warning in summary["warnings"])

@@ -158,6 +158,7 @@ class UserError(ValueError):
 
     @property
     def message(self) -> Message:
+        """The error's text, which can be worded for the terminal, the library or the web page."""
         has_message = len(self.args) == 1 and isinstance(self.args[0], str)
         return Message(self.args[0] if has_message else super().__str__())
 

@@ -1,4 +1,4 @@
-"""What a calibration has absorbed.
+"""Tells which uncertainty ranges a calibration has absorbed, so that Monte Carlo studies leave them out.
 
 A fit to a log's water fixes the product of all that scales the catch: the mesh's inputs, and the estimates in the
 weather that it was made on. Drawing those again, on top of the fitted value, would count their errors twice.
@@ -14,7 +14,7 @@ import xarray as xr
 from weather.estimation import SHEAR_KEYS
 from weather.record_estimates import estimate_keys
 
-from .keys import Data, keys_of
+from .keys import Data, keys_of, table_in
 from .schema import TABLES
 from .tables import Tables
 from .uncertainty import Fit
@@ -70,11 +70,17 @@ def absorbed_estimates(fit: Fit, scenario: Tables, record: xr.Dataset, is_own: b
         return Estimates([], [])
     if fit.estimates is None:
         return estimates_in(record)
-    then = set(fit.estimates)
-    return Estimates(*(keys if 2 * len(then & set(keys)) > len(keys) else [] for keys in estimates_in(record)))
+    fitted_on = set(fit.estimates)
+
+    def if_mostly_shared(keys: list[str]) -> list[str]:
+        return keys if len(fitted_on.intersection(keys)) > len(keys) / 2 else []
+
+    estimates = estimates_in(record)
+    return Estimates(wind=if_mostly_shared(estimates.wind), water=if_mostly_shared(estimates.water))
 
 
 def _is_same_site(fit: Fit, scenario: Tables, record: xr.Dataset, is_own: bool) -> bool:
+    """By latitude and longitude where both sides have them, and otherwise by the name of the weather."""
     here = [record.attrs.get("latitude_deg"), record.attrs.get("longitude_deg")]
     if None in here and is_own:
         here = [scenario.weather.latitude_deg, scenario.weather.longitude_deg]
@@ -87,7 +93,7 @@ def _is_same_site(fit: Fit, scenario: Tables, record: xr.Dataset, is_own: bool) 
 
 
 def with_earlier_fit(given: Data) -> Data:
-    """A file that was calibrated before scenarios had `uncertainty.fit`, with as much of it as the file tells."""
+    """Migrate a calibrated file that lacks `uncertainty.fit`, by inferring that table from its ranges and weather."""
     uncertainty = given.get("uncertainty")
     if not isinstance(uncertainty, dict) or "fit" in uncertainty or not isinstance(uncertainty.get("ranges"), dict):
         return given
@@ -100,9 +106,10 @@ def with_earlier_fit(given: Data) -> Data:
 
 
 def _is_fitted(given: Data, key: str, ends: object) -> bool:
-    """A fit left its value at the very middle of its range, in the logit of its place between the key's bounds.
+    """Whether a key's value and range were written by a calibration.
 
-    Where the figures have been rounded by hand, the name that calibrating gave the scenario tells.
+    The fit works on the logit of a value's position between the key's bounds, so on that scale it leaves the value
+    exactly in the middle of its range. If the figures have been rounded by hand, the scenario's name decides.
     """
     declared = keys_of(TABLES["airhes"]).get(key)
     if declared is None or not isinstance(ends, dict) or "distribution" not in ends:
@@ -111,7 +118,8 @@ def _is_fitted(given: Data, key: str, ends: object) -> bool:
     if not all(isinstance(each, float) for each in figures):
         return False
     least = declared.metadata.get("ge", 0)
-    low, middle, high = scipy.special.logit((np.array(figures) - least) / (declared.metadata["le"] - least))
+    positions = (np.array(figures) - least) / (declared.metadata["le"] - least)
+    low, middle, high = scipy.special.logit(positions)
     is_central = bool(np.isfinite([low, high]).all() and low < high and abs((low + high) / 2 - middle) < 1e-10)
     is_typed = all(each == round(each, 6) for each in np.array(figures))
     return (is_central and not is_typed) or str(given.get("name")).endswith("-calibrated")
@@ -127,4 +135,4 @@ def _source_name(source: Data) -> str | None:
 
 def _value(given: Data, key: str) -> object:
     table, _, name = key.partition(".")
-    return given[table].get(name) if isinstance(given.get(table), dict) else None
+    return table_in(given, table).get(name)

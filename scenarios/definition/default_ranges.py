@@ -1,6 +1,10 @@
-"""The inputs that are only this project's best guess, each with its range and its source."""
+"""Gives the uncertainty ranges that Monte Carlo studies draw from by default, each with its source.
 
-from typing import NamedTuple
+An input has a default range if its declaration gives one, it acts on this plant, the user has not set it, and no
+calibration has absorbed it. The user's own ranges are in `uncertainty`.
+"""
+
+from typing import Any, NamedTuple
 
 import xarray as xr
 
@@ -17,19 +21,22 @@ from .uncertainty import Spread
 from .unused_keys import unused_keys
 
 #: Keys that the paper's hardware has too, and takes as known.
-SHARED_DOUBTS = {"outages.gas_loss_pct_per_day": Range(0.2, 1.5, "recalled")}
+_PRACTICAL_ONLY_RANGES = {"outages.gas_loss_pct_per_day": Range(0.2, 1.5, "recalled")}
 _IN_CLOUD = "estimate.in_cloud_lwc_g_m3"
 _SCREEN = "mesh.screen_share"
 _DRAG = "plant.drag_factor"
 
 
 class SourcedRange(NamedTuple):
+    """The distribution of an input, and where its range comes from."""
+
     spread: Spread
     source: str
 
 
-def guess(doubt: tuple[float, float, str], likeliest: float) -> SourcedRange:
-    return SourcedRange(Spread(low=doubt[0], high=doubt[1], distribution="triangular", likeliest=likeliest), doubt[2])
+def _triangular(ends: Range, likeliest: float) -> SourcedRange:
+    spread = Spread(low=ends.low, high=ends.high, distribution="triangular", likeliest=likeliest)
+    return SourcedRange(spread, ends.source)
 
 
 def is_known(scenario: Scenario, key: str) -> bool:
@@ -39,40 +46,43 @@ def is_known(scenario: Scenario, key: str) -> bool:
 
 def hardware_ranges(scenario: Scenario) -> dict[str, SourcedRange]:
     """The practical inputs that act on this plant, and that neither the user has set nor a fit has absorbed."""
-    found = _hardware_guesses(scenario)
+    found = _uncalibrated_ranges(scenario)
     if not fit_of(scenario, scenario.given):
         return found
     kept = {key: each for key, each in found.items() if key not in MESH_CATCH}
-    return kept | (_drag_guess(scenario, found[_SCREEN].spread) if _SCREEN in found else {})
+    if _SCREEN in found:
+        kept |= _drag_range(scenario, found[_SCREEN].spread)
+    return kept
 
 
-def _hardware_guesses(scenario: Scenario) -> dict[str, SourcedRange]:
+def _uncalibrated_ranges(scenario: Scenario) -> dict[str, SourcedRange]:
     if not scenario.is_practical:
         return {}
     shape = SHAPES[scenario.balloon.shape]
-    doubts: Data = {
-        key: (field.metadata.get("uncertainty") or SHARED_DOUBTS[key], field.default)
-        for key, field in keys_of(scenario.table_types).items()
-        if key in SHARED_DOUBTS or (key.partition(".")[0] in PRACTICAL_TABLES and "uncertainty" in field.metadata)
-    }
-    doubts["balloon.drag_coefficient"] = shape.drag_range, shape.drag_coefficient
-    doubts["balloon.lift_coefficient"] = shape.lift_range, shape.lift_coefficient
+    declared: dict[str, tuple[Range, Any]] = {}
+    for key, field in keys_of(scenario.table_types).items():
+        if key in _PRACTICAL_ONLY_RANGES:
+            declared[key] = _PRACTICAL_ONLY_RANGES[key], field.default
+        elif key.partition(".")[0] in PRACTICAL_TABLES and "uncertainty" in field.metadata:
+            declared[key] = field.metadata["uncertainty"], field.default
+    declared["balloon.drag_coefficient"] = shape.drag_range, shape.drag_coefficient
+    declared["balloon.lift_coefficient"] = shape.lift_range, shape.lift_coefficient
     certain = known_keys(scenario.given) | unused_keys(scenario).keys()
     return {
-        key: guess(doubt, likeliest)
-        for key, (doubt, likeliest) in doubts.items()
-        if key not in certain and doubt[0] < doubt[1]
+        key: _triangular(ends, likeliest)
+        for key, (ends, likeliest) in declared.items()
+        if key not in certain and ends.low < ends.high
     }
 
 
-def _drag_guess(scenario: Scenario, screen: Spread) -> dict[str, SourcedRange]:
+def _drag_range(scenario: Scenario, screen: Spread) -> dict[str, SourcedRange]:
     """The flow through a mesh sets its drag as well as its catch, and a fit of the water tells nothing of the drag."""
     weave = weave_of(scenario.plant.collector, scenario.mesh)
     if weave is None or not scenario.plant.tether_length_m or is_known(scenario, _DRAG):
         return {}
     _, usual = through_flow(weave, scenario.mesh.screen_share)
     low, high = sorted(through_flow(weave, end)[1] / usual for end in (screen.low, screen.high))
-    return {_DRAG: guess((low, high, f"it stands for what {_SCREEN} does to the drag"), 1.0)}
+    return {_DRAG: _triangular(Range(low, high, f"it stands for what {_SCREEN} does to the drag"), 1.0)}
 
 
 def declared_ranges(scenario: Scenario, keys: list[str]) -> dict[str, SourcedRange]:
@@ -80,7 +90,7 @@ def declared_ranges(scenario: Scenario, keys: list[str]) -> dict[str, SourcedRan
     declared = keys_of(scenario.table_types)
     known = known_keys(scenario.given)
     return {
-        key: guess(declared[key].metadata["uncertainty"], scenario.value(key))
+        key: _triangular(declared[key].metadata["uncertainty"], scenario.value(key))
         for key in keys
         if "uncertainty" in declared[key].metadata and key not in known
     }
@@ -109,17 +119,17 @@ def weather_ranges(scenario: Scenario, record: xr.Dataset, is_own: bool) -> dict
             return {}
         likeliest = min(max(scenario.plant.efficiency_factor, fitted.low), fitted.high)
         source = "the fitted range, widened for the estimate of the cloud water"
-        return {EFFICIENCY: guess((low * fitted.low, high * fitted.high, source), likeliest)}
+        return {EFFICIENCY: _triangular(Range(low * fitted.low, high * fitted.high, source), likeliest)}
     if is_known(scenario, EFFICIENCY):
         return {}
-    return {EFFICIENCY: guess((low, high, "it stands for the estimate of the cloud water"), 1.0)}
+    return {EFFICIENCY: _triangular(Range(low, high, "it stands for the estimate of the cloud water"), 1.0)}
 
 
-def without_user_ranges(scenario: Scenario, guessed: dict[str, SourcedRange]) -> dict[str, SourcedRange]:
-    """Without the keys that `[uncertainty]` gives a range, or none. A guess that widens a fitted range stays."""
+def without_user_ranges(scenario: Scenario, defaults: dict[str, SourcedRange]) -> dict[str, SourcedRange]:
+    """Without the keys that `[uncertainty]` gives a range, or none. One that widens a fitted range stays."""
     fit = fit_of(scenario, scenario.given)
     widened = fit.keys if fit else ()
-    return {key: each for key, each in guessed.items() if key in widened or not scenario.uncertainty.names(key)}
+    return {key: each for key, each in defaults.items() if key in widened or not scenario.uncertainty.names(key)}
 
 
 def as_bought(scenario: Scenario) -> Data:

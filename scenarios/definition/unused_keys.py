@@ -1,6 +1,10 @@
-"""Keys that do not act on a plant, and what acts in their place. The rules themselves are in `key_rules`."""
+"""Tells the user of keys that are set and have no effect, and of what acts in their place.
+
+The rules are rows of data in `unused_key_rules`. This module applies them to a scenario, and words the warnings.
+"""
 
 import fnmatch
+import math
 from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
@@ -16,9 +20,12 @@ from .keys import Data, keys_of
 from .scenario import Scenario
 from .schema import TABLES
 from .unused_key_rules import RULES, Rule
+from .unused_key_rules.reading import READING_KEYS, usable_reading_keys
 from .writing import proposal_of
 
 _SIZES = ("hose_diameter_mm", "balloon_volume_m3", "tether_strength_n")
+#: Sizes that differ by less than this share are the same, so that a saved one may be rounded.
+_SAME_SIZE = 0.02
 #: Varying one of these can make an unused key act.
 _HARDWARE_CHOICES = {"plant.hardware", "plant.tether_length_m", "balloon.gas", "control.angle"}
 #: The tables that only other commands than `run` read.
@@ -37,8 +44,11 @@ class Unused(NamedTuple):
 
     what: str
     instead: str | None
+    #: As `Rule.size`.
+    size: str | None = None
 
     def words(self, *keys: str) -> str:
+        """The warning about these keys."""
         verb = "does" if len(keys) == 1 else "do"
         sentence = f"{_listed(keys)} {verb} not act on {self.what}."
         return f"{sentence} Set {self.instead} instead." if self.instead else sentence
@@ -57,20 +67,49 @@ def unused_key_warnings(scenario: Scenario, varied: Iterable[str] = ()) -> list[
     varied = list(varied)
     rules = [rule for rule in RULES if not any(fnmatch.filter(rule.decided_by, pattern) for pattern in varied)]
     keys_by_reason: dict[Unused, list[str]] = {}
-    for key, idle in _covered(scenario, rules).items():
-        if key in varied or _is_moved(scenario, key):
-            keys_by_reason.setdefault(idle, []).append(key)
-    return [idle.words(*keys) for idle, keys in keys_by_reason.items()]
+    for key, reason in _covered(scenario, rules).items():
+        if key in varied or (_is_changed(scenario, key) and not _has_set_size(scenario, reason.size)):
+            keys_by_reason.setdefault(reason, []).append(key)
+    return [reason.words(*keys) for reason, keys in keys_by_reason.items()]
 
 
-def unused_estimates(scenario: Scenario, record: xr.Dataset) -> list[str]:
-    """A warning about the keys of `[estimate]` that are set, for quantities that this record does not estimate."""
+def _has_set_size(scenario: Scenario, size: str | None) -> bool:
+    """Whether a size that is given is the one that the scenario's other keys would give."""
+    if size is None:
+        return False
+    try:
+        derived = scenario.changed({f"plant.{size}": None}).closed_form()[size]
+    except ValueError:  # The plant cannot be sized without it.
+        return False
+    return math.isclose(derived, getattr(scenario.plant, size), rel_tol=_SAME_SIZE)
+
+
+def unused_on_record(scenario: Scenario, record: xr.Dataset, varied: Iterable[str] = ()) -> list[str]:
+    """Warnings about the keys of `[weather]` and `[estimate]` that are set, and that this record cannot use.
+
+    A study that has `weather.files` among its `varied` keys reads other files too, on which the reading keys may act.
+    """
     if not scenario.weather.has_record:
         return []
+    reading = [] if "weather.files" in varied else _unused_reading_keys(scenario)
+    return reading + _unused_estimates(scenario, record)
+
+
+def _unused_reading_keys(scenario: Scenario) -> list[str]:
+    source = scenario.weather
+    given = [name for name in READING_KEYS if getattr(source, name)]
+    if not given:
+        return []
+    what, usable = usable_reading_keys(source)
+    keys = [f"weather.{name}" for name in given if name not in usable]
+    return [Unused(what, None).words(*keys)] if keys else []
+
+
+def _unused_estimates(scenario: Scenario, record: xr.Dataset) -> list[str]:
     in_use = estimate_keys(record)
     keys = [f"estimate.{name}" for name in scenario.given.get("estimate", {}) if name not in in_use]
-    moved = [key for key in keys if _is_moved(scenario, key)]
-    return [Unused("this weather, which needs no such estimate at the plant", None).words(*moved)] if moved else []
+    changed = [key for key in keys if _is_changed(scenario, key)]
+    return [Unused("this weather, which needs no such estimate at the plant", None).words(*changed)] if changed else []
 
 
 def unused_by_closed_form(scenario: Scenario) -> list[str]:
@@ -79,7 +118,7 @@ def unused_by_closed_form(scenario: Scenario) -> list[str]:
     figures = repr(scenario.closed_form())  # As text, so that NaN equals NaN.
     unused = []
     for key in keys_of(scenario.table_types):
-        if key in told or not _is_moved(scenario, key):
+        if key in told or not _is_changed(scenario, key):
             continue
         try:
             is_unused = repr(scenario.changed({key: None}).closed_form()) == figures
@@ -97,9 +136,9 @@ def read_by_other_commands(scenario: Scenario) -> list[str]:
     notes = []
     for table, commands in _READ_BY.items():
         keys = [f"{table}.{name}" for name in scenario.given.get(table, {})]
-        moved = [key for key in keys if _is_moved(scenario, key)]
-        if moved:
-            notes.append(f"A run does not use {_listed(moved)}: [{table}] is for {commands}.")
+        changed = [key for key in keys if _is_changed(scenario, key)]
+        if changed:
+            notes.append(f"A run does not use {_listed(changed)}: [{table}] is for {commands}.")
     return notes
 
 
@@ -118,8 +157,9 @@ def fixed_size_warnings(scenario: Scenario) -> list[str]:
 
 
 def fixed_size_message(names: list[str]) -> str:
+    """Say that these sizes do not follow the area, and how to free them."""
     keys = [f"plant.{name}" for name in names]
-    stay = f"{', '.join(keys[:-1])} and {keys[-1]} stay as they were" if keys[1:] else f"{keys[0]} stays as it was"
+    stay = f"{_listed(keys)} stay as they were" if len(keys) > 1 else f"{keys[0]} stays as it was"
     return Message(
         f"The area is changed, but {stay}. To size the plant for its area, add ", proposal_of(dict.fromkeys(keys)), "."
     )
@@ -130,8 +170,8 @@ def first_unused_message(keys: Iterable[str], scenario: Scenario) -> str | None:
     keys = list(keys)
     if _HARDWARE_CHOICES.intersection(keys):
         return None
-    idle = _covered(scenario, [rule for rule in RULES if not rule.decided_by])
-    return next((idle[key].words(key) for key in keys if key in idle), None)
+    unused = _covered(scenario, [rule for rule in RULES if not rule.decided_by])
+    return next((unused[key].words(key) for key in keys if key in unused), None)
 
 
 def _covered(scenario: Scenario, rules: Iterable[Rule]) -> dict[str, Unused]:
@@ -141,7 +181,7 @@ def _covered(scenario: Scenario, rules: Iterable[Rule]) -> dict[str, Unused]:
         if rule.applies(scenario):
             for pattern, instead in rule.keys.items():
                 for key in _matching(scenario.kind.name, pattern):
-                    covered.setdefault(key, Unused(rule.what, instead))
+                    covered.setdefault(key, Unused(rule.what, instead, rule.size))
     return covered
 
 
@@ -150,8 +190,8 @@ def _matching(kind: str, pattern: str) -> list[str]:
     return fnmatch.filter(keys_of(TABLES[kind]), pattern)
 
 
-def _is_moved(scenario: Scenario, key: str) -> bool:
-    """Whether a key was set to other than it would be anyway. A saved scenario lists every key, moved or not."""
+def _is_changed(scenario: Scenario, key: str) -> bool:
+    """Whether a key was set to other than it would be anyway. A saved scenario lists every key, changed or not."""
     table, name = key.split(".")
     given = scenario.given.get(table, {}).get(name)
     if given is None:
@@ -168,7 +208,10 @@ def _is_moved(scenario: Scenario, key: str) -> bool:
 
 
 def _nearest_preset(scenario: Scenario) -> Data:
-    """The preset that a scenario most likely started from. A saved scenario does not name it."""
+    """The preset that a scenario most likely started from. A saved scenario has no `base` to tell."""
+    searched_from = scenario.name.removesuffix("-best")  # As `optimize` names its result.
+    if searched_from != scenario.name and searched_from in _presets():
+        return _presets()[searched_from]
 
     def agreement(preset: Data) -> int:
         tables = {name: table for name, table in preset.items() if isinstance(table, dict)}
@@ -176,12 +219,12 @@ def _nearest_preset(scenario: Scenario) -> Data:
             scenario.given.get(name, {}).get(key) == value for name in tables for key, value in tables[name].items()
         )
 
-    return max(_presets(), key=agreement)
+    return max(_presets().values(), key=agreement)
 
 
 @cache
-def _presets() -> list[Data]:
-    return [layers.read_layers(name)[-1] for name in layers.preset_data()]
+def _presets() -> dict[str, Data]:
+    return {name: layers.read_layers(name)[-1] for name in layers.preset_data()}
 
 
 def _listed(keys: Iterable[str]) -> str:

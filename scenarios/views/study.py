@@ -14,7 +14,7 @@ from ..compute.json_data import Json
 from ..definition.policies import code_notes
 from ..definition.scenario import Scenario
 from ..definition.uncertainty import Spread
-from ..definition.unused_keys import fixed_size_warnings, unused_estimates, unused_key_warnings
+from ..definition.unused_keys import fixed_size_warnings, unused_key_warnings, unused_on_record
 from ..jobs.outcome import Outcome
 from ..jobs.run.height import missed_cloud
 from .page import Section, Table
@@ -46,7 +46,9 @@ def common_summary(outcome: Outcome, method: list[str], warnings: list[str], und
         note = "The weather is simulated. It is no measurement of any place."
         record = xr.Dataset(attrs={"source": "simulated weather", "assumptions": note})
     effects = f"Effects that are on: {', '.join(scenario.effects.active).replace('_', ' ') or 'none'}."
-    unused = unused_key_warnings(scenario, outcome.varied_keys) + unused_estimates(scenario, record)
+    unused = unused_key_warnings(scenario, outcome.varied_keys) + unused_on_record(
+        scenario, record, outcome.varied_keys
+    )
     return ({} if outcome.resumed is None else {"resumed_cases": outcome.resumed}) | {
         "scenario": scenario.name,
         "weather_source": record.attrs.get("source", "a Dataset"),

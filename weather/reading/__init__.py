@@ -15,3 +15,4 @@ from .gridded.time_axis import read_clock
 from .reader import Reading, grid_places, read_members, read_places
 from .reestimation import reestimated
 from .surface import reach_m
+from .typical_year import station_format

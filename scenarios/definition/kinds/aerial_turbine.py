@@ -11,7 +11,7 @@ from sim.plants import AerialTurbine
 
 from ...errors import ScenarioError
 from ..tables import Built, Tables
-from .kind import Kind, Search, parts_of, without_cloud
+from .kind import Kind, Search, lowest_cut_out_m_s, parts_of, without_cloud
 
 
 class AerialTurbineKind(Kind):
@@ -54,6 +54,6 @@ class AerialTurbineKind(Kind):
                     max(control.height_m / 3, scenario.operations.lowest_flight_m),
                     control.height_m * 2,
                 ),
-                "control.vd_m_s": (control.vr_m_s + 1 + 2 * control.relaunch_margin_m_s, 35),
+                "control.vd_m_s": (lowest_cut_out_m_s(control), 35),
             }
         return Search(ranges, {"plant.material": ["composite", "steel"]})

@@ -12,7 +12,7 @@ from sim.twin import LogFormat, OrderRules
 from .. import checks, tables
 from ..hardware import PRACTICAL_TABLES, Plant
 from ..tables import Built, Tables
-from .kind import Kind, Search, parts_of
+from .kind import Kind, Search, lowest_cut_out_m_s, parts_of
 
 #: Stand-ins for keys in a search: whether there is reefing, and the kite's area as a share of the collector's.
 REEFS = "reefs"
@@ -50,7 +50,7 @@ class AirhesKind(Kind):
         """The paper's nine parameters. On simulated weather, also the sizes that it derives and the working height."""
         plant = scenario.plant
         control = scenario.control
-        slowest = control.vr_m_s + 1 + 2 * control.relaunch_margin_m_s
+        slowest = lowest_cut_out_m_s(control)
         ranges: dict[str, tuple[float, float]] = {
             "control.vm_m_s": (1, _HIGHEST_WIND_M_S),
             "control.vs_m_s": (1, _HIGHEST_WIND_M_S),

@@ -26,6 +26,9 @@ class Search:
 
 
 class Kind:
+    """The base class of each kind of plant."""
+
+    #: Its value of `plant.kind`.
     name: ClassVar[str]
     #: Its own tables of a scenario file, and the defaults that differ from those that the tables declare.
     tables: ClassVar[dict[str, type]]
@@ -39,9 +42,11 @@ class Kind:
     is_vectorised: ClassVar[bool] = False
 
     def build(self, scenario: Tables) -> Built:
+        """The sized plant, for the engine."""
         raise NotImplementedError
 
     def search(self, scenario: Tables, built: Built, simulated: bool) -> Search:
+        """What `optimize` varies: on weather if `simulated`, and otherwise on the closed form."""
         raise NotImplementedError
 
     def check(self, scenario: Tables) -> None:
@@ -55,6 +60,11 @@ class Kind:
 def parts_of(scenario: Tables) -> "tuple[tables.Plant, tables.Control, tables.Basis, tables.Constants, tables.Prices]":
     """The tables that describe a plant, in the order of every kind's spec."""
     return scenario.plant, scenario.control, scenario.design, scenario.constants, scenario.prices
+
+
+def lowest_cut_out_m_s(control: sim.Rules) -> float:
+    """The least cut-out wind that a search tries. It leaves 1 m/s in which to launch, between both margins."""
+    return control.vr_m_s + 1 + 2 * control.relaunch_margin_m_s
 
 
 def without_cloud(record: xr.Dataset) -> xr.Dataset:

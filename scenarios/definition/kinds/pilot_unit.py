@@ -11,7 +11,7 @@ from sim.twin import LogFormat, OrderRules
 from ...errors import ScenarioError
 from .. import checks, tables
 from ..tables import Built, Tables
-from .kind import Kind, Search, parts_of
+from .kind import Kind, Search, lowest_cut_out_m_s, parts_of
 
 
 class PilotUnitKind(Kind):
@@ -52,7 +52,7 @@ class PilotUnitKind(Kind):
                 "plant.angle_deg": (5, 45),
                 "plant.tether_strength_n": (plant.tether_strength_n / 3, plant.tether_strength_n * 10),
                 "control.vs_m_s": (2, 20),
-                "control.vd_m_s": (control.vr_m_s + 1 + 2 * control.relaunch_margin_m_s, 30),
+                "control.vd_m_s": (lowest_cut_out_m_s(control), 30),
                 "control.height_m": (plant.tether_length_m / 10, plant.tether_length_m),
             }
         return Search(ranges, {"plant.machine": ["pelton", "screw"]})

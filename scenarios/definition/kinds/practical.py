@@ -10,7 +10,7 @@ from sim.plants import PracticalAirHES
 from ..hardware import PRACTICAL_TABLES
 from ..tables import Built, Tables
 from .airhes import KITE_SHARE, AirhesKind
-from .kind import Search, parts_of
+from .kind import Search, lowest_cut_out_m_s, parts_of
 
 #: The closed form has no sag, so it would pick a balloon that cannot carry its full hose, and sinks out of the cloud.
 _LEAST_LIFT = 1.2
@@ -43,7 +43,7 @@ class PracticalKind(AirhesKind):
         control = scenario.control
         dropped = ("control.vm_m_s", "plant.weight_factor", "plant.head_loss_pct", "constants.tension_safety_factor")
         ranges = {key: ends for key, ends in search.ranges.items() if key not in dropped}
-        slowest = control.vr_m_s + 1 + 2 * control.relaunch_margin_m_s
+        slowest = lowest_cut_out_m_s(control)
         fastest = max(scenario.risk.envelope_limit_m_s, slowest)
         ranges |= {"control.vs_m_s": (3, fastest), "control.vd_m_s": (ceil(slowest), ceil(fastest))}
         ranges["plant.angle_deg"] = (30, 90)

@@ -12,7 +12,7 @@ from weather.record_estimates import without_estimates
 
 from ...errors import ScenarioError
 from ..tables import Built, Tables
-from .kind import Kind, Search, parts_of, without_cloud
+from .kind import Kind, Search, lowest_cut_out_m_s, parts_of, without_cloud
 
 
 class SolarBalloonKind(Kind):
@@ -45,5 +45,8 @@ class SolarBalloonKind(Kind):
         return without_cloud(weather.with_sun(without_estimates(record, "wind"), latitude, longitude))
 
     def search(self, scenario: Tables, built: Built, simulated: bool) -> Search:
-        slowest = scenario.control.vr_m_s + 1 + 2 * scenario.control.relaunch_margin_m_s
-        return Search({"plant.diameter_m": (4, 256)} | ({"control.vd_m_s": (slowest, 40)} if simulated else {}))
+        slowest = lowest_cut_out_m_s(scenario.control)
+        ranges: dict[str, tuple[float, float]] = {"plant.diameter_m": (4, 256)}
+        if simulated:
+            ranges["control.vd_m_s"] = (slowest, 40)
+        return Search(ranges)

@@ -183,18 +183,21 @@ _SIZING_RULES = [
         lambda scenario: _is_airhes(scenario) and scenario.plant.hose_diameter_mm is not None,
         {"constants.friction_factor": "plant.hose_friction_factor"},
         decided_by=("plant.hose_diameter_mm",),
+        size="hose_diameter_mm",
     ),
     Rule(
         "a balloon whose volume is given",
         lambda scenario: scenario.is_practical and scenario.plant.balloon_volume_m3 is not None,
         {"plant.balloon_factor": "plant.balloon_volume_m3"},
         decided_by=("plant.balloon_volume_m3",),
+        size="balloon_volume_m3",
     ),
     Rule(
         "a tether whose strength is given",
         lambda scenario: _is_airhes(scenario) and scenario.plant.tether_strength_n is not None,
         dict.fromkeys(("constants.tension_safety_factor", "risk.design_breaks_per_year"), "plant.tether_strength_n"),
         decided_by=("plant.tether_strength_n",),
+        size="tether_strength_n",
     ),
     Rule(
         "a collector that is known only by its table of coefficients",

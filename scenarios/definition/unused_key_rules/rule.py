@@ -18,6 +18,9 @@ class Rule:
     decided_by: tuple[str, ...] = ()
     #: Whether the keys still act on something else.
     is_partial: bool = False
+    #: The size in `[plant]` that the keys would set, were it not given. `plan` and `optimize` save a size beside the
+    #: keys that gave it, so there is no warning while the two agree.
+    size: str | None = None
 
 
 def keys_in(table: str, names: str | Iterable[str], instead: str | None = None) -> dict[str, str | None]:

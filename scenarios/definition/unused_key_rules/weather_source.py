@@ -1,4 +1,4 @@
-"""Keys that the source of the weather switches off: simulated weather, a place, or a kind of file."""
+"""Keys that the source of the weather switches off: a record replaces the simulated climate, and the reverse."""
 
 from dataclasses import fields
 

@@ -12,7 +12,7 @@ from weather.record_estimates import estimate_codes
 
 from ...compute.json_data import Json
 from ...definition.policies import code_notes
-from ...definition.unused_keys import fixed_size_warnings, read_by_other_commands, unused_estimates, unused_key_warnings
+from ...definition.unused_keys import fixed_size_warnings, read_by_other_commands, unused_key_warnings, unused_on_record
 from ...jobs.cases import cost_key
 from ...jobs.run.assess import Run
 from ..kinds import view_of
@@ -103,7 +103,7 @@ def _warnings(run: Run) -> list[str]:
         *month_warnings(run.result.months, has_tank=run.supply is not None),
         *practical.warnings(run),
         *unused_key_warnings(run.scenario),
-        *unused_estimates(run.scenario, run.weather),
+        *unused_on_record(run.scenario, run.weather),
         *fixed_size_warnings(run.scenario),
         *_unused_place(run),
     ]

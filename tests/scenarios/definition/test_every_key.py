@@ -12,8 +12,8 @@ import sim
 import weather
 from scenarios.definition.hardware import PRACTICAL_TABLES
 from scenarios.definition.keys import keys_of
-from scenarios.definition.unused_keys import read_by_other_commands, unused_key_warnings, unused_keys
-from tests.helpers import QUICK
+from scenarios.definition.unused_keys import read_by_other_commands, unused_key_warnings, unused_keys, unused_on_record
+from tests.helpers import QUICK, even_weather
 from tests.release.common import leaves
 
 #: Short weather in which every cycle, threshold and outage has its turn.
@@ -178,6 +178,42 @@ def test_on_a_record_the_keys_of_simulated_weather_and_of_unused_estimates_are_n
     summary = airhes("run", "fog-1", "--weather", "site.csv", *QUICK, *flags).json
     told = " ".join(summary["warnings"] + summary["assumptions"])
     assert [key for key in ("weather.lwc_g_m3", "estimate.fog_lwc_g_m3", "plan.draws") if key not in told] == []
+
+
+@pytest.mark.parametrize(
+    ("file", "key", "what"),
+    [
+        ("site.csv", "sheet", "a table in a text file"),
+        ("site.xlsx", "encoding", "a workbook"),
+        ("grid.nc", "time_zone", "a NetCDF file"),
+        (None, "station", "the weather that is fetched for a place"),
+        ("site.csv", "encoding", None),
+        ("site.xlsx", "sheet", None),
+        ("prepared.nc", "time_zone", None),  # Its reader says so.
+    ],
+)
+def test_a_key_for_reading_another_kind_of_weather_is_named(tmp_path, file, key, what):
+    record = even_weather([3.0, 4.0])
+    table = record.to_dataframe()
+    table.to_csv(tmp_path / "site.csv")
+    table.to_excel(tmp_path / "site.xlsx")
+    record.to_netcdf(tmp_path / "grid.nc")
+    weather.save_site(record, tmp_path / "prepared.nc")
+    source = {"weather.files": tmp_path / file} if file else {"weather.place": "28,-16"}
+    scenario = scenarios.load("pilot-3", source | {f"weather.{key}": "text"})
+    expected = [f"weather.{key} does not act on {what}."] if what else []
+    assert unused_on_record(scenario, record) == expected
+
+
+def test_a_key_is_not_called_unused_beside_the_size_that_it_gave():
+    sizes = ("hose_diameter_mm", "balloon_volume_m3", "tether_strength_n")
+    factors = {"plant.balloon_factor": 2.2, "risk.design_breaks_per_year": 0.02}
+    design = scenarios.load("practical-pilot", factors | {f"plant.{size}": None for size in sizes}).closed_form()
+    bought = scenarios.load("practical-pilot", factors | {f"plant.{size}": design[size] for size in sizes})
+    assert unused_key_warnings(bought) == []
+    warning = unused_key_warnings(bought.changed({"plant.balloon_factor": 3}))[0]
+    assert warning.startswith("plant.balloon_factor does not act")
+    assert unused_key_warnings(bought, varied=["plant.balloon_factor"]) == [warning]
 
 
 TABLES = {

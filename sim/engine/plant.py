@@ -157,7 +157,7 @@ RATES = ("catch_m3_per_h", "water_m3_per_h", "spill_m3_per_h", "ice_m3_per_h", "
 class Plant(Protocol):
     """What a plant must offer to be simulated.
 
-    This is a protocol, so a plant of your own need not inherit from it. `AirHES` is a full example.
+    This is a protocol, so a plant of your own need not inherit from it.
     """
 
     @property

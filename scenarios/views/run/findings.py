@@ -152,8 +152,8 @@ def _message(finding: Finding, run: Run) -> str:
         lasts = in_years(_creep_life_years(run.figures, run))
         return f"Creep would break the tether in {lasts}."
     return (
-        f"The {_holder(scenario)} is overloaded for {number(run.figures.overload_hours, 2)} h: its safety factor is "
-        f"{safety(factor)} at worst, and {scenario.operations.overload_safety_factor:g} is required."
+        f"The {_holder(scenario)} is overloaded for {number(run.figures.overload_hours, 2)} h "
+        f"(lowest safety factor {safety(factor)}; {scenario.operations.overload_safety_factor:g} is required)."
     )
 
 

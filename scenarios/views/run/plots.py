@@ -86,7 +86,7 @@ def waterfall(bridge: dict[str, float], key: str) -> Figure:
     product = product_of(key, max(bridge.values()))
     shown = [next(iter(bridge)), *(change.step for change in changes(bridge))]
     rates = {step_label(step): bridge[step] * product.factor for step in shown}
-    return _steps(rates, product.axis, GREEN, RED, number)
+    return _steps(rates, product.axis, GREEN, RED, lambda rate: number(rate, 3 if rate >= 100 else 2))
 
 
 def cost_waterfall(costs: dict[str, float]) -> Figure:

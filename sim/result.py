@@ -27,7 +27,19 @@ def daily_water(result: "Result") -> tuple[Array, Array]:
 
 
 class Result:
-    """The outcome of a run. Each part is worked out when it is first read."""
+    """The outcome of a run, as `Simulation.run` gives. Each part is worked out when it is first read.
+
+    Parameters
+    ----------
+    simulation
+        The plant, policy and settings that were run.
+    log
+        The engine's record of the run.
+    state
+        The state at the end, from which another run can go on.
+    weather_attrs
+        The weather's attributes, which name its source and its estimates.
+    """
 
     def __init__(self, simulation: Setup, log: Log, state: State, weather_attrs: dict[str, str]) -> None:
         self.simulation = simulation
@@ -82,7 +94,18 @@ class Result:
         return sums_by_day(self.series)
 
     def totals(self, by: Literal["day", "month", "season", "year"]) -> pd.DataFrame:
-        """Sums over UTC days or years, or over each calendar month or season of all years together."""
+        """Sum the run over periods.
+
+        Parameters
+        ----------
+        by
+            `day` or `year`, in UTC; or `month` or `season`, each of which sums all years together.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each period.
+        """
         return totals_by(self._sums_by_day, by)
 
     def __repr__(self) -> str:

@@ -30,11 +30,18 @@ class Effects:
 
     @classmethod
     def only(cls, *names: str) -> "Effects":
-        """Just the named effects. With no name, an ideal run."""
+        """Switch on just the named effects. With no name, the run is ideal.
+
+        Parameters
+        ----------
+        *names
+            The effects, such as `icing`.
+        """
         return cls(**{field.name: False for field in fields(cls)} | dict.fromkeys(names, True))
 
     @property
     def active(self) -> list[str]:
+        """The names of the effects that are on."""
         return [name for name, on in vars(self).items() if on]
 
 

@@ -118,33 +118,57 @@ class Air:
 
     @cached_property
     def wind_speed_m_s(self) -> Array:
+        """The mean wind speed, in m/s."""
         return self.read("wind_speed_m_s")
 
     @cached_property
     def lwc_g_m3(self) -> Array:
+        """The liquid water content, in g/m3."""
         return self.read("lwc_g_m3")
 
     @cached_property
     def cloud_fraction(self) -> Array:
+        """The cloud fraction, from 0 to 1."""
         return self.read("cloud_fraction")
 
     @cached_property
     def temperature_c(self) -> Array:
+        """The air temperature, in degrees Celsius."""
         return self.read("temperature_c")
 
     @cached_property
     def air_density_kg_m3(self) -> Array:
+        """The air density, in kg/m3."""
         return self.read("air_density_kg_m3")
 
     def has(self, name: str) -> bool:
+        """Whether the weather has a variable.
+
+        Parameters
+        ----------
+        name
+            The variable's name in the weather's Dataset.
+        """
         return name in self._atmosphere.fields
 
     def at(self, height_m: Floats) -> "Air":
-        """The air at the same times and another height."""
+        """The air at the same times and another height.
+
+        Parameters
+        ----------
+        height_m
+            The height above ground, in m: one number, or one for each sample.
+        """
         return Air(self._atmosphere, height_m, self._samples)
 
     def read(self, name: str) -> Array:
-        """Any variable of the weather."""
+        """Any variable of the weather, interpolated to this path.
+
+        Parameters
+        ----------
+        name
+            The variable's name in the weather's Dataset.
+        """
         field = self._atmosphere.fields[name]
         if field.ndim == 1 or len(field) == 1:
             return self._pick(field.ravel()).astype(float)

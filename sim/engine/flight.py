@@ -25,23 +25,43 @@ _FEW = 2000
 
 @dataclass(frozen=True)
 class Flight:
-    """A plant at work, sample by sample. Where it cannot stay up, the figures are those at the height sought."""
+    """An operating plant, sample by sample. Where it cannot stay up, the figures are those at the height sought.
+
+    Attributes
+    ----------
+    airborne
+        Whether it can stay up.
+    height_m, tether_m
+        Its height above ground, and the length of tether that is paid out, in m.
+    air
+        The weather at that height.
+    outputs
+        Rates such as `water_m3_per_h` and `power_kw`.
+    settings
+        How the plant is set, such as the collector's angle.
+    freezing
+        Whether its catch freezes at this height.
+    tension_n, gust_tension_n
+        The tether's tension in the mean wind and in a gust, in N.
+    limits
+        Causes to come down under any policy.
+    air_density_kg_m3
+        The density from which the forces were computed.
+    still_lift_n
+        What would lift the tether if the wind dropped, in N.
+    """
 
     airborne: Array
     height_m: Array
     tether_m: Array
     air: Air
-    #: Rates such as `water_m3_per_h` and `power_kw`.
     outputs: dict[str, Floats]
     settings: dict[str, Floats]
-    #: Whether its catch freezes at this height.
     freezing: Array
     tension_n: Array
     gust_tension_n: Array
-    #: Causes to come down under any policy.
     limits: dict[str, Floats] = field(default_factory=dict)
     air_density_kg_m3: Floats = np.nan
-    #: What would lift the tether if the wind dropped.
     still_lift_n: Floats = np.nan
 
 

@@ -41,8 +41,17 @@ class Rules(Thresholds):
 class Orders:
     """A policy's answer. Each array has one value for each sample of the outlook.
 
-    `come_down` and `stay_down` map a cause, by which downtime is counted, to where it holds. The first cause that
-    holds is the one counted. The plant may go up once no cause has held for `hold_h`.
+    Parameters
+    ----------
+    height_m
+        The height to seek, in m above ground.
+    come_down
+        For each cause, the samples at which the plant must be on the ground. Downtime is counted under the first
+        cause that holds.
+    stay_down
+        For each cause, the samples at which a plant that is down may not launch.
+    hold_h
+        The plant may launch once no cause has held for this many hours.
     """
 
     height_m: Floats
@@ -89,18 +98,38 @@ class Outlook:
         return self.effects.operations and not self.plant.rig.is_net
 
     def air(self, height_m: Floats) -> Air:
-        """The weather at a height."""
+        """The weather at a height.
+
+        Parameters
+        ----------
+        height_m
+            The height above ground, in m: one number, or one for each sample.
+        """
         return self._physics.atmosphere.at(height_m)
 
     def can_reach(self, height_m: float, where: Array) -> Array:
-        """Whether the plant could hold a height. Only the samples of the mask `where` are tried; the rest are False."""
+        """Whether the plant could hold a height, at each sample.
+
+        Parameters
+        ----------
+        height_m
+            The height above ground, in m.
+        where
+            A mask of the samples to try. The rest are False.
+        """
         reachable = where & (height_m <= self.plant.rig.tether_length_m)
         if self._physics.sags and len(samples := np.flatnonzero(reachable)):
             reachable[samples] = self._physics.holds(*self._held_at(height_m), samples)
         return reachable
 
     def fly(self, height_m: Floats) -> Flight:
-        """What the plant would meet and do, free of ice, if it were ordered to these heights."""
+        """What the plant would meet and do, free of ice, if it were ordered to a height.
+
+        Parameters
+        ----------
+        height_m
+            The height above ground, in m: one number, or one for each sample.
+        """
         return self._course_to(height_m).flight
 
     def ahead(self) -> "Outlook":

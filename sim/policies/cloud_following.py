@@ -18,6 +18,11 @@ class CloudFollowing(Threshold):
     """Go to the reachable level with the most catch now, if that beats the present one by the dead band.
 
     A level at which the thresholds would bring the plant down is left for any level at which they would not.
+
+    Parameters
+    ----------
+    rules
+        The thresholds and settings: a scenario's `control` table.
     """
 
     def height_m(self, outlook: Outlook) -> Floats:

@@ -20,17 +20,24 @@ _HOUR = np.timedelta64(1, "h")
 
 
 class LookAhead(Threshold):
-    """Be on the ground before a forecast storm or frost, and skip a launch that one would cut short of paying.
+    """Be on the ground before a forecast storm or frost, and skip a launch that would be too short to pay.
 
     The forecast is the true weather with an error that grows as the square root of the lead time.
+
+    Parameters
+    ----------
+    rules
+        The thresholds and settings: a scenario's `control` table.
     """
 
     @property
     def horizon_h(self) -> float:
+        """How far ahead the policy may look, in hours."""
         return self.rules.forecast_horizon_h
 
     @property
     def note(self) -> str:
+        """What the report says of the forecast that this policy is given."""
         rules = self.rules
         if rules.forecast_error_pct == 0 and rules.forecast_error_c == 0:
             return Note(

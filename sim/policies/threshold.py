@@ -9,15 +9,36 @@ from ..engine.policy import Orders, Outlook, Rules
 
 @dataclass(frozen=True)
 class Threshold:
-    """Come down above Vd, below Vr and in freezing cloud. Go up when the wind has been well inside them for a time."""
+    """Come down above the cut-out wind Vd, below the cut-in wind Vr, and in freezing cloud.
+
+    The plant goes up again when the wind has been well inside the two for a time.
+
+    Parameters
+    ----------
+    rules
+        The thresholds and settings: a scenario's `control` table.
+    """
 
     rules: Rules
 
     def height_m(self, outlook: Outlook) -> Floats:
-        """The height to seek. Override this to keep the thresholds and choose the height."""
+        """The height to seek, in m. Override this to keep the thresholds and choose the height.
+
+        Parameters
+        ----------
+        outlook
+            The weather ahead, and the plant's state at its start.
+        """
         return self.rules.height_m
 
     def orders(self, outlook: Outlook) -> Orders:
+        """When to come down, when to stay down, and what height to seek.
+
+        Parameters
+        ----------
+        outlook
+            The weather ahead, and the plant's state at its start.
+        """
         rules = self.rules
         height_m = self.height_m(outlook)
         flight = outlook.fly(height_m)

@@ -34,7 +34,7 @@ def is_estimated(record: xr.Dataset, quantity: str) -> bool:
 
 def estimate_attrs(methods: Iterable[Method]) -> dict[str, str]:
     """The attributes of a new record that rests on these methods."""
-    entries = [(method.words, method) for method in dict.fromkeys(methods)]
+    entries: list[_Entry] = [(method.words, method) for method in dict.fromkeys(methods)]
     return _attrs(entries) if entries else {}
 
 

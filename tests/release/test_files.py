@@ -1,5 +1,6 @@
 """Each file that a release wrote opens whole, and work goes on from it."""
 
+import hashlib
 import json
 import tomllib
 from pathlib import Path
@@ -53,9 +54,13 @@ def test_a_scenario_keeps_every_value_and_runs(file):
 def test_a_result_folder_is_written_over_with_the_same_result():
     summary, series = json.loads(text("result/summary.json")), xr.load_dataset("result/series.nc")
     tables = {name: pd.read_csv(f"result/{name}.csv") for name in ("series", "events")}
+    scenario = tomllib.loads(text("result/scenario.toml"))
     printed("run result/scenario.toml --out result")
     again = json.loads(text("result/summary.json"))
-    assert_holds(again, summary)
+    # The hash shows whether the scenario.toml beside it was edited. That file gains the keys of each later release.
+    assert again["scenario_sha256"] == hashlib.sha256(text("result/scenario.toml").encode()).hexdigest()
+    assert_holds(again, summary | {"scenario_sha256": again["scenario_sha256"]})
+    assert_holds(tomllib.loads(text("result/scenario.toml")), scenario)
     assert set(summary["files"]) <= set(again["files"]) and "left out, for its size" not in text("result/report.html")
     xr.testing.assert_allclose(xr.load_dataset("result/series.nc")[list(series)], series[list(series)])
     for name, table in tables.items():

@@ -62,7 +62,10 @@ def test_every_field_holds_its_keys_value_and_every_slider_reaches_it(preset):
     of = Fields(scenario, {})
     fields = [each for table in scenario.acting_tables for each in of.table(table)]
     entered = scenario.changed(parse_settings(f"{each.name}={each.value or 'none'}" for each in fields))
-    assert len(fields) > 60 and entered.tables_in_use() == scenario.tables_in_use()
+    tables = entered.tables_in_use()
+    known = tables["uncertainty"].pop("known", [])  # A value that is entered is known, though it is the default.
+    assert len(fields) > 60 and tables == scenario.tables_in_use()
+    assert set(known) <= {each.name for each in fields}
     for slider in Sliders(MAIN, scenario).fields(of):
         least, most, step, at = slider.scale
         assert least <= at <= most and 15 < (most - least) / step < 300, slider
@@ -120,7 +123,7 @@ def test_the_time_plot_keeps_peaks_totals_and_gaps_at_any_zoom():
     length_h = (whole.steps["end"] - whole.steps["start"]) / HOUR_MS
     assert len(length_h) <= 720 and length_h.sum() == 6000 and whole.steps["wind"].max() == 31
     assert whole.steps["yield"] @ length_h / 24000 == pytest.approx(run.figures.water_m3)
-    assert whole.steps["Operating"] @ length_h / 6000 == pytest.approx(run.figures.availability)
+    assert whole.steps["Operating"] @ length_h == pytest.approx(run.figures.mode_hours["operating"])
     assert sum(whole.steps[state] for state in STATES) == pytest.approx(1)
     assert np.isnan(whole.lines["wind"]).sum() == 1
     assert np.isnan(whole.picture).mean() == pytest.approx(500 / 6500, abs=0.003)

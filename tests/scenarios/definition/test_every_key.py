@@ -37,9 +37,11 @@ ROUGH = {
 }
 #: A net is at one height, so the air there is given for another.
 ON_THE_GROUND = {"weather.reference_height_m": 100, "weather.cloud_base_m": 0, "weather.cloud_thickness_m": 6}
+#: With so little spare tether, a strong wind pulls the plant down toward its lowest flight.
+SINKS = {"plant.tether_length_m": 1700}
 QUOTES = {f"quotes.{name}": 900 for name in ("tank_usd", "hose_usd", "turbine_usd", "upkeep_usd_per_year")}
 PLANTS = {
-    "paper": ("pilot-sized", {"design.method": "paper", "control.policy": "look-ahead"}),
+    "paper": ("pilot-sized", {"design.method": "paper", "control.policy": "look-ahead"} | SINKS),
     "kite": ("kite-3", {"control.vr_m_s": 0, "control.avoid_frost": False}),
     "practical": ("practical-pilot", {"supply.tank_m3": 150, "plant.head_loss_pct": 50}),
     "quoted": ("practical-pilot", QUOTES | {"plant.head_loss_pct": 50}),

@@ -10,6 +10,7 @@ import uuid
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from typing import cast
 
 import cloudpickle
 import xarray as xr
@@ -194,7 +195,7 @@ def _entries(policies: Iterable[Choice] | Mapping[str, Choice] | Choice, scenari
     return entries
 
 
-def _entry(name: str, choice: Choice, scenario: Scenario) -> Entry:
+def _entry(name: str, choice: object, scenario: Scenario) -> Entry:
     if isinstance(choice, str):
         return Entry(name, overrides_of(choice, scenario))
     if isinstance(choice, Mapping):
@@ -207,7 +208,7 @@ def _entry(name: str, choice: Choice, scenario: Scenario) -> Entry:
     overrides = {
         f"control.{key}": value for key, value in settings.items() if value != getattr(scenario.control, key, value)
     }
-    return Entry(name, overrides, choice)
+    return Entry(name, overrides, cast(sim.Policy, choice))
 
 
 def standard_policies(scenario: Scenario) -> dict[str, Data]:

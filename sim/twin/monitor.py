@@ -159,7 +159,7 @@ class Monitor:
             trickle_m3_per_h=_TRICKLE * self.replay.rated_m3_per_h,
             overload_n=simulation.plant.rig.strength_n / simulation.operations.overload_safety_factor,
             gas_swing=self.replay.gas_swing,
-            longest_stop_h=_LONG_REPAIR * simulation.outages.mttr_h * simulation.effects.outages,
+            longest_stop_h=_LONG_REPAIR * simulation.outages.mttr_h if simulation.effects.outages else 0.0,
         )
 
     def _recompute_from(self, first: int) -> None:

@@ -53,8 +53,7 @@ def supplier_usd_m3(name: str, scenario: Scenario) -> float:
 
 @dataclass(frozen=True)
 class BreakEven:
-    """Finds break-even values: how far one input must move for the balloon to become the cheapest option, or cease to
-    be.
+    """Finds break-even values: how far one input must move to change whether the balloon is the cheapest option.
 
     To avoid a new Monte Carlo run at each step, it scales each option's median cost by the change in its cost at the
     default inputs.

@@ -171,10 +171,7 @@ def forecast(
     descends = [any(is_down and cause != WAITING for _, is_down, cause in run) for run in spells]
     return Forecast(
         scenario=scenario,
-        dataset=xr.Dataset(
-            {name: (("run", "time"), values, attributes_of(name)) for name, values in figures.items()},
-            {"run": np.arange(count), "time": ("time", edges[:-1], {"long_name": "start of the day"})},
-        ),
+        dataset=_daily_dataset(figures, count, edges),
         weather=None if is_simulated else given[0],
         present=present,
         span=span,
@@ -219,6 +216,12 @@ def _drawn_inputs(scenario: Scenario, count: int) -> dict[str, np.ndarray]:
     """Each run's draw of the uncertain keys, but for those of the weather, whose spread the members give."""
     _, drawn = scenario.uncertainty.draws(keys_of(scenario.table_types), count, scenario.weather.seed)
     return {key: values for key, values in drawn.items() if not key.startswith(("weather.", "estimate."))}
+
+
+def _daily_dataset(figures: dict[str, np.ndarray], count: int, edges: np.ndarray) -> xr.Dataset:
+    variables = {name: (("run", "time"), values, attributes_of(name)) for name, values in figures.items()}
+    days = ("time", edges[:-1], {"long_name": "start of the day"})
+    return xr.Dataset(variables, {"run": np.arange(count), "time": days})
 
 
 def _over_all_days(name: str, daily: np.ndarray) -> np.ndarray:

@@ -148,7 +148,7 @@ def noting() -> Iterator[None]:
 
 
 def finish(summary: Mapping[str, object], as_json: bool, folder: Path | None = None, more: str = "") -> None:
-    """Print the JSON if it was asked for, and name the report. `more` is a hint that follows its name."""
+    """Print the JSON if it was asked for, and name the report. `more` is a hint that goes before its name."""
     if as_json:
         from ..views.result_folder import to_json
 
@@ -157,10 +157,8 @@ def finish(summary: Mapping[str, object], as_json: bool, folder: Path | None = N
         return
     report = folder / "report.html"
     stream = sys.stderr if as_json else sys.stdout
-    print(file=stream)
-    if more and not as_json:
-        print(f"{more}. ", end="")
-    print(f"Report: {report}" if report.exists() else f"Written to {folder}", file=stream)
+    where = f"Report: {report}" if report.exists() else f"Written to {folder}"
+    print(f"{more}. {where}" if more and not as_json else f"\n{where}", file=stream)
 
 
 def present(study: Study, as_json: bool, folder: Path | None, next_step: str = "") -> None:

@@ -11,39 +11,72 @@ from airhes_base.arguments import checked
 from weather.dataset import Array
 
 from .engine.atmosphere import Atmosphere
+from .engine.causes import CREW_WAIT
 from .engine.policy import Rules
 from .policies.threshold import Threshold
-from .settings import PRACTICAL_EFFECTS, Effects, SimulationError
+from .settings import PRACTICAL_EFFECTS, Crew, Effects, Fleet, SimulationError
 from .simulation import Simulation
+
+_RANDOM_EFFECTS = ("outages", "uptime", "losses")
 
 
 @checked(SimulationError)
 def bridge(
     simulation: Simulation, weather: xr.Dataset, rules: Rules, progress: Callable[[float], None] | None = None
 ) -> list[dict[str, Any]]:
-    """Each step, with the mean of the plant's product after it. From the ideal run on, each is a run of its own.
+    """Build the loss waterfall from the paper's figure to the run's. From the ideal run on, each step is a run.
 
-    `rules` gives the fixed working height and the thresholds that the closed form assumes.
+    Parameters
+    ----------
+    simulation : Simulation
+        The run to explain.
+    weather : xarray.Dataset
+    rules : Rules
+        The fixed working height and the thresholds that the closed form assumes.
+    progress : callable, optional
+        Is told the share that is done, from 0 to 1.
+
+    Returns
+    -------
+    list of dict
+        Each step's name, and the mean of the product after it. For a fleet, that is of all its plants.
     """
     plant = simulation.plant
-    active = [name for name in simulation.effects.active if plant.rig.is_practical or name not in PRACTICAL_EFFECTS]
-    fixed = Threshold(rules)
-    runs = {plant.ideal_step: replace(simulation, policy=fixed, effects=Effects.only())}
-    if simulation.policy != fixed:
-        runs["height_policy"] = replace(simulation, effects=Effects.only())
-    for count, effect in enumerate(active, 1):
-        runs[effect] = replace(simulation, effects=Effects.only(*active[:count]))
-
+    plants = simulation.fleet.plants
     column = _column(simulation, weather, plant.rig.standing_height_m or rules.height_m)
     month_weights = simulation.months(weather).weights_at(column.start_ms.view("datetime64[ms]"))
     weights = (column.end_ms - column.start_ms) * month_weights
     weights /= weights.sum()
-    figures = plant.closed_form_steps(column.at(float(column.levels_m[0])), weights)
+    of_one_plant = plant.closed_form_steps(column.at(float(column.levels_m[0])), weights)
+    figures = {step: plants * figure for step, figure in of_one_plant.items()}
+
+    runs = _runs(simulation, rules)
     for count, (step, run) in enumerate(runs.items(), 1):
-        figures[step] = run.run(weather).figures.rate(plant.product)
+        figures[step] = run.run(weather).figures.rate(plant.product) * (plants / run.fleet.plants)
         if progress:
             progress(count / len(runs))
     return [{"step": step, plant.product: figure} for step, figure in figures.items()]
+
+
+def _runs(simulation: Simulation, rules: Rules) -> dict[str, Simulation]:
+    """The run of each step. One plant stands for a fleet until chance or the crew makes the plants differ."""
+    plant = simulation.plant
+    fixed = Threshold(rules)
+    run = replace(simulation, policy=fixed, effects=Effects.only(), crew=Crew(), fleet=Fleet())
+    runs = {plant.ideal_step: run}
+    uses_tank = getattr(simulation.policy, "uses_tank", False)
+    if simulation.policy != fixed and not uses_tank:
+        run = runs["height_policy"] = replace(run, policy=simulation.policy)
+    for effect in simulation.effects.active:
+        if effect in PRACTICAL_EFFECTS and not plant.rig.is_practical:
+            continue
+        fleet = simulation.fleet if effect in _RANDOM_EFFECTS else run.fleet
+        run = runs[effect] = replace(run, effects=Effects.only(*run.effects.active, effect), fleet=fleet)
+    if simulation.crew.is_limited:
+        runs[CREW_WAIT] = replace(simulation, policy=run.policy)
+    if uses_tank:  # Any earlier, the full tank would hide every loss after it.
+        runs["tank_full"] = simulation
+    return runs
 
 
 def _column(simulation: Simulation, weather: xr.Dataset, height_m: float) -> Atmosphere:

@@ -10,7 +10,8 @@ import xarray as xr
 
 from weather.dataset import Array
 
-from .engine.log import Log, Setup
+from .engine.log import Log
+from .engine.setup import Setup
 from .engine.state import State
 from .months import Months
 from .risk import CrashRisk
@@ -67,12 +68,12 @@ class Result:
     def risk(self) -> CrashRisk | None:
         """Losses and extreme loads. None unless the plant is of practical hardware, flies, and can be lost."""
         perils = self.simulation.plant.rig.perils
-        return CrashRisk(self._log, self.months, perils.risk.loss_days) if perils and self._log.exposures else None
+        return CrashRisk(self._log, self.months, perils.risk.loss_days) if perils and self._log.daily_hazards else None
 
     @cached_property
     def series(self) -> xr.Dataset:
         """One row for each weather sample, with means over the time for which it holds."""
-        series = build_series(self._log)
+        series = self._build_series()
         return series.assign_attrs(
             {key: self._weather_attrs[key] for key in ("source", "estimate") if self._weather_attrs.get(key)}
         )
@@ -84,6 +85,14 @@ class Result:
         clocks_ms = events.pop("clock").to_numpy(np.int64)
         events.insert(0, "time", self._log.times_at(clocks_ms))
         return events.sort_values("time", kind="stable", ignore_index=True)
+
+    @property
+    def plants(self) -> list["Result"]:
+        """The result of each plant of a fleet."""
+        return [self]
+
+    def _build_series(self) -> xr.Dataset:
+        return build_series(self._log)
 
     @cached_property
     def _water_by_day(self) -> tuple[Array, Array]:

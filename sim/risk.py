@@ -13,6 +13,7 @@ from .engine.atmosphere import MS_PER_HOUR
 from .engine.hazard import CRASH_CAUSES, Exposure
 from .engine.log import Log
 from .months import Months
+from .settings import SimulationError
 
 _MS_PER_DAY = 24 * MS_PER_HOUR
 #: A wind counts towards the peak if its gust of the second many deviations pulls as hard as the windiest hundredth's
@@ -72,7 +73,9 @@ class CrashRisk:
     def yearly_peak_tension_n(self) -> float:
         """The tension that gusts pass on one day a year; 0 for a plant that flies less often than that."""
         exposures = self._log.exposures
-        years = sum(float(np.sum(each.end_ms - each.start_ms)) for each in exposures) / (365 * _MS_PER_DAY)
+        if not exposures:
+            raise SimulationError("of a fleet, only the first plant keeps its yearly peak. Read that of the fleet.")
+        years = self._log.exposure_ms / (365 * _MS_PER_DAY)
         day, seconds, *columns = np.concatenate([_strongest(each) for each in exposures], axis=1)
         if not len(day):
             return 0.0
@@ -108,6 +111,21 @@ class CrashRisk:
 
     def __repr__(self) -> str:
         return f"<CrashRisk: {self.losses_per_year:.2g} losses a year expected, {self.losses} drawn>"
+
+
+class FleetCrashRisk(CrashRisk):
+    """The crashes of all the plants together. The yearly peak is that of one plant."""
+
+    def __init__(self, plants: list[CrashRisk]) -> None:
+        self._first = plants[0]
+        self.losses = sum(plant.losses for plant in plants)
+        self.by_cause = {cause: sum(plant.by_cause[cause] for plant in plants) for cause in CRASH_CAUSES}
+        self.losses_per_year_as_run = sum(plant.losses_per_year_as_run for plant in plants)
+        self.losses_per_year_whole = sum(plant.losses_per_year_whole for plant in plants)
+
+    @cached_property
+    def yearly_peak_tension_n(self) -> float:
+        return self._first.yearly_peak_tension_n
 
 
 def _chances_of_loss(if_whole: Array, loss_days: int) -> Array:

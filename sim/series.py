@@ -3,6 +3,8 @@
 import calendar
 from bisect import bisect_left, bisect_right
 from functools import partial
+from itertools import pairwise, product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,11 +13,9 @@ import xarray as xr
 from airhes_base.lazy_arrays import LONG, lazy
 from weather.dataset import Array
 
-from .engine.ledger import Ledger
-from .engine.log import Log
-from .engine.operator import OPERATING
+from .engine.log import Ledger, Log
 from .engine.plant import RATES
-from .engine.state import MODES
+from .engine.state import MODES, OPERATING
 from .names import attributes_of
 from .settings import SimulationError
 from .summary import total_name
@@ -35,42 +35,86 @@ _MEANINGS = {
     "ice_kg": "mean load of ice",
 }
 _CODED = ("mode", "cause")
+_RATE_ENDINGS = ("_per_h", "_kw")
 SEASONS = ("DJF", "MAM", "JJA", "SON")
 
 
 def build_series(log: Log) -> xr.Dataset:
     """A long series is lazy: each part of a column is worked out from the ledgers when it is read."""
     count = len(log.stamps_ms)
-    variables = {}
+    columns = {}
+    for name in _column_names(log):
+        read = partial(_labelled_column, log, name)
+        kind = object if name in _CODED else float
+        columns[name] = lazy((count,), kind, read, cache=False) if count > LONG else read(range(count))
+    return _dataset(log, columns)
+
+
+def build_fleet_series(logs: list[Log]) -> xr.Dataset:
+    """Rates are summed over the plants, and states are averaged. The mode and the cause are those of most plants."""
+    first = logs[0]
+    count = len(first.stamps_ms)
+    sums = {name: np.zeros(count) for name in _column_names(first) if name not in _CODED}
+    votes = {name: np.zeros((len(_labels(first, name)), count), np.int16) for name in _CODED}
+    chunk_starts = [row - first.first_row for row in first.first_rows[1:]]
+    for log, (start, stop) in product(logs, pairwise([0, *chunk_starts, count])):
+        samples = range(start, stop)
+        for name, total in sums.items():
+            combine = np.maximum if name == "peak_tension_n" else np.add
+            total[start:stop] = combine(total[start:stop], _column(log, name, samples))
+        for name, tally in votes.items():
+            tally[_column(log, name, samples), np.arange(start, stop)] += 1
+    votes["cause"][0] = 0  # No cause counts only where no plant has one.
+    columns = {name: _labels(first, name)[tally.argmax(axis=0)] for name, tally in votes.items()}
+    for name, total in sums.items():
+        is_mean = not name.endswith(_RATE_ENDINGS) and name != "peak_tension_n"
+        columns[name] = total / len(logs) if is_mean else total
+    return _dataset(first, columns)
+
+
+def _column_names(log: Log) -> list[str]:
     names = [*_CODED, "hours"]
     if log.ledgers:
         first = log.ledgers[0]
         names += ["operating_share", *dict.fromkeys(RATES) | first.outputs, "winch_kw", *first.states]
-    for name in names:
-        read = partial(_column, log, name)
-        kind = object if name in _CODED else float
-        attrs = attributes_of(name) | ({"comment": _MEANINGS[name]} if name in _MEANINGS else {})
+    return names
+
+
+def _dataset(log: Log, columns: dict[str, Any]) -> xr.Dataset:
+    variables = {}
+    for name, values in columns.items():
+        attrs = attributes_of(name)
+        if name in _MEANINGS:
+            attrs["comment"] = _MEANINGS[name]
         if name in _CODED:
             del attrs["units"]
-        values = lazy((count,), kind, read, cache=False) if count > LONG else read(range(count))
         variables[name] = "time", values, attrs
     time = "time", log.stamps_ms.view("datetime64[ms]").astype("datetime64[s]"), {"standard_name": "time"}
     return xr.Dataset(variables, {"time": time})
 
 
+def _labels(log: Log, name: str) -> Array:
+    """The names for the codes of a column."""
+    return np.array([*MODES, "missing"] if name == "mode" else log.causes.names, object)
+
+
+def _labelled_column(log: Log, name: str, samples: range) -> Array:
+    values = _column(log, name, samples)
+    return _labels(log, name)[values] if name in _CODED else values
+
+
 def _column(log: Log, name: str, samples: range) -> Array:
     first = log.first_row + samples[0]
     stop = log.first_row + samples[-1] + 1
-    values = np.full(stop - first, {"mode": len(MODES), "cause": 0, "hours": 0.0}.get(name, np.nan))
+    if_missing = {"mode": len(MODES), "cause": 0, "hours": 0.0}.get(name, np.nan)
+    values = np.full(stop - first, if_missing)
     for index in range(max(bisect_right(log.first_rows, first) - 1, 0), bisect_left(log.first_rows, stop)):
         ledger = log.ledgers[index]
         steps = slice(*ledger.row.searchsorted((first, stop)))
         rows = ledger.row[steps]
         if len(rows):
             values[rows - first] = _by_sample(ledger, name, steps)[rows - rows[0]]
-    values = values[:: samples.step]
-    labels = {"mode": [*MODES, "missing"], "cause": log.causes.names}
-    return np.array(labels[name], object)[values] if name in _CODED else values
+    return values[:: samples.step]
 
 
 def _by_sample(ledger: Ledger, name: str, steps: slice) -> Array:
@@ -83,7 +127,8 @@ def _by_sample(ledger: Ledger, name: str, steps: slice) -> Array:
         size = int(codes.max()) + 1
         return np.bincount(sample * size + codes, counted, (sample[-1] + 1) * size).reshape(-1, size).argmax(axis=1)
     if name == "peak_tension_n":
-        np.maximum.at(peaks := np.zeros(sample[-1] + 1), sample, ledger.states[name][steps])
+        peaks = np.zeros(sample[-1] + 1)
+        np.maximum.at(peaks, sample, ledger.states[name][steps])
         return peaks
     if name == "hours":
         return np.bincount(sample, hours)
@@ -103,7 +148,7 @@ def sums_by_day(series: xr.Dataset) -> pd.DataFrame:
     day = series["time"].values.astype("datetime64[D]")
     first = day[0]
     day = (day - day[0]).view(np.int64)
-    rates = [str(name) for name in series.data_vars if str(name).endswith(("_per_h", "_kw")) and name != "winch_kw"]
+    rates = [str(name) for name in series.data_vars if str(name).endswith(_RATE_ENDINGS) and name != "winch_kw"]
     names = {total_name(name): name for name in rates} | {"availability": "operating_share"}
     sums = {"hours": np.bincount(day, hours)} | {
         total: np.bincount(day, np.where(hours > 0, series[name].values * hours, 0)) for total, name in names.items()
@@ -120,9 +165,7 @@ def totals_by(days: pd.DataFrame, by: str) -> pd.DataFrame:
         raise SimulationError(f"totals are by day, month, season or year, not by {by!r}.")
     table = days.groupby(periods[by].rename(by)).sum()
     table["availability"] /= table["hours"]
-    table["water_m3_per_h"], table["power_kw"] = (
-        table["water_m3"] / table["hours"],
-        table["energy_kwh"] / table["hours"],
-    )
+    table["water_m3_per_h"] = table["water_m3"] / table["hours"]
+    table["power_kw"] = table["energy_kwh"] / table["hours"]
     labels = {"month": dict(enumerate(calendar.month_abbr)), "season": dict(enumerate(SEASONS))}
     return table.rename(index=labels.get(by, {}))

@@ -1,9 +1,11 @@
 """What a run assumes beyond the plant itself: which effects act, how the winch works, and how often things stop."""
 
 from dataclasses import dataclass, fields
+from datetime import UTC, tzinfo
 
 from airhes_base.arguments import checked
 from airhes_base.keys import bounded, key
+from weather.tables import zone_of
 
 
 class SimulationError(ValueError):
@@ -82,3 +84,53 @@ class Outages:
     mtbf_h: float = key(4000.0, "Mean time from a repair to the next failure; 0: no failures", ge=0, least=1, le=1e8)
     mttr_h: float = key(48.0, "Mean time to repair", ge=0.01, le=1e5)
     no_fly: tuple[tuple[str, str], ...] = key((), 'Periods on the ground, in UTC: [["2001-03-01", "2001-03-04T12:00"]]')
+
+
+@checked(SimulationError)
+@bounded(SimulationError)
+@dataclass(frozen=True, kw_only=True)
+class Crew:
+    """The people on site. Launches, repairs, maintenance and gas top-ups each need a team; a descent needs none."""
+
+    teams: int | None = key(None, "How many jobs can go on at once; the default is no limit", ge=1, le=1000)
+    shift: tuple[float, ...] = key((), "The hours of each day that the teams work, as [8, 18]; the default is all day")
+    time_zone: str | None = key(
+        None, "The zone of the shift's hours, as America/Santiago or -04:00; the default is UTC"
+    )
+
+    def __post_init__(self) -> None:
+        shift = list(self.shift)
+        if shift and (len(shift) != 2 or not all(0 <= hour <= 24 for hour in shift) or shift[0] == shift[1]):
+            raise SimulationError(
+                f"crew.shift is {shift}. Give two different hours from 0 to 24: [8, 18], or [22, 6] for a night shift."
+            )
+        if shift == [24, 0]:
+            raise SimulationError("crew.shift is [24, 0], which has no hours in it. For all day, write [0, 24].")
+        if self.time_zone and zone_of(self.time_zone) is None:
+            raise SimulationError(
+                f"crew.time_zone is {self.time_zone!r}, which is no zone. Write it as America/Santiago or -04:00."
+            )
+
+    @property
+    def has_shift(self) -> bool:
+        """Whether there are hours in which no team works."""
+        return bool(self.shift) and tuple(self.shift) != (0, 24)
+
+    @property
+    def is_limited(self) -> bool:
+        """Whether a job may have to wait."""
+        return self.teams is not None or self.has_shift
+
+    @property
+    def zone(self) -> tzinfo:
+        """The zone of the shift's hours."""
+        return zone_of(self.time_zone or "UTC") or UTC
+
+
+@checked(SimulationError)
+@bounded(SimulationError)
+@dataclass(frozen=True, kw_only=True)
+class Fleet:
+    """Equal plants at one site. They share the weather, the crew and the tank, and each has its own failures."""
+
+    plants: int = key(1, "How many equal plants stand at the site", ge=1, le=1000)

@@ -1,10 +1,9 @@
 """A plant, a policy and the assumptions of a run, ready to be driven through weather."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from datetime import date
-from functools import cache, partial
-from math import nan
+from functools import cache
 
 import numpy as np
 import xarray as xr
@@ -13,33 +12,55 @@ from airhes_base.arguments import checked
 from airhes_base.lazy_arrays import LONG
 from weather import WeatherError
 
-from .engine.atmosphere import MS_PER_HOUR, Atmosphere, Record
-from .engine.course import Course
-from .engine.disk_list import DiskList
-from .engine.flight import Physics
-from .engine.hazard import exposure_of
-from .engine.ledger import write_ledger
-from .engine.log import Log, Setup
-from .engine.losses import Fate
-from .engine.operator import Event, Operator
-from .engine.outages import Crew, Window
-from .engine.policy import Orders, Outlook
-from .engine.slots import Causes, Slots
+from .engine import atmosphere
+from .engine.atmosphere import Record
+from .engine.causes import Causes
+from .engine.disk_list import DiskList, ScratchFile
+from .engine.handle import Process
+from .engine.log import Log
+from .engine.setup import Setup
+from .engine.site import Site
 from .engine.state import State
+from .engine.timetable import Planner
 from .engine.wind_downscaling import WindDownscaler
+from .fleet_result import FleetResult
 from .months import Months
 from .result import Result
 from .settings import SimulationError
 
 Time = str | date | np.datetime64
-#: The yearly peak is found from at most this many chunks: a century of hourly weather.
-_MOST_EXPOSURES = 18
+
+#: A fleet takes shorter chunks of weather, so that all its plants together hold about so many samples in memory.
+_FLEET_SAMPLES = 2**20
+#: So does a run with processes, which may order many heights and need a timetable for each.
+_HEIGHTS_ALLOWED_FOR = 6
+_SHORTEST_CHUNK = 1024
 
 
 @checked(SimulationError)
 @dataclass(frozen=True)
 class Simulation(Setup):
-    """A plant and a policy, with the effects, operations and outages of a run."""
+    """A plant and a policy, with all that a run assumes. ``scenario.simulation()`` makes one from a scenario.
+
+    Parameters
+    ----------
+    plant : Plant
+        The hardware.
+    policy : Policy
+        Decides when to come down, when to go up, and which height to seek.
+    effects : Effects, optional
+        Which of the closed form's assumptions are dropped. By default, all.
+    operations : Operations, optional
+        The winch, gusts and limits.
+    outages : Outages, optional
+        Failures, maintenance and gas.
+    crew : Crew, optional
+        The teams and their shift. By default there is no limit.
+    fleet : Fleet, optional
+        How many equal plants share the weather, the crew and the tank. By default, one.
+    supply : Supply, optional
+        The demand and the tank, which processes and reactive policies can read.
+    """
 
     @checked(SimulationError)
     def run(
@@ -49,135 +70,136 @@ class Simulation(Setup):
         state: State | None = None,
         until: Time | None = None,
         progress: Callable[[float], None] | None = None,
+        processes: Sequence[Process] = (),
     ) -> Result:
-        """Simulate the samples that start before `until`, going on from `state` if there is one.
+        """Drive the plants through weather.
 
-        `progress` is told the share that is done.
+        Parameters
+        ----------
+        weather : xarray.Dataset
+            As ``weather.read`` or ``weather.generate`` gives it. The run ends with it.
+        state : State, optional
+            Go on from here, as if the run had never stopped.
+        until : str, datetime or numpy.datetime64, optional
+            Simulate only the samples that start before this time, in UTC.
+        progress : callable, optional
+            Is told the share that is done, from 0 to 1.
+        processes : list of generator functions, optional
+            SimPy processes of your own. Each is started once for each plant, as ``process(env, plant)``: see
+            `PlantHandle`. No run can go on from the state of one that had them.
+
+        Returns
+        -------
+        Result
         """
         record = self.record(weather)
-        state = state.copy() if state else State()
-        first = 0 if state.time_ms is None else int(np.searchsorted(record.end_ms, state.time_ms, side="right"))
-        stop = len(record.start_ms)
-        if until is not None:
-            stop = int(np.searchsorted(record.start_ms, _time_ms(until)))
-        if first >= stop:
-            raise SimulationError("the weather has no sample between the state's time and the end. Give later weather.")
-        began_ms = int(record.start_ms[first]) if state.time_ms is None else state.time_ms
-        record.start_ms[first] = max(record.start_ms[first], began_ms)
+        states = self._states_from(state)
+        state = states[0]
+        rows = _rows_to_run(record, state, until)
+        logs = self._empty_logs(record, rows, state)
+        processes = list(processes)
+        policy_process = getattr(self.policy, "process", None)
+        is_resumable = not processes and (not policy_process or getattr(self.policy, "is_resumable", False))
+        if policy_process:
+            processes.insert(0, policy_process)
 
-        log = Log(record.start_ms[first:stop], first, int(record.end_ms[stop - 1]) - began_ms, Causes())
-        if stop - first > LONG:
-            log.ledgers = DiskList()
-        crew = Crew(self.outages, self.effects, self.operations, self.plant.rig, state)
-        perils = self.plant.rig.perils
-        is_at_risk = perils and self.effects.losses
-        downscaler = (
-            WindDownscaler.fitted(record, perils.working_height_m, self.outages.seed) if perils and is_at_risk else None
-        )
-        if state.trimmed_tether_m is None:
-            state.trimmed_tether_m = state.tether_m
+        planner = Planner(self, record, logs[0].causes, self._downscaler(record))
+        site = Site(planner, states, logs, processes)
         _keep_freed_memory()
-        for chunk in record.chunks(first, stop):
-            atmosphere = record.atmosphere(chunk)
-            if len(atmosphere):
-                self._run_piece(record, atmosphere, crew, downscaler, state, log)
+        for chunk in record.chunks(rows.start, rows.stop, self._chunk_samples(bool(processes))):
+            known = record.atmosphere(chunk)
+            if len(known):
+                site.run(known)
             state.time_ms = int(record.end_ms[chunk.stop - 1])
             if progress:
-                progress((chunk.stop - first) / (stop - first))
-        if not log.ledgers and state.clock_ms == 0:
+                progress((chunk.stop - rows.start) / len(rows))
+        if state.clock_ms == 0:
             raise WeatherError(
                 "every sample of the weather is missing at the plant's heights. Check the file and place."
             )
-        return Result(self, log, state, dict(weather.attrs))
+
+        end = state.copy()  # The processes are still alive, and must not reach the state that is given out.
+        end.other_plants = [other.copy() for other in states[1:]]
+        end.had_processes = not is_resumable
+        if len(logs) > 1:
+            return FleetResult(self, logs, end, dict(weather.attrs))
+        return Result(self, logs[0], end, dict(weather.attrs))
 
     def record(self, weather: xr.Dataset) -> Record:
-        """The weather at the heights that this plant can reach."""
+        """The weather at the heights that this plant can reach.
+
+        Parameters
+        ----------
+        weather : xarray.Dataset
+        """
         rig = self.plant.rig
         return Record(weather, rig.standing_height_m or rig.tether_length_m)
 
     def months(self, weather: xr.Dataset) -> Months:
-        """The calendar months that a run on this weather would meet, without the run."""
+        """The calendar months that a run would meet, without the run.
+
+        Parameters
+        ----------
+        weather : xarray.Dataset
+        """
         record = self.record(weather)
         rows = np.concatenate([record.atmosphere(chunk).rows for chunk in record.chunks(0, len(record.start_ms))])
         known_from_ms = record.start_ms[rows]
         return Months.of(record.start_ms, int(record.end_ms[-1]), known_from_ms, record.end_ms[rows] - known_from_ms)
 
-    def _run_piece(
-        self,
-        record: Record,
-        atmosphere: Atmosphere,
-        crew: Crew,
-        downscaler: WindDownscaler | None,
-        state: State,
-        log: Log,
-    ) -> None:
-        edges_ms = state.clock_ms + np.append(0, np.cumsum(atmosphere.end_ms - atmosphere.start_ms))
-        windows, gas = crew.work(edges_ms, atmosphere.start_ms)
-        physics = Physics(self.plant, self.effects, self.operations, atmosphere, gas)
-        ahead = partial(self._physics_ahead, record, atmosphere) if getattr(self.policy, "horizon_h", 0) else None
-        outlook = Outlook(physics, state.copy(), ahead)
-        orders = self.policy.orders(outlook)
-        if not isinstance(orders, Orders):
-            raise SimulationError(f"the policy's orders() gave {type(orders).__name__}. Return a sim.Orders.")
-        course = self._vented(outlook._course_to(orders.height_m), orders, crew, state, log)
+    def _states_from(self, state: State | None) -> list[State]:
+        """A state for each plant, which the run may change."""
+        first = state.copy() if state else State()
+        if first.had_processes:
+            raise SimulationError(
+                "this state is from a run with processes of your own. A running function cannot be stored, so the run "
+                "cannot go on from it. Run all of the weather at once."
+            )
+        others = first.other_plants
+        first.other_plants = []
+        if first.clock_ms == 0 and not others:
+            others = [first.copy() for _ in range(self.fleet.plants - 1)]
+        if len(others) + 1 != self.fleet.plants:
+            raise SimulationError(
+                f"fleet.plants is {self.fleet.plants}, and the state is from a run with {len(others) + 1}. "
+                "Go on with the same fleet, or start anew."
+            )
+        return [first, *others]
 
-        hold_ms = round(orders.hold_h * MS_PER_HOUR) if self.effects.operations else 0
-        timetable = partial(Slots, edges_ms, orders, course.flight, hold_ms, state.fair_since_ms, log.causes)
-        slots = timetable(windows)
-        losses = []
-        if downscaler and (fate := self._fate(record, course, slots, downscaler, state, log)).windows:
-            windows = windows + fate.windows
-            losses = fate.events
-            slots = timetable(windows)
-        operator = Operator(course, slots, log.causes, state)
-        operator.run()
-        state.fair_since_ms = slots.fair_since_ms
-        state.ordered_height_m = float(np.ravel(course.ordered_m)[-1])
-        state.winched_height_m = float(np.ravel(course.height_m)[-1])
-        state.winched_tether_m = float(course.flight.tether_m[-1])
+    def _empty_logs(self, record: Record, rows: range, state: State) -> list[Log]:
+        """Also cuts the first sample short, if the state's time lies within it."""
+        began_ms = int(record.start_ms[rows.start]) if state.time_ms is None else state.time_ms
+        record.start_ms[rows.start] = max(record.start_ms[rows.start], began_ms)
+        elapsed_ms = int(record.end_ms[rows.stop - 1]) - began_ms
+        stamps_ms = record.start_ms[rows.start : rows.stop]
+        causes = Causes()
+        logs = [Log(stamps_ms, rows.start, elapsed_ms, causes) for _ in range(self.fleet.plants)]
+        if len(rows) * len(logs) > LONG:
+            file = ScratchFile()
+            for log in logs:
+                log.ledgers = DiskList(file)
+        return logs
 
-        log.first_rows.append(int(atmosphere.rows[0]))
-        log.ledgers.append(write_ledger(course, slots, operator.spans, state))
-        log.events += losses + _outage_events(windows, int(edges_ms[0]), int(edges_ms[-1])) + operator.events
-        log.known_ms += int(edges_ms[-1] - edges_ms[0])
-        resumed = np.append(0, np.flatnonzero(atmosphere.start_ms[1:] != atmosphere.end_ms[:-1]) + 1)
-        log.resumptions.append(np.array([edges_ms[resumed], atmosphere.start_ms[resumed]]))
+    def _downscaler(self, record: Record) -> WindDownscaler | None:
+        """The source of the 10-minute winds that can break a plant. None if it cannot crash."""
+        failure_modes = self.plant.rig.perils
+        if not (failure_modes and self.effects.losses):
+            return None
+        return WindDownscaler.fitted(record, failure_modes.working_height_m, self.outages.seed)
 
-    def _vented(self, course: Course, orders: Orders, crew: Crew, state: State, log: Log) -> Course:
-        """The same course without the gas that it vents, which the policy did not foresee."""
-        physics = course.physics
-        rig = self.plant.rig
-        if not rig.is_practical:
-            return course
-        room = physics.room_for_gas(course.flight.height_m)
-        if np.ndim(room):
-            is_down = Causes().first(len(physics.atmosphere), orders.come_down, course.flight.limits) > 0
-            room = np.where(is_down | ~course.flight.airborne, 1.0, room)
-        gas, fillings = crew.vent(physics.gas, room)
-        log.vented_m3 += fillings * rig.gas_volume_m3
-        return course if gas is physics.gas else Course(replace(physics, gas=gas), course.ordered_m, state)
+    def _chunk_samples(self, has_processes: bool) -> int:
+        samples = min(atmosphere.CHUNK_SAMPLES, _FLEET_SAMPLES // self.fleet.plants)
+        if has_processes:
+            samples //= _HEIGHTS_ALLOWED_FOR
+        return min(max(samples, _SHORTEST_CHUNK), atmosphere.CHUNK_SAMPLES)
 
-    def _fate(
-        self, record: Record, course: Course, slots: Slots, downscaler: WindDownscaler, state: State, log: Log
-    ) -> Fate:
-        perils = self.plant.rig.perils
-        strength_n = self.plant.rig.strength_n
-        assert perils
-        exposure, hazards = exposure_of(
-            perils, strength_n, downscaler, record, course.physics.atmosphere, course.flight, slots, log.causes
-        )
-        days = slots.edges_ms[:-1] // (24 * MS_PER_HOUR)
-        firsts = np.flatnonzero(np.diff(days, prepend=-1))
-        if len(log.exposures) < _MOST_EXPOSURES:
-            log.exposures.append(exposure)
-        log.daily_hazards.append((days[firsts], np.add.reduceat(hazards, firsts, axis=1)))
-        return Fate(slots.edges_ms, hazards, perils.risk.loss_days, self.outages.seed, state)
 
-    def _physics_ahead(self, record: Record, atmosphere: Atmosphere) -> Physics:
-        horizon_ms = getattr(self.policy, "horizon_h", 0) * MS_PER_HOUR
-        stop = int(np.searchsorted(record.start_ms, atmosphere.start_ms[-1] + horizon_ms, side="right"))
-        longer = record.atmosphere(slice(int(atmosphere.rows[0]), stop))
-        return Physics(self.plant, self.effects, self.operations, longer, np.ones(len(longer)))
+def _rows_to_run(record: Record, state: State, until: Time | None) -> range:
+    first = 0 if state.time_ms is None else int(np.searchsorted(record.end_ms, state.time_ms, side="right"))
+    stop = len(record.start_ms) if until is None else int(np.searchsorted(record.start_ms, _time_ms(until)))
+    if first >= stop:
+        raise SimulationError("the weather has no sample between the state's time and the end. Give later weather.")
+    return range(first, stop)
 
 
 @cache
@@ -191,12 +213,3 @@ def _time_ms(time: Time) -> int:
         return int(np.array(time, "datetime64[ms]").astype(np.int64))
     except ValueError:
         raise SimulationError(f"until is {time!r}. Write the time in UTC, as 2001-06-01T12:00.") from None
-
-
-def _outage_events(windows: list[Window], start_ms: int, end_ms: int) -> list[Event]:
-    return [
-        (clock_ms, event, window.cause, nan)
-        for window in windows
-        for event, clock_ms in (("outage_start", window.start_ms), ("outage_end", window.end_ms))
-        if window.cause != "no_fly" and start_ms <= clock_ms < end_ms
-    ]

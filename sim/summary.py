@@ -11,11 +11,11 @@ from airhes_model.basics import Floats
 from weather.dataset import Array
 
 from .engine.atmosphere import MS_PER_HOUR
-from .engine.ledger import Ledger
-from .engine.log import Log, Setup
-from .engine.operator import OPERATING
+from .engine.gas import leak_per_h
+from .engine.log import Ledger, Log
 from .engine.plant import RATES, Plant
-from .engine.state import MODES
+from .engine.setup import Setup
+from .engine.state import MODES, OPERATING
 from .months import Months
 
 HOURS_PER_YEAR = 8760
@@ -127,12 +127,12 @@ def summarise(simulation: Setup, log: Log, months: Months, estimate: str | None)
     if winching_h:
         downtime["winching"] = winching_h
     descents = log.times_at(np.array([event[0] for event in log.events if event[1] == "descend"], np.int64))
-    leak_per_h = -np.log1p(-simulation.outages.gas_loss_pct_per_day / 100) / 24 * simulation.effects.outages
+    leaking_per_h = leak_per_h(simulation.outages) if simulation.effects.outages else 0.0
 
     def totals(of: Counter[str]) -> dict[str, float]:
         return {total_name(name): float(of[name]) for name in outputs} | {
             "winch_energy_kwh": float(of["winch"]),
-            "gas_lost_m3": float(rig.gas_volume_m3 * leak_per_h * of["gas"]) + log.vented_m3,
+            "gas_lost_m3": float(rig.gas_volume_m3 * leaking_per_h * of["gas"]) + log.vented_m3,
             "creep_life_used": float(of["creep"]) / HOURS_PER_YEAR,
         }
 

@@ -10,6 +10,7 @@ from typing import Annotated, Any, TypeVar, get_args
 import pydantic
 
 from airhes_base.keys import BOUNDS, bounds_in_words
+from sim.settings import SimulationError
 
 from ..errors import ScenarioError
 
@@ -61,7 +62,10 @@ def build(table: type[Table], name: str, given: Mapping[str, object], known: Ite
     lacking = [key for key in required if key not in given]
     if lacking:
         raise ScenarioError(f"{name} lacks {', '.join(lacking)}. Add them.")
-    return table(**values)
+    try:
+        return table(**values)
+    except SimulationError as error:  # Of keys that are wrong together.
+        raise ScenarioError(str(error)) from None
 
 
 def _inner_table(field: Field) -> type | None:

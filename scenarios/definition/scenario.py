@@ -11,7 +11,7 @@ import xarray as xr
 import sim
 import weather
 from airhes_base.arguments import checked
-from sim.simulation import Time
+from sim.simulation import Process, Time
 
 from ..errors import ScenarioError
 from . import checks, layers, tables, writing
@@ -170,7 +170,14 @@ class Scenario(tables.Tables):
         if self.effects.operations:
             checks.check_relaunch(self.control)
         return sim.Simulation(
-            self.built, policy or make_policy(self.control), self.effects, self.operations, self.outages
+            plant=self.built,
+            policy=policy or make_policy(self.control),
+            effects=self.effects,
+            operations=self.operations,
+            outages=self.outages,
+            crew=self.crew,
+            fleet=self.fleet,
+            supply=self.supply,
         )
 
     @checked(ScenarioError)
@@ -182,6 +189,7 @@ class Scenario(tables.Tables):
         state: sim.State | None = None,
         until: Time | None = None,
         progress: Progress | None = None,
+        processes: Sequence[Process] = (),
     ) -> sim.Result:
         """Run the plant through the weather.
 
@@ -197,6 +205,9 @@ class Scenario(tables.Tables):
             The time in UTC at which to stop, such as `"2002-01-01"`. By default, the end of the weather.
         progress
             Is told the share that is done, from 0 to 1.
+        processes
+            SimPy processes of your own. Each is started once for each plant, as `process(env, plant)`: see
+            `sim.PlantHandle`. No run can go on from the state of one that had them.
 
         Returns
         -------
@@ -214,7 +225,7 @@ class Scenario(tables.Tables):
         >>> by_season = result.totals("season")
         """
         simulation = self.simulation(policy)
-        return simulation.run(self.usable(weather), state=state, until=until, progress=progress)
+        return simulation.run(self.usable(weather), state=state, until=until, progress=progress, processes=processes)
 
     @checked(ScenarioError)
     def bridge(

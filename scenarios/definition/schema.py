@@ -30,6 +30,8 @@ _TABLES: dict[str, type | None] = {
     "effects": sim.Effects,
     "operations": sim.Operations,
     "outages": sim.Outages,
+    "crew": sim.Crew,
+    "fleet": sim.Fleet,
     "store": None,
     "supply": None,
     "finance": Finance,

@@ -110,6 +110,8 @@ class Tables:
     effects: sim.Effects
     operations: sim.Operations
     outages: sim.Outages
+    crew: sim.Crew
+    fleet: sim.Fleet
     finance: Finance
     prices: "Prices"
     constants: "Constants"

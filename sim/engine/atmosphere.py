@@ -37,8 +37,10 @@ class Record:
         self.start_ms = time.view(np.int64) * 1000
         self.end_ms = self.start_ms + durations_s(time) * 1000
 
-    def chunks(self, first: int, stop: int) -> Iterator[slice]:
-        return (slice(start, min(start + CHUNK_SAMPLES, stop)) for start in range(first, stop, CHUNK_SAMPLES))
+    def chunks(self, first: int, stop: int, samples: int | None = None) -> Iterator[slice]:
+        """The rows from `first` to `stop`, so many samples at a time."""
+        samples = samples or CHUNK_SAMPLES
+        return (slice(start, min(start + samples, stop)) for start in range(first, stop, samples))
 
     def atmosphere(self, samples: slice) -> "Atmosphere":
         """The samples of this range that are not missing."""
@@ -91,6 +93,13 @@ class Atmosphere:
     def __len__(self) -> int:
         return len(self.rows)
 
+    def part(self, samples: slice) -> "Atmosphere":
+        """Some of the samples, with no copy."""
+        if samples.stop - samples.start == len(self):
+            return self
+        fields = {name: values[..., samples] for name, values in self.fields.items()}
+        return Atmosphere(self.levels_m, fields, self.rows[samples], self.start_ms[samples], self.end_ms[samples])
+
     def flat(self, name: str) -> tuple[Array, int]:
         """A field's memory as one row, from which to gather with no copy, and the stride from level to level."""
         if name not in self._flats:
@@ -108,10 +117,18 @@ class Atmosphere:
 
 
 class Air:
-    """Weather along a path. Each quantity is an array over the samples, interpolated when first read."""
+    """The weather at the plant, interpolated between the record's levels.
 
-    def __init__(self, atmosphere: Atmosphere, height_m: Floats, samples: Array | None) -> None:
-        self._atmosphere = atmosphere
+    For a policy, each quantity is an array over the outlook's samples. For a process, it is one number.
+
+    Attributes
+    ----------
+    height_m, wind_speed_m_s, lwc_g_m3, cloud_fraction, temperature_c, air_density_kg_m3
+        In the units that their names give. ``lwc_g_m3`` is the cloud's liquid water content.
+    """
+
+    def __init__(self, sky: Atmosphere, height_m: Floats, samples: Array | None) -> None:
+        self._atmosphere = sky
         self._samples = samples
         self.height_m = height_m
         self._indices: dict[int, Array] = {}

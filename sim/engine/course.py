@@ -18,17 +18,19 @@ class Course:
     While the winch moves the plant between two heights, it yields the mean of what it would at each.
     """
 
-    def __init__(self, physics: Physics, ordered_m: Floats, state: State) -> None:
+    def __init__(self, physics: Physics, ordered_m: Floats, state: State | None) -> None:
+        """With no `state`, the plant is at the height already: a process has had the winch take it there."""
         rig = physics.plant.rig
         atmosphere = physics.atmosphere
         if np.shape(ordered_m) not in ((), (len(atmosphere),)) or not np.all(np.asarray(ordered_m, float) > 0):
             raise SimulationError("the policy must order a height_m above 0: one number, or one for each sample.")
         self.physics = physics
         self.ordered_m = ordered_m
+        self._state = state
         self.height_m: Floats = rig.standing_height_m or np.minimum(ordered_m, float(rig.tether_length_m))
         self._moving_share: Array | None = None
         first_m = float(np.ravel(self.height_m)[0])
-        came_from_m = first_m if state.winched_height_m is None else state.winched_height_m
+        came_from_m = first_m if state is None or state.winched_height_m is None else state.winched_height_m
         most_tether_m = physics.operations.winch_speed_m_s / 1000 * (atmosphere.end_ms - atmosphere.start_ms)
         if physics.effects.operations and (np.ndim(self.height_m) or came_from_m != first_m):
             most_m = rig.slope * most_tether_m
@@ -39,7 +41,7 @@ class Course:
         self.flight = self._at_heights(None, 0.0)
         #: The shortest and the longest tether that the winch can reach in each sample.
         self._reach_m: tuple[Array, Array] | None = None
-        if physics.effects.operations and most_tether_m.min() < rig.tether_length_m:
+        if state and physics.effects.operations and most_tether_m.min() < rig.tether_length_m:
             tether_m = self.flight.tether_m
             before_m = tether_m[0] if state.winched_tether_m is None else state.winched_tether_m
             path_m = _rate_limited(np.append(before_m, tether_m), most_tether_m)[:-1]
@@ -50,6 +52,14 @@ class Course:
     def is_moving(self) -> Array | bool:
         """Whether the winch is taking the plant to another height."""
         return False if self._moving_share is None else self._moving_share > 0
+
+    def with_physics(self, physics: Physics) -> "Course":
+        """The same orders, for a plant with other gas."""
+        return Course(physics, self.ordered_m, self._state)
+
+    def ends(self) -> tuple[float, float, float]:
+        """In the last sample: the ordered height, and the height and the tether as far as the winch had got."""
+        return float(np.ravel(self.ordered_m)[-1]), float(np.ravel(self.height_m)[-1]), float(self.flight.tether_m[-1])
 
     def fly(self, samples: Array, ice_kg: Floats) -> Flight:
         """The flight over some samples, carrying some ice."""

@@ -18,10 +18,7 @@ from airhes_model.practical import (
 )
 from weather.dataset import Array
 
-from .atmosphere import Atmosphere, Record
-from .flight import Flight
 from .plant import FailureModes
-from .slots import Causes, Slots
 from .wind_downscaling import WindDownscaler
 
 #: The failure modes that destroy a plant, in the order of the rows of a hazard.
@@ -143,69 +140,6 @@ class Exposure:
             lift=lift_n * risk.dynamic_factor / wind_m_s**2,
             still_lift_n=still_lift_n,
         )
-
-
-def exposure_of(
-    failure_modes: FailureModes,
-    strength_n: float,
-    downscaler: WindDownscaler,
-    record: Record,
-    atmosphere: Atmosphere,
-    flight: Flight,
-    slots: Slots,
-    causes: Causes,
-) -> tuple[Exposure, Array]:
-    """Find when a plant is at risk in one chunk of weather, and how great that risk is.
-
-    Parameters
-    ----------
-    failure_modes
-        What can make the plant crash.
-    strength_n
-        The tether's breaking load when new. [N]
-    downscaler
-        Draws the 10-minute winds.
-    record, atmosphere
-        The whole weather record, and this chunk of it.
-    flight
-        The plant in each sample, as it would fly under the policy's orders.
-    slots, causes
-        The samples, cut where an outage starts or ends, and the causes for which the plant is down in them.
-
-    Returns
-    -------
-    exposure : Exposure
-        The plant in each sample.
-    hazards : numpy.ndarray
-        The expected number of crashes in each slot, with a row for each of `CRASH_CAUSES`. [-]
-    """
-    samples = len(atmosphere)
-    wind_m_s = flight.air.wind_speed_m_s
-    slot_s = np.diff(slots.edges_ms) / 1000
-    may_fly = slots.down == 0
-    is_above_cut_out = (wind_m_s > failure_modes.cut_out_m_s)[slots.sample]
-    is_down_for_wind = is_above_cut_out & (slots.down == causes.code("high_wind"))
-    exposed_s = slot_s * (may_fly | is_down_for_wind)
-
-    cut_out_m_s = np.full(samples, float(failure_modes.cut_out_m_s))
-    cut_out_m_s[slots.sample[may_fly & is_above_cut_out]] = np.inf  # The policy keeps it up.
-    exposure = Exposure(
-        failure_modes=failure_modes,
-        strength_n=strength_n,
-        downscaler=downscaler,
-        start_ms=atmosphere.start_ms,
-        end_ms=atmosphere.end_ms,
-        wind_m_s=wind_m_s,
-        neighbour_rises=downscaler.neighbour_rises(record, atmosphere.rows),
-        height_m=flight.height_m,
-        density_kg_m3=np.broadcast_to(flight.air_density_kg_m3, samples),
-        still_lift_n=flight.still_lift_n,
-        exposed_s=np.bincount(slots.sample, weights=exposed_s, minlength=samples),
-        cut_out_m_s=cut_out_m_s,
-    )
-    while_aloft = [rate_hz[slots.sample] * exposed_s for rate_hz in exposure.hazards_hz()]
-    mishaps = slot_s * (failure_modes.risk.mishaps_per_year / SECONDS_PER_YEAR)  # These happen on the ground too.
-    return exposure, np.array([*while_aloft, mishaps])
 
 
 def _lightest_wind_m_s(is_dangerous: Array) -> float:

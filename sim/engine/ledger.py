@@ -1,6 +1,8 @@
-"""What happened in each part-step: the times between any two changes of weather, outage or mode."""
+"""From a plant's history through a chunk to its ledger: heights, loads and outputs in each part-step, on arrays."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -8,111 +10,167 @@ from airhes_model.basics import Floats
 from airhes_model.practical import retained_water_m3
 from weather.dataset import Array
 
-from .atmosphere import MS_PER_HOUR
-from .course import Course
-from .flight import Flight
-from .operator import GROUNDED, LAUNCHING, OPERATING, SPAN
-from .slots import Slots, split
-from .state import State
+from .clock import HOUR, Chunk, Timeline
+from .flight import Flight, Physics
+from .log import Ledger
+from .state import GROUNDED, LAUNCHING, OPERATING, State
+from .timetable import Timetable
+from .unit import Unit
 
 _J_PER_KWH = 3.6e6
+#: The yearly peak is found from at most this much of a run: a century.
+_MOST_EXPOSURE_MS = 100 * 8760 * HOUR
 
 
-@dataclass(frozen=True)
-class Ledger:
-    """One chunk of a run. Every array but `samples` has a value for each part-step, over which it holds."""
+def close_books(unit: Unit, chunk: Chunk, counts_water: bool) -> float:
+    """Add a chunk to the plant's log, and bring the state's held water and trimmed tether up to date.
 
-    #: The part-step's sample in the whole record.
-    row: Array
-    hours: Array
-    mode: Array
-    #: Why the plant is grounded; 0 in other modes.
-    cause: Array
-    #: The rates of the plant at work, whether or not it was.
-    outputs: dict[str, Array]
-    #: Heights, loads, settings and weather.
-    states: dict[str, Array]
-    winch_kwh: Array
+    Gives the chunk's water in m3, if that is asked for.
+    """
+    log = unit.log
+    steps = PartSteps(unit, chunk)
+    ledger = _ledger(unit, chunk, steps)
+    log.ledgers.append(ledger)
+    log.first_rows.append(int(chunk.atmosphere.rows[0]))
+    log.known_ms += chunk.end_ms - chunk.start_ms
+    log.resumptions.append(chunk.resumptions)
+    if unit.timetable.hazards:
+        _log_hazards(unit, chunk, steps)
+    if not counts_water:
+        return 0.0
+    return float(np.sum(ledger.outputs.get("water_m3_per_h", 0.0) * ledger.hours * (ledger.mode == OPERATING)))
 
 
-def write_ledger(course: Course, slots: Slots, spans: list[float], state: State) -> Ledger:
-    """Also brings the state's held water and trimmed tether up to date."""
-    physics = course.physics
-    flight = course.flight
-    starts, modes, tethers_m, slopes, ices_kg = np.fromiter(spans, float, len(spans)).reshape(-1, len(SPAN)).T
-    starts_ms = starts.astype(np.int64)
-    edges_ms, slot = split(slots.edges_ms, starts_ms)
-    lengths = np.diff(edges_ms.searchsorted(np.append(starts_ms, edges_ms[-1])))
-    sample = slots.sample[slot]
-    mode = modes.astype(np.int8).repeat(lengths)
-    has_ice = bool(ices_kg.any())
-    ice_kg = ices_kg.repeat(lengths) if has_ice else _spread(0.0, sample)
-    working = mode == OPERATING
+class PartSteps:
+    """The samples of a chunk, cut wherever the plant's mode, stop or timetable changed."""
 
-    outputs = {name: _spread(rate, sample) for name, rate in flight.outputs.items()}
-    states = {name: _spread(values, sample) for name, values in _states(flight).items()}
-    if has_ice and len(iced := np.flatnonzero(working & (ice_kg > 0))):
-        laden = course.fly(sample[iced], ice_kg[iced])
-        for table, changed in ((outputs, laden.outputs), (states, _states(laden))):
-            for name, values in changed.items():
-                table[name] = table[name].copy()
-                table[name][iced] = values
-    idle = np.flatnonzero(~working)
+    def __init__(self, unit: Unit, chunk: Chunk) -> None:
+        timelines = unit.spans, unit.stops, unit.legs
+        span_starts_ms, stop_starts_ms, leg_starts_ms = (np.array(each.starts_ms, np.int64) for each in timelines)
+        self.edges_ms, self.sample = split(
+            chunk.edges_ms, np.concatenate([span_starts_ms, stop_starts_ms, leg_starts_ms])
+        )
+        self.hours = np.diff(self.edges_ms) / HOUR
+
+        self.span_starts_ms = span_starts_ms
+        modes, self.span_tethers_m, self.span_slopes, ices_kg = _columns(unit.spans)
+        in_span = self._steps_from(span_starts_ms)
+        self.mode = modes.astype(np.int8).repeat(in_span)
+        self.has_ice = bool(ices_kg.any())
+        self.ice_kg = ices_kg.repeat(in_span) if self.has_ice else np.broadcast_to(0.0, len(self.sample))
+
+        causes, are_sheltered = _columns(unit.stops)
+        in_stop = self._steps_from(stop_starts_ms)
+        self.stop_cause = causes.astype(np.int16).repeat(in_stop)
+        self.is_sheltered = are_sheltered.astype(bool).repeat(in_stop)
+
+        #: The timetables are laid end to end. Each part-step has its entry among all their samples.
+        self.offsets: dict[Timetable, int] = {}
+        self.entries = 0
+        for timetable, _ in unit.legs.values:
+            if timetable not in self.offsets:
+                self.offsets[timetable] = self.entries
+                self.entries += timetable.count
+        shifts = [self.offsets[timetable] - timetable.first for timetable, _ in unit.legs.values]
+        self.entry = self.sample + np.repeat(shifts, self._steps_from(leg_starts_ms)) if any(shifts) else self.sample
+        are_moves = np.array([is_move for _, is_move in unit.legs.values])
+        #: The part-steps with which the winch brings the plant to a height that a process ordered.
+        self.moves = self.edges_ms.searchsorted(leg_starts_ms[are_moves])
+
+    def column(self, read: Callable[[Timetable], Floats]) -> Array:
+        """For each part-step, a value of its timetable's sample. A constant takes no memory."""
+        parts = [read(timetable) for timetable in self.offsets]
+        if len(parts) > 1:
+            spread = [np.broadcast_to(part, each.count) for part, each in zip(parts, self.offsets, strict=True)]
+            return np.concatenate(spread)[self.entry]
+        return parts[0][self.entry] if np.ndim(parts[0]) else np.broadcast_to(float(parts[0]), len(self.entry))
+
+    def by_timetable(self, steps: Array) -> Iterator[tuple[Timetable, Array, Array]]:
+        """Some part-steps in groups: the timetable, those that it holds, and their samples in it."""
+        for timetable, offset in self.offsets.items():
+            samples = self.entry[steps] - offset
+            is_its = (samples >= 0) & (samples < timetable.count)
+            if is_its.any():
+                yield timetable, steps[is_its], samples[is_its]
+
+    def _steps_from(self, starts_ms: Array) -> Array:
+        """The number of part-steps from each start to the next."""
+        return np.diff(self.edges_ms.searchsorted(starts_ms), append=len(self.sample))
+
+
+def _columns(timeline: Timeline) -> Array:
+    """A row for each of the numbers that the values hold."""
+    return np.fromiter(chain.from_iterable(timeline.values), float).reshape(len(timeline.values), -1).T
+
+
+def split(edges_ms: Array, cuts_ms: Array) -> tuple[Array, Array]:
+    """Cut intervals at further times. Gives the new edges, and for each new interval the old one that it lies in."""
+    cuts_ms = np.sort(cuts_ms[(cuts_ms > edges_ms[0]) & (cuts_ms < edges_ms[-1])])
+    after = edges_ms.searchsorted(cuts_ms)
+    is_new = edges_ms[after] != cuts_ms
+    is_new[1:] &= cuts_ms[1:] != cuts_ms[:-1]
+    places = after[is_new] + np.arange(is_new.sum())
+    # Each edge lies as many places on as there are cuts before it.
+    count = len(edges_ms) + len(places)
+    cuts_before = np.arange(len(places) + 1).repeat(np.diff(places, prepend=0, append=count))
+    old = np.arange(count) - cuts_before
+    edges_ms = edges_ms.take(old)
+    edges_ms[places] = cuts_ms[is_new]
+    return edges_ms, old[:-1]
+
+
+def _ledger(unit: Unit, chunk: Chunk, steps: PartSteps) -> Ledger:
+    setup = unit.setup
+    rig = setup.plant.rig
+    is_working = steps.mode == OPERATING
+    outputs, states = _at_work(unit.timetable.flight, steps, is_working)
+    gas = steps.column(lambda timetable: timetable.course.physics.gas)
+
+    idle = np.flatnonzero(~is_working)
     for name in ("height_m", "tether_m", "tension_n", "peak_tension_n"):
         states[name][idle] = 0.0
-
     tether_after_m = states["tether_m"].copy()
-    moving = idle[mode[idle] != GROUNDED]
-    if len(moving):
-        span = starts_ms.searchsorted(edges_ms[moving], side="right") - 1
-        m_per_ms = np.where(mode[moving] == LAUNCHING, 1, -1) * physics.operations.winch_speed_m_s / 1000
-        ends_m = [tethers_m[span] + m_per_ms * (edges_ms[moving + end] - starts_ms[span]) for end in (0, 1)]
-        tether_after_m[moving] = ends_m[1]
-        states["tether_m"][moving] = (ends_m[0] + ends_m[1]) / 2
-        states["height_m"][moving] = states["tether_m"][moving] * slopes[span]
-        # On the way, the plant is loaded as at the top of the stretch that it passes.
-        air = physics.atmosphere.at(np.maximum(*ends_m) * slopes[span], sample[moving])
-        response = physics.plant.respond(air, physics.effects)
-        states["tension_n"][moving], states["peak_tension_n"][moving] = physics.tensions_n(
-            air, response, sample[moving], ice_kg[moving]
-        )
-    trimmed = np.flatnonzero(~working | _is_trimmed(course).take(sample))
-    trims_m = np.append(state.trimmed_tether_m or 0.0, tether_after_m[trimmed])
-    winch_kwh = np.zeros(len(sample))
-    state.trimmed_tether_m = float(trims_m[-1])
-    if physics.effects.operations:
-        work_j = np.maximum(trims_m[:-1] - trims_m[1:], 0) * states["tension_n"][trimmed]
-        winch_kwh[trimmed] = work_j / (physics.operations.winch_efficiency * _J_PER_KWH)
-    hours = np.diff(edges_ms) / MS_PER_HOUR
-    if physics.plant.rig.hold_up_m3 and physics.effects.hold_up:
-        outputs = _after_wetting(outputs, hours * working, physics.plant.rig.hold_up_m3, state)
+    winched = idle[steps.mode[idle] != GROUNDED]
+    if len(winched):
+        gas_by_sample = np.ones(len(chunk.atmosphere))
+        gas_by_sample[steps.sample[winched]] = gas[winched]
+        physics = Physics(setup.plant, setup.effects, setup.operations, chunk.atmosphere, gas_by_sample)
+        tether_after_m[winched] = _on_the_way(physics, steps, winched, states)
+
+    is_trimmed = ~is_working | steps.column(_is_trimmed)
+    is_trimmed[steps.moves] = True
+    winch_kwh = _winch_kwh(unit, np.flatnonzero(is_trimmed), tether_after_m, states["tension_n"])
+    if rig.hold_up_m3 and setup.effects.hold_up:
+        outputs = _after_wetting(outputs, steps.hours * is_working, rig.hold_up_m3, unit.state)
+    weather_cause = steps.column(lambda timetable: timetable.stay_down)
+    cause = steps.stop_cause + (steps.stop_cause == 0) * weather_cause
     return Ledger(
-        row=physics.atmosphere.rows[sample],
-        hours=hours,
-        mode=mode,
-        cause=slots.wait[slot] * (mode == GROUNDED),
+        row=chunk.atmosphere.rows[steps.sample],
+        hours=steps.hours,
+        mode=steps.mode,
+        cause=cause * (steps.mode == GROUNDED),
         outputs=outputs,
-        states=states | {"ice_kg": ice_kg, "gas_fraction": physics.gas[sample]},
+        states=states | {"ice_kg": steps.ice_kg, "gas_fraction": gas},
         winch_kwh=winch_kwh,
     )
 
 
-def _is_trimmed(course: Course) -> Array:
-    """The samples in which the winch follows the tether. Following every one would cost more, the finer the weather."""
-    atmosphere = course.physics.atmosphere
-    interval_ms = round(course.physics.operations.trim_interval_h * MS_PER_HOUR)
-    return ((atmosphere.end_ms - 1) // interval_ms > (atmosphere.start_ms - 1) // interval_ms) | course.is_moving
-
-
-def _after_wetting(outputs: dict[str, Array], working_h: Array, hold_up_m3: float, state: State) -> dict[str, Array]:
-    """Each entry into cloud first wets the mesh."""
-    inflow = outputs["catch_m3_per_h"] - outputs["ice_m3_per_h"]
-    inflow_m3 = inflow * working_h
-    held = retained_water_m3(inflow_m3, hold_up_m3, state.held_m3)
-    share = np.clip(np.diff(held, prepend=state.held_m3) / np.maximum(inflow_m3, 1e-300), 0, 1)
-    state.held_m3 = round(float(held[-1]), 12)
-    less = {name: outputs[name] * (1 - share) for name in ("water_m3_per_h", "spill_m3_per_h", "power_kw")}
-    return outputs | less | {"dried_m3_per_h": inflow * share}
+def _at_work(example: Flight, steps: PartSteps, is_working: Array) -> tuple[dict[str, Array], dict[str, Array]]:
+    """The outputs and the states of the plant at work, with the ice that it carried."""
+    states_by_timetable = {timetable: _states(timetable.flight) for timetable in steps.offsets}
+    outputs = {name: steps.column(lambda each, name=name: each.flight.outputs[name]) for name in example.outputs}  # type: ignore[misc]
+    states = {name: steps.column(lambda each, name=name: states_by_timetable[each][name]) for name in _states(example)}  # type: ignore[misc]
+    if not steps.has_ice:
+        return outputs, states
+    outputs = {name: values.copy() for name, values in outputs.items()}
+    states = {name: values.copy() for name, values in states.items()}
+    for timetable, iced, samples in steps.by_timetable(np.flatnonzero(is_working & (steps.ice_kg > 0))):
+        laden = timetable.course.fly(samples, steps.ice_kg[iced])
+        for name, values in laden.outputs.items():
+            outputs[name][iced] = values
+        for name, values in _states(laden).items():
+            states[name][iced] = values
+    return outputs, states
 
 
 def _states(flight: Flight) -> dict[str, Array]:
@@ -128,6 +186,81 @@ def _states(flight: Flight) -> dict[str, Array]:
     }
 
 
-def _spread(values: Floats, sample: Array) -> Array:
-    """From samples to part-steps. A constant takes no memory."""
-    return values[sample] if np.ndim(values) else np.broadcast_to(float(values), len(sample))
+def _on_the_way(physics: Physics, steps: PartSteps, winched: Array, states: dict[str, Array]) -> Array:
+    """Fill in the states of the part-steps of launches and descents. Gives the tether at the end of each.
+
+    On the way, the plant is loaded as at the top of the stretch that it passes.
+    """
+    span = steps.span_starts_ms.searchsorted(steps.edges_ms[winched], side="right") - 1
+    direction = np.where(steps.mode[winched] == LAUNCHING, 1, -1)
+    m_per_ms = direction * physics.operations.winch_speed_m_s / 1000
+    before_m = steps.span_tethers_m[span] + m_per_ms * (steps.edges_ms[winched] - steps.span_starts_ms[span])
+    after_m = steps.span_tethers_m[span] + m_per_ms * (steps.edges_ms[winched + 1] - steps.span_starts_ms[span])
+    slope = steps.span_slopes[span]
+    states["tether_m"][winched] = (before_m + after_m) / 2
+    states["height_m"][winched] = states["tether_m"][winched] * slope
+
+    samples = steps.sample[winched]
+    air = physics.atmosphere.at(np.maximum(before_m, after_m) * slope, samples)
+    response = physics.plant.respond(air, physics.effects)
+    tension_n, peak_n = physics.tensions_n(air, response, samples, steps.ice_kg[winched])
+    states["tension_n"][winched] = tension_n
+    states["peak_tension_n"][winched] = peak_n
+    return after_m
+
+
+def _is_trimmed(timetable: Timetable) -> Array:
+    """The samples in which the winch follows the tether. Following every one would cost more, the finer the weather."""
+    physics = timetable.course.physics
+    atmosphere = physics.atmosphere
+    interval_ms = round(physics.operations.trim_interval_h * HOUR)
+    has_trim = (atmosphere.end_ms - 1) // interval_ms > (atmosphere.start_ms - 1) // interval_ms
+    return has_trim | timetable.course.is_moving
+
+
+def _winch_kwh(unit: Unit, trimmed: Array, tether_after_m: Array, tension_n: Array) -> Array:
+    """The electricity for reeling in against the tension, in the part-steps in which the winch runs."""
+    state = unit.state
+    tethers_m = np.append(state.trimmed_tether_m or 0.0, tether_after_m[trimmed])
+    state.trimmed_tether_m = float(tethers_m[-1])
+    winch_kwh = np.zeros(len(tension_n))
+    if unit.setup.effects.operations:
+        work_j = np.maximum(tethers_m[:-1] - tethers_m[1:], 0) * tension_n[trimmed]
+        winch_kwh[trimmed] = work_j / (unit.setup.operations.winch_efficiency * _J_PER_KWH)
+    return winch_kwh
+
+
+def _after_wetting(outputs: dict[str, Array], working_h: Array, hold_up_m3: float, state: State) -> dict[str, Array]:
+    """Each entry into cloud first wets the mesh, and that water dries off."""
+    inflow = outputs["catch_m3_per_h"] - outputs["ice_m3_per_h"]
+    inflow_m3 = inflow * working_h
+    held = retained_water_m3(inflow_m3, hold_up_m3, state.held_m3)
+    share = np.clip(np.diff(held, prepend=state.held_m3) / np.maximum(inflow_m3, 1e-300), 0, 1)
+    state.held_m3 = round(float(held[-1]), 12)
+    less = {name: outputs[name] * (1 - share) for name in ("water_m3_per_h", "spill_m3_per_h", "power_kw")}
+    return outputs | less | {"dried_m3_per_h": inflow * share}
+
+
+def _log_hazards(unit: Unit, chunk: Chunk, steps: PartSteps) -> None:
+    """Log each day's hazard by cause. The first plant also keeps its exposure, for the yearly peak of the tension."""
+    log = unit.log
+    seconds = steps.hours * 3600
+    all_s = np.bincount(steps.entry, seconds, steps.entries)
+    unsheltered_s = np.bincount(steps.entry, seconds * ~steps.is_sheltered, steps.entries)
+    days = chunk.days
+    by_day = np.zeros((4, days[-1] - days[0] + 1))
+    keeps_exposure = unit.number == 0 and log.exposure_ms < _MOST_EXPOSURE_MS
+    for timetable, offset in steps.offsets.items():
+        assert timetable.hazards
+        entries = slice(offset, offset + timetable.count)
+        exposure = timetable.hazards.exposure
+        exposed_s = unsheltered_s[entries] * (exposure.exposed_s > 0)
+        day = days[timetable.first : timetable.first + timetable.count] - days[0]
+        firsts = np.flatnonzero(np.diff(day, prepend=-1))
+        hazards = timetable.hazards.by_cause(exposed_s, all_s[entries])
+        by_day[:, day[firsts]] += np.add.reduceat(hazards, firsts, axis=1)
+        if keeps_exposure:
+            log.exposures.append(replace(exposure, exposed_s=exposed_s))
+    log.daily_hazards.append((np.arange(days[0], days[-1] + 1), by_day))
+    if keeps_exposure:
+        log.exposure_ms += chunk.end_ms - chunk.start_ms

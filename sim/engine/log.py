@@ -1,33 +1,42 @@
-"""What goes into a run, and its raw record."""
+"""The raw record of a run."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from weather.dataset import Array
 
-from ..settings import Effects, Operations, Outages
+from .causes import Causes
 from .disk_list import DiskList
 from .hazard import Exposure
-from .ledger import Ledger
-from .operator import Event
-from .plant import Plant
-from .policy import Policy
-from .slots import Causes
+
+#: The clock, what happened, its cause, and the height.
+Event = tuple[int, str, str, float]
 
 
-@dataclass(frozen=True)
-class Setup:
-    plant: Plant
-    policy: Policy
-    effects: Effects = field(default_factory=Effects)
-    operations: Operations = field(default_factory=Operations)
-    outages: Outages = field(default_factory=Outages)
+class Ledger(NamedTuple):
+    """What one plant did in one chunk. Each array has a value for each part-step.
+
+    A part-step lasts from one change of weather, outage, order or mode to the next, so all is constant through it.
+    """
+
+    #: The part-step's sample in the whole record.
+    row: Array
+    hours: Array
+    mode: Array
+    #: Why the plant is grounded; 0 in other modes.
+    cause: Array
+    #: The rates of the plant at work, whether or not it was.
+    outputs: dict[str, Array]
+    #: Heights, loads, settings and weather.
+    states: dict[str, Array]
+    winch_kwh: Array
 
 
 @dataclass
 class Log:
-    """The engine's raw record of a run."""
+    """The engine's raw record of one plant's run."""
 
     #: The stamps of the samples that the run covers, and where the first stands in the weather.
     stamps_ms: Array
@@ -43,9 +52,10 @@ class Log:
     #: For each chunk: the clock and the time at its start, and after each of its gaps.
     resumptions: list[Array] = field(default_factory=list)
     vented_m3: float = 0.0
-    #: Of a plant that can be lost: its exposure in each of the first chunks, from which the yearly peak is found.
+    #: Of a plant that can crash: its exposure through the first `exposure_ms`, from which the yearly peak is found.
     exposures: list[Exposure] = field(default_factory=list)
-    #: And for every chunk, the days of its clock, with each peril's hazard.
+    exposure_ms: int = 0
+    #: And for every chunk: the days of its clock, with the hazard of each cause of a crash.
     daily_hazards: list[tuple[Array, Array]] = field(default_factory=list)
 
     def stretches(self) -> Array:

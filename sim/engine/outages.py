@@ -1,140 +1,202 @@
-"""Maintenance, gas top-up, failure and other stops as SimPy processes.
+"""Failures, maintenance, gas top-ups, other stops and no-fly periods, each as a process.
 
-They run ahead of the operator through each piece and never read the weather or the policy, so that every policy
-meets the same outages.
+Each kind draws from a random stream of its own and never reads the weather or the policy. So with no limit on the crew,
+every policy meets the same outages.
 """
 
 from collections.abc import Callable
-from itertools import pairwise
+from copy import deepcopy
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-import simpy
 from simpy.events import ProcessGenerator
 
-from airhes_model.basics import Floats
 from weather.dataset import Array
 
-from ..settings import Effects, Operations, Outages, SimulationError
-from .atmosphere import MS_PER_HOUR
-from .plant import Rig
+from ..settings import Outages, SimulationError
+from .causes import OUTAGE_CAUSES
+from .clock import HOUR, Alarm
+from .crew import JOB, UNDER_WAY, CrewResource
+from .setup import Setup
 from .state import State, Timer
+from .unit import Hold, Unit
 
-#: When outages overlap, the hours go to the first of these.
-OUTAGE_CAUSES = ("loss", "failure", "maintenance", "gas_top_up", "no_fly", "other_stop")
 #: The number of each random stream.
 STREAMS = {"failure": 100, "maintenance": 101, "gas_top_up": 102, "other_stop": 104, "loss": 105}
 
 #: Planned stops last a gamma-distributed time of this shape, so they vary by a quarter of their mean.
 _PLANNED_SHAPE = 16
 
-#: Draws the hours until the next stop, and its length.
-Draw = Callable[[np.random.Generator], tuple[float, float]]
+
+class Schedule(NamedTuple):
+    """How one kind of outage recurs."""
+
+    #: Draws the hours from the end of one stop to the start of the next, and the length of that.
+    draw: Callable[[np.random.Generator], tuple[float, float]]
+    #: A planned stop keeps to its calendar, however late the crew was for the last.
+    is_planned: bool
+    needs_team: bool = True
 
 
-class Window(NamedTuple):
-    """An outage, on the plant's clock."""
-
-    cause: str
-    start_ms: int
-    end_ms: int
-
-
-class Crew:
-    """Keeps the calendar of outages, in the timers of the state."""
-
-    def __init__(self, outages: Outages, effects: Effects, operations: Operations, rig: Rig, state: State) -> None:
-        self.state = state
-        leaks = effects.outages and rig.gas_volume_m3 > 0
-        self.loss_per_ms = -np.log1p(-outages.gas_loss_pct_per_day / 100) / (24 * MS_PER_HOUR) if leaks else 0.0
-        self.no_fly_ms = no_fly_periods_ms(outages) if effects.outages else []
-        #: The work starts once the whole tether could have been reeled in.
-        self.landing_ms = round(1000 * rig.tether_length_m / operations.winch_speed_m_s) * effects.operations
-        if not state.stops_include_landing:
-            for timer in state.timers.values():
-                timer.end_ms += self.landing_ms
-            state.topped_up_ms = min(state.topped_up_ms + self.landing_ms * bool(state.topped_up_ms), state.clock_ms)
-            state.stops_include_landing = True
-        self.draws: dict[str, Draw] = {}
-        if effects.outages and outages.mtbf_h:
-            self.draws["failure"] = _random(outages.mtbf_h, outages.mttr_h)
-        if effects.outages and outages.maintenance_interval_days:
-            self.draws["maintenance"] = _planned(outages.maintenance_interval_days, outages.maintenance_h)
-        if outages.top_up_interval_days and self.loss_per_ms:
-            self.draws["gas_top_up"] = _planned(outages.top_up_interval_days, outages.top_up_h)
-        if effects.uptime and rig.perils and (risk := rig.perils.risk).uptime < 1:
-            self.draws["other_stop"] = _random(risk.stop_h * risk.uptime / (1 - risk.uptime), risk.stop_h)
-        self.streams = {cause: stream_of(cause, outages.seed, state) for cause in self.draws}
-        self._has_outages = effects.outages
-        self._filled_ms: Array = np.empty(0)
-        for cause in self.draws:
-            if cause not in state.timers:
-                state.timers[cause] = self._next(cause, state.clock_ms, 0)
-
-    def work(self, edges_ms: Array, stamps_ms: Array) -> tuple[list[Window], Array]:
-        """The outages that touch a piece, and the share of gas left at the start of each of its samples."""
-        end_ms = int(edges_ms[-1])
-        topped_up_ms = self.state.topped_up_ms
-        env = simpy.Environment(self.state.clock_ms)
-        windows: list[Window] = []
-        for cause in self.draws:
-            env.process(self._recur(env, cause, end_ms, windows))
-        env.run(until=end_ms)
-        for cause, rng in self.streams.items():
-            self.state.timers[cause].stream = position_of(rng)
-        if not self._has_outages:
-            return windows, np.full(len(stamps_ms), self.state.gas_fraction)
-
-        top_ups = np.array([topped_up_ms] + [w.end_ms for w in windows if w.cause == "gas_top_up"])
-        self._filled_ms = top_ups.repeat(np.diff(np.searchsorted(edges_ms, top_ups), append=len(edges_ms)))
-        gas = np.exp(-self.loss_per_ms * (edges_ms - self._filled_ms))
-        self.state.gas_fraction = float(gas[-1])
-        for period in self.no_fly_ms:
-            sample = np.maximum(np.searchsorted(stamps_ms, period, side="right") - 1, 0)
-            start, end = np.clip(edges_ms[sample] + period - stamps_ms[sample], edges_ms[sample], edges_ms[sample + 1])
-            if start < end:
-                windows.append(Window("no_fly", int(start), int(end)))
-        return windows, gas[:-1]
-
-    def vent(self, gas: Array, room: Floats) -> tuple[Array, float]:
-        """The last piece's gas if what finds no room is lost until the next top-up, and the fillings that are lost."""
-        if not self._has_outages or (self.state.unvented_share == 1 and np.min(room) == 1):
-            return gas, 0.0
-        shares = np.minimum(room / gas, 1)
-        lost = 0.0
-        firsts = np.flatnonzero(np.diff(self._filled_ms)) + 1
-        for first, stop in pairwise([0, *firsts, len(gas)]):
-            path = np.minimum.accumulate(np.append(1.0 if first else self.state.unvented_share, shares[first:stop]))
-            shares[first:stop] = path[1:]
-            lost = lost - float(np.diff(path) @ gas[first:stop])
-        self.state.unvented_share = float(path[-1])
-        return gas * shares, lost
-
-    def _recur(self, env: simpy.Environment, cause: str, end_ms: int, windows: list[Window]) -> ProcessGenerator:
-        """Enters each stop that starts before the end, and sleeps until it is over."""
-        timers = self.state.timers
-        now_ms = self.state.clock_ms
-        while (timer := timers[cause]).start_ms < end_ms:
-            windows.append(Window(cause, timer.start_ms, timer.end_ms))
-            if timer.end_ms > now_ms:
-                yield simpy.Timeout(env, timer.end_ms - now_ms)
-                now_ms = timer.end_ms
-            if cause == "gas_top_up":
-                self.state.topped_up_ms = timer.end_ms
-            timers[cause] = self._next(cause, timer.end_ms, self.landing_ms)
-
-    def _next(self, cause: str, now_ms: int, late_ms: int) -> Timer:
-        """`late_ms` is the time by which landing put off the end of the last stop. It does not put off the next."""
-        wait_h, length_h = self.draws[cause](self.streams[cause])
-        start_ms = now_ms + max(round(wait_h * MS_PER_HOUR) - late_ms, 1)
-        return Timer(start_ms, start_ms + self.landing_ms + max(round(length_h * MS_PER_HOUR), 1), "")
+def schedules_of(setup: Setup) -> dict[str, Schedule]:
+    """The recurring outages of a run, by cause."""
+    outages = setup.outages
+    rig = setup.plant.rig
+    schedules = {}
+    if setup.effects.outages and outages.mtbf_h:
+        schedules["failure"] = Schedule(partial(_at_random, outages.mtbf_h, outages.mttr_h), is_planned=False)
+    if setup.effects.outages and outages.maintenance_interval_days:
+        draw = partial(_as_planned, outages.maintenance_interval_days, outages.maintenance_h)
+        schedules["maintenance"] = Schedule(draw, is_planned=True)
+    if setup.effects.outages and rig.gas_volume_m3 and outages.gas_loss_pct_per_day and outages.top_up_interval_days:
+        draw = partial(_as_planned, outages.top_up_interval_days, outages.top_up_h)
+        schedules["gas_top_up"] = Schedule(draw, is_planned=True)
+    if setup.effects.uptime and rig.perils and rig.perils.risk.uptime < 1:
+        risk = rig.perils.risk
+        draw = partial(_at_random, risk.stop_h * risk.uptime / (1 - risk.uptime), risk.stop_h)
+        schedules["other_stop"] = Schedule(draw, is_planned=False, needs_team=False)
+    return schedules
 
 
-def stream_of(cause: str, seed: int, state: State) -> np.random.Generator:
-    """The cause's own random stream, as far as the state has got with it."""
-    rng = np.random.default_rng([seed, STREAMS[cause]])
-    timer = state.timers.get(cause)
+def _at_random(between_h: float, mean_h: float, rng: np.random.Generator) -> tuple[float, float]:
+    return rng.exponential(between_h), rng.exponential(mean_h)
+
+
+def _as_planned(interval_days: float, mean_h: float, rng: np.random.Generator) -> tuple[float, float]:
+    return 24 * interval_days, rng.gamma(_PLANNED_SHAPE, mean_h / _PLANNED_SHAPE)
+
+
+class RecurringOutage:
+    """One kind of stop of one plant. A stop lasts for the landing, any wait for the crew, and the work."""
+
+    def __init__(self, unit: Unit, crew: CrewResource, cause: str, schedule: Schedule) -> None:
+        self.unit = unit
+        self.crew = crew
+        self.cause = cause
+        self.schedule = schedule
+        self.env = unit.env
+        self.timers = unit.state.timers
+        self.landing_ms = unit.setup.landing_ms
+        self.rng = stream_of(cause, unit)
+        if cause not in self.timers:
+            self.timers[cause] = self._first_stop()
+        self.env.process(self.run())
+
+    def run(self) -> ProcessGenerator:
+        """Stop the plant, have the work done, and draw the next stop."""
+        env = self.env
+        while True:
+            timer = self.timers[self.cause]
+            if timer.start_ms >= env.now:
+                yield Alarm(env, timer.start_ms)
+                self.unit.log_event("outage_start", self.cause)
+            with Hold(self.unit, self.cause) as hold:
+                if self.schedule.needs_team and self.crew.is_limited:
+                    yield from self.have_a_team_do(timer, hold)
+                elif timer.work_left_ms is None:
+                    yield Alarm(env, timer.end_ms)
+                else:  # The run before this one had a limited crew.
+                    timer.end_ms = env.now + timer.work_left_ms
+                    timer.work_left_ms = None
+                    yield Alarm(env, timer.end_ms)
+            self.unit.log_event("outage_end", self.cause)
+            self._plan_next_stop(timer)
+
+    def have_a_team_do(self, timer: Timer, hold: Hold) -> ProcessGenerator:
+        """Queue once the plant is down. The team stays on the job until it is done, shift after shift."""
+        env = self.env
+        asked_ms = timer.start_ms + self.landing_ms
+        if asked_ms > env.now:
+            yield Alarm(env, asked_ms)
+        if timer.work_left_ms is None:
+            timer.work_left_ms = max(timer.end_ms - env.now, 0)
+        if not timer.work_left_ms:
+            return
+        order = self.unit.number * len(OUTAGE_CAUSES) + hold.rank
+        priority = UNDER_WAY if timer.has_team else JOB
+        team = self.crew.call(priority, asked_ms, order, partial(hold.wait_for_crew, True))
+        yield team
+        timer.has_team = True
+        while timer.work_left_ms:
+            is_on_shift, until_ms = self.crew.shift_now()
+            hold.wait_for_crew(not is_on_shift)
+            if is_on_shift:
+                until_ms = min(until_ms, env.now + timer.work_left_ms)
+                timer.work_left_ms -= until_ms - env.now
+            yield Alarm(env, until_ms)
+        self.crew.dismiss(team)
+
+    def planned_ends_ms(self, until_ms: int) -> list[int]:
+        """The calendar: when each stop that starts before a time will end, if the crew is on time."""
+        rng = deepcopy(self.rng)
+        timer = self.timers[self.cause]
+        ends_ms = []
+        while timer.start_ms < until_ms:
+            ends_ms.append(timer.end_ms)
+            timer = self._stop_after(timer.end_ms, rng)
+        return ends_ms
+
+    def store(self) -> None:
+        """Put the random stream's position into the state."""
+        self.timers[self.cause].stream = position_of(self.rng)
+
+    def _first_stop(self) -> Timer:
+        """The planned stops of a fleet are spread evenly over their interval."""
+        wait_h, length_h = self.schedule.draw(self.rng)
+        if self.schedule.is_planned:
+            wait_h *= 1 - self.unit.number / self.unit.setup.fleet.plants
+        return self._stop(self.env.now + max(round(wait_h * HOUR), 1), length_h)
+
+    def _plan_next_stop(self, timer: Timer) -> None:
+        """Planned stops that fell due while the plant waited for the crew are done with this one."""
+        now_ms = self.env.now
+        end_ms = timer.end_ms if self.schedule.is_planned else now_ms
+        following = self._stop_after(end_ms, self.rng)
+        while following.end_ms <= now_ms:
+            end_ms = following.end_ms
+            following = self._stop_after(end_ms, self.rng)
+        following.start_ms = max(following.start_ms, now_ms)
+        self.timers[self.cause] = following
+        if self.cause == "gas_top_up":
+            self.unit.state.topped_up_ms = end_ms
+
+    def _stop_after(self, end_ms: int, rng: np.random.Generator) -> Timer:
+        """The time that the last stop spent on landing does not put off the next."""
+        wait_h, length_h = self.schedule.draw(rng)
+        return self._stop(end_ms + max(round(wait_h * HOUR) - self.landing_ms, 1), length_h)
+
+    def _stop(self, start_ms: int, length_h: float) -> Timer:
+        return Timer(start_ms, start_ms + self.landing_ms + max(round(length_h * HOUR), 1), "")
+
+
+def no_fly(unit: Unit, start_ms: int, end_ms: int) -> ProcessGenerator:
+    """Keep the plant on the ground through one period."""
+    yield Alarm(unit.env, start_ms)
+    with Hold(unit, "no_fly"):
+        yield Alarm(unit.env, end_ms)
+
+
+def add_landing_time(state: State, landing_ms: int) -> None:
+    """Migrate a state of version 1, whose stops leave no time for landing."""
+    for timer in state.timers.values():
+        timer.end_ms += landing_ms
+    if state.topped_up_ms:
+        state.topped_up_ms = min(state.topped_up_ms + landing_ms, state.clock_ms)
+    state.stops_include_landing = True
+
+
+def stream_of(cause: str, unit: Unit) -> np.random.Generator:
+    """A plant's own random stream for a cause, as far as its state has got with it.
+
+    The first plant of a fleet has the streams of a plant that stands alone.
+    """
+    seed = [unit.setup.outages.seed, STREAMS[cause]]
+    if unit.number:
+        seed.append(unit.number)
+    rng = np.random.default_rng(seed)
+    timer = unit.state.timers.get(cause)
     if timer:
         stored = rng.bit_generator.state
         rng.bit_generator.state = {**stored, "state": {**stored["state"], "state": int(timer.stream, 16)}}
@@ -142,15 +204,8 @@ def stream_of(cause: str, seed: int, state: State) -> np.random.Generator:
 
 
 def position_of(rng: np.random.Generator) -> str:
+    """How far a stream has got, as text."""
     return hex(rng.bit_generator.state["state"]["state"])
-
-
-def _random(between_h: float, mean_h: float) -> Draw:
-    return lambda rng: (rng.exponential(between_h), rng.exponential(mean_h))
-
-
-def _planned(interval_days: float, mean_h: float) -> Draw:
-    return lambda rng: (24 * interval_days, rng.gamma(_PLANNED_SHAPE, mean_h / _PLANNED_SHAPE))
 
 
 def no_fly_periods_ms(outages: Outages) -> list[Array]:
@@ -158,12 +213,14 @@ def no_fly_periods_ms(outages: Outages) -> list[Array]:
     periods = []
     for period in outages.no_fly:
         try:
-            start, end = (
-                round(pd.to_datetime(stamp, format="ISO8601", utc=True).timestamp() * 1000) for stamp in period
-            )
+            start, end = (_time_ms(stamp) for stamp in period)
         except ValueError:
             raise SimulationError(f"outages.no_fly has {list(period)}. Write each time as 2001-03-04T12:00.") from None
         if start >= end:
             raise SimulationError(f"outages.no_fly has {list(period)}, which ends before it starts. Swap the two.")
         periods.append(np.array([start, end]))
     return periods
+
+
+def _time_ms(stamp: str) -> int:
+    return round(pd.to_datetime(stamp, format="ISO8601", utc=True).timestamp() * 1000)

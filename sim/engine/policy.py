@@ -34,6 +34,7 @@ class Rules(Thresholds):
     forecast_error_pct: float = key(15.0, "look-ahead: error of wind and yield at the horizon", ge=0, le=300)
     forecast_error_c: float = key(1.0, "look-ahead: error of temperature at the horizon", ge=0, le=20)
     forecast_seed: int = key(1, "look-ahead: the same seed gives the same forecast errors", ge=0, lt=2**32)
+    refill_below_pct: float = key(80.0, "on-demand: stay down while the tank is fuller than this", ge=0, le=100)
     launch_cost_h: float = key(2.0, "look-ahead: a launch must promise this many hours of rated yield", ge=0, le=720)
 
 
@@ -67,7 +68,11 @@ class Outlook:
     further, through `ahead`.
     """
 
-    def __init__(self, physics: Physics, state: State, ahead: Callable[[], Physics] | None = None) -> None:
+    def __init__(
+        self, physics: Physics, state: State, ahead: Callable[[], Physics] | None = None, steered_m: float | None = None
+    ) -> None:
+        #: The height that a process has ordered, if one has. The plant then flies there, whatever the policy asks.
+        self._steered_m = steered_m
         self._physics = physics
         self._ahead = ahead
         self._course: Course | None = None
@@ -136,7 +141,7 @@ class Outlook:
         """The same samples and those up to the policy's `horizon_h` after them, for a plant with all its gas."""
         if self._ahead is None:
             raise SimulationError("only a look-ahead policy may use the future. Give the policy a horizon_h above 0.")
-        return Outlook(self._ahead(), State())
+        return Outlook(self._ahead(), State(), steered_m=self._steered_m)
 
     def _held_at(self, height_m: float) -> tuple[Air, Response]:
         """The plant at a height, whether or not it could get there."""
@@ -145,12 +150,26 @@ class Outlook:
         return self._held
 
     def _course_to(self, height_m: Floats) -> Course:
-        if self._course is None or not np.array_equal(self._course.ordered_m, height_m):
+        if self._steered_m is not None:
+            self._course = self._course or Course(self._physics, self._steered_m, None)
+        elif self._course is None or not np.array_equal(self._course.ordered_m, height_m):
             self._course = Course(self._physics, np.array(height_m, float)[()], self.state)
         return self._course
 
 
 class Policy(Protocol):
-    """Anything with this one method. It is called for each chunk of the record, and should keep no memory."""
+    """Anything with the method `orders`, which decides from the weather, on arrays.
 
-    def orders(self, outlook: Outlook) -> Orders: ...
+    A policy that reacts to the plant also has a method ``process(env, plant)``: a SimPy process, which is started for
+    each plant and given a `PlantHandle`. If that keeps all that it knows in ``plant.memory``, the policy may say
+    ``is_resumable = True``, and a run can then go on from a stored state.
+    """
+
+    def orders(self, outlook: Outlook) -> Orders:
+        """Decide for a stretch of weather. This is called for one stretch after another, and should keep no memory.
+
+        Parameters
+        ----------
+        outlook : Outlook
+            The weather, and the plant's state at its start.
+        """

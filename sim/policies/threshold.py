@@ -40,7 +40,7 @@ class Threshold:
             The weather ahead, and the plant's state at its start.
         """
         rules = self.rules
-        height_m = self.height_m(outlook)
+        height_m = outlook._steered_m or self.height_m(outlook)
         flight = outlook.fly(height_m)
         wind = flight.air.wind_speed_m_s
         come_down = {"high_wind": wind > rules.vd_m_s, "low_wind": wind < rules.vr_m_s}

@@ -9,9 +9,10 @@ from math import ceil, exp
 
 import numpy as np
 
+from sim.engine.causes import OUTAGE_CAUSES
 from sim.engine.flight import Physics
 from sim.engine.hazard import Exposure
-from sim.engine.outages import OUTAGE_CAUSES, STREAMS
+from sim.engine.outages import STREAMS
 from sim.engine.wind_downscaling import WindDownscaler
 
 HOUR = 3_600_000

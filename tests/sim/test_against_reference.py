@@ -90,7 +90,8 @@ def test_the_engine_equals_the_step_by_step_reference(case):
     result = simulation.run(weather)
     totals, events, losses = reference.simulate(simulation, scenario.control, weather, ordered)
 
-    logged, events = [event[:3] for event in result._log.events if not event[1].startswith("outage")], losses + events
+    logged = [event[:3] for event in result._log.events if not event[1].startswith("outage")]
+    events = sorted(losses + events, key=lambda event: event[0])
     assert [event[1:] for event in logged] == [event[1:] for event in events]
     assert [event[0] for event in logged] == pytest.approx([event[0] for event in events], abs=5)
     assert result._log.vented_m3 == pytest.approx(totals["vented_m3"], abs=1e-6)

@@ -1,0 +1,149 @@
+"""One plant in a run: all that its processes share."""
+
+from collections.abc import Callable
+from math import nan
+from types import TracebackType
+
+from .causes import CRASH, CREW_WAIT, OUTAGE_CAUSES
+from .clock import Environment, Timeline
+from .log import Log
+from .setup import Setup
+from .state import State
+from .timetable import Timetable
+
+#: A time in one mode: the mode's number, the tether at its start, the height per m of tether, and the ice.
+Span = tuple[int, float, float, float]
+#: The code of the cause for which the plant is held down, or 0; and whether it is safe from the risks of flight.
+Stop = tuple[int, bool]
+#: A time under one timetable, and whether the winch moved the plant to it.
+Leg = tuple[Timetable, bool]
+
+_RANKS = {cause: rank for rank, cause in enumerate(OUTAGE_CAUSES)}
+
+
+def _nothing() -> None:
+    pass
+
+
+class Unit:
+    """A plant's state, its timetable, the holds that keep it on the ground, and its history through this chunk.
+
+    The processes do not know each other. Each changes the unit, which tells those that are concerned.
+    """
+
+    timetable: Timetable
+
+    def __init__(self, env: Environment, number: int, setup: Setup, state: State, log: Log) -> None:
+        self.env = env
+        #: Its place in the fleet, from 0.
+        self.number = number
+        self.setup = setup
+        self.state = state
+        self.log = log
+        #: The one with the first claim on the downtime comes first.
+        self.holds: list[Hold] = []
+        self.launch_waits_for_crew = False
+        self.is_sheltered = state.is_parked
+        self.interrupt_operator: Callable[[], None] = _nothing
+        self.on_new_exposure: Callable[[], None] = _nothing
+        self.start_history()
+        #: When the present timetable was taken up, and its sample then.
+        self._leg_start_ms = 0
+        self._leg_first = 0
+
+    def start_history(self) -> None:
+        self.spans = Timeline[Span]()
+        self.stops = Timeline[Stop]()
+        self.legs = Timeline[Leg]()
+        self.note_stop()
+
+    def log_event(self, event: str, cause: str, height_m: float = nan) -> None:
+        self.log.events.append((self.env.now, event, cause, height_m))
+
+    def follow(self, timetable: Timetable, is_move: bool = False) -> None:
+        """Go by another timetable from now on. Call `leave_timetable` first."""
+        now_ms = self.env.now
+        self.timetable = timetable
+        self._leg_start_ms = now_ms
+        self._leg_first = timetable.sample_at(now_ms)
+        self.legs.add(now_ms, (timetable, is_move))
+        self.on_new_exposure()
+        self.interrupt_operator()
+
+    def leave_timetable(self) -> None:
+        """Put into the state what the next timetable has to go on from."""
+        now_ms = self.env.now
+        state = self.state
+        timetable = self.timetable
+        if now_ms == self._leg_start_ms:
+            return
+        samples_met = timetable.sample_at(now_ms - 1) + 1
+        state.fair_since_ms = min(self.fair_since_ms(samples_met), now_ms)
+        fillings = timetable.vented_fillings(self._leg_start_ms, now_ms, state.unvented_share)
+        self.log.vented_m3 += fillings * self.setup.plant.rig.gas_volume_m3
+        if timetable.venting:
+            state.unvented_share = timetable.unvented_share(now_ms)
+        self._leg_start_ms = now_ms
+
+    def fair_since_ms(self, sample: int) -> int:
+        """Since when the weather before this sample has allowed a launch."""
+        return self.timetable.fair_since_ms(self._leg_first, sample, self.state.fair_since_ms)
+
+    def park(self, is_parked: bool) -> None:
+        """A parked plant is on the ground for the crew, a process or the policy. It is safe until it is launched."""
+        if is_parked != self.state.is_parked:
+            self.state.is_parked = is_parked
+            self.note_stop()
+            self.on_new_exposure()
+
+    def note_stop(self) -> None:
+        """Log why the plant is held down from now on, if it is."""
+        cause = CREW_WAIT if self.holds or self.launch_waits_for_crew else ""
+        is_sheltered = self.state.is_parked
+        for hold in reversed(self.holds):
+            if not hold.waits_for_crew:
+                cause = hold.cause
+            if hold.cause != CRASH:  # The hazard after a crash is logged as for a whole plant: see `CrashRisk`.
+                is_sheltered = True
+        self.is_sheltered = is_sheltered
+        self.stops.add(self.env.now, (self.log.causes.code(cause), is_sheltered))
+
+
+class Hold:
+    """Brings a plant down and keeps it there, for as long as its ``with`` block lasts."""
+
+    def __init__(self, unit: Unit, cause: str, parks: bool = False) -> None:
+        self.unit = unit
+        self.cause = cause
+        self.rank = _RANKS.get(cause, len(_RANKS))
+        #: Whether the plant is parked once it is on the ground.
+        self.parks = parks
+        self.waits_for_crew = False
+
+    def __enter__(self) -> "Hold":
+        holds = self.unit.holds
+        holds.append(self)
+        if len(holds) > 1:
+            holds.sort(key=lambda hold: hold.rank)
+        self._tell()
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, traceback: TracebackType | None) -> None:
+        if kind is not GeneratorExit:  # That comes when the run is over, and its processes are thrown away.
+            self.unit.holds.remove(self)
+            self._tell()
+
+    def wait_for_crew(self, is_waiting: bool) -> None:
+        """While a job waits for a team or for the next shift, its time counts as `crew_wait`."""
+        if is_waiting != self.waits_for_crew:
+            self.waits_for_crew = is_waiting
+            self.unit.note_stop()
+        if is_waiting:
+            self.unit.park(True)
+
+    def _tell(self) -> None:
+        unit = self.unit
+        unit.note_stop()
+        if self.cause != CRASH:
+            unit.on_new_exposure()
+        unit.interrupt_operator()

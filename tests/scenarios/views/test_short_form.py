@@ -22,7 +22,7 @@ def printed(airhes, monkeypatch):
 
 def waterfall_of(out):
     """The figures of the short waterfall, from top to bottom."""
-    _, *rows = out[out.index("Loss waterfall") :].split("\n\n")[0].splitlines()
+    _, *rows = re.search(r"(?s)Loss waterfall.*?\nThis run[^\n]*", out)[0].splitlines()
     return [float(re.split(r"\s{2,}", row.strip())[1].replace(",", "")) for row in rows]
 
 

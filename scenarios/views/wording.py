@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from sim.names import label_and_unit
-from weather.estimation import methods
+from weather.estimation import METHODS, WIND_FROM_SURFACE
 from weather.record_estimates import water_range
 
 #: The causes of downtime whose codes would mislead.
@@ -171,13 +171,13 @@ def axis_of(name: str) -> str:
 
 def estimate_advice(codes: Iterable[str]) -> str:
     """How far to trust figures that rest on these estimates, by docs/explanation/validation-estimates.md."""
-    used = [methods.METHODS[code] for code in codes]
+    used = [METHODS[code] for code in codes]
     advice = []
     ratios = water_range(used)
     if ratios:
         low, high = ratios
         factor = "two" if max(1 / low, high) <= 2 else "three or more"
         advice.append(f"The real water may differ by a factor of {factor}.")
-    if methods.WIND_FROM_SURFACE in used:
+    if WIND_FROM_SURFACE in used:
         advice.append("The wind aloft may be half or twice this, and its storms may come at other times.")
     return " ".join([*advice, "Measure at the site before you build."])

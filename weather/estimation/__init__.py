@@ -32,5 +32,5 @@ from .cloud_from_fraction import in_cloud_lwc_g_m3
 from .fog_from_humidity import fog_chance
 from .fog_from_visibility import fog_lwc_g_m3
 from .humidity import humidity_from_dew_point, humidity_from_specific
-from .methods import METHODS, SHEAR_KEYS, Method
+from .methods import METHODS, SHEAR_KEYS, WIND_FROM_SURFACE, Method
 from .wind_profile import wind_aloft_m_s, wind_share_under_level

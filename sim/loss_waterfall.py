@@ -31,6 +31,7 @@ def bridge(
     simulation : Simulation
         The run to explain.
     weather : xarray.Dataset
+        A record as `weather.read` gives.
     rules : Rules
         The fixed working height and the thresholds that the closed form assumes.
     progress : callable, optional

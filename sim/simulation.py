@@ -131,6 +131,7 @@ class Simulation(Setup):
         Parameters
         ----------
         weather : xarray.Dataset
+            A record as `weather.read` gives.
         """
         rig = self.plant.rig
         return Record(weather, rig.standing_height_m or rig.tether_length_m)
@@ -141,6 +142,7 @@ class Simulation(Setup):
         Parameters
         ----------
         weather : xarray.Dataset
+            A record as `weather.read` gives.
         """
         record = self.record(weather)
         rows = np.concatenate([record.atmosphere(chunk).rows for chunk in record.chunks(0, len(record.start_ms))])

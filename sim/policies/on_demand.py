@@ -33,7 +33,9 @@ class OnDemand(Threshold):
         Parameters
         ----------
         env : simpy.Environment
+            The run's environment.
         plant : PlantHandle
+            The plant whose tank is watched.
         """
         tank = plant.tank
         if tank is None:

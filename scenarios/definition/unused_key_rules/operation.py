@@ -31,6 +31,13 @@ RULES = [
         is_partial=True,
     ),
     Rule(
+        "this policy",
+        lambda scenario: scenario.control.policy in ("threshold", "cloud-following", "look-ahead"),
+        {"control.refill_below_pct": "control.policy=on-demand"},
+        decided_by=("control.policy",),
+        is_partial=True,
+    ),
+    Rule(
         "a plant that comes down from frost at once",
         lambda scenario: scenario.control.avoid_frost and ":" not in scenario.control.policy,
         {"operations.ice_limit_kg_m2": "control.avoid_frost=false"},

@@ -18,6 +18,12 @@ _STOP_SCORE = 2.5
 _STOP_REACH = 6
 #: A flow of more than this many times the largest expected one is not plausible.
 _WILD = 1.5
+#: The size of a typical good flow is this quantile of the flows above zero. Spikes are too few to move it.
+_GOOD_FLOW = 0.75
+#: The model has rounding errors below this where the mesh does not drip.
+_ROUNDING_M3_PER_H = 1e-12
+#: Fewer flows than this tell neither their size nor their spread.
+_FEWEST_FLOWS = 10
 #: The weather mistimes the cloud if more than this share of the water comes at the wrong time.
 _MISTIMED_SHARE = 0.03
 #: No log is taken as more exact than this share of its mean.
@@ -32,7 +38,8 @@ def _fading(scores: Array, limits: tuple[float, float]) -> Array:
 def trust_in(cells: Columns, name: str, is_lenient: bool = False) -> Array:
     """Weigh each cell from 0 to 1 for one sensor. Only extreme cells are cut, so skewed noise does not bias the fit.
 
-    With `is_lenient`, cells that are extreme only because the weather mistimes the cloud keep their weight.
+    With `is_lenient`, cells keep their weight if they are extreme only because the weather mistimes the cloud, or
+    because the fit is too low.
     """
     known = np.isfinite(cells[name] + cells[f"expected_{name}"])
     if not known.any():
@@ -40,6 +47,8 @@ def trust_in(cells: Columns, name: str, is_lenient: bool = False) -> Array:
     measured = cells[name][known]
     expected = cells[f"expected_{name}"][known]
     hours = cells["hours"][known]
+    if is_lenient:
+        expected = _raised_to(measured, expected)
     scores = (measured - expected) / _spread(measured, expected)
     stopped = (measured < 0.1 * expected) & (scores < -_STOP_SCORE) & (cells["knows_mode"][known] < 0.5)
     stopped |= np.convolve(stopped, np.ones(_STOP_REACH * 2 + 1))[_STOP_REACH:-_STOP_REACH] >= 3
@@ -54,6 +63,19 @@ def trust_in(cells: Columns, name: str, is_lenient: bool = False) -> Array:
     trust = np.zeros(len(known))
     trust[known] = weight * _fading(daily_scores, _DAY_LIMITS)[day]
     return trust
+
+
+def _raised_to(measured: Array, expected: Array) -> Array:
+    """The expected flows, scaled up to the measured ones. Beside a low fit, real water would look like spikes.
+
+    Where either has too few flows to tell their size, nothing is expected, and so no flow is extreme.
+    """
+    measured_flows = measured[measured > _ROUNDING_M3_PER_H]
+    is_flow = expected > _ROUNDING_M3_PER_H
+    if min(len(measured_flows), is_flow.sum()) < _FEWEST_FLOWS:
+        return np.zeros(len(expected))
+    ratio = np.quantile(measured_flows, _GOOD_FLOW) / np.quantile(expected[is_flow], _GOOD_FLOW)
+    return np.where(is_flow, expected * max(ratio, 1), 0)
 
 
 def _is_mistimed(measured: Array, expected: Array) -> bool:
@@ -71,7 +93,7 @@ def _spread(measured: Array, expected: Array) -> Array:
     """
     errors = measured - expected
     order = np.flatnonzero(expected > 0)
-    if len(order) < 10:
+    if len(order) < _FEWEST_FLOWS:
         return np.full(len(errors), np.inf)
     groups = np.array_split(order[np.argsort(expected[order])], min(len(order) // 30 + 1, 6))
     # For normal errors, the 70th percentile of their size is 1.036 standard deviations.

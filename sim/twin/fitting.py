@@ -29,6 +29,8 @@ _ROUNDS = 3
 #: The fit misses the total water if it is off by this many standard errors, and by this share.
 _CLEAR_MISS = 2.5
 _LEAST_MISS = 0.02
+#: So does a fit that is short by this share. Errors in the weather cause both that and a scatter that would hide it.
+_MOST_SHORT = 0.05
 #: The weight of the total's residual, once the fit is held to it.
 _TOTAL_WEIGHT = 20.0
 #: A fit that lacks this share of the total looks for a better start.
@@ -77,7 +79,7 @@ def fit(compare: Callable[[list[float]], Columns], parameters: list[Parameter]) 
     """Fit parameters by iteratively reweighted least squares on the water and the tension.
 
     Extreme cells and days lose their weight. Errors in the weather make least squares fit too little water, so a fit
-    that misses the log's total by more than chance is repeated, and held to that total.
+    that falls short of the log's total, or misses it by more than chance, is repeated and held to that total.
 
     Parameters
     ----------
@@ -122,6 +124,9 @@ class _LeastSquares:
         #: Each channel's mean size, as a column.
         self.sizes = np.array([[np.nanmean(np.abs(self.first[name])) or 1.0] for name in self.channels])
         self.weights = self.sure_h / self.sizes**2
+        #: The errors' slope along each offset, and the offsets at which they were taken.
+        self._slopes: list[Array] = []
+        self._sloped_at = np.full(len(parameters), np.inf)
 
     def values_at(self, offsets: Iterable[float]) -> list[float]:
         return [parameter.at(offset) for parameter, offset in zip(self.parameters, offsets, strict=True)]
@@ -136,9 +141,13 @@ class _LeastSquares:
         return np.append(np.sqrt(self.weights) * self.errors(offsets), offsets / _PRIOR_SD)
 
     def jacobian(self, offsets: Array) -> Array:
-        steps = _STEP * np.eye(len(offsets))
-        differences = [self.residuals(offsets + step) - self.residuals(offsets - step) for step in steps]
-        return np.column_stack(differences) / (2 * _STEP)
+        """The residuals' slopes. The model runs again only where the offsets have left the last differences' span."""
+        if np.abs(offsets - self._sloped_at).max() > _STEP / 2:
+            steps = _STEP * np.eye(len(offsets))
+            self._slopes = [(self.errors(offsets + step) - self.errors(offsets - step)) / (2 * _STEP) for step in steps]
+            self._sloped_at = offsets.copy()
+        columns = [(np.sqrt(self.weights) * slopes).ravel() for slopes in self._slopes]
+        return np.vstack([np.column_stack(columns), np.eye(len(offsets)) / _PRIOR_SD])
 
     def starting_offsets(self) -> Array:
         """Scan each axis for a good start, and set the first weights there."""
@@ -203,12 +212,14 @@ class _LeastSquares:
 
 
 def _misses_total(hours: Array, errors: Array, water: Array) -> bool:
-    """Whether the summed error is clearly more than its scatter between blocks of time explains."""
+    """Whether the fit is well short of the total, or off by clearly more than the scatter between blocks of time."""
     if len(hours) < _MOST_BLOCKS:
         return False
     sums = np.array([each.sum() for each in np.array_split(hours * errors, _MOST_BLOCKS)])
     by_chance = _CLEAR_MISS * sums.std(ddof=1) * np.sqrt(_MOST_BLOCKS)
-    return bool(abs(sums.sum()) > max(by_chance, _LEAST_MISS * (hours @ water)))
+    short_m3 = sums.sum()
+    total_m3 = hours @ water
+    return bool(short_m3 > _MOST_SHORT * total_m3 or abs(short_m3) > max(by_chance, _LEAST_MISS * total_m3))
 
 
 def _pseudo_huber(scores: Array) -> Array:

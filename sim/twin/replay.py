@@ -8,6 +8,7 @@ the log shows, so that an operator's own decisions raise no alert.
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import xarray as xr
@@ -48,7 +49,7 @@ class Replay:
         kept = (1 - outages.gas_loss_pct_per_day / 100) ** outages.top_up_interval_days
         return (1 - kept) / 2 if leaks and self.simulation.plant.rig.gas_volume_m3 else 0.0
 
-    @property
+    @cached_property
     def engine(self) -> Simulation:
         """The simulation without its random outages and crashes."""
         return replace(

@@ -92,9 +92,8 @@ def _warnings(outcome: Forecast) -> list[str]:
         notes.append(f"The forecast reaches only {(span.end - span.start) / np.timedelta64(1, 'D'):.3g} days ahead.")
     if span.members_with_gaps:
         notes.append(
-            f"{span.members_with_gaps} of the members have gaps, which give no water. "
-            "The ranges are too low by that. For the "
-            "order, an hour whose cloud is not known is taken to be in cloud."
+            f"The forecast has gaps in {span.members_with_gaps} of its members. They give no water, so the ranges are "
+            "too low. For the order, an hour whose cloud is not known is taken to be in cloud."
         )
     notes += [
         f"The forecast leaves out an open alert, whose likely cause is {alert.cause}."

@@ -160,3 +160,12 @@ def test_an_unlikely_fit_names_the_mix_up(times, key, cause):
     notes = [note for note in study.summary["warnings"] if "plant.area_m2" in note]
     assert len(notes) == bool(cause) and all(cause in note for note in notes)
     assert ("may be wrong" in str(study)) == bool(cause)
+
+
+@pytest.mark.parametrize(("thickness_m", "fraction"), [(190, 0.45), (220, 0.3), (250, 0.4), (190, 0.17)])
+def test_a_fit_keeps_the_logs_total_where_the_cloud_is_thinner_than_estimated(start, thickness_m, fraction):
+    thin = {"estimate.cloud_thickness_m": thickness_m, "estimate.adiabatic_fraction": fraction, EFFICIENCY: 0.6}
+    log = start.changed(thin).simulate().series[["mode", "height_m", WATER]]
+    cells = scenarios.calibrate(start, log).dataset
+    totals = cells.where(cells["held_out"] == 0).sum()
+    assert float(totals[f"expected_{WATER}"]) == pytest.approx(float(totals[WATER]), rel=0.05)

@@ -24,7 +24,7 @@ SHORT = {"weather.years": 0.3, "plant.hardware": "practical", "report.findings":
 def make_long(monkeypatch):
     """From the call on, a thousand samples count as long."""
     monkeypatch.setattr(sim.engine.atmosphere, "CHUNK_SAMPLES", 500)
-    monkeypatch.setattr(weather.netcdf, "_STRETCH", 700)
+    monkeypatch.setattr(weather.netcdf, "_CHUNK", 700)
     monkeypatch.setattr(spreadsheet, "_ROWS_AT_ONCE", 900)
     modules = weather.synthetic, sim.simulation, sim.series
     return lambda: [monkeypatch.setattr(module, "LONG", 1000) for module in modules]

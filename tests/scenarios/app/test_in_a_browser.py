@@ -101,7 +101,7 @@ def test_a_slider_a_finding_and_the_downloads_give_the_commands_figures(visit, a
     assert airhes(*command, "--out", "out").code == 0
     for name in ("report.html", "scenario.toml"):
         assert visitor.download(name) == Path("out", name).read_text("utf-8")
-    for plot in ("The plant", "From the closed form to this run"):
+    for plot in ("The plant", "Loss waterfall (bridge): from the closed form to this run"):
         expect(visitor.tab.get_by_alt_text(f"Plot: {plot}", exact=True).first).to_be_visible()
 
     visitor.press("Whole record")

@@ -8,6 +8,7 @@ from .engine.state import State as State
 from .loss_waterfall import bridge as bridge
 from .plants.airhes import AirHES as AirHES
 from .policies.cloud_following import CloudFollowing as CloudFollowing
+from .policies.cloud_seeking import CloudSeeking as CloudSeeking
 from .policies.look_ahead import LookAhead as LookAhead
 from .policies.on_demand import OnDemand as OnDemand
 from .policies.threshold import Threshold as Threshold

@@ -91,6 +91,12 @@ class PlantHandle:
         return unit.state.height_m
 
     @property
+    def time_to_arrive(self) -> int:
+        """How long the winch still needs for the move that `fly_at` ordered, as a delay for ``env.timeout``."""
+        move = self._unit.state.move
+        return max(move.end_ms - self._unit.env.now, 0) if move else 0
+
+    @property
     def lowest_m(self) -> float:
         """The lowest height at which the plant may fly."""
         return self._unit.setup.operations.lowest_flight_m

@@ -25,7 +25,7 @@ class Rules(Thresholds):
     """The control thresholds, and the settings of the policies."""
 
     height_m: float = key(1500.0, "Working height above ground", ge=0.01, le=20000)
-    policy: str = key("threshold", "threshold, cloud-following, look-ahead, or your own as file.py:Class")
+    policy: str = key("threshold", "threshold, cloud-seeking, on-demand, cloud-following, look-ahead, or your own as file.py:Class")
     relaunch_margin_m_s: float = key(2.0, "Launch only when the wind is this far inside Vr and Vd", ge=0, le=100)
     relaunch_hold_h: float = key(1.0, "Launch only when the weather has allowed it for this long", ge=0, le=8760)
     avoid_frost: bool = key(True, "Come down from freezing cloud at once; false: stay until the ice limit")
@@ -35,6 +35,8 @@ class Rules(Thresholds):
     forecast_error_c: float = key(1.0, "look-ahead: error of temperature at the horizon", ge=0, le=20)
     forecast_seed: int = key(1, "look-ahead: the same seed gives the same forecast errors", ge=0, lt=2**32)
     refill_below_pct: float = key(80.0, "on-demand: stay down while the tank is fuller than this", ge=0, le=100)
+    search_interval_h: float = key(6.0, "cloud-seeking: time from one search for the cloud to the next", ge=1, le=8760)
+    search_step_m: float = key(100.0, "cloud-seeking: height between two readings of a search", ge=20, le=2000)
     launch_cost_h: float = key(2.0, "look-ahead: a launch must promise this many hours of rated yield", ge=0, le=720)
 
 

@@ -4,8 +4,9 @@ Each day adds its surplus, the yield less the demand. The tank overflows when fu
 
     level tomorrow = clip(level + surplus, 0, capacity)
 
-The record is taken to repeat, so the tank starts as the record leaves it. A day is served if its whole demand is met,
-and reliability is the share of the days that are served.
+The record is taken to repeat, so the tank starts as the record leaves it. The exception is a plant that flies by the
+tank's level: its run starts with a full tank, and so must its balance. A day is served if its whole demand is met, and
+reliability is the share of the days that are served.
 """
 
 from collections.abc import Callable
@@ -72,7 +73,7 @@ class Service:
     most_demand_m3_per_day: float | None = None
 
 
-def assess_supply(water_m3: Floats, hours: Floats, supply: Supply) -> Service | None:
+def assess_supply(water_m3: Floats, hours: Floats, supply: Supply, starts_full: bool = False) -> Service | None:
     """Find how reliably a plant and its tank meet a demand, and what tank the wanted reliability takes.
 
     Parameters
@@ -83,6 +84,8 @@ def assess_supply(water_m3: Floats, hours: Floats, supply: Supply) -> Service | 
         The hours of each day that the record covers. A day that is partly missing draws water only for those. [h]
     supply
         The demand, the tank and the wanted reliability.
+    starts_full
+        Whether the given tank starts full. The tank that is needed is always that of a record that repeats.
 
     Returns
     -------
@@ -95,7 +98,7 @@ def assess_supply(water_m3: Floats, hours: Floats, supply: Supply) -> Service | 
     if not demand_m3_per_day:
         return None
     surplus_m3 = water_m3 - demand_m3_per_day * share_known
-    is_served = days_served(surplus_m3, tank_m3)
+    is_served = days_served(surplus_m3, tank_m3, starts_full)
     reliability = supply.reliability_pct / 100
     needed_m3 = tank_needed_m3(surplus_m3, reliability)
     firm_m3_per_day = _firm_yield_m3_per_day(water_m3, share_known, reliability) if needed_m3 is None else None
@@ -135,7 +138,7 @@ def demand_and_tank(supply: Supply, water_m3_per_day: float) -> tuple[float, flo
     return demand_m3_per_day, tank_m3
 
 
-def levels_m3(surplus_m3: Floats, tank_m3: float) -> Floats:
+def levels_m3(surplus_m3: Floats, tank_m3: float, starts_full: bool = False) -> Floats:
     """Compute the tank's level through a record that has repeated until its end meets its start.
 
     Parameters
@@ -144,6 +147,8 @@ def levels_m3(surplus_m3: Floats, tank_m3: float) -> Floats:
         Each day's yield less its demand. [m3]
     tank_m3
         The tank's capacity. [m3]
+    starts_full
+        Go through the record once, from a full tank.
 
     Returns
     -------
@@ -157,9 +162,9 @@ def levels_m3(surplus_m3: Floats, tank_m3: float) -> Floats:
     """
     surpluses = surplus_m3.tolist()
     capacity_m3 = float(tank_m3)
-    level_m3 = capacity_m3 if surplus_m3.sum() >= 0 else 0.0
+    level_m3 = capacity_m3 if starts_full or surplus_m3.sum() >= 0 else 0.0
     levels = np.full(len(surpluses) + 1, np.nan).tolist()
-    for _ in range(2):
+    for _ in range(1 if starts_full else 2):
         levels[0] = level_m3
         for day, surplus in enumerate(surpluses, 1):
             level_m3 += surplus
@@ -173,23 +178,23 @@ def levels_m3(surplus_m3: Floats, tank_m3: float) -> Floats:
     return np.fromiter(levels, float, len(levels))
 
 
-def shortfalls_m3(surplus_m3: Floats, tank_m3: float) -> Floats:
+def shortfalls_m3(surplus_m3: Floats, tank_m3: float, starts_full: bool = False) -> Floats:
     """Compute each day's unmet demand in m3. The arguments are those of `levels_m3`."""
-    morning_level_m3 = levels_m3(surplus_m3, tank_m3)[:-1]
+    morning_level_m3 = levels_m3(surplus_m3, tank_m3, starts_full)[:-1]
     return np.maximum(-(morning_level_m3 + surplus_m3), 0)
 
 
-def days_served(surplus_m3: Floats, tank_m3: float) -> Floats:
+def days_served(surplus_m3: Floats, tank_m3: float, starts_full: bool = False) -> Floats:
     """Tell whether each day's demand is met in full. The arguments are those of `levels_m3`."""
-    return shortfalls_m3(surplus_m3, tank_m3) <= _NEGLIGIBLE_M3
+    return shortfalls_m3(surplus_m3, tank_m3, starts_full) <= _NEGLIGIBLE_M3
 
 
-def delivered_m3(water_m3: Floats, hours: Floats, supply: Supply) -> float:
+def delivered_m3(water_m3: Floats, hours: Floats, supply: Supply, starts_full: bool = False) -> float:
     """Compute the water that is drawn over the whole record; the rest overflows.
 
     Parameters
     ----------
-    water_m3, hours, supply
+    water_m3, hours, supply, starts_full
         As for `assess_supply`.
 
     Returns
@@ -202,7 +207,7 @@ def delivered_m3(water_m3: Floats, hours: Floats, supply: Supply) -> float:
     if not water_m3.any():
         return 0.0
     demand_m3 = demand_m3_per_day * hours / 24
-    unmet_m3 = shortfalls_m3(water_m3 - demand_m3, tank_m3)
+    unmet_m3 = shortfalls_m3(water_m3 - demand_m3, tank_m3, starts_full)
     return float(np.sum(demand_m3 - unmet_m3))
 
 

@@ -18,7 +18,7 @@ Module          What it holds
 
 from .balloon import density_ratio, gas_lift_kg_m3
 from .cost_keys import QUOTED, Costs, Quotes
-from .costs import AnnualOperation, CostItem, crash_cost_usd, running_usd
+from .costs import AnnualOperation, CostItem, Counts, crash_cost_usd, running_usd
 from .design import PracticalDesign, cost_items, practical_design, stored_m3
 from .hazard import (
     SECONDS_PER_YEAR,

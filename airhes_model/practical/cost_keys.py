@@ -50,7 +50,7 @@ class Costs:
     hydrogen_usd_m3: float = _price(1.5, 0.5, 5, "Hydrogen, delivered")
     helium_usd_m3: float = _price(15.0, 7.6, 35, "Helium, delivered")
     permit_usd_per_year: float = _price(2000.0, 500, 10_000, "Keeping the permit")
-    crew_usd_per_year: float = _price(12_000.0, 3000, 100_000, "The crew")
+    crew_usd_per_year: float = _price(12_000.0, 3000, 100_000, "One team of the crew, whatever its shift")
     liability_usd_per_year: float = _price(3000.0, 1000, 15_000, "Insurance against harm to others")
     upkeep_usd_m3: float = key(0.2, "Upkeep for each m3 of water, beside finance.upkeep_pct_per_year", ge=0, le=1e9)
     blower_usd_per_year: float = key(40.0, "Power for the blower and lights", ge=0, le=1e12)
@@ -61,7 +61,7 @@ class Costs:
 
 @dataclass(frozen=True, kw_only=True)
 class Quotes:
-    """Practical hardware: your own price for a whole item. It replaces the estimate, and is taken as certain."""
+    """Practical hardware: your own price for an item of one plant. It replaces the estimate, and counts as certain."""
 
     envelope_usd: float | None = _quote("The balloon")
     mesh_usd: float | None = _quote("The rigged mesh and the kite, or a net on the ground")
@@ -70,11 +70,11 @@ class Quotes:
     winch_usd: float | None = _quote("The winch")
     mooring_usd: float | None = _quote("The mooring and the site")
     turbine_usd: float | None = _quote("The turbine and generator")
-    tank_usd: float | None = _quote("Storage and treatment")
+    tank_usd: float | None = _quote("Storage and treatment, for the whole fleet")
     gas_usd: float | None = _quote("One filling of gas")
     permit_usd: float | None = _quote("Getting the permit")
     permit_usd_per_year: float | None = _quote("Keeping the permit")
-    crew_usd_per_year: float | None = _quote("The crew")
+    crew_usd_per_year: float | None = _quote("One team of the crew")
     liability_usd_per_year: float | None = _quote("Insurance against harm to others")
     upkeep_usd_per_year: float | None = _quote("All upkeep")
     electricity_usd_per_year: float | None = _quote("Power for the winch")

@@ -58,10 +58,10 @@ class Sizes(NamedTuple):
 
 
 class AnnualOperation(NamedTuple):
-    """What a plant makes and uses up in one year, as far as its costs depend on that."""
+    """What one plant makes and uses up in a year, as far as its costs depend on that."""
 
     water_m3: float
-    #: The storage that is paid for; None if there is none.
+    #: The storage that is paid for, which a fleet shares; None if there is none.
     tank_m3: float | None
     #: Lifting gas that leaks or is vented.
     gas_m3: float = 0.0
@@ -86,11 +86,29 @@ class CostItem(NamedTuple):
         recovery = capital_recovery_factor(discount_rate, self.life_years) if self.life_years else 0
         return self.capital_usd * recovery + self.running_usd
 
+    def times(self, count: float) -> "CostItem":
+        """Give the cost of so many of this item."""
+        return CostItem(self.capital_usd * count, self.life_years, self.running_usd * count)
+
+
+class Counts(NamedTuple):
+    """How many equal plants stand at the site, and how many teams are paid to look after them."""
+
+    plants: int = 1
+    teams: int = 1
+
+    def for_each_plant(self, item: str) -> float:
+        """Give one plant's share of an item. The plants share the tank and the teams, and nothing else."""
+        return {"tank": 1, "crew": self.teams}.get(item, self.plants) / self.plants
+
+
+ONE_PLANT = Counts()
+
 
 def price_items(
-    sizes: Sizes, year: AnnualOperation, costs: Costs, quotes: Quotes, upkeep_pct_per_year: float
+    sizes: Sizes, year: AnnualOperation, costs: Costs, quotes: Quotes, upkeep_pct_per_year: float, counts: Counts
 ) -> dict[str, CostItem]:
-    """Price every item of a plant.
+    """Price every item of a plant, or of a fleet of equal plants.
 
     Parameters
     ----------
@@ -104,6 +122,8 @@ def price_items(
         The user's own prices for whole items, which replace the estimates.
     upkeep_pct_per_year
         Yearly upkeep, as a share of the equipment's capital cost. [%]
+    counts
+        The plants and the teams. All the other arguments are for one plant, one team and the one tank.
 
     Returns
     -------
@@ -114,11 +134,13 @@ def price_items(
     equipment = _AIRBORNE_EQUIPMENT if is_airborne else _GROUND_NET_EQUIPMENT
     operation = _AIRBORNE_OPERATION if is_airborne else _GROUND_NET_OPERATION
 
-    bill = _Bill(sizes, year, costs, quotes, upkeep_pct_per_year)
+    bill = _Bill(sizes, year, costs, quotes, upkeep_pct_per_year, counts)
     bill.add(equipment)
     bill.equipment_usd = sum(item.capital_usd for item in bill.items.values())
     bill.add(operation)
-    return {name: item for name, item in bill.items.items() if item.capital_usd or item.running_usd}
+    return {
+        name: item.times(counts.plants) for name, item in bill.items.items() if item.capital_usd or item.running_usd
+    }
 
 
 def crash_cost_usd(items: dict[str, CostItem]) -> float:
@@ -148,13 +170,14 @@ def running_usd(items: dict[str, CostItem], lifetime_years: float) -> float:
 
 @dataclass
 class _Bill:
-    """A bill that is being drawn up: all that an item's price may depend on."""
+    """One plant's bill, as it is being drawn up: all that an item's price may depend on."""
 
     sizes: Sizes
     year: AnnualOperation
     costs: Costs
     quotes: Quotes
     upkeep_pct_per_year: float
+    counts: Counts
     #: Those priced so far.
     items: dict[str, CostItem] = field(default_factory=dict)
     #: The capital cost that bears upkeep. It is known once the equipment is priced.
@@ -174,7 +197,9 @@ class _Bill:
                 continue
             capital_usd = self.quoted(f"{name}_usd", item.capital_usd)
             yearly_usd = self.quoted(f"{name}_usd_per_year", item.running_usd)
-            self.items[name] = CostItem(capital_usd, item.life_years, yearly_usd)
+            self.items[name] = CostItem(capital_usd, item.life_years, yearly_usd).times(
+                self.counts.for_each_plant(name)
+            )
 
     def quoted(self, quote_name: str, estimate_usd: float) -> float:
         quote_usd = getattr(self.quotes, quote_name, None)

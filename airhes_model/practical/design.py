@@ -14,7 +14,7 @@ from ..money import payback_years
 from ..tank import demand_and_tank
 from ..tether import creep_life_years
 from .balloon import skin_m2
-from .costs import AnnualOperation, CostItem, Sizes, price_items, running_usd
+from .costs import ONE_PLANT, AnnualOperation, CostItem, Counts, Sizes, price_items, running_usd
 from .hazard import lightning_crashes_per_year, squall_crashes_per_year
 from .sizing import Sizing, catch_in_cloud_m3_per_h, design_breaks_per_year, size_plant
 from .spec import PracticalSpec
@@ -92,7 +92,9 @@ def practical_design(spec: PracticalSpec) -> PracticalDesign:
     return PracticalDesign(**{name: float(value) for name, value in figures.items()})
 
 
-def cost_items(spec: PracticalSpec, design: PracticalDesign, year: AnnualOperation) -> dict[str, CostItem]:
+def cost_items(
+    spec: PracticalSpec, design: PracticalDesign, year: AnnualOperation, counts: Counts = ONE_PLANT
+) -> dict[str, CostItem]:
     """Price a plant that is already sized, for a year of operation such as a simulated one.
 
     Parameters
@@ -102,7 +104,9 @@ def cost_items(spec: PracticalSpec, design: PracticalDesign, year: AnnualOperati
     design
         Its sizes.
     year
-        What a year of operation makes and uses up.
+        What a year of operation makes and uses up, for one plant.
+    counts
+        The plants and the teams to be priced.
 
     Returns
     -------
@@ -117,6 +121,7 @@ def cost_items(spec: PracticalSpec, design: PracticalDesign, year: AnnualOperati
         fibre_kg=design.hose_fibre_kg,
         hose_kg=design.hose_kg,
         turbine_kw=design.turbine_kw,
+        counts=counts,
     )
 
 
@@ -141,6 +146,7 @@ def _price(
     fibre_kg: float,
     hose_kg: float,
     turbine_kw: float,
+    counts: Counts = ONE_PLANT,
 ) -> dict[str, CostItem]:
     """Draw up the bill of quantities for these sizes, and price it."""
     plant = spec.paper.plant
@@ -158,7 +164,7 @@ def _price(
         plastic_kg=hose_kg - fibre_kg,
         turbine_usd=prices.turbine_usd * turbine_kw**prices.turbine_exponent,
     )
-    return price_items(sizes, year, spec.costs, spec.quotes, spec.finance.upkeep_pct_per_year)
+    return price_items(sizes, year, spec.costs, spec.quotes, spec.finance.upkeep_pct_per_year, counts)
 
 
 def _masses(spec: PracticalSpec, sizing: Sizing) -> dict[str, float]:

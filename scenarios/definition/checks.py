@@ -6,6 +6,7 @@ import xarray as xr
 import weather
 from airhes_model import COLLECTORS, Control
 from airhes_model.pilot_unit import UnitPlant
+from airhes_model.tank import Supply
 from sim import Rules
 from weather.dataset import axis_of
 from weather.reading import reach_m
@@ -26,6 +27,18 @@ def check_control(control: Rules) -> None:
         raise ScenarioError(
             f"the thresholds are in the wrong order: control.vr_m_s ({control.vr_m_s:g}) must be below "
             f"control.vd_m_s ({control.vd_m_s:g}), or the plant never flies."
+        )
+
+
+def check_demand(control: Rules, supply: Supply | None) -> None:
+    """A plant that flies on demand must have water, and a demand for it."""
+    if control.policy != "on-demand":
+        return
+    if supply is None:
+        raise ScenarioError("control.policy is on-demand, which watches a tank, and this plant collects no water.")
+    if not supply.demand_m3_per_day:
+        raise ScenarioError(
+            "control.policy is on-demand, which flies only when the tank needs water. Set supply.demand_m3_per_day."
         )
 
 

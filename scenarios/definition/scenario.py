@@ -52,6 +52,7 @@ class Scenario(tables.Tables):
         if self.uncertainty.ranges or self.uncertainty.known or self.uncertainty.fit is not None:
             self.uncertainty.check(keys_of(self.table_types))
         checks.check_control(self.control)
+        checks.check_demand(self.control, self.supply)
         self.kind.check(self)
 
     @checked(ScenarioError)

@@ -24,7 +24,7 @@ from ..definition.scenario import Scenario
 from ..definition.uncertainty import Spread
 from ..definition.unused_keys import first_unused_message
 from ..errors import ScenarioError
-from .money import has_demand, money_of
+from .money import has_demand, money_of, uses_tank
 from .outcome import Numbers
 from .plant_figures import served_load
 
@@ -138,17 +138,18 @@ def figure_names(scenario: Scenario) -> list[str]:
     return names
 
 
-def figures(scenario: Scenario, result: sim.Result) -> Numbers:
-    """Reduce a run to the figures that a study keeps."""
-    known = result.summary | vars(money_of(scenario, result))
+def figures(scenario: Scenario, result: sim.Result, starts_full: bool = False) -> Numbers:
+    """Reduce a run to the figures that a study keeps. With `starts_full`, the tank does so whatever the policy."""
+    starts_full = starts_full or uses_tank(result)
+    known = result.figures.summary() | vars(money_of(scenario, result, starts_full))
     known["losses_per_year"] = result.risk.losses_per_year if result.risk else 0.0
     if has_demand(scenario):
         water_m3, hours = daily_water(result)
         demand_m3_per_day, tank_m3 = demand_and_tank(scenario.supply, 0.0)
         surplus_m3 = water_m3 - demand_m3_per_day * hours / 24
-        known["share_of_days_served"] = float(days_served(surplus_m3, tank_m3).mean())
+        known["share_of_days_served"] = float(days_served(surplus_m3, tank_m3, starts_full).mean())
     if scenario.store:
-        known |= served_load(scenario.store, result.series)
+        known |= served_load(scenario, result.series)
     return {name: known[name] for name in figure_names(scenario)}
 
 
@@ -156,7 +157,7 @@ def run_case(shared: xr.Dataset | None, scenario: Scenario, overrides: Mapping[s
     """Run one case in a worker, and return its figures and the months that its weather lacks."""
     changed = scenario.changed(overrides)
     result = changed.simulate(weather_for(scenario, overrides, shared))
-    found = figures(changed, result) | {"closed_form": changed.built.exact_output}
+    found = figures(changed, result) | {"closed_form": changed.fleet.plants * changed.built.exact_output}
     return {"figures": found, "missing_months": result.months.missing}
 
 

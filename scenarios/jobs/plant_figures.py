@@ -11,6 +11,8 @@ from sim.plants import OnTowers
 
 from ..definition.scenario import Scenario
 
+_STORE_SIZES = ("electrolyser_kw", "ballonet_kg", "tank_aloft_m3")
+
 
 @dataclass(frozen=True)
 class Towers:
@@ -49,14 +51,21 @@ def _of_turbine(scenario: Scenario, result: sim.Result, record: xr.Dataset) -> P
     series = result.series
     effects = replace(scenario.effects, operations=False)
     outages = replace(scenario.outages, no_fly=())
-    towers = sim.Simulation(OnTowers(scenario.built.spec), sim.Threshold(scenario.control), effects, outages=outages)
+    towers = sim.Simulation(
+        plant=OnTowers(scenario.built.spec),
+        policy=sim.Threshold(scenario.control),
+        effects=effects,
+        outages=outages,
+        crew=scenario.crew,
+        fleet=scenario.fleet,
+    )
     on_towers = towers.run(record).figures
     power_kw = on_towers.power_kw
     gain = run.power_kw / power_kw if power_kw else None
     clearances_m = series["tip_clearance_m"].values[series["operating_share"].values > 0.999]
     has_own_wind = record.sizes["height"] > 1
     return PlantFigures(
-        capacity_factor=run.power_kw / scenario.built.design.rated_power_kw,
+        capacity_factor=run.power_kw / (scenario.fleet.plants * scenario.built.design.rated_power_kw),
         lowest_tip_clearance_m=float(clearances_m.min()) if len(clearances_m) else None,
         on_towers=Towers(scenario.plant.tower_height_m, power_kw, on_towers.energy_kwh, gain, has_own_wind),
     )
@@ -65,7 +74,7 @@ def _of_turbine(scenario: Scenario, result: sim.Result, record: xr.Dataset) -> P
 def _of_solar(scenario: Scenario, result: sim.Result, _: xr.Dataset) -> PlantFigures:
     run = result.figures
     series = result.series
-    rated_kw = scenario.built.rated_output
+    rated_kw = scenario.fleet.plants * scenario.built.rated_output
     lit_kwh_m2 = float(np.nansum(series["direct_irradiance_w_m2"].values * series["hours"].values)) / 1000
     full_sun_h = run.energy_kwh / rated_kw if rated_kw else None
     return PlantFigures(sun=Sun(lit_kwh_m2, 1000 * lit_kwh_m2 / run.hours, scenario.design.irradiance_w_m2, full_sun_h))
@@ -76,11 +85,16 @@ def plant_figures_of(scenario: Scenario, result: sim.Result, record: xr.Dataset)
     own = {"aerial-turbine": _of_turbine, "solar-balloon": _of_solar}.get(scenario.kind.name)
     if own:
         return own(scenario, result, record)
-    return PlantFigures(store=served_load(scenario.store, result.series) if scenario.store else None)
+    return PlantFigures(store=served_load(scenario, result.series) if scenario.store else None)
 
 
-def served_load(store: Store, series: xr.Dataset) -> dict[str, float]:
-    """Dispatch a run's power and its store against a daily load, and return the energy totals in kWh."""
+def served_load(scenario: Scenario, series: xr.Dataset) -> dict[str, float]:
+    """Dispatch a run's power and its store against a daily load, and return the energy totals in kWh.
+
+    A fleet serves one load. Its stores count as one large store, which is aloft while most of the plants are.
+    """
+    sizes = {name: scenario.fleet.plants * getattr(scenario.store, name) for name in _STORE_SIZES}
+    store = replace(scenario.store, **sizes)
     known = series.isel(time=series["hours"].values > 0)
     hours = known["hours"].values
     load_kw = _mean_load_kw(store, known["time"].values, hours)

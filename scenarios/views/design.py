@@ -43,7 +43,16 @@ def summary(scenario: Scenario) -> Json:
         view_of(scenario).design_warnings(scenario) + unused_key_warnings(scenario) + fixed_size_warnings(scenario)
     )
     warnings += unused_by_closed_form(scenario)
+    warnings += one_plant_warnings(scenario, "`airhes run` simulates and prices the fleet.")
     return head | scenario.closed_form() | {"warnings": warnings}
+
+
+def one_plant_warnings(scenario: Scenario, advice: str) -> list[str]:
+    """For a fleet, of which the closed form knows nothing."""
+    plants = scenario.fleet.plants
+    if plants == 1:
+        return []
+    return [f"These figures are of one plant on its own, and not of the fleet of {plants}. {advice}"]
 
 
 def answer(scenario: Scenario) -> str:

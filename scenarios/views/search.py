@@ -9,7 +9,7 @@ from ..jobs.cases import SUPPLY_FIGURES, cost_key
 from ..jobs.money import has_demand
 from ..jobs.outcome import Numbers
 from ..jobs.search.optimize import SIZING_YEARS, UNSEEN_YEARS, Search
-from .design import main_figures
+from .design import main_figures, one_plant_warnings
 from .months import month_names, month_warnings, weighing_notes
 from .page import Section, Table
 from .plots import BLUE, GREY, plot
@@ -54,9 +54,11 @@ def summary(outcome: Search) -> Json:
     }
     head = outcome.scenario.closed_form() | head
     if not scores:
-        head |= {"before": outcome.start.closed_form()} | common_summary(
-            outcome, [], [_CLOSED_FORM_ONLY], outcome.start
+        fleet = one_plant_warnings(
+            outcome.start, "So are the goal and its limits. To search on the fleet, add --simulate."
         )
+        head |= {"before": outcome.start.closed_form()}
+        head |= common_summary(outcome, [], [_CLOSED_FORM_ONLY, *fleet], outcome.start)
         return head | {"weather_source": "the design climate, in the closed form", "assumptions": method}
     warnings = _misses(outcome, "search", "the search's") + _misses(outcome, "unseen", "unseen")
     if scores["unseen"].get("water_m3_per_h", 0) < scores["before"].get("water_m3_per_h", 0) / 2:
@@ -69,6 +71,8 @@ def summary(outcome: Search) -> Json:
             f" The search itself runs on stretches from each month of the rest, {outcome.sampled:,} samples in all."
         )
     method.append(split)
+    if outcome.start.fleet.plants > 1:
+        method.append("Sizes are those of each plant. Yields, costs and their limits are those of the whole fleet.")
     if outcome.months:
         warnings += month_warnings(outcome.months, has_tank=has_demand(outcome.start))
         method += weighing_notes(outcome.months)

@@ -66,7 +66,8 @@ class AirhesKind(Kind):
             choices["plant.collector"] = list(COLLECTORS)
         least_m3 = scenario.optimize.least_water_m3_per_day
         if least_m3:
-            scaled_area_m2 = plant.area_m2 * least_m3 / (24 * built.rated_output or 1)
+            plants = scenario.fleet.plants if simulated else 1
+            scaled_area_m2 = plant.area_m2 * least_m3 / (24 * plants * built.rated_output or 1)
             ranges["plant.area_m2"] = (scaled_area_m2 / 4, scaled_area_m2 * (10 if simulated else 4))
         if plant.tether_length_m:
             ranges |= {"plant.tether_length_m": (control.height_m, control.height_m * 7 / 3), KITE_SHARE: (0, 1)}

@@ -13,29 +13,26 @@ def _effect_rule(effect: str, keys: dict[str, str | None]) -> Rule:
     )
 
 
-_LOOK_AHEAD = keys_in("control", "forecast_* launch_cost_h", "control.policy=look-ahead")
-
-RULES = [
-    Rule(
+def _policy_rule(policy: str, names: str) -> Rule:
+    """For the keys that only one built-in policy reads. A policy of the user's may read any."""
+    return Rule(
         "this policy",
-        lambda scenario: scenario.control.policy in ("threshold", "look-ahead"),
-        {"control.dead_band_pct": "control.policy=cloud-following"},
+        lambda scenario: scenario.control.policy != policy and ":" not in scenario.control.policy,
+        keys_in("control", names, f"control.policy={policy}"),
         decided_by=("control.policy",),
         is_partial=True,  # `compare` tries the other policies.
-    ),
+    )
+
+
+RULES = [
+    _policy_rule("cloud-following", "dead_band_pct"),
+    _policy_rule("look-ahead", "forecast_* launch_cost_h"),
+    _policy_rule("on-demand", "refill_below_pct"),
     Rule(
-        "this policy",
-        lambda scenario: scenario.control.policy in ("threshold", "cloud-following"),
-        _LOOK_AHEAD,
-        decided_by=("control.policy",),
-        is_partial=True,
-    ),
-    Rule(
-        "this policy",
-        lambda scenario: scenario.control.policy in ("threshold", "cloud-following", "look-ahead"),
-        {"control.refill_below_pct": "control.policy=on-demand"},
-        decided_by=("control.policy",),
-        is_partial=True,
+        "a crew that works all day",
+        lambda scenario: not scenario.crew.has_shift,
+        {"crew.time_zone": "crew.shift"},
+        decided_by=("crew.shift",),
     ),
     Rule(
         "a plant that comes down from frost at once",

@@ -56,6 +56,11 @@ class Run:
         return self.result.figures
 
     @property
+    def closed_form_rate(self) -> float:
+        """The closed form's mean yield, of all the plants."""
+        return self.scenario.fleet.plants * self.scenario.built.rated_output
+
+    @property
     def product(self) -> str:
         return self.scenario.built.product
 
@@ -119,7 +124,7 @@ def assess(
     cost_steps = {}
     if scenario.is_practical:
         paper = on_paper(scenario, record, policy)
-        cost_steps = cost_bridge(paper, result.figures, money, bridge, scenario.prices.hours_per_year)
+        cost_steps = cost_bridge(paper, result, money, bridge, scenario.prices.hours_per_year)
 
     return Run(
         scenario=scenario,
@@ -128,7 +133,7 @@ def assess(
         bridge=bridge,
         findings=findings,
         extras=plant_figures_of(scenario, result, record),
-        supply=service_of(scenario, result),
+        supply=service_of(scenario, result, record),
         money=money,
         has_other_weather=weather is not None,
         has_other_policy=policy is not None,

@@ -6,6 +6,7 @@ import xarray as xr
 
 import weather
 
+from ...definition.policies import AT_ONE_HEIGHT
 from ...definition.scenario import Scenario
 
 #: A plant misses the cloud if less than this share of the best height's water blows through its own.
@@ -42,7 +43,7 @@ def missed_cloud(scenario: Scenario, record: xr.Dataset) -> MissedCloud | None:
     profile = [row["liquid_flux_g_m2_s"] or 0.0 for row in described["profile"]]
     fluxes = xr.DataArray(profile, {"height": record["height"].values})
     plant_flux = float(fluxes.interp(height=scenario.working_height_m, kwargs={"fill_value": 0.0}))
-    if scenario.control.policy != "threshold":
+    if scenario.control.policy not in AT_ONE_HEIGHT:
         reachable = fluxes.sel(height=slice(scenario.operations.lowest_flight_m, tether_m))
         plant_flux = reachable.values.max(initial=plant_flux)
     share = float(plant_flux / described["best_liquid_flux_g_m2_s"])

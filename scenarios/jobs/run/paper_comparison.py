@@ -12,7 +12,7 @@ from sim.summary import Figures
 
 from ...definition.hardware import STAND_INS
 from ...definition.scenario import Scenario
-from ..money import money_of
+from ..money import money_of, uses_tank
 
 #: The items that the paper prices too. Each other one is a step of its own.
 _PAPERS_ITEMS = ("envelope", "mesh", "hose", "turbine", "gas", "upkeep", "electricity")
@@ -39,13 +39,14 @@ def on_paper(scenario: Scenario, record: xr.Dataset, policy: sim.Policy | None) 
 
 
 def cost_bridge(
-    paper: PaperHardwareRun | None, run: Figures, money: Money, bridge: dict[str, float], hours_per_year: float
+    paper: PaperHardwareRun | None, result: sim.Result, money: Money, bridge: dict[str, float], hours_per_year: float
 ) -> dict[str, float | None]:
     """Build the cost waterfall: the cost of a m3, in USD, after each step from the paper's plant to the practical one.
 
     The cost items are added first, one by one, at the paper's yield. The practical effects then lower the yield, one by
     one, at the full cost. A step that leaves no water has the cost None.
     """
+    run = result.figures
     items = money.usd_per_year_by_item or {}
     flow = (paper.figures if paper else run).water_m3_per_h
     steps = {}  # The yearly cost and the mean flow after each step.
@@ -57,7 +58,11 @@ def cost_bridge(
     for name, usd in further_items.items():
         yearly_usd += usd
         steps["replacements" if name == "losses" else name] = yearly_usd, flow
-    flows = {step: rate for step, rate in bridge.items() if paper and step in PRACTICAL_EFFECTS}
+    flows = {}
+    if paper and not uses_tank(result):  # A full tank limits the paper's water, but not that of the waterfall's steps.
+        flows = {step: rate for step, rate in bridge.items() if step in PRACTICAL_EFFECTS}
+    if flows and "crew_wait" in bridge:
+        flows["crew_wait"] = bridge["crew_wait"]
     for step, rate in (flows or {"practical_water": run.water_m3_per_h}).items():
         steps[step] = money.levelised_usd_per_year, rate
     return {step: usd / (rate * hours_per_year) if rate else None for step, (usd, rate) in steps.items()}

@@ -17,6 +17,7 @@ from weather.dataset import Array
 
 from ...compute.runner import Runner, failures
 from ...definition.keys import Data
+from ...definition.policies import AT_ONE_HEIGHT
 from ...definition.scenario import Scenario
 from ...errors import ScenarioError
 from ..cases import creep_over_life, figures
@@ -196,4 +197,4 @@ def try_design(
 
 def holds_a_height(scenario: Scenario) -> bool:
     """Whether the plant flies, and is sent to one height. One that follows the cloud chooses its own."""
-    return bool(scenario.built.rig.tether_length_m) and scenario.control.policy in ("threshold", "look-ahead")
+    return bool(scenario.built.rig.tether_length_m) and scenario.control.policy in AT_ONE_HEIGHT

@@ -1,8 +1,11 @@
 """What the twin's jobs share: a scenario's model set up to run beside a log, and the comparison as a Dataset."""
 
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 
+import sim
 from airhes_base.notes import with_code
 from sim.names import attributes_of
 from sim.twin import Columns, Replay, Telemetry
@@ -30,7 +33,24 @@ def replay_of(scenario: Scenario) -> Replay:
     """The scenario's model, ready to run beside a log."""
     if not scenario.kind.collects_water:
         raise ScenarioError(f"the twin works on a log of water, and {scenario.name} collects none.")
-    return Replay(scenario.simulation(), scenario.working_height_m, scenario.built.design.water_m3_per_h)
+    return Replay(twin_simulation(scenario), scenario.working_height_m, scenario.built.design.water_m3_per_h)
+
+
+def twin_simulation(scenario: Scenario) -> sim.Simulation:
+    """The engine for one real plant. It has no crew, since a log does not tell where the teams are."""
+    if scenario.fleet.plants > 1:
+        raise ScenarioError(
+            f"the twin follows one plant and its log, not a fleet, and fleet.plants is {scenario.fleet.plants}. "
+            "Set it to 1, and give each plant a twin of its own."
+        )
+    simulation = scenario.simulation()
+    if getattr(simulation.policy, "process", None):
+        raise ScenarioError(
+            f"the twin cannot follow the policy {scenario.control.policy}, which reacts to what no log tells, such as "
+            "the tank's level or where the plant has searched. Set control.policy to threshold: the twin then takes "
+            "the plant's mode and height from the log."
+        )
+    return replace(simulation, crew=sim.Crew())
 
 
 def as_time(seconds: Floats) -> Floats:

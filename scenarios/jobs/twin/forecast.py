@@ -38,7 +38,7 @@ from ...definition.uncertainty import Spread
 from ...errors import ScenarioError
 from ..cases import seeds_of, stale_ranges
 from ..outcome import Outcome
-from .comparison import as_time, replay_of
+from .comparison import as_time, replay_of, twin_simulation
 from .freshness import freshness_of
 from .initial_conditions import DAY, InitialConditions, present_of, simulated_members
 from .operator_order import Briefing, brief
@@ -247,7 +247,7 @@ def _runs(
     for run in range(count):
         changed = scenario.changed({key: float(each[run]) for key, each in drawn.items()}) if drawn else scenario
         outages = replace(changed.outages, seed=seeds_of(scenario, run)["outages.seed"])
-        simulation = replace(changed.simulation(), outages=outages)
+        simulation = replace(twin_simulation(changed), outages=outages)
         result = simulation.run(members[run % len(members)], state=first, until=edges[-1])
         daily.append(daily_figures(result, edges))
         mode = first.mode if present.state else result.series["mode"].values[0]

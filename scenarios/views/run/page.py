@@ -102,7 +102,7 @@ def _physical_sections(run: Run) -> list[Section]:
     return [
         Section(
             "Yield by month",
-            figure=plots.monthly_yield(run.result.totals("month"), run.product, scenario.built.rated_output),
+            figure=plots.monthly_yield(run.result.totals("month"), run.product, run.closed_form_rate),
             tables=[tables.period_table(run, each) for each in periods],
             name="yield",
         ),

@@ -46,7 +46,7 @@ def summary(run: Run) -> Json:
         "weather_source": run.weather.attrs.get("source"),
         "place": place_of(run.weather),
         **run.result.summary,
-        f"closed_form_{run.product}": run.scenario.built.rated_output,
+        f"closed_form_{run.product}": run.closed_form_rate,
         "bridge": [{"step": step, run.product: rate} for step, rate in run.bridge.items()],
         "findings": findings(run),
         "cloud_following": cloud_following(run),
@@ -149,7 +149,7 @@ def _yield_words(run: Run) -> str:
 
 def _against_closed_form(run: Run) -> str:
     """The yield as a share of the closed form's, and its cost."""
-    rated = run.scenario.built.rated_output
+    rated = run.closed_form_rate
     cost = getattr(run.money, cost_key(run.product))
     sentences = []
     if rated:

@@ -23,8 +23,15 @@ def log_summary(outcome: Outcome, under: Scenario, log: Telemetry, method: list[
     held = {"rate": "a rate", "volume": "the volume in each interval", "meter": "a running meter"}[log.water_is]
     stamps = "" if log.water_is == "meter" else f" A row's time is its interval's {log.stamps} (telemetry.stamps)."
     method = [*method, _FOLLOWING, *log.assumptions, f"The water is taken as {held} (telemetry.water_is).{stamps}"]
+    warnings = warnings + crew_warnings(under)
     followed = under.changed({"effects.outages": False})
     return {"telemetry": log.source} | common_summary(outcome, method, log.warnings + warnings, followed)
+
+
+def crew_warnings(scenario: Scenario) -> list[str]:
+    if not scenario.crew.is_limited:
+        return []
+    return ["[crew] does not act on the twin, which takes a team to be at hand at any hour."]
 
 
 def by_day(dataset: xr.Dataset, names: list[str]) -> pd.DataFrame:

@@ -14,6 +14,7 @@ from ..study import common_summary, ignored_value_warnings
 from ..wording import axis, downtime_cause, duration, number, percent, plural
 from . import order
 from .clock import Clock, clock_of
+from .comparison import crew_warnings
 
 COMMAND = "twin forecast"
 _FIGURES = {"water_m3": ("Water, m3", 1), "energy_kwh": ("Energy, kWh", 1), "peak_tension_n": ("Peak load, kN", 0.001)}
@@ -75,7 +76,7 @@ def _members(outcome: Forecast) -> str:
 def _warnings(outcome: Forecast) -> list[str]:
     span = outcome.span
     told = _clock(outcome).told
-    notes = []
+    notes = crew_warnings(outcome.scenario)
     if outcome.weather is None:
         whose = "a climate fitted to the past weather" if outcome.is_fitted else "the scenario's climate"
         notes.append(

@@ -66,6 +66,8 @@ OTHER_VALUES = {
     "control.policy": ["threshold", "look-ahead"],
     "control.angle": [{"control.vm_m_s": 1}, "fixed"],
     "control.launch_cost_h": [700],
+    "crew.shift": [[8, 12]],
+    "crew.time_zone": ["-05:00"],
     "mesh.layers": [3],
     "plant.lowest_sun_deg": [60],
     "operations.lowest_flight_m": [1400],

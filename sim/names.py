@@ -2,6 +2,7 @@
 
 #: By the end of a name: the unit as people write it, and as the CF conventions do.
 _UNITS = {
+    "_l_m2_day": ("L/m2 a day", "L m-2 day-1"),
     "_m3_per_h": ("m3/h", "m3 h-1"),
     "_m3_per_day": ("m3 a day", "m3 day-1"),
     "_usd_per_year": ("$ a year", "USD year-1"),

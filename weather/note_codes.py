@@ -28,6 +28,10 @@ class NoteCode(StrEnum):
     CLOUD_LAYER = "cloud_layer"
     #: The water that cloud is taken to hold. Data: `lwc_g_m3`.
     IN_CLOUD_WATER = "in_cloud_water"
+    #: The hygrometer's drift was taken out. Data: its `lowest_pct` and `highest_pct` in saturated air.
+    HYGROMETER_DRIFT = "hygrometer_drift"
+    #: The record has no wind, and was given a steady one. Data: `wind_m_s`.
+    ASSUMED_WIND = "assumed_wind"
     #: A table's column has no values. Data: `column`.
     EMPTY_COLUMN = "empty_column"
     #: A table's column could not be read. Data: `column`.

@@ -54,6 +54,10 @@ class Source(Dialect):
         Which member of an ensemble, counted from 0.
     table_height_m
         The height in m above ground at which a table was measured, if it does not say.
+    hygrometer_drift
+        Divide the relative humidity by its 98th percentile in a centred 120 days, where that is saturation.
+    assumed_wind_m_s
+        A steady wind for a record that has none, such as that of a logger of temperature and humidity.
     names
         A file's own names for quantities, as ``{"wind": "WSP"}``.
     units
@@ -80,6 +84,8 @@ class Source(Dialect):
     table_height_m: float = key(
         1500.0, "The height at which a table was measured, if it does not say", ge=0.1, le=20000
     )
+    hygrometer_drift: bool = key(False, "Correct the humidity for the drift of its readings in saturated air")
+    assumed_wind_m_s: float | None = key(None, "A steady wind for a record that has none", gt=0, le=50)
 
     def __post_init__(self) -> None:
         files = [self.files] if isinstance(self.files, str | PathLike) else self.files

@@ -59,6 +59,8 @@ class Quantity:
     plausibility: Plausibility | None = None
     #: The units to offer too where all values are whole numbers, as services give them to save the decimal mark.
     whole_steps: str = ""
+    #: Names that count only in a table where no column has one of the others.
+    last_resort: str = ""
 
 
 _SPEEDS = "m/s km/h kt mph"

@@ -44,6 +44,7 @@ _TABLES: dict[str, type | None] = {
     "optimize": tables.Optimize,
     "alternatives": None,
     "plan": None,
+    "nets": None,
     "telemetry": None,
     "order": None,
 }

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 import airhes_model
 import sim
-from airhes_base.keys import key
+from airhes_base.keys import Range, key, uncertain_key
 from airhes_model import aerial_turbine, pilot_unit, solar_balloon
 from airhes_model.alternatives import Alternatives
 from airhes_model.money import Finance
@@ -86,6 +86,35 @@ class Planning:
     seed: int = key(1, "The same seed gives the same plan", ge=0)
 
 
+@dataclass(frozen=True, kw_only=True)
+class Nets:
+    """How `nets` reads a collector's log and sizes fog nets."""
+
+    litres_per_person_day: float = key(20.0, "The water that each person is to get, for --people", gt=0, le=10_000)
+    collector_area_m2: float | None = key(
+        None, "The mesh that gave readings in mL, L or tips; the default is a standard collector's 1 m2", gt=0, le=1e6
+    )
+    net_area_m2: float | None = key(None, "The mesh of each net; the default is the plant's", ge=0.1, le=1e6)
+    largest_tank_m3: float | None = key(None, "More nets are built rather than a larger tank", ge=0, le=1e12)
+    net_share: float = uncertain_key(
+        1.0, Range(0.6, 1.2), "What a m2 of the nets catches over a m2 of the collector", ge=0.01, le=10
+    )
+    year_to_year_pct: float = uncertain_key(
+        25.0,
+        Range(10, 40, "five summers on Santa Cruz Island vary by 24 %; the ends are assumed"),
+        "Standard deviation of a year's yield, where the record has too few years to show it",
+        ge=0,
+        le=200,
+    )
+    rain_catch_ratio: float = uncertain_key(
+        1.0,
+        Range(0.3, 3),
+        "L/m2 that the collector takes from each mm of rain, where too few readings are free of rain",
+        ge=0,
+        le=100,
+    )
+
+
 class Built(sim.Plant, Protocol):
     """A plant for the engine, with the spec and the design of its own kind, and its closed form's exact mean."""
 
@@ -131,6 +160,7 @@ class Tables:
     order: OrderRules
     alternatives: Alternatives
     plan: Planning
+    nets: Nets
     table_types: dict[str, type]
 
     @property

@@ -34,7 +34,8 @@ _READ_BY = {
     "optimize": "optimize",
     "plan": "plan",
     "alternatives": "plan",
-    "telemetry": "twin",
+    "nets": "nets and plan",
+    "telemetry": "twin and nets",
     "order": "twin forecast",
 }
 

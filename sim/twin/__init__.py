@@ -3,11 +3,13 @@
 `reading` turns a log into `Telemetry`. `replay` runs the model beside it, and gives measured and expected figures by
 *cell*, an interval of an hour or more. `fitting` calibrates on those cells, and the detectors in `watch` raise alerts
 from them. `monitor` does this piece by piece as a log grows, and keeps its state in a `store`.
+`collector` reads the log of a fog collector in the same way, as the catch in each interval.
 
 For a forecast, `limit_exceedance` finds when each member has the plant past a limit, `order` turns that into the
 operator's order, and `forecast_spread` gives the ranges.
 """
 
+from .collector import CollectorLog, read_collector
 from .fitting import Estimate, Parameter, fit
 from .forecast_gaps import dry_where_unknown, with_blank_cloud
 from .forecast_spread import DOWN_CHANCE, Advice, Range, advice, chance_down, daily_figures, down_spells, ranges

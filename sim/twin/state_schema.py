@@ -32,7 +32,7 @@ _FORMS: dict[str, Callable[[Any], bool]] = {
     "readings": _READINGS,
     "scenario": lambda value: value is None or isinstance(value, dict),
     "setting": _has("model", "water_is", "stamps", "is_onboard"),
-    "shown_form": lambda value: value in (None, "rate", "volume", "meter"),
+    "shown_form": lambda value: value in (None, "rate", "volume", "meter", "can"),
     "source": _has("keys", "files"),
     "state": _is_closing_state,
     "waiting": lambda value: value >= 0,

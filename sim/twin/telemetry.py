@@ -1,6 +1,6 @@
 """A plant's log: its readings in order of time, and the intervals for which they hold."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -10,7 +10,7 @@ from weather.dataset import Array
 
 from .meter import Steps, meter_steps
 
-WaterForm = Literal["rate", "volume", "meter"]
+WaterForm = Literal["rate", "volume", "meter", "can"]
 #: Columns of equal length, by name.
 Columns = dict[str, Array]
 
@@ -36,8 +36,18 @@ class Telemetry:
     is_guessed: bool = False
     #: Whether the water's unit is known. If not, its numbers are taken as m3/h.
     has_unit: bool = True
+    #: Whether the water is for each m2 of mesh, as in L/m2 or mm.
+    is_per_m2: bool = False
     assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    def for_mesh_of(self, area_m2: float) -> "Telemetry":
+        """The log with the water of a whole mesh, if it gives that of each m2."""
+        if not self.is_per_m2:
+            return self
+        note = f"The water in {self.source} is for each m2, and is multiplied by the mesh's {area_m2:g} m2."
+        readings = self.readings | {"water": self.readings["water"] * area_m2}
+        return replace(self, readings=readings, is_per_m2=False, assumptions=[*self.assumptions, note])
 
     def rows(self) -> Columns:
         """Stretches from `start_s` to `end_s` in which no reading changes, with the water as a mean rate in m3/h.
@@ -67,13 +77,15 @@ class Telemetry:
         time_s = self.readings["time_s"][known]
         values = self.readings[name][known]
         form = self.water_is if name == "water" else "rate"
+        if form == "can" and len(time_s) > 1:  # When the can was set out before its first reading is not known.
+            return time_s[:-1], time_s[1:], values[1:] / (np.diff(time_s) / 3600)
         if self.stamps == "end" and form != "meter":
-            from_s = time_s - _lengths_s(-time_s[::-1])[::-1]
+            from_s = time_s - lengths_s(-time_s[::-1])[::-1]
             to_s = time_s
             by_gap = np.append(False, from_s[1:] != to_s[:-1])
         else:
             from_s = time_s
-            to_s = time_s + _lengths_s(time_s)
+            to_s = time_s + lengths_s(time_s)
             by_gap = np.append(from_s[1:] != to_s[:-1], False)
         if form != "rate":  # A volume beside a gap may or may not hold the gap's water too.
             volumes = np.append(steps_of_meter(self.readings).water_m3, np.nan) if form == "meter" else values
@@ -128,7 +140,7 @@ def in_order(readings: Columns) -> Columns:
     return ordered
 
 
-def _lengths_s(time_s: Array) -> Array:
+def lengths_s(time_s: Array) -> Array:
     """How long each reading holds: until the next, or for one usual step before a gap and at the end."""
     if len(time_s) < 2:
         return np.full(len(time_s), 3600)

@@ -19,6 +19,7 @@ from ..timeline import LONGEST_UNSEEN_H, longest_unseen_h, usual_step_s
 from .cloud_water import add_cloud_aloft
 from .derived import Fields, measured_winds, wind_speed
 from .height_checks import checked_heights
+from .hygrometer_drift import without_drift
 from .join import Joined
 from .profile import HEIGHTS_M, on_heights
 from .stuck_sensors import stuck_sensors
@@ -36,6 +37,8 @@ _NEEDS = {"dew_point": "the air's temperature", "specific_humidity": "the air's 
 def build(joined: Joined, source: Source, estimate: Estimate, height_m: float | None) -> xr.Dataset:
     """The record for a plant that works at `height_m`. `joined` is left as it was, so it can be built again."""
     joined = joined.fresh_copy()
+    if source.hygrometer_drift:
+        joined = without_drift(joined)
     joined.profiles = [checked_heights(each, joined, source.elevation_m, source.names) for each in joined.profiles]
     ground_m = (joined.ground_m or 0.0) if source.elevation_m is None else source.elevation_m
     working_m = height_m or source.table_height_m

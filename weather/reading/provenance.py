@@ -18,7 +18,7 @@ from .build import build
 from .column import Used
 from .join import Joined
 
-_SOURCE_KEYS = ("latitude_deg", "longitude_deg", "elevation_m", "table_height_m", "names")
+_SOURCE_KEYS = ("latitude_deg", "longitude_deg", "elevation_m", "table_height_m", "names", "hygrometer_drift")
 #: The fields of `Joined` that are stored as variables, or that each build works out again.
 _NOT_IN_JSON = ("time", "profiles", "surface", "estimates", "estimate_keys")
 _SURFACE = "surface"
@@ -52,6 +52,8 @@ class Origin:
         if source.elevation_m is not None and not self.joined.place:  # Fetched levels depend on the ground.
             elevation_m = source.elevation_m
         changed = replace(self.source, table_height_m=table_height_m, elevation_m=elevation_m)
+        if source.hygrometer_drift:
+            changed = replace(changed, hygrometer_drift=True)
         return Origin(self.joined, changed, estimate or self.estimate, height_m)
 
     @property

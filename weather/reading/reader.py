@@ -5,9 +5,10 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import xarray as xr
 
-from airhes_base.notes import with_code
+from airhes_base.notes import Note, with_code
 
 from ..coordinates import Place, PlaceError, distance_km
 from ..dataset import Array, WeatherError
@@ -33,6 +34,16 @@ def _has_wind(roles: Collection[str]) -> bool:
     """Whether there is a wind speed, or both components at one height."""
     has_components = any(role.startswith("u") and f"v{role[1:]}" in roles for role in roles)
     return has_components or any(role.startswith("wind") for role in roles)
+
+
+def _assume_wind(joined: Joined, wind_m_s: float) -> None:
+    """Give a record that has no wind a steady one."""
+    if any(map(_has_wind, (joined.surface, *joined.profiles))):
+        joined.warnings.append("weather.assumed_wind_m_s does not act, since the weather has a wind of its own.")
+        return
+    joined.surface["wind"] = np.full(len(joined.time), float(wind_m_s))
+    text = f"The weather has no wind, so a steady {wind_m_s:g} m/s is assumed (weather.assumed_wind_m_s)."
+    joined.warnings.append(Note(text, NoteCode.ASSUMED_WIND, wind_m_s=float(wind_m_s)))
 
 
 class Reading:
@@ -177,10 +188,14 @@ class _FileSet:
         self._check_stations()
         files = paths[0].name if len(paths) == 1 else "the weather files"
         self._check_names(files)
-        self._check_wind(files)
+        if not source.assumed_wind_m_s:
+            self._check_wind(files)
         if self.place_error:
             raise self.place_error
         joined = [join(columns) for columns in self.columns]
+        if source.assumed_wind_m_s:
+            for each in joined:
+                _assume_wind(each, source.assumed_wind_m_s)
         if not any(map(_has_wind, (joined[0].surface, *joined[0].profiles))):
             raise WeatherError(
                 f"the wind in {files} is not on the same times and levels as the rest. Check the period of each file."

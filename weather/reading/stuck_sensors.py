@@ -5,7 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from airhes_base.notes import with_code
+
 from ..dataset import Array
+from ..note_codes import NoteCode
 from ..timeline import durations_s, moment
 from .derived import wind_speed
 from .join import Joined
@@ -57,7 +60,10 @@ def stuck_sensors(joined: Joined) -> list[str]:
         return []
     hours = durations_s(joined.time) / 3600
     warnings: dict[str, str] = {}
+    is_wind_assumed = bool(with_code(joined.warnings, NoteCode.ASSUMED_WIND))
     for role, place, values in _series(joined):
+        if role == "wind" and is_wind_assumed:
+            continue
         is_known = ~np.isnan(values)
         if role + place in warnings or is_known.sum() < _FEWEST_SAMPLES:
             continue

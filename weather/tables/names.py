@@ -96,11 +96,14 @@ def match_columns(
             elif role in mapped or is_spoken_for:
                 continue
             else:
-                aliases = f"{quantity.aliases} {quantity.in_tables}"
+                aliases = f"{quantity.aliases} {quantity.in_tables} {quantity.last_resort}"
             found = _match_quantity(quantity, column, aliases)
             if found:
                 ranked.setdefault(role, []).append((_alias_rank(column.name, aliases), found))
         _add_time_parts(ranked, column, known.get(column.at), is_time_mapped="time" in mapped)
+    for role in ranked.keys() & quantities.keys():
+        usual_count = len(f"{quantities[role].aliases} {quantities[role].in_tables}".split())
+        ranked[role] = [pair for pair in ranked[role] if pair[0] < usual_count] or ranked[role]
     return {
         role: [found for _, found in sorted(candidates, key=lambda pair: (pair[0], pair[1].column))]
         for role, candidates in ranked.items()

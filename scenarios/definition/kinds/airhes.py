@@ -33,6 +33,7 @@ class AirhesKind(Kind):
         "order": OrderRules,
         "alternatives": Alternatives,
         "plan": tables.Planning,
+        "nets": tables.Nets,
     } | PRACTICAL_TABLES
     spare_tables: ClassVar[tuple[str, ...]] = tuple(PRACTICAL_TABLES)
     collects_water = True

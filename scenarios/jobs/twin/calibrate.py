@@ -119,7 +119,7 @@ def calibrate(
     keys = list(dict.fromkeys([keys] if isinstance(keys, str) else keys))
     replay = replay_of(scenario)
     parameters = _parameters(scenario, keys)
-    log = read_telemetry(telemetry, scenario.telemetry)
+    log = read_telemetry(telemetry, scenario.telemetry).for_mesh_of(scenario.plant.area_m2)
     rows = log.rows()
     if not np.isfinite(rows["water"]).any():
         raise ScenarioError(f"{log.source} has no reading of water. Give a log that has rows.")

@@ -97,6 +97,7 @@ class Twin:
         self.store.put("clock", clock)
         self.store.put("scenario", plain(self.scenario.given))
         log, origin = self._read(telemetry) if is_growing else (read_telemetry(telemetry, form), Origin())
+        log = log.for_mesh_of(self.scenario.plant.area_m2)
         code = policy_code(self.scenario.control.policy)
         policy = fingerprint(code) if code else None
         is_edited = self.store.get("policy") != policy
@@ -135,10 +136,12 @@ class Twin:
             self.store.drop("bookmark")
             return read_telemetry(telemetry, form, growing=True), Origin(name)
         stored = self.store.get("bookmark") or {}
+        area_m2 = self.scenario.plant.area_m2
         is_same_log = (stored.get("form"), stored.get("name")) == (form_hash, name)
+        is_same_log &= stored.get("area_m2", area_m2) == area_m2  # A catch for each m2 is stored for the whole mesh.
         last_read = Bookmark(**stored["at"]) if is_same_log else Bookmark()
         log, is_whole, bookmark = read_new_rows(paths[0], form, last_read)
-        self.store.put("bookmark", {"form": form_hash, "name": name, "at": asdict(bookmark)})
+        self.store.put("bookmark", {"form": form_hash, "name": name, "area_m2": area_m2, "at": asdict(bookmark)})
         rows_before = 0.0
         if stored and "name" not in stored and 0 < bookmark.offset < stored["at"]["offset"]:
             # A bookmark of the first format has no name, but still tells how long the log was.

@@ -15,14 +15,26 @@ _FOLLOWING = (
     "The model follows the log's mode and height where it has them, and else the policy. It has no random outages, "
     "and its gas stands at the mean between two top-ups."
 )
+_WATER_FORMS = {
+    "rate": "a rate",
+    "volume": "the volume in each interval",
+    "meter": "a running meter",
+    "can": "all that gathered since the reading before",
+}
+
+
+def water_form_note(water_is: str, stamps: str) -> str:
+    """Say what a log's water and times were taken to be."""
+    note = f"The water is taken as {_WATER_FORMS[water_is]} (telemetry.water_is)."
+    if water_is in ("meter", "can"):
+        return note
+    return f"{note} A row's time is its interval's {stamps} (telemetry.stamps)."
 
 
 def log_summary(outcome: Outcome, under: Scenario, log: Telemetry, method: list[str], warnings: list[str]) -> Json:
     if outcome.weather is not None and outcome.weather.attrs.get("simulated"):
         warnings = [*warnings, "The weather is simulated, so this holds only for a log simulated in the same weather."]
-    held = {"rate": "a rate", "volume": "the volume in each interval", "meter": "a running meter"}[log.water_is]
-    stamps = "" if log.water_is == "meter" else f" A row's time is its interval's {log.stamps} (telemetry.stamps)."
-    method = [*method, _FOLLOWING, *log.assumptions, f"The water is taken as {held} (telemetry.water_is).{stamps}"]
+    method = [*method, _FOLLOWING, *log.assumptions, water_form_note(log.water_is, log.stamps)]
     warnings = warnings + crew_warnings(under)
     followed = under.changed({"effects.outages": False})
     return {"telemetry": log.source} | common_summary(outcome, method, log.warnings + warnings, followed)

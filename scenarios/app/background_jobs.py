@@ -38,6 +38,10 @@ class Lane:
         self.document = document
         self.turn: Turn | None = None
 
+    @property
+    def is_busy(self) -> bool:
+        return self.turn is not None
+
     def start(self, job: Callable[["Turn"], None], failed: Callable[[str], None]) -> None:
         turn = self.turn = Turn(self)
 

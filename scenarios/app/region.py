@@ -11,7 +11,12 @@ from ..views.page import templates
 from ..views.questions import for_page, prompts_of, proposals_of
 from .uploads import MAX_UPLOAD_BYTES
 
-STYLE, _SCRIPT = (files(__package__).joinpath("static", name).read_text("utf-8") for name in ("page.css", "region.js"))
+
+def static_text(name: str) -> str:
+    return files(__package__).joinpath("static", name).read_text("utf-8")
+
+
+STYLE = static_text("page.css")
 #: Every message that a template shows is worded for the page.
 _TEMPLATES = templates(__package__).overlay(finalize=for_page)
 #: Is given the name of a field or a button, and its value.
@@ -35,15 +40,15 @@ class Region(JSComponent):
     #: The number of the last entry that `html` has taken in.
     seen = param.Integer(0)
 
-    _esm = _SCRIPT
+    _esm = static_text("region.js")
     _stylesheets: ClassVar = [STYLE]
 
     def __init__(self, handle: Handler) -> None:
         super().__init__(sizing_mode="stretch_width", margin=0)
         self._handle = handle
 
-    def put(self, html: str) -> None:
-        self.param.update(html=html, stale=False)
+    def put(self, html: str, is_stale: bool = False) -> None:
+        self.param.update(html=html, stale=is_stale)
 
     def download(self, name: str, text: str) -> None:
         self._send_msg({"name": name, "text": text})

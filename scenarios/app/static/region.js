@@ -1,6 +1,7 @@
 // Shows the server's HTML, changing only what differs, and reports each entry and click.
 
 const SLIDER_PAUSE_MS = 30;
+const DATE = /(\d{4}-\d\d-\d\d(?: \d\d:\d\d)?|UTC[+-]\d\d:\d\d)/;
 
 export function render({ model, el }) {
   const root = el.appendChild(document.createElement("div"));
@@ -58,6 +59,7 @@ export function render({ model, el }) {
   function show() {
     const fresh = document.createElement("template");
     fresh.innerHTML = model.html;
+    keepDatesWhole(fresh.content);
     morph(root, fresh.content);
   }
 
@@ -99,6 +101,17 @@ export function render({ model, el }) {
   });
   show();
   mark();
+}
+
+// A browser would break a date at its hyphens.
+function keepDatesWhole(content) {
+  const elements = [...content.querySelectorAll("p, p > b, td, li, h2 span")];
+  const texts = elements.flatMap((each) => [...each.childNodes]).filter((node) => node.nodeType === Node.TEXT_NODE);
+  const asTime = (textContent) => Object.assign(document.createElement("time"), { textContent });
+  for (const text of texts) {
+    const pieces = text.data.split(DATE);
+    if (pieces.length > 1) text.replaceWith(...pieces.map((piece, index) => (index % 2 ? asTime(piece) : piece)));
+  }
 }
 
 function dropped(node) {

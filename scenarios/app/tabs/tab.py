@@ -60,6 +60,9 @@ class Tab:
             self.started = None
             self.lane.stop()
 
+    def beat(self) -> None:
+        """Is called at each heartbeat, whether the tab is in view or not."""
+
     def act(self, name: str, value: Any) -> None:
         """On one of its own fields or buttons."""
 
@@ -105,13 +108,19 @@ class Tab:
         """From a job."""
         turn.then(self.put, region, self.drawn(turn, sections, folded))
 
-    def drawn(self, turn: Turn, sections: list[Section], folded: int | None = None) -> str:
-        """Those from `folded` on show only their heading, until they are opened."""
+    def drawn(self, turn: Turn, sections: list[Section], folded: int | None = None, opens_at_end: bool = False) -> str:
+        """The sections as HTML.
+
+        Those from `folded` on show only their heading until they are opened. With `opens_at_end`, a plot that is wider
+        than the screen shows its latest data first.
+        """
         pictures = []
         for section in sections:
             with turn.drawing():
                 pictures.append(section.figure and data_uri(section.figure))
-        return part("sections", pairs=list(zip(sections, pictures, strict=True)), folded=folded)
+        return part(
+            "sections", pairs=list(zip(sections, pictures, strict=True)), folded=folded, opens_at_end=opens_at_end
+        )
 
     def offer(self, takeaway: Takeaway) -> None:
         self._takeaway = takeaway

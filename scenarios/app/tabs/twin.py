@@ -1,52 +1,80 @@
-"""What a twin's state holds, kept fresh. The page only reads it: `airhes twin monitor --follow` takes in the log."""
+"""The tab Twin: the operator's order and the open alerts, from a twin's state.
+
+The page only reads the state. `airhes twin monitor --follow` takes in the log.
+"""
 
 import time
 from collections.abc import Callable
 from pathlib import Path
 
 from ...api.twin import forecast, monitor
-from ...definition.writing import shell_word
+from ...definition.scenario import Scenario
+from ...definition.writing import set_words, shell_word
 from ...jobs.twin.initial_conditions import read_forecast
 from ...jobs.twin.state_update import last_change, scenario_of
 from ...results import Study
+from ...views.twin.clock import present_time
 from ..background_jobs import Turn, message_of
 from ..inputs import SCENARIO_FILE
 from ..region import part
 from ..session import Visit
 from .tab import Tab, Takeaway
 
-_LOOK_EVERY_MS = 2000
 #: With no change to the files, the clock and a place's forecast still go on.
 _RENEW_EVERY_S = 600
-_PARTS = {"forecast": "The days ahead", "monitor": "The log against the model"}
+_HEADINGS = {"forecast": "The days ahead", "monitor": "The log against the model"}
+_OUT_OF_DATE = "What is shown is out of date. The order and the alerts are being worked out anew."
 
 
 class Twin(Tab):
     name = "twin"
-    results = ("order", "alerts", *_PARTS)
+    results = ("order", "alerts", *_HEADINGS)
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
         self._start = visit.inputs.start
-        self._mark: object = None
-        self._is_watching = False
+        #: What `_evidence` gave when the latest job started. None until the tab is first opened.
+        self._worked_from: object = None
 
     def refresh(self) -> None:
-        self.put("notice", part("notice", mistake=self.own_mistake))
         if self._start.state is None:
             self.put("order", part("no_twin"))
-        elif not self._is_watching:
-            self._is_watching = True
-            self.visit.document.add_periodic_callback(self._look, _LOOK_EVERY_MS)
-            self._look()
+        else:
+            self._show_notice()
+            self._look(self._start.state)
 
-    def _look(self) -> None:
-        """A job is left to end, or a log that grows quickly would never be shown."""
-        state = self._start.state or Path()
-        mark = last_change(state, self._start.forecast), time.time() // _RENEW_EVERY_S
-        if mark != self._mark and self.lane.turn is None:
-            self._mark = mark
+    def beat(self) -> None:
+        if self._start.state is not None and self._worked_from is not None:
+            self._look(self._start.state)
+
+    def put(self, region: str, html: str) -> None:
+        """A result stays pale if its files have changed while it was worked out."""
+        is_result = region in self.results and self._start.state is not None
+        is_stale = is_result and self._evidence() != self._worked_from
+        self.regions[region].put(html, is_stale)
+        if region == "order":
+            self._show_notice()
+
+    def _evidence(self) -> object:
+        """A value that changes with the state, with the forecast's files, and with the clock."""
+        start = self._start
+        return last_change(start.state or Path(), start.forecast), time.time() // _RENEW_EVERY_S
+
+    def _look(self, state: Path) -> None:
+        """Pale the results at any change. A job is left to end, or a log that grows quickly would never be shown."""
+        evidence = self._evidence()
+        if evidence == self._worked_from:
+            return
+        self.mark_stale(True)
+        self._show_notice()
+        if not self.lane.is_busy:
+            self._worked_from = evidence
             self.lane.start(lambda turn: self._job(state, turn), self._failed)
+
+    def _show_notice(self) -> None:
+        order = self.regions["order"]
+        text = _OUT_OF_DATE if order.stale and order.html else ""
+        self.put("notice", part("notice", mistake=self.own_mistake, text=text))
 
     def _failed(self, message: str) -> None:
         """An old order must not stand for the present one."""
@@ -56,40 +84,62 @@ class Twin(Tab):
 
     def _job(self, state: Path, turn: Turn) -> None:
         start = self._start
-        files = self._start.forecast
         own = start.scenario if start.name else scenario_of(state)
-        scenario = own if start.place is None else own.changed({"weather.place": start.place})
-        words = f"{shell_word(Path(start.name or SCENARIO_FILE))} --state {shell_word(state)}"
-        ahead = [f" --forecast {shell_word(name)}" for name in start.forecast]
-        ahead += [f" --at={shell_word(start.place)}"] if start.place else []
-        commands = [f"airhes twin forecast {words}{''.join(ahead)}", f"airhes twin monitor {words}"]
-        takeaway = Takeaway({SCENARIO_FILE: own}, commands, {})
         turn.stage("Running the forecast")
-        coming = _attempt(lambda: forecast(scenario, read_forecast(scenario, files) if files else None, state=state))
-        past = _attempt(lambda: monitor(own, None, state=state))
+        coming = _attempt(lambda: self._forecast(own, state))
+        same_zone = {}
         if isinstance(coming, Study):
-            self.show(turn, "order", "order", order=coming.summary["order"], at=time.strftime("%H:%M:%S %Z"))
+            order = coming.summary["order"]
+            self.show(turn, "order", "order", order=order, at=present_time(order["time_zone"]))
+            if start.place and not own.order.time_zone:  # Only the forecast knows the zone of the place.
+                same_zone = {"order.time_zone": order["time_zone"]}
         else:
             self.show(turn, "order", "no_order", message=coming)
+
+        past = _attempt(lambda: monitor(own.changed(same_zone), None, state=state))
         if isinstance(past, Study):
             self.show(turn, "alerts", "alerts", monitor=past.summary)
         else:
             self.show(turn, "alerts", "failure", message=past)
+
         turn.stage("Drawing")
-        for (name, heading), study in zip(_PARTS.items(), (coming, past), strict=True):
+        reports = {}
+        for name, study in (("forecast", coming), ("monitor", past)):
             html = ""
             if isinstance(study, Study):
-                takeaway.reports[f"{name}.html"] = study._report
-                with turn.drawing():
-                    page = study._report()
-                html = part("summary", page=page, heading=heading)
-                html += self.drawn(turn, page.sections[:-1], folded=len(page.sections) - 2)
+                reports[f"{name}.html"] = study._report
+                html = self._report_html(turn, name, study)
             turn.then(self.put, name, html)
-        turn.then(self.offer, takeaway)
+        turn.then(self.offer, Takeaway({SCENARIO_FILE: own}, self._commands(state, same_zone), reports))
+
+    def _forecast(self, own: Scenario, state: Path) -> Study:
+        start = self._start
+        scenario = own if start.place is None else own.changed({"weather.place": start.place})
+        members = read_forecast(scenario, start.forecast) if start.forecast else None
+        return forecast(scenario, members, state=state)
+
+    def _report_html(self, turn: Turn, name: str, study: Study) -> str:
+        """A report without its scenario, and with its method folded away."""
+        with turn.drawing():
+            page = study._report()
+        sections = page.sections[:-1]
+        drawn = self.drawn(turn, sections, folded=len(sections) - 1, opens_at_end=name == "monitor")
+        return part("summary", page=page, heading=_HEADINGS[name]) + drawn
+
+    def _commands(self, state: Path, same_zone: dict[str, str]) -> list[str]:
+        start = self._start
+        subject = f"{shell_word(Path(start.name or SCENARIO_FILE))} --state {shell_word(state)}"
+        sources = [f"--forecast {shell_word(name)}" for name in start.forecast]
+        if start.place:
+            sources.append(f"--at={shell_word(start.place)}")
+        return [
+            " ".join(["airhes twin forecast", subject, *sources]),
+            f"airhes twin monitor {subject} {set_words(same_zone)}".strip(),
+        ]
 
 
 def _attempt(job: Callable[[], Study]) -> Study | str:
-    """Or the message, since the alerts are worth showing without the order, and the order without them."""
+    """The study, or else its error's message: the alerts are worth showing without the order, and the reverse."""
     try:
         return job()
     except Exception as error:

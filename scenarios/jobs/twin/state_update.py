@@ -58,12 +58,17 @@ def scenario_of(folder: Path) -> Scenario:
 
 
 def last_change(folder: Path, forecast: list[str]) -> object:
-    """A value that changes when the state or the forecast's files do."""
-    try:
-        paths = [folder / STORE_FILE, *find_files(forecast)]
-        return [(path, path.stat().st_size, path.stat().st_mtime_ns) for path in paths]
-    except (OSError, WeatherError):
-        return None
+    """A value that changes when the state or the forecast's files do. One that is missing hides no other's change."""
+    paths = [folder / STORE_FILE]
+    for name in forecast:
+        with suppress(OSError, WeatherError):
+            paths += find_files([name])
+    stamps = []
+    for path in paths:
+        with suppress(OSError):
+            status = path.stat()
+            stamps.append((path, status.st_size, status.st_mtime_ns))
+    return stamps
 
 
 class Twin:

@@ -6,6 +6,7 @@ from datetime import UTC, datetime, tzinfo
 import numpy as np
 import xarray as xr
 
+from weather.fetching import time_now
 from weather.tables import zone_of
 
 from ...definition.scenario import Scenario
@@ -32,6 +33,11 @@ class Clock:
         offset = f"{self.local(time):%z}"
         zone = self.name if "/" not in self.name else f"{self.name}, UTC{offset[:3]}:{offset[3:5]}"
         return f"{self.stamp(time)} ({zone})"
+
+
+def present_time(zone_name: str) -> str:
+    """The present date and time, in the zone of a `Clock`'s name."""
+    return Clock(zone_of(zone_name) or UTC).told(time_now())
 
 
 def clock_of(scenario: Scenario, weather: xr.Dataset | None) -> Clock:

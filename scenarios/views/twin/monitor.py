@@ -3,7 +3,6 @@
 import numpy as np
 
 from sim.twin import Alert
-from weather.timeline import moment
 
 from ...compute.json_data import Json
 from ...jobs.twin.comparison import as_time
@@ -70,7 +69,7 @@ def summary(outcome: Monitoring) -> Json:
         "is_well": _fault(outcome) is None,
         "is_current": outcome.too_old is None and outcome.log_end_s is not None,
         "notice": _notice(outcome) or None,
-        "alerts": [_described(alert) for alert in watch.alerts],
+        "alerts": [_described(alert, _clock(outcome)) for alert in watch.alerts],
         "new_rows": outcome.new_rows,
         "end": as_time(watch.last.end_s) if watch.last else None,
         "hours": watch.hours,
@@ -94,19 +93,22 @@ def _gap_warnings(outcome: Monitoring) -> list[str]:
     ]
 
 
-def _described(alert: Alert) -> Json:
+def _described(alert: Alert, clock: Clock) -> Json:
     times = {"start": alert.start_s, "raised": alert.raised_s, "end": alert.end_s}
     described: Json = {name: None if seconds is None else as_time(seconds) for name, seconds in times.items()}
     described |= {name: value for name, value in vars(alert).items() if not name.endswith("_s")}
-    return described | {"message": _message(alert)}
+    return described | {"message": _message(alert, clock)}
 
 
-def _when(seconds: float) -> str:
-    return moment(as_time(seconds))
+def _when(seconds: float, clock: Clock) -> str:
+    return clock.stamp(as_time(seconds))
 
 
-def _message(alert: Alert) -> str:
-    when = f"from {_when(alert.start_s)} to {_when(alert.end_s)}" if alert.end_s else f"since {_when(alert.start_s)}"
+def _message(alert: Alert, clock: Clock) -> str:
+    start = _when(alert.start_s, clock)
+    when = f"from {start} to {_when(alert.end_s, clock)}" if alert.end_s else f"since {start}"
+    if clock.is_known:
+        when += f" ({clock.name})"
     lost = f" Water lost: {number(alert.water_lost_m3)} m3." if alert.water_lost_m3 else ""
     if alert.end_s and alert.measure == "share_of_water_lost":
         lost += " If nothing was mended, it was more likely an error of the weather or the meter."
@@ -184,18 +186,19 @@ def _too_few_hours(coverage: Coverage, waiting_h: float) -> str:
 
 def answer(outcome: Monitoring) -> str:
     watch = outcome.watch
+    clock = _clock(outcome)
     count = len(outcome.watch.alerts)
     if outcome.log_end_s is None:
         return f"{outcome.log.source} has no rows yet."
     if not watch.hours or not watch.last:
         return f"No row of {outcome.log.source} has both water and weather yet."
     text = (
-        f"In {duration(watch.hours)} of {outcome.log.source}, to {_when(watch.last.end_s)} UTC, the plant gave "
-        f"{number(watch.water_m3)} m3 of an expected {number(watch.expected_m3)}. "
+        f"In {duration(watch.hours)} of {outcome.log.source}, to {_when(watch.last.end_s, clock)} {clock.name}, "
+        f"the plant gave {number(watch.water_m3)} m3 of an expected {number(watch.expected_m3)}. "
     )
     lasting = [alert for alert in watch.alerts if not alert.end_s]
     if lasting:
-        return text + " ".join(map(_message, lasting))
+        return text + " ".join(_message(alert, clock) for alert in lasting)
     if count:
         return f"{text}It had {plural(count, 'alert')}, and none is open."
     if watch.water_m3 >= (1 - _NOTABLE_SHORTFALL) * watch.expected_m3:
@@ -207,11 +210,12 @@ def answer(outcome: Monitoring) -> str:
 
 
 def table(outcome: Monitoring) -> Table:
+    clock = _clock(outcome)
     rows = []
     for alert in outcome.watch.alerts:
-        span = _when(alert.start_s), _when(alert.end_s) if alert.end_s else "open"
+        span = _when(alert.start_s, clock), _when(alert.end_s, clock) if alert.end_s else "open"
         rows.append([_NAMES[alert.kind], *span, _size(alert), alert.cause, number(alert.water_lost_m3)])
-    return Table(["Alert", "Start (UTC)", "End", "Size", "Likely cause", "Lost, m3"], rows)
+    return Table(["Alert", f"Start ({clock.name})", "End", "Size", "Likely cause", "Lost, m3"], rows)
 
 
 def plots(outcome: Monitoring) -> list[Section]:
@@ -244,6 +248,6 @@ def plots(outcome: Monitoring) -> list[Section]:
             for index, (start, end) in enumerate(span for span in spans if span[1] >= first):
                 axes.axvspan(max(start, first), end, color=RED, alpha=0.12, label=None if index else "Alert")
             axes.set(ylabel=axis(heading, unit), ylim=(0, 1.05 * axes.get_ylim()[1]))
-            date_axis(axes)
+            date_axis(axes, _clock(outcome).zone)
         sections.append(Section(heading, text, figure, name=name.partition("_")[0]))
     return sections

@@ -156,7 +156,7 @@ def _what_follows(outcome: Forecast, clock: Clock) -> list[str]:
         return [f"The margin is {margin}."] if order.start_down >= order.now else []
     reeling = f"reeling in takes up to {np.ceil(60 * order.reel_in_h):.0f} min"
     if order.start_down >= order.now:
-        return [f"Start the winch by {clock.stamp(order.start_down)[-5:]}: {reeling}, and the margin is {margin}."]
+        return [f"Start the winch by {clock.stamp(order.start_down)}: {reeling}, and the margin is {margin}."]
     is_late = (order.limit.time - order.now) / np.timedelta64(1, "h") < order.reel_in_h
     left = "which is more than is left" if is_late else "so less than the margin is left"
     return [f"{reeling.capitalize()}, {left}."]

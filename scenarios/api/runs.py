@@ -1,11 +1,12 @@
 """The library's functions for one plant at one site, and the check of the model itself."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 import xarray as xr
 
 import sim
 from airhes_base.arguments import checked
+from sim.simulation import Process
 
 from ..compute.json_data import Json
 from ..compute.runner import Compute
@@ -25,6 +26,7 @@ def assess(
     *,
     policy: sim.Policy | None = None,
     stages: Stages = no_stages,
+    processes: Sequence[Process] = (),
 ) -> Assessment:
     """Simulate a scenario and explain the result, as `airhes run` does.
 
@@ -42,6 +44,9 @@ def assess(
     stages
         For a progress display. It is called with the name of each stage as that starts, and gives None or a function
         that is then told the share of the stage that is done, from 0 to 1.
+    processes
+        SimPy processes of your own, as for `Scenario.simulate`. They are the last step of the loss waterfall, and are
+        started anew in each run that tries a change.
 
     Returns
     -------
@@ -61,7 +66,7 @@ def assess(
     >>> water_m3 = assessment.summary["water_m3"]
     >>> figure = assessment.plot("yield")
     """
-    return assessment_of(assess_job(scenario, weather, policy=policy, stages=stages))
+    return assessment_of(assess_job(scenario, weather, policy=policy, stages=stages, processes=processes))
 
 
 @checked(ScenarioError)

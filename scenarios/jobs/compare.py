@@ -2,6 +2,9 @@
 
 Because every policy meets the same conditions, the differences between them are far less noisy than the figures
 themselves. `paired_differences` gives each its 95 % interval.
+
+A policy that flies on demand makes less water on purpose. Where there is one, all are judged by the water that is
+delivered, and for all the tank starts full, as it does in that policy's run.
 """
 
 import hashlib
@@ -25,13 +28,13 @@ from ..compute.json_data import Json
 from ..compute.runner import Compute, Runner, failures
 from ..definition.keys import Data, nearest
 from ..definition.layers import parse_settings
-from ..definition.policies import policy_code
+from ..definition.policies import make_policy, policy_code
 from ..definition.scenario import Scenario
 from ..errors import ScenarioError
 from .cases import figures, shared_weather, weather_for
-from .money import money_of
+from .money import has_demand, money_of
 from .outcome import Numbers, Outcome, labelled
-from .paired_differences import Difference, batch_sums, differences
+from .paired_differences import Difference, batch_sums, delivery_sums, differences
 
 #: A policy's name, its overrides, or the policy itself.
 Choice = str | Mapping[str, object] | sim.Policy
@@ -72,6 +75,11 @@ class PolicyResult:
     differences: dict[str, Difference]
     #: What the policy says of itself.
     note: Note
+    #: Whether it is cloud-following, which knows the cloud at every height.
+    needs_sounding: bool = False
+    #: Where the policies are judged by delivery: the water that is drawn, and the reliability.
+    delivered_m3_per_day: float | None = None
+    share_of_days_served: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,6 +94,8 @@ class Comparison(Outcome):
     baseline: PolicyResult
     is_resized: bool
     batches: int
+    #: Whether the policies are judged by the water that is delivered, and not by that which is made.
+    is_by_delivery: bool = False
 
 
 def compare(
@@ -135,13 +145,14 @@ def compare(
         compute = replace(compute or Compute(), workers=1, scheduler=None)
 
     shared = shared_weather(scenario, weather)
+    is_by_delivery = all(map(has_demand, changed)) and any(map(_uses_tank, entries, changed))
     cases: list[tuple] = []
     for entry, changed_scenario in zip(entries, changed, strict=True):
         case = (scenario, changed_scenario, resize)
         # The arguments identify a case in the checkpoint, where a policy's name must not count.
         cases.append((*case, entry) if entry.policy else case)
     with Runner(compute, shared) as runner:
-        attempts = runner.run(_run_policy, cases)
+        attempts = runner.run(_run_for_delivery if is_by_delivery else _run_policy, cases)
     failed = failures(names, attempts)
 
     done = {row: each.result for row, each in enumerate(attempts) if not each.error}
@@ -166,7 +177,16 @@ def compare(
         baseline=results[baseline],
         is_resized=resize,
         batches=len(baseline_batches["hours"]),
+        is_by_delivery=is_by_delivery,
     )
+
+
+def _uses_tank(entry: Entry, scenario: Scenario) -> bool:
+    """Whether a policy flies by the tank's level."""
+    try:
+        return getattr(entry.policy or make_policy(scenario.control), "uses_tank", False)
+    except ScenarioError:  # Its case fails, and says why.
+        return False
 
 
 def _check_comparable(entries: list[Entry], resize: bool) -> None:
@@ -239,7 +259,13 @@ def standard_policies(scenario: Scenario) -> dict[str, Data]:
     if scenario.plant.material.can_hang:
         reef_m_s = control.vs_m_s if control.angle == "free-hanging" else None
         policies["free-hanging"] = _load_shedding("free-hanging", reef_m_s=reef_m_s)
-    return policies | cloud_following | look_ahead
+    policies |= cloud_following
+    if scenario.built.rig.tether_length_m:
+        policies["cloud-seeking"] = {"control.policy": "cloud-seeking"}
+    policies |= look_ahead
+    if has_demand(scenario):
+        policies["on-demand"] = {"control.policy": "on-demand"}
+    return policies
 
 
 def _load_shedding(angle: str, tilt_m_s: float | None = None, reef_m_s: float | None = None) -> Data:
@@ -258,6 +284,8 @@ def overrides_of(name: str, scenario: Scenario) -> Data:
         settings = parse_settings(re.split(r"[,\s]+(?=[\w.]+=)", name))
         return {key if "." in key else f"control.{key}": value for key, value in settings.items()}
     known = standard_policies(scenario) | {"scenario": {}, "threshold": {"control.policy": "threshold"}}
+    if name == "on-demand":  # With no demand, the scenario says what is lacking.
+        return {"control.policy": name}
     if name not in known and ":" not in name:
         raise ScenarioError(
             f"{name} is no policy for this plant. Did you mean {nearest(name, known)}? There are {', '.join(known)}; "
@@ -266,20 +294,36 @@ def overrides_of(name: str, scenario: Scenario) -> Data:
     return known.get(name, {"control.policy": name})
 
 
-def _run_policy(
+def _run_for_delivery(
     shared: xr.Dataset | None, scenario: Scenario, changed: Scenario, resize: bool, entry: Entry | None = None
+) -> Json:
+    """Run one policy in a worker, with a tank that starts full."""
+    return _run_policy(shared, scenario, changed, resize, entry, starts_full=True)
+
+
+def _run_policy(
+    shared: xr.Dataset | None,
+    scenario: Scenario,
+    changed: Scenario,
+    resize: bool,
+    entry: Entry | None = None,
+    starts_full: bool = False,
 ) -> Json:
     """Run one policy in a worker."""
     plant = changed if resize else changed.on_hardware_of(scenario)
     record = weather_for(scenario, {}, shared)
     policy = entry.policy if entry else None
     result = plant.simulate(record, policy=policy)
-    money = money_of(plant, result)
+    money = money_of(plant, result, starts_full)
+    usd_per_h = money.levelised_usd_per_year / plant.prices.hours_per_year
+    batches = batch_sums(result, usd_per_h)
+    if starts_full:
+        batches |= delivery_sums(result, usd_per_h, plant.supply, len(batches["hours"]))
     bridge = plant.bridge(record, policy=policy) if plant.report.bridge else []
     return {
         "summary": result.summary | {"bridge": bridge, "money": money.summary()},
-        "figures": figures(plant, result),
-        "batches": batch_sums(result, money.levelised_usd_per_year / plant.prices.hours_per_year),
+        "figures": figures(plant, result, starts_full),
+        "batches": batches,
         "note": str(_note_of(result.simulation.policy)),
         "note_code": _note_of(result.simulation.policy).code,
     }
@@ -299,13 +343,21 @@ def _policy_result(entry: Entry, scenario: Scenario, result: Json, baseline: dic
     note_code = result.get("note_code")
     if note_code is None:  # The checkpoint of an earlier release has only the note's words.
         note_code = _note_of(scenario.simulation(entry.policy).policy).code
+    batches = result["batches"]
+    delivered_m3_per_day = None
+    if "delivered" in batches:
+        delivered_m3_per_day = 24 * sum(batches["delivered"]) / sum(batches["supplied_hours"])
+    is_following = scenario.control.policy == "cloud-following"
     return PolicyResult(
         entry=entry,
         figures=Figures.from_summary(summary),
         money=money,
         bridge=bridge,
-        differences=differences(result["batches"], baseline),
+        differences=differences(batches, baseline),
         note=Note(result["note"] or "", note_code),
+        needs_sounding=isinstance(entry.policy, sim.CloudFollowing) if entry.policy else is_following,
+        delivered_m3_per_day=delivered_m3_per_day,
+        share_of_days_served=result["figures"].get("share_of_days_served"),
     )
 
 

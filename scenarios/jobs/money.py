@@ -6,6 +6,7 @@ run's yearly amounts. A "loss" here is a crash, in which the plant must be repla
 A fleet pays for each plant, for one tank, and for its teams. The paper's hardware has no price for a tank or a crew.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from airhes_model.practical import AnnualOperation, CostItem, Counts, cost_items
 from airhes_model.tank import Service, assess_supply, delivered_m3
 from sim.plants import PracticalAirHES
 from sim.result import daily_water
+from sim.simulation import Process
 from sim.summary import HOURS_PER_YEAR
 
 from ..definition.scenario import Scenario
@@ -37,7 +39,9 @@ def counts_of(scenario: Scenario) -> Counts:
     return Counts(scenario.fleet.plants, scenario.crew.teams or scenario.fleet.plants)
 
 
-def service_of(scenario: Scenario, result: sim.Result, record: xr.Dataset | None = None) -> Service | None:
+def service_of(
+    scenario: Scenario, result: sim.Result, record: xr.Dataset | None = None, processes: Sequence[Process] = ()
+) -> Service | None:
     """How well the run's daily water serves the demand through a tank. None for a plant with no water.
 
     A plant that flies by the tank's level would make other water with another tank. So the tank that it needs, and its
@@ -48,7 +52,8 @@ def service_of(scenario: Scenario, result: sim.Result, record: xr.Dataset | None
     service = assess_supply(*daily_water(result), scenario.supply, uses_tank(result))
     if not service or not uses_tank(result):
         return service
-    always_flying = service_of(scenario, scenario.simulate(record, policy=sim.Threshold(scenario.control)))
+    run = scenario.simulate(record, policy=sim.Threshold(scenario.control), processes=processes)
+    always_flying = service_of(scenario, run)
     assert always_flying
     return replace(
         always_flying,
@@ -108,7 +113,9 @@ class LongRun(NamedTuple):
     water_cost_usd_m3: float | None
 
 
-def long_run_of(scenario: Scenario, result: sim.Result, record: xr.Dataset) -> LongRun | None:
+def long_run_of(
+    scenario: Scenario, result: sim.Result, record: xr.Dataset, processes: Sequence[Process] = ()
+) -> LongRun | None:
     """Replace the crashes that a run happened to draw by their expected rate. None for a plant that cannot crash.
 
     The yield of a run without crashes is scaled by the share of the time in which the plant is intact. That share is 1
@@ -122,7 +129,8 @@ def long_run_of(scenario: Scenario, result: sim.Result, record: xr.Dataset) -> L
     share_intact = 1 / (1 + rate * scenario.risk.loss_days / 365)
     if result.risk.losses:
         simulation = sim.Simulation(**vars(result.simulation))
-        result = replace(simulation, effects=replace(simulation.effects, losses=False)).run(record)
+        without_crashes = replace(simulation, effects=replace(simulation.effects, losses=False))
+        result = without_crashes.run(record, processes=processes)
     year = year_of(scenario, result)
     if not year.water_m3:
         return LongRun(1 - share_intact, None)

@@ -9,6 +9,8 @@ import numpy as np
 
 import sim
 from airhes_model.basics import Floats
+from airhes_model.tank import Supply, demand_and_tank, shortfalls_m3
+from sim.result import daily_water
 
 from .statistics import batches_of, jackknife
 
@@ -21,6 +23,8 @@ _RATIOS = {
     "batch_peak_tension_n": ("peak", "count", 1),
     "water_cost_usd_m3": ("cost", "water", 1),
     "power_cost_usd_kwh": ("cost", "energy", 1),
+    "delivered_m3_per_day": ("delivered", "supplied_hours", 24),
+    "delivered_cost_usd_m3": ("supplied_cost", "delivered", 1),
 }
 
 
@@ -62,6 +66,17 @@ def batch_sums(result: sim.Result, usd_per_h: float) -> dict[str, Floats]:
     }
 
 
+def delivery_sums(result: sim.Result, usd_per_h: float, supply: Supply, batches: int) -> dict[str, Floats]:
+    """Sum the water that is drawn from a tank that starts full, over so many batches of days."""
+    water_m3, hours = daily_water(result)
+    demand_m3_per_day, tank_m3 = demand_and_tank(supply, 0.0)
+    demand_m3 = demand_m3_per_day * hours / 24
+    delivered_m3 = demand_m3 - shortfalls_m3(water_m3 - demand_m3, tank_m3, starts_full=True)
+    batch = np.arange(len(hours)) * batches // len(hours)
+    days = {"delivered": delivered_m3, "supplied_hours": hours, "supplied_cost": usd_per_h * hours}
+    return {name: np.bincount(batch, amounts, minlength=batches) for name, amounts in days.items()}
+
+
 def differences(batches: dict[str, Floats], baseline: dict[str, Floats]) -> dict[str, Difference]:
     """Each figure's difference between two runs, from their `batch_sums`."""
 
@@ -70,6 +85,8 @@ def differences(batches: dict[str, Floats], baseline: dict[str, Floats]) -> dict
 
     found = {}
     for name, (numerator, denominator, factor) in _RATIOS.items():
+        if numerator not in batches:
+            continue
         sums = []
         for run in (batches, baseline):
             sums += [factor * np.array(run[numerator]), run[denominator]]

@@ -68,6 +68,9 @@ STEPS = {
     ),
     "uptime": Step("Other outages (assumed)"),
     "losses": Step("Downtime after crashes"),
+    "crew_wait": Step("Waiting for the crew", "Launches and repairs wait for a team, or for its shift"),
+    "tank_full": Step("Staying down while the tank is full"),
+    "processes": Step("Your own processes", gain="they steer the plant better than its policy does"),
 }
 #: The steps that only the cost waterfall has.
 _COST_STEPS = {

@@ -9,7 +9,21 @@ from weather.estimation import METHODS, WIND_FROM_SURFACE
 from weather.record_estimates import water_range
 
 #: The causes of downtime whose codes would mislead.
-_CAUSES = {"loss": "crash", "high_wind": "high wind (cut-out)", "low_wind": "low wind (cut-in)"}
+_CAUSES = {
+    "loss": "crash",
+    "high_wind": "high wind (cut-out)",
+    "low_wind": "low wind (cut-in)",
+    "crew_wait": "waiting for the crew",
+    "frost_forecast": "frost forecast",
+    "gas_top_up": "gas top up",
+    "launch_not_worthwhile": "launch not worthwhile",
+    "no_fly": "no fly",
+    "no_lift": "no lift",
+    "other_stop": "other stop",
+    "relaunch_wait": "relaunch wait",
+    "storm_forecast": "storm forecast",
+    "tank_full": "tank full",
+}
 
 
 class Product(NamedTuple):
@@ -152,8 +166,8 @@ def spoken(name: str) -> str:
 
 
 def downtime_cause(cause: str) -> str:
-    """A cause of downtime as words."""
-    return _CAUSES.get(cause) or spoken(cause)
+    """A cause of downtime as words. One that a user has named stays as it is written."""
+    return _CAUSES.get(cause, cause)
 
 
 def labelled_unit(name: str) -> str:

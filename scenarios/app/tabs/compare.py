@@ -16,7 +16,9 @@ _MEANINGS = {
     "reefing": "Furls the mesh in strong wind",
     "angle-and-reefing": "Tilts it, and then furls it",
     "free-hanging": "Lets the wind swing the mesh",
-    "cloud-following": "Moves to the best height",
+    "cloud-following": "Moves to the best height, given a perfect sounding",
+    "cloud-seeking": "Searches for the cloud with its own sensor",
+    "on-demand": "Stays down while the tank is full",
     "look-ahead": "Acts on a forecast",
 }
 

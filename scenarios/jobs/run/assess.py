@@ -1,6 +1,6 @@
 """Runs a scenario once, and gathers everything that its report shows."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,6 +9,7 @@ import xarray as xr
 import sim
 from airhes_model.money import Money
 from airhes_model.tank import Service
+from sim.simulation import Process
 from sim.summary import Figures
 
 from ...definition.scenario import Scenario
@@ -42,6 +43,8 @@ class Run:
     #: that plant to this one.
     paper: PaperHardwareRun | None
     cost_bridge: dict[str, float | None]
+    #: The user's own SimPy processes.
+    processes: Sequence[Process] = ()
 
     @cached_property
     def missed_cloud(self) -> MissedCloud | None:
@@ -49,7 +52,7 @@ class Run:
 
     @cached_property
     def long_run(self) -> LongRun | None:
-        return long_run_of(self.scenario, self.result, self.weather)
+        return long_run_of(self.scenario, self.result, self.weather, self.processes)
 
     @property
     def figures(self) -> Figures:
@@ -76,6 +79,7 @@ def assess(
     *,
     policy: sim.Policy | None = None,
     stages: Stages = no_stages,
+    processes: Sequence[Process] = (),
 ) -> Run:
     """Simulate a scenario and explain the result, as ``airhes run`` does.
 
@@ -94,6 +98,9 @@ def assess(
     stages : callable, optional
         For progress bars. It is called with the name of each stage, and returns None or a function that takes the share
         of that stage that is done.
+    processes : list of generator functions, optional
+        SimPy processes of your own, as for `Scenario.simulate`. They are the last step of the loss waterfall, and are
+        started anew in each run that tries a change.
 
     Returns
     -------
@@ -108,23 +115,25 @@ def assess(
     product = scenario.simulation(policy).plant.product
     loaded = scenario.load_weather(stages("Reading the weather")) if weather is None else weather
     record = scenario.usable(loaded)
-    result = scenario.simulate(record, policy=policy, progress=stages("Simulating"))
+    result = scenario.simulate(record, policy=policy, progress=stages("Simulating"), processes=processes)
 
     bridge = {}
     if scenario.report.bridge:
         steps = scenario.bridge(record, policy=policy, progress=stages("Building the bridge"))
         bridge = {step["step"]: step[product] for step in steps}
+        if processes:
+            bridge["processes"] = result.figures.rate(product)
 
     findings = []
     if scenario.report.findings:
-        findings = find(scenario, record, policy, result, bridge, stages("Trying changes"))
+        findings = find(scenario, record, policy, result, bridge, stages("Trying changes"), processes)
 
     money = money_of(scenario, result)
     paper = None
     cost_steps = {}
     if scenario.is_practical:
-        paper = on_paper(scenario, record, policy)
-        cost_steps = cost_bridge(paper, result, money, bridge, scenario.prices.hours_per_year)
+        paper = on_paper(scenario, record, policy, processes)
+        cost_steps = cost_bridge(paper, result.figures, money, bridge, scenario.prices.hours_per_year)
 
     return Run(
         scenario=scenario,
@@ -133,10 +142,11 @@ def assess(
         bridge=bridge,
         findings=findings,
         extras=plant_figures_of(scenario, result, record),
-        supply=service_of(scenario, result, record),
+        supply=service_of(scenario, result, record, processes),
         money=money,
         has_other_weather=weather is not None,
         has_other_policy=policy is not None,
         paper=paper,
         cost_bridge=cost_steps,
+        processes=processes,
     )

@@ -2,10 +2,10 @@
 
 The losses come from the loss waterfall, and the candidate changes from `remedies`. Every candidate is simulated, so a
 finding reports a computed gain and not a rule of thumb. To save time, candidates are screened on the start of the
-weather, and only the best is run on all of it.
+weather, and only the best is run on all of it. For a fleet they are screened on one plant, unless they change the crew.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 from itertools import pairwise
@@ -15,6 +15,7 @@ import xarray as xr
 import sim
 from airhes_model import DesignError
 from airhes_model.money import Money
+from sim.simulation import Process
 from sim.summary import Figures
 
 from ...definition.keys import Data
@@ -38,6 +39,9 @@ _CURED = 0.9
 _MOST_CHECKED = 6
 #: The topic under which cloud-following is named if no loss has it as its remedy.
 FIXED_HEIGHT = "fixed_height"
+_CREW_WAIT = "crew_wait"
+_FOLLOWING = {"control.policy": "cloud-following"}
+_SEEKING = {"control.policy": "cloud-seeking"}
 
 
 @dataclass(frozen=True)
@@ -70,6 +74,8 @@ class Finding:
     breaks_per_year: float = 0.0
     #: Whether its change is cloud-following, and does better than that of every other finding.
     beats_others: bool = False
+    #: If its change is cloud-following, the run of cloud-seeking, which needs no sounding.
+    seeking: Trial | None = None
 
 
 def find(
@@ -79,10 +85,11 @@ def find(
     result: sim.Result,
     bridge: dict[str, float],
     progress: Callable[[float], None] | None = None,
+    processes: Sequence[Process] = (),
 ) -> list[Finding]:
     """List a run's findings: losses, largest first; then risks; then cloud-following, if it beats their remedies."""
     baseline = Trial.of({}, scenario, result)
-    search = _RemedySearch(scenario, record, policy, baseline)
+    search = _RemedySearch(scenario, record, policy, baseline, processes)
     problems = _losses(bridge, scenario.built.ideal_step) + _risks(scenario, baseline)
     findings = []
     for done, problem in enumerate(problems, 1):
@@ -91,7 +98,7 @@ def find(
             progress(done / len(problems))
     if bridge and policy is None:
         findings = search.with_cloud_following(findings)
-    return findings
+    return search.with_cloud_seeking(findings)
 
 
 @dataclass(frozen=True)
@@ -102,9 +109,20 @@ class _RemedySearch:
     record: xr.Dataset
     policy: sim.Policy | None
     baseline: Trial
+    processes: Sequence[Process]
 
     def with_best_remedy(self, finding: Finding) -> Finding:
         """Screen all remedies for a finding on the sample, and confirm the best on the whole record."""
+        screen = self if finding.topic == _CREW_WAIT else self._on_one_plant
+        best, changes_tried = screen._best_on_sample(finding)
+        if best and not (self._sample_is_whole and screen is self):
+            best = self._try(best.overrides, self.record)
+            if best and not _helping(finding, [best], self.baseline, self.scenario):
+                best = None
+        return replace(finding, changes_tried=changes_tried, best=best)
+
+    def _best_on_sample(self, finding: Finding) -> tuple[Trial | None, int]:
+        """The best remedy, and how many were tried."""
         trials = []
         for remedy in REMEDIES[finding.topic]:
             for overrides in remedy(self.scenario, self._sample, self.baseline.figures):
@@ -112,12 +130,29 @@ class _RemedySearch:
                 if trial:
                     trials.append(trial)
         helping = _helping(finding, trials, self._sample_baseline, self.scenario)
-        best = self._first_cure(finding.topic, helping[:_MOST_CHECKED])
-        if best and not self._sample_is_whole:
-            best = self._try(best.overrides, self.record)
-            if best and not _helping(finding, [best], self.baseline, self.scenario):
-                best = None
-        return replace(finding, changes_tried=len(trials), best=best)
+        return self._first_cure(finding.topic, helping[:_MOST_CHECKED]), len(trials)
+
+    @cached_property
+    def _on_one_plant(self) -> "_RemedySearch":
+        """The search on one plant of a fleet, with a team of its own and its share of the demand and the tank."""
+        plants = self.scenario.fleet.plants
+        if plants == 1:
+            return self
+        keys: Data = {"fleet.plants": 1, "crew.teams": None}
+        if self.scenario.supply:
+            for key in ("supply.demand_m3_per_day", "supply.tank_m3"):
+                if self.scenario.value(key):
+                    keys[key] = self.scenario.value(key) / plants
+        alone = replace(self, scenario=self.scenario.changed(keys))
+        return replace(alone, baseline=alone._try({}, self.record) or self.baseline)
+
+    def with_cloud_seeking(self, findings: list[Finding]) -> list[Finding]:
+        """Beside cloud-following, which needs a perfect sounding, run the policy that a real plant could fly."""
+        following = [each for each in findings if each.best and each.best.overrides == _FOLLOWING]
+        if not following or not self.scenario.kind.collects_water:
+            return findings
+        seeking = self._try(_SEEKING, self.record)
+        return [replace(each, seeking=seeking) if each in following else each for each in findings]
 
     def with_cloud_following(self, findings: list[Finding]) -> list[Finding]:
         """Try cloud-following too, since no step of the waterfall shows the cloud that passes at other heights."""
@@ -154,7 +189,7 @@ class _RemedySearch:
         """Simulate a change. None if the changed plant cannot be built, or has no weather."""
         try:
             changed = self.scenario.changed(overrides)
-            result = changed.simulate(weather, policy=self.policy)
+            result = changed.simulate(weather, policy=self.policy, processes=self.processes)
         except (ScenarioError, DesignError):
             return None  # Such as a balloon too large for any tether to hold.
         return Trial.of(overrides, changed, result) if result.figures.hours else None
@@ -211,7 +246,9 @@ def _losses(bridge: dict[str, float], ideal_step: str) -> list[Finding]:
         lost = before - after
         if step in REMEDIES and lost > max(_NOTABLE_LOSS * before, _NOTABLE_GAIN * bridge[ideal_step]):
             losses.append(Finding(step, lost, share_lost=lost / before))
-    return sorted(losses, key=lambda loss: -loss.lost)[:_MOST_LOSSES]
+    losses.sort(key=lambda loss: -loss.lost)
+    # The crew comes late in the waterfall, where all losses are small, yet it is the easiest thing to change.
+    return [loss for place, loss in enumerate(losses) if place < _MOST_LOSSES or loss.topic == _CREW_WAIT]
 
 
 def _risks(scenario: Scenario, baseline: Trial) -> list[Finding]:

@@ -1,5 +1,6 @@
 """Explains why water from practical hardware costs more than water from the paper's idealised hardware."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import xarray as xr
@@ -8,11 +9,12 @@ import sim
 from airhes_model import DesignError
 from airhes_model.money import Money
 from sim.settings import PRACTICAL_EFFECTS
+from sim.simulation import Process
 from sim.summary import Figures
 
 from ...definition.hardware import STAND_INS
 from ...definition.scenario import Scenario
-from ..money import money_of, uses_tank
+from ..money import money_of
 
 #: The items that the paper prices too. Each other one is a step of its own.
 _PAPERS_ITEMS = ("envelope", "mesh", "hose", "turbine", "gas", "upkeep", "electricity")
@@ -24,7 +26,9 @@ class PaperHardwareRun:
     money: Money
 
 
-def on_paper(scenario: Scenario, record: xr.Dataset, policy: sim.Policy | None) -> PaperHardwareRun | None:
+def on_paper(
+    scenario: Scenario, record: xr.Dataset, policy: sim.Policy | None, processes: Sequence[Process]
+) -> PaperHardwareRun | None:
     """The same scenario with the paper's hardware; None if the paper's rules cannot build it."""
     overrides = {"plant.hardware": "paper"}
     collector = scenario.plant.collector
@@ -32,21 +36,20 @@ def on_paper(scenario: Scenario, record: xr.Dataset, policy: sim.Policy | None) 
         overrides["plant.collector"] = STAND_INS[collector]
     paper = scenario.changed(overrides)
     try:
-        result = paper.simulate(record, policy=policy)
+        result = paper.simulate(record, policy=policy, processes=processes)
     except DesignError:
         return None
     return PaperHardwareRun(result.figures, money_of(paper, result))
 
 
 def cost_bridge(
-    paper: PaperHardwareRun | None, result: sim.Result, money: Money, bridge: dict[str, float], hours_per_year: float
+    paper: PaperHardwareRun | None, run: Figures, money: Money, bridge: dict[str, float], hours_per_year: float
 ) -> dict[str, float | None]:
     """Build the cost waterfall: the cost of a m3, in USD, after each step from the paper's plant to the practical one.
 
     The cost items are added first, one by one, at the paper's yield. The practical effects then lower the yield, one by
     one, at the full cost. A step that leaves no water has the cost None.
     """
-    run = result.figures
     items = money.usd_per_year_by_item or {}
     flow = (paper.figures if paper else run).water_m3_per_h
     steps = {}  # The yearly cost and the mean flow after each step.
@@ -59,7 +62,8 @@ def cost_bridge(
         yearly_usd += usd
         steps["replacements" if name == "losses" else name] = yearly_usd, flow
     flows = {}
-    if paper and not uses_tank(result):  # A full tank limits the paper's water, but not that of the waterfall's steps.
+    # A full tank and the user's processes limit the paper's water, but not that of the waterfall's earlier steps.
+    if paper and not {"tank_full", "processes"} & bridge.keys():
         flows = {step: rate for step, rate in bridge.items() if step in PRACTICAL_EFFECTS}
     if flows and "crew_wait" in bridge:
         flows["crew_wait"] = bridge["crew_wait"]

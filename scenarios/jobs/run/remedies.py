@@ -6,6 +6,7 @@ function and list it in `REMEDIES`.
 """
 
 from collections.abc import Callable, Iterator
+from math import ceil
 
 import numpy as np
 import xarray as xr
@@ -105,6 +106,23 @@ def _shorter_outages(scenario: Scenario, *_: object) -> Iterator[Data]:
         yield {"outages.top_up_interval_days": _two_digits(scenario.outages.top_up_interval_days * 2)}
 
 
+def _more_teams(scenario: Scenario, *_: object) -> Iterator[Data]:
+    teams = scenario.crew.teams
+    plants = scenario.fleet.plants
+    if teams and teams < plants:
+        counts = {min(count, plants) for count in (teams + 1, ceil(1.5 * teams), 2 * teams, 4 * teams)}
+        yield from ({"crew.teams": count} for count in sorted(counts))
+
+
+def _longer_shift(scenario: Scenario, *_: object) -> Iterator[Data]:
+    """Start two hours earlier, and end two hours later."""
+    if not scenario.crew.has_shift:
+        return
+    start_h, end_h = scenario.crew.shift
+    is_all_day = (end_h - start_h) % 24 >= 20
+    yield {"crew.shift": [0, 24] if is_all_day else [(start_h - 2) % 24, (end_h + 2) % 24 or 24]}
+
+
 def _stronger_tether(scenario: Scenario, _: xr.Dataset, run: Figures) -> Iterator[Data]:
     least_n = max(run.peak_tension_n * scenario.operations.overload_safety_factor, run.tether_strength_n)
     yield from ({"plant.tether_strength_n": _two_digits(least_n * spare)} for spare in (1.1, 1.3, 1.6, 2, 3))
@@ -137,6 +155,7 @@ REMEDIES: dict[str, tuple[Callable[[Scenario, xr.Dataset, Figures], Iterator[Dat
     "outages": (_shorter_outages,),
     "real_mesh": (_other_meshes,),
     "real_balloon": (_more_lift, _longer_tether),
+    "crew_wait": (_more_teams, _longer_shift),
     "breaks": (_stronger_tether, _lower_cut_out),
     "overload": (_stronger_tether, _lower_cut_out),
     "creep": (_stronger_tether,),

@@ -15,6 +15,7 @@ from ...jobs.run.assess import Run
 from ...jobs.run.findings import FIXED_HEIGHT, Finding, Trial
 from ..steps import STEPS
 from ..wording import about_dollars, amount, digits_for, in_years, number, percent, product_of, rough_dollars, safety
+from .fleet import pays_crew, shift_words
 
 #: A change, by the keys that it sets.
 _CHANGES = {
@@ -30,6 +31,7 @@ _CHANGES = {
     "vd_m_s tether_strength_n": "a cut-out speed (Vd) of {0:g} m/s on the same tether",
     "relaunch_hold_h": "relaunching with no hold",
     "relaunch_hold_h relaunch_margin_m_s": "relaunching with no hold and a margin of {1:g} m/s",
+    "teams": "a crew of {0} teams",
     "collector": "the {0} mesh",
     "mttr_h": "repairs in {0:g} h (their price is not modelled)",
     "top_up_interval_days": "topping up the gas every {0:g} days",
@@ -119,7 +121,8 @@ def following_words(run: Run) -> str:
     words = _words(change["overrides"], run.scenario)
     gives = amount(change[run.product], run.product, digits_for(run.figures.estimate))
     text = f"The best change that was tried is {words}, which gives {gives}: add "
-    return Message(text, proposal_of(change["overrides"]), ".")
+    following = next(each.best for each in run.findings if each.best and each.beats_others)
+    return Message(text, proposal_of(change["overrides"]), f".{_sounding_words(following, run)}")
 
 
 def _kind(finding: Finding) -> str:
@@ -163,8 +166,13 @@ def _words(overrides: Data, scenario: Scenario) -> str:
     names = " ".join(key.partition(".")[2] for key in overrides)
     values = [*overrides.values()]
     if names == "policy":
-        following = f"following the {'cloud' if scenario.kind.collects_water else 'wind'}"
-        return "the threshold policy at a fixed height" if values == ["threshold"] else following
+        return {
+            "threshold": "the threshold policy at a fixed height",
+            "cloud-following": f"following the {'cloud' if scenario.kind.collects_water else 'wind'}",
+            "cloud-seeking": "seeking the cloud with a sensor on the plant",
+        }[values[0]]
+    if names == "shift":
+        return "a crew on call all day" if values[0] == [0, 24] else f"a shift {shift_words(values[0])}"
     if names == "tether_strength_n":
         return f"a {_holder(scenario)} that breaks at {number(values[0] / 1000)} kN"
     if names not in _CHANGES:
@@ -199,10 +207,35 @@ def _yield_words(trial: Trial, run: Run) -> str:
 
 
 def _price_words(trial: Trial, run: Run) -> str:
+    if "crew.teams" in trial.overrides and pays_crew(run.scenario):
+        crew_usd = [(money.usd_per_year_by_item or {}).get("crew", 0.0) for money in (run.money, trial.money)]
+        return f"for {about_dollars(crew_usd[1] - crew_usd[0])} more a year"
+    if trial.overrides.keys() & {"crew.teams", "crew.shift"}:
+        return "for wages that are not modelled"
     extra_usd = trial.money.total_cost_usd - run.money.total_cost_usd
     if abs(extra_usd) < 0.5:
         return "at no more cost"
     return f"for {about_dollars(abs(extra_usd))} {'more' if extra_usd > 0 else 'less'}"
+
+
+def _sounding_words(trial: Trial, run: Run) -> str:
+    """For cloud-following, what it takes and what a real plant gains. It goes on from a sentence on the gain."""
+    if trial.overrides.get("control.policy") != "cloud-following":
+        return ""
+    seeking = _seeking(run)
+    if not seeking:
+        return " It needs a perfect sounding."
+    return f" It needs a perfect sounding; cloud-seeking needs none, and gives {_yield_words(seeking, run)}."
+
+
+def _seeking(run: Run) -> Trial | None:
+    return next((each.seeking for each in run.findings if each.seeking), None)
+
+
+def cloud_seeking(run: Run) -> Json | None:
+    """The change to cloud-seeking, wherever cloud-following is recommended."""
+    seeking = _seeking(run)
+    return _change(seeking, run) if seeking else None
 
 
 def _gain_words(trial: Trial, run: Run) -> str:
@@ -212,7 +245,7 @@ def _gain_words(trial: Trial, run: Run) -> str:
     after = trial.figures.lowest_safety_factor or math.inf
     if after < min(before, run.scenario.operations.overload_safety_factor):
         text += f", but the safety factor falls to {safety(after)}"
-    return f"{text}."
+    return f"{text}.{_sounding_words(trial, run)}"
 
 
 def _cure_words(trial: Trial, risk: str, run: Run) -> str:
@@ -257,6 +290,7 @@ def _change(trial: Trial, run: Run) -> Json:
     effects = _side_effects(trial, run)
     if effects:
         message += f" With it, {'; '.join(effects)}."
+    message += _sounding_words(trial, run)
     figures = trial.figures.summary()
     return {
         "message": message,

@@ -6,13 +6,13 @@ import weather
 
 from ...definition.loading import presets
 from ...jobs.cases import cost_key
-from ...jobs.money import has_demand
+from ...jobs.money import has_demand, uses_tank
 from ...jobs.run.assess import Run
 from ..kinds import view_of
 from ..page import Page, Section, Table
 from ..plots import busiest_window, wind_histogram
 from ..wording import amount, axis_of, digits_for, flagged, number, percent, product_of, rough_dollars, safety, spoken
-from . import plots, practical, tables, text, waterfall
+from . import fleet, plots, practical, tables, text, waterfall
 from .findings import findings
 
 _PICTURE_DAYS = 31
@@ -69,13 +69,13 @@ def glance(run: Run) -> Page:
 
 
 def sections(run: Run) -> list[Section]:
-    own = view_of(run.scenario).headlines(run) + practical.headlines(run)
+    own = view_of(run.scenario).headlines(run) + practical.headlines(run) + fleet.headlines(run)
     physical = _physical_sections(run)
     for section in physical:
         section.heading = flagged(section.heading, run.figures.estimate)
     short = [Section("In short", tables=[Table([], own)])] if own else []
     plant = Section("The plant", tables=[tables.sizes_table(run)])
-    return [*short, plant, *physical, *_closing_sections(run)]
+    return [*short, plant, *physical, *fleet.sections(run), *_closing_sections(run)]
 
 
 def _physical_sections(run: Run) -> list[Section]:
@@ -96,7 +96,8 @@ def _physical_sections(run: Run) -> list[Section]:
         periods.append(years)
     if figures.downtime_hours:
         by_cause = plots.downtime(figures.downtime_hours, figures.hours)
-        downtime = Section("Downtime by cause", figure=by_cause, name="downtime")
+        whose = "The hours are the mean of the plants." if scenario.fleet.plants > 1 else ""
+        downtime = Section("Downtime by cause", whose, by_cause, name="downtime")
     else:
         downtime = Section("Downtime by cause", "The plant has no downtime in this record.")
     return [
@@ -140,7 +141,8 @@ def _in_its_weather(run: Run) -> Section:
     figure = plots.path_through_weather(
         run.weather.isel(time=window), series.isel(time=window), name, axis_of(name), top_m
     )
-    caption = f"Its height through {shown} (UTC). Grey is missing weather."
+    whose = "The plants' mean height" if scenario.fleet.plants > 1 else "Its height"
+    caption = f"{whose} through {shown} (UTC). Grey is missing weather."
     return Section(f"The plant in the {medium}", caption, figure, name="height")
 
 
@@ -163,7 +165,8 @@ def _closing_sections(run: Run) -> list[Section]:
     sections += practical.sections(run) if scenario.is_practical else kind.sections(run)
     supply = run.supply
     if supply:
-        demand = f"For a demand of {number(supply.demand_m3_per_day)} m3 a day, on the record as if it repeated."
+        balance = "from a full tank" if uses_tank(run.result) else "on the record as if it repeated"
+        demand = f"For a demand of {number(supply.demand_m3_per_day)} m3 a day, {balance}."
         if not run.result.months.is_even:
             demand += " A day that the record lacks is taken from the same calendar month, where it has that month."
         if supply.demand_is_assumed:

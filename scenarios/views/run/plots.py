@@ -1,5 +1,6 @@
 """The plots of a run."""
 
+import textwrap
 from collections.abc import Callable
 
 import numpy as np
@@ -69,11 +70,10 @@ def tension(series: xr.Dataset, run: Figures, overload_factor: float) -> Figure:
 
 def downtime(hours_by_cause: dict[str, float], hours: float) -> Figure:
     with plot(0.8 + 0.28 * len(hours_by_cause)) as (figure, axes):
-        bars = axes.barh(
-            [downtime_cause(cause) for cause in hours_by_cause],
-            [100 * h / hours for h in hours_by_cause.values()],
-            color=GREY,
-        )
+        rows = range(len(hours_by_cause))
+        bars = axes.barh(rows, [100 * h / hours for h in hours_by_cause.values()], color=GREY)
+        labels = [textwrap.fill(downtime_cause(cause), 50, max_lines=2) for cause in hours_by_cause]
+        axes.set_yticks(rows, labels, parse_math=False)
         axes.bar_label(bars, [f"{count(h)} h" for h in hours_by_cause.values()], padding=3)
         axes.invert_yaxis()
         axes.margins(x=0.12)

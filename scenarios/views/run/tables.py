@@ -5,7 +5,7 @@ import pandas as pd
 from airhes_model.tank import Service
 
 from ...jobs.cases import cost_key
-from ...jobs.money import has_demand
+from ...jobs.money import has_demand, uses_tank
 from ...jobs.run.assess import Run
 from ..kinds import view_of
 from ..page import Table
@@ -24,7 +24,7 @@ from ..wording import (
     product_of,
     safety,
 )
-from . import practical
+from . import fleet, practical
 
 
 def _flagged_rows(rows: list[list[str]], run: Run) -> list[list[str]]:
@@ -33,7 +33,7 @@ def _flagged_rows(rows: list[list[str]], run: Run) -> list[list[str]]:
 
 def essentials(run: Run) -> Table:
     """What a reader needs beside the answer: the plant's own main figures, its safety and its price."""
-    rows = view_of(run.scenario).headlines(run)
+    rows = view_of(run.scenario).headlines(run) + fleet.headlines(run)
     risks = []
     if run.figures.lowest_safety_factor is not None:
         risks.append(f"lowest safety factor {safety(run.figures.lowest_safety_factor)}")
@@ -56,6 +56,7 @@ def main_figures(run: Run) -> Table:
         *_yield_rows(run),
         *view_of(run.scenario).headlines(run),
         *practical.headlines(run),
+        *fleet.headlines(run),
         ["Availability", f"{percent(figures.availability)}, with {shutdowns}"],
         ["Peak tension", tension],
         ["Cost", f"{about_dollars(run.money.total_cost_usd)} to build; {_unit_cost_words(run)}"],
@@ -108,6 +109,8 @@ def sizes_table(run: Run) -> Table:
     kite_m2 = getattr(plant, "kite_area_m2", 0)
     bore_mm = getattr(scenario.built.design, "hose_diameter_mm", 0)
     rows = []
+    if scenario.fleet.plants > 1:
+        rows.append(["Equal plants, each as below", f"{scenario.fleet.plants:,}"])
     if scenario.kind.name == "airhes":
         mesh = plant.collector if isinstance(plant.collector, str) else "your own"
         rows.append(["Mesh", f"{number(plant.area_m2)} m2 of {mesh}, at {number(plant.angle_deg)} degrees"])
@@ -167,7 +170,10 @@ def supply_table(run: Run, supply: Service) -> Table:
         ["Longest shortage (days in a row not served)", f"{supply.longest_shortage_days} d"],
         [f"Tank needed to serve {supply.reliability_pct:g} % of days", needed],
     ]
-    return Table([], _flagged_rows(rows, run))
+    caption = ""
+    if uses_tank(run.result):
+        caption = "The dry spell and the tank needed are those of a plant that flies whenever it can"
+    return Table([], _flagged_rows(rows, run), caption)
 
 
 def money_table(run: Run) -> Table:

@@ -14,9 +14,11 @@ from ...compute.json_data import Json
 from ...definition.policies import code_notes
 from ...definition.unused_keys import fixed_size_warnings, read_by_other_commands, unused_key_warnings, unused_on_record
 from ...jobs.cases import cost_key
+from ...jobs.money import uses_tank
 from ...jobs.run.assess import Run
 from ..kinds import view_of
 from ..months import month_warnings, weighing_notes
+from ..supply import full_tank_warnings
 from ..wording import (
     about_dollars,
     amount,
@@ -31,8 +33,8 @@ from ..wording import (
     product_of,
     safety,
 )
-from . import practical, waterfall
-from .findings import cloud_following, findings, following_words
+from . import fleet, practical, waterfall
+from .findings import cloud_following, cloud_seeking, findings, following_words
 from .height import missed_cloud_words
 
 _PERIODS: tuple[Literal["month", "season", "year"], ...] = ("month", "season", "year")
@@ -50,6 +52,7 @@ def summary(run: Run) -> Json:
         "bridge": [{"step": step, run.product: rate} for step, rate in run.bridge.items()],
         "findings": findings(run),
         "cloud_following": cloud_following(run),
+        "cloud_seeking": cloud_seeking(run),
         **{name: extras[name] for name in view_of(run.scenario).extras},
         "missed_cloud": asdict(run.missed_cloud) if run.missed_cloud else None,
         "supply": asdict(run.supply) if run.supply else None,
@@ -90,10 +93,19 @@ def assumptions(run: Run) -> list[str]:
     return [
         *weather.assumptions(run.weather),
         *weighing_notes(run.result.months),
+        *fleet.assumptions(run),
+        *_process_notes(run),
         *read_by_other_commands(run.scenario),
         *([] if run.has_other_policy else code_notes(run.scenario.control.policy)),
         *filter(None, [getattr(policy, "note", ""), passed]),
     ]
+
+
+def _process_notes(run: Run) -> list[str]:
+    if not run.processes:
+        return []
+    names = ", ".join(getattr(process, "__name__", type(process).__name__) for process in run.processes)
+    return [f"These processes were passed in, and the scenario file does not hold them: {names}."]
 
 
 def _warnings(run: Run) -> list[str]:
@@ -102,6 +114,8 @@ def _warnings(run: Run) -> list[str]:
         *view_of(run.scenario).run_warnings(run),
         *month_warnings(run.result.months, has_tank=run.supply is not None),
         *practical.warnings(run),
+        *fleet.warnings(run),
+        *full_tank_warnings(run.scenario, run.figures, uses_tank(run.result)),
         *unused_key_warnings(run.scenario),
         *unused_on_record(run.scenario, run.weather),
         *fixed_size_warnings(run.scenario),
@@ -142,7 +156,7 @@ def _yield_words(run: Run) -> str:
     if run.product != "power_kw" and figures.energy_kwh:
         gives += f" and {amount(figures.power_kw, 'power_kw', digits)}"
     return (
-        f"Over {duration(figures.hours)} of weather, the plant gives {gives}, "
+        f"Over {duration(figures.hours)} of weather, {fleet.subject(run.scenario)} gives {gives}, "
         f"and operates {percent(figures.availability)} of the time."
     )
 
@@ -176,6 +190,9 @@ def _demand_answer(run: Run) -> str:
     text += f", at {about_dollars(cost)} per m3 delivered." if cost else "."
     if 100 * supply.share_of_days_served >= supply.reliability_pct:
         return text
+    if uses_tank(run.result) and supply.tank_needed_m3 is not None:
+        needed = f"{supply.reliability_pct:g} % with a tank of {number(supply.tank_needed_m3)} m3"
+        return f"{text} A plant that flew whenever it could would serve {needed}."
     if supply.tank_needed_m3 is not None:
         return f"{text} To serve {supply.reliability_pct:g} % takes a tank of {number(supply.tank_needed_m3)} m3."
     text += f" No tank would serve {supply.reliability_pct:g} %"

@@ -28,6 +28,15 @@ def _no_service(tmp_path_factory):
         yield
 
 
+@pytest.fixture(autouse=True, scope="session")
+def _cheap_processes():
+    """A study starts workers only where a test asks for them, and each process reuses the compiled source."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("scenarios.compute.runner.cpu_count", lambda: 1)
+        patch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
+        yield
+
+
 @dataclass
 class Outcome:
     code: int

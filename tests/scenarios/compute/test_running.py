@@ -1,6 +1,7 @@
 """A study's figures do not depend on where it runs, or on whether it was stopped."""
 
 import json
+import os
 import subprocess
 import sys
 import time
@@ -10,6 +11,7 @@ import xarray as xr
 
 import scenarios
 from scenarios import Compute
+from scenarios.compute import runner
 from tests.helpers import ROOT, even_weather
 
 SCENARIO = scenarios.load("temperate-storms", {"report.bridge": False})
@@ -49,6 +51,16 @@ def test_serially_on_processes_and_on_a_cluster(study, scheduler):
     assert not serial.summary["failed"]
     for compute in (Compute(workers=2), Compute(scheduler=scheduler)):
         xr.testing.assert_identical(study(compute).dataset, serial.dataset)
+
+
+@pytest.mark.parametrize(("worth_sharing_s", "cases_here"), [(60, 5), (0, 2)])
+def test_by_default_work_moves_to_other_processes_once_it_is_timed_as_long(monkeypatch, worth_sharing_s, cases_here):
+    monkeypatch.setattr(runner, "cpu_count", lambda: 2)
+    monkeypatch.setattr(runner, "_WORTH_SHARING_S", worth_sharing_s)
+    with runner.Runner(None) as cases:
+        attempts = cases.run(lambda _, case: os.getpid(), [(case,) for case in range(5)])
+    assert all(each.error is None for each in attempts)
+    assert [each.result for each in attempts].count(os.getpid()) == cases_here
 
 
 def test_a_case_that_kills_each_worker_of_a_cluster_costs_only_itself(scheduler, tmp_path):

@@ -121,6 +121,8 @@ class Simulation(Setup):
         end = state.copy()  # The processes are still alive, and must not reach the state that is given out.
         end.other_plants = [other.copy() for other in states[1:]]
         end.had_processes = not is_resumable
+        if is_resumable:  # A user's process may have kept its handle, to read after the run.
+            site.close()
         if len(logs) > 1:
             return FleetResult(self, logs, end, dict(weather.attrs))
         return Result(self, logs[0], end, dict(weather.attrs))

@@ -1,5 +1,6 @@
 """Weather as the engine reads it: a chunk of the record as arrays, and the air at chosen heights."""
 
+from bisect import bisect_right
 from collections.abc import Iterator
 from functools import cached_property
 from math import isfinite
@@ -13,6 +14,8 @@ from airhes_base.lazy_arrays import is_lazy
 from airhes_model.basics import Floats
 from weather import check_form, durations_s
 from weather.dataset import OPTIONAL_VARIABLES, VARIABLES, Array, axis_of
+
+from ..settings import SimulationError
 
 MS_PER_HOUR = 3_600_000
 
@@ -211,6 +214,30 @@ class Air:
             return int(position), float(position % 1)
         below = np.minimum(np.floor(position), len(levels) - 2.0)
         return below.astype(np.intp), position - below
+
+
+class Reading(Air):
+    """The air at one height in one sample, as plain numbers."""
+
+    def __init__(self, sky: Atmosphere, height_m: float, sample: int) -> None:
+        self._atmosphere = sky
+        self._sample = sample
+        self.height_m = height_m
+
+    def at(self, height_m: Floats) -> Air:
+        raise SimulationError("a plant's sensors read only the air that it is in. Move it with plant.fly_at.")
+
+    def read(self, name: str) -> Any:
+        field = self._atmosphere.fields[name]
+        if field.ndim == 1:
+            return field.item(self._sample)
+        levels_m = self._atmosphere.levels_m.data
+        above = bisect_right(levels_m, self.height_m)
+        below = field.item(max(above - 1, 0), self._sample)
+        if above in (0, len(levels_m)):
+            return below
+        share = (self.height_m - levels_m[above - 1]) / (levels_m[above] - levels_m[above - 1])
+        return below + share * (field.item(above, self._sample) - below)
 
 
 class Moved(Air):

@@ -1,4 +1,4 @@
-"""The run's clock, the order of what happens at one instant, and values that change with time.
+"""The run's clock, the order of what happens at one instant, and how a process sleeps.
 
 The clock counts whole milliseconds of known weather. It stands still where the weather is missing.
 """
@@ -6,7 +6,8 @@ The clock counts whole milliseconds of known weather. It stands still where the 
 from bisect import bisect_right
 from functools import cached_property
 from math import inf
-from typing import Any, Generic, TypeVar
+from operator import attrgetter
+from typing import Any
 
 import numpy as np
 import simpy
@@ -22,13 +23,11 @@ HOUR = MS_PER_HOUR
 #: The operator acts once it has heard from every other process, and teams are sent once all have asked.
 WEATHER, WINCH, NORMAL, OPERATOR, DISPATCH = range(-1, 4)
 
-Value = TypeVar("Value")
-
 
 class Environment(simpy.Environment):
     """SimPy's environment, with timeouts rounded to the clock's whole milliseconds."""
 
-    now: int
+    now: int = property(attrgetter("_now"))  # type: ignore[assignment]  # As SimPy's, but twice as quick.
 
     def timeout(self, delay: float = 0, value: Any = None) -> simpy.Timeout:
         if 0 < delay < inf:
@@ -39,12 +38,35 @@ class Environment(simpy.Environment):
 class Alarm(simpy.Event):
     """A timeout that is set for a time, and has a place among the events of that instant."""
 
+    _ok = True
+    _value = None
+
     def __init__(self, env: Environment, time_ms: int, priority: Any = NORMAL) -> None:
         self.env = env
         self.callbacks = []
-        self._ok = True
-        self._value = None
-        env.schedule(self, priority, max(time_ms - env.now, 0))
+        env.schedule(self, priority, time_ms - env.now)
+
+
+class Sleep:
+    """Lets a process sleep until a time, and lets others wake it sooner so that it looks again."""
+
+    def __init__(self, env: Environment, priority: int) -> None:
+        self.env = env
+        self.priority = priority
+        #: What the process waits for; None if it is awake, or about to wake.
+        self.event: simpy.Event | None = None
+
+    def until(self, time_ms: int, horizon_ms: int) -> simpy.Event:
+        """The event to yield. No alarm is set from the `horizon_ms` on, where the process will be woken anyway."""
+        self.event = Alarm(self.env, time_ms, self.priority) if time_ms < horizon_ms else simpy.Event(self.env)
+        return self.event
+
+    def wake(self, _: object = None) -> None:
+        """Wake the process at this instant, in its turn."""
+        if self.event is not None and self.event.callbacks:
+            Alarm(self.env, self.env.now, self.priority).callbacks = self.event.callbacks
+            self.event.callbacks = []
+        self.event = None
 
 
 class Chunk:
@@ -81,21 +103,3 @@ class Chunk:
         after_gaps = np.flatnonzero(atmosphere.start_ms[1:] != atmosphere.end_ms[:-1]) + 1
         resumed = np.append(0, after_gaps)
         return np.array([self.edges_ms[resumed], atmosphere.start_ms[resumed]])
-
-
-class Timeline(Generic[Value]):
-    """Values, each of which holds from its start until the next starts. Of two that start at once, the later holds."""
-
-    def __init__(self) -> None:
-        self.starts_ms: list[int] = []
-        self.values: list[Value] = []
-
-    def add(self, start_ms: int, value: Value) -> None:
-        self.starts_ms.append(start_ms)
-        self.values.append(value)
-
-    def at(self, clock_ms: int) -> tuple[Value, float]:
-        """The value at a time, and when the next one starts."""
-        following = bisect_right(self.starts_ms, clock_ms)
-        until_ms = self.starts_ms[following] if following < len(self.starts_ms) else inf
-        return self.values[following - 1], until_ms

@@ -1,13 +1,10 @@
 """The process that destroys a plant, and keeps it out until it has been replaced."""
 
-from contextlib import suppress
-
-import simpy
 from simpy.events import ProcessGenerator
 
 from .causes import CRASH
-from .clock import HOUR, Alarm
-from .cumulative_hazard import PARTS, Hazards
+from .clock import HOUR, NORMAL, Alarm, Sleep
+from .cumulative_hazard import PARTS
 from .hazard import CRASH_CAUSES
 from .outages import position_of, stream_of
 from .state import Timer
@@ -19,7 +16,7 @@ class Crashes:
 
     This is the usual way to draw from a Poisson process whose rate changes: the threshold is exponential, with a mean
     of 1. The process sleeps until the threshold would be reached. A stop on the way can only put the crash off, so it
-    is interrupted only when the hazard may have risen.
+    is woken sooner only when the hazard may have risen.
     """
 
     def __init__(self, unit: Unit, loss_days: float) -> None:
@@ -34,12 +31,14 @@ class Crashes:
         self.since_ms = self.env.now
         self.is_whole = self.timer.end_ms < self.env.now
         #: The conditions since then.
-        self.hazards = self._present_hazards()
+        assert unit.timetable.hazards
+        self.hazards = unit.timetable.hazards
         self.is_sheltered = unit.is_sheltered
-        #: Those for which the process has set its alarm, while it is asleep.
-        self._expected: tuple[Hazards, bool] | None = None
+        self.sleep = Sleep(self.env, NORMAL)
+        #: Whether its alarm may be too late for a plant in flight.
+        self.expects_shelter = False
         unit.on_new_exposure = self.bear_hazard
-        self.process = self.env.process(self.run())
+        self.env.process(self.run())
 
     def run(self) -> ProcessGenerator:
         """Wait for the crash, and then for the new plant."""
@@ -58,24 +57,22 @@ class Crashes:
             due_ms = self.hazards.reached_ms(self.since_ms, self.threshold, self.is_sheltered)
             if due_ms <= self.env.now:
                 return
-            self._expected = self.hazards, self.is_sheltered
-            with suppress(simpy.Interrupt):
-                yield Alarm(self.env, due_ms)
-            self._expected = None
+            self.expects_shelter = self.is_sheltered
+            yield self.sleep.until(due_ms, self.hazards.end_ms)
 
     def bear_hazard(self) -> None:
         """Take the hazard up to now off the threshold, and go on under the plant's new conditions."""
         now_ms = self.env.now
+        before = self.hazards
         if self.is_whole:
-            self.threshold -= self.hazards.between(self.since_ms, now_ms, self.is_sheltered)
+            self.threshold -= before.between(self.since_ms, now_ms, self.is_sheltered)
         self.since_ms = now_ms
-        self.hazards = self._present_hazards()
+        self.hazards = self.unit.timetable.hazards or before
         self.is_sheltered = self.unit.is_sheltered
-        if self._expected:
-            hazards, was_sheltered = self._expected
-            if hazards is not self.hazards or (was_sheltered and not self.is_sheltered):
-                self._expected = None
-                self.process.interrupt()
+        if self.hazards is not before or (self.expects_shelter and not self.is_sheltered):
+            self.expects_shelter = False
+            if self.threshold < self.hazards.total:  # Or else no crash can come before the next timetable.
+                self.sleep.wake()
 
     def store(self) -> None:
         """Put the threshold and the random stream's position into the state."""
@@ -92,11 +89,6 @@ class Crashes:
         self.timer.end_ms = now_ms + self.rebuild_ms
         self.threshold = self._draw_threshold()
         self.is_whole = False
-
-    def _present_hazards(self) -> Hazards:
-        hazards = self.unit.timetable.hazards
-        assert hazards
-        return hazards
 
     def _draw_threshold(self) -> int:
         return int(self.rng.exponential() * PARTS)

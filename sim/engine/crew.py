@@ -14,6 +14,7 @@ from weather.dataset import Array
 
 from ..settings import Crew
 from .clock import DISPATCH, HOUR, Alarm, Chunk, Environment
+from .unit import Unit
 
 #: The priorities of requests, which are served in this order and then by their age. A launch is short and earns water
 #: at once, so it goes before other jobs. Work that is under way when a run goes on from a state has its team back.
@@ -107,6 +108,49 @@ class CrewResource(simpy.PriorityResource):
             if request.on_wait and not request.triggered:
                 request.on_wait()
         self._new_requests.clear()
+
+
+class LaunchTeam:
+    """The team for one plant's launches. It stays until the plant is on station, even beyond its shift."""
+
+    def __init__(self, unit: Unit, crew: CrewResource) -> None:
+        self.unit = unit
+        self.crew = crew
+        self._request: TeamRequest | None = None
+        if unit.state.mode == "launching":
+            self._request = crew.call(UNDER_WAY, unit.env.now, unit.number)
+
+    def is_here(self) -> bool:
+        """Whether the team has come. If none has been asked for, ask, and have the operator woken when it comes."""
+        unit = self.unit
+        if self._request is None:
+            if unit.state.launch_asked_ms is None:
+                unit.state.launch_asked_ms = unit.env.now
+            self._request = self.crew.call(LAUNCH, unit.state.launch_asked_ms, unit.number, self._wait)
+            self._request.callbacks.append(unit.operator_sleep.wake)
+        if not self._request.triggered:
+            return False
+        self._end_wait()
+        return True
+
+    def dismiss(self) -> None:
+        """Let the team go, or leave the queue for it."""
+        if self.unit.state.launch_asked_ms is not None:
+            self._end_wait()
+        if self._request is not None:
+            self.crew.dismiss(self._request)
+            self._request = None
+
+    def _wait(self) -> None:
+        self.unit.launch_waits_for_crew = True
+        self.unit.note_stop()
+        self.unit.park(True)
+
+    def _end_wait(self) -> None:
+        self.unit.state.launch_asked_ms = None
+        if self.unit.launch_waits_for_crew:
+            self.unit.launch_waits_for_crew = False
+            self.unit.note_stop()
 
 
 def _shifts_ms(settings: Crew, chunk: Chunk) -> Array:

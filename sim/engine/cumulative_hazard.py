@@ -1,7 +1,6 @@
 """The hazard that a plant bears between two times, and the time by which it has borne a given amount."""
 
 from bisect import bisect_right
-from functools import cached_property
 
 import numpy as np
 
@@ -54,10 +53,18 @@ class Hazards:
     def __init__(self, exposure: Exposure, edges_ms: Array) -> None:
         self.exposure = exposure
         self._edges_ms = edges_ms.data
-        self._seconds = np.diff(edges_ms) / 1000
+        self.end_ms = int(edges_ms[-1])
         #: Of turbulence, squalls and lightning, on (cause, sample).
         self._flight_hz = exposure.hazards_hz() * (exposure.exposed_s > 0)
         self._mishap_hz = exposure.failure_modes.risk.mishaps_per_year / SECONDS_PER_YEAR
+        total_hz = self._flight_hz.sum(axis=0) + self._mishap_hz
+        self._total_hz = total_hz.data
+        seconds = np.diff(edges_ms) / 1000
+        #: The hazard from the timetable's start to each edge.
+        self._exposed_sums = _running_total(total_hz * seconds)
+        self._sheltered_sums = _running_total(self._mishap_hz * seconds)
+        #: The most that the plant can bear along it.
+        self.total = self._exposed_sums[-1]
 
     def by_cause(self, exposed_s: Array, all_s: Array) -> Array:
         """The expected crashes on (cause, sample), for so many seconds of each sample in flight and in all."""
@@ -110,21 +117,8 @@ class Hazards:
         return int(np.searchsorted(shares, chance * shares[-1]))
 
     def _in_sample(self, sample: int, length_ms: int, is_sheltered: bool) -> int:
-        seconds = length_ms / 1000
-        hazard = seconds * self._mishap_hz
-        if not is_sheltered:
-            turbulence_hz, squall_hz, lightning_hz = self._flight_hz[:, sample].tolist()
-            hazard += turbulence_hz * seconds + squall_hz * seconds + lightning_hz * seconds
-        return int(min(hazard, _CERTAIN) * PARTS)
-
-    @cached_property
-    def _exposed_sums(self) -> memoryview:
-        """The hazard from the timetable's start to each edge."""
-        return _running_total((self._flight_hz * self._seconds).sum(axis=0) + self._seconds * self._mishap_hz)
-
-    @cached_property
-    def _sheltered_sums(self) -> memoryview:
-        return _running_total(self._seconds * self._mishap_hz)
+        rate_hz = self._mishap_hz if is_sheltered else self._total_hz[sample]
+        return int(min(rate_hz * (length_ms / 1000), _CERTAIN) * PARTS)
 
 
 def _running_total(hazards: Array) -> memoryview:

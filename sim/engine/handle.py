@@ -6,12 +6,11 @@ from math import isfinite
 from numbers import Real
 from typing import Any
 
-import numpy as np
 import simpy
 from simpy.events import ProcessGenerator
 
 from ..settings import SimulationError
-from .atmosphere import Air
+from .atmosphere import Air, Reading
 from .causes import CRASH, CREW_WAIT
 from .crew import CrewResource
 from .operator import Operator
@@ -87,7 +86,7 @@ class PlantHandle:
                 return on_the_way_m
             if not unit.state.ice_kg:
                 return unit.timetable.heights_m[unit.timetable.sample_at(unit.env.now)]
-        self._operator.update_position()
+        self._operator.position.update()
         return unit.state.height_m
 
     @property
@@ -111,7 +110,7 @@ class PlantHandle:
     def air(self) -> Air:
         """What sensors on the plant read: ``wind_speed_m_s``, ``lwc_g_m3``, ``temperature_c`` and the rest."""
         chunk = self._winch.chunk
-        return chunk.atmosphere.at(self.height_m, np.array(chunk.sample_at(self._unit.env.now)))
+        return Reading(chunk.atmosphere, self.height_m, chunk.sample_at(self._unit.env.now))
 
     @property
     def water_m3(self) -> float:
@@ -170,7 +169,7 @@ class PlantHandle:
         unit.state.grounded_for.append(cause)
         is_run_over = False
         try:
-            with Hold(unit, cause, parks=True):
+            with Hold(unit, cause):
                 yield self._operator.landed()
         except GeneratorExit:
             is_run_over = True

@@ -1,6 +1,6 @@
 """From a plant's history through a chunk to its ledger: heights, loads and outputs in each part-step, on arrays."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
 
@@ -10,7 +10,7 @@ from airhes_model.basics import Floats
 from airhes_model.practical import retained_water_m3
 from weather.dataset import Array
 
-from .clock import HOUR, Chunk, Timeline
+from .clock import HOUR, Chunk
 from .flight import Flight, Physics
 from .log import Ledger
 from .state import GROUNDED, LAUNCHING, OPERATING, State
@@ -45,21 +45,22 @@ class PartSteps:
     """The samples of a chunk, cut wherever the plant's mode, stop or timetable changed."""
 
     def __init__(self, unit: Unit, chunk: Chunk) -> None:
-        timelines = unit.spans, unit.stops, unit.legs
-        span_starts_ms, stop_starts_ms, leg_starts_ms = (np.array(each.starts_ms, np.int64) for each in timelines)
-        self.edges_ms, self.sample = split(
-            chunk.edges_ms, np.concatenate([span_starts_ms, stop_starts_ms, leg_starts_ms])
-        )
+        span_starts, modes, self.span_tethers_m, self.span_slopes, ices_kg = _columns(unit.spans)
+        stop_starts, causes, are_sheltered = _columns(unit.stops)
+        leg_starts, timetables, are_moves = zip(*unit.legs, strict=True)
+        span_starts_ms = span_starts.astype(np.int64)
+        stop_starts_ms = stop_starts.astype(np.int64)
+        leg_starts_ms = np.array(leg_starts)
+        cuts_ms = np.concatenate([span_starts_ms, stop_starts_ms, leg_starts_ms])
+        self.edges_ms, self.sample = split(chunk.edges_ms, cuts_ms)
         self.hours = np.diff(self.edges_ms) / HOUR
 
         self.span_starts_ms = span_starts_ms
-        modes, self.span_tethers_m, self.span_slopes, ices_kg = _columns(unit.spans)
         in_span = self._steps_from(span_starts_ms)
         self.mode = modes.astype(np.int8).repeat(in_span)
         self.has_ice = bool(ices_kg.any())
         self.ice_kg = ices_kg.repeat(in_span) if self.has_ice else np.broadcast_to(0.0, len(self.sample))
 
-        causes, are_sheltered = _columns(unit.stops)
         in_stop = self._steps_from(stop_starts_ms)
         self.stop_cause = causes.astype(np.int16).repeat(in_stop)
         self.is_sheltered = are_sheltered.astype(bool).repeat(in_stop)
@@ -67,15 +68,13 @@ class PartSteps:
         #: The timetables are laid end to end. Each part-step has its entry among all their samples.
         self.offsets: dict[Timetable, int] = {}
         self.entries = 0
-        for timetable, _ in unit.legs.values:
-            if timetable not in self.offsets:
-                self.offsets[timetable] = self.entries
-                self.entries += timetable.count
-        shifts = [self.offsets[timetable] - timetable.first for timetable, _ in unit.legs.values]
+        for timetable in dict.fromkeys(timetables):
+            self.offsets[timetable] = self.entries
+            self.entries += timetable.count
+        shifts = [self.offsets[timetable] - timetable.first for timetable in timetables]
         self.entry = self.sample + np.repeat(shifts, self._steps_from(leg_starts_ms)) if any(shifts) else self.sample
-        are_moves = np.array([is_move for _, is_move in unit.legs.values])
         #: The part-steps with which the winch brings the plant to a height that a process ordered.
-        self.moves = self.edges_ms.searchsorted(leg_starts_ms[are_moves])
+        self.moves = self.edges_ms.searchsorted(leg_starts_ms[np.array(are_moves)])
 
     def column(self, read: Callable[[Timetable], Floats]) -> Array:
         """For each part-step, a value of its timetable's sample. A constant takes no memory."""
@@ -98,9 +97,9 @@ class PartSteps:
         return np.diff(self.edges_ms.searchsorted(starts_ms), append=len(self.sample))
 
 
-def _columns(timeline: Timeline) -> Array:
-    """A row for each of the numbers that the values hold."""
-    return np.fromiter(chain.from_iterable(timeline.values), float).reshape(len(timeline.values), -1).T
+def _columns(history: Sequence[tuple]) -> Array:
+    """A row for each of the numbers that the entries hold."""
+    return np.fromiter(chain.from_iterable(history), float).reshape(len(history), -1).T
 
 
 def split(edges_ms: Array, cuts_ms: Array) -> tuple[Array, Array]:

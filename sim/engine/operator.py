@@ -10,9 +10,9 @@ from airhes_model.basics import WATER_KG_M3
 
 from .causes import CRASH
 from .clock import HOUR, OPERATOR, Alarm
-from .crew import LAUNCH, UNDER_WAY, CrewResource, TeamRequest
-from .flight import Flight
-from .state import DESCENDING, GROUNDED, LAUNCHING, OPERATING, LaunchRequest
+from .crew import CrewResource, LaunchTeam
+from .position import Icing, Position
+from .state import GROUNDED
 from .unit import Unit
 
 #: The samples for which an iced plant's flight is worked out at a time.
@@ -22,122 +22,121 @@ _ICE_OUTLOOK = 64
 class Operator:
     """Takes a plant through its modes.
 
-    It sleeps until the next change that the timetable shows, or until it is interrupted: by an outage, a new order or
-    a team that has come. Then it looks again. All that it knows is in the state, so it can take over in any mode.
+    It sleeps until the next change that the timetable shows. An outage interrupts it, and it is woken when the plant
+    is released, a team comes or a new height is ordered. All that it knows is in the state, so it can take over in any
+    mode.
     """
 
     def __init__(self, unit: Unit, crew: CrewResource) -> None:
         setup = unit.setup
         self.unit = unit
-        self.crew = crew
         self.env = unit.env
         self.state = unit.state
+        self.sleep = unit.operator_sleep
+        self.position = Position(unit)
         self.has_winch = setup.has_winch
-        self.m_per_ms = setup.operations.winch_speed_m_s / 1000
         self.ice_limit_kg = setup.operations.ice_limit_kg_m2 * setup.plant.rig.icing_area_m2
-        self.needs_team = crew.is_limited and setup.has_winch
+        #: None if no launch can have to wait.
+        self.team = LaunchTeam(unit, crew) if crew.is_limited and setup.has_winch else None
         #: Succeeds at the next landing, if any process has asked for it.
         self._landing: simpy.Event | None = None
-        self._team: TeamRequest | None = None
-        self._is_asleep = False
-        #: The present span: its start, the tether then, and for a working plant its flight and the rate of icing.
-        self._since_ms = self.env.now
-        self._tether_ms = 0
-        self._flight: tuple[Flight, int] | None = None
-        self._icing = (0.0, 0.0)
-        self._timetable = unit.timetable
-
-        if self.needs_team and self.state.mode == "launching":
-            self._team = crew.call(UNDER_WAY, self.env.now, unit.number)
         unit.interrupt_operator = self._interrupt
         self.process = self.env.process(self.run())
 
     def run(self) -> ProcessGenerator:
         """The operator's day."""
+        env = self.env
         state = self.state
-        yield Alarm(self.env, self.env.now, OPERATOR)
-        if self.env.now == 0:
-            self.take_up_position()
+        yield Alarm(env, env.now, OPERATOR)
+        if env.now == 0:
+            self._take_up_position()
         while True:
-            if state.mode == "grounded":
-                yield from self.wait_for_weather_and_team()
-            if state.mode == "launching":
-                yield from self.launch()
-            if state.mode == "operating":
-                yield from self.work()
+            try:
+                if state.mode == "grounded":
+                    yield from self.wait_for_weather_and_team()
+                if state.mode == "launching":
+                    yield from self.launch()
+                if state.mode == "operating":
+                    yield from self.work()
+            except simpy.Interrupt:
+                if env.peek() == env.now:  # Hear of all that happens at this instant before acting.
+                    yield Alarm(env, env.now, OPERATOR)
+                self.position.update()
+                self._come_down_if_called()
             if state.mode == "descending":
                 yield from self.descend()
 
     def wait_for_weather_and_team(self) -> ProcessGenerator:
-        """Stay on the ground until nothing holds the plant, the weather has been fair for long enough, and a team has
-        come. If the weather turns first, give up the place in the queue."""
+        """Stay down until nothing holds the plant, the weather has been fair for long enough, and a team has come."""
         unit = self.unit
         while True:
             now_ms = self.env.now
             timetable = unit.timetable
-            sample = timetable.sample_at(now_ms)
-            self._begin(GROUNDED, 0.0, 0.0)
-            if unit.holds:
-                until_ms = timetable.end_ms
-            else:
-                until_ms = timetable.next_launch_ms(sample, now_ms, unit.fair_since_ms(sample))
-            if until_ms > now_ms:
-                self._dismiss_team()
-            elif self._has_team():
-                break
-            else:
-                until_ms = timetable.next_unfair_ms(sample)
-            yield from self._sleep_until(min(until_ms, self._park_if_kept_down(sample)))
-        unit.park(False)
+            unit.spans.append((now_ms, GROUNDED, 0.0, 0.0, self.state.ice_kg))
+            until_ms = timetable.end_ms if unit.holds else unit.next_launch_ms()
+            if until_ms <= now_ms:
+                if not self.team or self.team.is_here():
+                    break
+                until_ms = timetable.next_unfair_ms(now_ms)
+            elif self.team:  # Give up any place in the queue.
+                self.team.dismiss()
+            if timetable.keeps_down or self.state.grounded_for:
+                until_ms = min(until_ms, self._park_if_kept_down())
+            yield self.sleep.until(until_ms, timetable.end_ms)
+        if self.state.is_parked:
+            unit.park(False)
         self.state.mode = "launching"
         unit.log_event("launch", "fair_weather", self.state.height_m)
 
     def launch(self) -> ProcessGenerator:
         """Pay out the tether that the wind of the moment asks for, unless the plant is called down on the way."""
-        state = self.state
+        unit = self.unit
         while True:
             now_ms = self.env.now
-            timetable = self.unit.timetable
+            timetable = unit.timetable
             sample = timetable.sample_at(now_ms)
-            if self._is_called_down(sample):
-                break
+            if unit.holds or timetable.come_down_codes[sample]:
+                self._come_down_if_called()
+                return
+            height_m = timetable.heights_m[sample]
             tether_m = timetable.tethers_m[sample]
-            paid_ms = round(state.tether_m / self.m_per_ms)
-            left_ms = round(tether_m / self.m_per_ms) - paid_ms if self.has_winch else 0
+            left_ms = self.position.pay_out_to(height_m, tether_m) if self.has_winch else 0
             if left_ms <= 0:
-                self._stand(timetable.heights_m[sample], tether_m)
-                state.mode = "operating"
-                self.unit.log_event("on_station", "launch_complete", state.height_m)
                 break
-            state.slope = timetable.heights_m[sample] / tether_m
-            self._tether_ms = paid_ms
-            self._begin(LAUNCHING, state.tether_m, state.slope)
-            yield from self._sleep_until(min(now_ms + left_ms, timetable.edges_ms[sample + 1]))
-        self._dismiss_team()
+            yield self.sleep.until(min(now_ms + left_ms, timetable.edges_ms[sample + 1]), timetable.end_ms)
+            self.position.update()
+        if self.team:
+            self.team.dismiss()
+        self.position.stand(height_m, tether_m)
+        self.state.mode = "operating"
+        unit.log_event("on_station", "launch_complete", height_m)
 
     def work(self) -> ProcessGenerator:
         """Stay on station until the weather, an outage or ice calls the plant down."""
+        unit = self.unit
         state = self.state
         while state.mode == "operating":
-            timetable = self.unit.timetable
+            timetable = unit.timetable
             sample = timetable.sample_at(self.env.now)
-            if self._is_called_down(sample):
-                return
             trouble = timetable.next_trouble(sample)
-            if state.ice_kg or trouble == sample:
+            if unit.holds or timetable.come_down_codes[sample]:
+                self._come_down_if_called()
+            elif state.ice_kg or trouble == sample:
                 yield from self.carry_ice(sample)
             else:
-                self._begin(OPERATING, 0.0, 0.0)
-                yield from self._sleep_until(timetable.edges_ms[trouble])
+                self.position.hold_station(timetable)
+                yield self.sleep.until(timetable.edges_ms[trouble], timetable.end_ms)
+                self.position.update()
 
     def carry_ice(self, sample: int) -> ProcessGenerator:
         """Work on until the load of ice changes. Its weight changes the flight, which is worked out anew."""
         state = self.state
+        now_ms = self.env.now
         timetable = self.unit.timetable
         coming = np.arange(sample, min(sample + _ICE_OUTLOOK, timetable.count))
         flight = timetable.course.fly(coming, state.ice_kg)
         if state.ice_kg >= self.ice_limit_kg or not flight.airborne[0]:
-            self._call_down("icing")
+            self._come_down("icing")
             return
         thaws = (flight.air.temperature_c >= 0) & (state.ice_kg > 0)
         if thaws[0]:
@@ -149,55 +148,23 @@ class Operator:
         kg_per_ms = float(ice_m3_per_h[0]) * WATER_KG_M3 / HOUR
         if kg_per_ms > 0:
             to_limit_ms = (self.ice_limit_kg - state.ice_kg) / kg_per_ms
-            until_ms = self.env.now + ceil(min(to_limit_ms, timetable.edges_ms[sample + 1] - self.env.now))
+            until_ms = now_ms + ceil(min(to_limit_ms, timetable.edges_ms[sample + 1] - now_ms))
         else:
             changes = thaws | (ice_m3_per_h > 0) | ~flight.airborne | (timetable.come_down[coming] > 0)
             until_ms = timetable.edges_ms[sample + int(np.argmax(np.append(changes, True)))]
-        self._begin(OPERATING, 0.0, 0.0)
-        self._flight = flight, sample
-        self._icing = state.ice_kg, kg_per_ms
-        yield from self._sleep_until(until_ms)
+        self.position.hold_station(timetable, Icing(flight, sample, state.ice_kg, kg_per_ms))
+        yield self.sleep.until(until_ms, timetable.end_ms)
+        self.position.update()
 
     def descend(self) -> ProcessGenerator:
         """Reel in. Nothing stops a descent, and it waits for no team."""
-        state = self.state
         env = self.env
-        landing_ms = env.now + round(state.tether_m / self.m_per_ms) if self.has_winch else env.now
+        landing_ms = env.now + self.position.reel_in_ms() if self.has_winch else env.now
         while env.now < landing_ms:
-            self._tether_ms = landing_ms - env.now
-            self._begin(DESCENDING, self._tether_ms * self.m_per_ms, state.slope)
+            self.position.reel_in(landing_ms)
             yield Alarm(env, min(landing_ms, self.unit.timetable.end_ms), OPERATOR)
-        self._land("landed")
-
-    def take_up_position(self) -> None:
-        """A new run finds the plant at work, if it may be."""
-        timetable = self.unit.timetable
-        cause = self._cause_to_come_down(0)
-        if cause:
-            self.state.cause = cause
-            self._land(None)
-        elif self.state.mode == "operating":
-            self._stand(timetable.heights_m[0], timetable.tethers_m[0])
-
-    def update_position(self) -> None:
-        """Bring the state's height, tether and ice up to the present, from the span that the plant is in."""
-        state = self.state
-        elapsed_ms = self.env.now - self._since_ms
-        if not elapsed_ms or state.mode == "grounded":
-            return
-        if state.mode != "operating":
-            winched_ms = elapsed_ms if state.mode == "launching" else -elapsed_ms
-            state.tether_m = (self._tether_ms + winched_ms) * self.m_per_ms
-            state.height_m = state.tether_m * state.slope
-            return
-        sample = self._timetable.sample_at(self.env.now - 1)
-        if self._flight is None:
-            self._stand(self._timetable.heights_m[sample], self._timetable.tethers_m[sample])
-            return
-        flight, first = self._flight
-        ice_kg, kg_per_ms = self._icing
-        state.ice_kg = ice_kg + kg_per_ms * elapsed_ms
-        self._stand(flight.height_m.item(sample - first), flight.tether_m.item(sample - first))
+        self._land()
+        self.unit.log_event("landed", self.state.cause, 0.0)
 
     def landed(self) -> simpy.Event:
         """An event that succeeds once the plant is on the ground."""
@@ -206,105 +173,60 @@ class Operator:
         self._landing = self._landing or self.env.event()
         return self._landing
 
-    def _begin(self, mode: int, tether_m: float, slope: float) -> None:
-        """Log the start of a span."""
-        self._since_ms = self.env.now
-        self._timetable = self.unit.timetable
-        self._flight = None
-        self.unit.spans.add(self._since_ms, (mode, tether_m, slope, self.state.ice_kg))
-
-    def _sleep_until(self, until_ms: int) -> ProcessGenerator:
-        self._is_asleep = True
-        try:
-            yield Alarm(self.env, until_ms, OPERATOR)
-        except simpy.Interrupt:  # Hear of all that happens at this instant before acting.
-            yield Alarm(self.env, self.env.now, OPERATOR)
-        self._is_asleep = False
-        self.update_position()
-
-    def _interrupt(self, _: object = None) -> None:
-        if self._is_asleep:
-            self._is_asleep = False
+    def _interrupt(self) -> None:
+        """A hold has been put on the plant. On the ground, it may end the wait for a team, or park the plant."""
+        if self.state.mode == "grounded":
+            if self.team or self.state.grounded_for:
+                self.sleep.wake()
+        elif self.state.mode != "descending" and self.sleep.event is not None:
+            self.sleep.event = None
             self.process.interrupt()
 
-    def _cause_to_come_down(self, sample: int) -> str:
+    def _take_up_position(self) -> None:
+        """A new run finds the plant at work, if it may be."""
+        cause = self._cause_to_come_down()
+        if cause:
+            self.state.cause = cause
+            self._land()
+        elif self.state.mode == "operating":
+            self.position.stand(self.unit.timetable.heights_m[0], self.unit.timetable.tethers_m[0])
+
+    def _cause_to_come_down(self) -> str:
         unit = self.unit
         if unit.holds:
             return unit.holds[0].cause
-        return unit.log.causes.names[unit.timetable.come_down_codes[sample]]
+        return unit.log.causes.names[unit.timetable.come_down_codes[unit.timetable.sample_at(self.env.now)]]
 
-    def _is_called_down(self, sample: int) -> bool:
-        """Start down if there is a cause to."""
-        cause = self._cause_to_come_down(sample)
+    def _come_down_if_called(self) -> None:
+        cause = self._cause_to_come_down()
         if cause:
-            self._call_down(cause)
-        return bool(cause)
+            self._come_down(cause)
 
-    def _call_down(self, cause: str) -> None:
+    def _come_down(self, cause: str) -> None:
+        if self.team:
+            self.team.dismiss()
         self.state.cause = cause
         if cause == CRASH:  # Nothing is left to reel in.
             self.unit.log_event("fell", cause, self.state.height_m)
-            self._land(None)
+            self._land()
         else:
             self.state.mode = "descending"
             self.unit.log_event("descend", cause, self.state.height_m)
 
-    def _land(self, event: str | None) -> None:
+    def _land(self) -> None:
         state = self.state
         state.mode = "grounded"
         state.height_m = 0.0
         state.tether_m = 0.0
         state.ice_kg = 0.0
-        if event:
-            self.unit.log_event(event, state.cause, 0.0)
         if self._landing:
             self._landing.succeed()
             self._landing = None
 
-    def _stand(self, height_m: float, tether_m: float) -> None:
-        self.state.height_m = height_m
-        self.state.tether_m = tether_m
-        self.state.slope = height_m / tether_m if tether_m else 0.0
-
-    def _park_if_kept_down(self, sample: int) -> int:
+    def _park_if_kept_down(self) -> int:
         """Park the plant if a process or the policy keeps it down. Gives the time at which to look again."""
         unit = self.unit
-        timetable = unit.timetable
-        if self.state.is_parked:
-            return timetable.end_ms
-        kept_down_ms = timetable.next_kept_down_ms(sample) if timetable.keeps_down else timetable.end_ms
-        if kept_down_ms <= self.env.now or any(hold.parks for hold in unit.holds):
+        kept_down_ms = unit.timetable.next_kept_down_ms(self.env.now)
+        if self.state.grounded_for or kept_down_ms <= self.env.now:
             unit.park(True)
-            return timetable.end_ms
-        return kept_down_ms
-
-    def _has_team(self) -> bool:
-        """Whether a team is here for the launch. If none has been asked for, ask."""
-        if not self.needs_team:
-            return True
-        if self._team is None:
-            request = self.state.launch_request or LaunchRequest(self.env.now)
-            self.state.launch_request = request
-            self._team = self.crew.call(LAUNCH, request.asked_ms, self.unit.number, self._wait_for_team)
-            self._team.callbacks.append(self._interrupt)
-        if self._team.triggered:
-            self._end_wait_for_team()
-        return self._team.triggered
-
-    def _wait_for_team(self) -> None:
-        self.unit.launch_waits_for_crew = True
-        self.unit.note_stop()
-        self.unit.park(True)
-
-    def _end_wait_for_team(self) -> None:
-        self.state.launch_request = None
-        if self.unit.launch_waits_for_crew:
-            self.unit.launch_waits_for_crew = False
-            self.unit.note_stop()
-
-    def _dismiss_team(self) -> None:
-        """Let the team go, or leave the queue for it."""
-        self._end_wait_for_team()
-        if self._team is not None:
-            self.crew.dismiss(self._team)
-            self._team = None
+        return unit.timetable.end_ms if self.state.is_parked else kept_down_ms

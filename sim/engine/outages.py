@@ -87,20 +87,18 @@ class RecurringOutage:
     def run(self) -> ProcessGenerator:
         """Stop the plant, have the work done, and draw the next stop."""
         env = self.env
+        hold = Hold(self.unit, self.cause)
+        needs_team = self.schedule.needs_team and self.crew.is_limited
         while True:
             timer = self.timers[self.cause]
             if timer.start_ms >= env.now:
                 yield Alarm(env, timer.start_ms)
                 self.unit.log_event("outage_start", self.cause)
-            with Hold(self.unit, self.cause) as hold:
-                if self.schedule.needs_team and self.crew.is_limited:
+            with hold:
+                if needs_team or timer.work_left_ms is not None:
                     yield from self.have_a_team_do(timer, hold)
-                elif timer.work_left_ms is None:
-                    yield Alarm(env, timer.end_ms)
-                else:  # The run before this one had a limited crew.
-                    timer.end_ms = env.now + timer.work_left_ms
-                    timer.work_left_ms = None
-                    yield Alarm(env, timer.end_ms)
+                else:
+                    yield Alarm(env, max(timer.end_ms, env.now))
             self.unit.log_event("outage_end", self.cause)
             self._plan_next_stop(timer)
 
@@ -116,7 +114,7 @@ class RecurringOutage:
             return
         order = self.unit.number * len(OUTAGE_CAUSES) + hold.rank
         priority = UNDER_WAY if timer.has_team else JOB
-        team = self.crew.call(priority, asked_ms, order, partial(hold.wait_for_crew, True))
+        team = self.crew.call(priority, asked_ms, order, hold.wait_for_crew)
         yield team
         timer.has_team = True
         while timer.work_left_ms:
@@ -147,7 +145,8 @@ class RecurringOutage:
         wait_h, length_h = self.schedule.draw(self.rng)
         if self.schedule.is_planned:
             wait_h *= 1 - self.unit.number / self.unit.setup.fleet.plants
-        return self._stop(self.env.now + max(round(wait_h * HOUR), 1), length_h)
+        start_ms = self.env.now + max(round(wait_h * HOUR), 1)
+        return Timer(start_ms, start_ms + self.landing_ms + max(round(length_h * HOUR), 1), "")
 
     def _plan_next_stop(self, timer: Timer) -> None:
         """Planned stops that fell due while the plant waited for the crew are done with this one."""
@@ -157,7 +156,8 @@ class RecurringOutage:
         while following.end_ms <= now_ms:
             end_ms = following.end_ms
             following = self._stop_after(end_ms, self.rng)
-        following.start_ms = max(following.start_ms, now_ms)
+        if following.start_ms < now_ms:
+            following.start_ms = now_ms
         self.timers[self.cause] = following
         if self.cause == "gas_top_up":
             self.unit.state.topped_up_ms = end_ms
@@ -165,9 +165,7 @@ class RecurringOutage:
     def _stop_after(self, end_ms: int, rng: np.random.Generator) -> Timer:
         """The time that the last stop spent on landing does not put off the next."""
         wait_h, length_h = self.schedule.draw(rng)
-        return self._stop(end_ms + max(round(wait_h * HOUR) - self.landing_ms, 1), length_h)
-
-    def _stop(self, start_ms: int, length_h: float) -> Timer:
+        start_ms = end_ms + max(round(wait_h * HOUR) - self.landing_ms, 1)
         return Timer(start_ms, start_ms + self.landing_ms + max(round(length_h * HOUR), 1), "")
 
 

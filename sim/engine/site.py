@@ -58,6 +58,12 @@ class Site:
         for plant in self.plants:
             plant.end_chunk(chunk)
 
+    def close(self) -> None:
+        """Free the arrays at once. The processes refer to each other, so Python would keep them for a long time."""
+        for plant in self.plants:
+            for part in (plant.unit, plant.winch, *plant.started):
+                vars(part).clear()
+
     def _start(self) -> None:
         """Start the processes that need weather from their first step on."""
         self._has_started = True
@@ -103,6 +109,7 @@ class PlantProcesses:
         self.meter = WaterMeter(unit)
         self.water_m3 = 0.0
         self.crashes: Crashes | None = None
+        self.started: list[object] = []
         self.outages = {
             cause: RecurringOutage(unit, crew, cause, schedule) for cause, schedule in schedules_of(setup).items()
         }
@@ -112,8 +119,10 @@ class PlantProcesses:
     def start(self) -> None:
         failure_modes = self.unit.setup.plant.rig.perils
         self.operator = Operator(self.unit, self.crew)
+        self.started.append(self.operator.position)
         if self.can_crash and failure_modes:
             self.crashes = Crashes(self.unit, failure_modes.risk.loss_days)
+            self.started.append(self.crashes)
 
     def start_chunk(self, chunk: Chunk, is_metered: bool) -> None:
         unit = self.unit
@@ -133,7 +142,7 @@ class PlantProcesses:
         unit = self.unit
         state = unit.state
         course = unit.timetable.course
-        self.operator.update_position()
+        self.operator.position.update()
         unit.leave_timetable()
         for outage in self.outages.values():
             outage.store()

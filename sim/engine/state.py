@@ -7,7 +7,7 @@ from typing import Any, Literal
 from ..settings import SimulationError
 
 #: An earlier version opens with the defaults of the fields that it lacks: version 1 those from `winched_tether_m` on,
-#: and version 2 those from `launch_request` on.
+#: and version 2 those from `launch_asked_ms` on.
 STATE_VERSION = 3
 
 Mode = Literal["grounded", "launching", "operating", "descending"]
@@ -26,13 +26,6 @@ class Timer:
     #: Of a job for a limited crew: the work that is still to do, and whether a team has taken it on.
     work_left_ms: int | None = None
     has_team: bool = False
-
-
-@dataclass(frozen=True)
-class LaunchRequest:
-    """A launch's place in the queue for the crew."""
-
-    asked_ms: int
 
 
 @dataclass(frozen=True)
@@ -86,7 +79,8 @@ class State:
     luck: int | None = None
     #: The stops of version 1 leave no time for landing. The next run, which knows the winch, adds it.
     stops_include_landing: bool = True
-    launch_request: LaunchRequest | None = None
+    #: Since when a launch has been in the queue for the crew.
+    launch_asked_ms: int | None = None
     #: Whether the crew, a process or the policy has kept the plant on the ground since it last flew.
     is_parked: bool = False
     #: The height that a process ordered, which overrides the policy's; and the move to it, or to the next.
@@ -146,8 +140,6 @@ def _from_fields(stored: dict[str, Any]) -> State:
     state = State(**stored)
     state.timers = {cause: Timer(**timer) for cause, timer in stored["timers"].items()}
     state.other_plants = [_from_fields(other) for other in stored.get("other_plants", [])]
-    if state.launch_request:
-        state.launch_request = LaunchRequest(**stored["launch_request"])
     if state.move:
         state.move = Move(**stored["move"])
     return state

@@ -1,5 +1,10 @@
 """The water so far, and the tank that it fills. Both are worked out only when a process reads them."""
 
+from bisect import bisect_right
+from math import inf
+from operator import itemgetter
+from typing import TypeVar
+
 import numpy as np
 
 from airhes_model.tank import Supply, demand_and_tank
@@ -8,6 +13,16 @@ from .clock import HOUR, Chunk, Environment
 from .state import OPERATING, State
 from .timetable import Timetable
 from .unit import Unit
+
+Entry = TypeVar("Entry", bound=tuple)
+
+
+def _entry_at(history: list[Entry], clock_ms: int) -> tuple[Entry, float]:
+    """The entry that holds at a time, and when the next one starts."""
+    if history[-1][0] <= clock_ms:
+        return history[-1], inf
+    following = bisect_right(history, clock_ms, key=itemgetter(0))
+    return history[following - 1], history[following][0]
 
 
 class WaterMeter:
@@ -32,12 +47,12 @@ class WaterMeter:
         now_ms = unit.env.now
         while self._read_ms < now_ms:
             start_ms = self._read_ms
-            (mode, _, _, ice_kg), span_end_ms = unit.spans.at(start_ms)
+            (_, mode, _, _, ice_kg), span_end_ms = _entry_at(unit.spans, start_ms)
             if mode != OPERATING:
                 self._read_ms = int(min(span_end_ms, now_ms))
                 self._held_m3 = 0.0
                 continue
-            (timetable, _), leg_end_ms = unit.legs.at(start_ms)
+            (_, timetable, _), leg_end_ms = _entry_at(unit.legs, start_ms)
             sample = timetable.sample_at(start_ms)
             self._read_ms = int(min(span_end_ms, leg_end_ms, timetable.edges_ms[sample + 1], now_ms))
             water_m3 = self._water_m3(timetable, sample, ice_kg, (self._read_ms - start_ms) / HOUR)

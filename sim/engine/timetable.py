@@ -72,13 +72,13 @@ class Timetable:
         """The first sample from this one on that has ice, or a cause to come down."""
         return self._trouble.find(1, sample)
 
-    def next_unfair_ms(self, sample: int) -> int:
+    def next_unfair_ms(self, now_ms: int) -> int:
         """When the weather next forbids a launch."""
-        return self.edges_ms[self._unfair.find(1, sample)]
+        return self.edges_ms[self._unfair.find(1, self.sample_at(now_ms))]
 
-    def next_kept_down_ms(self, sample: int) -> int:
+    def next_kept_down_ms(self, now_ms: int) -> int:
         """When the policy next forbids a launch for a reason of its own."""
-        return self.edges_ms[self._kept_down.find(1, sample)]
+        return self.edges_ms[self._kept_down.find(1, self.sample_at(now_ms))]
 
     def fair_since_ms(self, first: int, sample: int, before_ms: int) -> int:
         """The end of the last unfair sample from `first` up to `sample`; or `before_ms`, if all were fair."""
@@ -107,8 +107,7 @@ class Timetable:
 
     def vented_fillings(self, start_ms: int, end_ms: int, unvented_share: float) -> float:
         """The gas that is vented between two times, by a plant that starts with this share of its gas unvented."""
-        if self.venting is None:
-            return 0.0
+        assert self.venting
         samples = slice(self.sample_at(start_ms), bisect_left(self.edges_ms, end_ms))
         after = self.venting.in_samples[samples]
         before = np.append(unvented_share, self.venting.at_edges[samples][1:])

@@ -2,21 +2,23 @@
 
 from collections.abc import Callable
 from math import nan
+from operator import attrgetter
 from types import TracebackType
 
 from .causes import CRASH, CREW_WAIT, OUTAGE_CAUSES
-from .clock import Environment, Timeline
+from .clock import OPERATOR, Environment, Sleep
 from .log import Log
 from .setup import Setup
 from .state import State
 from .timetable import Timetable
 
-#: A time in one mode: the mode's number, the tether at its start, the height per m of tether, and the ice.
-Span = tuple[int, float, float, float]
-#: The code of the cause for which the plant is held down, or 0; and whether it is safe from the risks of flight.
-Stop = tuple[int, bool]
-#: A time under one timetable, and whether the winch moved the plant to it.
-Leg = tuple[Timetable, bool]
+#: A plant's history is three lists. Each entry starts with its time, and holds until the next.
+#: A span is a time in one mode: the mode's number, the tether at its start, the height per m of tether, and the ice.
+Span = tuple[int, int, float, float, float]
+#: A stop has the code of the cause that holds the plant down, or 0; and whether it is safe from the risks of flight.
+Stop = tuple[int, int, bool]
+#: A leg is a time under one timetable, and tells whether the winch moved the plant to it.
+Leg = tuple[int, Timetable, bool]
 
 _RANKS = {cause: rank for rank, cause in enumerate(OUTAGE_CAUSES)}
 
@@ -44,6 +46,8 @@ class Unit:
         self.holds: list[Hold] = []
         self.launch_waits_for_crew = False
         self.is_sheltered = state.is_parked
+        self._crew_wait = log.causes.code(CREW_WAIT)
+        self.operator_sleep = Sleep(env, OPERATOR)
         self.interrupt_operator: Callable[[], None] = _nothing
         self.on_new_exposure: Callable[[], None] = _nothing
         self.start_history()
@@ -52,9 +56,9 @@ class Unit:
         self._leg_first = 0
 
     def start_history(self) -> None:
-        self.spans = Timeline[Span]()
-        self.stops = Timeline[Stop]()
-        self.legs = Timeline[Leg]()
+        self.spans: list[Span] = []
+        self.stops: list[Stop] = []
+        self.legs: list[Leg] = []
         self.note_stop()
 
     def log_event(self, event: str, cause: str, height_m: float = nan) -> None:
@@ -66,9 +70,9 @@ class Unit:
         self.timetable = timetable
         self._leg_start_ms = now_ms
         self._leg_first = timetable.sample_at(now_ms)
-        self.legs.add(now_ms, (timetable, is_move))
+        self.legs.append((now_ms, timetable, is_move))
         self.on_new_exposure()
-        self.interrupt_operator()
+        self.operator_sleep.wake()
 
     def leave_timetable(self) -> None:
         """Put into the state what the next timetable has to go on from."""
@@ -78,16 +82,19 @@ class Unit:
         if now_ms == self._leg_start_ms:
             return
         samples_met = timetable.sample_at(now_ms - 1) + 1
-        state.fair_since_ms = min(self.fair_since_ms(samples_met), now_ms)
-        fillings = timetable.vented_fillings(self._leg_start_ms, now_ms, state.unvented_share)
-        self.log.vented_m3 += fillings * self.setup.plant.rig.gas_volume_m3
+        state.fair_since_ms = min(timetable.fair_since_ms(self._leg_first, samples_met, state.fair_since_ms), now_ms)
         if timetable.venting:
+            fillings = timetable.vented_fillings(self._leg_start_ms, now_ms, state.unvented_share)
+            self.log.vented_m3 += fillings * self.setup.plant.rig.gas_volume_m3
             state.unvented_share = timetable.unvented_share(now_ms)
         self._leg_start_ms = now_ms
 
-    def fair_since_ms(self, sample: int) -> int:
-        """Since when the weather before this sample has allowed a launch."""
-        return self.timetable.fair_since_ms(self._leg_first, sample, self.state.fair_since_ms)
+    def next_launch_ms(self) -> int:
+        """The first time from now on at which the weather allows a launch."""
+        now_ms = self.env.now
+        sample = self.timetable.sample_at(now_ms)
+        fair_since_ms = self.timetable.fair_since_ms(self._leg_first, sample, self.state.fair_since_ms)
+        return self.timetable.next_launch_ms(sample, now_ms, fair_since_ms)
 
     def park(self, is_parked: bool) -> None:
         """A parked plant is on the ground for the crew, a process or the policy. It is safe until it is launched."""
@@ -98,52 +105,55 @@ class Unit:
 
     def note_stop(self) -> None:
         """Log why the plant is held down from now on, if it is."""
-        cause = CREW_WAIT if self.holds or self.launch_waits_for_crew else ""
+        cause = self._crew_wait if self.holds or self.launch_waits_for_crew else 0
         is_sheltered = self.state.is_parked
-        for hold in reversed(self.holds):
+        for hold in self.holds[::-1]:
             if not hold.waits_for_crew:
-                cause = hold.cause
-            if hold.cause != CRASH:  # The hazard after a crash is logged as for a whole plant: see `CrashRisk`.
+                cause = hold.code
+            if hold.shelters:
                 is_sheltered = True
         self.is_sheltered = is_sheltered
-        self.stops.add(self.env.now, (self.log.causes.code(cause), is_sheltered))
+        self.stops.append((self.env.now, cause, is_sheltered))
 
 
 class Hold:
-    """Brings a plant down and keeps it there, for as long as its ``with`` block lasts."""
+    """Brings a plant down and keeps it there, for as long as a ``with`` block lasts. It can be used again."""
 
-    def __init__(self, unit: Unit, cause: str, parks: bool = False) -> None:
+    def __init__(self, unit: Unit, cause: str) -> None:
         self.unit = unit
         self.cause = cause
+        self.code = unit.log.causes.code(cause)
         self.rank = _RANKS.get(cause, len(_RANKS))
-        #: Whether the plant is parked once it is on the ground.
-        self.parks = parks
+        #: The hazard after a crash is logged as for a whole plant, from which `CrashRisk` finds the expected crashes.
+        self.shelters = cause != CRASH
         self.waits_for_crew = False
 
     def __enter__(self) -> "Hold":
-        holds = self.unit.holds
-        holds.append(self)
-        if len(holds) > 1:
-            holds.sort(key=lambda hold: hold.rank)
-        self._tell()
+        unit = self.unit
+        unit.holds.append(self)
+        if len(unit.holds) > 1:
+            unit.holds.sort(key=attrgetter("rank"))
+        unit.note_stop()
+        if self.shelters:
+            unit.on_new_exposure()
+        unit.interrupt_operator()
         return self
 
     def __exit__(self, kind: type | None, error: BaseException | None, traceback: TracebackType | None) -> None:
-        if kind is not GeneratorExit:  # That comes when the run is over, and its processes are thrown away.
-            self.unit.holds.remove(self)
-            self._tell()
+        if kind is GeneratorExit:  # The run is over, and its processes are being thrown away.
+            return
+        unit = self.unit
+        unit.holds.remove(self)
+        unit.note_stop()
+        if self.shelters:
+            unit.on_new_exposure()
+        if not unit.holds:
+            unit.operator_sleep.wake()
 
-    def wait_for_crew(self, is_waiting: bool) -> None:
+    def wait_for_crew(self, is_waiting: bool = True) -> None:
         """While a job waits for a team or for the next shift, its time counts as `crew_wait`."""
         if is_waiting != self.waits_for_crew:
             self.waits_for_crew = is_waiting
             self.unit.note_stop()
         if is_waiting:
             self.unit.park(True)
-
-    def _tell(self) -> None:
-        unit = self.unit
-        unit.note_stop()
-        if self.cause != CRASH:
-            unit.on_new_exposure()
-        unit.interrupt_operator()

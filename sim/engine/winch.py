@@ -30,7 +30,7 @@ class Winch:
         self._lengths: dict[float, int] = {}
         move = self.state.move
         if move and move.ordered_m != self.state.steered_m:
-            self.env.process(self.move(move))
+            self._start(move)
 
     def start_chunk(self, chunk: Chunk, gas: Gas) -> None:
         """Give the plant its first timetable in a new chunk of weather."""
@@ -58,13 +58,16 @@ class Winch:
         setup = self.unit.setup
         m_per_ms = setup.plant.rig.slope * setup.operations.winch_speed_m_s / 1000
         state.move = Move(height_m, from_m, to_m, now_ms, now_ms + round(abs(to_m - from_m) / m_per_ms))
-        self.env.process(self.move(state.move))
+        self._start(state.move)
 
-    def move(self, move: Move) -> ProcessGenerator:
+    def _start(self, move: Move) -> None:
         """Change to the new height's timetable halfway there, unless another height is ordered first."""
-        yield Alarm(self.env, (move.start_ms + move.end_ms) // 2, WINCH)
-        if self.state.move is move:
-            self._change_to(move.ordered_m, is_move=True)
+
+        def pass_halfway(_: object) -> None:
+            if self.state.move is move:
+                self._change_to(move.ordered_m, is_move=True)
+
+        Alarm(self.env, (move.start_ms + move.end_ms) // 2, WINCH).callbacks.append(pass_halfway)
 
     def height_on_the_way_m(self) -> float | None:
         """The plant's height, if it is being moved."""

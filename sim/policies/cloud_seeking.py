@@ -18,6 +18,8 @@ _SETTLING = HOUR // 60
 _CLEAR_G_M3 = 0.01
 #: A search starts at once when the reading has fallen to this share of what the last one found.
 _FADED = 0.5
+#: A search goes no lower than this share of the working height, which was chosen to be in the usual cloud.
+_LOWEST_SHARE = 0.4
 #: The plant climbs no further once the air is this close to freezing: that is about 150 m below the freezing level.
 _FROST_MARGIN_C = 1.0
 
@@ -121,7 +123,7 @@ class _Seeker:
         rules = self.rules
         height_m = self._height_m(step)
         if step < self.memory["step"]:
-            return height_m >= plant.lowest_m
+            return height_m >= max(plant.lowest_m, _LOWEST_SHARE * rules.height_m)
         if height_m > min(plant.highest_m, plant.rig.pressure_height_m):
             return False
         if plant.height_m < self._height_m(step - 2):  # It has sunk, so it can get no higher.

@@ -11,13 +11,19 @@ import sys
 from functools import cache
 from pathlib import Path
 
-from sim import CloudFollowing, LookAhead, OnDemand, Policy, Rules, Threshold
+from sim import CloudFollowing, CloudSeeking, LookAhead, OnDemand, Policy, Rules, Threshold
 
 from ..errors import ScenarioError, escaped
 from .keys import nearest
 
 #: Each policy's class, by its name in `control.policy`. The class is called with the `[control]` table.
-BUILT_IN = {"threshold": Threshold, "cloud-following": CloudFollowing, "look-ahead": LookAhead, "on-demand": OnDemand}
+BUILT_IN = {
+    "threshold": Threshold,
+    "cloud-following": CloudFollowing,
+    "cloud-seeking": CloudSeeking,
+    "look-ahead": LookAhead,
+    "on-demand": OnDemand,
+}
 #: Those that fly at `control.height_m`. The others choose their own height.
 AT_ONE_HEIGHT = ("threshold", "look-ahead", "on-demand")
 

@@ -26,6 +26,7 @@ def _policy_rule(policy: str, names: str) -> Rule:
 
 RULES = [
     _policy_rule("cloud-following", "dead_band_pct"),
+    _policy_rule("cloud-seeking", "search_*"),
     _policy_rule("look-ahead", "forecast_* launch_cost_h"),
     _policy_rule("on-demand", "refill_below_pct"),
     Rule(

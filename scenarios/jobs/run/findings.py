@@ -39,7 +39,7 @@ _CURED = 0.9
 _MOST_CHECKED = 6
 #: The topic under which cloud-following is named if no loss has it as its remedy.
 FIXED_HEIGHT = "fixed_height"
-_CREW_WAIT = "crew_wait"
+CREW_WAIT = "crew_wait"
 _FOLLOWING = {"control.policy": "cloud-following"}
 _SEEKING = {"control.policy": "cloud-seeking"}
 
@@ -51,13 +51,13 @@ class Trial:
     overrides: Data
     figures: Figures
     money: Money
-    #: The expected tether breaks from gusts and squalls; 0 unless the hardware is practical.
+    #: The expected tether breaks of one plant, from gusts and squalls; 0 unless the hardware is practical.
     breaks_per_year: float
 
     @classmethod
     def of(cls, overrides: Data, scenario: Scenario, result: sim.Result) -> "Trial":
         breaks = sum(result.risk.by_cause[cause] for cause in ("turbulence", "squall")) if result.risk else 0.0
-        return cls(overrides, result.figures, money_of(scenario, result), breaks)
+        return cls(overrides, result.figures, money_of(scenario, result), breaks / scenario.fleet.plants)
 
 
 @dataclass(frozen=True)
@@ -113,7 +113,7 @@ class _RemedySearch:
 
     def with_best_remedy(self, finding: Finding) -> Finding:
         """Screen all remedies for a finding on the sample, and confirm the best on the whole record."""
-        screen = self if finding.topic == _CREW_WAIT else self._on_one_plant
+        screen = self if finding.topic == CREW_WAIT else self._on_one_plant
         best, changes_tried = screen._best_on_sample(finding)
         if best and not (self._sample_is_whole and screen is self):
             best = self._try(best.overrides, self.record)
@@ -248,7 +248,7 @@ def _losses(bridge: dict[str, float], ideal_step: str) -> list[Finding]:
             losses.append(Finding(step, lost, share_lost=lost / before))
     losses.sort(key=lambda loss: -loss.lost)
     # The crew comes late in the waterfall, where all losses are small, yet it is the easiest thing to change.
-    return [loss for place, loss in enumerate(losses) if place < _MOST_LOSSES or loss.topic == _CREW_WAIT]
+    return [loss for place, loss in enumerate(losses) if place < _MOST_LOSSES or loss.topic == CREW_WAIT]
 
 
 def _risks(scenario: Scenario, baseline: Trial) -> list[Finding]:

@@ -12,7 +12,7 @@ from ...definition.scenario import Scenario
 from ...definition.writing import proposal_of, set_words
 from ...jobs.cases import creep_over_life
 from ...jobs.run.assess import Run
-from ...jobs.run.findings import FIXED_HEIGHT, Finding, Trial
+from ...jobs.run.findings import CREW_WAIT, FIXED_HEIGHT, Finding, Trial
 from ..steps import STEPS
 from ..wording import about_dollars, amount, digits_for, in_years, number, percent, product_of, rough_dollars, safety
 from .fleet import pays_crew, shift_words
@@ -75,7 +75,7 @@ def findings(run: Run) -> list[Json]:
 
 
 def advice(run: Run) -> list[Advice]:
-    """Every risk with its cure, and then the changes that raise the yield most. Each change is named once."""
+    """Every risk with its cure, and then a larger crew and what raises the yield most. Each change is named once."""
     risks = [finding for finding in _listed(run) if _kind(finding) == "risk"]
     by_keys: dict[tuple[str, ...], list[Finding]] = {}
     for risk in risks:
@@ -86,7 +86,8 @@ def advice(run: Run) -> list[Advice]:
     cures = [risk.best.overrides for risk in risks if risk.best]
     trials = [each.best for each in _listed(run) if each.best and each.best.overrides not in cures]
     trials = [trial for trial in trials if (_gain(trial, run) or math.inf) >= _LEAST_GAIN]
-    trials.sort(key=lambda trial: -trial.figures.rate(run.product))
+    for_the_crew = [each.best for each in run.findings if each.topic == CREW_WAIT]
+    trials.sort(key=lambda trial: (trial not in for_the_crew, -trial.figures.rate(run.product)))
     for_yield = dict.fromkeys(Advice(_gain_words(trial, run), set_words(trial.overrides)) for trial in trials)
     return against_risks + list(for_yield)[: 1 if risks else _MOST_GAINS]
 
@@ -150,7 +151,8 @@ def _message(finding: Finding, run: Run) -> str:
         lost = f"{percent(finding.share_lost)} is lost at this step, or {amount(finding.lost, run.product, 2)}"
         return f"{STEPS[finding.topic].loss}: {lost}."
     if finding.topic == "breaks":
-        return f"Gusts and squalls would destroy the plant {number(finding.breaks_per_year, 2)} times a year."
+        plant = "each plant" if scenario.fleet.plants > 1 else "the plant"
+        return f"Gusts and squalls would destroy {plant} {number(finding.breaks_per_year, 2)} times a year."
     if finding.topic == "creep":
         lasts = in_years(_creep_life_years(run.figures, run))
         return f"Creep would break the tether in {lasts}."

@@ -6,6 +6,7 @@ from .dataset import (
     warnings as warnings,
 )
 from .fetching.cds.download import fetch as fetch
+from .hill import on_hill as on_hill
 from .options import Estimate as Estimate, Source as Source
 from .prepared_site import save_site as save_site
 from .sources import read as read

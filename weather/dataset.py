@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from airhes_base.arguments import checked
 from airhes_base.messages import UserError, with_stored_parts
 
+from .direction import turn_deg
+
 Array = NDArray[Any]
 #: A number or a NumPy array of numbers. Arguments broadcast against each other.
 Floats: TypeAlias = Any
@@ -32,9 +34,13 @@ VARIABLES = {
     "temperature_c": {"standard_name": "air_temperature", "units": "degC"},
     "air_density_kg_m3": {"standard_name": "air_density", "units": "kg m-3"},
 }
-#: The gust is on (time, height), and the sun on time alone.
+#: The gust and the direction are on (time, height), and the others on time alone.
 OPTIONAL_VARIABLES = {
     "gust_m_s": {"standard_name": "wind_speed_of_gust", "units": "m s-1"},
+    "wind_direction_deg": {"standard_name": "wind_from_direction", "units": "degree"},
+    "surface_temperature_c": {"long_name": "air temperature near the ground", "units": "degC"},
+    "surface_dew_point_c": {"standard_name": "dew_point_temperature", "units": "degC"},
+    "hill_temperature_c": {"long_name": "air temperature on a hill above the record", "units": "degC"},
     "direct_irradiance_w_m2": {"long_name": "direct sunlight on a surface that faces the sun", "units": "W m-2"},
     "direct_horizontal_w_m2": {"standard_name": "surface_direct_downwelling_shortwave_flux_in_air", "units": "W m-2"},
     "global_horizontal_w_m2": {"standard_name": "surface_downwelling_shortwave_flux_in_air", "units": "W m-2"},
@@ -177,7 +183,7 @@ def at_height(weather: xr.Dataset, name: str, height_m: float) -> Array:
         A variable on (time, height), such as `wind_speed_m_s` or `lwc_g_m3`.
     height_m
         In m above ground. Between two of the record's heights the values are interpolated linearly. Outside them, the
-        nearest one's values are used.
+        nearest one's values are used. A direction turns the shorter way.
 
     Returns
     -------
@@ -191,4 +197,7 @@ def at_height(weather: xr.Dataset, name: str, height_m: float) -> Array:
     values = weather[name].isel(height=below).values.astype(float)
     if not share:
         return values
-    return values + share * (weather[name].isel(height=below + 1).values - values)
+    above = weather[name].isel(height=below + 1).values
+    if name == "wind_direction_deg":
+        return (values + share * turn_deg(values, above)) % 360
+    return values + share * (above - values)

@@ -32,6 +32,26 @@ class NoteCode(StrEnum):
     HYGROMETER_DRIFT = "hygrometer_drift"
     #: The record has no wind, and was given a steady one. Data: `wind_m_s`.
     ASSUMED_WIND = "assumed_wind"
+    #: The cover of the sky is not reported for some samples, or not that of the ceiling's own layer.
+    CEILING_COVER = "ceiling_cover"
+    #: The record tells of fog on the ground, and of no cloud above that.
+    NO_CLOUD_ALOFT = "no_cloud_aloft"
+    #: The temperature aloft is that of the ground less the standard lapse rate, so it shows no inversion.
+    STANDARD_LAPSE = "standard_lapse"
+    #: What is measured near the ground is taken to hold at every height.
+    SAME_AT_ALL_HEIGHTS = "same_at_all_heights"
+    #: The record is that of a hilltop. Data: `hill_m`.
+    HILL = "hill"
+    #: The hill has no temperature, so its fog is estimated with little skill. Data: `samples`.
+    HILL_LITTLE_SKILL = "hill_little_skill"
+    #: The record has no air to lift, so the hill has only the record's own cloud.
+    HILL_NOT_LIFTED = "hill_not_lifted"
+    #: The hill's mean water by lifting, and by the record's levels. Data: `lifted_g_m3`, `own_g_m3`.
+    HILL_TWO_ESTIMATES = "hill_two_estimates"
+    #: The station under the hill is often in fog itself. Data: `share`.
+    HILL_FOGGY_FOOT = "hill_foggy_foot"
+    #: The record has a hill's temperature, and no hill is given.
+    UNUSED_HILL_TEMPERATURE = "unused_hill_temperature"
     #: A table's column has no values. Data: `column`.
     EMPTY_COLUMN = "empty_column"
     #: A table's column could not be read. Data: `column`.

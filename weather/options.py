@@ -48,6 +48,8 @@ class Source(Dialect):
         The site within a gridded file. North and east are positive.
     elevation_m
         The ground, in m above sea level. By default it is the files' own.
+    hill_m
+        The plant stands on a hill this many m above the record's ground. See `on_hill`.
     start, end
         The period in UTC, as "2018", "2018-06" or "2018-06-01T12:00". All of `end` is included.
     member
@@ -78,6 +80,9 @@ class Source(Dialect):
     latitude_deg: float | None = key(None, "The site, in a gridded file", ge=-90, le=90)
     longitude_deg: float | None = key(None, "East is positive", ge=-180, le=360)
     elevation_m: float | None = key(None, "The ground above sea level; the default is the file's", ge=-500, le=9000)
+    hill_m: float | None = key(
+        None, "The plant stands this far above the record's ground; heights count from the hilltop", ge=0, le=5000
+    )
     start: str | None = key(None, "Use the record from this time on (UTC), as 2018 or 2018-06-01")
     end: str | None = key(None, "Use the record up to the end of this year, month, day or time")
     member: int | None = key(None, "Which member of an ensemble, counted from 0", ge=0)
@@ -135,6 +140,9 @@ class Estimate:
         The water inside cloud on a model's levels, if they give only its fraction or the humidity.
     ceiling_cover_pct
         The cover at a ceiling for which none is reported.
+    dilution_depth_m, inversion_warming_c, hill_water_factor, lifted_share
+        Fog on a hill: the height above the base at which lifted air has half its adiabatic water, how much warmer than
+        that air a hill above the inversion is, a factor on the water, and its share beside a model's own cloud.
 
     Raises
     ------
@@ -225,4 +233,34 @@ class Estimate:
         "Cover at a ceiling that has none given; a ceiling is 5 to 8 oktas",
         ge=0,
         le=100,
+    )
+    dilution_depth_m: float = uncertain_key(
+        400.0,
+        Range(
+            130.0, 1500.0, "the water path of 88 aircraft profiles of stratocumulus, from the 10th to the 90th in 100"
+        ),
+        "This far above its base, lifted air holds half of its adiabatic water",
+        ge=10,
+        le=100_000,
+    )
+    inversion_warming_c: float = uncertain_key(
+        3.0,
+        Range(1.5, 6.0, "assumed: a factor of two, within which the correlation on two hills hardly changes"),
+        "A hill this much warmer than the lifted air is above the inversion, and has no fog",
+        ge=0.1,
+        le=50,
+    )
+    hill_water_factor: float = uncertain_key(
+        1.0,
+        Range(0.3, 3.0, "cloud radar over Oklahoma, and the published yield of Boutmezguida"),
+        "Water in fog on a hill over that of the lifted air",
+        gt=0,
+        le=100,
+    )
+    lifted_share: float = uncertain_key(
+        0.5,
+        Range(0.0, 1.0, "from the model's own cloud to the lifted air, as neither is known to be the better"),
+        "On a hill under a model's levels: the weight of the lifted air's fog, beside the model's own cloud",
+        ge=0,
+        le=1,
     )

@@ -18,6 +18,8 @@ ORIGIN = "origin"
 #: The attribute of a site that was read with its origin, and so is estimated anew under other keys.
 FOLLOWS_KEYS = "follows_keys"
 _SAME_PLACE_KM = 100.0
+#: Sites that are joined need not all have these variables, which are missing for the times of the others.
+_MAY_DIFFER = {"wind_direction_deg", "surface_temperature_c", "surface_dew_point_c", "hill_temperature_c"}
 _TITLE = "Weather at one site, prepared by airhes"
 
 
@@ -99,8 +101,9 @@ def check_sites(sites: list[xr.Dataset], place: Place) -> None:
 
 def joined_sites(sites: list[xr.Dataset]) -> xr.Dataset:
     """Several sites as one record in time. Where they overlap, the first counts."""
-    for site in sites:
-        if not site["height"].equals(sites[0]["height"]) or set(site.data_vars) != set(sites[0].data_vars):
+    needed = [set(site.data_vars) - _MAY_DIFFER for site in sites]
+    for site, variables in zip(sites, needed, strict=True):
+        if not site["height"].equals(sites[0]["height"]) or variables != needed[0]:
             raise WeatherError("the prepared sites differ in their heights or variables. Prepare their files together.")
     return sites[0] if len(sites) == 1 else xr.concat(sites, "time").drop_duplicates("time").sortby("time")
 

@@ -13,6 +13,7 @@ from .dataset import Array, WeatherError
 from .questions import which_unit
 from .units import (
     ALTITUDE,
+    ANGLE,
     CONCENTRATION,
     FRACTION,
     LENGTH,
@@ -106,6 +107,16 @@ QUANTITIES = {
         "gst wind_gust_speed hi_speed racha rafaga rajada vento_rajada_maxima",
         "gust|racha|rafaga|rajada",
     ),
+    "direction": Quantity(
+        ANGLE,
+        0,
+        360.01,
+        "wind_from_direction",
+        "wind_direction wind_dir wdir wd wind_from_direction",
+        "deg rad",
+        "direction dir drct direccion_viento dir_viento direccion direcao_vento vento_direcao windrichtung",
+        whole_steps="10deg",
+    ),
     "lwc": Quantity(
         CONCENTRATION,
         -0.2,
@@ -152,6 +163,15 @@ QUANTITIES = {
         plausibility=Plausibility(np.max, "a highest value of {:.3g} m", (100, 1e5), (13, 1e5)),
         whole_steps="10m 100ft",
     ),
+    "cloud_top": Quantity(
+        LENGTH,
+        0,
+        1e5,
+        "",
+        "cloud_top cloud_top_height cth",
+        "m ft km",
+        "inversion_base inversion_base_height inversion_height",
+    ),
     "visibility": Quantity(
         LENGTH,
         0,
@@ -194,6 +214,14 @@ QUANTITIES = {
         r"te?mp|\bairt|^t\b|dry.?bulb",
         Plausibility(np.mean, "a mean of {:.3g} C", (-40, 38), (-90, 55)),
         whole_steps="0.1C",
+    ),
+    "hill_temperature": Quantity(
+        TEMPERATURE,
+        -150,
+        65,
+        aliases="hill_temperature hill_temp hill_air_temperature summit_temperature",
+        choices="C F K",
+        plausibility=Plausibility(np.mean, "a mean of {:.3g} C", (-40, 38), (-90, 55)),
     ),
     "pressure": Quantity(
         PRESSURE,

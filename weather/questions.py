@@ -11,6 +11,7 @@ COORDINATES = Question(
     "coordinates", "weather.latitude_deg", more_keys=("weather.longitude_deg",), flag="--lat and --lon"
 )
 ELEVATION = Question("elevation", "weather.elevation_m", flag="--elevation")
+HILL = Question("hill", "weather.hill_m", flag="--hill")
 PLACE = Question("place", "weather.place", flag="--at")
 #: Coordinates, as they are given for a place.
 EXAMPLE_PLACE = Phrase("--at=-20.3,-70.1", '"-20.3,-70.1"', "-20.3,-70.1")

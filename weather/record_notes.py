@@ -1,7 +1,10 @@
 """Finding and changing a record's assumptions by their codes."""
 
+from collections.abc import Iterable
+
 import xarray as xr
 
+from airhes_base.messages import stored_parts
 from airhes_base.notes import Note, with_code
 
 from .dataset import assumptions, warnings
@@ -29,6 +32,24 @@ def with_assumption_replaced(record: xr.Dataset, new: Note) -> xr.Dataset:
     notes = [new if each in old else each for each in notes]
     codes = encode_codes(notes + _coded(record, warnings(record)))
     return record.assign_attrs({"assumptions": "\n".join(notes), NOTE_CODES: codes})
+
+
+def with_notes(
+    record: xr.Dataset, more_assumptions: list[str], more_warnings: list[str], without: Iterable[NoteCode] = ()
+) -> xr.Dataset:
+    """The record with more notes, and without those of its own that have one of some codes."""
+    dropped = find_notes(record, *without)
+    assumed = [each for each in _coded(record, assumptions(record)) if each not in dropped] + more_assumptions
+    warned = [each for each in _coded(record, warnings(record)) if each not in dropped] + more_warnings
+    attrs = record.attrs | {
+        "assumptions": "\n".join(dict.fromkeys(assumed)),
+        "warnings": "\n".join(dict.fromkeys(warned)) or None,
+        "note_parts": stored_parts(assumed + warned),
+        NOTE_CODES: encode_codes(assumed + warned),
+    }
+    record = record.copy()
+    record.attrs = {name: value for name, value in attrs.items() if value is not None}
+    return record
 
 
 def _coded(record: xr.Dataset, sentences: list[str]) -> list[str]:

@@ -1,5 +1,6 @@
 """Units as files spell them."""
 
+import math
 import re
 import unicodedata
 
@@ -56,6 +57,10 @@ FRACTION = units(
     ("%,percent,percents,%RH", 0.01),
     ("tenths", 0.1),
     ("okta,oktas,octas,octants,eighths", 0.125),
+)
+ANGLE = units(
+    ("deg,degree,degrees,\u00b0,\u00ba,degrees true,deg N,degrees north,gr,grados,graus,Grad", 1),
+    ("rad,radian,radians", math.degrees(1)),
 )
 CONCENTRATION = units(("g/m3", 1), ("kg/m3", 1000), ("mg/m3", 0.001))
 MIXING_RATIO = units(("kg/kg,1,g/g", 1), ("g/kg", 0.001), ("mg/kg", 1e-6))

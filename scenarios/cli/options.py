@@ -21,7 +21,7 @@ _TAKE_FILES = ("--weather", "--telemetry", "--forecast")
 Words = list[str] | None
 Name = Annotated[str, Argument(metavar="SCENARIO", help="A scenario file, or the name of a preset.")]
 
-PLACE = ("settings", "lat", "lon", "elevation")
+PLACE = ("settings", "lat", "lon", "elevation", "hill")
 INPUT = (*PLACE, "weather", "at", "ideal")
 CORES = ("workers", "scheduler")
 OUTPUT = ("out", "as_json")
@@ -42,6 +42,9 @@ class Flags:
     lat: Annotated[float | None, Option("--lat", help="Latitude of the site, north positive.")] = None
     lon: Annotated[float | None, Option("--lon", help="Longitude of the site, east positive.")] = None
     elevation: Annotated[float | None, Option("--elevation", help="The ground above sea level, in m.")] = None
+    hill: Annotated[
+        float | None, Option("--hill", metavar="M", help="The plant is on a hill this far above the weather's ground.")
+    ] = None
     ideal: Annotated[bool, Option("--ideal", help="Keep the closed form's assumptions: every effect off.")] = False
     workers: Annotated[int | None, Option("--workers", metavar="N", help="Processes to use. Default: all cores.")] = (
         None
@@ -65,6 +68,7 @@ class Flags:
             "latitude_deg": self.lat,
             "longitude_deg": self.lon,
             "elevation_m": self.elevation,
+            "hill_m": self.hill,
         }
         return parse_settings(self.settings or []) | {
             f"weather.{key}": each for key, each in keys.items() if each is not None

@@ -9,7 +9,7 @@ import scenarios
 from airhes_base.shell import command_line
 
 from ..errors import ScenarioError
-from .options import CORES, INPUT, OUTPUT, PLACE, Flags, Name, Words, takes
+from .options import CORES, INPUT, OUTPUT, Flags, Name, Words, takes
 from .terminal import present, progress_bar, warn
 
 _POLICY_HELP = (
@@ -17,7 +17,7 @@ _POLICY_HELP = (
 )
 
 
-@takes(*PLACE, "weather", "at", *CORES, *OUTPUT)
+@takes("settings", "lat", "lon", "elevation", "weather", "at", *CORES, *OUTPUT)
 def plan(
     flags: Flags,
     name: Name = "practical-pilot",
@@ -112,7 +112,7 @@ def optimize(
     _run_study("optimize", scenarios.optimize, scenario, flags, simulate=simulate)
 
 
-@takes("settings", "weather", "elevation", "ideal", *CORES, *OUTPUT)
+@takes("settings", "weather", "elevation", "hill", "ideal", *CORES, *OUTPUT)
 def site_map(flags: Flags, name: Name) -> None:
     """Run every cell of a gridded file, and list the best sites."""
     _run_study("map", scenarios.site_map, flags.scenario(name), flags)

@@ -97,7 +97,7 @@ def fit(
     finish(summary, flags.as_json, folder)
 
 
-@takes("at", "lat", "lon", "elevation", *OUTPUT)
+@takes("at", "lat", "lon", "elevation", "hill", *OUTPUT)
 def fetch(
     flags: Flags,
     years: Annotated[
@@ -154,7 +154,7 @@ def _fetch_era5(flags: Flags, lat: float, lon: float, years: str, step: int, cac
             lat, lon, _years(years), elevation_m=elevation, step_h=step, cache=cache, progress=stage("Downloading")
         )
         source = weather.Source(
-            files=tuple(map(str, paths)), latitude_deg=lat, longitude_deg=lon, elevation_m=elevation
+            files=tuple(map(str, paths)), latitude_deg=lat, longitude_deg=lon, elevation_m=elevation, hill_m=flags.hill
         )
         record = weather.read(source, progress=stage("Reading"))
     record.attrs["source"] = f"ERA5 (Copernicus Climate Change Service) for {years}"

@@ -264,9 +264,16 @@ class Scenario(tables.Tables):
         ScenarioError
             If its samples are more than a day apart, or it does not reach the working height.
         """
-        record = self.load_weather() if record is None else self.kind.prepared(self, record)
+        record = self.load_weather() if record is None else self.kind.prepared(self, self._on_own_hill(record))
         checks.check_weather(record, self.working_height_m)
         return record
+
+    def _on_own_hill(self, record: xr.Dataset) -> xr.Dataset:
+        """A record that a program passes in is taken to be from the foot of `weather.hill_m`, unless it says not."""
+        if not self.weather.hill_m or record.attrs.get("simulated"):
+            return record
+        weather.check_form(record)
+        return weather.on_hill(record, self.weather.hill_m, self.estimate, height_m=self.working_height_m)
 
     def to_toml(self) -> str:
         """Give the text of the complete scenario file, from which `load` makes this scenario again."""

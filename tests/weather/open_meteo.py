@@ -78,6 +78,10 @@ class Feed(Server):
         swing = 1 + 0.4 * np.sin(hours / 17) + 0.2 * np.sin(hours * np.pi / 12)
         return (4 + altitude_m / 400) * swing * (1 if member is None else 1 + 0.2 * np.sin(member))
 
+    def direction(self, time, altitude_m):
+        """In degrees: from the north-west on the ground, and veering through north with height."""
+        return np.full(len(time), (320 + altitude_m / 20) % 360)
+
     def cloud(self, time, altitude_m):
         """In percent: a deck from 600 to 1100 m, on two days of three."""
         return 90.0 * (600 < altitude_m < 1100) * (time.astype("datetime64[D]").astype(int) % 3 > 0)
@@ -88,6 +92,8 @@ class Feed(Server):
         at_m = altitude_m(int(level)) if unit == "hPa" else self.model_ground_m + int(level or 0)
         if member is not None and unit == "hPa" and int(level) not in (1000, 925, 850, 700):
             return None
+        if kind == "wind_direction":
+            return self.direction(time, at_m)
         if kind.startswith("wind"):
             return self.wind(time, at_m, member) * (1.6 if kind == "wind_gusts" else 1)
         if kind == "cloud_cover":
@@ -136,6 +142,8 @@ class Feed(Server):
         speed = ("m/s", 1) if query.get("wind_speed_unit") == "ms" else ("km/h", 3.6)
         for name in names:
             unit, factor = speed if name.startswith("wind") else (UNITS.get(name[:3]), 1)
+            if name.startswith("wind_direction"):
+                unit, factor = "°", 1
             for member in members:
                 label, values = name + (f"_member{member:02d}" if member else ""), self.value(name, time, member)
                 units[label] = "undefined" if values is None else unit

@@ -88,6 +88,9 @@ def test_other_kinds_of_level_do_not_hide_the_pressure_levels(tmp_path):
 def test_without_a_profile_each_wind_keeps_its_own_height(tmp_path):
     found = columns(write(tmp_path / "gfs", ELSEWHERE + NEAR_GROUND))
     surface = [(role, values.item()) for column in found for role, values in column.surface.items()]
+    directions = [value for role, value in surface if role == "direction"]
+    assert directions == pytest.approx([180 + np.degrees(np.arctan(3 / 4))] * 3)
+    surface = [(role, value) for role, value in surface if role != "direction"]
     assert not any(column.profile or column.warnings for column in found)
     expected = {"u10": 2.7, "v10": 3.6, "wind@20": 5, "wind@80": 8, "wind@50": 6.5, "ground": 300}
     expected |= {"temperature": 11.85, "pressure": 97770, "visibility": 9000, "cloud_fraction": 0.2}

@@ -52,7 +52,8 @@ def height(metres, dims=(), unit="m"):
 )
 def test_a_wind_on_one_level_keeps_its_own_height(variables, coords, expected, tmp_path):
     (column,) = columns(*save(tmp_path, xr.Dataset(variables, {"time": TIME} | coords)))
-    assert ({role: values[0] for role, values in column.surface.items()}, column.profile) == (expected, {})
+    speeds = {role: values[0] for role, values in column.surface.items() if role != "direction"}
+    assert (speeds, column.profile) == (expected, {})
 
 
 def test_a_wind_at_10_m_is_not_the_wind_aloft(tmp_path):

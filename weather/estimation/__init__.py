@@ -8,11 +8,12 @@ File                     Estimates                         From
 =======================  ================================  ===========================================
 `wind_profile`           wind at any height                winds near the ground
 `air_profile`            temperature and density aloft     temperature and pressure on the ground
-`humidity`               relative humidity                 dew point or specific humidity
+`humidity`               relative humidity and dew point   each other, or specific humidity
 `fog_from_visibility`    water in fog                      visibility
 `fog_from_humidity`      chance of fog or cloud            relative humidity
 `cloud_from_ceiling`     cloud water by height             the base of the cloud
 `cloud_from_fraction`    water inside cloud                a model's cloud fraction, and temperature
+`fog_on_hill`            fog on a hill                     the air at its foot, and its temperature
 =======================  ================================  ===========================================
 
 To add an estimate:
@@ -31,6 +32,7 @@ from .cloud_from_ceiling import adiabatic_layer
 from .cloud_from_fraction import in_cloud_lwc_g_m3
 from .fog_from_humidity import fog_chance
 from .fog_from_visibility import fog_lwc_g_m3
-from .humidity import humidity_from_dew_point, humidity_from_specific
+from .fog_on_hill import chance_under_top, diluted_lwc_g_m3, inversion_gate, lifted_air
+from .humidity import dew_point_from_humidity, humidity_from_dew_point, humidity_from_specific
 from .methods import METHODS, SHEAR_KEYS, WIND_FROM_SURFACE, Method
 from .wind_profile import wind_aloft_m_s, wind_share_under_level

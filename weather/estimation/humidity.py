@@ -1,6 +1,6 @@
 """Relative humidity over liquid water, from the other measures of humidity.
 
-Both functions use the Magnus formula for the saturation vapour pressure, with `T` in C::
+All the functions use the Magnus formula for the saturation vapour pressure, with `T` in C::
 
     e_s = 610.94 Pa * exp(17.625 * T / (243.04 + T))
 """
@@ -46,7 +46,31 @@ def humidity_from_specific(specific_humidity: Array, temperature_c: Array, press
         A fraction, which is 1 at saturation.
     """
     vapour_pa = specific_humidity * pressure_pa / (0.622 + 0.378 * specific_humidity)
-    return vapour_pa / (_SATURATION_AT_0_C_PA * _magnus_factor(temperature_c))
+    return vapour_pa / saturation_pressure_pa(temperature_c)
+
+
+def dew_point_from_humidity(humidity: Array, temperature_c: Array) -> Array:
+    """The dew point: the inverse of `humidity_from_dew_point`.
+
+    Parameters
+    ----------
+    humidity
+        Relative humidity, as a fraction. It is kept within 0.01 and 1.
+    temperature_c
+        In C.
+
+    Returns
+    -------
+    numpy.ndarray
+        In C.
+    """
+    exponent = np.log(np.clip(humidity, 0.01, 1) * _magnus_factor(temperature_c))
+    return 243.04 * exponent / (17.625 - exponent)
+
+
+def saturation_pressure_pa(temperature_c: Array) -> Array:
+    """`e_s` in Pa, at a temperature in C."""
+    return _SATURATION_AT_0_C_PA * _magnus_factor(temperature_c)
 
 
 def _magnus_factor(temperature_c: Array) -> Array:

@@ -14,6 +14,8 @@ LAYER_KEYS = frozenset({"cloud_thickness_m", "adiabatic_fraction"})
 VISIBILITY_KEYS = frozenset({"fog_visibility_m", "least_visibility_m", "visibility_water_factor"})
 FOG_CHANCE_KEYS = frozenset({"fog_onset_pct", "fog_exponent"})
 HUMIDITY_KEYS = FOG_CHANCE_KEYS | {"fog_lwc_g_m3"}
+LIFTING_KEYS = frozenset({"dilution_depth_m", "hill_water_factor"})
+HILL_KEYS = LIFTING_KEYS | {"inversion_warming_c", "lifted_share", "shear_exponent"}
 
 
 @dataclass(frozen=True)
@@ -98,6 +100,32 @@ CLOUD_FROM_FRACTION = _listed(
         "cloud water is estimated from the cloud fraction",
         keys=frozenset({"in_cloud_lwc_g_m3"}),
         water_range=(0.5, 2.0),
+    )
+)
+FOG_FROM_LIFTING = _listed(
+    Method(
+        "fog_from_lifting",
+        "cloud_water",
+        "fog on the hill is estimated from the air at its foot",
+        keys=LIFTING_KEYS | {"inversion_warming_c", "cloud_thickness_m"},
+        water_range=(0.3, 3.0),
+    )
+)
+FOG_FROM_LIFTING_ALONE = _listed(
+    Method(
+        "fog_from_lifting_alone",
+        "cloud_water",
+        "fog on the hill is estimated without its temperature, with little skill",
+        keys=LIFTING_KEYS | {"cloud_thickness_m"},
+        water_range=(0.1, 5.0),
+    )
+)
+FOG_FROM_LIFTING_AND_LEVELS = _listed(
+    Method(
+        "fog_from_lifting_and_levels",
+        "cloud_water",
+        "that fog is mixed with the model's own cloud",
+        keys=frozenset({"lifted_share"}),
     )
 )
 SUN_FROM_GLOBAL = _listed(Method("sun_from_global", "sunlight", "direct sunlight is estimated from global"))

@@ -17,8 +17,9 @@ from ..quantities import QUANTITIES
 from ..record_estimates import estimate_attrs
 from ..timeline import LONGEST_UNSEEN_H, longest_unseen_h, usual_step_s
 from .cloud_water import add_cloud_aloft
-from .derived import Fields, measured_winds, wind_speed
+from .derived import Fields, measured_winds, wind_direction, wind_speed
 from .height_checks import checked_heights
+from .hill_inputs import hill_inputs
 from .hygrometer_drift import without_drift
 from .join import Joined
 from .profile import HEIGHTS_M, on_heights
@@ -28,6 +29,7 @@ from .surface import estimated_air, estimated_wind, fields_at_mast, reach_m
 _FROST_FREE_C = 10.0
 _TALLEST_MAST_M = 300.0
 _STATION_MAST_M = 10.0
+_VANE_DEPTH_M = 25.0
 #: Over this long, the wind turns enough for its mean components to hide much of its speed.
 _LONG_MEAN_H = 6
 #: What each measure of humidity needs beside it to tell of fog.
@@ -42,7 +44,8 @@ def build(joined: Joined, source: Source, estimate: Estimate, height_m: float | 
     joined.profiles = [checked_heights(each, joined, source.elevation_m, source.names) for each in joined.profiles]
     ground_m = (joined.ground_m or 0.0) if source.elevation_m is None else source.elevation_m
     working_m = height_m or source.table_height_m
-    winds, is_height_stated = _winds(joined, source.table_height_m, working_m)
+    is_under_hill = source.hill_m and source.table_height_m == Source.table_height_m  # The default is a balloon's.
+    winds, is_height_stated = _winds(joined, working_m if is_under_hill else source.table_height_m, working_m)
     is_at_mast = not joined.profiles and "cloud_base" not in joined.surface and working_m <= reach_m(max(winds))
     if is_at_mast:
         fields, heights_m = fields_at_mast(joined, winds, working_m, is_height_stated, estimate)
@@ -55,7 +58,9 @@ def build(joined: Joined, source: Source, estimate: Estimate, height_m: float | 
     _warn_of_mean_components(joined)
     _warn_of_unused_humidity(joined, fields)
     _fill_the_rest(joined, fields, heights_m + ground_m)
-    fields |= _sunlight(joined)
+    _add_direction(joined, fields, heights_m)
+    for_hills, surface_height_m = hill_inputs(joined, source, ground_m)
+    fields |= _sunlight(joined) | for_hills
     _note_location(joined)
 
     is_height_given = height_m is None and source.table_height_m != Source.table_height_m
@@ -63,6 +68,7 @@ def build(joined: Joined, source: Source, estimate: Estimate, height_m: float | 
     dtype = float if len(heights_m) == 1 else np.float32
     fields = {name: np.asfortranarray(values, dtype) for name, values in fields.items()}
     attrs = _attrs(joined, source, estimate) | {"measured_at_m": measured_at_m, "elevation_m": ground_m}
+    attrs["surface_height_m"] = surface_height_m
     return assemble(joined.time, heights_m, fields, _named_files(joined.files), joined.assumptions, **attrs)
 
 
@@ -194,6 +200,20 @@ def _drop_low_gusts(joined: Joined, fields: Fields) -> None:
     count = int(is_low.any(axis=1).sum())
     if count:
         joined.warnings.append(f"In {count:,} samples the gust is below the mean wind, and is taken as missing.")
+
+
+def _add_direction(joined: Joined, fields: Fields, heights_m: Array) -> None:
+    """A vane's direction holds near the ground, and at all heights where no level gives one."""
+    at_vane = wind_direction(joined.surface)
+    if at_vane is None:
+        return
+    at_vane = np.broadcast_to(at_vane[:, None], fields["wind_speed_m_s"].shape)
+    on_levels = fields.get("wind_direction_deg")
+    if on_levels is None:
+        fields["wind_direction_deg"] = at_vane
+    else:
+        takes_vane = np.isnan(on_levels) | ((heights_m <= _VANE_DEPTH_M) & np.isfinite(at_vane))
+        fields["wind_direction_deg"] = np.where(takes_vane, at_vane, on_levels)
 
 
 def _sunlight(joined: Joined) -> Fields:

@@ -16,19 +16,11 @@ from airhes_base.notes import Note
 
 from ..atmosphere import air_density_kg_m3, standard_pressure_pa, standard_temperature_c
 from ..dataset import Array
-from ..estimation import (
-    Method,
-    adiabatic_layer,
-    fog_chance,
-    fog_lwc_g_m3,
-    humidity_from_specific,
-    in_cloud_lwc_g_m3,
-    methods,
-)
+from ..estimation import Method, adiabatic_layer, fog_chance, fog_lwc_g_m3, in_cloud_lwc_g_m3, methods
 from ..estimation.cloud_from_fraction import ALL_ICE_C
 from ..note_codes import NoteCode
 from ..options import Estimate
-from .derived import Fields, air_density, relative_humidity
+from .derived import Fields, air_density, any_humidity, relative_humidity
 from .join import Joined
 
 #: Under levels that give only the cloud's fraction, the visibility gives the water up to this height.
@@ -130,9 +122,7 @@ def _ground_fog(surface: Fields, estimate: Estimate) -> GroundFog | None:
         lwc = 1000 * surface["mixing_ratio"] * (_USUAL_DENSITY_KG_M3 if density is None else density)
         return GroundFog(np.maximum(lwc, 0), surface.get("cloud_fraction"))
 
-    humidity = relative_humidity(surface)
-    if humidity is None and surface.keys() >= {"specific_humidity", "temperature", "pressure"}:
-        humidity = humidity_from_specific(surface["specific_humidity"], surface["temperature"], surface["pressure"])
+    humidity = any_humidity(surface)
     if "visibility" in surface:
         lwc = fog_lwc_g_m3(surface["visibility"], humidity, estimate)
         return GroundFog(lwc, None, methods.FOG_FROM_VISIBILITY, methods.VISIBILITY_KEYS)
@@ -169,10 +159,11 @@ def _layer_from_fog(joined: Joined, fog: GroundFog, heights_m: Array, estimate: 
     base_m = np.where(is_foggy, 0.0, np.inf)
     base_m[np.isnan(fog.lwc_g_m3)] = np.nan
     in_fog_g_m3 = fog.lwc_g_m3 / np.maximum(cover, 1e-9)
-    joined.warnings.append(
+    text = (
         f"The files tell of fog on the ground, but not of cloud aloft, so there is no water above "
         f"{estimate.cloud_thickness_m:g} m. A record with a ceiling, or with levels, would tell more."
     )
+    joined.warnings.append(Note(text, NoteCode.NO_CLOUD_ALOFT))
     joined.add_estimate(fog.method or methods.CLOUD_FROM_GROUND_FOG, methods.LAYER_KEYS | fog.keys)
     return _layer(joined, base_m, cover, in_fog_g_m3, heights_m, estimate)
 
@@ -211,11 +202,12 @@ def _warn_of_unknown_sky(joined: Joined, base_m: Array) -> None:
     """A station that reports nothing of a clear sky would seem to be under cloud all the time."""
     is_unknown = np.isnan(base_m)
     if _MOST_UNKNOWN_SKY < is_unknown.mean() < 1:
-        joined.warnings.append(
+        text = (
             f"The sky is not reported in {is_unknown.mean():.0%} of the samples, which are missing. The others have a "
             f"cloud base {np.isfinite(base_m[~is_unknown]).mean():.0%} of the time. If the station says nothing of a "
             "clear sky, that overstates the water."
         )
+        joined.warnings.append(Note(text, NoteCode.CEILING_COVER))
 
 
 def _ceiling_cover(joined: Joined, estimate: Estimate) -> Array:
@@ -231,15 +223,17 @@ def _ceiling_cover(joined: Joined, estimate: Estimate) -> Array:
     is_always_total = names and _TOTAL_COVER.fullmatch(names[0])
     total_count = int(has_ceiling.sum() if is_always_total else takes_total.sum())
     if total_count:
-        joined.warnings.append(
+        text = (
             f"In {total_count:,} samples the low cloud's cover is not given, so the total cover is used. "
             "That overstates the catch."
         )
+        joined.warnings.append(Note(text, NoteCode.CEILING_COVER))
     assumed_count = int(np.sum(has_ceiling & np.isnan(cover)))
     if assumed_count:
         joined.estimate_keys.add("ceiling_cover_pct")
-        joined.warnings.append(
+        text = (
             f"In {assumed_count:,} samples there is a cloud base but no cover, which is taken as "
             f"{estimate.ceiling_cover_pct:g} % (estimate.ceiling_cover_pct)."
         )
+        joined.warnings.append(Note(text, NoteCode.CEILING_COVER))
     return np.clip(np.nan_to_num(cover, nan=estimate.ceiling_cover_pct / 100), 0, 1)

@@ -6,7 +6,8 @@ import numpy as np
 
 from ..atmosphere import air_density_kg_m3
 from ..dataset import Array
-from ..estimation import humidity_from_dew_point
+from ..direction import direction_from_components_deg
+from ..estimation import humidity_from_dew_point, humidity_from_specific
 
 #: Arrays by the name of their quantity.
 Fields = dict[str, Array]
@@ -21,6 +22,17 @@ def wind_speed(fields: Fields, suffix: str = "") -> Array | None:
         return given
     from_components = np.hypot(east, north)
     return from_components if given is None else np.where(np.isnan(given), from_components, given)
+
+
+def wind_direction(fields: Fields) -> Array | None:
+    """In degrees from north: as given, or else from the components of the lowest wind that has them."""
+    suffixes = [role[1:] for role in fields if re.fullmatch(r"u(@?\d.*)?", role) and f"v{role[1:]}" in fields]
+    given = fields.get("direction")
+    if not suffixes:
+        return None if given is None else given % 360
+    suffix = min(suffixes, key=lambda each: float(each.lstrip("@") or 0))
+    from_components = direction_from_components_deg(fields["u" + suffix], fields["v" + suffix])
+    return from_components if given is None else np.where(np.isnan(given), from_components, given % 360)
 
 
 def measured_winds(surface: Fields) -> dict[float, Array]:
@@ -40,6 +52,14 @@ def relative_humidity(fields: Fields) -> Array | None:
         return fields.get("humidity")
     given = fields.get("humidity", np.nan)
     return np.where(np.isnan(given), humidity_from_dew_point(fields["dew_point"], fields["temperature"]), given)
+
+
+def any_humidity(fields: Fields) -> Array | None:
+    """The relative humidity as a fraction, from any measure of humidity."""
+    humidity = relative_humidity(fields)
+    if humidity is None and fields.keys() >= {"specific_humidity", "temperature", "pressure"}:
+        return humidity_from_specific(fields["specific_humidity"], fields["temperature"], fields["pressure"])
+    return humidity
 
 
 def air_density(fields: Fields) -> Array | None:

@@ -1,5 +1,6 @@
 """Prepared sites as the weather of a run: they follow its keys as their files would, or say that they cannot."""
 
+from collections.abc import Set
 from dataclasses import fields
 from typing import NamedTuple
 
@@ -7,6 +8,8 @@ import numpy as np
 import xarray as xr
 
 from ..dataset import warnings
+from ..estimation.methods import HILL_KEYS
+from ..hill import on_hill
 from ..netcdf import GROUPS
 from ..options import Dialect, Estimate, Source
 from ..prepared_site import FOLLOWS_KEYS, ORIGIN, joined_sites, load_site
@@ -41,8 +44,12 @@ def weather_of(parts: list[Prepared], source: Source, estimate: Estimate | None,
     notes = []
     for site, origin in parts:
         if origin is None:
-            sites.append(reestimated(site, estimate, source.elevation_m))
-            notes += _fixed_estimate_warnings(site, estimate)
+            fixed = reestimated(site, estimate, source.elevation_m)
+            is_lifted_now = source.hill_m is not None and source.hill_m != site.attrs.get("hill_m", 0)
+            if is_lifted_now:
+                fixed = on_hill(fixed, source.hill_m or 0, estimate, height_m=height_m)
+            sites.append(fixed)
+            notes += _fixed_estimate_warnings(site, estimate, acting=HILL_KEYS if is_lifted_now else frozenset())
         else:
             wanted = origin.under(source, estimate, height_m)
             sites.append(reestimated(_rebuilt(site, origin, wanted), wanted.estimate, source.elevation_m))
@@ -71,7 +78,7 @@ def _rebuilt(site: xr.Dataset, origin: Origin, wanted: Origin) -> xr.Dataset:
     return record.assign_attrs({name: site.attrs[name] for name in _OWN_ATTRS if name in site.attrs})
 
 
-def _fixed_estimate_warnings(site: xr.Dataset, estimate: Estimate | None) -> list[str]:
+def _fixed_estimate_warnings(site: xr.Dataset, estimate: Estimate | None, acting: Set[str]) -> list[str]:
     """For keys that a site without its source data cannot follow. `reestimated` covers those from Open-Meteo."""
     if estimate is None or "estimated_with" in site.attrs:
         return []
@@ -79,7 +86,7 @@ def _fixed_estimate_warnings(site: xr.Dataset, estimate: Estimate | None) -> lis
         f"estimate.{each.name} changes nothing here: this prepared site keeps the weather that it was saved with. "
         "Give the files themselves, or prepare it again with this key."
         for each in fields(Estimate)
-        if getattr(estimate, each.name) != each.default
+        if getattr(estimate, each.name) != each.default and each.name not in acting
     ]
 
 

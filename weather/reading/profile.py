@@ -7,12 +7,13 @@ from airhes_base.notes import Note
 
 from ..atmosphere import LAPSE_K_PER_M, ZERO_C_IN_K, standard_altitude_m, standard_temperature_c
 from ..dataset import Array, WeatherError
+from ..direction import turn_deg
 from ..estimation import wind_share_under_level
 from ..note_codes import NoteCode
 from ..options import Estimate
 from ..questions import ELEVATION, which_column
 from .cloud_water import cloud_on_levels
-from .derived import Fields, air_density, measured_winds, wind_speed
+from .derived import Fields, air_density, measured_winds, wind_direction, wind_speed
 from .join import Joined
 
 #: The heights of a record made from files, in m above ground.
@@ -30,7 +31,7 @@ def on_heights(joined: Joined, elevation_m: float | None, estimate: Estimate) ->
 
     Returns the variables that the levels have, on (time, height); the heights; and the ground in m above sea level.
     """
-    model_ground_m = _model_ground_m(joined)
+    model_ground_m = files_ground_m(joined)
     ground_m = _ground_m(joined, model_ground_m, elevation_m)
     fields: Fields = {}
     common_top_m = np.inf
@@ -69,7 +70,7 @@ def _above_ground(height: Array, variables: Fields, floor_m: float, is_ground_kn
     return np.where((height >= floor_m - 1) & ~is_masked, height, np.nan)
 
 
-def _model_ground_m(joined: Joined) -> float | None:
+def files_ground_m(joined: Joined) -> float | None:
     """The ground that the files give, or else the altitude at which their levels have the surface pressure."""
     surface_pa = joined.surface.get("pressure")
     if joined.ground_m is not None or surface_pa is None:
@@ -142,6 +143,7 @@ def _variables(profile: Fields, altitude_m: Array, joined: Joined, estimate: Est
         "temperature_c": profile.get("temperature"),
         "air_density_kg_m3": air_density(profile),
         "gust_m_s": profile.get("gust"),
+        "wind_direction_deg": wind_direction(profile),
     }
     return {name: values for name, values in found.items() if values is not None}
 
@@ -175,7 +177,10 @@ def _interpolate(
         values = np.take_along_axis(values, order, axis=1).astype(np.float32)
         value_below = np.take_along_axis(values, below, axis=1)
         value_above = np.take_along_axis(values, above, axis=1)
-        fields[name] = value_below + weight * (value_above - value_below)
+        if name == "wind_direction_deg":
+            fields[name] = (value_below + weight * turn_deg(value_below, value_above)) % 360
+        else:
+            fields[name] = value_below + weight * (value_above - value_below)
 
     # So far, the heights under the lowest level have its values.
     lowest_m = height[:, :1]

@@ -10,6 +10,7 @@ import xarray as xr
 from airhes_base.messages import stored_parts, with_stored_parts
 
 from ..dataset import WeatherError
+from ..hill import on_hill
 from ..netcdf import check_values
 from ..note_codes import NOTE_CODES, decode_codes, encode_codes
 from ..options import Estimate, Source
@@ -18,7 +19,7 @@ from .build import build
 from .column import Used
 from .join import Joined
 
-_SOURCE_KEYS = ("latitude_deg", "longitude_deg", "elevation_m", "table_height_m", "names", "hygrometer_drift")
+_SOURCE_KEYS = ("latitude_deg", "longitude_deg", "elevation_m", "hill_m", "table_height_m", "names", "hygrometer_drift")
 #: The fields of `Joined` that are stored as variables, or that each build works out again.
 _NOT_IN_JSON = ("time", "profiles", "surface", "estimates", "estimate_keys")
 _SURFACE = "surface"
@@ -36,7 +37,9 @@ class Origin:
     def record(self) -> xr.Dataset:
         """The weather. It carries its origin, unless a model's levels gave all that it needs."""
         record = build(self.joined, self.source, self.estimate, self.height_m)
-        if "estimate" in record.attrs or not self.joined.profiles:
+        if self.source.hill_m:
+            record = on_hill(record, self.source.hill_m, self.estimate, height_m=self.height_m)
+        if "estimate" in record.attrs or self.source.hill_m or not self.joined.profiles:
             record.encoding[ORIGIN] = self
         return record
 
@@ -54,6 +57,8 @@ class Origin:
         changed = replace(self.source, table_height_m=table_height_m, elevation_m=elevation_m)
         if source.hygrometer_drift:
             changed = replace(changed, hygrometer_drift=True)
+        if source.hill_m is not None:
+            changed = replace(changed, hill_m=source.hill_m)
         return Origin(self.joined, changed, estimate or self.estimate, height_m)
 
     @property

@@ -4,9 +4,12 @@ from collections.abc import Set
 
 import numpy as np
 
+from airhes_base.notes import Note
+
 from ..atmosphere import standard_pressure_pa
 from ..dataset import Array
 from ..estimation import air_aloft, methods, wind_aloft_m_s
+from ..note_codes import NoteCode
 from ..options import Estimate
 from .cloud_water import cloud_at_mast
 from .derived import Fields, air_density, wind_speed
@@ -68,7 +71,8 @@ def estimated_air(joined: Joined, heights_m: Array, ground_m: float) -> Fields:
     measured_pa = joined.surface.get("pressure", np.nan) * np.ones(len(joined.time))
     surface_pa = np.nan_to_num(measured_pa, nan=standard_pressure_pa(ground_m))
     temperature_c, density = air_aloft(joined.surface["temperature"], surface_pa, heights_m)
-    joined.assumptions.append("Temperature falls by 6.5 C per km from that at the surface, with no inversion.")
+    text = "Temperature falls by 6.5 C per km from that at the surface, with no inversion."
+    joined.assumptions.append(Note(text, NoteCode.STANDARD_LAPSE))
     return {"temperature_c": temperature_c, "air_density_kg_m3": density}
 
 
@@ -85,11 +89,12 @@ def _wind_at_mast(
             note = f"The record is at {top_m:g} m, and is taken to hold at every other height."
         else:
             note = f"The record is taken to be at the working height, {top_m:g} m, and to hold at every other height."
-        joined.assumptions.append(note)
+        joined.assumptions.append(Note(note, NoteCode.SAME_AT_ALL_HEIGHTS))
         return winds[top_m][:, None], np.array([top_m])
 
     measured = ", ".join(f"{each:g}" for each in winds)
-    joined.assumptions.append(f"The wind is measured at {measured} m. All else is taken to hold at every height.")
+    note = f"The wind is measured at {measured} m. All else is taken to hold at every height."
+    joined.assumptions.append(Note(note, NoteCode.SAME_AT_ALL_HEIGHTS))
     if not lowest_m <= working_m <= top_m:
         joined.add_estimate(methods.WIND_FROM_MAST, _shear_keys(max(working_m, top_m)))
     heights_m = np.unique([*winds, working_m, min(2.0, lowest_m), reach_m(top_m)])

@@ -24,6 +24,7 @@ from .column import Column, Used, in_period
 #: For each quantity: its columns, best first; its unit; and the least value that is a code for missing data.
 _TMY3 = {
     "wind10": (["Wspd (m/s)"], "m/s", 999),
+    "direction": (["Wdir (degrees)"], "deg", 999),
     "temperature": (["Dry-bulb (C)"], "C", 99.9),
     "humidity": (["RHum (%)"], "%", 999),
     "pressure": (["Pressure (mbar)"], "hPa", 9999),
@@ -35,6 +36,7 @@ _TMY3 = {
 #: The file names no column, so these are pvlib's names.
 _EPW = {
     "wind10": (["wind_speed"], "m/s", 999),
+    "direction": (["wind_direction"], "deg", 999),
     "temperature": (["temp_air"], "C", 99.9),
     "humidity": (["relative_humidity"], "%", 999),
     "pressure": (["atmospheric_pressure"], "Pa", 999999),

@@ -75,6 +75,12 @@ def past_reading(
                 f"Open-Meteo has this place only from {moment(joined.time[0])} to {moment(joined.time[-1])} UTC, of "
                 f"the {moment(wanted[0])[:10]} to {moment(wanted[-1])[:10]} asked for. A season may be missing."
             )
+        lacking = [str(year) for year, part in zip(paths, parts, strict=True) if "direction" not in part.members[0]]
+        if lacking:
+            joined.assumptions.append(
+                f"The cached weather of {', '.join(lacking)} has no wind direction. To fetch it again with one, delete "
+                f"the folder {location.coordinates} in the cache."
+            )
         _memo.clear()
         _memo[_memo_key(location, wanted, paths)] = joined
     log_origin(joined)

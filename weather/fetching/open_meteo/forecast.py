@@ -10,6 +10,7 @@ import xarray as xr
 from airhes_base.messages import stored_parts
 
 from ...dataset import Array, WeatherError, assumptions, at_height, warnings
+from ...hill import on_hill
 from ...options import Estimate, Source
 from ...questions import PLACE
 from ...reading import Reading
@@ -33,7 +34,7 @@ def live_forecast(
     Parameters
     ----------
     source : Source
-        Its `place`, and perhaps `elevation_m`.
+        Its `place`, and perhaps `elevation_m` and `hill_m`.
     estimate : Estimate, optional
         How cloud water is estimated from the model's cloud cover.
     height_m : float, optional
@@ -57,7 +58,8 @@ def live_forecast(
     hours = hours_of(get_reply("forecast", query(location, variables(levels_hpa(location))) | ahead, is_whole))
     joined = column(hours, location, is_forecast=True)
     log_origin(joined)
-    main = Reading(joined, replace(source, elevation_m=location.elevation_m)).weather(estimate, height_m)
+    at_foot = replace(source, elevation_m=location.elevation_m, hill_m=None)
+    main = Reading(joined, at_foot).weather(estimate, height_m)
     notes = assumptions(main)
     cautions = warnings(main)
     zone = time_zone_of(location)
@@ -77,7 +79,8 @@ def live_forecast(
     note_parts = stored_parts([*notes, *cautions])
     if note_parts:
         main.attrs["note_parts"] = note_parts
-    return [main, *(_with_wind(main, wind) for wind in winds)]
+    members = [main, *(_with_wind(main, wind) for wind in winds)]
+    return [on_hill(member, source.hill_m or 0, estimate, height_m=height_m) for member in members]
 
 
 def time_now() -> np.datetime64:

@@ -23,12 +23,22 @@ _VARIABLES: dict[str, tuple[str, dict[str, float], float, float]] = {
     "geopotential_height": ("altitude", {"m": 1}, -1500, 20000),
     "wind_speed": ("wind", _SPEEDS, 0, 150),
     "wind_gusts": ("gust", _SPEEDS, 0, 150),
+    "wind_direction": ("direction", {"°": 1}, 0, 360),
     "cloud_cover": ("cloud_fraction", {"%": 0.01}, 0, 1),
     "temperature": ("temperature", {"°C": 1}, -100, 65),
     "relative_humidity": ("humidity", {"%": 0.01}, 0, 1.1),
     "visibility": ("visibility", {"m": 1, "ft": 0.3048}, 0, 1e7),
 }
-_NEAR_GROUND = ("temperature_2m", "relative_humidity_2m", "wind_speed_10m", "wind_speed_100m", "wind_gusts_10m")
+_NEAR_GROUND = (
+    "temperature_2m",
+    "relative_humidity_2m",
+    "wind_speed_10m",
+    "wind_speed_100m",
+    "wind_gusts_10m",
+    "wind_direction_10m",
+)
+#: The inversion over a coast lies within this many of the lowest levels, which span about 1500 m.
+_INVERSION_LEVELS = 8
 _NAME = re.compile(rf"({'|'.join(_VARIABLES)})(?:_(\d+)(m|hPa))?(?:_member(\d+))?")
 
 
@@ -53,9 +63,11 @@ def levels_hpa(location: Location) -> list[int]:
 
 
 def variables(levels: list[int]) -> list[str]:
-    """The names to ask for. Temperature is smooth, so every third level will do for it."""
+    """The names to ask for. Every third level will do for direction, and for temperature above the inversion."""
     names = [f"{name}_{hpa}hPa" for hpa in levels for name in ("geopotential_height", "wind_speed", "cloud_cover")]
-    names += [f"temperature_{hpa}hPa" for hpa in dict.fromkeys([*levels[::3], levels[-1]])]
+    some_levels = {*levels[::3], levels[-1]}
+    names += [f"temperature_{hpa}hPa" for hpa in levels if hpa in some_levels or hpa in levels[:_INVERSION_LEVELS]]
+    names += [f"wind_direction_{hpa}hPa" for hpa in levels if hpa in some_levels]
     return [*names, *_NEAR_GROUND, "visibility"]
 
 

@@ -18,6 +18,7 @@ from ...questions import is_this_column
 from ...timeline import durations_s, moment
 from ...units import MIXING_RATIO, unit_key
 from ..column import Column, Used, in_period
+from ..derived import wind_direction
 from . import era5_expver, wrf
 from .hybrid_levels import hybrid_levels
 from .name_matching import LOOKS_LIKE, unit_of
@@ -312,7 +313,10 @@ def _wind_methods(fields: list[_Field], has_bounds: bool) -> list[str]:
 
 
 def _join_components(surface: dict[str, Array]) -> None:
-    """Replace the components at each sensor's height, such as u@50 and v@50, by their speed."""
+    """Replace the components at each sensor's height, such as u@50 and v@50, by their speed, and keep a direction."""
+    if any("@" in role for role in surface):
+        direction = wind_direction(surface)
+        surface |= {} if direction is None else {"direction": direction}
     winds = {role: surface.pop(role) for role in list(surface) if "@" in role}
     for role, values in sorted(winds.items(), reverse=True):  # A speed comes before its components.
         name = surface_role(role, winds)

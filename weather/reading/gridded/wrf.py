@@ -26,7 +26,7 @@ def sources(used: list[Used]) -> list[Used]:
 
 
 def cut_out(dataset: xr.Dataset, indexers: dict, file: str) -> xr.Dataset:
-    """The block that `indexers` picks, on mass points. Wind stays along the grid, which leaves its speed as it is."""
+    """The block that `indexers` picks, on mass points. The wind is turned to true north, if the file says how."""
     lacking = [name for name in NEEDED if name not in dataset.variables]
     if lacking:
         raise WeatherError(
@@ -55,6 +55,15 @@ def cut_out(dataset: xr.Dataset, indexers: dict, file: str) -> xr.Dataset:
         "temperature": ((field("T") + _BASE_THETA_K) * (pressure / 1e5) ** _KAPPA, "K"),
         "orog": (field("HGT"), "m"),
     } | {name: (field(name), unit) for name, unit in _PLAIN.items() if name in block.variables}
+    if "COSALPHA" in block.variables and "SINALPHA" in block.variables:
+        cosine = field("COSALPHA")
+        sine = field("SINALPHA")
+        for east, north in (("u", "v"), ("U10", "V10")):
+            if east in fields and north in fields:
+                along_x = fields[east][0]
+                along_y = fields[north][0]
+                fields[east] = along_x * cosine - along_y * sine, "m/s"
+                fields[north] = along_y * cosine + along_x * sine, "m/s"
     return xr.Dataset(
         {name: (variable.dims, variable.values, {"units": unit}) for name, (variable, unit) in fields.items()}
     )

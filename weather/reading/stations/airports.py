@@ -8,6 +8,7 @@ from statistics import median
 
 from ...tables.layout import Field, Layout, naming
 from . import ceiling, report_codes
+from .compass import in_degrees
 from .report_codes import isd, unflagged
 
 #: No pressure in inches of mercury is this high, and none in hPa is this low.
@@ -26,6 +27,7 @@ def _ceiling_fields(names: str, unit: str, read: ceiling.Reader) -> tuple[Field,
 def _lcd_fields(speed: str, temperature: str, distance: str, pressure: str, height: str) -> tuple[Field, ...]:
     return (
         Field("HourlyWindSpeed", "wind", speed, unflagged),
+        Field("HourlyWindDirection", "direction", "deg", lambda cell: in_degrees(unflagged(cell))),
         Field("HourlyWindGustSpeed", "gust", speed, unflagged),
         Field("HourlyDryBulbTemperature", "temperature", temperature, unflagged),
         Field("HourlyDewPointTemperature", "dew_point", temperature, unflagged),
@@ -90,6 +92,7 @@ _ASOS = Layout(
         Field("sknt", "wind", "kt"),
         Field("sped", "wind", "mph"),
         Field("gust", "gust", "kt"),
+        Field("drct", "direction", "deg"),
         Field("tmpf", "temperature", "F"),
         Field("tmpc", "temperature", "C"),
         Field("dwpf", "dew_point", "F"),
@@ -109,6 +112,7 @@ _GHCNH = Layout(
     (
         Field("wind_speed", "wind", "m/s"),
         Field("wind_gust", "gust", "m/s"),
+        Field("wind_direction", "direction", "deg", report_codes.unless("999.0")),
         Field("temperature", "temperature", "C"),
         Field("dew_point_temperature", "dew_point", "C"),
         Field("relative_humidity", "humidity", "%"),
@@ -125,6 +129,7 @@ _ISD = Layout(
     naming("DATE", "WND"),
     (
         Field("WND", "wind", "0.1 m/s", isd(3)),
+        Field("WND", "direction", "deg", isd(0)),
         Field("OC1", "gust", "0.1 m/s", isd(0)),
         Field("TMP", "temperature", "0.1 C", isd(0)),
         Field("DEW", "dew_point", "0.1 C", isd(0)),
@@ -144,12 +149,13 @@ _KNMI = Layout(
         Field("HH?", "hour"),
         Field("FH", "wind", "0.1 m/s"),
         Field("FF", "wind", "0.1 m/s"),
+        Field("DD", "direction", "deg", report_codes.knmi_direction),
         Field("FX", "gust", "0.1 m/s"),
         Field("T", "temperature", "0.1 C"),
         Field("TD", "dew_point", "0.1 C"),
         Field("U", "humidity", "%"),
         Field("VV", "visibility", "m", report_codes.synop_visibility_m),
-        Field("RH|P|DD|T10N?|[MRSOYQN]", None),  # RH is rain, and P is at sea level.
+        Field("RH|P|T10N?|[MRSOYQN]", None),  # RH is rain, and P is at sea level.
     ),
     height_m=10,
     zone="UTC",
@@ -160,6 +166,7 @@ _RP5 = Layout(
     (
         Field("(Local time|\u041c\u0435\u0441\u0442\u043d\u043e\u0435|Hora local).*", "time"),
         Field("Ff", "wind", "m/s"),
+        Field("DD", "direction", "deg"),
         Field("ff10", "gust", "m/s"),
         Field("T", "temperature", "C"),
         Field("Td", "dew_point", "C"),

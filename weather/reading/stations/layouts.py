@@ -14,6 +14,7 @@ _METEOSTAT = Layout(
     naming("temp|wspd_source", "rhum|wspd_source", "wspd"),
     (
         Field("wspd", "wind", "km/h"),
+        Field("wdir", "direction", "deg"),
         Field("wpgt", "gust", "km/h"),
         Field("temp", "temperature", "C"),
         Field("dwpt", "dew_point", "C"),
@@ -28,6 +29,7 @@ _POWER = Layout(
     r"-BEGIN HEADER-[\s\S]*?POWER",
     (
         Field(r"WS\d+M", "wind", "m/s"),
+        Field(r"WD\d+M", "direction", "deg"),
         Field("T2M", "temperature", "C"),
         Field("T2MDEW", "dew_point", "C"),
         Field("RH2M", "humidity", "%"),
@@ -43,6 +45,7 @@ _SOLAR = Layout(
     r"\A.*\bLatitude~.*\bTime Zone\b.*\n.*\n\W?Year~Month~Day~Hour\b",
     (
         Field("Wspd|Wind Speed", "wind", "m/s"),
+        Field("Wdir|Wind Direction", "direction", "deg"),
         Field("Tdry|Temperature", "temperature", "C"),
         Field("Tdew|Dew Point", "dew_point", "C"),
         Field("RH|Relative Humidity", "humidity", "%"),
@@ -59,6 +62,7 @@ _SOUNDING = (
     Field(r"PRES\b.*|pressure(_hPa)?", "pressure", "hPa"),
     Field(r"TEMP\b.*|temperature(_C)?", "temperature", "C"),
     Field(r"DWPT.*|dewpoint", "dew_point", "C"),
+    Field(r"DRCT.*|direction|wind direction.*", "direction", "deg"),
     Field(r"SKNT.*", "wind", "kt"),
     Field(r"SPED.*", "wind", "m/s"),
     Field(r"[uv]_wind|ice.point.*|humidity.wrt.*", None),
@@ -87,6 +91,7 @@ LAYOUTS = (
         r"^\W?YY(YY)?~MM~DD~hh\b.*\bWSPD\b",
         (
             Field("WSPD", "wind", "m/s", report_codes.unless("99.0")),
+            Field("WDIR|WD", "direction", "deg", report_codes.unless("999.0")),
             Field("GST", "gust", "m/s", report_codes.unless("99.0")),
             Field("ATMP", "temperature", "C", report_codes.unless("999.0")),
             Field("DEWP", "dew_point", "C", report_codes.unless("999.0")),
@@ -100,7 +105,12 @@ LAYOUTS = (
     Layout(
         "Campbell's TOA5",
         r"\A\W?TOA5\b",
-        (Field(r"WS_\w+_S_WVT", "wind"), Field(r"WS_\w+_Max", "gust"), Field(r"PTemp.*|.*_TM[xn]", None)),
+        (
+            Field(r"WS_\w+_S_WVT", "wind"),
+            Field(r"WS_\w+_Max", "gust"),
+            Field(r"W(ind)?Dir\w*_D[1U]_WVT", "direction", "deg"),
+            Field(r"PTemp.*|.*_TM[xn]", None),
+        ),
         missing="-7999 7999",
     ),
     Layout(
@@ -124,6 +134,7 @@ LAYOUTS = (
         naming(r"time(\(UTC\))?", "WS10m"),
         (
             Field("WS10m", "wind", "m/s"),
+            Field("WD10m", "direction", "deg"),
             Field("T2m", "temperature", "C"),
             Field("RH", "humidity", "%"),
             Field("SP", "pressure", "Pa"),

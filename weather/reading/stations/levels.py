@@ -5,6 +5,7 @@ import pandas as pd
 
 from ...atmosphere import standard_altitude_m
 from ...dataset import Array, check_size
+from ...direction import turn_deg
 from ..derived import measured_winds
 
 Fields = dict[str, Array]
@@ -77,7 +78,8 @@ def _with_gaps_filled(profile: Fields, heights_m: Array, ground_m: float | None 
         high_m = known_m.bfill(axis=1).to_numpy()
         low = pd.DataFrame(values).ffill(axis=1).to_numpy()
         high = pd.DataFrame(values).bfill(axis=1).to_numpy()
-        between = low + (high - low) * (heights_m - low_m) / np.maximum(high_m - low_m, 1e-9)
+        change = turn_deg(low, high) if role == "direction" else high - low
+        between = low + change * (heights_m - low_m) / np.maximum(high_m - low_m, 1e-9)
         if ground_m is not None and role != "wind":
             between = np.where(np.isnan(low) & (high_m - ground_m < _NEAR_GROUND_M), high, between)
         profile[role] = np.where(np.isnan(values) & ~(high_m - low_m > _WIDEST_GAP_M), between, values)

@@ -20,6 +20,11 @@ def isd(part: int) -> Callable[[str], str]:
     return decode
 
 
+def knmi_direction(cell: str) -> str:
+    """0 is a calm, and 990 a variable wind."""
+    return "" if cell.strip() in ("0", "990") else cell
+
+
 def isd_cover(*layers: str) -> str:
     """In oktas, of the lowest layer that makes a ceiling. 9 and 10 are a sky that fog hides."""
     oktas = [int(each[:2]) for each in layers if each[:2].isdecimal()]

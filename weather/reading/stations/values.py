@@ -11,6 +11,7 @@ from ...tables import Table
 from ...units import FRACTION, MIXING_RATIO, conversion, unit_key
 from . import ceiling
 from .airports import SILENT_ON_CAVOK
+from .compass import points_in_degrees
 from .legend import described, is_something_else, legend_unit
 from .quality_flags import QualityFlags
 
@@ -19,7 +20,7 @@ _UNITS_BY_NAME = dict.fromkeys(("u10", "v10", "u100", "v100", "si10"), "m/s") | 
 _UNITS_BY_NAME |= {"cbh": "m", "lcc": "1", "tcc": "1", "sknt": "kt"}
 #: Up to these values, a run of nines is a reading and no code.
 _REAL_UP_TO = dict.fromkeys(("visibility", "cloud_base", "height", "altitude"), np.inf)
-_REAL_UP_TO |= dict.fromkeys(("humidity", "cloud_fraction", "total_cover"), 100) | {"pressure": 1100}
+_REAL_UP_TO |= dict.fromkeys(("humidity", "cloud_fraction", "total_cover"), 100) | {"pressure": 1100, "direction": 360}
 #: Reports give this or more for no ceiling.
 _NO_CEILING_M = 22000
 _NO_CEILING_CODES = (77777, 88888)
@@ -28,6 +29,8 @@ _UNKNOWN_CEILING = 99999
 _CAVOK_M = (9990, 10000)
 #: A humidity sensor that was dead for most of a record has no reading this low in the rest. A rain gauge has.
 _DRIEST_PCT = 15
+#: Directions that never pass this may be in tens of degrees, as synoptic reports give them, or in radians.
+_TENS_OF_DEGREES = 36
 _RANGE = re.compile(r"\s*(\d+(?:\.\d+)?) ?(?:-|\u2013|to|\.\.+) ?(\d+(?:\.\d+)?) ?([a-z]*)\s*")
 
 
@@ -41,6 +44,8 @@ def read_quantity(table: Table, key: str, is_aloft: bool, flags: QualityFlags) -
     is_plain = table.matches[key][0].decode is None
     if is_plain and role in ("cloud_base", "visibility"):
         _to_plain_cells(table, key)
+    if is_plain and role == "direction":
+        _points_to_degrees(table, key)
     values = table.numbers(key, _REAL_UP_TO.get(role, 0), blank=np.inf if is_ceiling else np.nan)
     values = flags.observed(key, values)
     reason = _why_misnamed(table, key, values, is_aloft)
@@ -99,6 +104,16 @@ def _to_plain_cells(table: Table, key: str) -> None:
         table.body.cells[column] = np.array([plain.get(cell, cell) for cell in cells], object)
 
 
+def _points_to_degrees(table: Table, key: str) -> None:
+    """A point of the compass becomes its bearing."""
+    found = table.matches[key][0]
+    cells = table.body.cells[found.column]
+    plain = points_in_degrees(list(pd.unique(cells)))
+    table.body.cells[found.column] = np.array([plain.get(cell, cell) for cell in cells], object)
+    if any(plain.values()):
+        table.matches[key][0] = found._replace(unit="deg")
+
+
 def _unstated_unit(table: Table, key: str, values: Array) -> str:
     """Of a column whose header has none: by a legend, by its name, or by its size where that leaves no doubt."""
     role = key.partition("@")[0]
@@ -111,7 +126,9 @@ def _unstated_unit(table: Table, key: str, values: Array) -> str:
         return quantity.choices.split()[0]
     highest = np.percentile(values[np.isfinite(values)], 99)
     lowest = np.percentile(values[np.isfinite(values)], 1, method="higher")
-    if role in ("temperature", "dew_point") and 180 < lowest <= highest < 340:
+    if role == "direction" and highest > _TENS_OF_DEGREES:
+        return "deg"
+    if role in ("temperature", "hill_temperature", "dew_point") and 180 < lowest <= highest < 340:
         return "K"
     if quantity.units is FRACTION and (highest <= 1.6 or highest > 10):
         return "1" if highest <= 1.6 else "%"

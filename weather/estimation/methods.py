@@ -126,6 +126,7 @@ FOG_FROM_LIFTING_AND_LEVELS = _listed(
         "cloud_water",
         "that fog is mixed with the model's own cloud",
         keys=frozenset({"lifted_share"}),
+        water_range=(0.3, 3.0),
     )
 )
 SUN_FROM_GLOBAL = _listed(Method("sun_from_global", "sunlight", "direct sunlight is estimated from global"))

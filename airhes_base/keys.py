@@ -7,8 +7,9 @@ all made from these declarations.
 import operator
 from collections.abc import Callable
 from dataclasses import Field, field, fields
+from fnmatch import fnmatchcase
 from functools import wraps
-from typing import Any, Literal, NamedTuple, TypeVar, get_args, get_origin
+from typing import Any, ClassVar, Literal, NamedTuple, TypeVar, get_args, get_origin
 
 import numpy as np
 
@@ -58,6 +59,27 @@ def uncertain_key(default: float, uncertainty: Range, description: str, **bounds
         What the value may be at a real site. Monte Carlo studies draw from it, unless the user sets the key.
     """
     return field(default=default, metadata={"description": description, "uncertainty": uncertainty, **bounds})
+
+
+def inheriting_only(patterns: str) -> Callable[[Table], Table]:
+    """Let a subclass of a table inherit only some of its keys. It goes under the `dataclass` decorator.
+
+    The other keys become constants of the class, at their defaults unless its body gives another value. So the subclass
+    serves wherever its parent does, and a user is not offered keys that mean nothing for it.
+
+    Parameters
+    ----------
+    patterns
+        The keys to inherit, parted by spaces. ``pipe_*`` stands for all that start so.
+    """
+
+    def decorate(table: Any) -> Any:
+        inherited = [each.name for each in fields(table)]
+        dropped = [name for name in inherited if not any(fnmatchcase(name, each) for each in patterns.split())]
+        table.__annotations__ = dict.fromkeys(dropped, ClassVar) | table.__annotations__
+        return table
+
+    return decorate
 
 
 def bounds_in_words(declared: Field) -> str:

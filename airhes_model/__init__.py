@@ -7,12 +7,13 @@ Module             What it holds
 ================== ==========================================================================================
 ``airhes``         The cloud-water plant with the hardware and prices of Kazantsev's paper
 ``practical``      The same plant with parts that could be bought. Its cost items are in ``practical.costs``
+``net``            Fog nets that stand on the ground
 ``pilot_unit``     Baibikov's pilot unit of 27 kW, and its energy store
 ``aerial_turbine`` Two wind turbines under a blimp
 ``solar_balloon``  A mirrored balloon that concentrates sunlight
 ``collectors``     Drag, lift and collection efficiency of each mesh
 ``tether``         Sag and creep of the tether
-``wind``           The Weibull distribution
+``wind``           The Weibull distribution, and the wind across a net
 ``tank``           The water balance of a storage tank, and the reliability of supply
 ``money``          Levelised cost and payback
 ``alternatives``   The cost of trucked and of desalinated water

@@ -6,7 +6,8 @@ import numpy as np
 
 from airhes_base.keys import key
 
-KIND = "airhes, pilot-unit, aerial-turbine or solar-balloon. The other keys follow from it"
+KIND = "airhes, net, pilot-unit, aerial-turbine or solar-balloon. The other keys follow from it"
+FACING = "Where a fixed net looks, clockwise from north; by default it meets every wind squarely"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -33,6 +33,7 @@ class Supply:
     )
     tank_m3: float | None = key(None, "Size of the tank; the default is a week's demand", ge=0, le=1e15)
     reliability_pct: float = key(95.0, "Share of days to be served, for which a tank is sized", gt=0, le=100)
+    pipe_length_m: float = key(0.0, "Length of the pipe from nets on the ground to the users", ge=0, le=1e6)
 
 
 @dataclass(frozen=True)
@@ -114,6 +115,13 @@ def assess_supply(water_m3: Floats, hours: Floats, supply: Supply, starts_full: 
         tank_needed_m3=needed_m3,
         most_demand_m3_per_day=firm_m3_per_day,
     )
+
+
+def tank_if_asked_m3(supply: Supply, water_m3_per_day: float) -> float | None:
+    """Give the tank of `demand_and_tank` in m3, or None if neither a demand nor a tank is given."""
+    if not supply.demand_m3_per_day and supply.tank_m3 is None:
+        return None
+    return demand_and_tank(supply, water_m3_per_day)[1]
 
 
 def demand_and_tank(supply: Supply, water_m3_per_day: float) -> tuple[float, float]:

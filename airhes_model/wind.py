@@ -91,3 +91,27 @@ def weibull_quadrature(mean_wind_m_s: Floats, shape: Floats, edges_m_s: Sequence
     winds = starts + widths * unit_nodes
     weights = widths * unit_weights * weibull_density(winds, scale_m_s, shape)
     return winds.reshape(-1, *population_shape), weights.reshape(-1, *population_shape)
+
+
+def share_across(direction_deg: Floats, facing_deg: float) -> Floats:
+    """Compute the share of the wind's speed that is across a fixed, upright net: ``|cos(direction - facing)|``.
+
+    Parameters
+    ----------
+    direction_deg
+        Where the wind comes from, clockwise from north. NaN, as for a variable wind, stands for all directions alike,
+        over which the mean is ``2 / pi``. [degrees]
+    facing_deg
+        Where either side of the net looks, clockwise from north. [degrees]
+
+    Returns
+    -------
+    float or numpy.ndarray
+        1 for a wind from the front or the back, and 0 for one along the net. [-]
+
+    Examples
+    --------
+    >>> share_across(np.array([270.0, 330.0, 90.0]), facing_deg=270).round(2)
+    array([1. , 0.5, 1. ])
+    """
+    return np.nan_to_num(np.abs(np.cos(np.radians(direction_deg - facing_deg))), nan=2 / np.pi)

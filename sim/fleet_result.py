@@ -72,7 +72,7 @@ class FleetResult(Result):
 
     @cached_property
     def summary(self) -> dict[str, Any]:
-        return self.figures.summary() | {"by_plant": [plant.summary for plant in self.plants]}
+        return super().summary | {"by_plant": [plant.summary for plant in self.plants]}
 
     @cached_property
     def risk(self) -> CrashRisk | None:

@@ -15,7 +15,7 @@ from .engine.setup import Setup
 from .engine.state import State
 from .months import Months
 from .risk import CrashRisk
-from .series import build_series, sums_by_day, totals_by
+from .series import build_series, in_vocabulary, sums_by_day, totals_by
 from .summary import Figures, months_of, summarise, water_by_day
 
 
@@ -25,6 +25,11 @@ def daily_water(result: "Result") -> tuple[Array, Array]:
     They are those of `result.totals("day")`, unless the record is uneven: see `Months.filled_days`.
     """
     return result._water_by_day
+
+
+def engine_series(result: "Result") -> xr.Dataset:
+    """A run's series with every column of the engine, whichever the plant has."""
+    return result._build_series()
 
 
 class Result:
@@ -62,7 +67,7 @@ class Result:
     @cached_property
     def summary(self) -> dict[str, Any]:
         """Totals of the record, and rates in which each calendar month weighs as it does in a year."""
-        return self.figures.summary()
+        return self.simulation.plant.rig.vocabulary.translated(self.figures.summary())
 
     @cached_property
     def risk(self) -> CrashRisk | None:
@@ -73,7 +78,7 @@ class Result:
     @cached_property
     def series(self) -> xr.Dataset:
         """One row for each weather sample, with means over the time for which it holds."""
-        series = self._build_series()
+        series = in_vocabulary(self._build_series(), self.simulation.plant.rig.vocabulary)
         return series.assign_attrs(
             {key: self._weather_attrs[key] for key in ("source", "estimate") if self._weather_attrs.get(key)}
         )
@@ -81,7 +86,10 @@ class Result:
     @cached_property
     def events(self) -> pd.DataFrame:
         """Every change of mode and every outage, with its time and cause."""
-        events = pd.DataFrame(self._log.events, columns=["clock", "event", "cause", "height_m"])
+        words = self.simulation.plant.rig.vocabulary
+        rows = [(clock, words.name_of(event), *rest) for clock, event, *rest in self._log.events if words.has(event)]
+        events = pd.DataFrame(rows, columns=["clock", "event", "cause", "height_m"])
+        events = events.filter(list(filter(words.has, events.columns)))
         clocks_ms = events.pop("clock").to_numpy(np.int64)
         events.insert(0, "time", self._log.times_at(clocks_ms))
         return events.sort_values("time", kind="stable", ignore_index=True)

@@ -16,6 +16,7 @@ from weather.dataset import Array
 from .engine.log import Ledger, Log
 from .engine.plant import RATES
 from .engine.state import MODES, OPERATING
+from .engine.vocabulary import Vocabulary
 from .names import attributes_of
 from .settings import SimulationError
 from .summary import total_name
@@ -70,6 +71,16 @@ def build_fleet_series(logs: list[Log]) -> xr.Dataset:
         is_mean = not name.endswith(_RATE_ENDINGS) and name != "peak_tension_n"
         columns[name] = total / len(logs) if is_mean else total
     return _dataset(first, columns)
+
+
+def in_vocabulary(series: xr.Dataset, vocabulary: Vocabulary) -> xr.Dataset:
+    """A series with only the columns that the plant has, and with its names for the modes."""
+    if not vocabulary.dropped and not vocabulary.renamed:
+        return series
+    modes = series["mode"].values.copy()
+    for mode in vocabulary.renamed.keys() & MODES:
+        modes[modes == mode] = vocabulary.name_of(mode)
+    return series.drop_vars(vocabulary.dropped, errors="ignore").assign(mode=series["mode"].copy(data=modes))
 
 
 def _column_names(log: Log) -> list[str]:

@@ -55,13 +55,18 @@ def page():
             for name, each in KINDS[kind].defaults.items()
             for key, value in each.items()
         ]
-        text += f"\n## Kind `{kind}`\n\nIts defaults have {', '.join(defaults)}."
+        text += f"\n## Kind `{kind}`\n\n"
+        if kind == "net":
+            text += "[Nets on the ground](../explanation/nets.md) have no `[balloon]`, `[hose]`, `[risk]` or "
+            text += "`[operations]`,\nand their only effects are `icing`, `outages` and `hold_up`."
+        else:
+            text += f"Its defaults have {', '.join(defaults)}."
         if not KINDS[kind].collects_water:
             text += "\nIt has no `[supply]`, `[telemetry]` or `[order]`, "
             text += "and no `angle`, `vm_m_s` or `vs_m_s` in `[control]`."
         text += "\nThese tables are its own.\n"
         for name, table in tables.items():
-            if name != "control" and table is not first.get(name):
+            if (name != "control" or kind == "net") and fields(table) and table is not first.get(name):
                 text += section(f"### `[{name}]`", table, rows(name, table, kind))
     return text
 

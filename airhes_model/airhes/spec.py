@@ -14,7 +14,7 @@ from airhes_base.keys import bounded, key
 
 from ..basics import DesignError
 from ..collectors import COLLECTORS, Collector
-from ..shared_keys import KIND, Earnings, Thresholds, Wind
+from ..shared_keys import FACING, KIND, Earnings, Thresholds, Wind
 
 
 @bounded(DesignError)
@@ -42,6 +42,7 @@ class Plant:
     balloon_volume_m3: float | None = key(None, "Volume of the balloon, given instead of derived", ge=0, le=1e12)
     tether_strength_n: float | None = key(None, "Breaking load of the tether, given instead of derived", gt=0, le=1e15)
     mesh_height_m: float = key(4.0, "Height of a collector that stands on the ground", ge=0.01, le=10_000)
+    facing_deg: float | None = key(None, FACING, ge=0, le=360)
     efficiency_factor: float = key(1.0, "Scales the catch, without resizing the hardware", ge=0, le=1e4)
     drag_factor: float = key(1.0, "Scales the collector's drag in a run, without resizing", gt=0, le=100)
     hose_friction_factor: float = key(1.0, "The hose's friction in a run over a smooth pipe's", gt=0, le=1e6)

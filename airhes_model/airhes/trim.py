@@ -13,7 +13,7 @@ from ..collectors import Collector
 from .spec import Spec
 
 #: A flow of 1 g/s of water, in m3/h.
-_M3_PER_H_IN_G_PER_S = SECONDS_PER_HOUR / 1000 / WATER_KG_M3
+M3_PER_H_IN_G_PER_S = SECONDS_PER_HOUR / 1000 / WATER_KG_M3
 
 
 class Trim(NamedTuple):
@@ -213,4 +213,4 @@ def catch_m3_per_h(spec: Spec, wind_m_s: Floats, lwc_g_m3: Floats, angle_deg: Fl
     """
     projected_m2 = spec.plant.area_m2 * np.sin(np.radians(angle_deg))
     effective_m2 = projected_m2 * spec.plant.material.efficiency(angle_deg) * open_fraction
-    return effective_m2 * _M3_PER_H_IN_G_PER_S * wind_m_s * lwc_g_m3
+    return effective_m2 * M3_PER_H_IN_G_PER_S * wind_m_s * lwc_g_m3

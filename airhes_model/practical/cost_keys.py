@@ -57,6 +57,10 @@ class Costs:
     net_usd_m2: float = _price(31.0, 25, 60, "A Raschel net that stands on the ground, with its posts", "recalled")
     net_life_years: float = _life(10.0, "a net on the ground")
     net_upkeep_pct_per_year: float = key(5.0, "Yearly upkeep of a net on the ground", ge=0, le=1000)
+    pipe_usd_m: float = _price(
+        7.0, 2, 20, "Plastic pipe from the nets, laid, with its break-pressure tanks", "recalled"
+    )
+    pipe_life_years: float = _life(20.0, "that pipe", Range(10, 30))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,6 +74,7 @@ class Quotes:
     winch_usd: float | None = _quote("The winch")
     mooring_usd: float | None = _quote("The mooring and the site")
     turbine_usd: float | None = _quote("The turbine and generator")
+    pipe_usd: float | None = _quote("The pipe from nets on the ground to the users")
     tank_usd: float | None = _quote("Storage and treatment, for the whole fleet")
     gas_usd: float | None = _quote("One filling of gas")
     permit_usd: float | None = _quote("Getting the permit")
@@ -86,6 +91,7 @@ QUOTED = {
     "envelope_usd": ("envelope_usd_m2",),
     "mesh_usd": ("mesh_usd_m2", "net_usd_m2"),
     "hose_usd": ("fibre_usd_kg", "plastic_usd_kg"),
+    "pipe_usd": ("pipe_usd_m",),
     "tank_usd": ("tank_usd_m3", "basin_usd_m3", "treatment_usd"),
     "upkeep_usd_per_year": ("upkeep_usd_m3", "blower_usd_per_year", "net_upkeep_pct_per_year"),
     "gas_usd": ("hydrogen_usd_m3", "helium_usd_m3"),

@@ -45,16 +45,18 @@ class Sizes(NamedTuple):
     area_m2: float
     #: The mesh's price over that of Raschel.
     mesh_price_factor: float
-    kite_m2: float
-    volume_m3: float
-    skin_m2: float
-    is_helium: bool
-    #: Of the tether; 0 for a net on the ground.
-    length_m: float
-    strength_n: float
-    fibre_kg: float
-    plastic_kg: float
-    turbine_usd: float
+    kite_m2: float = 0.0
+    volume_m3: float = 0.0
+    skin_m2: float = 0.0
+    is_helium: bool = False
+    #: Of the tether. With none, the bill is that of nets on the ground.
+    length_m: float = 0.0
+    strength_n: float = 0.0
+    fibre_kg: float = 0.0
+    plastic_kg: float = 0.0
+    turbine_usd: float = 0.0
+    #: From nets on the ground to the users.
+    pipe_m: float = 0.0
 
 
 class AnnualOperation(NamedTuple):
@@ -98,8 +100,8 @@ class Counts(NamedTuple):
     teams: int = 1
 
     def for_each_plant(self, item: str) -> float:
-        """Give one plant's share of an item. The plants share the tank and the teams, and nothing else."""
-        return {"tank": 1, "crew": self.teams}.get(item, self.plants) / self.plants
+        """Give one plant's share of an item. The plants share the tank, its pipe and the teams, and nothing else."""
+        return {"tank": 1, "pipe": 1, "crew": self.teams}.get(item, self.plants) / self.plants
 
 
 ONE_PLANT = Counts()
@@ -299,6 +301,11 @@ def _ground_net(bill: _Bill) -> CostItem:
     return CostItem(net_usd, bill.costs.net_life_years)
 
 
+def _pipe(bill: _Bill) -> CostItem:
+    """By its length."""
+    return CostItem(bill.sizes.pipe_m * bill.costs.pipe_usd_m, bill.costs.pipe_life_years)
+
+
 def _ground_net_upkeep(bill: _Bill) -> CostItem:
     """The net has a rate of its own, and the other equipment the usual one."""
     net_usd = bill.items["mesh"].capital_usd
@@ -329,5 +336,5 @@ _AIRBORNE_OPERATION: _Table = {
     "electricity": _electricity,
     "losses": _crashes,
 }
-_GROUND_NET_EQUIPMENT: _Table = {"mesh": _ground_net, "tank": _tank}
+_GROUND_NET_EQUIPMENT: _Table = {"mesh": _ground_net, "pipe": _pipe, "tank": _tank}
 _GROUND_NET_OPERATION: _Table = {"upkeep": _ground_net_upkeep}

@@ -11,7 +11,7 @@ from ..airhes.sizing import straight_head_m
 from ..airhes.trim import trim
 from ..basics import SECONDS_PER_HOUR, DesignError
 from ..money import payback_years
-from ..tank import demand_and_tank
+from ..tank import demand_and_tank, tank_if_asked_m3
 from ..tether import creep_life_years
 from .balloon import skin_m2
 from .costs import ONE_PLANT, AnnualOperation, CostItem, Counts, Sizes, price_items, running_usd
@@ -130,11 +130,9 @@ def stored_m3(spec: PracticalSpec, water_m3_per_day: float) -> float | None:
 
     A net on the ground has a tank only if a demand or a tank is given. Otherwise this is None.
     """
-    supply = spec.supply
-    has_tank = spec.paper.plant.tether_length_m or supply.demand_m3_per_day or supply.tank_m3 is not None
-    if not has_tank:
-        return None
-    _, tank_m3 = demand_and_tank(supply, water_m3_per_day)
+    if spec.paper.plant.standing_height_m:
+        return tank_if_asked_m3(spec.supply, water_m3_per_day)
+    _, tank_m3 = demand_and_tank(spec.supply, water_m3_per_day)
     return tank_m3
 
 
@@ -163,6 +161,7 @@ def _price(
         fibre_kg=fibre_kg,
         plastic_kg=hose_kg - fibre_kg,
         turbine_usd=prices.turbine_usd * turbine_kw**prices.turbine_exponent,
+        pipe_m=spec.supply.pipe_length_m,
     )
     return price_items(sizes, year, spec.costs, spec.quotes, spec.finance.upkeep_pct_per_year, counts)
 

@@ -132,6 +132,17 @@ def check_weather(record: xr.Dataset, working_height_m: float) -> None:
         )
 
 
+def check_direction(record: xr.Dataset, facing_deg: float) -> None:
+    """A fixed net needs the wind's direction."""
+    if "wind_direction_deg" in record and record["wind_direction_deg"].notnull().any():
+        return
+    whose = "simulated weather has no" if record.attrs.get("simulated") else "this weather has no"
+    raise ScenarioError(
+        f"plant.facing_deg is {facing_deg:g}, but {whose} wind direction. Give weather with a column "
+        "wind_direction_deg, or set plant.facing_deg to none for a net that meets every wind squarely."
+    )
+
+
 def _check_step(record: xr.Dataset) -> None:
     first_times = axis_of(record, "time")[:1000] if "time" in record else np.empty(0)
     if first_times.dtype.kind != "M":

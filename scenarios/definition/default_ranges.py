@@ -56,17 +56,18 @@ def hardware_ranges(scenario: Scenario) -> dict[str, SourcedRange]:
 
 
 def _uncalibrated_ranges(scenario: Scenario) -> dict[str, SourcedRange]:
-    if not scenario.is_practical:
+    if not scenario.kind.has_real_parts:
         return {}
-    shape = SHAPES[scenario.balloon.shape]
     declared: dict[str, tuple[Range, Any]] = {}
     for key, field in keys_of(scenario.table_types).items():
         if key in _PRACTICAL_ONLY_RANGES:
             declared[key] = _PRACTICAL_ONLY_RANGES[key], field.default
         elif key.partition(".")[0] in PRACTICAL_TABLES and "uncertainty" in field.metadata:
             declared[key] = field.metadata["uncertainty"], field.default
-    declared["balloon.drag_coefficient"] = shape.drag_range, shape.drag_coefficient
-    declared["balloon.lift_coefficient"] = shape.lift_range, shape.lift_coefficient
+    if scenario.balloon:
+        shape = SHAPES[scenario.balloon.shape]
+        declared["balloon.drag_coefficient"] = shape.drag_range, shape.drag_coefficient
+        declared["balloon.lift_coefficient"] = shape.lift_range, shape.lift_coefficient
     certain = known_keys(scenario.given) | unused_keys(scenario).keys()
     return {
         key: _triangular(ends, likeliest)
@@ -78,7 +79,7 @@ def _uncalibrated_ranges(scenario: Scenario) -> dict[str, SourcedRange]:
 def _drag_range(scenario: Scenario, screen: Spread) -> dict[str, SourcedRange]:
     """The flow through a mesh sets its drag as well as its catch, and a fit of the water tells nothing of the drag."""
     weave = weave_of(scenario.plant.collector, scenario.mesh)
-    if weave is None or not scenario.plant.tether_length_m or is_known(scenario, _DRAG):
+    if weave is None or scenario.is_net or is_known(scenario, _DRAG):
         return {}
     _, usual = through_flow(weave, scenario.mesh.screen_share)
     low, high = sorted(through_flow(weave, end)[1] / usual for end in (screen.low, screen.high))
@@ -134,7 +135,7 @@ def without_user_ranges(scenario: Scenario, defaults: dict[str, SourcedRange]) -
 
 def as_bought(scenario: Scenario) -> Data:
     """Overrides that keep a practical plant's sizes, so that an input which proves different does not resize it."""
-    if not scenario.is_practical or not scenario.plant.tether_length_m:
+    if not scenario.is_practical or scenario.is_net:
         return {}
     design = scenario.built.design
     sizes = {

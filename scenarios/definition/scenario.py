@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict, fields, replace
 from functools import cached_property
 
 import xarray as xr
@@ -266,6 +266,8 @@ class Scenario(tables.Tables):
         """
         record = self.load_weather() if record is None else self.kind.prepared(self, self._on_own_hill(record))
         checks.check_weather(record, self.working_height_m)
+        if self.is_net and self.plant.facing_deg is not None:
+            checks.check_direction(record, self.plant.facing_deg)
         return record
 
     def _on_own_hill(self, record: xr.Dataset) -> xr.Dataset:
@@ -282,7 +284,8 @@ class Scenario(tables.Tables):
     @property
     def acting_tables(self) -> list[str]:
         """The names of the tables. Those that only other hardware uses are left out, unless keys are set in them."""
-        return [name for name in self.table_types if name not in self.kind.spare_tables or self.given.get(name)]
+        with_keys = [name for name, table in self.table_types.items() if fields(table)]
+        return [name for name in with_keys if name not in self.kind.spare_tables or self.given.get(name)]
 
     def tables_in_use(self, finds_files: bool = True) -> dict[str, Data]:
         """Give every key that bears on a run, whether set or left at its default.

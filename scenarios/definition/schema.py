@@ -16,7 +16,8 @@ from .kinds import KINDS, PRACTICAL, Kind
 from .uncertainty import Uncertainty
 
 #: The tables of a scenario file, in their order, each with the dataclass that declares its keys. None means that the
-#: class depends on the kind of plant (see `kinds/`), and that some kinds have no such table.
+#: class depends on the kind of plant (see `kinds/`), and that some kinds have no such table. A kind
+#: may also put a class with fewer keys in place of a shared one.
 _TABLES: dict[str, type | None] = {
     "plant": None,
     "control": None,
@@ -51,7 +52,7 @@ _TABLES: dict[str, type | None] = {
 
 
 def _tables_of(kind: Kind) -> dict[str, type]:
-    classes = {name: shared or kind.tables.get(name) for name, shared in _TABLES.items()}
+    classes = {name: kind.tables.get(name, shared) for name, shared in _TABLES.items()}
     return {name: table for name, table in classes.items() if table}
 
 

@@ -169,6 +169,11 @@ class Tables:
         return getattr(self.plant, "hardware", None) == "practical"
 
     @property
+    def is_net(self) -> bool:
+        """Whether it is mesh on the ground: the kind `net`, or the kind `airhes` with a tether of no length."""
+        return self.plant.kind in ("net", "airhes") and self.plant.standing_height_m is not None
+
+    @property
     def working_height_m(self) -> float:
         """The height above ground at which the plant flies or stands, in m."""
         return self.plant.standing_height_m or self.control.height_m

@@ -145,7 +145,7 @@ def read_by_other_commands(scenario: Scenario) -> list[str]:
 
 def fixed_sizes(scenario: Scenario) -> list[str]:
     """The sizes that are given, and so do not follow the area."""
-    is_aloft = scenario.kind.name == "airhes" and scenario.plant.tether_length_m
+    is_aloft = scenario.kind.name == "airhes" and not scenario.is_net
     return [name for name in _SIZES if is_aloft and getattr(scenario.plant, name)]
 
 

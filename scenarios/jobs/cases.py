@@ -135,7 +135,7 @@ def figure_names(scenario: Scenario) -> list[str]:
         names += SUPPLY_FIGURES
     if scenario.store:
         names.append("share_of_load_met")
-    return names
+    return list(scenario.kind.vocabulary.translated(dict.fromkeys(names)))
 
 
 def figures(scenario: Scenario, result: sim.Result, starts_full: bool = False) -> Numbers:
@@ -150,6 +150,7 @@ def figures(scenario: Scenario, result: sim.Result, starts_full: bool = False) -
         known["share_of_days_served"] = float(days_served(surplus_m3, tank_m3, starts_full).mean())
     if scenario.store:
         known |= served_load(scenario, result.series)
+    known = scenario.kind.vocabulary.translated(known)
     return {name: known[name] for name in figure_names(scenario)}
 
 

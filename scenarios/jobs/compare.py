@@ -22,6 +22,7 @@ import sim
 from airhes_base.notes import Note
 from airhes_model.basics import Floats
 from airhes_model.money import Money
+from airhes_model.practical import WEAVES
 from sim.summary import Figures
 
 from ..compute.json_data import Json
@@ -140,6 +141,7 @@ def compare(
     entries = _entries(policies or standard_policies(scenario), scenario)
     names = [each.name for each in entries]
     changed = [scenario.changed(each.overrides) for each in entries]
+    resize = resize or scenario.kind.name == "net"  # A net has no size that follows from its control.
     _check_comparable(entries, resize)
     if not all(each.pickled() for each in entries):
         compute = replace(compute or Compute(), workers=1, scheduler=None)
@@ -158,14 +160,15 @@ def compare(
     done = {row: each.result for row, each in enumerate(attempts) if not each.error}
     baseline = min(done)
     if not policies:
-        baseline = next((row for row in done if changed[row].control == scenario.control), baseline)
+        baseline = next((row for row in done if _has_own_keys(entries[row], scenario)), baseline)
     baseline_batches = done[baseline]["batches"]
     results = {
         row: _policy_result(entries[row], changed[row], result, baseline_batches) for row, result in done.items()
     }
+    words = scenario.kind.vocabulary
     rows: list[Numbers | None] = [None for _ in entries]
     for row, result in done.items():
-        rows[row] = result["figures"] | _difference_columns(results[row].differences)
+        rows[row] = result["figures"] | _difference_columns(words.translated(results[row].differences))
     return Comparison(
         scenario=scenario,
         dataset=labelled(rows, {"policy": names}),
@@ -187,6 +190,11 @@ def _uses_tank(entry: Entry, scenario: Scenario) -> bool:
         return getattr(entry.policy or make_policy(scenario.control), "uses_tank", False)
     except ScenarioError:  # Its case fails, and says why.
         return False
+
+
+def _has_own_keys(entry: Entry, scenario: Scenario) -> bool:
+    """Whether a policy leaves the scenario as it is."""
+    return all(scenario.value(key) == value for key, value in entry.overrides.items())
 
 
 def _check_comparable(entries: list[Entry], resize: bool) -> None:
@@ -234,8 +242,11 @@ def _entry(name: str, choice: object, scenario: Scenario) -> Entry:
 def standard_policies(scenario: Scenario) -> dict[str, Data]:
     """The standard policies that this plant can follow, as scenario keys by name.
 
-    Tilting and reefing start at the scenario's own thresholds, or else at the design's mean wind.
+    Tilting and reefing start at the scenario's own thresholds, or else at the design's mean wind. Nets follow no
+    policy, so for them the choice is between meshes.
     """
+    if scenario.kind.name == "net":
+        return {name: {"plant.collector": name} for name in WEAVES}
     control = scenario.control
     cloud_following = {"cloud-following": {"control.policy": "cloud-following"}}
     look_ahead = {"look-ahead": {"control.policy": "look-ahead"}}
@@ -283,7 +294,13 @@ def overrides_of(name: str, scenario: Scenario) -> Data:
     if "=" in name:
         settings = parse_settings(re.split(r"[,\s]+(?=[\w.]+=)", name))
         return {key if "." in key else f"control.{key}": value for key, value in settings.items()}
-    known = standard_policies(scenario) | {"scenario": {}, "threshold": {"control.policy": "threshold"}}
+    known = standard_policies(scenario) | {"scenario": {}}
+    if scenario.kind.name == "net" and name not in known:
+        raise ScenarioError(
+            f"nets follow no control policy, so {name} cannot be compared. Compare meshes ({', '.join(known)}), "
+            "or keys, as plant.facing_deg=270."
+        )
+    known["threshold"] = {"control.policy": "threshold"}
     if name == "on-demand":  # With no demand, the scenario says what is lacking.
         return {"control.policy": name}
     if name not in known and ":" not in name:
@@ -321,7 +338,7 @@ def _run_policy(
         batches |= delivery_sums(result, usd_per_h, plant.supply, len(batches["hours"]))
     bridge = plant.bridge(record, policy=policy) if plant.report.bridge else []
     return {
-        "summary": result.summary | {"bridge": bridge, "money": money.summary()},
+        "summary": result.figures.summary() | {"bridge": bridge, "money": money.summary()},
         "figures": figures(plant, result, starts_full),
         "batches": batches,
         "note": str(_note_of(result.simulation.policy)),

@@ -132,7 +132,7 @@ def ensemble(
         members=len(done),
         levels=_exceedance_levels(finished, product),
         mean=mean_interval(yields),
-        share_overloaded=float(np.mean(finished["overload_hours"].values > 0)),
+        share_overloaded=float(np.mean(finished.get("overload_hours", 0) > 0)),
         variance_shares={
             product: variance_shares(yields, scores_by_key),
             cost_key(product): variance_shares(costs, scores_by_key),
@@ -163,7 +163,7 @@ def _input_ranges(scenario: Scenario, shared: xr.Dataset | None, is_own_weather:
     defaults = without_user_ranges(scenario, defaults)
 
     is_efficiency_stated = is_known(scenario, _EFFICIENCY) or scenario.uncertainty.names(_EFFICIENCY)
-    needs_fallback = not (spreads or is_efficiency_stated or scenario.is_practical)
+    needs_fallback = not (spreads or is_efficiency_stated or scenario.kind.has_real_parts)
     if needs_fallback:
         factor = _MESH_EFFICIENCY_FACTOR if scenario.kind.collects_water else _OTHER_EFFICIENCY_FACTOR
         low, high = scenario.plant.efficiency_factor * np.array([1 / factor, factor])

@@ -13,10 +13,11 @@ from typing import NamedTuple
 import xarray as xr
 
 import sim
+from airhes_model import net
 from airhes_model.money import Money, Outlay, appraise, single_life_outlay
 from airhes_model.practical import AnnualOperation, CostItem, Counts, cost_items, running_usd, stored_m3
 from airhes_model.tank import Service, assess_supply, delivered_m3
-from sim.plants import PracticalAirHES
+from sim.plants import Net, PracticalAirHES
 from sim.result import daily_water
 from sim.simulation import Process
 from sim.summary import HOURS_PER_YEAR
@@ -76,16 +77,14 @@ def money_of(scenario: Scenario, result: sim.Result, starts_full: bool = False) 
         "delivered_m3": year["water_m3"] * _share_delivered(scenario, result, starts_full or uses_tank(result)),
         "energy_kwh": year["energy_kwh"],
     }
-    if not isinstance(built, PracticalAirHES):
+    if not scenario.kind.has_real_parts:
         capital_usd = scenario.fleet.plants * built.design.total_cost_usd
         outlay = single_life_outlay(
             capital_usd, prices, scenario.finance, year["gas_lost_m3"], year["winch_energy_kwh"]
         )
         return appraise(outlay, prices, hours, **outputs)
 
-    crashes_per_year = result.risk.losses_per_year_as_run if result.risk else 0.0
-    plant_year = year_of(scenario, result)._replace(losses=crashes_per_year / scenario.fleet.plants)
-    items = cost_items(built.practical, built.design, plant_year, counts_of(scenario))
+    items = _cost_items(scenario, result)
     discount_rate = scenario.finance.discount_rate_pct / 100
     yearly = {name: float(item.yearly_usd(discount_rate)) for name, item in items.items()}
     capital = {name: float(item.capital_usd) for name, item in items.items() if item.capital_usd}
@@ -103,6 +102,17 @@ def money_of(scenario: Scenario, result: sim.Result, starts_full: bool = False) 
     )
     money = appraise(outlay, prices, hours, **outputs)
     return replace(money, usd_per_year_by_item=yearly, capital_usd_by_item=capital)
+
+
+def _cost_items(scenario: Scenario, result: sim.Result) -> dict[str, CostItem]:
+    """The bill of a plant that is priced item by item."""
+    built = scenario.built
+    if isinstance(built, Net):
+        return net.cost_items(built.spec, 24 * result.figures.water_m3_per_h, scenario.fleet.plants)
+    assert isinstance(built, PracticalAirHES)
+    crashes_per_year = result.risk.losses_per_year_as_run if result.risk else 0.0
+    plant_year = year_of(scenario, result)._replace(losses=crashes_per_year / scenario.fleet.plants)
+    return cost_items(built.practical, built.design, plant_year, counts_of(scenario))
 
 
 class LongRun(NamedTuple):

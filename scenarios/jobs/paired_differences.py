@@ -50,10 +50,12 @@ def batch_sums(result: sim.Result, usd_per_h: float) -> dict[str, Floats]:
     def total(rate: Floats) -> Floats:
         return np.bincount(batch, np.nan_to_num(rate * hours * weights))
 
-    descents = result.events["time"][result.events["event"] == "descend"].to_numpy()
+    is_descent = result.events["event"] == result.simulation.plant.rig.vocabulary.name_of("descend")
+    descents = result.events["time"][is_descent].to_numpy()
     descending = np.searchsorted(time, descents, side="right") - 1
     peaks = np.zeros(batch.max() + 1)
-    np.fmax.at(peaks, batch, series["peak_tension_n"].values)
+    if "peak_tension_n" in series:
+        np.fmax.at(peaks, batch, series["peak_tension_n"].values)
     return {
         "hours": total(1.0),
         "water": total(series["water_m3_per_h"].values),

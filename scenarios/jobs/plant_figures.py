@@ -1,4 +1,4 @@
-"""The figures that only one kind of plant has: the aerial turbine, the solar balloon, or a plant with a store."""
+"""The figures that only one kind of plant has: nets, the aerial turbine, the solar balloon, or a plant with a store."""
 
 from dataclasses import dataclass, replace
 
@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 import sim
+from airhes_model.net import wind_load_n
 from airhes_model.pilot_unit import Store, dispatch
 from sim.plants import OnTowers
 
@@ -44,6 +45,16 @@ class PlantFigures:
     on_towers: Towers | None = None
     sun: Sun | None = None
     store: dict[str, float] | None = None
+    yield_l_m2_day: float | None = None
+    #: The force on `plant.area_m2` in the strongest mean wind below cut-out, were that wind square to the net.
+    peak_wind_load_n: float | None = None
+
+
+def _of_net(scenario: Scenario, result: sim.Result, _: xr.Dataset) -> PlantFigures:
+    area_m2 = scenario.plant.area_m2 * scenario.fleet.plants
+    strongest_m_s = min(np.nanmax(result.series["wind_speed_m_s"].values), scenario.control.vd_m_s)
+    load_n = wind_load_n(scenario.built.spec, strongest_m_s, scenario.constants.air_density_kg_m3)
+    return PlantFigures(yield_l_m2_day=24_000 * result.figures.water_m3_per_h / area_m2, peak_wind_load_n=float(load_n))
 
 
 def _of_turbine(scenario: Scenario, result: sim.Result, record: xr.Dataset) -> PlantFigures:
@@ -82,7 +93,7 @@ def _of_solar(scenario: Scenario, result: sim.Result, _: xr.Dataset) -> PlantFig
 
 def plant_figures_of(scenario: Scenario, result: sim.Result, record: xr.Dataset) -> PlantFigures:
     """Compute the figures that belong to the scenario's kind of plant."""
-    own = {"aerial-turbine": _of_turbine, "solar-balloon": _of_solar}.get(scenario.kind.name)
+    own = {"net": _of_net, "aerial-turbine": _of_turbine, "solar-balloon": _of_solar}.get(scenario.kind.name)
     if own:
         return own(scenario, result, record)
     return PlantFigures(store=served_load(scenario, result.series) if scenario.store else None)

@@ -68,7 +68,7 @@ def _absorbed(scenario: Scenario, record: xr.Dataset | None) -> list[str]:
     fit = fit_of(scenario, scenario.given)
     if not fit:
         return []
-    keys = list(MESH_CATCH) if scenario.is_practical else []
+    keys = list(MESH_CATCH) if scenario.kind.has_real_parts else []
     if record is not None:
         estimates = absorbed_estimates(fit, scenario, record, scenario.weather.has_record)
         keys += estimates.wind + estimates.water

@@ -2,6 +2,7 @@
 
 from dataclasses import asdict
 from functools import partial
+from math import ceil
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from ..compute.json_data import Json
 from ..definition.writing import proposal_of, toml_value
 from ..jobs.cases import cost_key
 from ..jobs.compare import Comparison, Difference, Entry, PolicyResult, standard_policies
+from .kinds import has_loads, view_of
 from .months import study_month_warnings
 from .page import Section, Table
 from .plots import BLUE, DARK, GREY, ORANGE, RED, plot
@@ -27,9 +29,7 @@ _DELIVERED_COST = "delivered_cost_usd_m3"
 def summary(outcome: Comparison) -> Json:
     base = outcome.baseline.entry.name
     method = [
-        "The hardware is sized for each policy."
-        if outcome.is_resized
-        else "All policies fly the scenario's own hardware.",
+        "Each has its own hardware." if outcome.is_resized else "All policies have the scenario's own hardware.",
         f"Differences are from {base}. Their 95 % intervals come from {outcome.batches} paired batches of the record.",
         *map(_described, outcome.entries),
         *dict.fromkeys(row.note for row in outcome.results if row.note),
@@ -55,6 +55,7 @@ def summary(outcome: Comparison) -> Json:
         }
         for row in outcome.results
     ]
+    rows = [outcome.scenario.kind.vocabulary.translated(row) for row in rows]
     warnings = short + with_code(method, PERFECT_FORECAST)
     judged_by = _DELIVERED_COST if outcome.is_by_delivery else outcome.product
     return {"baseline": base, "resized": outcome.is_resized, "judged_by": judged_by, "policies": rows} | common_summary(
@@ -73,18 +74,34 @@ def _described(entry: Entry) -> str:
 def answer(outcome: Comparison) -> str:
     rows = outcome.results
     sound = [row for row in rows if not row.figures.overload_hours]
-    among = "Of the policies with no overload, " if 0 < len(sound) < len(rows) else "Of these policies, "
+    is_of_nets = outcome.scenario.kind.name == "net"
+    among = "Of these nets, " if is_of_nets else "Of these policies, "
+    if 0 < len(sound) < len(rows):
+        among = "Of the policies with no overload, "
     judge = _cheapest_delivery if outcome.is_by_delivery else _most_yield
     best, text = judge(outcome, sound or rows, among)
     if best is not outcome.baseline and best.entry.overrides and not best.entry.policy:
-        text += Message(" Fly it with: ", proposal_of(best.entry.overrides))
+        verb = "Run" if outcome.scenario.is_net else "Fly"
+        text += Message(f" {verb} it with: ", proposal_of(best.entry.overrides))
         text += "." if outcome.is_resized else " (a run sizes the hardware anew)."
     if best.needs_sounding:
         text += f" But it needs a perfect sounding, which no plant has.{_seeking_words(outcome)}"
+    if is_of_nets:
+        return text + _cheapest_words(rows)
+    holder = view_of(outcome.scenario).holder
     if not sound:
-        return text + " Every policy overloads the tether in this weather."
+        return text + f" Every policy overloads the {holder} in this weather."
     overloaded = [row.entry.name for row in rows if row.figures.overload_hours]
-    return text + (f" The tether is overloaded by {listed(overloaded)}." if overloaded else "")
+    return text + (f" The {holder} is overloaded by {listed(overloaded)}." if overloaded else "")
+
+
+def _cheapest_words(rows: list[PolicyResult]) -> str:
+    """Meshes differ in price, so the one that gives most need not be the one to buy."""
+    cheapest = min(rows, key=lambda row: row.money.water_cost_usd_m3 or np.inf)
+    usd_m3 = cheapest.money.water_cost_usd_m3
+    if len(rows) == 1 or usd_m3 is None:
+        return ""
+    return f" The cheapest water is that of {cheapest.entry.name}, at {dollars(usd_m3)} per m3."
 
 
 def _most_yield(outcome: Comparison, candidates: list[PolicyResult], among: str) -> tuple[PolicyResult, str]:
@@ -181,37 +198,77 @@ def table(outcome: Comparison) -> Table:
         figures = row.figures
         difference = "baseline" if row is outcome.baseline else _change(row.differences[key], product.factor)
         energy = [number(figures.energy_kwh)] if has_energy else []
-        peak_kn = number(figures.peak_tension_n / 1000)
+        peak_kn = number(figures.peak_tension_n / 1000) + (" overload" if figures.overload_hours else "")
         rows.append(
             [
                 row.entry.name,
                 number(figures.rate(key) * product.factor),
                 difference,
                 *energy,
-                f"{peak_kn} overload" if figures.overload_hours else peak_kn,
+                *([peak_kn] if has_loads(outcome.scenario) else []),
                 f"{figures.descents:,}",
                 percent(1 - figures.availability),
                 dollars(getattr(row.money, cost_key(key))),
             ]
         )
-    header = ["Policy", product.heading, "Difference (95 %)"]
+    header = ["Net" if outcome.scenario.kind.name == "net" else "Policy", product.heading, "Difference (95 %)"]
     if has_energy:
         header.append("kWh")
-    return Table([*header, "Peak, kN", "Descents", "Downtime", f"Cost per {product.priced_by}"], rows)
+    if has_loads(outcome.scenario):
+        header.append("Peak, kN")
+    stops = f"{view_of(outcome.scenario).stop.capitalize()}s"
+    return Table([*header, stops, "Downtime", f"Cost per {product.priced_by}"], rows)
 
 
 def plots(outcome: Comparison) -> list[Section]:
+    return [_levels(outcome), _differences(outcome)]
+
+
+def _levels(outcome: Comparison) -> Section:
+    """The yield of each policy, and its lowest safety factor where the plant has one."""
     key = outcome.product
-    product = product_of(outcome.product, float(outcome.dataset[outcome.product].max()))
+    product = product_of(key, float(outcome.dataset[key].max()))
     rows = outcome.results
-    names = [row.entry.name for row in outcome.results]
+    names = [row.entry.name for row in rows]
+    colours = [RED if row.figures.overload_hours else BLUE for row in rows]
+    is_loaded = has_loads(outcome.scenario)
+    with plot(1 + 0.26 * len(rows), 1, 2 if is_loaded else 1, sharey=True) as (figure, grid):
+        left, *others = np.ravel(grid)
+        left.barh(names, [row.figures.rate(key) * product.factor for row in rows], color=colours)
+        if outcome.is_by_delivery:
+            delivered = [(row.delivered_m3_per_day or 0.0) / 24 * product.factor for row in rows]
+            left.plot(delivered, names, "o", color=ORANGE, label="Delivered")
+        left.set(xlabel=product.axis, ylim=(len(rows) - 0.5, -0.5))
+        for right in others:
+            right.barh(names, [row.figures.lowest_safety_factor or 0 for row in rows], color=colours)
+            least = outcome.scenario.operations.overload_safety_factor
+            right.axvline(least, color=DARK, linestyle="--", linewidth=1, label="Overload below this")
+            right.set_xlabel("Lowest safety factor")
+    if not is_loaded:
+        return Section("Yield", figure=figure, name="yield")
+    text = f"Red policies overload the {view_of(outcome.scenario).holder}."
+    return Section("Yield and load", text, figure, name="yield")
+
+
+def _differences(outcome: Comparison) -> Section:
+    """Each figure's difference from the baseline, with its interval."""
+    key = outcome.product
+    product = product_of(key, float(outcome.dataset[key].max()))
+    kind = view_of(outcome.scenario)
+    rows = outcome.results
+    names = [row.entry.name for row in rows]
+    text = "Lines are paired 95 % intervals. Grey differences may be only noise."
     panels = {
         key: (product.axis, product.factor),
         cost_key(key): (axis("Cost", f"$/{product.priced_by}"), 1),
         "availability": ("Availability (points)", 100),
-        "descents_per_year": ("Descents (a year)", 1),
-        "batch_peak_tension_n": ("Usual peak tension (kN)", 0.001),
-    } | ({"power_kw": ("Power (kW)", 1)} if key != "power_kw" and any(row.figures.energy_kwh for row in rows) else {})
+        "descents_per_year": (f"{kind.stop.capitalize()}s (a year)", 1),
+    }
+    if has_loads(outcome.scenario):
+        panels["batch_peak_tension_n"] = (f"Usual peak {kind.load} (kN)", 0.001)
+        text += f" The usual peak is the mean of the highest {kind.load} in each batch of the record."
+    if key != "power_kw" and any(row.figures.energy_kwh for row in rows):
+        panels["power_kw"] = ("Power (kW)", 1)
     if outcome.is_by_delivery:
         del panels[cost_key(key)]
         panels.pop("power_kw", None)
@@ -219,7 +276,7 @@ def plots(outcome: Comparison) -> list[Section]:
             "delivered_m3_per_day": (f"Delivered ({product.unit})", product.factor / 24),
             _DELIVERED_COST: (axis("Cost, delivered", "$/m3"), 1),
         } | panels
-    with plot(2 * (0.9 + 0.24 * len(rows)), 2, 3, sharey=True) as (paired, grid):
+    with plot(2 * (0.9 + 0.24 * len(rows)), 2, ceil(len(panels) / 2), sharey=True) as (figure, grid):
         for axes, (name, (label, factor)) in zip(grid.flat, panels.items(), strict=False):
             for index, change in enumerate(row.differences[name] for row in rows):
                 colour = GREY if change.is_noise else BLUE
@@ -227,26 +284,8 @@ def plots(outcome: Comparison) -> list[Section]:
                 axes.plot(factor * change.mean, index, "o", color=colour, markersize=4)
             axes.axvline(0, color=DARK, linewidth=0.6)
             axes.set(xlabel=label, yticks=range(len(rows)), yticklabels=names, ylim=(len(rows) - 0.5, -0.5))
-        grid.flat[-1].set_visible(len(panels) == 6)
-    with plot(1 + 0.26 * len(rows), 1, 2, sharey=True) as (levels, (left, right)):
-        colours = [RED if row.figures.overload_hours else BLUE for row in rows]
-        left.barh(names, [row.figures.rate(key) * product.factor for row in rows], color=colours)
-        right.barh(names, [row.figures.lowest_safety_factor or 0 for row in rows], color=colours)
-        if outcome.is_by_delivery:
-            delivered = [(row.delivered_m3_per_day or 0.0) / 24 * product.factor for row in rows]
-            left.plot(delivered, names, "o", color=ORANGE, label="Delivered")
-        least = outcome.scenario.operations.overload_safety_factor
-        right.axvline(least, color=DARK, linestyle="--", linewidth=1, label="Overload below this")
-        left.set(xlabel=product.axis, ylim=(len(rows) - 0.5, -0.5))
-        right.set_xlabel("Lowest safety factor")
-    text = (
-        "Lines are paired 95 % intervals. Grey differences may be only noise. "
-        "The usual peak is the mean of the highest tension in each batch of the record."
-    )
-    return [
-        Section("Yield and load", "Red policies overload the tether.", levels, name="yield"),
-        Section(f"Differences from {outcome.baseline.entry.name}", text, paired, name="differences"),
-    ]
+        grid.flat[-1].set_visible(len(panels) == grid.size)
+    return Section(f"Differences from {outcome.baseline.entry.name}", text, figure, name="differences")
 
 
 def _change(change: Difference, factor: float) -> str:

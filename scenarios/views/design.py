@@ -23,6 +23,7 @@ _GROUPS = {
 }
 _FIRST = (
     "water_m3_per_h",
+    "yield_l_m2_day",
     "power_kw",
     "total_cost_usd",
     "payback_years",

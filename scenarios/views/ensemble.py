@@ -9,6 +9,7 @@ from ..jobs.cases import cost_key
 from ..jobs.ensemble import Ensemble, members_needed
 from .calibration_notes import fit_assumptions, fit_warnings
 from .keys import meaning
+from .kinds import view_of
 from .months import study_month_warnings
 from .page import Section, Table
 from .plots import BLUE, DARK, ORANGE, plot
@@ -74,7 +75,7 @@ def summary(outcome: Ensemble) -> Json:
     return {
         "members": outcome.members,
         **{name: _flat(each) for name, each in levels.items()},
-        "share_overloaded": outcome.share_overloaded,
+        **outcome.scenario.kind.vocabulary.translated({"share_overloaded": outcome.share_overloaded}),
         "variance_shares": outcome.variance_shares,
     } | common_summary(
         outcome, method, warnings + ignored_value_warnings(outcome.scenario, outcome.stale) + height_warnings(outcome)
@@ -97,7 +98,7 @@ def answer(outcome: Ensemble) -> str:
             f"The demand is served on {percent(served['p50'][0])} of days at P50 and {percent(served['p90'][0])} at "
             f"P90. {_cost_words(delivered, 'm3 delivered', 'water')} {text}"
         )
-    if outcome.scenario.is_practical and any(each.startswith("costs.") for each in outcome.spreads):
+    if outcome.scenario.kind.has_real_parts and any(each.startswith("costs.") for each in outcome.spreads):
         text += " Most uncertainty ranges are skewed to higher costs, so `airhes run` tends to give a lower one."
     shares = outcome.variance_shares[key]
     if shares and len(shares) > 1:
@@ -105,7 +106,8 @@ def answer(outcome: Ensemble) -> str:
         cause = f"“{meaning(name, outcome.scenario)}” ({name})" if name in outcome.spreads else f"the {name}"
         text += f" What matters most is {cause}, with {percent(share)} of the yield's variance."
     if outcome.share_overloaded and not outcome.scenario.is_practical:
-        text += f" The tether is overloaded in {percent(outcome.share_overloaded)} of the members."
+        holder = view_of(outcome.scenario).holder
+        text += f" The {holder} is overloaded in {percent(outcome.share_overloaded)} of the members."
     return text
 
 

@@ -37,7 +37,7 @@ def sized(scenario: Scenario) -> dict[str, float]:
 
 def meaning(key: str, scenario: Scenario) -> str:
     """An uncertain input in a few words, from the start of its description."""
-    if key == "plant.efficiency_factor" and scenario.is_practical:
+    if key == "plant.efficiency_factor" and scenario.kind.has_real_parts:
         return "The catch, over the design's" if scenario.uncertainty.fit else "The cloud's water, over its estimate"
     if key.startswith("balloon.") and "coefficient" in key:
         return f"The balloon's {spoken(key.partition('.')[2])}"

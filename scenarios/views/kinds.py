@@ -8,6 +8,8 @@ from airhes_base.messages import Message, Proposal
 
 from ..definition.scenario import Scenario
 from ..jobs.run.assess import Run
+from .kind_view import NO_QUOTES, KindView
+from .net_kinds import net_view_of
 from .page import Section, Table
 from .wording import amount, number, percent, safety
 
@@ -34,36 +36,6 @@ _SOLAR_FLOWS = {
 }
 
 
-class KindView:
-    """The base of each kind's view. By default a kind adds nothing."""
-
-    #: What the cost and the model leave out.
-    cost_leaves_out: ClassVar[str]
-    limits: ClassVar[tuple[str, ...]]
-    #: The keys that it adds to the summary.
-    extras: ClassVar[tuple[str, ...]] = ()
-    #: A sentence for every answer, on where the hardware and prices come from.
-    price_note: ClassVar[str] = ""
-
-    def closed_form_words(self, scenario: Scenario) -> str:
-        """What a run is compared with."""
-        is_papers = getattr(scenario.design, "method", "") == "paper"
-        return f"{'the paper' if is_papers else 'the exact closed form'} gives for the design climate"
-
-    def design_warnings(self, scenario: Scenario) -> list[str]:
-        return []
-
-    def run_warnings(self, run: Run) -> list[str]:
-        return []
-
-    def headlines(self, run: Run) -> list[list[str]]:
-        """Rows of a label and a text."""
-        return []
-
-    def sections(self, run: Run) -> list[Section]:
-        return []
-
-
 class _Airhes(KindView):
     cost_leaves_out = "the winch, the tank, the land and permits"
     limits: ClassVar[tuple[str, ...]] = (
@@ -82,7 +54,7 @@ class _Airhes(KindView):
         design = scenario.built.design
         needed = scenario.constants.tension_safety_factor
         notes = []
-        if scenario.plant.tether_length_m and design.head_m < scenario.control.height_m:
+        if design.head_m < scenario.control.height_m:
             notes.append(
                 f"In its design wind the plant reaches {design.head_m:,.0f} m, short of its working height of "
                 f"{scenario.control.height_m:,.0f} m."
@@ -116,7 +88,7 @@ class _Practical(_Airhes):
         "In the US, 14 CFR 101.13 keeps a moored balloon under 152 m and clear of cloud, outside restricted airspace.",
         *_FLIGHT_LIMITS,
     )
-    price_note = "No price here is a quote: each is an assumption, until you set your own in [quotes]."
+    price_note = NO_QUOTES
 
     def closed_form_words(self, scenario: Scenario) -> str:
         return "its closed form gives for the design climate"
@@ -237,6 +209,8 @@ class _SolarBalloon(KindView):
         "A stowed balloon yields nothing, and its loads are not logged.",
     )
     extras = ("sun",)
+    holder = "support"
+    stop = "shutdown"
 
     def closed_form_words(self, scenario: Scenario) -> str:
         return "the paper's constant sunlight would give, day and night"
@@ -281,5 +255,12 @@ class _SolarBalloon(KindView):
 _VIEWS = {"airhes": _Airhes, "pilot-unit": _PilotUnit, "aerial-turbine": _AerialTurbine, "solar-balloon": _SolarBalloon}
 
 
+def has_loads(scenario: Scenario) -> bool:
+    """Whether its runs follow the load on it from sample to sample."""
+    return scenario.kind.vocabulary.has("tension_n")
+
+
 def view_of(scenario: Scenario) -> KindView:
+    if scenario.is_net:
+        return net_view_of(scenario)
     return _Practical() if scenario.is_practical else _VIEWS[scenario.kind.name]()

@@ -36,6 +36,7 @@ STEPS = {
         "The cloud tends to come when the wind is of little use",
         "the cloud tends to come with a useful wind",
     ),
+    "wind_direction": Step("Wind direction", "Some of the fog comes from the side, and passes along the net"),
     "ideal_run": Step(
         "Hour-by-hour weather", "The plant cuts out in high wind", "the weather suits the plant better than its mean"
     ),
@@ -53,7 +54,7 @@ STEPS = {
         "a hose that is not full weighs less, so the plant flies higher; and a slow flow loses less head",
     ),
     "icing": Step("Icing", "Freezing cloud gives no water"),
-    "outages": Step("Outages", "Failures, maintenance and gas loss stop or lower the plant", _SINKS),
+    "outages": Step("Outages", "Failures, maintenance and other outages cost yield", _SINKS),
     "real_mesh": Step(
         "Efficiency of a real mesh",
         "A real mesh catches less than the paper's",

@@ -68,7 +68,7 @@ def _written(value: object) -> str:
 def table(outcome: Sweep) -> Table:
     shown = outcome.shown
     seeds = outcome.seeds
-    others = [name for name in _panels(shown, outcome.product) if name != shown]
+    others = [name for name in _panels(outcome) if name != shown]
     others += [name for name in SUPPLY_FIGURES if name in outcome.dataset and name != shown]
     draws = outcome.dataset[shown].values.reshape(-1, seeds)
     rows = []
@@ -93,7 +93,7 @@ def plots(outcome: Sweep) -> list[Section]:
         text = "Lines are means over the seeds, and bands hold 90 % of single runs."
     if not is_map and len(_cases(outcome)) > _MOST_CURVES * dataset.sizes[keys[0]]:
         text += f" The first {_MOST_CURVES} curves are drawn."
-    for name in _panels(outcome.shown, outcome.product):
+    for name in _panels(outcome):
         if dataset[name].notnull().any():
             values = dataset[name] if "seed" in dataset.dims else dataset[name].expand_dims("seed", -1)
             figure = (_heat_map if is_map else _curves)(values, keys)
@@ -101,9 +101,11 @@ def plots(outcome: Sweep) -> list[Section]:
     return sections
 
 
-def _panels(shown: str, key: str) -> list[str]:
+def _panels(outcome: Sweep) -> list[str]:
+    shown = outcome.shown
+    key = outcome.product
     more = ["availability"] if shown == RATIO else [cost_key(key), "availability", "lowest_safety_factor"]
-    return list(dict.fromkeys([shown, key, *more]))
+    return [name for name in dict.fromkeys([shown, key, *more]) if name in outcome.dataset]
 
 
 def _curves(values: xr.DataArray, keys: list[str]) -> Figure:

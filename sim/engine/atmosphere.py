@@ -182,7 +182,7 @@ class Air:
         return Air(self._atmosphere, height_m, self._samples)
 
     def read(self, name: str) -> Array:
-        """Any variable of the weather, interpolated to this path.
+        """Any variable of the weather, interpolated to this path. A direction turns the shorter way.
 
         Parameters
         ----------
@@ -195,12 +195,12 @@ class Air:
         level, share = self._position
         if isinstance(share, float):
             below = self._pick(field[level]).astype(float)
-            return below + share * (self._pick(field[level + 1]) - below) if share else below
+            return below + share * _rise(name, below, self._pick(field[level + 1])) if share else below
         row, stride = self._atmosphere.flat(name)
         if stride not in self._indices:
             self._indices[stride] = level * stride + (np.arange(len(level)) if self._samples is None else self._samples)
         below = row.take(self._indices[stride]).astype(float)
-        return below + share * (row[stride:].take(self._indices[stride]) - below)
+        return below + share * _rise(name, below, row[stride:].take(self._indices[stride]))
 
     def _pick(self, values: Array) -> Array:
         return values if self._samples is None else values.take(self._samples)
@@ -237,7 +237,12 @@ class Reading(Air):
         if above in (0, len(levels_m)):
             return below
         share = (self.height_m - levels_m[above - 1]) / (levels_m[above] - levels_m[above - 1])
-        return below + share * (field.item(above, self._sample) - below)
+        return below + share * _rise(name, below, field.item(above, self._sample))
+
+
+def _rise(name: str, below: Floats, above: Floats) -> Floats:
+    """A variable's change from one level to the next. A direction turns the shorter way."""
+    return (above - below + 180) % 360 - 180 if name == "wind_direction_deg" else above - below
 
 
 class Moved(Air):

@@ -16,6 +16,7 @@ from weather.dataset import Array
 
 from ..settings import Effects
 from .atmosphere import Air, patched
+from .vocabulary import Vocabulary
 
 
 class FailureModes(NamedTuple):
@@ -65,6 +66,8 @@ class Rig:
         The height above which the balloon vents gas. [m]
     perils
         Its failure modes; None for a plant whose crashes are not modelled.
+    vocabulary
+        Its own names for modes, events and figures, where those of a plant that flies would mislead.
     """
 
     design_tension_n: float
@@ -82,6 +85,7 @@ class Rig:
     hold_up_m3: float = 0.0
     pressure_height_m: float = inf
     perils: FailureModes | None = None
+    vocabulary: Vocabulary = field(default_factory=Vocabulary, hash=False)
 
 
 @dataclass(frozen=True, kw_only=True)

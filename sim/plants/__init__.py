@@ -5,6 +5,7 @@ the loads and outputs for each sample of weather.
 """
 
 from .aerial_turbine import AerialTurbine, OnTowers
+from .net import Net
 from .pilot_unit import PilotUnit
 from .practical import PracticalAirHES
 from .solar_balloon import SolarBalloon

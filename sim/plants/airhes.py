@@ -9,10 +9,11 @@ import numpy as np
 from airhes_model import Design, Spec, catch_m3_per_h, closed_form, hose_capacity_m3_per_h, mean_flow_m3_per_h, trim
 from airhes_model.airhes import friction_gradient, hydro_power_kw, wind_force_n
 from airhes_model.basics import Floats
+from airhes_model.wind import share_across
 
 from ..engine.atmosphere import Air
 from ..engine.plant import Response, Rig
-from ..settings import Effects
+from ..settings import Effects, SimulationError
 
 #: Cloud is never taken as wetter than this, however small a source says its fraction is.
 _WETTEST_CLOUD_G_M3 = 3.0
@@ -22,6 +23,15 @@ def cloudy_share(air: Air) -> Floats:
     """Give the share of each sample's time that is in cloud. It is never quite 0, so it can divide a mean."""
     least_share = air.lwc_g_m3 / _WETTEST_CLOUD_G_M3
     return np.maximum(air.cloud_fraction, least_share).clip(1e-9, 1.0)
+
+
+def share_facing(air: Air, facing_deg: float | None) -> Floats:
+    """Give the share of each sample's wind that is across a fixed net. A net with no facing meets all of it."""
+    if facing_deg is None:
+        return 1.0
+    if not air.has("wind_direction_deg"):
+        raise SimulationError("a net with a facing_deg needs weather that has wind_direction_deg.")
+    return share_across(air.read("wind_direction_deg"), facing_deg)
 
 
 @dataclass(frozen=True)
@@ -138,6 +148,8 @@ class AirHES:
         drag_n, lift_n = wind_force_n(self.spec, setting, pressure_pa, design.balloon_volume_m3, plant.drag_factor)
 
         catching_share = kept * plant.efficiency_factor * setting.open_fraction
+        if plant.standing_height_m:
+            catching_share = catching_share * share_facing(air, plant.facing_deg)
         catch = catch_m3_per_h(self.spec, wind, air.lwc_g_m3, setting.angle_deg, catching_share)
         ice = catch * (air.temperature_c < 0) if effects.icing else 0.0
         liquid = catch - ice

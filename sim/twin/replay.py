@@ -18,6 +18,7 @@ from weather.dataset import Array
 from ..engine.flight import Physics
 from ..engine.outages import no_fly_periods_ms
 from ..engine.state import MODES, State
+from ..result import engine_series
 from ..simulation import Simulation
 from .onboard import integrals, sample_means
 from .telemetry import Columns, take
@@ -80,7 +81,7 @@ class Replay:
         if not len(rows["hours"]):
             return {name: np.empty(0) for name in MEASURES}
 
-        series = self.engine.run(weather, state=state).series
+        series = engine_series(self.engine.run(weather, state=state))
         planned = {str(name): series[name].values[atmosphere.rows - first] for name in series.data_vars}
         is_operating = (rows["share"] > _WHOLE) & rows["is_sure"]
         logged_m = sample_means(rows, np.where(is_operating, rows["height"], np.nan), start_s, end_s)

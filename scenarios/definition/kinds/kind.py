@@ -6,6 +6,7 @@ from typing import ClassVar
 import xarray as xr
 
 import sim
+from sim.engine.vocabulary import Vocabulary
 from sim.settings import PRACTICAL_EFFECTS
 from weather.note_codes import NoteCode
 from weather.record_estimates import without_estimates
@@ -38,6 +39,10 @@ class Kind:
     #: Tables that it accepts and does not use, so that one key can switch the hardware.
     spare_tables: ClassVar[tuple[str, ...]] = ()
     collects_water: ClassVar[bool] = False
+    #: Whether it is priced item by item, from inputs that have uncertainty ranges.
+    has_real_parts: ClassVar[bool] = False
+    #: The names of its results, as its rig has them.
+    vocabulary: ClassVar[Vocabulary] = Vocabulary()
     #: Whether its closed form takes a population of designs at once.
     is_vectorised: ClassVar[bool] = False
 

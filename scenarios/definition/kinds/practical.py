@@ -19,6 +19,7 @@ _LEAST_LIFT = 1.2
 class PracticalKind(AirhesKind):
     effects = tuple(vars(sim.Effects()))
     spare_tables = ()
+    has_real_parts = True
     is_vectorised = False
 
     def build(self, scenario: Tables) -> Built:

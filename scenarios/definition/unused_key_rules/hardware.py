@@ -14,12 +14,17 @@ def _is_airhes(scenario: Tables) -> bool:
     return scenario.plant.kind == "airhes"
 
 
-def _is_net(scenario: Tables) -> bool:
-    return _is_airhes(scenario) and not scenario.plant.tether_length_m
+def _stands(scenario: Tables) -> bool:
+    """Whether it is the paper's ground collector, which has all the keys of a plant that flies."""
+    return _is_airhes(scenario) and scenario.is_net
+
+
+def _has_item_prices(scenario: Tables) -> bool:
+    return scenario.is_practical or scenario.plant.kind == "net"
 
 
 def _flies(scenario: Tables) -> bool:
-    return _is_airhes(scenario) and scenario.plant.tether_length_m > 0
+    return _is_airhes(scenario) and not scenario.is_net
 
 
 def _is_kite(scenario: Tables) -> bool:
@@ -35,14 +40,18 @@ def _is_woven(scenario: Tables) -> bool:
 
 
 def _has_no_tank(scenario: Tables) -> bool:
-    return _is_net(scenario) and not scenario.supply.demand_m3_per_day and scenario.supply.tank_m3 is None
+    return scenario.is_net and not scenario.supply.demand_m3_per_day and scenario.supply.tank_m3 is None
+
+
+def _is_bare_net(scenario: Tables) -> bool:
+    return _has_no_tank(scenario) and not (scenario.supply.pipe_length_m or scenario.quotes.pipe_usd)
 
 
 def _quote_rule(name: str) -> Rule:
     replaced = QUOTED.get(name, (name,))
     return Rule(
         "an item that is quoted",
-        lambda scenario: scenario.is_practical and getattr(scenario.quotes, name) is not None,
+        lambda scenario: _has_item_prices(scenario) and getattr(scenario.quotes, name) is not None,
         keys_in("costs", replaced, f"quotes.{name}"),
     )
 
@@ -62,17 +71,27 @@ _HARDWARE_RULES = [
         lambda scenario: _is_airhes(scenario) and not scenario.is_practical,
         {f"{table}.*": "plant.hardware=practical" for table in PRACTICAL_TABLES},
     ),
-    Rule("a plant that flies", _flies, {"plant.mesh_height_m": "control.height_m", "costs.net_*": "costs.mesh_usd_m2"}),
+    Rule(
+        "a plant that flies",
+        lambda scenario: _flies(scenario) or scenario.plant.kind == "pilot-unit",
+        {"plant.mesh_height_m": "control.height_m", "costs.net_*": "costs.mesh_usd_m2"}
+        | dict.fromkeys(("plant.facing_deg", "supply.pipe_length_m", "costs.pipe_*", "quotes.pipe_usd")),
+    ),
+    Rule(
+        "the paper's hardware",
+        lambda scenario: _stands(scenario) and not scenario.is_practical,
+        {"supply.pipe_length_m": "plant.hardware=practical"},
+    ),
     Rule(
         "a net on the ground",
-        _is_net,
+        _stands,
         {"control.height_m": "plant.mesh_height_m", "plant.hose_friction_factor": None}
         | keys_in("control", "relaunch_* dead_band_pct launch_cost_h")
         | keys_in("operations", "winch_* trim_* lowest_*"),
     ),
     Rule(
         "a net on the ground",
-        lambda scenario: _is_net(scenario) and scenario.is_practical,
+        lambda scenario: scenario.is_net and scenario.is_practical,
         {"costs.mesh_usd_m2": "costs.net_usd_m2", "costs.mesh_life_years": "costs.net_life_years"}
         | dict.fromkeys(("balloon.*", "hose.*", "risk.*", "outages.gas_*", "costs.upkeep_usd_m3"))
         | keys_in("mesh", "rigging_* lift_*")
@@ -124,7 +143,7 @@ _HARDWARE_RULES = [
 _SIZING_RULES = [
     Rule(
         "an item that is quoted",
-        lambda scenario: scenario.is_practical and scenario.quotes.upkeep_usd_per_year is not None,
+        lambda scenario: _has_item_prices(scenario) and scenario.quotes.upkeep_usd_per_year is not None,
         {"finance.upkeep_pct_per_year": "quotes.upkeep_usd_per_year"},
         decided_by=("quotes.upkeep_usd_per_year",),
     ),
@@ -142,7 +161,7 @@ _SIZING_RULES = [
     ),
     Rule(
         "a net on the ground",
-        _is_net,
+        _stands,
         _BALLOON
         | _KITE
         | _TURBINE
@@ -157,6 +176,24 @@ _SIZING_RULES = [
         keys_in("costs", "tank_usd_m3 basin_usd_m3 treatment_usd ground_life_years", "supply.demand_m3_per_day")
         | keys_in("quotes", "tank_usd", "supply.demand_m3_per_day"),
         decided_by=("supply.demand_m3_per_day", "supply.tank_m3"),
+    ),
+    Rule(
+        "a net with no pipe",
+        lambda scenario: scenario.is_net and not scenario.supply.pipe_length_m,
+        {"costs.pipe_usd_m": "supply.pipe_length_m"},
+        decided_by=("supply.pipe_length_m",),
+    ),
+    Rule(
+        "a net with no pipe",
+        lambda scenario: scenario.is_net and not (scenario.supply.pipe_length_m or scenario.quotes.pipe_usd),
+        {"costs.pipe_life_years": "supply.pipe_length_m"},
+        decided_by=("supply.pipe_length_m", "quotes.pipe_usd"),
+    ),
+    Rule(
+        "a net with no pipe and no tank",
+        lambda scenario: _has_item_prices(scenario) and _is_bare_net(scenario),
+        {"finance.upkeep_pct_per_year": "costs.net_upkeep_pct_per_year"},
+        decided_by=("supply.pipe_length_m", "quotes.pipe_usd", "supply.demand_m3_per_day", "supply.tank_m3"),
     ),
     Rule(
         "a kite with no balloon",

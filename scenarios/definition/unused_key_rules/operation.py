@@ -3,10 +3,11 @@
 from .rule import Rule, keys_in
 
 
-def _effect_rule(effect: str, keys: dict[str, str | None]) -> Rule:
+def _effect_rule(effect: str, keys: dict[str, str | None], kinds: tuple[str, ...] = ()) -> Rule:
+    """`kinds` limits the rule to some kinds of plant."""
     return Rule(
         f"a run with effects.{effect} off",
-        lambda scenario: not getattr(scenario.effects, effect),
+        lambda scenario: not getattr(scenario.effects, effect) and (not kinds or scenario.plant.kind in kinds),
         keys,
         decided_by=(f"effects.{effect}",),
         is_partial=True,  # The closed form of practical hardware has no switches.
@@ -50,7 +51,8 @@ RULES = [
     _effect_rule("operations", keys_in("operations", "winch_* trim_* gust_factor") | keys_in("control", "relaunch_*")),
     _effect_rule("icing", keys_in("operations", "ice_limit_kg_m2") | keys_in("control", "avoid_frost")),
     _effect_rule("outages", keys_in("outages", "maintenance_* gas_* top_up_* mtbf_h mttr_h no_fly")),
-    _effect_rule("drainage", keys_in("mesh", "gutter_share blow_off_m_s")),
+    _effect_rule("drainage", keys_in("mesh", "gutter_share blow_off_m_s"), kinds=("airhes",)),
+    _effect_rule("hold_up", keys_in("mesh", "hold_up_kg_m2"), kinds=("net",)),
     _effect_rule("uptime", keys_in("risk", "uptime stop_h")),
     _effect_rule("losses", keys_in("risk", "squall* mishaps_* flashes_* lightning_* loss_days")),
 ]

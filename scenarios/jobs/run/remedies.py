@@ -140,11 +140,17 @@ def _other_meshes(scenario: Scenario, *_: object) -> Iterator[Data]:
         yield from ({"plant.collector": name} for name in WEAVES if name != own)
 
 
+def _other_facings(*_: object) -> Iterator[Data]:
+    """Both sides of a net catch, so half the circle has every choice."""
+    yield from ({"plant.facing_deg": facing_deg} for facing_deg in range(180, 360, 15))
+
+
 #: The remedies for each risk, and for each step of the loss waterfall that a change of the plant could reduce.
 REMEDIES: dict[str, tuple[Callable[[Scenario, xr.Dataset, Figures], Iterator[Data]], ...]] = {
     "site_means": (_other_heights, following_cloud),
     "wind_distribution": (_higher_cut_out,),
     "wind_cloud_dependence": (_higher_cut_out,),
+    "wind_direction": (_other_facings,),
     "ideal_run": (_higher_cut_out,),
     "height_policy": (_threshold_policy,),
     "operations": (_quicker_relaunch, _higher_cut_out),

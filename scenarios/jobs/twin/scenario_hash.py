@@ -18,7 +18,9 @@ _PRACTICAL_TABLES = ("mesh", "balloon", "hose", "risk")
 
 def model_hash(scenario: Scenario) -> str:
     """A hash of all the keys that bear on the model."""
-    tables = _MODEL_TABLES + _PRACTICAL_TABLES if scenario.is_practical else _MODEL_TABLES
+    tables = list(_MODEL_TABLES)
+    if scenario.kind.has_real_parts:
+        tables += [name for name in _PRACTICAL_TABLES if name in scenario.table_types]
     return fingerprint([_hashed_keys(scenario, name) for name in tables])
 
 

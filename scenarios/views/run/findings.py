@@ -13,6 +13,7 @@ from ...definition.writing import proposal_of, set_words
 from ...jobs.cases import creep_over_life
 from ...jobs.run.assess import Run
 from ...jobs.run.findings import CREW_WAIT, FIXED_HEIGHT, Finding, Trial
+from ..kinds import view_of
 from ..steps import STEPS
 from ..wording import about_dollars, amount, digits_for, in_years, number, percent, product_of, rough_dollars, safety
 from .fleet import pays_crew, shift_words
@@ -32,6 +33,7 @@ _CHANGES = {
     "relaunch_hold_h": "relaunching with no hold",
     "relaunch_hold_h relaunch_margin_m_s": "relaunching with no hold and a margin of {1:g} m/s",
     "teams": "a crew of {0} teams",
+    "facing_deg": "a net that faces {0:g} degrees",
     "collector": "the {0} mesh",
     "mttr_h": "repairs in {0:g} h (their price is not modelled)",
     "top_up_interval_days": "topping up the gas every {0:g} days",
@@ -137,10 +139,6 @@ def _creep_life_years(figures: Figures, run: Run) -> float:
     return run.scenario.prices.lifetime_years / max(creep_over_life(run.scenario, figures), 1e-9)
 
 
-def _holder(scenario: Scenario) -> str:
-    return "tether" if scenario.built.rig.tether_length_m else "support"
-
-
 def _message(finding: Finding, run: Run) -> str:
     scenario = run.scenario
     factor = run.figures.lowest_safety_factor or 0
@@ -157,7 +155,7 @@ def _message(finding: Finding, run: Run) -> str:
         lasts = in_years(_creep_life_years(run.figures, run))
         return f"Creep would break the tether in {lasts}."
     return (
-        f"The {_holder(scenario)} is overloaded for {number(run.figures.overload_hours, 2)} h "
+        f"The {view_of(scenario).holder} is overloaded for {number(run.figures.overload_hours, 2)} h "
         f"(lowest safety factor {safety(factor)}; {scenario.operations.overload_safety_factor:g} is required)."
     )
 
@@ -176,7 +174,7 @@ def _words(overrides: Data, scenario: Scenario) -> str:
     if names == "shift":
         return "a crew on call all day" if values[0] == [0, 24] else f"a shift {shift_words(values[0])}"
     if names == "tether_strength_n":
-        return f"a {_holder(scenario)} that breaks at {number(values[0] / 1000)} kN"
+        return f"a {view_of(scenario).holder} that breaks at {number(values[0] / 1000)} kN"
     if names not in _CHANGES:
         return " with ".join(_CHANGES[name].format(value) for name, value in zip(names.split(), values, strict=True))
     words = _CHANGES[names].format(*values)
@@ -273,7 +271,7 @@ def _side_effects(trial: Trial, run: Run) -> list[str]:
         for label, key, show in _WATCHED
         if was[key] is not None and now[key] is not None and show(was[key]) != show(now[key])
     ]
-    if run.scenario.is_practical:
+    if run.scenario.kind.has_real_parts:
         before = run.money.water_cost_usd_m3
         after = trial.money.water_cost_usd_m3
         if after:
@@ -293,12 +291,13 @@ def _change(trial: Trial, run: Run) -> Json:
     if effects:
         message += f" With it, {'; '.join(effects)}."
     message += _sounding_words(trial, run)
-    figures = trial.figures.summary()
+    figures = run.scenario.kind.vocabulary.translated(trial.figures.summary())
+    watched = (run.product, "availability", "lowest_safety_factor", "overload_hours")
     return {
         "message": message,
         "set": set_words(trial.overrides),
         "overrides": trial.overrides,
         "gain": _gain(trial, run),
         "extra_cost_usd": trial.money.total_cost_usd - run.money.total_cost_usd,
-        **{key: figures[key] for key in (run.product, "availability", "lowest_safety_factor", "overload_hours")},
+        **{key: figures[key] for key in watched if key in figures},
     }

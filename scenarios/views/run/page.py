@@ -8,7 +8,7 @@ from ...definition.loading import presets
 from ...jobs.cases import cost_key
 from ...jobs.money import has_demand, uses_tank
 from ...jobs.run.assess import Run
-from ..kinds import view_of
+from ..kinds import has_loads, view_of
 from ..page import Page, Section, Table
 from ..plots import busiest_window, wind_histogram
 from ..wording import amount, axis_of, digits_for, flagged, number, percent, product_of, rough_dollars, safety, spoken
@@ -25,11 +25,10 @@ def page(run: Run, sections: list[Section]) -> Page:
     key = run.product
     product = product_of(key, figures.rate(key))
     source = f"Weather: {run.weather.attrs.get('source')}."
-    factor = figures.lowest_safety_factor
     tiles = [
         (number(figures.rate(key) * product.factor, digits_for(figures.estimate)), product.unit),
         (percent(figures.availability), "availability"),
-        (safety(factor), "lowest safety factor") if factor else ("No load", "it never operates"),
+        _own_tile(run),
         _cost_tile(getattr(run.money, cost_key(key)), f"per {product.priced_by}, levelised", product.noun),
     ]
     if has_demand(scenario) and run.supply:
@@ -52,6 +51,14 @@ def page(run: Run, sections: list[Section]) -> Page:
         findings=findings(run),
         sections=sections,
     )
+
+
+def _own_tile(run: Run) -> tuple[str, str]:
+    """The yield of each m2 of a net, or else how safe the plant is."""
+    if run.extras.yield_l_m2_day is not None:
+        return number(run.extras.yield_l_m2_day, digits_for(run.figures.estimate)), "L/m2 a day"
+    factor = run.figures.lowest_safety_factor
+    return (safety(factor), "lowest safety factor") if factor else ("No load", "it never operates")
 
 
 def _cost_tile(usd: float | None, label: str, noun: str) -> tuple[str, str]:
@@ -108,13 +115,7 @@ def _physical_sections(run: Run) -> list[Section]:
             name="yield",
         ),
         _in_its_weather(run),
-        Section(
-            "Tension",
-            "Gusts may pass the design tension, which alone is no failure. Passing the overload line is.",
-            plots.tension(series, figures, scenario.operations.overload_safety_factor),
-            [tables.loads_table(run)],
-            name="tension",
-        ),
+        *([_loads(run)] if has_loads(scenario) else []),
         downtime,
         Section(
             f"Wind at {scenario.working_height_m:,.0f} m",
@@ -122,6 +123,17 @@ def _physical_sections(run: Run) -> list[Section]:
             name="wind",
         ),
     ]
+
+
+def _loads(run: Run) -> Section:
+    load = view_of(run.scenario).load
+    return Section(
+        load.capitalize(),
+        f"Gusts may pass the design {load}, which alone is no failure. Passing the overload line is.",
+        plots.tension(run.result.series, run.figures, run.scenario.operations.overload_safety_factor, load),
+        [tables.loads_table(run)],
+        name="tension",
+    )
 
 
 def _in_its_weather(run: Run) -> Section:
@@ -135,6 +147,9 @@ def _in_its_weather(run: Run) -> Section:
     window = busiest_window(series["time"].values, series[run.product].values + 1e-12, _PICTURE_DAYS)
     is_whole = window.stop - window.start == series.sizes["time"]
     shown = "the whole record" if is_whole else f"the {_PICTURE_DAYS} days with the highest yield"
+    if scenario.is_net:
+        figure = plots.fog_and_yield(series.isel(time=window), run.product)
+        return Section("The fog at the net", f"Through {shown} (UTC).", figure, name="height")
     medium = "cloud" if is_wet else "wind"
     name = "lwc_g_m3" if is_wet else "wind_speed_m_s"
     top_m = max(1.1 * tether_m, 1.5 * scenario.working_height_m, 100)
@@ -162,7 +177,7 @@ def _closing_sections(run: Run) -> list[Section]:
                 name="bridge",
             )
         )
-    sections += practical.sections(run) if scenario.is_practical else kind.sections(run)
+    sections += practical.sections(run) if scenario.kind.has_real_parts else kind.sections(run)
     supply = run.supply
     if supply:
         balance = "from a full tank" if uses_tank(run.result) else "on the record as if it repeated"
@@ -172,7 +187,7 @@ def _closing_sections(run: Run) -> list[Section]:
         if supply.demand_is_assumed:
             demand += " That demand is half the mean yield; give your own as supply.demand_m3_per_day."
         sections.append(Section("Supply", demand, tables=[tables.supply_table(run, supply)]))
-    life = "each part's own life" if scenario.is_practical else f"{scenario.prices.lifetime_years:g} years"
+    life = "each part's own life" if scenario.kind.has_real_parts else f"{scenario.prices.lifetime_years:g} years"
     terms = (
         f"Over {life} at a discount rate of {scenario.finance.discount_rate_pct:g} %. "
         f"The cost to build leaves out {kind.cost_leaves_out}."

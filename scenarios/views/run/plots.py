@@ -40,6 +40,20 @@ def path_through_weather(record: xr.Dataset, series: xr.Dataset, name: str, labe
     return figure
 
 
+def fog_and_yield(series: xr.Dataset, key: str) -> Figure:
+    """The fog at a plant that stands still, and the water that it gives."""
+    product = product_of(key, np.nanmax(series[key].values))
+    time, fog, water = step_points(*(series[name].values for name in ("time", "lwc_g_m3", key)))
+    with plot(3.4, 2, sharex=True) as (figure, (above, below)):
+        above.fill_between(time, fog, color=GREY, linewidth=0)
+        above.set(ylabel=axis("Fog water", "g/m3"), ylim=(0, None))
+        below.fill_between(time, water * product.factor, color=BLUE, linewidth=0)
+        below.set(ylabel=product.axis, ylim=(0, None))
+        below.margins(x=0)
+        date_axis(below)
+    return figure
+
+
 def through_the_day(series: xr.Dataset, key: str) -> Figure:
     time = pd.DatetimeIndex(series["time"].values)
     means = series[key].to_series().groupby([time.month % 12 // 3, time.hour]).mean()
@@ -51,7 +65,7 @@ def through_the_day(series: xr.Dataset, key: str) -> Figure:
     return figure
 
 
-def tension(series: xr.Dataset, run: Figures, overload_factor: float) -> Figure:
+def tension(series: xr.Dataset, run: Figures, overload_factor: float, load: str) -> Figure:
     """Long runs are drawn by the highest value in each stretch, so that no peak is lost."""
     time, peak, mean = (series[name].values for name in ("time", "peak_tension_n", "tension_n"))
     starts = np.arange(0, len(time), -(-len(time) // _MOST_POINTS))
@@ -60,9 +74,9 @@ def tension(series: xr.Dataset, run: Figures, overload_factor: float) -> Figure:
         if not np.array_equal(peak, mean, equal_nan=True):
             axes.plot(time, peak / 1000, color="#a9c9e3", linewidth=0.7, label="In gusts")
         axes.plot(time, mean / 1000, color=BLUE, linewidth=0.7, label="In the mean wind")
-        axes.axhline(run.design_tension_n / 1000, color=DARK, linestyle="--", linewidth=1, label="Design tension")
+        axes.axhline(run.design_tension_n / 1000, color=DARK, linestyle="--", linewidth=1, label=f"Design {load}")
         axes.axhline(run.tether_strength_n / overload_factor / 1000, color=RED, linewidth=1, label="Overload")
-        axes.set(ylabel="Tension (kN)", ylim=(0, None))
+        axes.set(ylabel=f"{load.capitalize()} (kN)", ylim=(0, None))
         axes.margins(x=0)
         date_axis(axes)
     return figure

@@ -122,7 +122,7 @@ def sections(run: Run) -> list[Section]:
     if items:
         text = "No price is a quote unless it is marked as yours. Each part is paid off over its own life."
         found.append(Section("Cost by item", text, plots.cost_by_item(items), [items_table(run)], name="items"))
-    if all(run.cost_bridge.values()):
+    if run.cost_bridge and all(run.cost_bridge.values()):
         text = "First each item is added, for the paper's water. Then each effect takes its share of the water."
         figure = plots.cost_waterfall({cost_step_label(step): usd or 0.0 for step, usd in run.cost_bridge.items()})
         heading = flagged("Cost waterfall: from the paper's cost to this one", estimate)

@@ -7,7 +7,7 @@ from airhes_model.tank import Service
 from ...jobs.cases import cost_key
 from ...jobs.money import has_demand, uses_tank
 from ...jobs.run.assess import Run
-from ..kinds import view_of
+from ..kinds import has_loads, view_of
 from ..page import Table
 from ..wording import (
     about_dollars,
@@ -47,18 +47,18 @@ def essentials(run: Run) -> Table:
 def main_figures(run: Run) -> Table:
     """Yield, availability, load, cost and supply, a row for each."""
     figures = run.figures
-    has_winch = bool(run.scenario.built.rig.tether_length_m)
-    shutdowns = plural(figures.descents, "descent" if has_winch else "shutdown")
+    kind = view_of(run.scenario)
+    shutdowns = plural(figures.descents, kind.stop)
     tension = f"{number(figures.peak_tension_n / 1000)} kN"
     if figures.lowest_safety_factor is not None:
         tension += f", a safety factor of {safety(figures.lowest_safety_factor)}"
     rows = [
         *_yield_rows(run),
-        *view_of(run.scenario).headlines(run),
+        *kind.headlines(run),
         *practical.headlines(run),
         *fleet.headlines(run),
         ["Availability", f"{percent(figures.availability)}, with {shutdowns}"],
-        ["Peak tension", tension],
+        *([[f"Peak {kind.load}", tension]] if has_loads(run.scenario) else []),
         ["Cost", f"{about_dollars(run.money.total_cost_usd)} to build; {_unit_cost_words(run)}"],
     ]
     if run.money.payback_years is not None:
@@ -111,10 +111,12 @@ def sizes_table(run: Run) -> Table:
     rows = []
     if scenario.fleet.plants > 1:
         rows.append(["Equal plants, each as below", f"{scenario.fleet.plants:,}"])
-    if scenario.kind.name == "airhes":
+    if scenario.kind.name in ("airhes", "net"):
         mesh = plant.collector if isinstance(plant.collector, str) else "your own"
-        rows.append(["Mesh", f"{number(plant.area_m2)} m2 of {mesh}, at {number(plant.angle_deg)} degrees"])
+        angle = f"at {number(plant.angle_deg)} degrees" if hasattr(plant, "angle_deg") else "upright"
+        rows.append(["Mesh", f"{number(plant.area_m2)} m2 of {mesh}, {angle}"])
     rows.append(["Working height", f"{number(scenario.working_height_m)} m"])
+    rows += view_of(scenario).parts(scenario)
     if rig.tether_length_m:
         rows.append(["Height flown, on average", f"{number(flown_m)} m" if flown_m else "it never flies"])
         if rig.gas_volume_m3:
@@ -149,9 +151,10 @@ def period_table(run: Run, periods: pd.DataFrame) -> Table:
 def loads_table(run: Run) -> Table:
     figures = run.figures
     least = run.scenario.operations.overload_safety_factor
+    load = view_of(run.scenario).load
     rows = [
-        ["Peak tension", f"{number(figures.peak_tension_n / 1000)} kN"],
-        ["Time above the design tension", f"{count(figures.hours_above_design_tension)} h"],
+        [f"Peak {load}", f"{number(figures.peak_tension_n / 1000)} kN"],
+        [f"Time above the design {load}", f"{count(figures.hours_above_design_tension)} h"],
         [f"Time in overload (a safety factor below {least:g})", f"{count(figures.overload_hours)} h"],
         ["Lowest safety factor", safety(figures.lowest_safety_factor)],
     ]

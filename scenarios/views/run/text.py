@@ -56,7 +56,7 @@ def summary(run: Run) -> Json:
         **{name: extras[name] for name in view_of(run.scenario).extras},
         "missed_cloud": asdict(run.missed_cloud) if run.missed_cloud else None,
         "supply": asdict(run.supply) if run.supply else None,
-        "money": run.money.summary(),
+        "money": run.scenario.kind.vocabulary.translated(run.money.summary()),
         **(_practical(run) if run.scenario.is_practical else {}),
         **{f"by_{each.index.name}": each.reset_index().to_dict("records") for each in periods},
         "effects": run.scenario.effects.active,
@@ -137,7 +137,7 @@ def answer(run: Run) -> str:
     sentences = [
         _demand_answer(run),
         _yield_words(run),
-        practical.cost_words(run) if run.scenario.is_practical else _against_closed_form(run),
+        practical.cost_words(run) if run.scenario.kind.has_real_parts else _against_closed_form(run),
         missed,
         *_alarms(run),
         _payback_words(run),
@@ -214,7 +214,7 @@ def _alarms(run: Run) -> list[str]:
 def _payback_words(run: Run) -> str:
     prices = run.scenario.prices
     years = run.money.payback_years
-    sells_water = run.scenario.kind.name == "airhes"
+    sells_water = hasattr(prices, "water_usd_m3")
     subject = f"With water worth {price(prices.water_usd_m3)} per m3, it" if sells_water else "It"
     if years is None:
         return f"{subject} never pays back."

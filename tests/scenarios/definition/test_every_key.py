@@ -47,6 +47,8 @@ PLANTS = {
     "quoted": ("practical-pilot", QUOTES | {"plant.head_loss_pct": 50}),
     "net": ("fog-1", ON_THE_GROUND),
     "practical net": ("fog-1", ON_THE_GROUND | {"plant.hardware": "practical"}),
+    "fog net": ("fog-net", ON_THE_GROUND),
+    "supplying net": ("fog-net", ON_THE_GROUND | {"supply.pipe_length_m": 900, "supply.tank_m3": 150}),
     "pilot unit": ("pilot-27kw", {}),
     "turbine": ("aerial-turbine", {}),
     "solar": ("solar-balloon", {}),
@@ -56,6 +58,8 @@ ONLY_TABLES = {
     "kite": ("plant", "control", "design", "operations", "outages", "prices", "constants"),
     "practical": ("plant", "design", "effects", "operations", "outages", "prices", "constants", *PRACTICAL_TABLES),
     "quoted": ("costs", "quotes", "prices", "finance"),
+    "fog net": ("plant", "control", "design", "mesh", "outages", "supply", "finance", "prices", "costs", "constants"),
+    "supplying net": ("costs", "quotes", "finance"),
     "practical net": ("effects", "prices", "constants", *PRACTICAL_TABLES),
 }
 #: Values for the keys whose type suggests none.
@@ -85,6 +89,8 @@ OTHER_VALUES = {
 }
 #: These choose the plant, the weather and the parts of the report, and have tests of their own.
 NOT_MOVED = ("plant.kind", "weather.files", "weather.place", "report.", "uncertainty.known", "uncertainty.fit")
+#: It needs weather with a direction: see test_nets.py.
+NOT_MOVED += ("plant.facing_deg",)
 
 
 def other_values(scenario, key, declared):

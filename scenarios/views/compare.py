@@ -13,7 +13,8 @@ from sim.policies import PERFECT_FORECAST
 from ..compute.json_data import Json
 from ..definition.writing import proposal_of, toml_value
 from ..jobs.cases import cost_key
-from ..jobs.compare import Comparison, Difference, Entry, PolicyResult, standard_policies
+from ..jobs.compare import Comparison, Difference, Entry, PolicyResult
+from ..jobs.standard_policies import standard_policies
 from .kinds import has_loads, view_of
 from .months import study_month_warnings
 from .page import Section, Table

@@ -4,7 +4,7 @@ from ...api.studies import compare
 from ...definition.scenario import Scenario
 from ...definition.writing import shell_word
 from ...errors import ScenarioError
-from ...jobs.compare import overrides_of, standard_policies
+from ...jobs.standard_policies import overrides_of, standard_policies
 from ..fields import Field
 from ..inputs import Inputs
 from .study import StudyTab, Work

@@ -17,14 +17,15 @@ from typing import NamedTuple
 
 import xarray as xr
 
-from airhes_model.practical import SHAPES, WEAVES
+from airhes_model.practical import SHAPES, WEAVES, Counts
 
 from ...definition.keys import Data, nearest
 from ...definition.scenario import Scenario
 from ...errors import ScenarioError
 from .site import LOWEST_M, climate_at
 
-#: A design: a value for each variable; `total_m2`, the mesh of all plants; and the number of `plants`.
+#: A design: a value for each variable; `total_m2`, the mesh of all plants; and the number of `plants`. That of a fleet
+#: also has `teams_per_plant`.
 Point = Data
 #: Keys of the starting scenario that belong to its own plant. They return to their defaults.
 _NOT_INHERITED = (
@@ -133,7 +134,7 @@ STANDING = Layout(
     {"surplus": _SURPLUS, "plant.angle_deg": Axis(30, 90, 80, 0.1)}, {"plant.collector": _MESHES}, _standing
 )
 LAYOUTS = {"airhes": FLYING, "ground-net": STANDING}
-_FIXABLE = ("control.height_m", "plant.angle_deg", "control.vd_m_s", *FLYING.choices)
+_FIXABLE = ("control.height_m", "plant.angle_deg", "control.vd_m_s", *FLYING.choices, "crew.teams")
 
 
 def fixed_choices(scenario: Scenario) -> Point:
@@ -145,6 +146,11 @@ def fixed_choices(scenario: Scenario) -> Point:
             )
     if "plant.collector" in scenario.plan.fix and not isinstance(scenario.plant.collector, str):
         raise ScenarioError("plan.fix can hold a collector that has a name. Describe your own by the keys of [mesh].")
+    if "control.policy" in scenario.plan.fix and scenario.control.policy == "on-demand":
+        raise ScenarioError(
+            "plan.fix cannot hold on-demand, which flies by the tank that the plan is to size. "
+            "Plan without it, and then compare it on the planned scenario."
+        )
     if "control.height_m" in scenario.plan.fix:
         _check_fixed_height(scenario)
     return {key: scenario.value(key) for key in scenario.plan.fix}
@@ -162,4 +168,11 @@ def with_area(scenario: Scenario, point: Point, total_m2: float) -> Point:
     """A point with another mesh area. An airborne one is split into plants of at most `plan.largest_mesh_m2`."""
     total_m2 = min(max(total_m2, 0.1), 1e9)
     plants = ceil(total_m2 / scenario.plan.largest_mesh_m2) if "slack" in point else 1
-    return point | {"total_m2": float(f"{total_m2:.4g}"), "plants": plants}
+    fleet = {"teams_per_plant": 1.0} if plants > 1 else {}
+    return fleet | point | {"total_m2": float(f"{total_m2:.4g}"), "plants": plants}
+
+
+def counts_at(point: Point) -> Counts:
+    """The plants and the teams of a design."""
+    teams = point.get("crew.teams") or ceil(point.get("teams_per_plant", 1) * point["plants"] - 1e-9)
+    return Counts(point["plants"], teams)

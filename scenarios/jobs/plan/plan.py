@@ -1,6 +1,6 @@
 """Designs the cheapest plant for a demand, and ranks it against ground nets, a truck and desalination."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from math import inf
 
 import numpy as np
@@ -19,11 +19,13 @@ from ...definition.scenario import Scenario
 from ...errors import ScenarioError
 from ..outcome import Outcome
 from .break_even import FACTORS, NETS_SHARE, TRUCK, WATER_SUPPLIERS, BreakEven, Hills, hills, supplier_usd_m3
-from .final_design import Design, final_design
+from .final_design import MOST_PLANTS, Design, final_design
 from .layouts import demand_of, fixed_choices
 from .sampling import CostUncertainty, Swing, ranges_of
 from .search import Candidate, Search, promising_heights
 from .site import LOWEST_M, NET_HEIGHT_M, Site, with_fixed_weather, yearly_mean
+from .teams import with_crew_of
+from .trials import without_sounding
 
 OPTIONS = ("airhes", "ground-net", *WATER_SUPPLIERS)
 #: The prefixes of the quotes that hold for a plant of any size.
@@ -65,9 +67,9 @@ class Option:
 
 @dataclass(frozen=True, kw_only=True)
 class Plan(Outcome):
-    """The outcome of `plan`. Its `scenario` is one plant of the airborne design, if one was found."""
+    """The outcome of `plan`. Its `scenario` is the airborne plant or fleet, if one was found."""
 
-    VARIES = ("plant.*", "control.*", "supply.*")
+    VARIES = ("plant.*", "control.*", "supply.*", "fleet.*", "crew.teams")
 
     weather: xr.Dataset
     #: The scenario that the plan started from.
@@ -87,6 +89,8 @@ class Plan(Outcome):
     frozen_share: float
     #: The calendar months of the weather, as the design that lacks most of them meets it.
     months: Months
+    #: For a design that follows the cloud: the water with each policy that needs no sounding, over its own.
+    without_sounding: dict[str, float] = field(default_factory=dict)
 
     @property
     def toss_up(self) -> list[str]:
@@ -129,8 +133,8 @@ def plan(
     Returns
     -------
     Study
-        Its ``scenario`` is one plant of the airborne design, ready to run. Its dataset has the cost of each option in
-        each draw.
+        Its ``scenario`` is the airborne plant or fleet, ready to run. Its dataset has the cost of each option in each
+        draw.
 
     Raises
     ------
@@ -189,11 +193,12 @@ def plan(
         years=max((len(each.yearly_water) for each in uncertainties.values()), default=0),
         frozen_share=_frozen_share(site.record, found.working_height_m),
         months=max(months, key=lambda each: len(each.missing)),
+        without_sounding=without_sounding(airborne.scenario, site.sample) if airborne else {},
     )
 
 
 def _prepared(scenario: Scenario, demand: float | None, hill: float | None) -> Scenario:
-    """The scenario to start from: checked, with practical hardware, and with the tank left to the plan."""
+    """The scenario to start from: checked, with practical hardware, and with its counts and tank left open."""
     if scenario.kind.name != "airhes":
         raise ScenarioError(f"a plan is for the plant of the kind airhes, and this one is {scenario.kind.name}.")
     given = {"supply.demand_m3_per_day": demand, "alternatives.hill_m": hill, "plant.hardware": "practical"}
@@ -207,7 +212,8 @@ def _prepared(scenario: Scenario, demand: float | None, hill: float | None) -> S
                 f"quotes.{name} is the price of one size, and a plan chooses the sizes. Set {instead} instead."
             )
     fixed_choices(scenario)  # Raises if they are wrong.
-    return with_fixed_weather(scenario).changed({"supply.tank_m3": None})
+    chosen = [key for key in ("supply.tank_m3", "fleet.plants", "crew.teams") if key not in scenario.plan.fix]
+    return with_fixed_weather(scenario).changed(dict.fromkeys(chosen))
 
 
 def _check_reach(scenario: Scenario, record: xr.Dataset) -> None:
@@ -245,18 +251,20 @@ def _designed_option(
         return Option(f"There is too little liquid cloud {where}: {gives}. Working fog nets give 3 to 10 litres."), None
     search = Search(scenario, name, site, runner, span)
     candidate = search.best(heights_m)
+    if candidate and candidate.point["plants"] > MOST_PLANTS:
+        return Option(f"It would take over {MOST_PLANTS:,} balloons, each of at most plan.largest_mesh_m2."), None
     design = final_design(scenario, name, candidate, site) if candidate else None
     if design is None:
         reliability = f"serves the demand on {scenario.supply.reliability_pct:g} % of days"
         return Option(f"No design that was tried {reliability}. {search.error.capitalize()}".strip()), None
     option = Option(
         design=design,
-        capital_usd=design.plants * design.money.total_cost_usd,
-        tank_m3=design.plants * design.service.tank_m3,
+        capital_usd=design.money.total_cost_usd,
+        tank_m3=design.service.tank_m3,
         share_of_days_served=design.service.share_of_days_served,
         likeliest_usd_m3=design.money.delivered_cost_usd_m3,
     )
-    return option, candidate
+    return option, candidate and with_crew_of(design.scenario, candidate)
 
 
 def _heights_in_words(heights_m: list[float], highest_m: float) -> str:
@@ -337,4 +345,4 @@ def _description(start: Scenario, design: Design | None) -> str:
     demand = f"a demand of {demand_of(start):g} m3 a day"
     if not design:
         return f"The start of a plan for {demand}, which found no plant"
-    return f"One of {design.plants} equal plants for {demand}" if design.plants > 1 else f"A plant for {demand}"
+    return f"A fleet of {design.plants} plants for {demand}" if design.plants > 1 else f"A plant for {demand}"

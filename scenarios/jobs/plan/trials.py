@@ -1,7 +1,7 @@
 """Trials: quick runs that give a design's yearly cost at the size that meets the demand.
 
 A trial draws no crashes, since their luck would swamp the differences between designs. It adds up their hazard, and
-charges the expected downtime and replacements.
+charges the expected downtime and replacements. Of a fleet it runs one plant, with its share of the demand.
 """
 
 from math import ceil
@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 import sim
-from airhes_model.practical import AnnualOperation, cost_items
+from airhes_model.practical import AnnualOperation, Counts, cost_items
 from airhes_model.tank import days_served, smallest_sufficient
 from sim.months import LEAST_HOURS, MONTH_HOURS
 from sim.plants import PracticalAirHES
@@ -22,7 +22,7 @@ from weather.record_estimates import with_scaled_water
 from ...definition.scenario import Scenario
 from ..money import year_of
 from ..outcome import Numbers
-from .layouts import LAYOUTS, Point, demand_of
+from .layouts import LAYOUTS, Point, counts_at, demand_of
 
 #: A hazard threshold that no run reaches.
 _UNBREAKABLE = 4 * 10**18
@@ -45,18 +45,22 @@ class Days(NamedTuple):
     def joined(cls, parts: list["Days"]) -> "Days":
         return cls(np.concatenate([part.water_m3 for part in parts]), np.concatenate([part.known for part in parts]))
 
-    def over_a_life(self, losses_per_year: float, loss_days: float) -> "Days":
-        """Repeat the days for twenty years or more, with the expected number of crashes, each `loss_days` dry."""
+    def over_a_life(self, losses_per_year: float, loss_days: float, plants: int = 1) -> "Days":
+        """Repeat the days for twenty years or more, with the expected number of crashes, each `loss_days` dry.
+
+        The rate is that of one plant. A crash in a fleet takes away only that plant's share of the water.
+        """
         repeats = ceil(_LIFE_DAYS / len(self.known))
         water_m3 = np.tile(self.water_m3, repeats)
         known = np.tile(self.known, repeats)
-        crashes = losses_per_year * len(known) / 365
+        plants_down = np.zeros(len(known))
+        crashes = plants * losses_per_year * len(known) / 365
         for number in range(ceil(crashes)):
             jitter = (number * _GOLDEN % 1 - 0.5) / 2
             start = int((number + 0.5 + jitter) / ceil(crashes) * len(known))
             share_of_a_crash = min(crashes - number, 1)
-            water_m3[start : start + round(loss_days * share_of_a_crash)] = 0
-        return Days(water_m3, known)
+            plants_down[start : start + round(loss_days * share_of_a_crash)] += 1
+        return Days(water_m3 * np.maximum(1 - plants_down / plants, 0), known)
 
 
 def run_without_crashes(design: Scenario, record: xr.Dataset | None) -> sim.Result:
@@ -84,11 +88,11 @@ def yearly_flows(result: sim.Result) -> Array:
     return np.array(flows if len(flows) > 1 else [])
 
 
-def yearly_usd(design: Scenario, year: AnnualOperation) -> float:
-    """The levelised yearly cost of one plant."""
+def yearly_usd(design: Scenario, year: AnnualOperation, counts: Counts) -> float:
+    """The levelised yearly cost of all the plants, their teams and their tank."""
     built = design.built
     assert isinstance(built, PracticalAirHES)
-    items = cost_items(built.practical, built.design, year).values()
+    items = cost_items(built.practical, built.design, year, counts).values()
     return float(sum(item.yearly_usd(design.finance.discount_rate_pct / 100) for item in items))
 
 
@@ -146,8 +150,22 @@ def repriced(record: xr.Dataset, scenario: Scenario, option: str, point: Point, 
 
 
 def _priced(design: Scenario, point: Point, found: Numbers) -> Numbers:
-    """Add the yearly costs of the plants and of their tanks to a trial's figures."""
+    """Add the yearly costs of the plants and of their tank to a trial's figures."""
     year = AnnualOperation(*(found[name] for name in AnnualOperation._fields))
-    bare_usd = yearly_usd(design, year._replace(tank_m3=0.0))
-    tank_usd = yearly_usd(design, year) - bare_usd
-    return found | {"plant_usd": point["plants"] * bare_usd, "tank_usd": point["plants"] * tank_usd}
+    counts = counts_at(point)
+    bare_usd = yearly_usd(design, year._replace(tank_m3=0.0), counts)
+    whole_usd = yearly_usd(design, year._replace(tank_m3=counts.plants * found["tank_m3"]), counts)
+    return found | {"plant_usd": bare_usd, "tank_usd": whole_usd - bare_usd}
+
+
+def without_sounding(design: Scenario, record: xr.Dataset) -> Numbers:
+    """The share of a cloud-following design's water that it gives under each policy that needs no sounding."""
+    if design.control.policy != "cloud-following":
+        return {}
+    one_plant = design.changed({"fleet.plants": 1})
+    flows = {
+        policy: run_without_crashes(one_plant.changed({"control.policy": policy}), record).figures.water_m3_per_h
+        for policy in ("cloud-following", "cloud-seeking", "threshold")
+    }
+    following = flows.pop("cloud-following")
+    return {policy: flow / following for policy, flow in flows.items()} if following else {}

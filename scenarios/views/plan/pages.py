@@ -14,12 +14,14 @@ from ..keys import meaning
 from ..months import month_names
 from ..page import Section, Table
 from ..plots import BLUE, DARK, ORANGE, Figure, date_axis, plot
+from ..run.fleet import crew_words
 from ..run.plots import cost_by_item
 from ..scale_drawing import plant_drawing
 from ..wording import axis, flagged, number, percent, rough_dollars
 from . import next_steps, text
 
 _BARS = 12
+_MOVES = {"cloud-following": "Follows the cloud, given a perfect sounding", "cloud-seeking": "Seeks the cloud"}
 
 
 def table(plan: Plan) -> Table:
@@ -103,12 +105,12 @@ def _of_a_design(plan: Plan, name: str, design: Design, prefix: str) -> list[Sec
     estimate = plan.weather.attrs.get("estimate")
     days = design.result.totals("day")
     demand = demand_of(plan.start)
-    days = pd.DataFrame({"water": design.plants * days["water_m3"], "wanted": demand * days["hours"] / 24})
+    days = pd.DataFrame({"water": days["water_m3"], "wanted": demand * days["hours"] / 24})
     surplus_m3 = (days["water"] - days["wanted"]).to_numpy()
-    tank_m3 = design.plants * design.service.tank_m3
+    tank_m3 = design.service.tank_m3
     days["short"] = shortfalls_m3(surplus_m3, tank_m3)
     days["level"] = levels_m3(surplus_m3, tank_m3)[1:]
-    items = {item: design.plants * usd for item, usd in (design.money.usd_per_year_by_item or {}).items()}
+    items = design.money.usd_per_year_by_item or {}
     per_m3 = rough_dollars(design.money.delivered_cost_usd_m3)
     total = (
         f"About {rough_dollars(sum(items.values()))} a year, or {per_m3} for each m3 delivered, "
@@ -156,15 +158,16 @@ def _sizes(plan: Plan, design: Design) -> Table:
             ["Balloon", f"{number(plant.balloon_volume_m3)} m3 of {scenario.balloon.gas}, {scenario.balloon.shape}"],
             ["Kite", f"{number(plant.kite_area_m2)} m2" if plant.kite_area_m2 else "none"],
             ["Hose and tether", f"{hose}, breaking at {number(design.scenario.built.rig.strength_n / 1000)} kN"],
-            [
-                "Height",
-                f"Sent to {number(control.height_m)} m" if control.policy == "threshold" else "Follows the cloud",
-            ],
+            ["Height", _MOVES.get(control.policy, f"Sent to {number(control.height_m)} m")],
             ["Height flown, on average", f"{flown} m"],
             ["Wind", f"Reefs above {number(control.vs_m_s)} m/s; cut-out at {number(control.vd_m_s)} m/s"],
-            ["Expected crashes", f"{number(losses or 0.0, 2)} a year"],
+            ["Expected crashes", f"{number((losses or 0.0) / design.plants, 2)} a year"],
         ]
-    return Table([], [*rows, ["Tank", text.tank_words(plan, design.service.tank_m3)]])
+    if design.plants > 1:
+        rows.append(["Crew, for all", crew_words(scenario)])
+    return Table(
+        [], [*rows, ["Tank, for all" if design.plants > 1 else "Tank", text.tank_words(plan, design.service.tank_m3)]]
+    )
 
 
 def _daily_means(days: pd.DataFrame, by: object, demand: float = 1.0) -> pd.DataFrame:

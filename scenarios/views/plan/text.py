@@ -5,15 +5,22 @@ from math import isfinite
 from airhes_base.messages import Message, Proposal
 
 from ...compute.json_data import Json
+from ...definition.writing import proposal_of
+from ...jobs.money import counts_of
 from ...jobs.plan.layouts import demand_of
 from ...jobs.plan.plan import Option, Plan
 from ..calibration_notes import fit_assumptions, fit_warnings
 from ..months import month_names, month_warnings, weighing_notes
+from ..run.fleet import crew_words
 from ..study import common_summary
 from ..wording import about_dollars, duration, number, percent, price, rough_dollars, safety
 from .next_steps import learn_first, obstacles, shown_usd
 
 NAMES = {"airhes": "a balloon", "ground-net": "nets on the ground", "truck": "a truck", "desalination": "desalination"}
+_MOVES = {
+    "cloud-following": " on average as it follows the cloud",
+    "cloud-seeking": " on average as it seeks the cloud",
+}
 _SURE = 0.75
 #: Less weather than this is a spell, and no climate.
 _LEAST_HOURS = 28 * 24
@@ -36,6 +43,7 @@ def summary(plan: Plan) -> Json:
         "break_even": [{"key": key, "value": value} for key, value in plan.break_even.items()]
         + [{"key": "alternatives.hill_m", "value": plan.hills and plan.hills.winning_m}],
         "hills": plan.hills and plan.hills._asdict(),
+        "share_without_sounding": plan.without_sounding or None,
         "learn_first": learn_first(plan),
         "obstacles": obstacles(plan),
     } | common_summary(plan, _method(plan), _warnings(plan), flying.scenario if flying else plan.start)
@@ -63,9 +71,10 @@ def _option(name: str, option: Option) -> Json:
             keys += ["control.height_m", "control.vs_m_s", "control.vd_m_s"]
         found |= {
             "plants": design.plants,
+            "teams": counts_of(scenario).teams if name == "airhes" else None,
             "design": {key: scenario.value(key) for key in keys},
             "flown_height_m": design.result.figures.mean_height_m,
-            "water_m3_per_day": 24 * design.plants * design.result.figures.water_m3_per_h,
+            "water_m3_per_day": 24 * design.result.figures.water_m3_per_h,
         }
     return found
 
@@ -133,12 +142,14 @@ def answer(plan: Plan) -> str:
         plant = design.scenario.plant
         flown_m = design.result.figures.mean_height_m
         each = f"{design.plants:,} balloons, each" if design.plants > 1 else "a balloon"
-        follows = "" if design.scenario.control.policy == "threshold" else " on average as it follows the cloud"
+        follows = _MOVES.get(design.scenario.control.policy, "")
         text += (
             f" That takes {each} of {number(plant.balloon_volume_m3)} m3 with {number(plant.area_m2)} m2 of mesh, "
             f"flying at {number(flown_m)} m{follows}, and {tank_words(plan, balloon.tank_m3)} of storage: "
             f"{about_dollars(balloon.capital_usd)} to build."
         )
+        if design.plants > 1:
+            text += f" They share {crew_words(design.scenario)}."
     return " ".join(filter(None, [_close_words(plan), text, hill_words(plan), "No price here is a quote."]))
 
 
@@ -215,6 +226,7 @@ def _warnings(plan: Plan) -> list[str]:
             "reading or a squall. The plan assumes that the balloon is down by then, and counts squalls only through "
             "risk.squalls_per_year."
         )
+    notes += _sounding_warnings(plan)
     if len(plan.yields) == 1:
         notes.append(
             "The weather has one height, and is taken to hold for the balloon and the nets alike. "
@@ -229,6 +241,20 @@ def _warnings(plan: Plan) -> list[str]:
             )
         )
     return notes + fit_warnings(flying.scenario if flying else plan.start, plan.weather, plan.ranges)
+
+
+def _sounding_warnings(plan: Plan) -> list[str]:
+    """What a design that follows the cloud would give in the hands of a real operator."""
+    shares = plan.without_sounding
+    if not shares:
+        return []
+    text = (
+        "The balloon follows the cloud, which needs a perfect sounding that no plant has. With cloud-seeking, which "
+        f"needs only a sensor on the plant, it gives {percent(shares['cloud-seeking'])} of this water; at a fixed "
+        f"height, {percent(shares['threshold'])}. To plan for cloud-seeking, add "
+    )
+    fixed = [*dict.fromkeys([*plan.start.plan.fix, "control.policy"])]
+    return [Message(text, proposal_of({"control.policy": "cloud-seeking", "plan.fix": fixed}), ".")]
 
 
 def _method(plan: Plan) -> list[str]:
@@ -246,7 +272,8 @@ def _method(plan: Plan) -> list[str]:
         "not searched for again.",
         "Nets meet the weather of free air at their height. No option pays for land, or for a pipe to the users. The "
         "truck and desalination are taken to serve every day with no tank.",
-        "Where several plants share the demand, each has its own crew, permit and tank.",
+        "Several balloons are run as one fleet, which shares a tank and the number of teams that makes its water "
+        "cheapest. Each has its own permit, and none shelters another.",
         *weighing_notes(plan.months),
         *fit_assumptions(plan.start, plan.weather),
     ]

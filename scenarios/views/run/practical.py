@@ -53,9 +53,10 @@ def warnings(run: Run) -> list[str]:
     notes = []
     if "risk.flashes_per_km2_year" in hardware_ranges(scenario):
         flashes = scenario.risk.flashes_per_km2_year
+        in_all = " in the fleet" if scenario.fleet.plants > 1 else ""
         notes.append(
             f"Lightning is taken as on a desert coast: {flashes:g} flashes per km2 a year. Most land has 0.5 to 5, and "
-            f"1 would mean {number(risk.by_cause['lightning'] / flashes, 2)} crashes a year. "
+            f"1 would mean {number(risk.by_cause['lightning'] / flashes, 2)} crashes a year{in_all}. "
             "Set risk.flashes_per_km2_year."
         )
     paper = run.paper

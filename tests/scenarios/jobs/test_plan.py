@@ -113,7 +113,19 @@ def test_a_large_demand_takes_several_plants():
     study = planned(ruled_out | {"plan.largest_mesh_m2": 1000}, demand=50)
     balloon = options_of(study.summary)["airhes"]
     assert balloon["plants"] > 1 and study.scenario.plant.area_m2 <= 1200 and study.headline.startswith("Yes. ")
-    assert study.scenario.supply.demand_m3_per_day * balloon["plants"] == approx(50)
+    fleet = study.scenario
+    assert fleet.supply.demand_m3_per_day == 50
+    assert fleet.fleet.plants == balloon["plants"]
+    assert 1 <= fleet.crew.teams == balloon["teams"] < balloon["plants"]
+
+    def rerun(teams):
+        keys = {"crew.teams": teams, "report.bridge": False, "report.findings": False}
+        return scenarios.assess(fleet.changed(keys), deck()).summary
+
+    again = rerun(fleet.crew.teams)
+    assert again["money"]["total_cost_usd"] == approx(balloon["capital_usd"])
+    assert again["supply"]["share_of_days_served"] == balloon["share_of_days_served"] >= 0.95
+    assert again["money"]["water_cost_usd_m3"] < rerun(balloon["plants"])["money"]["water_cost_usd_m3"]
 
 
 def test_a_clear_sky_is_a_no_with_its_reason():

@@ -1,3 +1,4 @@
+from .api.campaign import campaign as campaign
 from .api.runs import assess as assess, plan as plan, validate as validate
 from .api.studies import (
     compare as compare,

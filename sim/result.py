@@ -2,7 +2,7 @@
 
 from functools import cached_property
 from html import escape
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -30,6 +30,19 @@ def daily_water(result: "Result") -> tuple[Array, Array]:
 def engine_series(result: "Result") -> xr.Dataset:
     """A run's series with every column of the engine, whichever the plant has."""
     return result._build_series()
+
+
+class Days(NamedTuple):
+    """The UTC days of a run that have weather, with the water and the known hours of each."""
+
+    date: Array
+    water_m3: Array
+    hours: Array
+
+
+def days_of(result: "Result") -> Days:
+    """The days of one plant's run as they were, with nothing filled in."""
+    return Days(*water_by_day(result._log))
 
 
 class Result:

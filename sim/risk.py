@@ -90,6 +90,14 @@ class CrashRisk:
             low_n, high_n = (middle_n, high_n) if np.sum(-np.expm1(-passings) * weights) > years else (low_n, middle_n)
         return low_n
 
+    @property
+    def hazard_by_date(self) -> tuple[Array, Array]:
+        """UTC dates, and the expected number of crashes on each for a plant that is whole."""
+        days, hazards = self._by_day
+        noons = self._log.times_at(days * _MS_PER_DAY + _MS_PER_DAY // 2)
+        dates, date = np.unique(noons.astype("datetime64[D]"), return_inverse=True)
+        return dates, np.bincount(date, hazards.sum(axis=0))
+
     @cached_property
     def _by_day(self) -> tuple[Array, Array]:
         """Each day of the clock, and the hazard of each peril on it."""

@@ -7,7 +7,7 @@ import typer
 
 from ..compute.process import own_process
 from ..errors import escaped, explain
-from . import basics, serve, studies, twin, weather
+from . import basics, campaign, serve, studies, twin, weather
 from .options import with_globs_gathered
 from .terminal import escaping, noting
 
@@ -27,6 +27,7 @@ for command in (studies.plan, basics.run, serve.serve, basics.design, basics.pre
 for study in (studies.compare, studies.ensemble, studies.sweep, studies.optimize):
     app.command()(study)
 app.command("map")(studies.site_map)
+app.command()(campaign.campaign)
 
 
 def _add_group(name: str, summary: str, *commands: Callable) -> None:

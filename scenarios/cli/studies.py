@@ -27,7 +27,7 @@ def plan(
 ) -> None:
     """Should we build it here? Design the cheapest plant for a demand, and compare it with the alternatives."""
     scenario = flags.scenario(name, {} if seed is None else {"plan.seed": seed})
-    _run_study("plan", scenarios.plan, scenario, flags, demand=demand, hill=hill)
+    run_study("plan", scenarios.plan, scenario, flags, demand=demand, hill=hill)
 
 
 @takes(*INPUT, *CORES, *OUTPUT)
@@ -40,7 +40,7 @@ def compare(
 ) -> None:
     """Compare policies on the same weather and the same failures."""
     scenario = flags.scenario(name, {"report.bridge": False} if no_bridge else {})
-    _run_study("compare", scenarios.compare, scenario, flags, policies=policies, resize=resize)
+    run_study("compare", scenarios.compare, scenario, flags, policies=policies, resize=resize)
 
 
 @takes(*INPUT, *CORES, *OUTPUT)
@@ -55,7 +55,7 @@ def ensemble(
 ) -> None:
     """P50 and P90 of yield and cost, over years and uncertain keys."""
     scenario = flags.scenario(name, _ranges("uncertainty.ranges", uncertain))
-    _run_study("ensemble", scenarios.ensemble, scenario, flags, members=members, weather_only=weather_only)
+    run_study("ensemble", scenarios.ensemble, scenario, flags, members=members, weather_only=weather_only)
 
 
 @takes(*INPUT, *CORES, *OUTPUT)
@@ -79,7 +79,7 @@ def sweep(
     if (ready and vary) or len(grid) < len(vary or []):
         raise ScenarioError("give either --ready, or --vary once for each key.")
     scenario = flags.scenario(name)
-    _run_study("sweep", scenarios.sweep, scenario, flags, grid=ready or grid, seeds=seeds, show=shown)
+    run_study("sweep", scenarios.sweep, scenario, flags, grid=ready or grid, seeds=seeds, show=shown)
 
 
 @takes(*INPUT, *CORES, *OUTPUT)
@@ -109,13 +109,13 @@ def optimize(
     keys |= {"minimize": minimize, "maximize": maximize} if minimize or maximize else {}
     keys |= {} if seed is None else {"seed": seed}
     scenario = scenario.changed({"optimize": keys} | _ranges("optimize.bounds", bounds))
-    _run_study("optimize", scenarios.optimize, scenario, flags, simulate=simulate)
+    run_study("optimize", scenarios.optimize, scenario, flags, simulate=simulate)
 
 
 @takes("settings", "weather", "elevation", "hill", "ideal", *CORES, *OUTPUT)
 def site_map(flags: Flags, name: Name) -> None:
     """Run every cell of a gridded file, and list the best sites."""
-    _run_study("map", scenarios.site_map, flags.scenario(name), flags)
+    run_study("map", scenarios.site_map, flags.scenario(name), flags)
 
 
 def _ranges(table: str, words: Words) -> dict[str, object]:
@@ -131,7 +131,7 @@ def _ranges(table: str, words: Words) -> dict[str, object]:
     return ranges
 
 
-def _run_study(command: str, run: Callable, scenario: "scenarios.Scenario", flags: Flags, **arguments: object) -> None:
+def run_study(command: str, run: Callable, scenario: "scenarios.Scenario", flags: Flags, **arguments: object) -> None:
     """Run a study with a checkpoint and a progress bar, save it, and print it."""
     from ..compute.checkpoint import CHECKPOINT_FILE
 

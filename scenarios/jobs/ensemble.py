@@ -107,7 +107,7 @@ def ensemble(
         scenario = scenario.changed({f"uncertainty.ranges.{key}": ends for key, ends in uncertain.items()})
     shared = shared_weather(scenario, weather)
     uncertainty = Uncertainty() if weather_only else scenario.uncertainty
-    ranges = _InputRanges() if weather_only else _input_ranges(scenario, shared, is_own_weather=weather is None)
+    ranges = InputRanges() if weather_only else input_ranges(scenario, shared, is_own_weather=weather is None)
     scores, drawn = uncertainty.draws(known, members, scenario.weather.seed, ranges.spreads)
     years = [] if shared is None else _full_years(scenario, shared)
 
@@ -146,7 +146,7 @@ def ensemble(
 
 
 @dataclass(frozen=True)
-class _InputRanges:
+class InputRanges:
     """The ranges to draw from. The fields are those of `Ensemble`."""
 
     spreads: dict[str, Spread] = field(default_factory=dict)
@@ -154,7 +154,7 @@ class _InputRanges:
     is_assumed: bool = False
 
 
-def _input_ranges(scenario: Scenario, shared: xr.Dataset | None, is_own_weather: bool) -> _InputRanges:
+def input_ranges(scenario: Scenario, shared: xr.Dataset | None, is_own_weather: bool) -> InputRanges:
     """The user's ranges, or else a fallback range for the efficiency; and the default ranges of other inputs."""
     spreads = scenario.uncertainty.spreads(keys_of(scenario.table_types))
     defaults = hardware_ranges(scenario)
@@ -169,7 +169,7 @@ def _input_ranges(scenario: Scenario, shared: xr.Dataset | None, is_own_weather:
         low, high = scenario.plant.efficiency_factor * np.array([1 / factor, factor])
         spreads = {_EFFICIENCY: Spread(low=low, high=high, distribution="lognormal")}
     check_keys_act(spreads, scenario, shared)
-    return _InputRanges(
+    return InputRanges(
         spreads=spreads | {key: each.spread for key, each in defaults.items()},
         sources={key: each.source for key, each in defaults.items()},
         is_assumed=needs_fallback and _EFFICIENCY not in defaults,

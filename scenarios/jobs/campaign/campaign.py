@@ -1,0 +1,193 @@
+"""Plans a test campaign: its month, its length, its cost and risk, and its stop rule."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import xarray as xr
+
+from sim.names import attributes_of
+from sim.twin import LogSource
+from weather.dataset import Array
+
+from ...compute.runner import Compute
+from ...definition.scenario import Scenario
+from ...definition.uncertainty import Spread
+from ...errors import ScenarioError
+from ..cases import shared_weather, stale_ranges
+from ..ensemble import InputRanges, input_ranges
+from ..outcome import Outcome
+from .members import MONTH_OF_DAY, YEAR_DAYS, Members, fly_members
+from .progress import Progress, progress_of, read_log
+from .trials import LONGEST_DAYS, Trials
+from .years import Years, years_for
+
+#: No campaign is shorter than this.
+SHORTEST_DAYS = 7
+#: A plant with this share of the P90 is the example of a poor one.
+POOR_SHARE = 0.5
+#: The quantiles of a low, a middle and a high value.
+_RANGE = (0.1, 0.5, 0.9)
+_FIRSTS_OF_MONTHS = np.searchsorted(MONTH_OF_DAY, np.arange(12)).tolist()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Campaign(Outcome):
+    """The outcome of `campaign`. Its dataset has the error, the water, the cost and the risk by each `day`."""
+
+    within_pct: float
+    #: From 1 to 12. With a log, it is that of its first reading.
+    start_month: int
+    #: None if two years will not do.
+    days: int | None
+    #: The days that a campaign needs from the start of each month, and its error on (month, day).
+    days_by_month: list[int | None]
+    error_pct_by_month: Array
+    seasonal_shape: Array
+    #: The long-term yield before any measurement: the median over the inputs' ranges, between the ends of 80 %.
+    prior_m3_per_day: tuple[float, float, float]
+    #: What nine years in ten pass, over those ranges.
+    p90_m3_per_day: float
+    #: The chance that the stop rule ends a plant with `POOR_SHARE` of that.
+    poor_stop_chance: float
+    #: Medians over the inputs' ranges.
+    capital_usd: float
+    crash_usd: float
+    #: The share of the members that give no water at all, and so have no relative error.
+    share_dry: float
+    members: int
+    years: Years
+    is_estimated: bool
+    ranges: InputRanges
+    #: The ranges that are not drawn, because the weather is a record; and those that do not hold their key's value.
+    undrawn: list[str]
+    stale: dict[str, Spread]
+    #: `fleet.plants` as it was given. The campaign is that of one plant.
+    fleet_plants: int
+    progress: Progress | None
+
+    @property
+    def last_day(self) -> int:
+        """The day up to which the stop rule goes."""
+        return int(self.dataset["least_water_m3"].count())
+
+
+def campaign(
+    scenario: Scenario,
+    within: float,
+    weather: xr.Dataset | None = None,
+    *,
+    telemetry: LogSource | None = None,
+    compute: Compute | None = None,
+) -> Campaign:
+    """Simulate campaigns over the years of weather and the inputs' ranges. See `scenarios.campaign`."""
+    _check(scenario, within)
+    fleet_plants = scenario.fleet.plants
+    if fleet_plants > 1:
+        scenario = scenario.changed({"fleet.plants": 1})
+    log = None if telemetry is None else read_log(scenario, telemetry)
+    record = shared_weather(scenario, weather)
+    years = years_for(scenario, record)
+    ranges = input_ranges(scenario, record, is_own_weather=False)
+    undrawn = [] if record is None else [key for key in ranges.spreads if key.startswith(("weather.", "estimate."))]
+    spreads = {key: spread for key, spread in ranges.spreads.items() if key not in undrawn}
+    members = fly_members(scenario, record, years, spreads, compute)
+    if not members.water_m3.any():
+        raise ScenarioError(
+            "the plant gives no water in this weather, so a campaign has no yield to measure. `airhes run` says why."
+        )
+
+    is_estimated = bool(scenario.weather.estimate if record is None else record.attrs.get("estimate"))
+    trials_from = partial(Trials, members, years, is_estimated)
+    every_day = np.ones(LONGEST_DAYS)
+    errors_pct = np.array([trials_from(day, every_day).error_pct for day in _FIRSTS_OF_MONTHS])
+    if log:
+        trials = trials_from(log.start_day, log.measured_from_here_on)
+    else:
+        trials = trials_from(_FIRSTS_OF_MONTHS[_best_month(errors_pct, within)], every_day)
+
+    days = _days_needed(trials.error_pct, within)
+    if log and trials.error_pct[log.days - 1] > within:  # The error may have been lower on an earlier day.
+        days = _days_needed(trials.error_pct, within, at_least=log.days)
+    p90_m3_per_day = float(np.quantile(members.yearly_m3_per_day, 0.1))
+    least_shares = trials.least_shares(max(days or LONGEST_DAYS, log.days if log else 0))
+    least_water_m3 = p90_m3_per_day * least_shares
+    low, median, high = np.quantile(members.long_term_m3_per_day, _RANGE).tolist()
+    return Campaign(
+        scenario=scenario,
+        dataset=_by_day(members, trials, least_water_m3),
+        weather=record,
+        failed=members.failed,
+        resumed=members.resumed,
+        within_pct=within,
+        start_month=int(MONTH_OF_DAY[trials.start_day]) + 1,
+        days=days,
+        days_by_month=[_days_needed(error_pct, within) for error_pct in errors_pct],
+        error_pct_by_month=errors_pct,
+        seasonal_shape=members.seasonal_shape,
+        prior_m3_per_day=(low, median, high),
+        p90_m3_per_day=p90_m3_per_day,
+        poor_stop_chance=trials.stop_chance(least_shares, POOR_SHARE) if p90_m3_per_day else 0.0,
+        capital_usd=float(np.median(members.capital_usd)),
+        crash_usd=float(np.median(members.crash_usd)),
+        share_dry=float(np.mean(members.long_term_m3_per_day == 0)),
+        members=len(members.water_m3),
+        years=years,
+        is_estimated=is_estimated,
+        ranges=InputRanges(spreads, ranges.sources, ranges.is_assumed),
+        undrawn=undrawn,
+        stale=stale_ranges(scenario),
+        fleet_plants=fleet_plants,
+        progress=progress_of(log, trials, least_water_m3, days) if log else None,
+    )
+
+
+def _check(scenario: Scenario, within: float) -> None:
+    if not 0 < within < np.inf:
+        raise ScenarioError(f"--within is {within:g}. Give the error that will do in percent, above 0: such as 30.")
+    if not scenario.kind.collects_water:
+        raise ScenarioError(
+            f"a campaign measures water, and {scenario.name} collects none. Try practical-pilot, or another plant with "
+            "a mesh."
+        )
+
+
+def _days_needed(error_pct: Array, within: float, at_least: int = 0) -> int | None:
+    """The first day on which the error is small enough. None if there is none."""
+    days = np.flatnonzero(error_pct <= within) + 1
+    days = days[days >= max(at_least, SHORTEST_DAYS)]
+    return int(days[0]) if len(days) else None
+
+
+def _best_month(errors_pct: Array, within: float) -> int:
+    """The month, from 0, in which to start the shortest campaign; of equals, the one that learns soonest.
+
+    The best of twelve samples is partly the luckiest. So each month is judged together with its neighbours, and must
+    also do by itself.
+    """
+    smoothed_pct = (np.roll(errors_pct, 1, axis=0) + 2 * errors_pct + np.roll(errors_pct, -1, axis=0)) / 4
+
+    def merit(month: int) -> tuple[bool, float, float]:
+        is_out_of_reach = _days_needed(errors_pct[month], within) is None
+        days = _days_needed(smoothed_pct[month], within) or np.inf
+        return is_out_of_reach, days, smoothed_pct[month, : YEAR_DAYS // 2].mean()
+
+    return min(range(12), key=merit)
+
+
+def _by_day(members: Members, trials: Trials, least_water_m3: Array) -> xr.Dataset:
+    """The figures of a campaign that ends on each day."""
+    day = np.arange(1, LONGEST_DAYS + 1)
+    costs_usd = members.capital_usd[:, None] + np.outer(members.running_usd_per_year, day / YEAR_DAYS)
+    low_usd, median_usd, high_usd = np.quantile(costs_usd, _RANGE, axis=0)
+    columns = {
+        "error_pct": trials.error_pct,
+        "expected_water_m3": np.median(members.long_term_m3_per_day) * trials.seasonal_days,
+        "least_water_m3": np.pad(least_water_m3, (0, LONGEST_DAYS - len(least_water_m3)), constant_values=np.nan),
+        "low_cost_usd": low_usd,
+        "cost_usd": median_usd,
+        "high_cost_usd": high_usd,
+        "crash_chance": trials.crash_chance,
+    }
+    variables = {name: ("day", values, attributes_of(name)) for name, values in columns.items() if values is not None}
+    return xr.Dataset(variables, {"day": ("day", day, {"long_name": "Day of the campaign", "units": "1"})})

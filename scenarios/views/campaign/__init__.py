@@ -1,0 +1,7 @@
+"""The view of `airhes campaign`: its JSON, its words and its plots."""
+
+from .json_summary import summary
+from .plots import plots
+from .text import answer, headline, table
+
+COMMAND = "campaign"

@@ -1,6 +1,6 @@
 """The totals of a run, exact over its part-steps."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
@@ -87,42 +87,72 @@ def months_of(log: Log) -> Months:
     return Months.of(log.stamps_ms, int(log.stamps_ms[0]) + log.elapsed_ms, times_ms, lengths_ms)
 
 
-def summarise(simulation: Setup, log: Log, months: Months, estimate: str | None) -> Figures:
-    plant = simulation.plant
-    rig = simulation.plant.rig
-    overload_n = rig.strength_n / simulation.operations.overload_safety_factor
-    by_mode = np.zeros(len(MODES))
-    by_cause = np.zeros(len(log.causes.names))
-    outputs = dict.fromkeys(RATES)
-    sums = Counter[str]()
-    weighted = Counter[str]()
-    peak_n = 0.0
-    for ledger in log.ledgers:
+class Totals:
+    """The sums over one plant's ledgers, which are added one at a time."""
+
+    def __init__(self, simulation: Setup, log: Log, months: Months) -> None:
+        self.simulation = simulation
+        self.stamps_ms = log.stamps_ms
+        self.first_row = log.first_row
+        self.months = months
+        self.by_mode = np.zeros(len(MODES))
+        #: Hours on the ground, by the code of their cause.
+        self.by_cause: defaultdict[int, float] = defaultdict(float)
+        self.outputs = dict.fromkeys(RATES)
+        self.sums = Counter[str]()
+        #: The same sums, with each calendar month weighing as it does in a year.
+        self.weighted = Counter[str]()
+        self.peak_n = 0.0
+
+    def add(self, ledger: Ledger) -> None:
+        plant = self.simulation.plant
         hours = ledger.hours
-        states = ledger.states
+        peaks_n = ledger.states["peak_tension_n"]
         working_h = hours * (ledger.mode == OPERATING)
         idle = np.flatnonzero(ledger.mode != OPERATING)
-        by_mode += np.bincount(ledger.mode[idle], hours[idle], len(by_mode))
-        by_mode[OPERATING] += working_h.sum()
-        by_cause += np.bincount(ledger.cause[idle], hours[idle], len(by_cause))
-        outputs |= dict.fromkeys(ledger.outputs)
-        peak_n = max(peak_n, float(states["peak_tension_n"].max()))
+        self.by_mode += np.bincount(ledger.mode[idle], hours[idle], len(MODES))
+        self.by_mode[OPERATING] += working_h.sum()
+        for code, cause_h in enumerate(np.bincount(ledger.cause[idle], hours[idle]).tolist()):
+            self.by_cause[code] += cause_h
+        self.outputs |= dict.fromkeys(ledger.outputs)
+        self.peak_n = max(self.peak_n, float(peaks_n.max()))
+
         amounts = _amounts(plant, ledger, 1.0)
-        sums.update(amounts)
-        if not months.is_even:
-            starts = log.stamps_ms[ledger.row - log.first_row].view("datetime64[ms]")
-            amounts = _amounts(plant, ledger, months.weights_at(starts))
-        weighted.update(amounts)
-        sums.update(
+        self.sums.update(amounts)
+        if not self.months.is_even:
+            starts = self.stamps_ms[ledger.row - self.first_row].view("datetime64[ms]")
+            amounts = _amounts(plant, ledger, self.months.weights_at(starts))
+        self.weighted.update(amounts)
+        overload_n = plant.rig.strength_n / self.simulation.operations.overload_safety_factor
+        self.sums.update(
             {
-                "height": _dot(states["height_m"], working_h),
-                "above_design": hours[states["peak_tension_n"] > rig.design_tension_n].sum(),
-                "overload": hours[states["peak_tension_n"] > overload_n].sum(),
+                "height": _dot(ledger.states["height_m"], working_h),
+                "above_design": hours[peaks_n > plant.rig.design_tension_n].sum(),
+                "overload": hours[peaks_n > overload_n].sum(),
             }
         )
 
+
+def summarise(simulation: Setup, log: Log, months: Months, estimate: str | None) -> Figures:
+    """The figures of a plant whose log has its ledgers."""
+    totals = Totals(simulation, log, months)
+    for ledger in log.ledgers:
+        totals.add(ledger)
+    return figures_of(totals, log, estimate)
+
+
+def figures_of(added: Totals, log: Log, estimate: str | None) -> Figures:
+    """The figures of a plant whose ledgers have been added up."""
+    simulation = added.simulation
+    plant = simulation.plant
+    rig = plant.rig
+    months = added.months
+    by_mode = added.by_mode
+    sums = added.sums
+    weighted = added.weighted
+    peak_n = added.peak_n
     known_h = log.known_ms / MS_PER_HOUR
-    downtime = {name: float(hours) for name, hours in zip(log.causes.names, by_cause, strict=True) if name and hours}
+    downtime = {log.causes.names[code]: hours for code, hours in added.by_cause.items() if code and hours}
     winching_h = float(by_mode[MODES.index("launching")] + by_mode[MODES.index("descending")])
     if winching_h:
         downtime["winching"] = winching_h
@@ -130,7 +160,7 @@ def summarise(simulation: Setup, log: Log, months: Months, estimate: str | None)
     leaking_per_h = leak_per_h(simulation.outages) if simulation.effects.outages else 0.0
 
     def totals(of: Counter[str]) -> dict[str, float]:
-        return {total_name(name): float(of[name]) for name in outputs} | {
+        return {total_name(name): float(of[name]) for name in added.outputs} | {
             "winch_energy_kwh": float(of["winch"]),
             "gas_lost_m3": float(rig.gas_volume_m3 * leaking_per_h * of["gas"]) + log.vented_m3,
             "creep_life_used": float(of["creep"]) / HOURS_PER_YEAR,

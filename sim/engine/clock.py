@@ -4,6 +4,7 @@ The clock counts whole milliseconds of known weather. It stands still where the 
 """
 
 from bisect import bisect_right
+from collections.abc import Callable
 from functools import cached_property
 from math import inf
 from operator import attrgetter
@@ -69,6 +70,16 @@ class Sleep:
         self.event = None
 
 
+def sample_finder(edges_ms: Array) -> Callable[[int], int]:
+    """A function that gives the sample which holds at a reading of the clock. At the end, it gives their number."""
+    start_ms = int(edges_ms[0])
+    step_ms = int(edges_ms[1]) - start_ms
+    if np.all(edges_ms[1:] - edges_ms[:-1] == step_ms):
+        return lambda clock_ms: (clock_ms - start_ms) // step_ms
+    edges = edges_ms.data
+    return lambda clock_ms: bisect_right(edges, clock_ms) - 1
+
+
 class Chunk:
     """A stretch of known weather, laid on the clock."""
 
@@ -78,11 +89,7 @@ class Chunk:
         self.edges_ms = start_ms + np.append(0, np.cumsum(atmosphere.end_ms - atmosphere.start_ms))
         self.start_ms = start_ms
         self.end_ms = int(self.edges_ms[-1])
-        self._edges_ms = self.edges_ms.data
-
-    def sample_at(self, clock_ms: int) -> int:
-        """The sample that holds at a reading of the clock."""
-        return bisect_right(self._edges_ms, clock_ms) - 1
+        self.sample_at = sample_finder(self.edges_ms)
 
     def clock_at(self, times_ms: Array) -> Array:
         """The readings of the clock at times in ms since 1970. One outside the chunk gives the nearer end."""

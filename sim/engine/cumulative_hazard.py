@@ -1,6 +1,7 @@
 """The hazard that a plant bears between two times, and the time by which it has borne a given amount."""
 
 from bisect import bisect_right
+from collections.abc import Callable
 
 import numpy as np
 
@@ -50,12 +51,14 @@ def exposure_of(
 class Hazards:
     """The hazard of a crash along a timetable, in `PARTS`. A sheltered plant bears only that of mishaps."""
 
-    def __init__(self, exposure: Exposure, edges_ms: Array) -> None:
+    def __init__(self, exposure: Exposure, edges_ms: Array, sample_at: Callable[[int], int]) -> None:
+        self._sample_at = sample_at
         self.exposure = exposure
         self._edges_ms = edges_ms.data
         self.end_ms = int(edges_ms[-1])
         #: Of turbulence, squalls and lightning, on (cause, sample).
-        self._flight_hz = exposure.hazards_hz() * (exposure.exposed_s > 0)
+        self._flight_hz = exposure.hazards_hz()
+        self._flight_hz *= exposure.exposed_s > 0
         self._mishap_hz = exposure.failure_modes.risk.mishaps_per_year / SECONDS_PER_YEAR
         total_hz = self._flight_hz.sum(axis=0) + self._mishap_hz
         self._total_hz = total_hz.data
@@ -66,27 +69,30 @@ class Hazards:
         #: The most that the plant can bear along it.
         self.total = self._exposed_sums[-1]
 
-    def by_cause(self, exposed_s: Array, all_s: Array) -> Array:
-        """The expected crashes on (cause, sample), for so many seconds of each sample in flight and in all."""
-        return np.concatenate([self._flight_hz * exposed_s, [all_s * self._mishap_hz]])
+    def by_cause(self, exposed_s: Array, all_s: Array, firsts: Array) -> Array:
+        """The expected crashes on (cause, period), for so many seconds of each sample in flight and in all.
+
+        The periods start with the samples `firsts`.
+        """
+        in_flight = [np.add.reduceat(rate_hz * exposed_s, firsts) for rate_hz in self._flight_hz]
+        return np.array([*in_flight, np.add.reduceat(all_s, firsts) * self._mishap_hz])
 
     def between(self, start_ms: int, end_ms: int, is_sheltered: bool) -> int:
         """The hazard between two times."""
         if end_ms <= start_ms:
             return 0
-        edges_ms = self._edges_ms
-        first = bisect_right(edges_ms, start_ms) - 1
-        last = bisect_right(edges_ms, end_ms - 1, first) - 1
+        first = self._sample_at(start_ms)
+        last = self._sample_at(end_ms - 1)
         if first == last:
             return self._in_sample(first, end_ms - start_ms, is_sheltered)
         sums = self._sheltered_sums if is_sheltered else self._exposed_sums
-        head = self._in_sample(first, edges_ms[first + 1] - start_ms, is_sheltered)
-        tail = self._in_sample(last, end_ms - edges_ms[last], is_sheltered)
+        head = self._in_sample(first, self._edges_ms[first + 1] - start_ms, is_sheltered)
+        tail = self._in_sample(last, end_ms - self._edges_ms[last], is_sheltered)
         return head + sums[last] - sums[first + 1] + tail
 
     def borne_within(self, start_ms: int, end_ms: int, is_sheltered: bool) -> int:
         """As `between`, but rounded as if the sample in which it ends went on uncut."""
-        sample = bisect_right(self._edges_ms, end_ms) - 1
+        sample = self._sample_at(end_ms)
         from_ms = max(self._edges_ms[sample], start_ms)
         length_ms = self._edges_ms[sample + 1] - from_ms
         in_sample = self._in_sample(sample, length_ms, is_sheltered) * (end_ms - from_ms) // length_ms
@@ -97,7 +103,7 @@ class Hazards:
         edges_ms = self._edges_ms
         if amount < 0:
             return start_ms
-        sample = bisect_right(edges_ms, start_ms) - 1
+        sample = self._sample_at(start_ms)
         in_sample = self._in_sample(sample, edges_ms[sample + 1] - start_ms, is_sheltered)
         if amount >= in_sample:
             sums = self._sheltered_sums if is_sheltered else self._exposed_sums
@@ -112,13 +118,14 @@ class Hazards:
 
     def cause_at(self, clock_ms: int, is_sheltered: bool, chance: float) -> int:
         """The cause of a crash at a time, drawn with a `chance` from 0 to 1, in proportion to the causes' hazards."""
-        flight_hz = self._flight_hz[:, bisect_right(self._edges_ms, clock_ms) - 1] * (not is_sheltered)
+        flight_hz = self._flight_hz[:, self._sample_at(clock_ms)] * (not is_sheltered)
         shares = np.cumsum([*flight_hz, self._mishap_hz])
         return int(np.searchsorted(shares, chance * shares[-1]))
 
     def _in_sample(self, sample: int, length_ms: int, is_sheltered: bool) -> int:
         rate_hz = self._mishap_hz if is_sheltered else self._total_hz[sample]
-        return int(min(rate_hz * (length_ms / 1000), _CERTAIN) * PARTS)
+        hazard = rate_hz * (length_ms / 1000)
+        return int((hazard if hazard < _CERTAIN else _CERTAIN) * PARTS)
 
 
 def _running_total(hazards: Array) -> memoryview:

@@ -83,8 +83,7 @@ class Physics:
         """Send the plant to a height. If the tether sags too much, it sinks to the highest one that it can hold."""
         rig = self.plant.rig
         count = len(self.atmosphere if samples is None else samples)
-        air = self.atmosphere.at(sought_m, samples)
-        response = self.plant.respond(air, self.effects)
+        air, response = self._held_at(sought_m, samples)
         airborne = np.ones(count, bool)
         if self.sags:
             reach, tether_m = reach_and_length_m(sought_m, *self._hanging(air, response, samples, ice_kg))
@@ -138,6 +137,18 @@ class Physics:
         """The share of a full filling that the envelope holds at a height."""
         above_m = height_m - self.plant.rig.pressure_height_m
         return density_ratio(np.maximum(above_m, 0)) if self.effects.real_balloon and np.max(above_m) > 0 else 1.0
+
+    def _held_at(self, height_m: Floats, samples: Array | None) -> tuple[Air, Response]:
+        """The plant at a height. That does not depend on its gas, so the plants of a fleet share the latest."""
+        if samples is not None or np.ndim(height_m):
+            air = self.atmosphere.at(height_m, samples)
+            return air, self.plant.respond(air, self.effects)
+        latest = self.atmosphere.latest_response
+        if not latest or latest[0] is not self.plant or latest[1:3] != (self.effects, height_m):
+            air = self.atmosphere.at(height_m)
+            latest = self.plant, self.effects, height_m, air, self.plant.respond(air, self.effects)
+            self.atmosphere.latest_response = latest
+        return latest[3:]
 
     def _tensions_n(self, air: Air, response: Response, still_n: Array) -> tuple[Array, Array]:
         tension_n = np.sqrt(response.drag_n**2 + (still_n + response.lift_n) ** 2)

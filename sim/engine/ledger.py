@@ -30,7 +30,7 @@ def close_books(unit: Unit, chunk: Chunk, counts_water: bool) -> float:
     log = unit.log
     steps = PartSteps(unit, chunk)
     ledger = _ledger(unit, chunk, steps)
-    log.ledgers.append(ledger)
+    (log.on_ledger or log.ledgers.append)(ledger)
     log.first_rows.append(int(chunk.atmosphere.rows[0]))
     log.known_ms += chunk.end_ms - chunk.start_ms
     log.resumptions.append(chunk.resumptions)
@@ -255,9 +255,8 @@ def _log_hazards(unit: Unit, chunk: Chunk, steps: PartSteps) -> None:
         exposure = timetable.hazards.exposure
         exposed_s = unsheltered_s[entries] * (exposure.exposed_s > 0)
         day = days[timetable.first : timetable.first + timetable.count] - days[0]
-        firsts = np.flatnonzero(np.diff(day, prepend=-1))
-        hazards = timetable.hazards.by_cause(exposed_s, all_s[entries])
-        by_day[:, day[firsts]] += np.add.reduceat(hazards, firsts, axis=1)
+        firsts = np.append(0, np.flatnonzero(day[1:] != day[:-1]) + 1)
+        by_day[:, day[firsts]] += timetable.hazards.by_cause(exposed_s, all_s[entries], firsts)
         if keeps_exposure:
             log.exposures.append(replace(exposure, exposed_s=exposed_s))
     log.daily_hazards.append((np.arange(days[0], days[-1] + 1), by_day))

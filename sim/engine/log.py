@@ -1,5 +1,6 @@
 """The raw record of a run."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -48,6 +49,8 @@ class Log:
     #: One for each chunk that has known weather, and the row of the weather at which it starts.
     ledgers: list[Ledger] | DiskList[Ledger] = field(default_factory=list)
     first_rows: list[int] = field(default_factory=list)
+    #: Takes each ledger in place of that list. A fleet adds its ledgers up as they come, since they are too many.
+    on_ledger: Callable[[Ledger], None] | None = None
     events: list[Event] = field(default_factory=list)
     #: For each chunk: the clock and the time at its start, and after each of its gaps.
     resumptions: list[Array] = field(default_factory=list)

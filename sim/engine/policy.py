@@ -127,7 +127,8 @@ class Outlook:
             A mask of the samples to try. The rest are False.
         """
         reachable = where & (height_m <= self.plant.rig.tether_length_m)
-        if self._physics.sags and len(samples := np.flatnonzero(reachable)):
+        samples = np.flatnonzero(reachable)
+        if self._physics.sags and len(samples):
             reachable[samples] = self._physics.holds(*self._held_at(height_m), samples)
         return reachable
 
@@ -147,10 +148,11 @@ class Outlook:
             raise SimulationError("only a look-ahead policy may use the future. Give the policy a horizon_h above 0.")
         return Outlook(self._ahead(), State(), steered_m=self._steered_m)
 
-    def _held_at(self, height_m: float) -> tuple[Air, Response]:
+    def _held_at(self, height_m: float, air: Air | None = None) -> tuple[Air, Response]:
         """The plant at a height, whether or not it could get there."""
         if self._held is None or not np.array_equal(self._held[0].height_m, height_m):
-            self._held = (air := self.air(height_m)), self.plant.respond(air, self.effects)
+            air = air or self.air(height_m)
+            self._held = air, self.plant.respond(air, self.effects)
         return self._held
 
     def _course_to(self, height_m: Floats) -> Course:

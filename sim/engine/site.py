@@ -57,6 +57,7 @@ class Site:
             self.state.tank_m3 = self.tank.level
         for plant in self.plants:
             plant.end_chunk(chunk)
+        atmosphere.latest_response = None
 
     def close(self) -> None:
         """Free the arrays at once. The processes refer to each other, so Python would keep them for a long time."""

@@ -1,6 +1,6 @@
 """What a plant would meet and do in each sample, laid out so that a process can find the next change at once."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial, reduce
@@ -12,7 +12,7 @@ from weather.dataset import Array
 from ..settings import SimulationError
 from .atmosphere import Atmosphere, Record
 from .causes import RELAUNCH_WAIT, Causes
-from .clock import HOUR, Chunk
+from .clock import HOUR, Chunk, sample_finder
 from .course import Course
 from .cumulative_hazard import Hazards, exposure_of
 from .flight import Physics
@@ -30,20 +30,20 @@ class Timetable:
     gives the timetable's end.
     """
 
-    #: Of a plant that can crash.
-    hazards: Hazards | None = None
-    #: None if no gas has been vented, or will be.
-    venting: Venting | None = None
-
     def __init__(self, course: Course, orders: Orders, edges_ms: Array, first: int, causes: Causes) -> None:
         flight = course.flight
         count = len(edges_ms) - 1
         self.course = course
         self.flight = flight
+        #: Of a plant that can crash.
+        self.hazards: Hazards | None = None
+        #: None if no gas has been vented, or will be.
+        self.venting: Venting | None = None
         #: Where its first sample stands in the chunk.
         self.first = first
         self.count = count
         self.end_ms = int(edges_ms[-1])
+        self.sample_at = sample_finder(edges_ms)
         self.hold_ms = round(orders.hold_h * HOUR) if course.physics.effects.operations else 0
 
         #: For each sample: why the plant must come down, and why it is on the ground if it is there.
@@ -65,9 +65,6 @@ class Timetable:
         self._kept_down = _searchable(reduce(np.logical_or, own_reasons, np.zeros(count, bool)))
         self.keeps_down = bool(own_reasons)
 
-    def sample_at(self, clock_ms: int) -> int:
-        return bisect_right(self.edges_ms, clock_ms) - 1
-
     def next_trouble(self, sample: int) -> int:
         """The first sample from this one on that has ice, or a cause to come down."""
         return self._trouble.find(1, sample)
@@ -85,12 +82,12 @@ class Timetable:
         last_unfair = self._unfair.rfind(1, first, sample)
         return self.edges_ms[last_unfair + 1] if last_unfair >= 0 else before_ms
 
-    def next_launch_ms(self, sample: int, now_ms: int, fair_since_ms: int) -> int:
-        """The first time from now on at which the weather is fair, and has been so for the policy's hold."""
+    def next_launch_ms(self, sample: int, fair_since_ms: int) -> int:
+        """From a sample on: since when the weather will have been fair for the policy's hold. That may be past."""
         unfair = self._unfair
         while sample >= 0:
             spell_end = unfair.find(1, sample)
-            ready_ms = max(fair_since_ms + self.hold_ms, now_ms)
+            ready_ms = fair_since_ms + self.hold_ms
             if spell_end > sample and ready_ms < self.edges_ms[spell_end]:
                 return ready_ms
             sample = unfair.find(0, spell_end)
@@ -150,7 +147,7 @@ class Planner:
         if self.downscaler:
             is_stormy = timetable.come_down == self.causes.code("high_wind")
             exposure = exposure_of(course, timetable.come_down == 0, is_stormy, self.downscaler, self.record)
-            timetable.hazards = Hazards(exposure, edges_ms)
+            timetable.hazards = Hazards(exposure, edges_ms, timetable.sample_at)
         return timetable
 
     def _venting(self, course: Course, orders: Orders, gas: Gas, unvented_share: float) -> Venting | None:

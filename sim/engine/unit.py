@@ -90,11 +90,10 @@ class Unit:
         self._leg_start_ms = now_ms
 
     def next_launch_ms(self) -> int:
-        """The first time from now on at which the weather allows a launch."""
-        now_ms = self.env.now
-        sample = self.timetable.sample_at(now_ms)
+        """From when the weather next allows a launch. If it does now, that may be in the past."""
+        sample = self.timetable.sample_at(self.env.now)
         fair_since_ms = self.timetable.fair_since_ms(self._leg_first, sample, self.state.fair_since_ms)
-        return self.timetable.next_launch_ms(sample, now_ms, fair_since_ms)
+        return self.timetable.next_launch_ms(sample, fair_since_ms)
 
     def park(self, is_parked: bool) -> None:
         """A parked plant is on the ground for the crew, a process or the policy. It is safe until it is launched."""

@@ -34,8 +34,10 @@ class CloudFollowing(Threshold):
         levels = levels[(levels >= outlook.operations.lowest_flight_m) & (levels <= rig.tether_length_m)]
         heights = np.union1d(levels, [self.rules.height_m, start_m])
         scores = np.empty((len(heights), len(outlook)))
+        # A plant that only catches cloud, and has no limits of its own, need not be tried at a level that has none.
+        needs_cloud = outlook.plant.intake == "catch_m3_per_h" and not outlook._held_at(start_m)[1].limits
         for score, height in zip(scores, heights.tolist(), strict=True):
-            score[:] = self._score(outlook, height)
+            score[:] = self._score(outlook, height, needs_cloud)
         best = scores.max(axis=0)
         are_best = scores == best
         factor = 1 + self.rules.dead_band_pct / 100
@@ -48,24 +50,29 @@ class CloudFollowing(Threshold):
         orders_m = np.empty(len(outlook))
         level = int(np.searchsorted(heights, start_m))
         sample = 0
-        while (move := leaves(level).find(1, sample)) >= 0:
+        move = leaves(level).find(1)
+        while move >= 0:
             orders_m[sample:move] = heights[level]
             level = _nearest(are_best[:, move].tobytes(), level)
             sample = move
+            move = leaves(level).find(1, sample)
         orders_m[sample:] = heights[level]
         return orders_m
 
-    def _score(self, outlook: Outlook, height_m: float) -> Array:
+    def _score(self, outlook: Outlook, height_m: float, needs_cloud: bool) -> Array:
         """The catch at a level; 0 where it is out of reach, and below 0 where the plant may not stay there."""
-        air, response = outlook._held_at(height_m)
-        outputs = response.outputs
-        intake = outputs[outlook.plant.intake]
-        wind = air.wind_speed_m_s
-        allowed = (wind <= self.rules.vd_m_s) & (wind >= self.rules.vr_m_s) & (outputs.get("ice_m3_per_h", 0.0) == 0)
+        air = outlook.air(height_m)
+        forbidden = -1 - outlook.plant.rated_output
+        allowed = (air.wind_speed_m_s <= self.rules.vd_m_s) & (air.wind_speed_m_s >= self.rules.vr_m_s)
+        if needs_cloud and not air.lwc_g_m3.any():
+            return forbidden * ~allowed
+        _, response = outlook._held_at(height_m, air)
+        intake = response.outputs[outlook.plant.intake]
+        allowed &= response.outputs.get("ice_m3_per_h", 0.0) == 0
         for holds in response.limits.values():
             allowed &= ~holds
         reachable = outlook.can_reach(height_m, allowed & (intake > 0))
-        return np.where(allowed, intake * reachable, -1 - outlook.plant.rated_output)
+        return np.where(allowed, intake * reachable, forbidden)
 
 
 @lru_cache(1024)

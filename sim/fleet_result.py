@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -15,10 +14,11 @@ from weather.dataset import Array
 from .engine.log import Log
 from .engine.setup import Setup
 from .engine.state import State
+from .fleet_books import FleetBooks
 from .result import Result
 from .risk import CrashRisk, FleetCrashRisk
-from .series import build_fleet_series
-from .summary import Figures, water_by_day
+from .series import as_dataset, sums_by_day
+from .summary import Figures, figures_of
 
 #: The figures that are the sum over the plants, and those that are their mean. The rest are extremes, or are alike.
 _TOTALS = (
@@ -34,26 +34,23 @@ _MEANS = (
 class FleetResult(Result):
     """Water, energy, gas, descents and crashes are the fleet's totals. Hours, shares and wear are the mean plant's."""
 
-    def __init__(self, simulation: Setup, logs: list[Log], state: State, weather_attrs: dict[str, str]) -> None:
+    def __init__(
+        self, simulation: Setup, logs: list[Log], books: FleetBooks, state: State, weather_attrs: dict[str, str]
+    ) -> None:
         super().__init__(simulation, logs[0], state, weather_attrs)
-        self._logs = logs
-
-    @property
-    def plants(self) -> list[Result]:
-        return self._plants
-
-    @cached_property
-    def _plants(self) -> list[Result]:
-        alone = replace(self.simulation, fleet=replace(self.simulation.fleet, plants=1))
-        states = [replace(self.state, other_plants=[]), *self.state.other_plants]
-        plants = [Result(alone, log, state, self._weather_attrs) for log, state in zip(self._logs, states, strict=True)]
-        for plant in plants:
-            plant.months = self.months
-        return plants
+        self._books = books
+        self.months = books.months
+        estimate = weather_attrs.get("estimate") or None
+        #: Of each plant's result, the summary, the events and the risk are whole. It has no series.
+        self._plants = [Result(simulation, log, state, weather_attrs) for log in logs]
+        for plant, log, totals in zip(self._plants, logs, books.totals, strict=True):
+            log.on_ledger = None
+            plant.months = books.months
+            plant.figures = figures_of(totals, log, estimate)
 
     @cached_property
     def figures(self) -> Figures:
-        each = [plant.figures for plant in self.plants]
+        each = [plant.figures for plant in self._plants]
         per_year = _summed([figures.per_year for figures in each])
         per_year["creep_life_used"] /= len(each)
         downtime = _summed([figures.downtime_hours for figures in each], 1 / len(each))
@@ -72,26 +69,27 @@ class FleetResult(Result):
 
     @cached_property
     def summary(self) -> dict[str, Any]:
-        return super().summary | {"by_plant": [plant.summary for plant in self.plants]}
+        return super().summary | {"by_plant": [plant.summary for plant in self._plants]}
 
     @cached_property
     def risk(self) -> CrashRisk | None:
-        risks = [plant.risk for plant in self.plants if plant.risk]
+        risks = [plant.risk for plant in self._plants if plant.risk]
         return FleetCrashRisk(risks) if risks else None
 
     @cached_property
     def events(self) -> pd.DataFrame:
-        each = [plant.events.assign(plant=number) for number, plant in enumerate(self.plants, 1)]
+        each = [plant.events.assign(plant=number) for number, plant in enumerate(self._plants, 1)]
         with_events = [events for events in each if len(events)] or each[:1]
         return pd.concat(with_events).sort_values("time", kind="stable", ignore_index=True)
 
     def _build_series(self) -> xr.Dataset:
-        return build_fleet_series(self._logs)
+        return as_dataset(self._log, self._books.columns())
 
     @cached_property
     def _water_by_day(self) -> tuple[Array, Array]:
-        days, waters_m3, hours = zip(*map(water_by_day, self._logs), strict=True)
-        return self.months.filled_days(days[0], np.sum(waters_m3, axis=0), hours[0])
+        days = sums_by_day(self._build_series())
+        dates = days.index.to_numpy("datetime64[D]")
+        return self.months.filled_days(dates, days["water_m3"].to_numpy(), days["hours"].to_numpy())
 
 
 def _summed(tables: Sequence[Mapping[str, float]], factor: float = 1.0) -> dict[str, float]:

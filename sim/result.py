@@ -107,11 +107,6 @@ class Result:
         events.insert(0, "time", self._log.times_at(clocks_ms))
         return events.sort_values("time", kind="stable", ignore_index=True)
 
-    @property
-    def plants(self) -> list["Result"]:
-        """The result of each plant of a fleet."""
-        return [self]
-
     def _build_series(self) -> xr.Dataset:
         return build_series(self._log)
 

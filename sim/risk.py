@@ -13,7 +13,6 @@ from .engine.atmosphere import MS_PER_HOUR
 from .engine.hazard import CRASH_CAUSES, Exposure
 from .engine.log import Log
 from .months import Months
-from .settings import SimulationError
 
 _MS_PER_DAY = 24 * MS_PER_HOUR
 #: A wind counts towards the peak if its gust of the second many deviations pulls as hard as the windiest hundredth's
@@ -73,8 +72,6 @@ class CrashRisk:
     def yearly_peak_tension_n(self) -> float:
         """The tension that gusts pass on one day a year; 0 for a plant that flies less often than that."""
         exposures = self._log.exposures
-        if not exposures:
-            raise SimulationError("of a fleet, only the first plant keeps its yearly peak. Read that of the fleet.")
         years = self._log.exposure_ms / (365 * _MS_PER_DAY)
         day, seconds, *columns = np.concatenate([_strongest(each) for each in exposures], axis=1)
         if not len(day):

@@ -3,7 +3,6 @@
 import calendar
 from bisect import bisect_left, bisect_right
 from functools import partial
-from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
@@ -48,29 +47,7 @@ def build_series(log: Log) -> xr.Dataset:
         read = partial(_labelled_column, log, name)
         kind = object if name in _CODED else float
         columns[name] = lazy((count,), kind, read, cache=False) if count > LONG else read(range(count))
-    return _dataset(log, columns)
-
-
-def build_fleet_series(logs: list[Log]) -> xr.Dataset:
-    """Rates are summed over the plants, and states are averaged. The mode and the cause are those of most plants."""
-    first = logs[0]
-    count = len(first.stamps_ms)
-    sums = {name: np.zeros(count) for name in _column_names(first) if name not in _CODED}
-    votes = {name: np.zeros((len(_labels(first, name)), count), np.int16) for name in _CODED}
-    chunk_starts = [row - first.first_row for row in first.first_rows[1:]]
-    for log, (start, stop) in product(logs, pairwise([0, *chunk_starts, count])):
-        samples = range(start, stop)
-        for name, total in sums.items():
-            combine = np.maximum if name == "peak_tension_n" else np.add
-            total[start:stop] = combine(total[start:stop], _column(log, name, samples))
-        for name, tally in votes.items():
-            tally[_column(log, name, samples), np.arange(start, stop)] += 1
-    votes["cause"][0] = 0  # No cause counts only where no plant has one.
-    columns = {name: _labels(first, name)[tally.argmax(axis=0)] for name, tally in votes.items()}
-    for name, total in sums.items():
-        is_mean = not name.endswith(_RATE_ENDINGS) and name != "peak_tension_n"
-        columns[name] = total / len(logs) if is_mean else total
-    return _dataset(first, columns)
+    return as_dataset(log, columns)
 
 
 def in_vocabulary(series: xr.Dataset, vocabulary: Vocabulary) -> xr.Dataset:
@@ -91,7 +68,8 @@ def _column_names(log: Log) -> list[str]:
     return names
 
 
-def _dataset(log: Log, columns: dict[str, Any]) -> xr.Dataset:
+def as_dataset(log: Log, columns: dict[str, Any]) -> xr.Dataset:
+    """Columns with a value for each sample of a log, with their units and meanings."""
     variables = {}
     for name, values in columns.items():
         attrs = attributes_of(name)
@@ -104,14 +82,12 @@ def _dataset(log: Log, columns: dict[str, Any]) -> xr.Dataset:
     return xr.Dataset(variables, {"time": time})
 
 
-def _labels(log: Log, name: str) -> Array:
-    """The names for the codes of a column."""
-    return np.array([*MODES, "missing"] if name == "mode" else log.causes.names, object)
-
-
 def _labelled_column(log: Log, name: str, samples: range) -> Array:
     values = _column(log, name, samples)
-    return _labels(log, name)[values] if name in _CODED else values
+    if name not in _CODED:
+        return values
+    labels = [*MODES, "missing"] if name == "mode" else log.causes.names
+    return np.array(labels, object)[values]
 
 
 def _column(log: Log, name: str, samples: range) -> Array:

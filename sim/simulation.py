@@ -15,7 +15,7 @@ from weather import WeatherError
 from .engine import atmosphere
 from .engine.atmosphere import Record
 from .engine.causes import Causes
-from .engine.disk_list import DiskList, ScratchFile
+from .engine.disk_list import DiskList
 from .engine.handle import Process
 from .engine.log import Log
 from .engine.setup import Setup
@@ -23,6 +23,7 @@ from .engine.site import Site
 from .engine.state import State
 from .engine.timetable import Planner
 from .engine.wind_downscaling import WindDownscaler
+from .fleet_books import FleetBooks
 from .fleet_result import FleetResult
 from .months import Months
 from .result import Result
@@ -31,7 +32,7 @@ from .settings import SimulationError
 Time = str | date | np.datetime64
 
 #: A fleet takes shorter chunks of weather, so that all its plants together hold about so many samples in memory.
-_FLEET_SAMPLES = 2**20
+_FLEET_SAMPLES = 2**21
 #: So does a run with processes, which may order many heights and need a timetable for each.
 _HEIGHTS_ALLOWED_FOR = 6
 _SHORTEST_CHUNK = 1024
@@ -97,6 +98,7 @@ class Simulation(Setup):
         state = states[0]
         rows = _rows_to_run(record, state, until)
         logs = self._empty_logs(record, rows, state)
+        books = FleetBooks(self, logs, _months_of(record, rows)) if len(logs) > 1 else None
         processes = list(processes)
         policy_process = getattr(self.policy, "process", None)
         is_resumable = not processes and (not policy_process or getattr(self.policy, "is_resumable", False))
@@ -123,8 +125,8 @@ class Simulation(Setup):
         end.had_processes = not is_resumable
         if is_resumable:  # A user's process may have kept its handle, to read after the run.
             site.close()
-        if len(logs) > 1:
-            return FleetResult(self, logs, end, dict(weather.attrs))
+        if books:
+            return FleetResult(self, logs, books, end, dict(weather.attrs))
         return Result(self, logs[0], end, dict(weather.attrs))
 
     def record(self, weather: xr.Dataset) -> Record:
@@ -147,9 +149,7 @@ class Simulation(Setup):
             A record as `weather.read` gives.
         """
         record = self.record(weather)
-        rows = np.concatenate([record.atmosphere(chunk).rows for chunk in record.chunks(0, len(record.start_ms))])
-        known_from_ms = record.start_ms[rows]
-        return Months.of(record.start_ms, int(record.end_ms[-1]), known_from_ms, record.end_ms[rows] - known_from_ms)
+        return _months_of(record, range(len(record.start_ms)))
 
     def _states_from(self, state: State | None) -> list[State]:
         """A state for each plant, which the run may change."""
@@ -178,10 +178,8 @@ class Simulation(Setup):
         stamps_ms = record.start_ms[rows.start : rows.stop]
         causes = Causes()
         logs = [Log(stamps_ms, rows.start, elapsed_ms, causes) for _ in range(self.fleet.plants)]
-        if len(rows) * len(logs) > LONG:
-            file = ScratchFile()
-            for log in logs:
-                log.ledgers = DiskList(file)
+        if len(rows) > LONG and len(logs) == 1:
+            logs[0].ledgers = DiskList()
         return logs
 
     def _downscaler(self, record: Record) -> WindDownscaler | None:
@@ -196,6 +194,13 @@ class Simulation(Setup):
         if has_processes:
             samples //= _HEIGHTS_ALLOWED_FOR
         return min(max(samples, _SHORTEST_CHUNK), atmosphere.CHUNK_SAMPLES)
+
+
+def _months_of(record: Record, rows: range) -> Months:
+    known = np.concatenate([record.atmosphere(chunk).rows for chunk in record.chunks(rows.start, rows.stop)])
+    known_from_ms = record.start_ms[known]
+    stamps_ms = record.start_ms[rows.start : rows.stop]
+    return Months.of(stamps_ms, int(record.end_ms[rows.stop - 1]), known_from_ms, record.end_ms[known] - known_from_ms)
 
 
 def _rows_to_run(record: Record, state: State, until: Time | None) -> range:

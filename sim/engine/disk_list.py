@@ -1,66 +1,49 @@
-"""Lists that keep their items on disk, so that a long run needs no more memory than a short one."""
+"""A list that keeps its items on disk, so that a long run needs no more memory than a short one."""
 
 import pickle
 import tempfile
 import threading
 import weakref
 from collections.abc import Iterator
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 Item = TypeVar("Item")
 
 
-class ScratchFile:
-    """Pickled items in a file that has no name, and goes with this object. Many lists can share one."""
+class DiskList(Generic[Item]):
+    """Its file has no name, and goes with it. A copy is a plain list."""
 
     def __init__(self) -> None:
-        self._file = tempfile.TemporaryFile(prefix="airhes-")  # noqa: SIM115 - closed by the finalizer
+        self._file = tempfile.TemporaryFile(prefix="airhes-")  # noqa: SIM115 - closed with the list
         weakref.finalize(self, self._file.close)
         self._lock = threading.Lock()
-        self._size = 0
-        self._last_read: dict[int, Any] = {}
+        self._starts = [0]
+        self._last_read: dict[int, Item] = {}
 
-    def write(self, item: object) -> int:
-        """Store an item, and give its position."""
+    def append(self, item: Item) -> None:
         with self._lock:
-            position = self._size
-            self._file.seek(position)
+            self._file.seek(self._starts[-1])
             try:
                 pickle.dump(item, self._file, pickle.HIGHEST_PROTOCOL)
                 self._file.flush()
             except OSError as error:  # That of a full disk names no file.
                 raise OSError(error.errno, error.strerror, tempfile.gettempdir()) from error
-            self._size = self._file.tell()
-            return position
-
-    def read(self, position: int) -> Any:
-        """The last two items stay in memory, since a stretch that is read column by column may lie across both."""
-        with self._lock:
-            if position not in self._last_read:
-                self._file.seek(position)
-                latest = list(self._last_read.items())[-1:]
-                self._last_read = dict(latest) | {position: pickle.load(self._file)}
-            return self._last_read[position]
-
-
-class DiskList(Generic[Item]):
-    """A list whose items are in a scratch file. A copy is a plain list."""
-
-    def __init__(self, file: ScratchFile) -> None:
-        self._file = file
-        self._positions: list[int] = []
-
-    def append(self, item: Item) -> None:
-        self._positions.append(self._file.write(item))
+            self._starts.append(self._file.tell())
 
     def __len__(self) -> int:
-        return len(self._positions)
+        return len(self._starts) - 1
 
     def __getitem__(self, index: int) -> Item:
-        return self._file.read(self._positions[index])
+        index = range(len(self))[index]
+        with self._lock:
+            if index not in self._last_read:
+                self._file.seek(self._starts[index])
+                # Two, since a stretch that is read column by column may lie across both.
+                self._last_read = dict([*self._last_read.items()][-1:]) | {index: pickle.load(self._file)}
+            return self._last_read[index]
 
     def __iter__(self) -> Iterator[Item]:
-        return map(self._file.read, self._positions)
+        return (self[index] for index in range(len(self)))
 
     def __reduce__(self) -> tuple:
         return list, ([*self],)

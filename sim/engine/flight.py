@@ -139,16 +139,15 @@ class Physics:
         return density_ratio(np.maximum(above_m, 0)) if self.effects.real_balloon and np.max(above_m) > 0 else 1.0
 
     def _held_at(self, height_m: Floats, samples: Array | None) -> tuple[Air, Response]:
-        """The plant at a height. That does not depend on its gas, so the plants of a fleet share the latest."""
-        if samples is not None or np.ndim(height_m):
+        """The plant at a height. That does not depend on its gas, so the plants of a fleet share it."""
+        shared = self.atmosphere.shared_responses
+        if shared is None or samples is not None or np.ndim(height_m):
             air = self.atmosphere.at(height_m, samples)
             return air, self.plant.respond(air, self.effects)
-        latest = self.atmosphere.latest_response
-        if not latest or latest[0] is not self.plant or latest[1:3] != (self.effects, height_m):
+        if float(height_m) not in shared:
             air = self.atmosphere.at(height_m)
-            latest = self.plant, self.effects, height_m, air, self.plant.respond(air, self.effects)
-            self.atmosphere.latest_response = latest
-        return latest[3:]
+            shared[float(height_m)] = air, self.plant.respond(air, self.effects)
+        return shared[float(height_m)]
 
     def _tensions_n(self, air: Air, response: Response, still_n: Array) -> tuple[Array, Array]:
         tension_n = np.sqrt(response.drag_n**2 + (still_n + response.lift_n) ** 2)

@@ -43,6 +43,8 @@ class Site:
     def run(self, atmosphere: Atmosphere) -> None:
         """Let the processes run to the end of this weather, and add up what the plants did."""
         chunk = Chunk(atmosphere, self.env.now)
+        if len(self.plants) > 1:
+            atmosphere.shared_responses = {}
         self.crew.start_chunk(chunk)
         for plant in self.plants:
             plant.start_chunk(chunk, is_metered=bool(self.processes))
@@ -57,7 +59,7 @@ class Site:
             self.state.tank_m3 = self.tank.level
         for plant in self.plants:
             plant.end_chunk(chunk)
-        atmosphere.latest_response = None
+        atmosphere.shared_responses = None
 
     def close(self) -> None:
         """Free the arrays at once. The processes refer to each other, so Python would keep them for a long time."""

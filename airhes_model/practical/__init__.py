@@ -13,10 +13,14 @@ Module          What it holds
 ``sizing``      The bore, the balloon's volume and the tether's strength
 ``costs``       Every cost item, and how to add one
 ``design``      The closed form, which joins these
+``part_keys``   The keys of ``[parts]``
+``part_loads``  The mass of each part, and its load in a wind and in a gust
+``hanging``     The shape of the tether, and the balance of lift and weight
+``escape``      Where a plant goes when its tether breaks
 =============== ======================================================================
 """
 
-from .balloon import density_ratio, gas_lift_kg_m3
+from .balloon import density_ratio, filled_density_kg_m3, gas_lift_kg_m3
 from .cost_keys import QUOTED, Costs, Quotes
 from .costs import AnnualOperation, CostItem, Counts, crash_cost_usd, running_usd
 from .design import PracticalDesign, cost_items, practical_design, stored_m3
@@ -31,4 +35,8 @@ from .hazard import (
 )
 from .inputs import SHAPES, WEAVES, Balloon, Hose, Mesh, Risk
 from .mesh import drained_share, retained_water_m3, through_flow, weave_of
+from .escape import Escape, escape, stack_height_m
+from .hanging import Balance, HangingTether, balance, hanging_tether
+from .part_keys import Parts
+from .part_loads import HOSE_ITEMS, WATER_ITEMS, gas_lift_n, gust_loadings, masses_kg, steady_load_n, yearly_load_n
 from .spec import PracticalSpec

@@ -44,8 +44,12 @@ def gas_lift_kg_m3(balloon: Balloon, working_density_kg_m3: Floats) -> Floats:
 
         lift = air density at the pressure height x purity x (1 - the gas's relative density) / 1.035
     """
-    pressure_height_density_kg_m3 = working_density_kg_m3 * density_ratio(balloon.headroom_m)
-    return pressure_height_density_kg_m3 * balloon.purity * (1 - GASES[balloon.gas]) / _SUPERHEAT
+    return filled_density_kg_m3(balloon, working_density_kg_m3) * balloon.purity * (1 - GASES[balloon.gas])
+
+
+def filled_density_kg_m3(balloon: Balloon, working_density_kg_m3: Floats) -> Floats:
+    """Compute the mass of air that a fresh filling displaces, in kg for each m3 of the envelope."""
+    return working_density_kg_m3 * density_ratio(balloon.headroom_m) / _SUPERHEAT
 
 
 def fabric_mass_factor(volume_m3: float) -> float:

@@ -203,8 +203,12 @@ def _collector_kg_m2(spec: PracticalSpec) -> float:
     mesh_kg_m2 = plant.material.mass_kg_m2 + spec.mesh.hold_up_kg_m2
     if spec.real.control.angle == "free-hanging":
         mesh_kg_m2 = max(mesh_kg_m2, plant.wet_mass_kg_m2)
-    rigging_kg_m2 = spec.mesh.rigging_kg_m2 * (plant.area_m2 / _RIGGING_REFERENCE_M2) ** 0.15
-    return mesh_kg_m2 + rigging_kg_m2
+    return mesh_kg_m2 + mesh_rigging_kg_m2(spec)
+
+
+def mesh_rigging_kg_m2(spec: PracticalSpec) -> float:
+    """Compute the mass of spars, gutter and reefing gear, in kg for each m2 of mesh. It grows slowly with the area."""
+    return spec.mesh.rigging_kg_m2 * (spec.real.plant.area_m2 / _RIGGING_REFERENCE_M2) ** 0.15
 
 
 def _needed_bore_mm(spec: PracticalSpec, winds: Floats) -> float:

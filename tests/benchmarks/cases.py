@@ -13,6 +13,7 @@ import scenarios
 from scenarios.jobs.cases import run_case
 from tests.helpers import ROOT
 from tests.scenarios.app import driving
+from tests.scenarios.jobs.campaign import flights
 from tests.scenarios.jobs.twin import logs, storms
 from tests.weather import gridded, open_meteo
 
@@ -274,3 +275,31 @@ _FOLLOW = """async (slider, [value, waits]) => {
     if (waits) await until(() => !progress.querySelector("progress"));
     return times;
 }"""
+
+
+#: For each preset, the values of --within; and the years of the records that stand in for its climate.
+CAMPAIGNS = {
+    "practical-pilot": ((40, 30, 20, 15), (10, 2)),
+    "temperate-storms": ((40, 30, 20), ()),
+    "fog-net": ((40, 30, 15), (10, 2)),
+}
+
+
+@benchmark
+def campaign_skill():
+    for name, (goals_pct, record_years) in CAMPAIGNS.items():
+        scenario = scenarios.load(name)
+        plants = flights.fresh_plants(scenario, 200, years=10)
+        trials = [(within, None) for within in goals_pct] + [(30, years) for years in record_years]
+        with tempfile.TemporaryDirectory() as folder:
+            compute = scenarios.Compute(workers=1, checkpoint=Path(folder, "cases.jsonl"))
+            for within, years in trials:
+                record = years and scenario.changed({"weather.years": years, "weather.seed": 77}).load_weather()
+                plan = scenarios.campaign(scenario, within, record, compute=compute).summary
+                shares = [f"{100 * share:.1f} %" for share in flights.score(plan, plants)]
+                weather = f"a record of {years} years" if years else "its climate"
+                yield (
+                    f"`{name}` on {weather}, within {within} %: {plan['days']} days from month {plan['start_month']}",
+                    "error holds {}; ended: {} of sound plants, {} at the P90, {} at half of it".format(*shares),
+                    "72 to 88 %; 10 % of sound plants",
+                )

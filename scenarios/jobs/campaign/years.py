@@ -18,10 +18,10 @@ FEWEST_YEARS = 8
 #: A year is full if this many of its days have weather.
 _FULL_YEAR_DAYS = 300
 #: A member flies this many simulated years, or at most this many of a record.
-_SIMULATED_YEARS = 5
+_SIMULATED_YEARS = 4
 _MOST_RECORD_YEARS = 10
-#: The members together meet about this many samples of weather, which is 500 years of hours.
-_SAMPLES = 500 * 8760
+#: The members together meet about this many samples of weather, which is 400 years of hours.
+_SAMPLES = 400 * 8784
 _FEWEST_MEMBERS = 20
 _MOST_MEMBERS = 100
 #: A fitted climate's yield is compared with its record's over this many years.

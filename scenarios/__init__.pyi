@@ -1,4 +1,5 @@
 from .api.campaign import campaign as campaign
+from .api.nets import nets as nets
 from .api.runs import assess as assess, plan as plan, validate as validate
 from .api.studies import (
     compare as compare,

@@ -7,7 +7,7 @@ import typer
 
 from ..compute.process import own_process
 from ..errors import escaped, explain
-from . import basics, campaign, serve, studies, twin, weather
+from . import basics, campaign, nets, serve, studies, twin, weather
 from .options import with_globs_gathered
 from .terminal import escaping, noting
 
@@ -22,7 +22,16 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (studies.plan, basics.run, serve.serve, basics.design, basics.presets, basics.init, basics.validate):
+for command in (
+    studies.plan,
+    nets.nets,
+    basics.run,
+    serve.serve,
+    basics.design,
+    basics.presets,
+    basics.init,
+    basics.validate,
+):
     app.command()(command)
 for study in (studies.compare, studies.ensemble, studies.sweep, studies.optimize):
     app.command()(study)

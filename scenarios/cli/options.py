@@ -16,10 +16,13 @@ from ..definition import WEATHER_SUFFIXES
 from ..errors import ScenarioError
 
 DEFAULT_FOLDER = Path("airhes-out")
-_TAKE_FILES = ("--weather", "--telemetry", "--forecast")
+_TAKE_FILES = ("--weather", "--telemetry", "--measured", "--forecast")
 
 Words = list[str] | None
 Name = Annotated[str, Argument(metavar="SCENARIO", help="A scenario file, or the name of a preset.")]
+Measured = Annotated[
+    Words, Option("--measured", metavar="LOG", help="A fog collector's readings: a time and a catch. Repeatable.")
+]
 
 PLACE = ("settings", "lat", "lon", "elevation", "hill")
 INPUT = (*PLACE, "weather", "at", "ideal")

@@ -14,7 +14,7 @@ from airhes_base.messages import Message, Proposal
 from airhes_base.notes import Note
 from weather import WeatherError
 from weather.dataset import Array
-from weather.quantities import Quantity
+from weather.quantities import QUANTITIES, Quantity
 from weather.tables import Table, zone_of
 from weather.units import units
 
@@ -32,6 +32,8 @@ _ABANDONED_STEPS = 4
 #: This many gaps, or readings, are needed to show how a log was kept.
 _TELLING_GAPS = 5
 _TELLING_READINGS = 6
+#: A negative reading of less than this share of the largest one is noise.
+_JITTER = 0.02
 #: No collector catches this much in a day, in L/m2. More in one reading is a fault or a code such as 9999.
 _MOST_L_M2_DAY = 5000.0
 
@@ -47,16 +49,10 @@ _QUANTITIES = {
         choices="mm in",
         looks_like="rain|precip|lluvia|pluvi",
     ),
-    "wind_direction": Quantity(
-        units(("deg,degree,degrees,degrees true,\u00b0", 1)),
-        0,
-        360,
-        aliases="wind_direction wind_dir wdir wd direction",
-        choices="deg",
-    ),
+    "direction": QUANTITIES["direction"],
 }
 #: The unit of a column that states none.
-_USUAL_UNITS = {"rain": "mm", "wind_direction": "deg"}
+_USUAL_UNITS = {"rain": "mm", "direction": "deg"}
 
 
 @dataclass(frozen=True)
@@ -135,7 +131,7 @@ def read_collector(source: LogSource, form: LogFormat, area_m2: float) -> Collec
     water_is = form.water_is or _how_it_was_kept(log, time_s, water_m3, _has_bare_dates(time_s, form))
     stamps = "end" if water_is in ("can", "meter") else form.stamps
     start_s, end_s, water_m3 = _intervals(replace(log, water_is=water_is), time_s, is_stated=bool(form.water_is))
-    catch_l_m2 = 1000 * water_m3 / (1.0 if log.is_per_m2 else area_m2)
+    catch_l_m2 = 1000 * _without_jitter(water_m3) / (1.0 if log.is_per_m2 else area_m2)
     rain_mm, direction_deg = (_by_interval(tables, role, start_s, end_s, stamps) for role in _USUAL_UNITS)
 
     is_impossible = (catch_l_m2 < 0) | (catch_l_m2 > _MOST_L_M2_DAY * np.maximum((end_s - start_s) / _DAY_S, 1))
@@ -238,6 +234,17 @@ def _intervals(log: Telemetry, time_s: Array, is_stated: bool) -> tuple[Array, A
         return start_s, end_s, values * (end_s - start_s) / 3600
     may_hold_a_gap = np.append(False, is_gap) & (is_by_hand and not is_stated)
     return start_s, end_s, np.where(may_hold_a_gap, np.nan, values)
+
+
+def _without_jitter(water_m3: Array) -> Array:
+    """A small negative reading is noise. It is taken off the next rise, so that the sum stays right."""
+    is_sound = water_m3 >= -_JITTER * np.nanmax(water_m3, initial=0)
+    if not np.any(water_m3[is_sound] < 0):
+        return water_m3
+    total_m3 = np.maximum.accumulate(np.append(0, np.cumsum(water_m3[is_sound])))
+    mended_m3 = water_m3.copy()
+    mended_m3[is_sound] = np.diff(total_m3)
+    return mended_m3
 
 
 def _by_interval(tables: list[Table], role: str, start_s: Array, end_s: Array, stamps: str) -> Array:

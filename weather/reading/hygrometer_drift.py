@@ -22,6 +22,8 @@ _LOWEST_CEILING = 0.88
 #: Readings pile up at the ceiling if these two quantiles about it lie this close. Without fog they thin out instead.
 _PILE_QUANTILES = (0.97, 0.99)
 _PILE_WIDTH = 0.02
+#: A pile that is seen for under half of this time is chance.
+_LASTING = "60D"
 
 
 def saturation_reading(time: Array, humidity: Array) -> Array:
@@ -44,6 +46,7 @@ def saturation_reading(time: Array, humidity: Array) -> Array:
     ceiling = window.quantile(_CEILING_QUANTILE)
     below, above = (window.quantile(each) for each in _PILE_QUANTILES)
     is_shown = (ceiling >= _LOWEST_CEILING) & (above - below <= _PILE_WIDTH)
+    is_shown &= is_shown.rolling(_LASTING, center=True).mean() >= 0.5
     return ceiling.where(is_shown).interpolate("time", limit_direction="both").fillna(1.0).to_numpy()
 
 

@@ -7,6 +7,7 @@ checks the fit on figures that it was not fitted to. `long_term` carries a seaso
 
 from .cloud_layer import CLOUD_G_M3
 from .long_term import (
+    FEWEST_PERIODS,
     LEAST_CORRELATION,
     LEAST_MONTH_DAYS,
     Z_80,

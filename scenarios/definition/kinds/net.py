@@ -11,7 +11,7 @@ from airhes_model.tank import Supply
 from sim.plants.net import VOCABULARY, Net
 from sim.twin import LogFormat
 
-from ..tables import Built, Tables
+from ..tables import Built, Nets, Tables
 from .kind import Kind, Search
 
 
@@ -52,6 +52,7 @@ class NetKind(Kind):
         "costs": NetCosts,
         "quotes": NetQuotes,
         "constants": NetConstants,
+        "nets": Nets,
         "telemetry": LogFormat,
     }
     effects = ("icing", "outages", "hold_up")

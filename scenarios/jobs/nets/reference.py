@@ -1,0 +1,102 @@
+"""The reference of a measured season: a long record of weather, and the index of fog that is made from it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+import weather
+from sim.twin import CollectorLog
+from weather.dataset import Array
+from weather.estimation import methods
+from weather.record_estimates import estimates_of
+from weather.statistics import Periods
+
+from ...definition.scenario import Scenario
+from .series import DAY_S, Days, Intervals
+
+#: The wind that a reference without one is given. Only the timing of its fog is used, so the figure hardly matters.
+_STEADY_WIND_M_S = 4.0
+#: A reading is compared with the reference if that covers this share of its interval.
+_LEAST_COVERED = 0.5
+
+
+@dataclass(frozen=True)
+class FogIndex:
+    """The flux of liquid water past the nets, wind x LWC, in L/m2. A collector's catch rises and falls with it."""
+
+    flux: Intervals
+    #: Where the wind of each interval came from; NaN if that is not known.
+    direction_deg: Array
+
+    @classmethod
+    def of(cls, record: xr.Dataset, height_m: float, facing_deg: float | None = None) -> "FogIndex | None":
+        """The index at a height, for a net that faces one way or every way. None if no sample is known."""
+        wind_m_s, lwc_g_m3, temperature_c = (
+            weather.at_height(record, name, height_m) for name in ("wind_speed_m_s", "lwc_g_m3", "temperature_c")
+        )
+        direction_deg = _direction_deg(record, height_m)
+        if facing_deg is not None:
+            wind_m_s = wind_m_s * np.nan_to_num(np.abs(np.cos(np.radians(direction_deg - facing_deg))), nan=1)
+        time = record["time"].values
+        start_s = time.astype("datetime64[s]").view(np.int64)
+        lengths_s = weather.durations_s(time)
+        liquid_l_m3 = np.maximum(lwc_g_m3, 0) / 1000 * ~(temperature_c < 0)
+        flux_l_m2 = wind_m_s * liquid_l_m3 * lengths_s
+        known = np.isfinite(flux_l_m2)
+        if not known.any():
+            return None
+        return cls(Intervals(start_s[known], (start_s + lengths_s)[known], flux_l_m2[known]), direction_deg[known])
+
+    @cached_property
+    def days(self) -> Days:
+        return self.flux.by_day()
+
+
+def _direction_deg(record: xr.Dataset, height_m: float) -> Array:
+    if "wind_direction_deg" not in record:
+        return np.full(record.sizes["time"], np.nan)
+    return weather.at_height(record, "wind_direction_deg", height_m)
+
+
+def load_reference(scenario: Scenario) -> tuple[Scenario, xr.Dataset]:
+    """Read the scenario's weather as a reference, and give the scenario that reads it so.
+
+    The readings give the amount of water, and the reference only its timing. So it may lack a wind, but a hygrometer
+    that it rests on must not drift.
+    """
+    try:
+        record = scenario.load_weather()
+    except weather.WeatherError as error:
+        if error.question is None or error.question.key != "weather.names.wind" or "wind" in scenario.weather.names:
+            raise
+        scenario = scenario.changed({"weather.assumed_wind_m_s": _STEADY_WIND_M_S})
+        record = scenario.load_weather()
+    is_left_open = scenario.given.get("weather", {}).get("hygrometer_drift") is None
+    if is_left_open and rests_on_hygrometer(record):
+        scenario = scenario.changed({"weather.hygrometer_drift": True})
+        record = scenario.load_weather()
+    return scenario, record
+
+
+def rests_on_hygrometer(record: xr.Dataset) -> bool:
+    """Whether its fog is estimated from the humidity near the ground."""
+    return methods.FOG_FROM_HUMIDITY in estimates_of(record)
+
+
+def periods_of(log: CollectorLog, index: FogIndex | None) -> Periods:
+    """The readings by day, with the index over the very same hours."""
+    days = log.days
+    beside = np.full(len(days), np.nan)
+    if index:
+        flux_l_m2, known_days = index.flux.within(log.start_s, log.end_s)
+        is_covered = known_days >= _LEAST_COVERED * days
+        beside[is_covered] = (flux_l_m2 * days)[is_covered] / known_days[is_covered]
+    middle_s = (log.start_s + log.end_s) / 2
+    rows = pd.DataFrame({"middle_s": middle_s, "days": days, "measured": log.catch_l_m2, "index": beside})
+    groups = rows.groupby([middle_s // DAY_S, np.isnan(beside)])
+    sums = groups.sum(min_count=1).assign(middle_s=groups["middle_s"].mean()).sort_values("middle_s")
+    time = sums["middle_s"].to_numpy().astype(np.int64).astype("datetime64[s]")
+    return Periods(time, *(sums[name].to_numpy() for name in ("days", "measured", "index")))

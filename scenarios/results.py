@@ -30,6 +30,8 @@ from .views.study import Shown, StudyView, cautions
 
 #: A longer table comes after the plots of a report, and is cut short in a notebook.
 _SHORT_TABLE = 12
+#: The reports that are of a site, and not of the scenario's plant.
+_TITLES = {"plan": "Should we build it here?", "nets": "Fog nets for this site"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -260,7 +262,7 @@ class Study:
         return self._page(sections)
 
     def _page(self, sections: list[Section]) -> Page:
-        title = "Should we build it here?" if self.command == "plan" else f"{self.scenario.name}: {self.command}"
+        title = _TITLES.get(self.command, f"{self.scenario.name}: {self.command}")
         subtitle = f"Weather: {self.summary['weather_source']}."
         return Page(title, subtitle, self._details, cautions=self.cautions, sections=sections, headline=self.headline)
 

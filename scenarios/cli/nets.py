@@ -8,7 +8,7 @@ import scenarios
 from airhes_base.shell import command_line
 
 from .options import OUTPUT, PLACE, Flags, Measured, Name, takes
-from .terminal import present, worked
+from .terminal import finish, say, say_with_flags, show, warn, worked
 
 
 @takes(*PLACE, "weather", "at", *OUTPUT)
@@ -27,5 +27,24 @@ def nets(
         lambda: scenarios.nets(scenario, measured=measured or None, demand=demand, people=people),
         folder,
     )
-    next_step = f"Run it with: {command_line('run', folder / 'scenario.toml')}" if folder else ""
-    present(study, flags.as_json, folder, next_step)
+    if flags.as_json:
+        warn(study.cautions)
+    else:
+        _print(study)
+    finish(study.summary, flags.as_json, folder)
+    if folder and not flags.as_json:
+        print(f"Run it with: {command_line('run', folder / 'scenario.toml')}")
+
+
+def _print(study: "scenarios.Study") -> None:
+    say(study.headline)
+    print()
+    details = study.answer.removeprefix(study.headline).strip()
+    if details:
+        say(details)
+    show(study.table)
+    print("\nWhat to do next")
+    for step in study.summary["next_steps"]:
+        say_with_flags(step["text"], "")
+    print(flush=True)
+    warn(study.cautions)

@@ -14,7 +14,9 @@ from airhes_base.messages import Message, Proposal
 from airhes_base.notes import Note
 from weather import WeatherError
 from weather.dataset import Array
+from weather.note_codes import unreadable_column_note
 from weather.quantities import QUANTITIES, Quantity
+from weather.reading import points_to_degrees
 from weather.tables import Table, zone_of
 from weather.units import units
 
@@ -249,10 +251,18 @@ def _without_jitter(water_m3: Array) -> Array:
 
 def _by_interval(tables: list[Table], role: str, start_s: Array, end_s: Array, stamps: str) -> Array:
     """The rain's sum or the wind's first direction in each interval, from whichever tables have it."""
-    columns = [_column(table, role) for table in tables if role in table]
-    if not columns:
-        for table in tables:
+    columns = []
+    for table in tables:
+        if role not in table:
             table.warn_of_lookalikes([role])
+            continue
+        try:
+            columns.append(_column(table, role))
+        except WeatherError as error:
+            if role == "rain":  # Rain that was passed over would count as fog.
+                raise
+            table.warnings.append(unreadable_column_note(table.name(role), error))
+    if not columns:
         return np.full(len(start_s), np.nan)
     rows = pd.concat(columns).dropna().groupby(level=0).last()
     if role == "rain" and form_of_volumes(rows.to_numpy()) == "meter":
@@ -267,7 +277,9 @@ def _by_interval(tables: list[Table], role: str, start_s: Array, end_s: Array, s
 
 def _column(table: Table, role: str) -> pd.Series:
     """A column in its quantity's own unit, by the time in seconds."""
-    values = table.numbers(role)
+    if role == "direction":
+        points_to_degrees(table, role)
+    values = table.numbers(role, real_up_to=360)
     table.units[role] = table.units[role] or _USUAL_UNITS[role]
     time_s = table.time.astype("datetime64[s]").view(np.int64)
     return pd.Series(table.converted(role, values, _QUANTITIES[role]), time_s)

@@ -14,5 +14,6 @@ from .gridded.opening import opened
 from .gridded.time_axis import read_clock
 from .reader import Reading, grid_places, read_members, read_places
 from .reestimation import reestimated
+from .stations.values import points_to_degrees
 from .surface import reach_m
 from .typical_year import station_format

@@ -17,6 +17,8 @@ Z_80 = 1.2815516
 LEAST_CORRELATION = 0.5
 _SIGNIFICANCE = 0.05
 FEWEST_PERIODS = 6
+#: Measurements can speak against a reference if this share of their time has any amount.
+_TELLING_WET_SHARE = 0.15
 #: The index gets an offset, so that a season which it calls dry cannot be scaled up without bound. The offset is this
 #: share of its long-term mean, and falls to nothing as the correlation goes from `_CLOSE_CORRELATION` to 1.
 _OFFSET = 0.1
@@ -138,11 +140,15 @@ def predict(periods: Periods, reference: Reference | None, year_sigma: float) ->
     season_mean = mean_of_months(periods.time, periods.measured, periods.days, is_even=False)
     concurrent = periods.concurrent
     if reference is None or not reference.mean or not len(concurrent.days):
-        return Prediction(_own_mean(periods, season_mean, season_ratio=1.0), season_mean)
+        return Prediction(_own_mean(periods, season_mean), season_mean)
     correlation = correlation_of(concurrent)
     season_ratio = float(concurrent.index.sum() / concurrent.days.sum() / reference.mean)
     if correlation is None or correlation < _needed_correlation(len(concurrent.days)):
-        return Prediction(_own_mean(periods, season_mean, season_ratio), season_mean, correlation, season_ratio)
+        # A season with hardly any catch cannot show whether the reference is right, and so does not speak against it.
+        is_telling = np.average(concurrent.measured > 0, weights=concurrent.days) >= _TELLING_WET_SHARE
+        credence = np.clip((correlation or 0) / LEAST_CORRELATION, 0, 1) if is_telling else 1
+        doubt = credence * np.log((1 + _OFFSET) / (season_ratio + _OFFSET))
+        return Prediction(_own_mean(periods, season_mean, doubt), season_mean, correlation, season_ratio)
 
     offset = _OFFSET * min((1 - correlation) / (1 - _CLOSE_CORRELATION), 1)
     index = concurrent.index + offset * reference.mean * concurrent.days
@@ -195,10 +201,10 @@ def _needed_correlation(count: int) -> float:
     return max(LEAST_CORRELATION, float(t / np.sqrt(count - 2 + t**2)))
 
 
-def _own_mean(periods: Periods, mean: float, season_ratio: float) -> LongTerm:
-    """The measurements' mean. If a reference that is not used calls the season unusual, the range leans its way."""
+def _own_mean(periods: Periods, mean: float, doubt: float = 0.0) -> LongTerm:
+    """The measurements' mean. Its range reaches out by `doubt`, the logarithm of a correction that was not made."""
     sigma = np.hypot(_sampling_sigma(periods, periods.days), _season_sigma(periods))
-    lean = np.log((1 + _OFFSET) / (season_ratio + _OFFSET)) / Z_80
+    lean = doubt / Z_80
     return LongTerm(mean, float(np.hypot(sigma, min(lean, 0))), float(np.hypot(sigma, max(lean, 0))))
 
 

@@ -27,7 +27,7 @@ def plots(outcome: Nets) -> list[Section]:
         sections.append(_rose(outcome.rose, outcome.facing_deg))
     if outcome.design:
         sections += [_tank(outcome, outcome.design), _costs(outcome, outcome.design)]
-    return [*sections, Section("What to measure next", items=[*next_steps(outcome)])]
+    return [Section("What to do next", items=[*next_steps(outcome)]), *sections]
 
 
 def _months(outcome: Nets) -> Section:
@@ -104,8 +104,8 @@ def _rose(rose: Rose, facing_deg: float | None) -> Section:
         axes.set_rlabel_position(rose.facing_deg + 200)
     whose = "the measured catch" if rose.is_measured else "the weather's fog"
     text = (
-        f"Where the wind came from that brought {whose}. A net that faces {compass(rose.facing_deg)} meets "
-        f"{percent(rose.share_across)} of that wind squarely."
+        f"Where the wind came from that brought {whose}. A net that faces {compass(rose.facing_deg)} gets "
+        f"{percent(rose.share_across)} of what one that turned with the wind would."
     )
     return Section("The catch by direction", text, figure, name="rose")
 

@@ -5,7 +5,7 @@ from weather.statistics import FEWEST_PERIODS, LEAST_CORRELATION
 from ...jobs.nets.nets import Design, Nets
 from ..page import Table
 from ..wording import about_dollars, count, number, percent, plural, rough_dollars
-from .notes import day, next_steps
+from .notes import day
 
 _COMPASS = ["N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW"]
 #: A season within this share of the long-term mean is called usual.
@@ -31,7 +31,7 @@ def headline(outcome: Nets) -> str:
 
 
 def answer(outcome: Nets) -> str:
-    sentences = [_season(outcome), _design(outcome), _facing(outcome), *next_steps(outcome)[:1]]
+    sentences = [_season(outcome), _design(outcome), _facing(outcome)]
     return " ".join(filter(None, sentences))
 
 

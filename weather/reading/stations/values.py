@@ -45,7 +45,7 @@ def read_quantity(table: Table, key: str, is_aloft: bool, flags: QualityFlags) -
     if is_plain and role in ("cloud_base", "visibility"):
         _to_plain_cells(table, key)
     if is_plain and role == "direction":
-        _points_to_degrees(table, key)
+        points_to_degrees(table, key)
     values = table.numbers(key, _REAL_UP_TO.get(role, 0), blank=np.inf if is_ceiling else np.nan)
     values = flags.observed(key, values)
     reason = _why_misnamed(table, key, values, is_aloft)
@@ -104,7 +104,7 @@ def _to_plain_cells(table: Table, key: str) -> None:
         table.body.cells[column] = np.array([plain.get(cell, cell) for cell in cells], object)
 
 
-def _points_to_degrees(table: Table, key: str) -> None:
+def points_to_degrees(table: Table, key: str) -> None:
     """A point of the compass becomes its bearing."""
     found = table.matches[key][0]
     cells = table.body.cells[found.column]

@@ -24,7 +24,7 @@ from .jobs.run.assess import Run, assess as assess_job
 from .views.kinds import view_of
 from .views.page import Page, Section, Table
 from .views.plots import Figure, for_a_paper
-from .views.result_folder import RUN_FILES, STUDY_FILES, site_files, write_folder
+from .views.result_folder import RUN_FILES, STUDY_FILES, nets_file, site_files, write_folder
 from .views.run import page as run_page, tables as run_tables, text as run_text
 from .views.study import Shown, StudyView, cautions
 
@@ -155,6 +155,8 @@ class Study:
         The main figures, as the report shows them.
     headline
         What the reader must act on, where the study has that. The answer starts with it.
+    nets_scenario
+        For `plan`: the nets that it designed, if any. Its `scenario` is the balloon, whichever of the two is cheaper.
     """
 
     command: str
@@ -165,6 +167,7 @@ class Study:
     table: Table
     _plots: Callable[[], list[Section]]
     headline: str = ""
+    nets_scenario: Scenario | None = None
 
     @property
     def _details(self) -> str:
@@ -233,7 +236,8 @@ class Study:
         contents = [dataset, self.to_frame(), self.scenario.to_toml(), report]
         # A twin's weather goes on with its log, so its scenario keeps the place.
         site = {} if self.command.startswith("twin") else site_files(self.scenario, self.summary)
-        return write_folder(folder, self.command, self.summary, dict(zip(STUDY_FILES, contents, strict=True)) | site)
+        files = dict(zip(STUDY_FILES, contents, strict=True)) | site | nets_file(self.nets_scenario, site)
+        return write_folder(folder, self.command, self.summary, files)
 
     def __repr__(self) -> str:
         return f"<Study ({self.command}) of {self.scenario.name}: {textwrap.shorten(self.answer, 240)}>"
@@ -254,10 +258,11 @@ class Study:
             results = [figures, *plots]
         else:
             results = [*plots, figures]
+        shown = self.nets_scenario if self.nets_scenario and self.summary["best"] == "ground-net" else self.scenario
         sections = [
             *results,
             Section("Method and assumptions", items=self.summary["assumptions"]),
-            Section("The complete scenario", listing=self.scenario.to_toml()),
+            Section("The complete scenario", listing=shown.to_toml()),
         ]
         return self._page(sections)
 

@@ -123,7 +123,7 @@ def _check(record: xr.Dataset, hill_m: float) -> None:
             "fog on a hill is estimated from the air at its foot, which needs the temperature and the dew point or "
             "the humidity. This weather lacks them. If it was measured on the hill itself, give no hill."
         )
-    if not is_near_ground and hill_m + _TALLEST_NET_M > heights_m[-1]:
+    if not is_near_ground and hill_m + HEIGHTS_M[1] > heights_m[-1]:
         raise WeatherError(
             f"the weather reaches {heights_m[-1]:,.0f} m, and tells nothing of a hill of {hill_m:,.0f} m. "
             "Give the hill's height above the record's ground, not above the sea."

@@ -81,7 +81,7 @@ class Source(Dialect):
     longitude_deg: float | None = key(None, "East is positive", ge=-180, le=360)
     elevation_m: float | None = key(None, "The ground above sea level; the default is the file's", ge=-500, le=9000)
     hill_m: float | None = key(
-        None, "The plant stands this far above the record's ground; heights count from the hilltop", ge=0, le=5000
+        None, "The plant stands this far above the record's ground; heights count from the hilltop", ge=0, le=9000
     )
     start: str | None = key(None, "Use the record from this time on (UTC), as 2018 or 2018-06-01")
     end: str | None = key(None, "Use the record up to the end of this year, month, day or time")

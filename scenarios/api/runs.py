@@ -1,6 +1,7 @@
 """The library's functions for one plant at one site, and the check of the model itself."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 import xarray as xr
 
@@ -109,7 +110,8 @@ def plan(
     >>> folder = study.save("plan")
     """
     outcome = plan_job(scenario, weather, demand=demand, hill=hill, compute=compute)
-    return study_of(outcome, plan_view, headline=plan_view.headline(outcome))
+    study = study_of(outcome, plan_view, headline=plan_view.headline(outcome))
+    return replace(study, nets_scenario=outcome.nets_scenario)
 
 
 @checked(ScenarioError)

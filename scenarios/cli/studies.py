@@ -151,4 +151,6 @@ def run_study(command: str, run: Callable, scenario: "scenarios.Scenario", flags
         warn([f"Cases that were already in {checkpoint}: {resumed:,}."])
     has_design = command == "optimize" or (command == "plan" and study.summary["options"][0]["feasible"])
     next_step = f"Run it with: {command_line('run', folder / 'scenario.toml')}" if folder and has_design else ""
+    if folder and command == "plan" and study.summary["best"] == "ground-net":
+        next_step = f"Run the nets with: {command_line('run', folder / 'nets.toml')}"
     present(study, flags.as_json, folder, next_step)

@@ -68,13 +68,18 @@ def self_contained(scenario: Scenario, site_name: str) -> tuple[str, xr.Dataset]
     source = scenario.weather
     whole = source if source.is_fetched else replace(source, start=None, end=None)
     site = weather.read(whole, scenario.estimate)
+    return toml_on_site(scenario, site, site_name), as_site(site)
+
+
+def toml_on_site(scenario: Scenario, site: xr.Dataset, site_name: str) -> str:
+    """The scenario's file, with the weather of its place read from a prepared site of this name."""
     tables = scenario.tables_in_use()
     tables["weather"]["files"] = [site_name]
     place = place_of(site)
     if place:
         coordinates = f"{place['latitude_deg']},{place['longitude_deg']}"
         tables["weather"] |= {"place": coordinates, "elevation_m": place["elevation_m"]}
-    return to_toml(scenario.name, scenario.description, tables), as_site(site)
+    return to_toml(scenario.name, scenario.description, tables)
 
 
 def fit_climate(plant: Scenario, record: xr.Dataset, height_m: float) -> FittedClimate:

@@ -20,7 +20,7 @@ from ..compute.json_data import Json, plain
 from ..definition.loading import load
 from ..definition.scenario import Scenario
 from ..errors import ScenarioError
-from ..jobs.weather import self_contained
+from ..jobs.weather import self_contained, toml_on_site
 from .atomic_files import FolderTransaction
 from .spreadsheet import write_csv
 
@@ -29,6 +29,8 @@ RESULT_VERSION = 1
 SUMMARY = "summary.json"
 SCENARIO = "scenario.toml"
 SITE = "site.nc"
+#: The scenario of the nets that a plan designed, beside that of its balloon.
+NETS = "nets.toml"
 RUN_FILES = ["series.nc", "series.csv", "events.csv", "scenario.toml", "report.html"]
 STUDY_FILES = ["results.nc", "results.csv", "scenario.toml", "report.html"]
 #: The files of one result are written within this time of each other.
@@ -50,6 +52,14 @@ def site_files(scenario: Scenario, summary: Mapping[str, object]) -> dict[str, C
     return dict(zip((SCENARIO, SITE), self_contained(scenario, SITE), strict=True))
 
 
+def nets_file(nets: Scenario | None, site_files: Mapping[str, Content]) -> dict[str, Content]:
+    """The scenario of a plan's nets, if it has any. It reads the folder's prepared site, if there is one."""
+    if nets is None:
+        return {}
+    site = site_files.get(SITE)
+    return {NETS: toml_on_site(nets, site, SITE) if isinstance(site, xr.Dataset) else nets.to_toml()}
+
+
 def write_folder(
     folder: str | Path, command: str, summary: Mapping[str, object], contents: Mapping[str, Content]
 ) -> Path:
@@ -66,6 +76,9 @@ def write_folder(
         "command": command,
         "files": names,
     } | ({} if scenario is None else {"scenario_sha256": _digest(scenario)})
+    if NETS in contents:
+        stamp["nets_sha256"] = _digest(str(contents[NETS]))
+    has_old_nets = NETS not in contents and NETS in _earlier(folder)[1]
     files = {**contents, SUMMARY: to_json({**summary, **stamp}) + "\n"}
     check_folder(folder, command, list(contents), scenario)
     folder.mkdir(parents=True, exist_ok=True)
@@ -73,6 +86,8 @@ def write_folder(
         if _check(folder, command, list(contents), scenario):
             del files[SCENARIO]
         transaction.put({name: partial(_write, content=content) for name, content in files.items()})
+        if has_old_nets:
+            (folder / NETS).unlink(missing_ok=True)
     return folder
 
 
@@ -89,7 +104,7 @@ def check_folder(folder: Path, command: str, names: list[str], scenario: str | N
 
 
 def _transaction(folder: Path, names: list[str]) -> FolderTransaction:
-    return FolderTransaction(folder, {*names, *RUN_FILES, *STUDY_FILES, SITE}, SUMMARY)
+    return FolderTransaction(folder, {*names, *RUN_FILES, *STUDY_FILES, SITE, NETS}, SUMMARY)
 
 
 def _earlier(folder: Path) -> tuple[Json, list[str]]:
@@ -112,6 +127,11 @@ def _check(folder: Path, command: str, names: list[str], scenario: str | None) -
     if foreign:
         raise ScenarioError(
             f"{folder / foreign[0]} is not an earlier result, so it is left alone. Give --out another folder."
+        )
+    nets = folder / NETS
+    if NETS in ours and nets.is_file() and _digest(nets.read_text("utf-8", "replace")) != earlier.get("nets_sha256"):
+        raise ScenarioError(
+            f"{nets} was edited, so it is left alone. Give --out another folder, or move that file away."
         )
     path = folder / SCENARIO
     if SCENARIO not in names or not path.is_file() or not _is_edited(path, earlier):

@@ -12,10 +12,11 @@ from weather.dataset import Array
 
 from ...compute.runner import Runner
 from ...definition.scenario import Scenario
+from .hilltop import place_of_nets
 from .layouts import STANDING, Point, demand_of, with_area
 from .sampling import CostUncertainty
 from .search import Candidate, first_point
-from .site import NET_HEIGHT_M, Site
+from .site import Site
 from .trials import try_point
 
 #: The options that need no design. Each function gives the capital and the yearly cost of meeting a demand.
@@ -33,6 +34,7 @@ FACTORS = {
 #: A net costs about a tenth as much as an airborne mesh, so this share of `plan.least_yield_l_m2_day` is enough.
 NETS_SHARE = 0.1
 _NETS_MESH = "raschel-double"
+_SURPLUSES = (1.0, 1.5)
 
 
 class Hills(NamedTuple):
@@ -131,18 +133,15 @@ def hills(
 ) -> Hills | None:
     """Cost nets on a hill of each height, against the cheapest other option. None if nets work on no hill."""
     least = NETS_SHARE * scenario.plan.least_yield_l_m2_day
-    points: list[Point] = [
-        first_point(scenario, STANDING, max(height_m, NET_HEIGHT_M), water, surplus) | {"plant.collector": _NETS_MESH}
-        for height_m, water in site.hill_yields.items()
-        if water >= least
-        for surplus in (1.0, 1.5)
-    ]
+    points: list[tuple[float, Point]] = []
+    for hill_m, water in site.hill_yields.items():
+        if water >= least:
+            fixed = place_of_nets(site.record, hill_m) | {"plant.collector": _NETS_MESH}
+            points += [(hill_m, first_point(scenario, STANDING, hill_m, water, each) | fixed) for each in _SURPLUSES]
     costs: dict[float, float] = {}
-    attempts = runner.run(try_point, [(scenario, "ground-net", point) for point in points], span)
-    for point, (found, _) in zip(points, attempts, strict=True):
+    attempts = runner.run(try_point, [(scenario, "ground-net", point) for _, point in points], span)
+    for (hill_m, point), (found, _) in zip(points, attempts, strict=True):
         usd_m3 = Candidate(point, steps={}, elasticity=1.0).yearly_usd(found) / (365 * demand_of(scenario))
-        hill_m = point["control.height_m"]
-        hill_m = 0.0 if hill_m <= NET_HEIGHT_M else hill_m
         costs[hill_m] = min(usd_m3, costs.get(hill_m, inf))
     best_usd = min(costs.values(), default=inf)
     if best_usd == inf:

@@ -8,6 +8,7 @@ dot in their name are scenario keys. The others are:
 - `reefing`: the wind at which reefing starts, in m/s.
 - `kite`: the kite's area over the mesh's, plus this axis's lower bound.
 - `hose`: a factor on the cloud water for which the hose is sized.
+- `hill_m`: for nets, the hill to which the air is lifted.
 """
 
 from collections.abc import Callable
@@ -22,6 +23,7 @@ from airhes_model.practical import SHAPES, WEAVES, Counts
 from ...definition.keys import Data, nearest
 from ...definition.scenario import Scenario
 from ...errors import ScenarioError
+from .hilltop import LIFTED_TO
 from .site import LOWEST_M, climate_at
 
 #: A design: a value for each variable; `total_m2`, the mesh of all plants; and the number of `plants`. That of a fleet
@@ -103,7 +105,8 @@ def _flying(scenario: Scenario, point: Point) -> Data:
 
 def _standing(scenario: Scenario, point: Point) -> Data:
     """The keys of a net on the ground or a hill."""
-    return {
+    on_hill = {"weather.hill_m": point[LIFTED_TO]} if LIFTED_TO in point else {}
+    return on_hill | {
         "plant.mesh_height_m": point["control.height_m"],
         "plant.efficiency_factor": scenario.plant.efficiency_factor * scenario.alternatives.hill_catch_share,
         "plant": {"tether_length_m": 0, "kite_area_m2": 0, "balloon_factor": 0},

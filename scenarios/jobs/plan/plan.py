@@ -23,7 +23,7 @@ from .final_design import MOST_PLANTS, Design, final_design
 from .layouts import demand_of, fixed_choices
 from .sampling import CostUncertainty, Swing, ranges_of
 from .search import Candidate, Search, promising_heights
-from .site import LOWEST_M, NET_HEIGHT_M, Site, with_fixed_weather, yearly_mean
+from .site import LOWEST_M, Site, with_fixed_weather, yearly_mean
 from .teams import with_crew_of
 from .trials import without_sounding
 
@@ -35,7 +35,8 @@ _MOST_YEARS = 1000
 #: The part of the progress bar that each step fills.
 _SEARCH_SPANS = {"airhes": (0.0, 0.6), "ground-net": (0.6, 0.65)}
 _DRAW_SPANS = ((0.65, 0.82), (0.82, 0.88))
-_SWINGS_SPAN = (0.88, 0.94)
+_NETS_SWINGS_SPAN = (0.88, 0.89)
+_SWINGS_SPAN = (0.89, 0.94)
 _BREAK_EVEN_SPAN = (0.94, 0.97)
 _HILLS_SPAN = (0.97, 1.0)
 #: The option with the lowest median must lead every other by this much chance of being the cheapest.
@@ -72,6 +73,8 @@ class Plan(Outcome):
     VARIES = ("plant.*", "control.*", "supply.*", "fleet.*", "crew.teams")
 
     weather: xr.Dataset
+    #: The weather that the nets meet. It is `weather` itself, unless its air is lifted to their hill.
+    nets_weather: xr.Dataset
     #: The scenario that the plan started from.
     start: Scenario
     options: dict[str, Option]
@@ -80,10 +83,14 @@ class Plan(Outcome):
     #: The uncertainty range of each input, and the swing that it causes in the balloon's cost.
     ranges: dict[str, SourcedRange]
     swings: list[Swing]
+    #: The swings in the cost of the nets, if they are the best option.
+    nets_swings: list[Swing]
     break_even: dict[str, float | None]
     hills: Hills | None
     #: What a common mesh would give at each height, in L/m2 a day.
     yields: dict[float, float]
+    #: The same for nets on a hill of each height.
+    hill_yields: dict[float, float]
     #: The years that were drawn from, and the share of the cloud's water that is frozen at the plant's height.
     years: int
     frozen_share: float
@@ -91,6 +98,13 @@ class Plan(Outcome):
     months: Months
     #: For a design that follows the cloud: the water with each policy that needs no sounding, over its own.
     without_sounding: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def nets_scenario(self) -> Scenario | None:
+        """The nets that were designed, ready to run."""
+        design = self.options["ground-net"].design
+        description = f"Nets for a demand of {demand_of(self.start):g} m3 a day"
+        return design.scenario.changed({"name": "planned-nets", "description": description}) if design else None
 
     @property
     def toss_up(self) -> list[str]:
@@ -145,7 +159,7 @@ def plan(
     site = Site(start, weather)
     options = dict[str, Option]()
     candidates = dict[str, Candidate]()
-    _check_reach(start, site.record)
+    _check_reach(start, site)
     with Runner(compute, site.sample) as runner:
         for name, span in _SEARCH_SPANS.items():
             options[name], candidate = _designed_option(start, name, site, runner, span)
@@ -164,6 +178,8 @@ def plan(
         options = _ranked(options, dataset)
         medians = {name: option.levels_usd_m3[1] for name, option in options.items() if option.levels_usd_m3}
 
+        best = min(medians, key=medians.__getitem__, default=None)
+        nets_swings = uncertainties[best].swings(_NETS_SWINGS_SPAN) if best == "ground-net" else []
         swings = []
         break_even = dict[str, float | None](dict.fromkeys([TRUCK, *FACTORS]))
         if airborne:
@@ -181,15 +197,18 @@ def plan(
         scenario=found.changed({"name": "planned", "description": _description(start, airborne)}),
         dataset=dataset,
         weather=site.record,
+        nets_weather=site.nets_record,
         resumed=runner.resumed,
         start=start,
         options=options,
-        best=min(medians, key=medians.__getitem__, default=None),
+        best=best,
         ranges=ranges,
         swings=swings,
+        nets_swings=nets_swings,
         break_even=break_even,
         hills=on_hills,
         yields=site.yields,
+        hill_yields=site.hill_yields if start.alternatives.ground_net else {},
         years=max((len(each.yearly_water) for each in uncertainties.values()), default=0),
         frozen_share=_frozen_share(site.record, found.working_height_m),
         months=max(months, key=lambda each: len(each.missing)),
@@ -216,11 +235,11 @@ def _prepared(scenario: Scenario, demand: float | None, hill: float | None) -> S
     return with_fixed_weather(scenario).changed(dict.fromkeys(chosen))
 
 
-def _check_reach(scenario: Scenario, record: xr.Dataset) -> None:
+def _check_reach(scenario: Scenario, site: Site) -> None:
     """Refuse a hill that is higher than the weather's top level."""
-    heights_m = record["height"].values
+    heights_m = site.record["height"].values
     hill_m = scenario.alternatives.hill_m or 0.0
-    if len(heights_m) > 1 and scenario.alternatives.ground_net and hill_m + NET_HEIGHT_M > heights_m[-1]:
+    if scenario.alternatives.ground_net and not site.reaches_hill(hill_m):
         raise ScenarioError(
             f"the weather reaches {heights_m[-1]:,.0f} m, and tells nothing of a hill of {hill_m:,.0f} m. "
             "Give the hill's height above the site, not above the sea."
@@ -242,10 +261,10 @@ def _designed_option(
     elif not scenario.alternatives.ground_net:
         return Option("You ruled it out.", is_ruled_out=True), None
     else:
-        heights_m = [(hill_m or 0.0) + NET_HEIGHT_M]
+        heights_m = [hill_m or 0.0]
         least = NETS_SHARE * least
         where = f"on a hill of {hill_m:,.0f} m" if hill_m else "on the ground at the site"
-    most = max(map(site.yield_at, heights_m), default=0.0)
+    most = max(map(site.yield_at if name == "airhes" else site.net_yield, heights_m), default=0.0)
     if most < least:
         gives = f"a m2 of mesh would give at most {most:.2g} litres a day" if most >= 0.005 else "a mesh would stay dry"
         return Option(f"There is too little liquid cloud {where}: {gives}. Working fog nets give 3 to 10 litres."), None

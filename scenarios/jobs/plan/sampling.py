@@ -12,6 +12,7 @@ import numpy as np
 
 from airhes_model.alternatives import Alternatives
 from weather.dataset import Array
+from weather.record_estimates import estimate_keys
 
 from ...compute.pools import attempt
 from ...compute.runner import Runner
@@ -28,6 +29,7 @@ from ...definition.unused_keys import unused_keys
 from ..cases import check_keys_act
 from ..outcome import Numbers
 from .final_design import Design
+from .hilltop import LIFTED_TO
 from .search import Candidate
 from .site import Site
 from .trials import repriced, try_point, yearly_flows
@@ -59,13 +61,21 @@ def ranges_of(scenario: Scenario, site: Site, flying: Scenario | None) -> dict[s
     """The uncertainty range of every input of any option. The user's ranges replace the default ones."""
     ranges = declared_ranges(scenario, [f"alternatives.{name}" for name in vars(Alternatives())])
     ranges |= weather_ranges(scenario, site.record, site.is_own)
+    ranges |= declared_ranges(scenario, _lifting_keys(site))
     if flying:
         ranges |= hardware_ranges(flying)
     ranges |= hardware_ranges(scenario.changed({"plant.tether_length_m": 0}))
     own = scenario.uncertainty.spreads(keys_of(scenario.table_types))
-    check_keys_act([key for key in own if key.startswith(_WEATHER)], scenario, None if site.is_own else site.record)
+    on_site = [key for key in own if key.startswith(_WEATHER) and key not in _lifting_keys(site)]
+    check_keys_act(on_site, scenario, None if site.is_own else site.record)
     ranges = without_user_ranges(scenario, ranges)
     return ranges | {key: SourcedRange(spread, "your own") for key, spread in own.items() if key not in ranges}
+
+
+def _lifting_keys(site: Site) -> list[str]:
+    """The keys that act on the nets, and not on the site's own weather, because the air is lifted to their hill."""
+    names = [name for name in estimate_keys(site.nets_record) if name not in estimate_keys(site.record)]
+    return [f"estimate.{name}" for name in names]
 
 
 @dataclass(frozen=True)
@@ -166,10 +176,13 @@ class CostUncertainty:
     def _keys(self) -> list[str]:
         """The uncertain keys that act on this option."""
         unused = unused_keys(self.design.scenario)
+        record = self.site.nets_record if self.option == "ground-net" else self.site.record
 
         def acts(key: str) -> bool:
             if key.startswith("alternatives."):
                 return key == _HILL and self.option == "ground-net"
+            if key.startswith("estimate."):
+                return key.removeprefix("estimate.") in estimate_keys(record)
             return True
 
         return [key for key in self.ranges if key not in unused and acts(key)]
@@ -201,8 +214,8 @@ class CostUncertainty:
     def _best_in_weather(self, key: str, value: float) -> Numbers | None:
         """The cheapest trial under another value of a weather key: the design itself, or an adaptation of it."""
         record = self.site.sample_under(key, value)
-        scenario = self.site.scenario
         point = self.candidate.point
+        scenario = self.site.scenario.changed({key: value}) if LIFTED_TO in point else self.site.scenario
         trials = [attempt(try_point, record, (scenario, self.option, point)).result]
         if self.option == "airhes" and self.candidate.yearly_usd(trials[0]) > _WORTH_ADAPTING * self._central_usd:
             for factors in _ADAPTATIONS:

@@ -17,6 +17,7 @@ from airhes_model.basics import Floats
 from ...compute.runner import Runner
 from ...definition.scenario import Scenario
 from ..outcome import Numbers
+from .hilltop import place_of_nets
 from .layouts import FLYING, LAYOUTS, Axis, Layout, Point, demand_of, fixed_choices, with_area
 from .site import Site
 from .trials import try_point
@@ -67,7 +68,8 @@ class Search:
         self.site = site
         self.runner = runner
         layout = LAYOUTS[option]
-        self.fixed = fixed_choices(scenario) if layout is FLYING else {}
+        hill_m = scenario.alternatives.hill_m or 0.0
+        self.fixed = fixed_choices(scenario) if layout is FLYING else place_of_nets(site.record, hill_m)
         if layout is FLYING and site.has_one_height:
             self.fixed = {"control.height_m": max(site.flying_yields), "control.policy": "threshold"} | self.fixed
         self.axes = {name: axis for name, axis in layout.axes.items() if name not in self.fixed}
@@ -83,7 +85,7 @@ class Search:
         self.error = ""
 
     def best(self, heights_m: list[float]) -> Candidate | None:
-        """The cheapest candidate from starts at these heights. None if no design serves the demand."""
+        """The cheapest candidate from starts at these heights of flight, or hills. None if none serves the demand."""
         candidates = [*self._starts(heights_m)]
         for _ in range(2):  # Bring each start near the area that meets the demand.
             found = self._try([each.point for each in candidates])
@@ -100,9 +102,10 @@ class Search:
         layout = LAYOUTS[self.option]
         rng = np.random.default_rng([scenario.plan.seed, 400])
         policies = self.choices.get("control.policy", ("threshold",))
+        yield_at = self.site.yield_at if layout is FLYING else self.site.net_yield
         for number in range(ceil(scenario.plan.effort)):
             for height_m, policy, surplus in product(heights_m, policies, _FIRST_SURPLUSES):
-                point = first_point(scenario, layout, height_m, self.site.yield_at(height_m), surplus)
+                point = first_point(scenario, layout, height_m, yield_at(height_m), surplus)
                 if layout is FLYING:
                     point["control.policy"] = policy
                 for name, axis in self.axes.items():  # The first starts are near the usual design, and others far.

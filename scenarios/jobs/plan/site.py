@@ -11,18 +11,21 @@ import xarray as xr
 import weather
 from sim.months import Months
 from weather.dataset import Array
+from weather.hill import can_lift
 from weather.reading import reach_m, reestimated
+from weather.record_estimates import estimate_keys
 from weather.sources import reading_of
 from weather.timeline import usual_step_s
 
 from ...definition.keys import Data
 from ...definition.scenario import Scenario
+from .hilltop import LIFTED_TO, NET_HEIGHT_M, hilltop_weather, place_of_nets, trial_weather, without_frozen_water
 
-#: The middle of a net, above the ground on which it stands.
-NET_HEIGHT_M = 4.0
 #: The lowest working height of a balloon.
 LOWEST_M = 100.0
 _HIGHEST_HILL_M = 3000.0
+#: The hills to which the air is lifted in the scan for the best one.
+_LIFTED_HILLS_M = (*range(100, 1501, 100), 1750, 2000, 2500, 3000)
 _MOST_SAMPLES = 5200
 #: The time steps to which a record may be thinned. 5 and 7 do not divide 24, so they meet every hour of the day.
 _STEPS_H = (3, 5, 7)
@@ -65,12 +68,37 @@ class Site:
             heights_m = [float(each) for each in self.record["height"].values if each <= top_m]
         return {each: self.yield_at(each) for each in heights_m}
 
-    @property
+    @cached_property
     def hill_yields(self) -> dict[float, float]:
-        """The `yields` at the heights of hills on which nets are tried, which `plan.highest_m` does not limit."""
+        """The rough yield of nets on each hill that is tried, by its height. `plan.highest_m` does not limit these."""
+        if can_lift(self.record):
+            own_m = self.scenario.alternatives.hill_m or 0.0
+            hills_m = sorted({0.0, own_m, *map(float, _LIFTED_HILLS_M)})
+            return {hill_m: self.net_yield(hill_m) for hill_m in hills_m if self.reaches_hill(hill_m)}
         if self.has_one_height:
             return {}
-        return {height_m: water for height_m, water in self.yields.items() if height_m <= self._highest_hill_m}
+        hills_m = [0.0, *(each for each in self.yields if NET_HEIGHT_M < each <= self._highest_hill_m)]
+        return {hill_m: self.net_yield(hill_m) for hill_m in hills_m}
+
+    @cached_property
+    def nets_record(self) -> xr.Dataset:
+        """The whole record as the nets meet it, on the user's hill if there is one."""
+        hill_m = self.scenario.alternatives.hill_m or 0.0
+        if self.scenario.alternatives.ground_net and LIFTED_TO in place_of_nets(self.record, hill_m):
+            return hilltop_weather(self.record, self.scenario, hill_m)
+        return self.record
+
+    def reaches_hill(self, hill_m: float) -> bool:
+        """Whether the weather tells of nets on a hill. That of a mast does, as it is carried upward."""
+        is_at_mast = self.has_one_height or ("measured_at_m" in self.record.attrs and can_lift(self.record))
+        return is_at_mast or hill_m + NET_HEIGHT_M <= self.record["height"].values[-1]
+
+    def net_yield(self, hill_m: float) -> float:
+        """The rough yield of nets on a hill, or with 0 on the ground, in L/m2 a day."""
+        place = place_of_nets(self.record, hill_m)
+        if LIFTED_TO not in place:
+            return self.yield_at(place["control.height_m"])
+        return _rough_yield(trial_weather(self.sample, self.scenario, place), NET_HEIGHT_M)
 
     @cached_property
     def flying_yields(self) -> dict[float, float]:
@@ -91,21 +119,21 @@ class Site:
         return max(_HIGHEST_HILL_M, self.scenario.alternatives.hill_m or 0.0)
 
     def yield_at(self, height_m: float) -> float:
-        """The rough yield of a common mesh, in L/m2 a day. Freezing cloud gives nothing."""
-        wind, water, temperature = (
-            weather.at_height(self.record, name, height_m) for name in ("wind_speed_m_s", "lwc_g_m3", "temperature_c")
-        )
-        return _YIELD_PER_FLUX * yearly_mean(self.record, wind * water * (temperature >= 0))
+        """The rough yield of a common mesh, in L/m2 a day."""
+        return _rough_yield(self.record, height_m)
 
     def record_for(self, design: Scenario) -> xr.Dataset:
         """The weather as `airhes run` would read it for a design. How a table is read depends on the plant's height."""
         is_table = self.record.attrs.get("estimate") or self.has_one_height
         if self._reading and is_table and "place" not in self.record.attrs:
             return design.load_weather()
-        return self.record
+        return self.record if design.weather.hill_m == self.scenario.weather.hill_m else self.nets_record
 
     def sample_under(self, key: str, value: float) -> xr.Dataset:
         """The sample, with another value for one key of the weather or its estimate."""
+        table, _, name = key.partition(".")
+        if table == "estimate" and not (self.is_own and name in estimate_keys(self.record)):
+            return self.sample  # The key acts only where the air is lifted to a hill.
         if (key, value) not in self._samples:
             changed = self.scenario.changed({key: value})
             if "estimated_with" in self.record.attrs and key == "estimate.in_cloud_lwc_g_m3":
@@ -128,6 +156,14 @@ class Site:
         return _usable(scenario, record)
 
 
+def _rough_yield(record: xr.Dataset, height_m: float) -> float:
+    """In L/m2 a day. Freezing cloud gives nothing."""
+    wind, water, temperature = (
+        weather.at_height(record, name, height_m) for name in ("wind_speed_m_s", "lwc_g_m3", "temperature_c")
+    )
+    return _YIELD_PER_FLUX * yearly_mean(record, wind * water * (temperature >= 0))
+
+
 def _aloft(scenario: Scenario) -> Scenario:
     """A station's file is carried upward only for a plant that flies, so a net on the ground is given a tether."""
     if scenario.plant.tether_length_m:
@@ -138,13 +174,15 @@ def _aloft(scenario: Scenario) -> Scenario:
 
 def _usable(scenario: Scenario, record: xr.Dataset) -> xr.Dataset:
     """Check the weather as if for a plant on the ground, since it need not reach the starting plant's height."""
+    if scenario.weather.hill_m and not record.attrs.get("simulated"):
+        record = weather.on_hill(record, scenario.weather.hill_m, scenario.estimate)
     return scenario.changed({"plant.tether_length_m": 0, "plant.mesh_height_m": 0.01}).usable(record)
 
 
 def sampled(record: xr.Dataset) -> xr.Dataset:
     """Thin a record to about `_MOST_SAMPLES`: every third, fifth or seventh hour, and then only some of the years.
 
-    The water of freezing cloud is set to zero: it yields nothing, and ice is slow to simulate.
+    The water of freezing cloud is set to zero.
     """
     seconds = record["time"].values.astype("datetime64[s]").view(np.int64)
     seconds = seconds - seconds[0]
@@ -159,9 +197,7 @@ def sampled(record: xr.Dataset) -> xr.Dataset:
     if stride > 1:
         year = seconds // (365 * 86400)
         kept &= year % stride == (stride - 1) // 2
-    sample = record.isel(time=np.flatnonzero(kept)).assign_attrs(attrs)
-    liquid = sample["lwc_g_m3"] * (sample["temperature_c"] >= 0)
-    sample["lwc_g_m3"] = sample["lwc_g_m3"].copy(data=liquid.values)
+    sample = without_frozen_water(record.isel(time=np.flatnonzero(kept)).assign_attrs(attrs))
     # Each level is then contiguous in memory.
     return sample.map(lambda each: each.copy(data=np.asfortranarray(each.values)), keep_attrs=True)
 

@@ -22,6 +22,7 @@ from weather.record_estimates import with_scaled_water
 from ...definition.scenario import Scenario
 from ..money import year_of
 from ..outcome import Numbers
+from .hilltop import trial_weather
 from .layouts import LAYOUTS, Point, counts_at, demand_of
 
 #: A hazard threshold that no run reaches.
@@ -108,7 +109,7 @@ def try_point(record: xr.Dataset | None, scenario: Scenario, option: str, point:
     The result is empty if the design cannot serve the demand.
     """
     assert record is not None
-    record = with_scaled_water(record, water)
+    record = with_scaled_water(trial_weather(record, scenario, point), water)
     design = scenario.changed(LAYOUTS[option].overrides(scenario, record, point))
     result = run_without_crashes(design, record)
     year = year_of(design, result)
@@ -146,6 +147,7 @@ def _tank_m3(design: Scenario, surplus_m3: Array, share_down: float) -> float | 
 
 def repriced(record: xr.Dataset, scenario: Scenario, option: str, point: Point, found: Numbers) -> Numbers:
     """A trial's figures under the prices of another scenario."""
+    record = trial_weather(record, scenario, point)
     return _priced(scenario.changed(LAYOUTS[option].overrides(scenario, record, point)), point, found)
 
 

@@ -14,6 +14,11 @@ from ..wording import dollars, number, percent, rough_dollars
 
 #: By the start of its key: how to learn an input.
 _TO_LEARN = {
+    "estimate.hill": "Measure the fog on the hill with a standard collector",
+    "estimate.lifted": "Measure the fog on the hill with a standard collector",
+    "estimate.dilution": "Measure the fog on the hill with a standard collector",
+    "estimate.inversion": "Measure the fog on the hill with a standard collector",
+    "alternatives.hill": "Measure the fog on the hill with a standard collector",
     "estimate.shear": "Measure the wind aloft, from soundings or with a lidar",
     "estimate.": "Measure the cloud's water and depth at the working height, through a year",
     "plant.efficiency": "Measure the cloud's water and depth at the working height, through a year",
@@ -57,7 +62,7 @@ def break_even_rows(plan: Plan) -> list[list[str]]:
 
 
 def learn_first(plan: Plan) -> list[str]:
-    """What to find out next: for the leading options, and for the three inputs that sway the balloon's cost most."""
+    """What to find out next: for the leading options, and for the three inputs that sway a design's cost most."""
     steps = {
         "truck": "Ask what trucked water costs here, and set alternatives.truck_usd_m3.",
         "desalination": "Get a quote for desalination, or rule it out with alternatives.desalination = false.",
@@ -65,12 +70,13 @@ def learn_first(plan: Plan) -> list[str]:
     }
     found = [steps[name] for name in steps if name == plan.best or plan.options[name].chance_cheapest > 0.25]
     tasks: dict[str, list[str]] = {}
-    for swing in plan.swings:
+    whose = "nets'" if plan.nets_swings else "balloon's"
+    for swing in plan.nets_swings or plan.swings:
         task = next(words for start, words in _TO_LEARN.items() if swing.key.startswith(start))
         if len(tasks) < 3 and task not in tasks:
             tasks[task] = [swing.key, shown_usd(swing.low), shown_usd(swing.high)]
     return found + [
-        f"{task}. “{meaning(key, plan.start)}” ({key}) alone puts the balloon's water from {low} to {high} per m3."
+        f"{task}. “{meaning(key, plan.start)}” ({key}) alone puts the {whose} water from {low} to {high} per m3."
         for task, (key, low, high) in tasks.items()
     ]
 

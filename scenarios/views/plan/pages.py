@@ -6,10 +6,13 @@ import numpy as np
 import pandas as pd
 
 from airhes_model.tank import levels_m3, shortfalls_m3
+from weather.hill import can_lift
 
 from ...jobs.plan.final_design import Design
+from ...jobs.plan.hilltop import NET_HEIGHT_M
 from ...jobs.plan.layouts import demand_of
 from ...jobs.plan.plan import Plan
+from ...jobs.plan.sampling import Swing
 from ..keys import meaning
 from ..months import month_names
 from ..page import Section, Table
@@ -26,7 +29,6 @@ _MOVES = {"cloud-following": "Follows the cloud, given a perfect sounding", "clo
 
 def table(plan: Plan) -> Table:
     rows = []
-    estimate = plan.weather.attrs.get("estimate")
     for name, each in plan.options.items():
         label = text.name_of(plan, name).removeprefix("a ").capitalize()
         if not each.levels_usd_m3:
@@ -35,7 +37,7 @@ def table(plan: Plan) -> Table:
         low, median, high = map(next_steps.shown_usd, each.levels_usd_m3)
         rows.append(
             [
-                flagged(label, estimate if each.design else None),
+                flagged(label, text.estimate_for(plan, name)),
                 median,
                 f"{low} to {high}",
                 rough_dollars(each.likeliest_usd_m3),
@@ -51,39 +53,26 @@ def table(plan: Plan) -> Table:
 
 
 def plots(plan: Plan) -> list[Section]:
-    """The report's sections on the balloon, and on the nets where they may be the best or are the only design."""
+    """The report's sections: first the best option in full, and then the balloon, whose question the plan answers."""
     flying, nets = (plan.options[name].design for name in ("airhes", "ground-net"))
-    sections = []
-    estimate = plan.weather.attrs.get("estimate")
-    if flying:
-        figure = plant_drawing(flying.scenario, flying.result, plan.weather)
-        sections.append(Section("", "", figure, name="drawing", is_first=True))
+    sections = _of_the_winner(plan)
     reasons = [
         f"{text.name_of(plan, name).capitalize()}: {each.reason}" for name, each in plan.options.items() if each.reason
     ]
     if reasons:
         sections.append(Section("What is not feasible", items=reasons))
-    if flying:
-        sections += _of_a_design(plan, "airhes", flying, "")
-        caption = (
-            "The cost of the balloon's water with one input at each end of its range, and all others at their defaults."
-        )
-        change = "cease" if plan.best == "airhes" else "come"
-        sections += [
-            Section(flagged("What the cost depends on", estimate), caption, _tornado(plan), name="tornado"),
-            Section(
-                flagged("Break-even: what would change the answer", estimate),
-                f"The value of one input at which the balloon would {change} to be the cheapest.",
-                tables=[Table(["Input", "Now", "Break-even"], next_steps.break_even_rows(plan))],
-            ),
-        ]
+    if nets and plan.best != "ground-net" and ("ground-net" in plan.toss_up or not flying):
+        sections += _of_a_design(plan, "ground-net", nets, "nets_")
+    if flying and plan.best != "airhes":
+        sections += _of_the_balloon(plan, flying)
     lists = {"What to learn first": next_steps.learn_first(plan), "What could forbid it": next_steps.obstacles(plan)}
     sections += [Section(heading, items=items) for heading, items in lists.items() if items]
-    if nets and ("ground-net" in (plan.best, *plan.toss_up) or not flying):
-        sections += _of_a_design(plan, "ground-net", nets, "nets_")
-    if len(plan.yields) > 1:
+    if len(plan.yields) > 1 or len(plan.hill_yields) > 1:
         caption = "What a m2 of mesh would give if it took a fifth of the water that blows through it."
-        sections.append(Section(flagged("Where the water is", estimate), caption, _profile(plan), name="heights"))
+        heading = flagged(
+            "Where the water is", "lifted" if can_lift(plan.weather) else plan.weather.attrs.get("estimate")
+        )
+        sections.append(Section(heading, caption, _profile(plan), name="heights"))
     rows = [
         [
             key,
@@ -100,9 +89,59 @@ def plots(plan: Plan) -> list[Section]:
     ]
 
 
+def _of_the_winner(plan: Plan) -> list[Section]:
+    if not plan.best:
+        return []
+    design = plan.options[plan.best].design
+    if not design:
+        return [_of_a_supplier(plan, plan.best)]
+    if plan.best == "airhes":
+        drawing = plant_drawing(design.scenario, design.result, plan.weather)
+        return [Section("", "", drawing, name="drawing", is_first=True), *_of_the_balloon(plan, design)]
+    on_their_ground = design.scenario.changed({"plant.mesh_height_m": NET_HEIGHT_M})
+    drawing = plant_drawing(on_their_ground, design.result, plan.nets_weather)
+    return [
+        Section("", "", drawing, name="drawing", is_first=True),
+        *_of_a_design(plan, "ground-net", design, "nets_"),
+        _sensitivity(plan, "ground-net", plan.nets_swings, "nets_"),
+    ]
+
+
+def _of_a_supplier(plan: Plan, name: str) -> Section:
+    """A truck or desalination: what it costs, and the keys from which that follows."""
+    keys = [f"alternatives.{key}" for key in vars(plan.start.alternatives) if key.startswith(f"{name}_")]
+    rows = [[meaning(key, plan.start), number(plan.start.value(key)), key] for key in keys]
+    heading = f"{name.capitalize()}: the cheapest option"
+    return Section(heading, text.winner_words(plan), tables=[Table(["Input", "Value", "Key"], rows)])
+
+
+def _of_the_balloon(plan: Plan, design: Design) -> list[Section]:
+    sections = _of_a_design(plan, "airhes", design, "")
+    if plan.best not in ("airhes", "ground-net"):
+        drawing = plant_drawing(design.scenario, design.result, plan.weather)
+        sections.insert(0, Section("The balloon, which is not the cheapest", "", drawing, name="drawing"))
+    change = "cease" if plan.best == "airhes" else "come"
+    break_even = Section(
+        flagged("Break-even: what would change the answer", text.estimate_for(plan, "airhes")),
+        f"The value of one input at which the balloon would {change} to be the cheapest.",
+        tables=[Table(["Input", "Now", "Break-even"], next_steps.break_even_rows(plan))],
+    )
+    return [*sections, _sensitivity(plan, "airhes", plan.swings, ""), break_even]
+
+
+def _sensitivity(plan: Plan, name: str, swings: list[Swing], prefix: str) -> Section:
+    whose = "nets'" if prefix else "balloon's"
+    return Section(
+        flagged(f"What the {whose} cost depends on", text.estimate_for(plan, name)),
+        f"The cost of the {whose} water with one input at each end of its range, and all others at their defaults.",
+        _tornado(plan, name, swings[:_BARS]),
+        name=f"{prefix}tornado",
+    )
+
+
 def _of_a_design(plan: Plan, name: str, design: Design, prefix: str) -> list[Section]:
     whose = "The nets" if prefix else "The balloon"
-    estimate = plan.weather.attrs.get("estimate")
+    estimate = text.estimate_for(plan, name)
     days = design.result.totals("day")
     demand = demand_of(plan.start)
     days = pd.DataFrame({"water": days["water_m3"], "wanted": demand * days["hours"] / 24})
@@ -213,9 +252,8 @@ def _tank(days: pd.DataFrame, tank_m3: float) -> Figure:
     return figure
 
 
-def _tornado(plan: Plan) -> Figure:
-    swings = plan.swings[:_BARS]
-    middle = plan.options["airhes"].likeliest_usd_m3 or 0.0
+def _tornado(plan: Plan, name: str, swings: list[Swing]) -> Figure:
+    middle = plan.options[name].likeliest_usd_m3 or 0.0
     costs = np.array([each.at_ends for each in swings]).reshape(-1, 2)
     top = max(1.15 * costs[np.isfinite(costs)].max(initial=0), 1.5 * middle)
     with plot(1 + 0.3 * len(swings)) as (figure, axes):
@@ -238,7 +276,10 @@ def _tornado(plan: Plan) -> Figure:
 
 def _profile(plan: Plan) -> Figure:
     with plot(2.6) as (figure, axes):
-        axes.fill_betweenx([*plan.yields], [*plan.yields.values()], color="#b9d3e8")
+        if len(plan.yields) > 1:
+            axes.fill_betweenx([*plan.yields], [*plan.yields.values()], color="#b9d3e8", label="In free air")
+        if plan.hill_yields and can_lift(plan.weather):
+            axes.plot([*plan.hill_yields.values()], [*plan.hill_yields], ".-", color=BLUE, label="On a hill")
         hill_m = plan.start.alternatives.hill_m
         if hill_m:
             axes.axhline(hill_m, color=ORANGE, label="The hill")

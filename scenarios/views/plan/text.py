@@ -1,14 +1,23 @@
 """A plan as JSON and in words: the verdict, the design, the costs, and the method and warnings behind them."""
 
+from dataclasses import replace
 from math import isfinite
 
+import xarray as xr
+
 from airhes_base.messages import Message, Proposal
+from weather import assumptions, warnings
+from weather.hill import can_lift, has_levels
+from weather.note_codes import NoteCode
+from weather.record_estimates import estimate_keys, estimates_of, with_estimate
+from weather.record_notes import with_notes
 
 from ...compute.json_data import Json
 from ...definition.writing import proposal_of
 from ...jobs.money import counts_of
 from ...jobs.plan.layouts import demand_of
 from ...jobs.plan.plan import Option, Plan
+from ...jobs.plan.sampling import Swing
 from ..calibration_notes import fit_assumptions, fit_warnings
 from ..months import month_names, month_warnings, weighing_notes
 from ..run.fleet import crew_words
@@ -34,19 +43,54 @@ def summary(plan: Plan) -> Json:
         "toss_up": plan.toss_up,
         "missing_months": plan.months.missing,
         "options": [_option(name, each) for name, each in plan.options.items()],
-        "sensitivity": [
-            {"key": each.key, "low": each.low, "high": each.high, "source": plan.ranges[each.key].source}
-            | {"input_range": [plan.ranges[each.key].spread.low, plan.ranges[each.key].spread.high]}
-            | {"at_its_ends": each.at_ends}
-            for each in plan.swings
-        ],
+        "sensitivity": [_swing(plan, each) for each in plan.swings],
+        "nets_sensitivity": [_swing(plan, each) for each in plan.nets_swings],
         "break_even": [{"key": key, "value": value} for key, value in plan.break_even.items()]
         + [{"key": "alternatives.hill_m", "value": plan.hills and plan.hills.winning_m}],
         "hills": plan.hills and plan.hills._asdict(),
         "share_without_sounding": plan.without_sounding or None,
         "learn_first": learn_first(plan),
         "obstacles": obstacles(plan),
-    } | common_summary(plan, _method(plan), _warnings(plan), flying.scenario if flying else plan.start)
+    } | common_summary(
+        replace(plan, weather=_all_weather(plan)),
+        _method(plan),
+        _warnings(plan),
+        flying.scenario if flying else plan.start,
+    )
+
+
+def _all_weather(plan: Plan) -> xr.Dataset:
+    """The site's weather, with the estimates and the notes of the nets' hill too."""
+    record = plan.weather
+    hilltop = plan.nets_weather
+    if hilltop is record:
+        return record
+    for method in estimates_of(hilltop):
+        if method not in estimates_of(record):
+            record = with_estimate(record, method)
+    keys = {*estimate_keys(plan.weather), *estimate_keys(hilltop)}
+    assumed = [f"For the nets: {each}" for each in assumptions(hilltop) if each not in assumptions(record)]
+    warned = [each for each in warnings(hilltop) if each not in warnings(record)]
+    record = with_notes(record, assumed, warned, without=[NoteCode.UNUSED_HILL_TEMPERATURE])
+    return record.assign_attrs(estimate_keys=" ".join(sorted(keys)))
+
+
+def _swing(plan: Plan, swing: Swing) -> Json:
+    spread, source = plan.ranges[swing.key]
+    return {
+        "key": swing.key,
+        "low": swing.low,
+        "high": swing.high,
+        "source": source,
+        "input_range": [spread.low, spread.high],
+        "at_its_ends": swing.at_ends,
+    }
+
+
+def estimate_for(plan: Plan, name: str) -> str | None:
+    """What is estimated in the weather of a designed option, in words."""
+    record = plan.nets_weather if name == "ground-net" else plan.weather
+    return record.attrs.get("estimate") if plan.options[name].design else None
 
 
 def _option(name: str, option: Option) -> Json:
@@ -138,19 +182,37 @@ def answer(plan: Plan) -> str:
     text = f"The demand is {number(demand)} m3 a day, on {reliability:g} % of days."
     balloon = plan.options["airhes"]
     design = balloon.design
+    if plan.best and plan.best != "airhes":
+        text += f" {winner_words(plan)}"
     if design:
         plant = design.scenario.plant
         flown_m = design.result.figures.mean_height_m
         each = f"{design.plants:,} balloons, each" if design.plants > 1 else "a balloon"
+        takes = "That takes" if plan.best in ("airhes", None) else "In the air, it would take"
         follows = _MOVES.get(design.scenario.control.policy, "")
         text += (
-            f" That takes {each} of {number(plant.balloon_volume_m3)} m3 with {number(plant.area_m2)} m2 of mesh, "
+            f" {takes} {each} of {number(plant.balloon_volume_m3)} m3 with {number(plant.area_m2)} m2 of mesh, "
             f"flying at {number(flown_m)} m{follows}, and {tank_words(plan, balloon.tank_m3)} of storage: "
             f"{about_dollars(balloon.capital_usd)} to build."
         )
         if design.plants > 1:
             text += f" They share {crew_words(design.scenario)}."
     return " ".join(filter(None, [_close_words(plan), text, hill_words(plan), "No price here is a quote."]))
+
+
+def winner_words(plan: Plan) -> str:
+    """What the best option takes, where that is not the balloon."""
+    assert plan.best
+    option = plan.options[plan.best]
+    if option.design:
+        return (
+            f"That takes {number(option.design.scenario.plant.area_m2)} m2 of nets and "
+            f"{tank_words(plan, option.tank_m3)} of storage: {about_dollars(option.capital_usd)} to build."
+        )
+    yearly = about_dollars(365 * demand_of(plan.start) * (option.likeliest_usd_m3 or 0.0))
+    if plan.best == "truck":
+        return f"By truck, that costs {yearly} a year, with nothing to build."
+    return f"Desalination for it costs {about_dollars(option.capital_usd)} to build, and {yearly} a year in all."
 
 
 def _close_words(plan: Plan) -> str:
@@ -173,8 +235,14 @@ def name_of(plan: Plan, name: str) -> str:
 
 
 def hill_words(plan: Plan) -> str:
-    if not plan.start.alternatives.ground_net or plan.best == "ground-net" or len(plan.yields) < 2:
-        return ""
+    """Which hill nets would need, and how far to trust that."""
+    words = "" if plan.best == "ground-net" or len(plan.hill_yields) < 2 else _hills_found(plan)
+    if words and can_lift(plan.weather) and not has_levels(plan.weather):
+        words += " That scan lifts the station's air with no temperature aloft, so it has little skill."
+    return words
+
+
+def _hills_found(plan: Plan) -> str:
     hills = plan.hills
     if not hills:
         return "Nets would work on no hill either."
@@ -199,7 +267,7 @@ def _cost(plan: Plan, name: str) -> str:
         return "more than any price in most draws"
     if low == high and not option.design:  # A price that the user gave.
         return f"{price(median)} per m3"
-    is_estimated = option.design and plan.weather.attrs.get("estimate")
+    is_estimated = estimate_for(plan, name)
     cost = f"an estimated {rough_dollars(median)}" if is_estimated else about_dollars(median)
     likely = f" (likely {rough_dollars(low)} to {shown_usd(high)})" if low < high else ""
     return f"{cost} per m3{likely}"
@@ -227,7 +295,7 @@ def _warnings(plan: Plan) -> list[str]:
             "risk.squalls_per_year."
         )
     notes += _sounding_warnings(plan)
-    if len(plan.yields) == 1:
+    if len(plan.yields) == 1 and plan.nets_weather is plan.weather:
         notes.append(
             "The weather has one height, and is taken to hold for the balloon and the nets alike. "
             "It cannot tell how high to fly, or whether the nets would stand in cloud."
@@ -260,6 +328,9 @@ def _sounding_warnings(plan: Plan) -> list[str]:
 def _method(plan: Plan) -> list[str]:
     draws = plan.start.plan.draws
     years = f", and the record's {plan.years} years" if plan.years else ""
+    on_hills = "Nets meet the weather of free air at their height."
+    if can_lift(plan.weather):
+        on_hills = "The fog of nets on a hill is estimated by lifting the air from the site."
     return [
         "Each design is the cheapest that a search found with every input at its default. Its cost includes the "
         "expected crashes, and its tank covers their downtime. The search tries a fixed height and following the "
@@ -270,7 +341,7 @@ def _method(plan: Plan) -> list[str]:
         "cost at the defaults.",
         "To rank the inputs and find the break-even values, one input changes at a time. The design is resized, and "
         "not searched for again.",
-        "Nets meet the weather of free air at their height. No option pays for land, or for a pipe to the users. The "
+        f"{on_hills} No option pays for land, or for a pipe to the users. The "
         "truck and desalination are taken to serve every day with no tank.",
         "Several balloons are run as one fleet, which shares a tank and the number of teams that makes its water "
         "cheapest. Each has its own permit, and none shelters another.",

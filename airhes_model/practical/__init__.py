@@ -24,6 +24,8 @@ from .balloon import density_ratio, filled_density_kg_m3, gas_lift_kg_m3
 from .cost_keys import QUOTED, Costs, Quotes
 from .costs import AnnualOperation, CostItem, Counts, crash_cost_usd, running_usd
 from .design import PracticalDesign, cost_items, practical_design, stored_m3
+from .escape import Escape, escape, stack_height_m
+from .hanging import Balance, HangingTether, balance, hanging_tether
 from .hazard import (
     SECONDS_PER_YEAR,
     GustLoading,
@@ -35,8 +37,6 @@ from .hazard import (
 )
 from .inputs import SHAPES, WEAVES, Balloon, Hose, Mesh, Risk
 from .mesh import drained_share, retained_water_m3, through_flow, weave_of
-from .escape import Escape, escape, stack_height_m
-from .hanging import Balance, HangingTether, balance, hanging_tether
 from .part_keys import Parts
 from .part_loads import HOSE_ITEMS, WATER_ITEMS, gas_lift_n, gust_loadings, masses_kg, steady_load_n, yearly_load_n
 from .spec import PracticalSpec

@@ -13,6 +13,7 @@ from airhes_base.notes import Note
 
 from ..dataset import Array
 from ..note_codes import NoteCode
+from .derived import any_humidity
 from .join import Joined
 
 _WINDOW = "120D"
@@ -52,10 +53,10 @@ def saturation_reading(time: Array, humidity: Array) -> Array:
 
 def without_drift(joined: Joined) -> Joined:
     """What the files hold, with the humidity near the ground divided by the reading of saturated air."""
-    if "humidity" not in joined.surface:
-        joined.warnings.append("weather.hygrometer_drift does not act, since the weather has no relative humidity.")
+    humidity = any_humidity(joined.surface)
+    if humidity is None:
+        joined.warnings.append("weather.hygrometer_drift does not act, since the weather has no humidity.")
         return joined
-    humidity = joined.surface["humidity"]
     saturation = saturation_reading(joined.time, humidity)
     lowest_pct = 100 * float(saturation.min())
     highest_pct = 100 * float(saturation.max())

@@ -58,15 +58,13 @@ class Nets(Outcome):
     #: The weather's index of fog. None if there is no weather but the readings.
     index: FogIndex | None
     rose: Rose | None
+    #: The user's own, or the rose's. `scenario` has it only if its weather has a direction.
+    facing_deg: float | None
     #: None if there is no demand, or no nets meet it.
     design: Design | None
     people: float | None
     #: Whether `scenario` has a simulated climate, because the weather has no fog that could be scaled to the readings.
     has_stand_in_weather: bool
-
-    @property
-    def facing_deg(self) -> float | None:
-        return self.scenario.plant.facing_deg
 
     @property
     def is_simulated(self) -> bool:
@@ -110,7 +108,9 @@ def nets(
 
     every_way = None if record is None else FogIndex.of(record, start.working_height_m)
     rose = rose_of(readings.log if readings else None, every_way)
-    faced = start.changed({"plant.facing_deg": rose.facing_deg}) if rose and start.plant.facing_deg is None else start
+    facing_deg = rose.facing_deg if rose and start.plant.facing_deg is None else start.plant.facing_deg
+    can_be_faced = every_way is not None and np.isfinite(every_way.direction_deg).any()
+    faced = start.changed({"plant.facing_deg": facing_deg if can_be_faced else None})
     if readings:
         resource = measured_resource(readings, index, record, start.nets.year_to_year_pct)
     else:
@@ -125,12 +125,13 @@ def nets(
     return Nets(
         scenario=built,
         dataset=_dataset(resource, readings, design),
-        weather=record if record is not None else xr.Dataset(attrs={"source": "no weather, only the readings"}),
+        weather=record if record is not None else xr.Dataset(attrs={"source": "none, only the readings"}),
         start=start,
         resource=resource,
         readings=readings,
         index=index,
         rose=rose,
+        facing_deg=facing_deg,
         design=design,
         people=people,
         has_stand_in_weather=has_stand_in_weather,

@@ -130,4 +130,4 @@ def in_simulated_fog(scenario: Scenario, days: Days) -> Scenario:
     keys |= {f"estimate.{each.name}": None for each in fields(weather.Estimate)}
     # Fog fills about half of a foggy day.
     cover_pct = float(np.clip(round(50 * is_foggy.mean()), 2, 50))
-    return scenario.changed(keys | {"weather.years": 5, "weather.cloud_cover_pct": cover_pct})
+    return scenario.changed(keys | {"plant.facing_deg": None, "weather.years": 5, "weather.cloud_cover_pct": cover_pct})

@@ -150,7 +150,9 @@ def _rows(scenario: Scenario, at_defaults: dict[str, CostItem], bills: list[dict
         for name, item in at_defaults.items():
             if not getattr(item, field):
                 continue
-            quote = name + suffix if name + suffix in quotes else f"{name}_usd"  # A year's gas is priced by the filling.
+            quote = (
+                name + suffix if name + suffix in quotes else f"{name}_usd"
+            )  # A year's gas is priced by the filling.
             draws_usd = np.array([getattr(bill.get(name, CostItem()), field) for bill in bills])
             usd = CostRange.of(draws_usd, getattr(item, field))
             rows.append(CostRow(name, f"quotes.{quote}", field == "running_usd", quotes.get(quote) is not None, usd))

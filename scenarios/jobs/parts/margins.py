@@ -142,7 +142,9 @@ def parts_of(scenario: Scenario, result: sim.Result, flown: Flown, foot_load_n: 
         part("winch", "tether", offered.winch_strength_n, 1.0),
     ]
     if design.balloon_volume_m3:
-        parts.append(part("envelope", "envelope", float(working["envelope"].tension_n(spec.risk.envelope_limit_m_s)), 1))
+        parts.append(
+            part("envelope", "envelope", float(working["envelope"].tension_n(spec.risk.envelope_limit_m_s)), 1)
+        )
     parts.append(part("mesh_rigging", "mesh", offered.rigging_strength_n, left))
     if scenario.plant.kite_area_m2:
         parts.append(part("kite_bridle", "kite", offered.bridle_strength_n, left))

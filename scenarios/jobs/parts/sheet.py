@@ -8,7 +8,15 @@ import xarray as xr
 
 import sim
 from airhes_base.messages import Message, Proposal
-from airhes_model.practical import HOSE_ITEMS, WATER_ITEMS, Balance, balance, filled_density_kg_m3, gas_lift_n, masses_kg
+from airhes_model.practical import (
+    HOSE_ITEMS,
+    WATER_ITEMS,
+    Balance,
+    balance,
+    filled_density_kg_m3,
+    gas_lift_n,
+    masses_kg,
+)
 
 from ...definition.scenario import Scenario
 from ...errors import ScenarioError
@@ -125,7 +133,9 @@ def check_budget(budget: float) -> None:
 def one_plant(scenario: Scenario) -> Scenario:
     """One plant of a fleet with its share of demand and tank. No effect stays off, since each may hide a load."""
     plants = scenario.fleet.plants
-    changes: dict[str, object] = {f"effects.{name}": True for name, is_on in vars(scenario.effects).items() if not is_on}
+    changes: dict[str, object] = {
+        f"effects.{name}": True for name, is_on in vars(scenario.effects).items() if not is_on
+    }
     if plants > 1:
         shared = {key: scenario.value(key) for key in ("supply.demand_m3_per_day", "supply.tank_m3")}
         changes |= {key: value / plants for key, value in shared.items() if value}
@@ -171,7 +181,9 @@ def _gas(plant: Scenario, result: sim.Result, flown: Flown) -> Gas | None:
     share_out = min(plant.working_height_m / plant.plant.tether_length_m, 1.0)
     hanging_kg = {name: kg * (share_out if name in HOSE_ITEMS else 1) for name, kg in masses_kg(spec, design).items()}
     dry_kg = sum(kg for name, kg in hanging_kg.items() if name not in WATER_ITEMS)
-    filling_m3 = design.balloon_volume_m3 * filled_density_kg_m3(spec.balloon, flown.density_kg_m3) / _STANDARD_AIR_KG_M3
+    filling_m3 = (
+        design.balloon_volume_m3 * filled_density_kg_m3(spec.balloon, flown.density_kg_m3) / _STANDARD_AIR_KG_M3
+    )
     fillings_per_year = 1 + result.figures.per_year["gas_lost_m3"] / design.balloon_volume_m3
     calm = balance(
         spec, design, 0.0, flown.density_kg_m3, plant.working_height_m, is_wet=True, leaked_days=spec.top_up_days

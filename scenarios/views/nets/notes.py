@@ -18,6 +18,8 @@ _MEASURED = Phrase("--measured", "measured=", "the collector's log")
 _REFERENCE = Phrase("--weather or --at", "weather= or weather.place", "a weather file or a place")
 _DEMAND = Phrase("--people or --demand", "people= or demand=", "the people or the demand")
 _HILL = Phrase("--hill", "hill=", "the hill's height")
+#: A site that yields less than this is no place for nets.
+POOR_L_M2_DAY = 1.0
 #: Fewer measured days than this are hardly a season.
 _SHORT_DAYS = 30
 #: A long series of fewer years than this may well miss a long dry spell.
@@ -43,7 +45,9 @@ def warnings(outcome: Nets) -> list[str]:
     notes += _month_warnings(outcome)
     if outcome.is_simulated:
         notes.append(Message("The weather is simulated. Give ", _MEASURED, ", and ", _REFERENCE, "."))
-    elif not outcome.resource.long_term.median and not outcome.readings and not outcome.start.weather.hill_m:
+    elif (
+        outcome.resource.long_term.median < POOR_L_M2_DAY and not outcome.readings and not outcome.start.weather.hill_m
+    ):
         notes.append(Message("If the nets are to stand above the place of this weather, give ", _HILL, "."))
     is_corrected = find_notes(outcome.weather, NoteCode.HYGROMETER_DRIFT)
     if outcome.resource.basis == "corrected" and rests_on_hygrometer(outcome.weather) and not is_corrected:

@@ -5,7 +5,7 @@ from weather.statistics import FEWEST_PERIODS, LEAST_CORRELATION
 from ...jobs.nets.nets import Design, Nets
 from ..page import Table
 from ..wording import about_dollars, count, number, percent, plural, rough_dollars
-from .notes import day
+from .notes import POOR_L_M2_DAY, day
 
 _COMPASS = ["N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW"]
 #: A season within this share of the long-term mean is called usual.
@@ -25,9 +25,12 @@ def headline(outcome: Nets) -> str:
         return f"In simulated weather, which is of no place, a net gives {figures}."
     months = 12 - len(outcome.missing_months)
     when = f" in the {plural(months, 'month')} of the year that the data hold" if 0 < months < 12 else ""
+    text = f"The long-term yield{when} is {figures}."
     if resource.basis == "estimated":
-        return f"With no readings, the long-term yield{when} is only an estimate: {figures}."
-    return f"The long-term yield{when} is {figures}."
+        text = f"With no readings, the long-term yield{when} is only an estimate: {figures}."
+    if long_term.high < POOR_L_M2_DAY:
+        text += " That is too little for nets: working ones give 3 to 10."
+    return text
 
 
 def answer(outcome: Nets) -> str:

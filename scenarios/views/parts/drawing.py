@@ -24,7 +24,12 @@ def _from_the_side(axes: Axes, airspace: Airspace) -> None:
     downwind_m, height_m = airspace.outer_places_m.T
     outline_x = [0, 0, *downwind_m, airspace.reach_m, airspace.reach_m]
     outline_z = [0, height_m[0], *height_m, height_m[-1], 0]
-    axes.fill(outline_x, np.add(outline_z, airspace.stack_m * (np.array(outline_z) > 0)), color=_PALE_BLUE, label="Within reach of the tether")
+    axes.fill(
+        outline_x,
+        np.add(outline_z, airspace.stack_m * (np.array(outline_z) > 0)),
+        color=_PALE_BLUE,
+        label="Within reach of the tether",
+    )
     for order, (wind_m_s, tether) in enumerate([*airspace.tethers.items()][::_EVERY]):
         legend = "Wet, in a steady wind (m/s)" if order == 0 else None
         axes.plot(tether.downwind_m, tether.height_m, color=BLUE, linewidth=1, marker="o", markevery=[-1], label=legend)
@@ -40,16 +45,43 @@ def _from_the_side(axes: Axes, airspace: Airspace) -> None:
 def _from_above(axes: Axes, airspace: Airspace) -> None:
     angle = np.linspace(0, 2 * np.pi, 121)
     circle = np.array([np.cos(angle), np.sin(angle)])
-    fall_km, reach_km, furthest_km = np.array([airspace.fall_radius_m, airspace.reach_m, airspace.fall_radius_range_m[1]]) / 1000
+    fall_km, reach_km, furthest_km = (
+        np.array([airspace.fall_radius_m, airspace.reach_m, airspace.fall_radius_range_m[1]]) / 1000
+    )
     axes.fill(*(fall_km * circle), color=_PALE_ORANGE)
     axes.plot(*(fall_km * circle), color=ORANGE)
     axes.fill(*(reach_km * circle), facecolor=_PALE_BLUE, edgecolor=BLUE)
     axes.plot(0, 0, "+", color=DARK)
-    axes.annotate(f"Flies: {number(reach_km, 2)} km", (0, -reach_km), (0, -2), textcoords="offset points", ha="center", va="top", color=BLUE, fontsize=8)
-    axes.annotate(f"Can fall: {number(fall_km, 2)} km", (0, fall_km), (0, 2), textcoords="offset points", ha="center", va="bottom", fontsize=8)
+    axes.annotate(
+        f"Flies: {number(reach_km, 2)} km",
+        (0, -reach_km),
+        (0, -2),
+        textcoords="offset points",
+        ha="center",
+        va="top",
+        color=BLUE,
+        fontsize=8,
+    )
+    axes.annotate(
+        f"Can fall: {number(fall_km, 2)} km",
+        (0, fall_km),
+        (0, 2),
+        textcoords="offset points",
+        ha="center",
+        va="bottom",
+        fontsize=8,
+    )
     if furthest_km > 1.2 * fall_km:
         axes.plot(*(furthest_km * circle), color=GREY, linestyle="--", linewidth=1)
-        axes.annotate(f"At worst: {number(furthest_km, 2)} km", (0, furthest_km), (0, 2), textcoords="offset points", ha="center", va="bottom", fontsize=8)
+        axes.annotate(
+            f"At worst: {number(furthest_km, 2)} km",
+            (0, furthest_km),
+            (0, 2),
+            textcoords="offset points",
+            ha="center",
+            va="bottom",
+            fontsize=8,
+        )
     edge_km = 1.15 * furthest_km
     axes.set(xlim=(-edge_km, edge_km), ylim=(-edge_km, edge_km), aspect="equal")
     axes.set(xlabel="From the winch (km)", title="From above")

@@ -30,7 +30,9 @@ def plots(sheet: Sheet) -> list[Section]:
         Section("What to order", _COLUMNS, tables=[tables.orders_table(sheet)]),
         Section("Mass and lift", lift, tables=[tables.mass_table(sheet), tables.lift_table(sheet)]),
         Section("Cost", costs, tables=tables.cost_tables(sheet)),
-        Section(flagged("Airspace", estimate), drawing, positions(sheet), [tables.airspace_table(sheet)], name="airspace"),
+        Section(
+            flagged("Airspace", estimate), drawing, positions(sheet), [tables.airspace_table(sheet)], name="airspace"
+        ),
         Section("Beside the US rules", SCOPE, tables=[tables.rules_table(sheet)]),
         Section("What is assumed", assumed, tables=[tables.assumed_table(sheet)]),
     ]

@@ -49,13 +49,21 @@ def table(sheet: Sheet) -> Table:
     least = sheet.least_margin
     rows = []
     for part in sheet.parts:
-        forces_n = part.working_load_n, part.highest_steady_load_n, part.peak.load_n, part.new_strength_n, part.strength_n
+        forces_n = (
+            part.working_load_n,
+            part.highest_steady_load_n,
+            part.peak.load_n,
+            part.new_strength_n,
+            part.strength_n,
+        )
         remark = "to ask for" if part.is_to_ask_for else "TOO SMALL" if part.margin < least else ""
         rows.append([label(part.name), *map(_in_kn, forces_n), margin_words(part.margin, least), remark])
     gas = sheet.gas
     if gas:
         loads = [_in_kn(gas.dry_weight_n), "", _in_kn(gas.wet_weight_n), "", _in_kn(gas.lift_n)]
-        rows.append(["Gas, in calm air", *loads, margin_words(gas.margin, 1), "needs 1" if gas.margin >= 1 else "sinks"])
+        rows.append(
+            ["Gas, in calm air", *loads, margin_words(gas.margin, 1), "needs 1" if gas.margin >= 1 else "sinks"]
+        )
     title = flagged(f"Loads and strengths in kN. A margin of {least:g} is required", sheet.result.figures.estimate)
     return Table(["Part", "Working", "Most steady", "Peak", "New", "Aged", "Margin", ""], rows, f"{title}.")
 
@@ -110,7 +118,11 @@ def cost_tables(sheet: Sheet) -> list[Table]:
 def _range_cells(usd: CostRange) -> list[str]:
     if usd.low == usd.high:
         return [dollars(usd.at_defaults), dollars(usd.median), ""]
-    return [dollars(usd.at_defaults), rough_dollars(usd.median), f"{rough_dollars(usd.low)} to {rough_dollars(usd.high)}"]
+    return [
+        dollars(usd.at_defaults),
+        rough_dollars(usd.median),
+        f"{rough_dollars(usd.low)} to {rough_dollars(usd.high)}",
+    ]
 
 
 def airspace_table(sheet: Sheet) -> Table:
@@ -120,7 +132,10 @@ def airspace_table(sheet: Sheet) -> Table:
     if nearest_m < furthest_m:
         fall += f" ({number(nearest_m, 2)} to {number(furthest_m, 2)} m over the ranges in [parts])"
     rows = [
-        ["Highest point", f"{number(airspace.highest_m)} m above the site, with {number(airspace.stack_m, 2)} m of plant"],
+        [
+            "Highest point",
+            f"{number(airspace.highest_m)} m above the site, with {number(airspace.stack_m, 2)} m of plant",
+        ],
         ["The same with all the tether out", f"{number(airspace.ceiling_m)} m"],
         ["Furthest from the winch", f"{number(airspace.reach_m)} m, in any direction"],
         ["Ground that a falling plant can reach", fall],
@@ -156,7 +171,12 @@ def assumed_table(sheet: Sheet) -> Table:
     ranges = {key: each for key, each in hardware_ranges(plant).items() if key.startswith(_LOAD_KEYS)}
     ranges |= declared_ranges(plant, [f"parts.{name}" for name in vars(plant.parts)]) | sheet.costs.ranges
     rows = [
-        [key, number(spread.likeliest) if spread.likeliest else "", f"{number(spread.low)} to {number(spread.high)}", source]
+        [
+            key,
+            number(spread.likeliest) if spread.likeliest else "",
+            f"{number(spread.low)} to {number(spread.high)}",
+            source,
+        ]
         for key, (spread, source) in ranges.items()
     ]
     return Table(["Key", "Default", "Uncertainty range", "Source"], rows)

@@ -119,7 +119,9 @@ def _too_weak_words(sheet: Sheet, part: Part) -> str:
     elif part.name == "envelope":
         gust_m_s = rounded_up(envelope_gust_m_s(sheet.plant, sheet.flown.density_kg_m3, needed_n), 2)
         rated = Proposal({"risk.envelope_limit_m_s": f"{gust_m_s:g}"})
-        cure = Message(f"Lower control.vd_m_s, or find one that survives a gust of {gust_m_s:g} m/s and add ", rated, ".")
+        cure = Message(
+            f"Lower control.vd_m_s, or find one that survives a gust of {gust_m_s:g} m/s and add ", rated, "."
+        )
     else:
         new_n = rounded_up(needed_n * part.new_strength_n / part.strength_n, 2)
         cure = f"Ask for {kilonewtons(new_n)}, and give it as {_STRENGTH_KEYS[part.name]}."
@@ -225,7 +227,11 @@ def _warnings(sheet: Sheet) -> list[str]:
 def _method(sheet: Sheet) -> list[str]:
     plant = sheet.plant
     risk = plant.risk
-    night = "from sunset to sunrise at the site" if sheet.airspace.has_place else "from 18:00 to 06:00 UTC, as no place is known"
+    night = (
+        "from sunset to sunrise at the site"
+        if sheet.airspace.has_place
+        else "from 18:00 to 06:00 UTC, as no place is known"
+    )
     notes = [
         f"A working load is that in the mean wind of the operating hours, {number(sheet.flown.working_wind_m_s)} m/s. "
         f"A peak is the higher of the strongest gust in {duration(sheet.result.figures.hours)} of simulation, and the "

@@ -54,7 +54,7 @@ MAIN = {
     "plant.tether_strength_n": Main("Tether strength"),
     "plant.hose_diameter_mm": Main("Bore of the hose"),
     "control.vs_m_s": Main("Reef above", 2, 30),
-    "control.vd_m_s": Main("Descend above", 4, 35),
+    "control.vd_m_s": Main("Cut-out wind", 4, 35),
 }
 CLIMATE = {
     "weather.years": Main("Length of the record", 1, 30, 1),

@@ -1,5 +1,6 @@
 """The run through time, on plots that zoom together. Each window is asked of the view anew, so no peak is lost."""
 
+from math import nan
 from typing import Any
 
 import panel as pn
@@ -18,7 +19,7 @@ from .session import Visit
 #: They differ in lightness as well as in hue.
 _STATE_COLOURS = dict(zip(STATES, ("#cfe3f3", DARK, ORANGE, "#6f7b87"), strict=True))
 _HEIGHTS = {"wind": 130, "height": 170, "mode": 62, "tension": 130, "yield": 140}
-_LIMITS = {"wind": "Comes down", "tension": "Overload"}
+_LIMITS = {"wind": "Cut-out", "tension": "Overload"}
 #: By how many of its lengths the window's start and end move.
 _MOVES = {"earlier": (-0.5, -0.5), "later": (0.5, 0.5), "in": (0.3, -0.3), "out": (-0.75, 0.75)}
 _TIPS = [
@@ -26,8 +27,8 @@ _TIPS = [
     ("Mode", "@mode"),
     ("Wind", "@wind{0.0} m/s"),
     ("Height", "@height{0,0} m"),
-    ("In gusts", "@gusts{0,0.0} kN"),
 ]
+_LOAD_TIPS = [("In gusts", "@gusts{0,0.0} kN")]
 
 
 class TimePlot:
@@ -85,11 +86,14 @@ class TimePlot:
         self._picture.data = {"image": [stretch.picture], "x": [start], "dw": [end - start], "dh": [stretch.top_m]}
         self._plots["height"].y_range.end = stretch.top_m
         for name, source in self._limits.items():
-            source.data = {"x": [start, end], "y": [stretch.limits[name]] * 2}
+            source.data = {"x": [start, end], "y": [stretch.limits.get(name, nan)] * 2}
         for name, plot in self._plots.items():
-            plot.title.text = stretch.titles[name]
+            plot.visible = name in stretch.titles
+            plot.title.text = stretch.titles.get(name, " ")
+            plot.hover.tooltips = _TIPS + _LOAD_TIPS if "tension" in stretch.titles else _TIPS
         self.pane.styles = {"opacity": "1"}
-        self._heading.put(part("time", colours=_STATE_COLOURS, span=stretch.in_words))
+        colours = {label: _STATE_COLOURS[state] for state, label in stretch.legend.items()}
+        self._heading.put(part("time", colours=colours, span=stretch.in_words))
 
     def _panel(self, name: str, height: int) -> Any:
         zoom = models.BoxZoomTool(dimensions="width")

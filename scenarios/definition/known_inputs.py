@@ -19,9 +19,12 @@ _ALSO_RANGED = (
 )
 #: The fewest keys that any release has saved in a table. Nobody writes out two of these tables by hand.
 _SIGNS_OF_SAVING = {"control": 13, "operations": 6, "prices": 8, "constants": 9}
+#: The same for the kind `net`, whose tables are short. So it takes all of these.
+_SIGNS_OF_SAVED_NETS = {"control": 1, "design": 4, "outages": 5, "finance": 2, "prices": 3, "constants": 1}
 #: A table of a saved file that has fewer keys than this, half of what was saved, has been written by hand.
 _LEAST_LISTED = {"plant": 5, "mesh": 5, "balloon": 4, "hose": 2, "risk": 7, "estimate": 5, "costs": 13, "outages": 5}
 _LEAST_LISTED_ELSEWHERE = 5
+_LEAST_LISTED_FOR_NETS = _LEAST_LISTED | {"costs": 5}
 #: A `[plant]` of this many keys over a saved base was copied from that base by `init`, and not set by the user.
 _WHOLE_PLANT = 13
 
@@ -72,10 +75,11 @@ def without_bookkeeping(given: Data) -> Data:
 def _known_by_value(given: Data) -> set[str]:
     """The keys that have a value, but for those that a saved file only lists at their defaults."""
     is_saved = _is_saved(given)
+    least_listed = _LEAST_LISTED_FOR_NETS if _is_of_nets(given) else _LEAST_LISTED
 
     def is_only_listed(key: str, value: object) -> bool:
         name = key.partition(".")[0]
-        is_listing = is_saved and len(given[name]) >= _LEAST_LISTED.get(name, _LEAST_LISTED_ELSEWHERE)
+        is_listing = is_saved and len(given[name]) >= least_listed.get(name, _LEAST_LISTED_ELSEWHERE)
         return is_listing and isinstance(value, int | float) and value == ranged_defaults()[key]
 
     return {key for key, value in _ranged_values(given).items() if _is_set(value) and not is_only_listed(key, value)}
@@ -87,7 +91,13 @@ def _is_set(value: object) -> bool:
 
 def _is_saved(given: Data) -> bool:
     """Whether the data comes from a file that airhes saved, which lists every key."""
+    if _is_of_nets(given):
+        return all(len(table_in(given, name)) >= least for name, least in _SIGNS_OF_SAVED_NETS.items())
     return sum(len(table_in(given, name)) >= least for name, least in _SIGNS_OF_SAVING.items()) >= 2
+
+
+def _is_of_nets(given: Data) -> bool:
+    return table_in(given, "plant").get("kind") == "net"
 
 
 def _ranged_values(given: Data) -> Data:

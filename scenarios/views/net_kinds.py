@@ -22,6 +22,9 @@ class _OnTheGround(KindView):
     holder = "support"
     load = "wind load"
     stop = "shutdown"
+    duct = "pipe"
+    closed_form_leaves_out = "frost, outages and the wind's direction"
+    idle_effects = ("tether_sag", "hose_capacity", "real_balloon", "uptime", "losses")
 
     def parts(self, scenario: Scenario) -> list[list[str]]:
         facing_deg = scenario.plant.facing_deg

@@ -10,6 +10,7 @@ from ..jobs.money import has_demand
 from ..jobs.outcome import Numbers
 from ..jobs.search.optimize import SIZING_YEARS, UNSEEN_YEARS, Search
 from .design import main_figures, one_plant_warnings
+from .kinds import view_of
 from .months import month_names, month_warnings, weighing_notes
 from .page import Section, Table
 from .plots import BLUE, GREY, plot
@@ -18,7 +19,7 @@ from .wording import amount, axis_of, labelled_unit, number, percent
 
 COMMAND = "optimize"
 _CLOSED_FORM_ONLY = (
-    "The closed form leaves out the effects of a run, such as the tether's sag and the winch's time. "
+    "The closed form leaves out the effects of a run, such as {left_out}. "
     "Run the winner, or search with --simulate, before you build it."
 )
 _SIMULATED = (
@@ -57,13 +58,14 @@ def summary(outcome: Search) -> Json:
         fleet = one_plant_warnings(
             outcome.start, "So are the goal and its limits. To search on the fleet, add --simulate."
         )
+        caution = _CLOSED_FORM_ONLY.format(left_out=view_of(outcome.start).closed_form_leaves_out)
         head |= {"before": outcome.start.closed_form()}
-        head |= common_summary(outcome, [], [_CLOSED_FORM_ONLY, *fleet], outcome.start)
+        head |= common_summary(outcome, [], [caution, *fleet], outcome.start)
         return head | {"weather_source": "the design climate, in the closed form", "assumptions": method}
     warnings = _misses(outcome, "search", "the search's") + _misses(outcome, "unseen", "unseen")
     if scores["unseen"].get("water_m3_per_h", 0) < scores["before"].get("water_m3_per_h", 0) / 2:
         warnings.append("The winner gives much less water. To keep a yield, set optimize.least_water_m3_per_day.")
-    split = f"The tether is sized on {SIZING_YEARS} simulated years, and the winner is scored on {UNSEEN_YEARS} others."
+    split = f"The plant is sized on {SIZING_YEARS} simulated years, and the winner is scored on {UNSEEN_YEARS} others."
     if outcome.is_split:
         split = "The winner is scored on every third block of the record, from all seasons, and found on the rest."
     if outcome.sampled:

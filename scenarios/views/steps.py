@@ -69,7 +69,7 @@ STEPS = {
     ),
     "uptime": Step("Other outages (assumed)"),
     "losses": Step("Downtime after crashes"),
-    "crew_wait": Step("Waiting for the crew", "Launches and repairs wait for a team, or for its shift"),
+    "crew_wait": Step("Waiting for the crew", "Work on the plant waits for a team, or for its shift"),
     "tank_full": Step("Staying down while the tank is full"),
     "processes": Step("Your own processes", gain="they steer the plant better than its policy does"),
 }

@@ -17,6 +17,7 @@ from ..definition.uncertainty import Spread
 from ..definition.unused_keys import fixed_size_warnings, unused_key_warnings, unused_on_record
 from ..jobs.outcome import Outcome
 from ..jobs.run.height import missed_cloud
+from .kinds import view_of
 from .page import Section, Table
 from .run.height import missed_cloud_words
 from .wording import estimate_advice
@@ -45,7 +46,7 @@ def common_summary(outcome: Outcome, method: list[str], warnings: list[str], und
     if record is None:
         note = "The weather is simulated. It is no measurement of any place."
         record = xr.Dataset(attrs={"source": "simulated weather", "assumptions": note})
-    effects = f"Effects that are on: {', '.join(scenario.effects.active).replace('_', ' ') or 'none'}."
+    effects = view_of(scenario).effects_words(scenario)
     unused = unused_key_warnings(scenario, outcome.varied_keys) + unused_on_record(
         scenario, record, outcome.varied_keys
     )

@@ -26,7 +26,7 @@ _MEANINGS = {
 class Compare(StudyTab):
     name = "compare"
     verb = "Compare"
-    purpose = "Fly the policies through the same weather and the same failures, to tell real differences from noise."
+    purpose = "Run the choices through the same weather and the same failures, to tell real differences from noise."
 
     def fields(self) -> list[Field]:
         names = ["scenario", *standard_policies(self.visit.scenario)]

@@ -9,8 +9,9 @@ from airhes_model.net import NetBasis, NetConstants, NetCosts, NetMesh, NetPlant
 from airhes_model.practical import WEAVES
 from airhes_model.tank import Supply
 from sim.plants.net import VOCABULARY, Net
-from sim.twin import LogFormat
+from sim.twin import LogFormat, OrderRules
 
+from ...errors import ScenarioError
 from ..tables import Built, Nets, Tables
 from .kind import Kind, Search
 
@@ -38,6 +39,12 @@ class NetOutages(sim.Outages):
     top_up_interval_days = 0.0
 
 
+@dataclass(frozen=True, kw_only=True)
+@inheriting_only("log_stale_h time_zone")
+class NetOrder(OrderRules):
+    """The clock by which `twin monitor` judges a log and tells its times."""
+
+
 class NetKind(Kind):
     name = "net"
     tables: ClassVar = {
@@ -54,6 +61,7 @@ class NetKind(Kind):
         "constants": NetConstants,
         "nets": Nets,
         "telemetry": LogFormat,
+        "order": NetOrder,
     }
     effects = ("icing", "outages", "hold_up")
     collects_water = True
@@ -86,4 +94,9 @@ class NetKind(Kind):
             ranges["plant.area_m2"] = (scaled_area_m2 / 10, scaled_area_m2 * 10)
         if simulated and scenario.plant.facing_deg is not None:
             ranges["plant.facing_deg"] = (180, 360)  # Both sides of a net catch, so half the circle has every choice.
+        if not ranges and not scenario.optimize.bounds:
+            raise ScenarioError(
+                "nets have no size that is best by itself, so there is nothing to search. Ask for an amount with "
+                "optimize.least_water_m3_per_day, or free a key with --bounds. `airhes compare` compares the meshes."
+            )
         return Search(ranges, {"plant.collector": list(WEAVES)})

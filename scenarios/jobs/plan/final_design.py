@@ -23,7 +23,7 @@ from .layouts import LAYOUTS, Point, counts_at, demand_of, with_area
 from .search import Candidate
 from .site import Site, climate_at
 from .teams import cheapest_teams
-from .trials import Days, days_of, run_without_crashes, yearly_usd
+from .trials import Days, days_of, growing_usd, run_without_crashes, yearly_usd
 
 #: The factors that are tried on the search's surplus, which is the mean yield over the demand.
 _SURPLUSES = 1.02 ** np.arange(-12, 21)
@@ -99,7 +99,7 @@ def _with_teams(point: Point, design: Scenario, site: Site) -> Point:
 def _cheapest_scale(design: Scenario, candidate: Candidate, year: AnnualOperation, life: Days) -> float | None:
     """The factor on the yield at which plant and tank together cost least. More mesh needs a smaller tank."""
     counts = counts_of(design)
-    plant_usd = yearly_usd(design, year._replace(tank_m3=0.0), counts)
+    plant_usd = growing_usd(design, year, counts)
     scales = _SURPLUSES * candidate.point["surplus"] * demand_of(design) * life.known.sum() / life.water_m3.sum()
     costs = {}
     for scale in scales:

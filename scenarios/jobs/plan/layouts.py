@@ -95,7 +95,7 @@ def _flying(scenario: Scenario, point: Point) -> Data:
             height_m = min(height_m, length_m / least_stretch)
     return {
         "control.height_m": height_m,
-        "plant.mesh_height_m": None,
+        **dict.fromkeys(("plant.mesh_height_m", "plant.facing_deg", "supply.pipe_length_m")),
         "plant.tether_length_m": length_m,
         "plant.kite_area_m2": (point["kite"] - FLYING.axes["kite"].low) * point["total_m2"] / point["plants"],
         "control.vs_m_s": min(point["reefing"], point["control.vd_m_s"]),

@@ -218,6 +218,11 @@ def plan(
 
 def _prepared(scenario: Scenario, demand: float | None, hill: float | None) -> Scenario:
     """The scenario to start from: checked, with practical hardware, and with its counts and tank left open."""
+    if scenario.kind.name == "net":
+        raise ScenarioError(
+            f"a plan starts from a plant that flies, and {scenario.name} is a net. Leave the scenario out: nets are "
+            "one of every plan's options. For nets alone, use `airhes nets`."
+        )
     if scenario.kind.name != "airhes":
         raise ScenarioError(f"a plan is for the plant of the kind airhes, and this one is {scenario.kind.name}.")
     given = {"supply.demand_m3_per_day": demand, "alternatives.hill_m": hill, "plant.hardware": "practical"}

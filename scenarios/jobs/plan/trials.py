@@ -97,6 +97,12 @@ def yearly_usd(design: Scenario, year: AnnualOperation, counts: Counts) -> float
     return float(sum(item.yearly_usd(design.finance.discount_rate_pct / 100) for item in items))
 
 
+def growing_usd(design: Scenario, year: AnnualOperation, counts: Counts) -> float:
+    """The part of the yearly cost that grows with the mesh: all but the storage and the pipe."""
+    without_pipe = design.changed({"supply.pipe_length_m": 0}) if design.supply.pipe_length_m else design
+    return yearly_usd(without_pipe, year._replace(tank_m3=0.0), counts)
+
+
 def try_point(record: xr.Dataset | None, scenario: Scenario, option: str, point: Point, water: float = 1.0) -> Numbers:
     """Run a trial of a design, with the cloud water multiplied by `water`.
 
@@ -152,10 +158,10 @@ def repriced(record: xr.Dataset, scenario: Scenario, option: str, point: Point, 
 
 
 def _priced(design: Scenario, point: Point, found: Numbers) -> Numbers:
-    """Add the yearly costs of the plants and of their tank to a trial's figures."""
+    """Add the yearly costs of the plants and of their tank and any pipe, to a trial's figures."""
     year = AnnualOperation(*(found[name] for name in AnnualOperation._fields))
     counts = counts_at(point)
-    bare_usd = yearly_usd(design, year._replace(tank_m3=0.0), counts)
+    bare_usd = growing_usd(design, year, counts)
     whole_usd = yearly_usd(design, year._replace(tank_m3=counts.plants * found["tank_m3"]), counts)
     return found | {"plant_usd": bare_usd, "tank_usd": whole_usd - bare_usd}
 

@@ -91,7 +91,7 @@ def on_closed_form(space: Space, goal: Goal, runner: Runner) -> list[Data]:
     """
     families = list(space.families())
     best = dict[int, Data]()
-    rounds = _PRACTICAL_ROUNDS if space.scenario.is_practical else _ROUNDS
+    rounds = _PRACTICAL_ROUNDS if space.scenario.kind.has_real_parts else _ROUNDS
     for number, (kept, population, generations) in enumerate(rounds):
         chosen = sorted(best, key=lambda index: best[index]["score"])[:kept] or list(range(len(families)))
         cases = [(space.scenario, goal, index, population, generations) for index in chosen]
@@ -136,7 +136,7 @@ def _search_family(_: None, scenario: Scenario, goal: Goal, index: int, populati
     if scenario.kind.is_vectorised:
         point, history = evolve(scores, size, population, generations, seed)
     else:
-        population = max(population, 4 * size) if scenario.is_practical else 8 * size
+        population = max(population, 4 * size) if scenario.kind.has_real_parts else 8 * size
         point, history = evolve(scores_one_by_one, size, population, generations, seed)
     return {"overrides": rounded(space.overrides(family, point)), "score": history[-1], "history": history}
 
@@ -159,7 +159,7 @@ def on_weather(space: Space, goal: Goal, runner: Runner, generations: int, span:
         nonlocal done
         part = np.interp([done, done + 1], [0, generations + 1], span)
         cases: list[tuple] = [(space.scenario, design_at(point)) for point in points.T]
-        if goal.figure in _FLOORED and not goal.is_maximum and not space.scenario.is_practical:
+        if goal.figure in _FLOORED and not goal.is_maximum and not space.scenario.kind.has_real_parts:
             cases = [(*case, goal, score) for case, score in zip(cases, to_beat.tolist(), strict=True)]
         attempts = runner.run(try_design, cases, (part[0], part[1]))
         if not done:

@@ -158,15 +158,15 @@ def _goal_of(scenario: Scenario, simulate: bool) -> Goal:
     if table.minimize and table.maximize:
         raise ScenarioError("a search has one objective. Give optimize.minimize or optimize.maximize, not both.")
     limits = []
-    figure = cost_key(scenario.built.product) if simulate or scenario.is_practical else "payback_years"
+    figure = cost_key(scenario.built.product) if simulate or scenario.kind.has_real_parts else "payback_years"
     if table.least_water_m3_per_day and not scenario.kind.collects_water:
         raise ScenarioError("this plant collects no water, so take away optimize.least_water_m3_per_day.")
     if table.least_water_m3_per_day:
         limits.append(Limit("water_m3_per_h", True, table.least_water_m3_per_day / 24))
-        figure = "levelised_usd_per_year" if simulate or scenario.is_practical else "total_cost_usd"
+        figure = "levelised_usd_per_year" if simulate or scenario.kind.has_real_parts else "total_cost_usd"
     if simulate and holds_a_height(scenario):
         limits.append(Limit(HEIGHT_HELD, True, _LEAST_HEIGHT_HELD))
-    if simulate and not scenario.is_practical:  # Practical hardware has its breaks and creep in its costs.
+    if simulate and not scenario.kind.has_real_parts:  # Practical hardware has its breaks and creep in its costs.
         limits.append(Limit("lowest_safety_factor", True, scenario.operations.overload_safety_factor))
         limits.append(Limit("creep_over_life", False, 1))
     elif not simulate and rig.tether_length_m and "head_m" in scenario.closed_form():

@@ -139,6 +139,11 @@ def forecast(
         If the forecast has already ended or has no wind at the plant's heights, or the log has no rows.
     """
     check_count(runs, "runs")
+    if scenario.kind.name == "net":
+        raise ScenarioError(
+            f"a forecast tells an operator when to fly, and {scenario.name} is a net on the ground. "
+            "For the water of the coming days, give the forecast to `airhes run` as its --weather."
+        )
     replay = replay_of(scenario)
     if days is not None and not 0 < days <= _MOST_DAYS:
         raise ScenarioError(f"a forecast is for more than 0 and at most {_MOST_DAYS} days, not {days:g}.")

@@ -13,6 +13,7 @@ from weather.record_estimates import estimate_keys, estimates_of, with_estimate
 from weather.record_notes import with_notes
 
 from ...compute.json_data import Json
+from ...definition.scenario import Scenario
 from ...definition.writing import proposal_of
 from ...jobs.money import counts_of
 from ...jobs.plan.layouts import demand_of
@@ -30,6 +31,10 @@ _MOVES = {
     "cloud-following": " on average as it follows the cloud",
     "cloud-seeking": " on average as it seeks the cloud",
 }
+_NET_KEYS = (
+    *("plant.facing_deg", "supply.pipe_length_m", "costs.pipe_usd_m", "costs.pipe_life_years"),
+    *("costs.net_usd_m2", "costs.net_life_years", "costs.net_upkeep_pct_per_year"),
+)
 _SURE = 0.75
 #: Less weather than this is a spell, and no climate.
 _LEAST_HOURS = 28 * 24
@@ -55,7 +60,7 @@ def summary(plan: Plan) -> Json:
         replace(plan, weather=_all_weather(plan)),
         _method(plan),
         _warnings(plan),
-        flying.scenario if flying else plan.start,
+        _without_net_keys(flying.scenario if flying else plan.start),
     )
 
 
@@ -91,6 +96,19 @@ def estimate_for(plan: Plan, name: str) -> str | None:
     """What is estimated in the weather of a designed option, in words."""
     record = plan.nets_weather if name == "ground-net" else plan.weather
     return record.attrs.get("estimate") if plan.options[name].design else None
+
+
+def _without_net_keys(scenario: Scenario) -> Scenario:
+    """The keys of the nets act in a plan, so they must not be called unused because its scenario flies."""
+    given = [key for key in _NET_KEYS if key.partition(".")[2] in scenario.given.get(key.partition(".")[0], {})]
+    return scenario.changed(dict.fromkeys(given)) if given else scenario
+
+
+def _pipe_words(plan: Plan) -> str:
+    length_m = plan.start.supply.pipe_length_m
+    if length_m:
+        return f"Only the nets pay for a pipe to the users, of {number(length_m)} m from any hill."
+    return "The nets pay for no pipe to the users, though it is often their largest item: set supply.pipe_length_m."
 
 
 def _option(name: str, option: Option) -> Json:
@@ -341,8 +359,8 @@ def _method(plan: Plan) -> list[str]:
         "cost at the defaults.",
         "To rank the inputs and find the break-even values, one input changes at a time. The design is resized, and "
         "not searched for again.",
-        f"{on_hills} No option pays for land, or for a pipe to the users. The "
-        "truck and desalination are taken to serve every day with no tank.",
+        f"{on_hills} {_pipe_words(plan)} No option pays for land. The truck "
+        "and desalination are taken to serve every day with no tank.",
         "Several balloons are run as one fleet, which shares a tank and the number of teams that makes its water "
         "cheapest. Each has its own permit, and none shelters another.",
         *weighing_notes(plan.months),

@@ -3,6 +3,7 @@
 from ...definition.scenario import Scenario
 from ...jobs.money import counts_of
 from ...jobs.run.assess import Run
+from ..kinds import view_of
 from ..page import Section, Table
 from ..wording import count, flagged, number, percent, plural, product_of
 
@@ -15,7 +16,7 @@ def subject(scenario: Scenario) -> str:
 
 def pays_crew(scenario: Scenario) -> bool:
     """Whether the teams are an item of the costs."""
-    return scenario.is_practical and bool(scenario.built.rig.tether_length_m)
+    return scenario.is_practical and not scenario.is_net
 
 
 def shift_words(shift: tuple[float, ...]) -> str:
@@ -53,9 +54,10 @@ def assumptions(run: Run) -> list[str]:
     scenario = run.scenario
     notes = []
     if scenario.fleet.plants > 1:
+        totals = "Water, shutdowns" if scenario.is_net else "Water, energy, descents, crashes"
         notes.append(
-            "The plants meet the same weather, and none shelters another. Water, energy, descents, crashes and money "
-            "are the fleet's totals. Hours, shares, sizes and loads are those of one plant."
+            f"The plants meet the same weather, and none shelters another. {totals} and money are the fleet's totals. "
+            "Hours, shares, sizes and loads are those of one plant."
         )
     if scenario.crew.is_limited and not pays_crew(scenario):
         notes.append("The costs of this hardware have no item for the crew, so they are the same for any teams.")
@@ -70,7 +72,8 @@ def sections(run: Run) -> list[Section]:
     if len(plants) == 1:
         return []
     product = product_of(run.product, run.figures.rate(run.product) / len(plants))
-    header = ["Plant", product.heading, "Availability", "Waiting for the crew, h", "Descents"]
+    stops = f"{view_of(run.scenario).stop.capitalize()}s"
+    header = ["Plant", product.heading, "Availability", "Waiting for the crew, h", stops]
     if run.result.risk:
         header.append("Crashes")
     rows = []

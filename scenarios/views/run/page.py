@@ -11,7 +11,7 @@ from ...jobs.run.assess import Run
 from ..kinds import has_loads, view_of
 from ..page import Page, Section, Table
 from ..plots import busiest_window, wind_histogram
-from ..wording import amount, axis_of, digits_for, flagged, number, percent, product_of, rough_dollars, safety, spoken
+from ..wording import amount, axis_of, digits_for, flagged, number, percent, product_of, rough_dollars, safety
 from . import fleet, plots, practical, tables, text, waterfall
 from .findings import findings
 
@@ -192,12 +192,8 @@ def _closing_sections(run: Run) -> list[Section]:
         f"Over {life} at a discount rate of {scenario.finance.discount_rate_pct:g} %. "
         f"The cost to build leaves out {kind.cost_leaves_out}."
     )
-    on = scenario.effects.active
-    off = [name for name in scenario.kind.effects if name not in on]
-    effects = [f"Effects that are on: {', '.join(map(spoken, on)) or 'none'}."]
-    if off:
-        effects[0] += f" Off: {', '.join(map(spoken, off))}."
-    if on:
+    effects = [kind.effects_words(scenario, with_off=True)]
+    if scenario.effects.active:
         effects.append("The defaults of those effects and of finance are this project's assumptions, not measurements.")
     return [
         *sections,

@@ -10,11 +10,14 @@ from weather.dataset import Array
 from weather.timeline import moment
 
 from ...jobs.run.assess import Run
+from ..kinds import has_loads, view_of
 from ..wording import axis_of, downtime_cause, product_of
 
 #: Milliseconds since 1970, as a browser counts them.
 Window = tuple[float, float]
 STATES = ("Operating", "Going up or down", "Down for high wind", "Down otherwise")
+#: What a net calls those that it has.
+_STATES_OF_NETS = {STATES[0]: "Operating", STATES[2]: "Stopped for high wind", STATES[3]: "Stopped otherwise"}
 _MOST_STEPS = 720
 _PICTURE_ROWS = 60
 _DAY_MS = 86_400_000
@@ -33,7 +36,9 @@ class Stretch:
     #: The cloud, or else the wind, on (height, time) over the window and up to `top_m`.
     picture: Array
     top_m: float
-    #: What each panel shows, and the limits that are drawn in it.
+    #: The label of each of `STATES` that the plant has.
+    legend: dict[str, str]
+    #: What each panel shows, and the limits that are drawn in it. A panel that has no title is not for this plant.
     titles: dict[str, str]
     limits: dict[str, float]
 
@@ -71,6 +76,7 @@ class Timeline:
 
     def stretch(self, window: Window) -> Stretch:
         run = self._run
+        scenario = run.scenario
         window = self.within(window)
         first = min(int(np.searchsorted(self._end, window[0], "right")), len(self._end) - 1)
         part = slice(first, max(int(np.searchsorted(self._start, window[1])), first + 1))
@@ -89,12 +95,15 @@ class Timeline:
             return sums / np.where(known > 0, known, np.nan)
 
         def highest(name: str) -> Array:
+            if name not in series:
+                return np.full(len(firsts), np.nan)
             return np.fmax.reduceat(series[name].values, firsts)
 
         product = product_of(run.product, run.figures.rate(run.product))
+        height_m = series["height_m"].values if "height_m" in series else np.full(len(hours), scenario.working_height_m)
         values = {
             "wind": highest("wind_speed_m_s"),
-            "height": mean(series["height_m"].values),
+            "height": mean(height_m),
             "tension": highest("tension_n") / 1000,
             "gusts": highest("peak_tension_n") / 1000,
             "yield": mean(series[run.product].values) * product.factor,
@@ -106,25 +115,28 @@ class Timeline:
         modes = _modes(series) if is_each else [f"operating {100 * share:.0f} %" for share in shares[STATES[0]]]
         medium = "lwc_g_m3" if run.scenario.kind.collects_water else "wind_speed_m_s"
         field = run.weather[medium].sel(time=series["time"].values).transpose("time", "height")
-        top_m = max(1.1 * run.scenario.built.rig.tether_length_m, 1.5 * run.scenario.working_height_m, 100)
+        least_top_m = 10 if scenario.is_net else 100
+        top_m = max(1.1 * scenario.built.rig.tether_length_m, 1.5 * scenario.working_height_m, least_top_m)
         most = "" if is_each else ", highest of each step"
+        titles = {
+            "wind": axis_of("wind_speed_m_s") + most,
+            "height": f"Height (m), with the {'cloud' if medium == 'lwc_g_m3' else 'wind'} in blue",
+            "mode": "Mode",
+            "yield": product.axis,
+        }
+        limits = {"wind": scenario.control.vd_m_s}
+        if has_loads(scenario):
+            titles["tension"] = f"{view_of(scenario).load.capitalize()} (kN), steady and in gusts{most}"
+            limits["tension"] = run.figures.tether_strength_n / scenario.operations.overload_safety_factor / 1000
         return Stretch(
             window,
             lines | {"time": np.column_stack([start, end, end])[keep]},
             shares | values | {"start": start, "end": end, "mode": np.array(modes)},
             _picture(mean(field.values), field["height"].values, top_m, start, end, window),
             top_m,
-            {
-                "wind": axis_of("wind_speed_m_s") + most,
-                "height": f"Height (m), with the {'cloud' if medium == 'lwc_g_m3' else 'wind'} in blue",
-                "mode": "Mode",
-                "tension": f"Tension (kN), steady and in gusts{most}",
-                "yield": product.axis,
-            },
-            {
-                "wind": run.scenario.control.vd_m_s,
-                "tension": run.figures.tether_strength_n / run.scenario.operations.overload_safety_factor / 1000,
-            },
+            _STATES_OF_NETS if scenario.is_net else dict(zip(STATES, STATES, strict=True)),
+            titles,
+            limits,
         )
 
 
@@ -138,7 +150,10 @@ def _states(series: xr.Dataset) -> list[Array]:
 
 def _modes(series: xr.Dataset) -> list[str]:
     pairs = zip(series["mode"].values, series["cause"].values, strict=True)
-    return [f"{mode}: {downtime_cause(cause)}" if mode == "grounded" and cause else mode for mode, cause in pairs]
+    return [
+        f"{mode}: {downtime_cause(cause)}" if mode in ("grounded", "stopped") and cause else mode
+        for mode, cause in pairs
+    ]
 
 
 def _picture(field: Array, levels: Array, top_m: float, start: Array, end: Array, window: Window) -> Array:

@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ...jobs.run.assess import Run
+from ..kinds import view_of
 from ..page import Table
 from ..steps import STEPS, step_label
 from ..wording import digits_for, flagged, number, percent, product_of, signed
@@ -94,7 +95,8 @@ def remarks(run: Run) -> list[str]:
     """Why some steps raise the yield, and which steps leave it as it is."""
     notes = [_gain_words(change) for change in _gains(run)]
     listed = {change.step for change in changes(run.bridge)}
-    unchanged = [step_label(step).lower() for step in list(run.bridge)[1:] if step not in listed]
+    untold = listed.union(view_of(run.scenario).idle_effects)
+    unchanged = [step_label(step).lower() for step in list(run.bridge)[1:] if step not in untold]
     if unchanged:
         notes.append(f"No change from: {'; '.join(unchanged)}.")
     return notes

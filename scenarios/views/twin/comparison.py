@@ -15,6 +15,7 @@ _FOLLOWING = (
     "The model follows the log's mode and height where it has them, and else the policy. It has no random outages, "
     "and its gas stands at the mean between two top-ups."
 )
+_FOLLOWING_NETS = "The model follows the log's mode where it has one. It has no random outages."
 _WATER_FORMS = {
     "rate": "a rate",
     "volume": "the volume in each interval",
@@ -34,7 +35,8 @@ def water_form_note(water_is: str, stamps: str) -> str:
 def log_summary(outcome: Outcome, under: Scenario, log: Telemetry, method: list[str], warnings: list[str]) -> Json:
     if outcome.weather is not None and outcome.weather.attrs.get("simulated"):
         warnings = [*warnings, "The weather is simulated, so this holds only for a log simulated in the same weather."]
-    method = [*method, _FOLLOWING, *log.assumptions, water_form_note(log.water_is, log.stamps)]
+    following = _FOLLOWING_NETS if under.is_net else _FOLLOWING
+    method = [*method, following, *log.assumptions, water_form_note(log.water_is, log.stamps)]
     warnings = warnings + crew_warnings(under)
     followed = under.changed({"effects.outages": False})
     return {"telemetry": log.source} | common_summary(outcome, method, log.warnings + warnings, followed)

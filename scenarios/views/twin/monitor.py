@@ -1,5 +1,7 @@
 """The view of `airhes twin monitor`: alerts, what to check, and the measured figures beside the expected ones."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from sim.twin import Alert
@@ -8,6 +10,7 @@ from ...compute.json_data import Json
 from ...jobs.twin.comparison import as_time
 from ...jobs.twin.log_coverage import Coverage
 from ...jobs.twin.monitor import Monitoring
+from ..kinds import view_of
 from ..page import Section, Table
 from ..plots import BLUE, DARK, RED, date_axis, plot
 from ..wording import axis, duration, number, percent, plural
@@ -36,11 +39,11 @@ _SIZES = {
 }
 #: What to check, by an alert's kind or, for a stuck sensor, by its measure.
 _CHECKS = {
-    "yield_loss": "the mesh and the hose",
-    "capped_flow": "the hose",
-    "no_flow": "the water meter and the hose",
+    "yield_loss": "the mesh and the {duct}",
+    "capped_flow": "the {duct}",
+    "no_flow": "the water meter and the {duct}",
     "lift_loss": "the balloon",
-    "overload": "the tether and the rigging",
+    "overload": "the {holder} and the rigging",
     "water_m3_per_h": "the water meter",
     "tension_n": "the tension sensor",
     "wind_speed_m_s": "the wind sensor",
@@ -69,7 +72,7 @@ def summary(outcome: Monitoring) -> Json:
         "is_well": _fault(outcome) is None,
         "is_current": outcome.too_old is None and outcome.log_end_s is not None,
         "notice": _notice(outcome) or None,
-        "alerts": [_described(alert, _clock(outcome)) for alert in watch.alerts],
+        "alerts": [_described(alert, _clock(outcome)) for alert in _alerts(outcome)],
         "new_rows": outcome.new_rows,
         "end": as_time(watch.last.end_s) if watch.last else None,
         "hours": watch.hours,
@@ -91,6 +94,18 @@ def _gap_warnings(outcome: Monitoring) -> list[str]:
         f"{lacking_h:,.0f} of the log's {whole.hours:,.0f} h have no reading of water, and are not judged. If the "
         "logger writes a row only when the value changes, export the log on a fixed time step."
     ]
+
+
+def _alerts(outcome: Monitoring) -> list[Alert]:
+    """The detectors name causes for a plant that flies. Here they get this plant's own word for its hose."""
+    duct = view_of(outcome.scenario).duct
+    return [replace(alert, cause=alert.cause.replace("hose", duct)) for alert in outcome.watch.alerts]
+
+
+def _part(alert: Alert, outcome: Monitoring) -> str:
+    """What to check."""
+    kind = view_of(outcome.scenario)
+    return (_CHECKS.get(alert.kind) or _CHECKS[alert.measure]).format(duct=kind.duct, holder=kind.holder)
 
 
 def _described(alert: Alert, clock: Clock) -> Json:
@@ -148,12 +163,9 @@ def _fault(outcome: Monitoring) -> str | None:
     """What to check, or None if all is well. That needs most hours to have been compared, the latest ones too."""
     watch = outcome.watch
     clock = _clock(outcome)
-    lasting = [alert for alert in watch.alerts if not alert.end_s]
+    lasting = [alert for alert in _alerts(outcome) if not alert.end_s]
     if lasting:
-        return " ".join(
-            f"Check {_CHECKS.get(alert.kind) or _CHECKS[alert.measure]}: {alert_in_short(alert, clock)}."
-            for alert in lasting
-        )
+        return " ".join(f"Check {_part(alert, outcome)}: {alert_in_short(alert, clock)}." for alert in lasting)
     if outcome.log_end_s is None:
         return "Check the log: it has no rows yet."
     if watch.impossible_h > _UNJUDGED_H and watch.impossible_h > watch.hours / 10:
@@ -196,7 +208,7 @@ def answer(outcome: Monitoring) -> str:
         f"In {duration(watch.hours)} of {outcome.log.source}, to {_when(watch.last.end_s, clock)} {clock.name}, "
         f"the plant gave {number(watch.water_m3)} m3 of an expected {number(watch.expected_m3)}. "
     )
-    lasting = [alert for alert in watch.alerts if not alert.end_s]
+    lasting = [alert for alert in _alerts(outcome) if not alert.end_s]
     if lasting:
         return text + " ".join(_message(alert, clock) for alert in lasting)
     if count:
@@ -212,7 +224,7 @@ def answer(outcome: Monitoring) -> str:
 def table(outcome: Monitoring) -> Table:
     clock = _clock(outcome)
     rows = []
-    for alert in outcome.watch.alerts:
+    for alert in _alerts(outcome):
         span = _when(alert.start_s, clock), _when(alert.end_s, clock) if alert.end_s else "open"
         rows.append([_NAMES[alert.kind], *span, _size(alert), alert.cause, number(alert.water_lost_m3)])
     return Table(["Alert", f"Start ({clock.name})", "End", "Size", "Likely cause", "Lost, m3"], rows)

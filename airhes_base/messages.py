@@ -100,6 +100,11 @@ class Phrase:
     library: str
     page: str
 
+    @classmethod
+    def unless_on_page(cls, usual: str, page: str) -> Phrase:
+        """Words about a command, which serve the terminal and the library alike."""
+        return cls(usual, usual, page)
+
     def worded(self, audience: Audience) -> str:
         return str(getattr(self, audience))
 

@@ -3,7 +3,6 @@
 import re
 
 import airhes_model
-import sim
 from airhes_base.messages import UserError
 
 #: Control codes but for the tab and the line feed, and the marks that turn the direction of text.
@@ -23,7 +22,7 @@ def explain(error: BaseException) -> str | None:
     """The message for an error that the user can mend; None for any other."""
     if isinstance(error, UserError):
         return error.message
-    if isinstance(error, airhes_model.DesignError | sim.SimulationError):
+    if isinstance(error, airhes_model.DesignError):
         return str(error)
     if isinstance(error, OSError):
         cause = f"{error.filename or 'a file'} cannot be used: {error.strerror or error}."

@@ -14,6 +14,7 @@ import xarray as xr
 
 import sim
 from airhes_base.arguments import checked
+from airhes_base.messages import paragraph
 from sim.engine import RATES
 
 from .compute.json_data import Json
@@ -168,10 +169,8 @@ class Study:
     _plots: Callable[[], list[Section]]
     headline: str = ""
     nets_scenario: Scenario | None = None
-
-    @property
-    def _details(self) -> str:
-        return self.answer.removeprefix(self.headline).lstrip()
+    #: The answer after its headline.
+    _details: str = ""
 
     @property
     def cautions(self) -> list[str]:
@@ -280,15 +279,17 @@ def assessment_of(run: Run) -> Assessment:
 def study_of(outcome: Shown, view: StudyView[Shown], *, headline: str = "", names_hardware: bool = False) -> Study:
     """Join a job's outcome to its view. With `names_hardware`, the answer says whose hardware and prices it is for."""
     hardware = view_of(outcome.scenario).price_note if names_hardware else ""
+    details = paragraph([view.answer(outcome), hardware])
     return Study(
         command=view.COMMAND,
-        answer=f"{headline} {view.answer(outcome)} {hardware}".strip(),
+        answer=paragraph([headline, details]),
         table=view.table(outcome),
         summary=view.summary(outcome),
         dataset=outcome.dataset,
         scenario=outcome.scenario,
         _plots=partial(view.plots, outcome),
         headline=headline,
+        _details=details,
     )
 
 

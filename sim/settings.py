@@ -5,10 +5,11 @@ from datetime import UTC, tzinfo
 
 from airhes_base.arguments import checked
 from airhes_base.keys import bounded, key
+from airhes_base.messages import UserError
 from weather.tables import zone_of
 
 
-class SimulationError(ValueError):
+class SimulationError(UserError):
     """A run that cannot go ahead. The message names the cause and the cure."""
 
 

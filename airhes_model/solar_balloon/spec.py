@@ -32,7 +32,7 @@ class SolarBasis(Wind):
     irradiance_w_m2: float = key(850.0, "The paper's constant direct sunlight", gt=0, le=1500)
     full_sun_h_per_year: float = key(2500.0, "Hours of that sunlight, for the payback", gt=0, le=8784)
     cloud_cover_pct: float = key(25.0, "Share of the time in which simulated cloud hides the sun", ge=0, le=100)
-    latitude_deg: float = key(33.0, "Latitude of a simulated sky, unless --lat gives one", ge=-90, le=90)
+    latitude_deg: float = key(33.0, "Latitude of a simulated sky, unless weather.latitude_deg gives one", ge=-90, le=90)
 
 
 @dataclass(frozen=True, kw_only=True)

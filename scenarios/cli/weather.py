@@ -39,6 +39,7 @@ def inspect(
     from weather.note_codes import NoteCode
     from weather.record_notes import find_notes
 
+    from ..jobs.weather import site_record
     from ..views.result_folder import write_folder
     from ..views.weather import columns_table, inspect_page, weather_answer, weather_cautions, weather_table
 
@@ -46,7 +47,7 @@ def inspect(
     folder = flags.folder("inspect", scenario.name if scenario else _name(files, flags), ["report.html"])
     if scenario and height != _HEIGHT_M:
         raise ScenarioError("with --scenario, the height is the plant's. Change it with --set control.height_m=M.")
-    record = scenario.load_weather() if scenario else _read(files, height, flags)
+    record = site_record(scenario) if scenario else _read(files, height, flags)
     height = scenario.working_height_m if scenario else height
     summary = weather.describe(record, height)
     if save:

@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 import weather
+from airhes_base.messages import Phrase
 from airhes_model import COLLECTORS, Control
 from airhes_model.pilot_unit import UnitPlant
 from airhes_model.tank import Supply
@@ -121,8 +122,11 @@ def check_weather(record: xr.Dataset, working_height_m: float) -> None:
     measured_m = record.attrs.get("measured_at_m", np.inf)
     if working_height_m > reach_m(measured_m):
         raise ScenarioError(
-            f"the weather was read as it is at {measured_m:g} m, far under this plant. Read its files anew: "
-            f"give them to --weather, or use weather.read with height_m={working_height_m:g}."
+            f"the weather was read as it is at {measured_m:g} m, far under this plant. Read its files anew: ",
+            Phrase.unless_on_page(
+                f"give them to --weather, or use weather.read with height_m={working_height_m:g}.",
+                "drop the files that it was made from.",
+            ),
         )
     heights = axis_of(record, "height")
     if len(heights) > 1 and heights[-1] < working_height_m:

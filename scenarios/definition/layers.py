@@ -11,9 +11,12 @@ from collections.abc import Iterable, Mapping
 from copy import deepcopy
 from functools import cache
 from importlib.resources import files
+from math import floor
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
+from airhes_base.messages import Phrase
 from weather.tables import decode
 
 from ..errors import ScenarioError
@@ -32,6 +35,7 @@ MAX_BASES = 64
 _ENDLESS_KEY = re.compile(r"""(?m)^[ \t\[]*+(?:(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+){100}""")
 #: Numbers that people type and TOML refuses: `5.`, `.5` and `NaN`.
 _LOOSE_NUMBER = re.compile(r"[+-]?(\d+\.|\.\d+)|(?i:nan)")
+_AS_WEATHER = Phrase("Put --weather before it.", "Name it in the key weather.files.", "Drop it under its own suffix.")
 #: The word that takes away an optional key that a base has set.
 UNSET = "none"
 #: When a layer sets one of these keys of `[weather]`, the keys beside it are dropped from the layers below.
@@ -39,6 +43,8 @@ _REPLACED_BY = {
     "place": ("files", "latitude_deg", "longitude_deg", "elevation_m", "years"),
     "files": ("place", "years"),
 }
+#: The keys of `[weather]` by which the simulated cloud cover swings about its mean.
+_SWINGS = ("cloud_seasonal_pct", "cloud_daily_pct")
 
 
 def bundled(name: str) -> Data:
@@ -122,6 +128,7 @@ def merge(below: Data, layer: Data) -> Data:
     """Lay one layer over another, and drop or change the keys below that the layer contradicts."""
     merged = _merge(below, layer)
     _drop_replaced_source(merged, table_in(layer, "weather"))
+    _fit_swings_to_cover(merged, table_in(layer, "weather"))
     _match_angle_to_vm(merged, table_in(layer, "control"))
     return with_known_updated(below, layer, merged)
 
@@ -132,6 +139,20 @@ def _drop_replaced_source(merged: Data, stated: Data) -> None:
         if key in stated and (merged["weather"][key] or key == "files"):
             dropped = set(replaced) - stated.keys()
             merged["weather"] = {name: value for name, value in merged["weather"].items() if name not in dropped}
+
+
+def _fit_swings_to_cover(merged: Data, stated: Data) -> None:
+    """Where a layer states the cloud cover, the swings that it inherits shrink to keep it within 0 to 100 %."""
+    cover = stated.get("cloud_cover_pct")
+    if not isinstance(cover, Real) or not 0 <= float(cover) <= 100:
+        return
+    swings = {name: value for name, value in merged["weather"].items() if name in _SWINGS and isinstance(value, Real)}
+    inherited = {name: float(value) for name, value in swings.items() if name not in stated}
+    room = min(float(cover), 100 - float(cover)) - sum(float(swings[name]) for name in swings if name in stated)
+    total = sum(inherited.values())
+    if 0 <= room < total:
+        # Rounded down, so that the sum stays within the room.
+        merged["weather"] |= {name: floor(100 * value * room / total) / 100 for name, value in inherited.items()}
 
 
 def _match_angle_to_vm(merged: Data, stated: Data) -> None:
@@ -214,9 +235,9 @@ def with_paths_from(folder: Path, layer: Data) -> Data:
 def read_file(path: Path) -> Data:
     """The layer of one scenario file, in any common encoding and with any line ends."""
     if path.suffix.lower() in WEATHER_SUFFIXES:
-        raise ScenarioError(f"{path} looks like weather, not a scenario. Put --weather before it.")
+        raise ScenarioError(f"{path} looks like weather, not a scenario. ", _AS_WEATHER)
     if path.stat().st_size > MAX_SCENARIO_BYTES:
-        raise ScenarioError(f"{path} is over 1 MiB, too large for a scenario file. Pass weather with --weather.")
+        raise ScenarioError(f"{path} is over 1 MiB, too large for a scenario file. Is it weather? ", _AS_WEATHER)
     text, _ = decode(path.read_bytes(), path.name)
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     if _ENDLESS_KEY.search(text):

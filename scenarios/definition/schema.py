@@ -7,6 +7,7 @@ from typing import Any
 
 import sim
 import weather
+from airhes_base.messages import Phrase
 from airhes_model.money import Finance
 
 from ..errors import ScenarioError
@@ -102,8 +103,9 @@ class Schema:
             owners = [kind for kind, types in TABLES.items() if key in types or key in keys_of(types)]
             if owners:
                 raise ScenarioError(
-                    f"{key} is for a plant of the kind {' or '.join(owners)}, and this one is {self.kind.name}. "
-                    "`airhes init --base PRESET` shows the keys that a plant has."
+                    f"{key} is for a plant of the kind {' or '.join(owners)}, and this one is {self.kind.name}. ",
+                    Phrase.unless_on_page("`airhes init --base PRESET` shows", "Simulate lists"),
+                    " the keys that a plant has.",
                 )
 
     def _check_tables(self) -> None:

@@ -90,7 +90,7 @@ class Planning:
 class Nets:
     """How `nets` reads a collector's log and sizes fog nets."""
 
-    litres_per_person_day: float = key(20.0, "The water that each person is to get, for --people", gt=0, le=10_000)
+    litres_per_person_day: float = key(20.0, "The water that each person is to get", gt=0, le=10_000)
     collector_area_m2: float | None = key(
         None, "The mesh that gave readings in mL, L or tips; the default is a standard collector's 1 m2", gt=0, le=1e6
     )

@@ -52,7 +52,7 @@ class Unused(NamedTuple):
         """The warning about these keys."""
         verb = "does" if len(keys) == 1 else "do"
         sentence = f"{_listed(keys)} {verb} not act on {self.what}."
-        return f"{sentence} Set {self.instead} instead." if self.instead else sentence
+        return f"{sentence} Set " + self.instead + " instead." if self.instead else sentence
 
 
 def unused_keys(scenario: Scenario) -> dict[str, Unused]:

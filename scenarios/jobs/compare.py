@@ -18,6 +18,7 @@ import cloudpickle
 import xarray as xr
 
 import sim
+from airhes_base.messages import Phrase
 from airhes_base.notes import Note
 from airhes_model.basics import Floats
 from airhes_model.money import Money
@@ -72,6 +73,8 @@ class PolicyResult:
     differences: dict[str, Difference]
     #: What the policy says of itself.
     note: Note
+    #: Its sums over each batch of the record, from which its difference from any other policy follows.
+    batch_sums: dict[str, Floats]
     #: Whether it is cloud-following, which knows the cloud at every height.
     needs_sounding: bool = False
     #: Where the policies are judged by delivery: the water that is drawn, and the reliability.
@@ -200,7 +203,8 @@ def _check_comparable(entries: list[Entry], resize: bool) -> None:
         if key.startswith(("weather.", "estimate.", "outages.seed")):
             raise ScenarioError(f"policies meet the same weather and failures, so none can set {key}. Use a sweep.")
         if not resize and key.startswith(("plant.", "design.", "constants.")):
-            raise ScenarioError(f"policies fly the same hardware, so none can set {key}. Add --resize to allow it.")
+            resizing = Phrase("Add --resize", "Give resize=True", "Tick “Size the hardware for each”")
+            raise ScenarioError(f"policies fly the same hardware, so none can set {key}. ", resizing, " to allow it.")
 
 
 def _entries(policies: Iterable[Choice] | Mapping[str, Choice] | Choice, scenario: Scenario) -> list[Entry]:
@@ -296,6 +300,7 @@ def _policy_result(entry: Entry, scenario: Scenario, result: Json, baseline: dic
         bridge=bridge,
         differences=differences(batches, baseline),
         note=Note(result["note"] or "", note_code),
+        batch_sums=batches,
         needs_sounding=isinstance(entry.policy, sim.CloudFollowing) if entry.policy else is_following,
         delivered_m3_per_day=delivered_m3_per_day,
         share_of_days_served=result["figures"].get("share_of_days_served"),

@@ -41,6 +41,17 @@ def read_at(height_m: float, overrides: Data, progress: Callable[[float], None])
     return weather.read(scenario.weather, scenario.estimate, progress, height_m=height_m)
 
 
+def site_record(scenario: Scenario, progress: Callable[[float], None] | None = None) -> xr.Dataset:
+    """The scenario's weather as the site has it.
+
+    `Scenario.load_weather` fits it to the plant: for one that takes no water, it fills in the cloud and drops the mark
+    that it is an estimate. Whatever shows the cloud itself must start from this record.
+    """
+    if scenario.weather.has_record:
+        return weather.read(scenario.weather, scenario.estimate, progress, height_m=scenario.working_height_m)
+    return weather.generate(scenario.weather)
+
+
 def described(scenario: Scenario, record: xr.Dataset) -> Json:
     """What the weather holds where this plant works."""
     return weather.describe(record, scenario.working_height_m)

@@ -1,17 +1,19 @@
 """The view of `airhes compare`: control policies side by side, with the uncertainty of their differences."""
 
+from collections.abc import Callable
 from dataclasses import asdict
 from functools import partial
 from math import ceil
 
 import numpy as np
 
-from airhes_base.messages import Message
+from airhes_base.messages import Message, Phrase
 from airhes_base.notes import with_code
 from sim.policies import PERFECT_FORECAST
 
 from ..compute.json_data import Json
 from ..definition.writing import proposal_of, toml_value
+from ..jobs.best_policy import DELIVERED_COST, BestPolicy, best_policy, is_reliable, judged_by
 from ..jobs.cases import cost_key
 from ..jobs.compare import Comparison, Difference, Entry, PolicyResult
 from ..jobs.standard_policies import standard_policies
@@ -24,7 +26,6 @@ from .supply import full_tank_warnings
 from .wording import amount, axis, dollars, listed, number, percent, product_of, signed
 
 COMMAND = "compare"
-_DELIVERED_COST = "delivered_cost_usd_m3"
 
 
 def summary(outcome: Comparison) -> Json:
@@ -58,10 +59,8 @@ def summary(outcome: Comparison) -> Json:
     ]
     rows = [outcome.scenario.kind.vocabulary.translated(row) for row in rows]
     warnings = short + with_code(method, PERFECT_FORECAST)
-    judged_by = _DELIVERED_COST if outcome.is_by_delivery else outcome.product
-    return {"baseline": base, "resized": outcome.is_resized, "judged_by": judged_by, "policies": rows} | common_summary(
-        outcome, method, warnings + study_month_warnings(outcome) + height_warnings(outcome)
-    )
+    own = {"baseline": base, "resized": outcome.is_resized, "judged_by": judged_by(outcome), "policies": rows}
+    return own | common_summary(outcome, method, warnings + study_month_warnings(outcome) + height_warnings(outcome))
 
 
 def _described(entry: Entry) -> str:
@@ -74,18 +73,18 @@ def _described(entry: Entry) -> str:
 
 def answer(outcome: Comparison) -> str:
     rows = outcome.results
+    best = best_policy(outcome)
     sound = [row for row in rows if not row.figures.overload_hours]
     is_of_nets = outcome.scenario.kind.name == "net"
     among = "Of these nets, " if is_of_nets else "Of these policies, "
     if 0 < len(sound) < len(rows):
         among = "Of the policies with no overload, "
-    judge = _cheapest_delivery if outcome.is_by_delivery else _most_yield
-    best, text = judge(outcome, sound or rows, among)
-    if best is not outcome.baseline and best.entry.overrides and not best.entry.policy:
-        verb = "Run" if outcome.scenario.is_net else "Fly"
-        text += Message(f" {verb} it with: ", proposal_of(best.entry.overrides))
-        text += "." if outcome.is_resized else " (a run sizes the hardware anew)."
-    if best.needs_sounding:
+    if outcome.is_by_delivery:
+        text = _cheapest_delivery(outcome, best, sound or rows, among)
+    else:
+        text = _most_yield(outcome, best, among)
+    text += _how_to_fly(outcome, best)
+    if best.result.needs_sounding:
         text += f" But it needs a perfect sounding, which no plant has.{_seeking_words(outcome)}"
     if is_of_nets:
         return text + _cheapest_words(rows)
@@ -105,49 +104,61 @@ def _cheapest_words(rows: list[PolicyResult]) -> str:
     return f" The cheapest water is that of {cheapest.entry.name}, at {dollars(usd_m3)} per m3."
 
 
-def _most_yield(outcome: Comparison, candidates: list[PolicyResult], among: str) -> tuple[PolicyResult, str]:
-    """The policy that makes most, and the words for it."""
-    rows = outcome.results
-    base = outcome.baseline
-    key = outcome.product
-    best = max(candidates, key=lambda row: row.figures.rate(key))
-    alike = [row.entry.name for row in rows if row is not base and row.differences[key].is_noise]
-    text = f"{among}{best.entry.name} gives most: {amount(best.figures.rate(key), key)}."
-    if len(rows) == 1:
-        text = (
-            f"{best.entry.name} gives {amount(best.figures.rate(key), key)}. Add another --policy to compare it with."
-        )
-    elif best is not base:
-        change = best.differences[key]
-        text += f" That is {amount(abs(change.mean), key)} {'more' if change.mean > 0 else 'less'} than "
-        text += f"{base.entry.name}, which {'may be only' if change.is_noise else 'is more than'} noise."
-    elif alike:
-        text += f" Its difference from {listed(alike)} may be only noise."
-    return best, text
+def _most_yield(outcome: Comparison, best: BestPolicy, among: str) -> str:
+    """The words for the policy that makes most."""
+    name = best.result.entry.name
+    gives = amount(best.result.figures.rate(outcome.product), outcome.product)
+    if best.runner_up is None:
+        another = Phrase("Add another --policy", "Give another policy", "Tick another policy")
+        return Message(f"{name} gives {gives}. ", another, " to compare it with.")
+    return f"{among}{name} gives most: {gives}.{_margins(outcome, best, partial(amount, key=outcome.product))}"
 
 
-def _cheapest_delivery(outcome: Comparison, candidates: list[PolicyResult], among: str) -> tuple[PolicyResult, str]:
-    """The policy with the cheapest delivered water, of those that are reliable enough if any is; and its words."""
-    base = outcome.baseline
+def _cheapest_delivery(outcome: Comparison, best: BestPolicy, candidates: list[PolicyResult], among: str) -> str:
+    """The words for the policy with the cheapest delivered water, of those that are reliable enough if any is."""
     wanted_pct = outcome.scenario.supply.reliability_pct
-    reliable = [row for row in candidates if 100 * (row.share_of_days_served or 0) >= wanted_pct]
-    best = min(reliable or candidates, key=lambda row: row.money.delivered_cost_usd_m3 or np.inf)
-    cost = best.money.delivered_cost_usd_m3
+    reliable = [row for row in candidates if is_reliable(row, outcome)]
+    cost = best.result.money.delivered_cost_usd_m3
     if cost is None:
-        return base, f"{among}none makes any water."
+        return f"{among}none makes any water."
     if 0 < len(reliable) < len(candidates):
         among = f"{among.removesuffix(', ')} that serve {wanted_pct:g} % of days, "
     text = (
-        f"{among}{best.entry.name} delivers the cheapest water: {dollars(cost)} per m3, "
-        f"with {percent(best.share_of_days_served)} of days served."
+        f"{among}{best.result.entry.name} delivers the cheapest water: {dollars(cost)} per m3, "
+        f"with {percent(best.result.share_of_days_served)} of days served.{_margins(outcome, best, dollars)}"
     )
-    change = best.differences[_DELIVERED_COST]
-    if best is not base and np.isfinite(change.mean):
-        text += f" That is {dollars(abs(change.mean))} {'more' if change.mean > 0 else 'less'} than "
-        text += f"{base.entry.name}, which {'may be only' if change.is_noise else 'is more than'} noise."
     if not reliable:
         text += f" None serves the {wanted_pct:g} % that is wanted."
-    return best, text
+    return text
+
+
+def _margins(outcome: Comparison, best: BestPolicy, shown: Callable[[float], str]) -> str:
+    """Sentences on how the best policy differs from the runner-up, and from the baseline if that is neither."""
+
+    def margin(change: Difference, other: str, subject: str) -> str:
+        if change.mean == 0:
+            return f" It ties with {other}."
+        if not np.isfinite(change.mean):
+            return ""
+        size = f"{shown(abs(change.mean))} {'more' if change.mean > 0 else 'less'}"
+        return f" {subject} is {size} than {other}, which {'may be only' if change.is_noise else 'is more than'} noise."
+
+    if best.runner_up is None or best.lead is None:
+        return ""
+    text = margin(best.lead, f"the runner-up, {best.runner_up.entry.name}", "That")
+    base = outcome.baseline
+    if base is not best.result and base is not best.runner_up:
+        text += margin(best.result.differences[judged_by(outcome)], f"the baseline, {base.entry.name}", "It")
+    return text
+
+
+def _how_to_fly(outcome: Comparison, best: BestPolicy) -> str:
+    """The sentence with the keys that make a run give the best policy's figures, if it takes any."""
+    if not best.overrides:
+        return ""
+    caveat = "" if best.keeps_hardware else " (a run sizes the hardware anew, so its figures will differ)"
+    verb = "Run" if outcome.scenario.is_net else "Fly"
+    return Message(f" {verb} it with: ", proposal_of(best.overrides), f"{caveat}.")
 
 
 def _seeking_words(outcome: Comparison) -> str:
@@ -179,7 +190,7 @@ def _delivery_table(outcome: Comparison) -> Table:
                 number((row.delivered_m3_per_day or 0.0) / 24 * product.factor),
                 percent(row.share_of_days_served),
                 dollars(row.money.delivered_cost_usd_m3),
-                "baseline" if row is outcome.baseline else _change(row.differences[_DELIVERED_COST], 1),
+                "baseline" if row is outcome.baseline else _change(row.differences[DELIVERED_COST], 1),
                 f"{peak_kn} overload" if figures.overload_hours else peak_kn,
                 percent(1 - figures.availability),
             ]
@@ -275,7 +286,7 @@ def _differences(outcome: Comparison) -> Section:
         panels.pop("power_kw", None)
         panels = {
             "delivered_m3_per_day": (f"Delivered ({product.unit})", product.factor / 24),
-            _DELIVERED_COST: (axis("Cost, delivered", "$/m3"), 1),
+            DELIVERED_COST: (axis("Cost, delivered", "$/m3"), 1),
         } | panels
     with plot(2 * (0.9 + 0.24 * len(rows)), 2, ceil(len(panels) / 2), sharey=True) as (figure, grid):
         for axes, (name, (label, factor)) in zip(grid.flat, panels.items(), strict=False):

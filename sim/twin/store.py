@@ -15,6 +15,8 @@ from typing import Any
 
 import numpy as np
 
+from airhes_base.messages import Phrase
+
 from ..settings import SimulationError
 from .state_schema import Damage, check_blocks, check_part
 from .telemetry import Columns
@@ -93,7 +95,8 @@ def opened_store(folder: Path | None, *, to_write: bool = True) -> Iterator[Stor
         verdict = "is damaged" if isinstance(error, Damage) else "is damaged or cannot be used"
         raise SimulationError(
             f"the twin's state in {path} {verdict} ({error}), and is left as it was. To compute it again, give "
-            "`airhes twin monitor` the whole log, and --state a new folder."
+            "`airhes twin monitor` the whole log, and ",
+            Phrase.unless_on_page("--state a new folder.", "a new folder for the state."),
         ) from error
 
 
@@ -123,7 +126,8 @@ def _prepare(connection: sqlite3.Connection, path: str, to_write: bool) -> Check
         connection.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
         connection.execute("CREATE TABLE parts (name TEXT, block INTEGER, value BLOB, PRIMARY KEY (name, block))")
     elif application != _APPLICATION_ID:
-        raise SimulationError(f"{path} is not a twin's state, so it is left alone. Give --state another folder.")
+        cure = Phrase.unless_on_page("Give --state another folder.", "Start `airhes serve` with another folder.")
+        raise SimulationError(f"{path} is not a twin's state, so it is left alone. ", cure)
     elif version > STORE_VERSION:
         raise SimulationError(f"{path} has format version {version}. Upgrade airhes to use it.")
     if version == STORE_VERSION and tables:

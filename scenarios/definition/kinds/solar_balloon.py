@@ -8,6 +8,7 @@ import sim
 import weather
 from airhes_model.solar_balloon import SolarBasis, SolarConstants, SolarPlant, SolarPrices, SolarSpec
 from sim.plants import SolarBalloon
+from weather.questions import COORDINATES
 from weather.record_estimates import without_estimates
 
 from ...errors import ScenarioError
@@ -40,7 +41,9 @@ class SolarBalloonKind(Kind):
             latitude = scenario.design.latitude_deg if latitude is None else latitude
             longitude = longitude or 0.0
         if latitude is None or longitude is None:
-            raise ScenarioError("the sun's path needs the place, which the weather does not give. Add --lat and --lon.")
+            raise ScenarioError(
+                "the sun's path needs the place, which the weather does not give. Add ", COORDINATES, "."
+            )
         # The wind only stows the balloon, so an estimate of it does not make the yield one.
         return without_cloud(weather.with_sun(without_estimates(record, "wind"), latitude, longitude))
 

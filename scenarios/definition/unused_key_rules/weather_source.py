@@ -3,12 +3,14 @@
 from dataclasses import fields
 
 import weather
+from airhes_base.messages import Message, Phrase
 
 from .rule import Rule, keys_in
 
 _PLACE = ("latitude_deg", "longitude_deg")
 _CLIMATE_KEYS = [each.name for each in fields(weather.Climate) if each.name != "seed"]  # It seeds the outages too.
 _FILE_KEYS = [each.name for each in fields(weather.Source) if each.name not in ("files", "place", *_PLACE)]
+_A_RECORD = Message(Phrase("--at or --weather", "weather.place or weather.files", "a place or weather files in Site"))
 
 RULES = [
     Rule(
@@ -31,7 +33,7 @@ RULES = [
     Rule(
         "simulated weather, which knows nothing of the place",
         lambda scenario: not scenario.weather.has_record and scenario.plant.kind != "solar-balloon",
-        keys_in("weather", _PLACE, "--at or --weather"),
+        keys_in("weather", _PLACE, _A_RECORD),
         decided_by=("weather.files", "weather.place"),
         is_partial=True,
     ),

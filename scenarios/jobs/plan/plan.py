@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 import weather as weather_package
+from airhes_base.messages import Phrase
 from airhes_model.practical import QUOTED
 from sim.months import Months
 from sim.names import attributes_of
@@ -228,7 +229,8 @@ def _prepared(scenario: Scenario, demand: float | None, hill: float | None) -> S
     given = {"supply.demand_m3_per_day": demand, "alternatives.hill_m": hill, "plant.hardware": "practical"}
     scenario = scenario.changed({key: value for key, value in given.items() if value is not None})
     if not scenario.supply.demand_m3_per_day:
-        raise ScenarioError("a plan needs the demand in m3 a day. Give --demand 15, or set supply.demand_m3_per_day.")
+        how = Phrase("Give --demand 15, or set", "Give demand=15, or set", "Type it under Demand, or set")
+        raise ScenarioError("a plan needs the demand in m3 a day. ", how, " supply.demand_m3_per_day.")
     for name, usd in vars(scenario.quotes).items():
         if usd is not None and not name.startswith(_ANY_SIZE):
             instead = f"costs.{QUOTED[name][0]}" if name in QUOTED else "its price in [costs]"

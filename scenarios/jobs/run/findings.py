@@ -53,11 +53,14 @@ class Trial:
     money: Money
     #: The expected tether breaks of one plant, from gusts and squalls; 0 unless the hardware is practical.
     breaks_per_year: float
+    #: The expected crashes of all plants, from all causes.
+    crashes_per_year: float = 0.0
 
     @classmethod
     def of(cls, overrides: Data, scenario: Scenario, result: sim.Result) -> "Trial":
         breaks = sum(result.risk.by_cause[cause] for cause in ("turbulence", "squall")) if result.risk else 0.0
-        return cls(overrides, result.figures, money_of(scenario, result), breaks / scenario.fleet.plants)
+        crashes = result.risk.losses_per_year if result.risk else 0.0
+        return cls(overrides, result.figures, money_of(scenario, result), breaks / scenario.fleet.plants, crashes)
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ import xarray as xr
 
 import sim
 import weather as weather_package
+from airhes_base.messages import Phrase
 from sim.twin import Alert, LogSource, opened_store
 from weather.continuation import continuations
 from weather.reading import read_members
@@ -62,8 +63,12 @@ def present_of(
     if present is None:
         empty = "the log has no rows" if telemetry is not None else f"the state in {state} holds no rows of a log yet"
         raise ScenarioError(
-            f"{empty}, so the present is not known. Give --telemetry a log that has rows, or leave out --state and "
-            "--telemetry to forecast a plant that is at work."
+            f"{empty}, so the present is not known. ",
+            Phrase.unless_on_page(
+                "Give --telemetry a log that has rows, or leave out --state and --telemetry to forecast a plant that "
+                "is at work.",
+                "Let `airhes twin monitor` take in a log that has rows.",
+            ),
         )
     # Alerts that were raised under another scenario say nothing of this one, which may have the loss in it already.
     catch_share = 1.0 if twin.is_changed and telemetry is None else watch.flow.catch_share
@@ -80,8 +85,11 @@ def simulated_members(
     now = present.weather
     if present.state and now is None:
         raise ScenarioError(
-            "no row of the log has weather, from which simulated members could start. Add --weather FILE, or give a "
-            "forecast with --at or --forecast."
+            "no row of the log has weather, from which simulated members could start. ",
+            Phrase.unless_on_page(
+                "Add --weather FILE, or give a forecast with --at or --forecast.",
+                "Start `airhes serve` with a place or a forecast's files.",
+            ),
         )
     if now is None or given is not None or scenario.weather.has_record:
         past = scenario.usable(given)

@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 import xarray as xr
 
+from airhes_base.messages import Phrase
 from airhes_base.shell import command_line
 from sim.twin import (
     STORE_FILE,
@@ -41,7 +42,8 @@ def check_state(folder: str | Path) -> None:
     """Refuse a folder that holds no state."""
     if not Path(folder, STORE_FILE).is_file():
         command = command_line("twin", "monitor", "--state", Path(folder))
-        raise ScenarioError(f"{folder} holds no state. Make one with `{command}` and --telemetry.")
+        how = Phrase.unless_on_page(f"`{command}` and --telemetry", "`airhes twin monitor` and the plant's log")
+        raise ScenarioError(f"{folder} holds no state. Make one with ", how, ".")
 
 
 def scenario_of(folder: Path) -> Scenario:
@@ -53,7 +55,8 @@ def scenario_of(folder: Path) -> Scenario:
     if scenario is None or scenario.control.policy not in BUILT_IN:
         why = "does not tell its scenario" if scenario is None else "has a policy that runs code of its own"
         command = command_line("serve", "SCENARIO", "--state", Path(folder))
-        raise ScenarioError(f"the state in {folder} {why}. Name the scenario: {command}")
+        how = Phrase.unless_on_page(f": {command}", " when you start `airhes serve`.")
+        raise ScenarioError(f"the state in {folder} {why}. Name the scenario", how)
     return scenario
 
 
@@ -119,7 +122,9 @@ class Twin:
         if not setting or self.is_changed:
             raise ScenarioError(
                 "the state was not made with this scenario, so its alerts say nothing of it. Give the scenario that it "
-                "was made with, or run `airhes twin monitor` with --telemetry to go through the log again."
+                "was made with, or run `airhes twin monitor` with ",
+                Phrase.unless_on_page("--telemetry", "this scenario"),
+                " to go through the log again.",
             )
         return Telemetry({}, setting["water_is"], setting["stamps"], "the stored log")
 

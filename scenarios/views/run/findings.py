@@ -48,6 +48,8 @@ _WATCHED = (
 #: The short form names at most this many changes for yield, each of which must give this many times as much.
 _MOST_GAINS = 2
 _LEAST_GAIN = 1.03
+#: A change that multiplies the rate of crashes by more than this says so.
+_NOTABLY_MORE_CRASHES = 1.05
 
 
 class Advice(NamedTuple):
@@ -70,6 +72,7 @@ def findings(run: Run) -> list[Json]:
         if change and any((each["change"] or {}).get("set") == change["set"] for each in told):
             words = _words(change["overrides"], run.scenario)
             change = change | {"message": f"The same change as above, {words}, is the best for this too."}
+            change["message"] += _more_crashes(finding.best, run) if finding.best else ""
         head: Json = {"kind": _kind(finding), "topic": finding.topic}
         head |= {f"lost_{run.product}": finding.lost} if finding.lost else {}
         told.append(head | {"message": message, "changes_tried": finding.changes_tried, "change": change})
@@ -125,7 +128,8 @@ def following_words(run: Run) -> str:
     gives = amount(change[run.product], run.product, digits_for(run.figures.estimate))
     text = f"The best change that was tried is {words}, which gives {gives}: add "
     following = next(each.best for each in run.findings if each.best and each.beats_others)
-    return Message(text, proposal_of(change["overrides"]), f".{_sounding_words(following, run)}")
+    caveats = _more_crashes(following, run) + _sounding_words(following, run)
+    return Message(text, proposal_of(change["overrides"]), f".{caveats}")
 
 
 def _kind(finding: Finding) -> str:
@@ -245,7 +249,15 @@ def _gain_words(trial: Trial, run: Run) -> str:
     after = trial.figures.lowest_safety_factor or math.inf
     if after < min(before, run.scenario.operations.overload_safety_factor):
         text += f", but the safety factor falls to {safety(after)}"
-    return f"{text}.{_sounding_words(trial, run)}"
+    return f"{text}.{_more_crashes(trial, run)}{_sounding_words(trial, run)}"
+
+
+def _more_crashes(trial: Trial, run: Run) -> str:
+    """A sentence to add for a change that makes crashes notably more likely, or else nothing."""
+    before = run.result.risk.losses_per_year if run.result.risk else 0.0
+    if trial.crashes_per_year <= before * _NOTABLY_MORE_CRASHES:
+        return ""
+    return f" It raises crashes from {number(before, 2)} to {number(trial.crashes_per_year, 2)} a year."
 
 
 def _cure_words(trial: Trial, risk: str, run: Run) -> str:
@@ -259,7 +271,7 @@ def _cure_words(trial: Trial, risk: str, run: Run) -> str:
     text = f"{_subject(trial, run)} {result}, {_price_words(trial, run)}"
     if (_gain(trial, run) or 1) < 0.995:
         text += f", with {_yield_words(trial, run)}"
-    return f"{text}."
+    return f"{text}.{_more_crashes(trial, run)}"
 
 
 def _side_effects(trial: Trial, run: Run) -> list[str]:
@@ -287,6 +299,7 @@ def _side_effects(trial: Trial, run: Run) -> list[str]:
 
 def _change(trial: Trial, run: Run) -> Json:
     message = f"{_subject(trial, run)} gives {_yield_words(trial, run)}, {_price_words(trial, run)}."
+    message += _more_crashes(trial, run)
     effects = _side_effects(trial, run)
     if effects:
         message += f" With it, {'; '.join(effects)}."

@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import Literal
 
 import weather
-from airhes_base.messages import paragraph
+from airhes_base.messages import Message, Phrase, paragraph
 from airhes_base.notes import with_code
 from sim.policies import PERFECT_FORECAST
 from weather.dataset import place_of
@@ -128,7 +128,10 @@ def _unused_place(run: Run) -> list[str]:
     uses_place = run.has_other_weather or source.has_record or "sun_elevation_deg" in run.weather
     if uses_place or source.latitude_deg is None:
         return []
-    return ["The place is not used: simulated weather knows nothing of it. Give it as --at, or add --weather."]
+    how = Phrase(
+        "as --at, or add --weather", "as weather.place, or add weather.files", "in Site, or drop weather files"
+    )
+    return [Message("The place is not used: simulated weather knows nothing of it. Give it ", how, ".")]
 
 
 def answer(run: Run) -> str:

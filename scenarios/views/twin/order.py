@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from airhes_base.messages import Message, Phrase, paragraph
 from sim.twin import OVERLOAD, UNKNOWN, WAITING, Limit
 from weather.note_codes import NoteCode
 from weather.record_estimates import is_estimated
@@ -86,7 +87,7 @@ def notice(outcome: Forecast, clock: Clock) -> str:
 def _reason(outcome: Forecast, clock: Clock) -> str:
     fair = ["The weather allows a flight."] if outcome.briefing.order.action == "launch" else []
     why = [_why(outcome, clock), *_what_follows(outcome, clock), *_hidden_limit(outcome, clock)]
-    return " ".join([*fair, *why, *_caveats(outcome, clock)])
+    return paragraph([*fair, *why, *_caveats(outcome, clock)])
 
 
 def _why(outcome: Forecast, clock: Clock) -> str:
@@ -96,7 +97,10 @@ def _why(outcome: Forecast, clock: Clock) -> str:
     limit = briefing.order.limit
     at = clock.stamp(limit.time)
     if briefing.distrust == "simulated":
-        return "There is no weather forecast, so a storm would not be seen. Give one with --at or --forecast."
+        how = Phrase.unless_on_page(
+            "Give one with --at or --forecast.", "Start `airhes serve` with a place or a forecast."
+        )
+        return Message("There is no weather forecast, so a storm would not be seen. ", how)
     if briefing.distrust == "stale":
         return (
             f"The forecast is stale: it began {duration(briefing.age_h)} before, and may be {rules.stale_h:g} hours "

@@ -6,6 +6,7 @@ from scipy.integrate import quad
 
 import scenarios
 from scenarios.compute.checkpoint import Checkpoint
+from scenarios.definition.layers import parse_settings
 from scenarios.jobs.paired_differences import batch_sums, differences
 from tests.helpers import QUICK
 
@@ -101,3 +102,29 @@ def test_a_perfect_forecast_is_warned_of_from_a_checkpoint_too(tmp_path, has_cod
     summary = scenarios.compare(scenario, ["look-ahead"], compute=compute).summary
     assert summary["resumed_cases"] == 1
     assert any("upper bound" in warning for warning in summary["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("preset", "policies", "resize"),
+    [
+        ("pilot-4", ["scenario", "reefing"], False),
+        ("pilot-4", ["vd_m_s=5", "vs_m_s=12"], True),
+        ("pilot-4", ["vd_m_s=5", "height_m=1300,vd_m_s=12"], False),
+        ("kite-1", ["descent-only", "reefing"], False),
+    ],
+)
+def test_the_settings_for_the_best_policy_give_its_figures(preset, policies, resize):
+    scenario = scenarios.load(preset, {"weather.years": 0.1, "report.bridge": False})
+    study = scenarios.compare(scenario, policies, resize=resize)
+    proposal = study.answer.proposals[0]
+    flown = scenario.changed(parse_settings(f"{key}={text}" for key, text in proposal.settings.items()))
+    (promised,) = [row for row in study.summary["policies"] if f"{row['name']} gives most" in study.answer]
+    figures = flown.simulate().summary
+    for name in ("water_m3_per_h", "lowest_safety_factor", "overload_hours"):
+        assert figures[name] == pytest.approx(promised[name], rel=1e-3)
+
+
+def test_the_lead_is_judged_against_the_runner_up():
+    scenario = scenarios.load("practical-pilot", {"weather.years": 0.3, "report.bridge": False})
+    answer = scenarios.compare(scenario, ["vd_m_s=9", "scenario", "threshold"]).answer
+    assert "It ties with the runner-up, threshold." in answer and "the baseline, vd_m_s=9" in answer

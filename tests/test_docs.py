@@ -38,6 +38,7 @@ SHORTER = {
     "run fitted": "weather.years=0.1",
     "run pilot-3": "weather.years=0.1",
     "run practical-pilot": "weather.years=0.1",
+    "fleet.toml": "weather.years=0.1",
     "run village": "weather.years=0.1",
     "--ready": "weather.years=0.1",
     "airhes compare": "weather.years=0.2",

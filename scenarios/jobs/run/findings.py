@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 from itertools import pairwise
+from typing import NamedTuple
 
 import xarray as xr
 
@@ -41,7 +42,9 @@ _MOST_CHECKED = 6
 FIXED_HEIGHT = "fixed_height"
 CREW_WAIT = "crew_wait"
 _FOLLOWING = {"control.policy": "cloud-following"}
-_SEEKING = {"control.policy": "cloud-seeking"}
+SEEKING = {"control.policy": "cloud-seeking"}
+#: Cloud-seeking is slow to simulate, so it is tried on only this many samples.
+_SEEKING_SAMPLES = 8760
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,13 @@ class Trial:
         return cls(overrides, result.figures, money_of(scenario, result), breaks / scenario.fleet.plants, crashes)
 
 
+class Seeking(NamedTuple):
+    """The water with cloud-seeking over that without, and the hours of weather on which both were run."""
+
+    gain: float
+    hours: float
+
+
 @dataclass(frozen=True)
 class Finding:
     """A yield loss or a risk, with the best change that was found against it, if any."""
@@ -77,8 +87,8 @@ class Finding:
     breaks_per_year: float = 0.0
     #: Whether its change is cloud-following, and does better than that of every other finding.
     beats_others: bool = False
-    #: If its change is cloud-following, the run of cloud-seeking, which needs no sounding.
-    seeking: Trial | None = None
+    #: If its change is cloud-following, the gain of cloud-seeking, which needs no sounding.
+    seeking: Seeking | None = None
 
 
 def find(
@@ -154,7 +164,13 @@ class _RemedySearch:
         following = [each for each in findings if each.best and each.best.overrides == _FOLLOWING]
         if not following or not self.scenario.kind.collects_water:
             return findings
-        seeking = self._try(_SEEKING, self.record)
+        start = self._start(_SEEKING_SAMPLES)
+        no_crashes = {"effects.losses": False}  # One would swamp the gain of so short a run.
+        before = self._on_one_plant._try(no_crashes, start)
+        after = self._on_one_plant._try(no_crashes | SEEKING, start)
+        if not (before and after and before.figures.water_m3):
+            return findings
+        seeking = Seeking(after.figures.water_m3_per_h / before.figures.water_m3_per_h, after.figures.hours)
         return [replace(each, seeking=seeking) if each in following else each for each in findings]
 
     def with_cloud_following(self, findings: list[Finding]) -> list[Finding]:
@@ -199,8 +215,11 @@ class _RemedySearch:
 
     @cached_property
     def _sample(self) -> xr.Dataset:
+        return self._start(_SCREENING_SAMPLES)
+
+    def _start(self, samples: int) -> xr.Dataset:
         """The start of the record; or all of it, if the start has no complete profile of cloud water."""
-        start = self.record.isel(time=slice(_SCREENING_SAMPLES)).compute()
+        start = self.record.isel(time=slice(samples)).compute()
         is_whole = start.sizes["time"] == self.record.sizes["time"]
         if is_whole or start["lwc_g_m3"].notnull().all("height").any():
             return start

@@ -12,7 +12,7 @@ from ...definition.scenario import Scenario
 from ...definition.writing import proposal_of, set_words
 from ...jobs.cases import creep_over_life
 from ...jobs.run.assess import Run
-from ...jobs.run.findings import CREW_WAIT, FIXED_HEIGHT, Finding, Trial
+from ...jobs.run.findings import CREW_WAIT, FIXED_HEIGHT, SEEKING, Finding, Trial
 from ..kinds import view_of
 from ..steps import STEPS
 from ..wording import about_dollars, amount, digits_for, in_years, number, percent, product_of, rough_dollars, safety
@@ -173,7 +173,6 @@ def _words(overrides: Data, scenario: Scenario) -> str:
         return {
             "threshold": "the threshold policy at a fixed height",
             "cloud-following": f"following the {'cloud' if scenario.kind.collects_water else 'wind'}",
-            "cloud-seeking": "seeking the cloud with a sensor on the plant",
         }[values[0]]
     if names == "shift":
         return "a crew on call all day" if values[0] == [0, 24] else f"a shift {shift_words(values[0])}"
@@ -226,20 +225,20 @@ def _sounding_words(trial: Trial, run: Run) -> str:
     """For cloud-following, what it takes and what a real plant gains. It goes on from a sentence on the gain."""
     if trial.overrides.get("control.policy") != "cloud-following":
         return ""
-    seeking = _seeking(run)
+    seeking = cloud_seeking(run)
     if not seeking:
         return " It needs a perfect sounding."
-    return f" It needs a perfect sounding; cloud-seeking needs none, and gives {_yield_words(seeking, run)}."
-
-
-def _seeking(run: Run) -> Trial | None:
-    return next((each.seeking for each in run.findings if each.seeking), None)
+    gain = seeking["gain"]
+    change = f"{number(gain, 2)} times as much"
+    if gain < 2:
+        change = f"{percent(abs(gain - 1))} {'more' if gain >= 1 else 'less'}"
+    return f" It needs a perfect sounding; cloud-seeking needs none, and gave {change} in a trial."
 
 
 def cloud_seeking(run: Run) -> Json | None:
-    """The change to cloud-seeking, wherever cloud-following is recommended."""
-    seeking = _seeking(run)
-    return _change(seeking, run) if seeking else None
+    """What cloud-seeking gains, wherever cloud-following is recommended."""
+    seeking = next((each.seeking for each in run.findings if each.seeking), None)
+    return seeking._asdict() | {"set": set_words(SEEKING)} if seeking else None
 
 
 def _gain_words(trial: Trial, run: Run) -> str:

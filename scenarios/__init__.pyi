@@ -1,5 +1,6 @@
 from .api.campaign import campaign as campaign
 from .api.nets import nets as nets
+from .api.parts import parts as parts
 from .api.runs import assess as assess, plan as plan, validate as validate
 from .api.studies import (
     compare as compare,

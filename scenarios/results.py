@@ -4,8 +4,8 @@ Each is a job's outcome joined to its view, so it can be read as data, plotted, 
 """
 
 import textwrap
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
@@ -171,6 +171,8 @@ class Study:
     nets_scenario: Scenario | None = None
     #: The answer after its headline.
     _details: str = ""
+    #: What makes each further file of the result folder, by the file's name.
+    _files: Mapping[str, Callable[[], bytes]] = field(default_factory=dict)
 
     @property
     def cautions(self) -> list[str]:
@@ -236,6 +238,7 @@ class Study:
         # A twin's weather goes on with its log, so its scenario keeps the place.
         site = {} if self.command.startswith("twin") else site_files(self.scenario, self.summary)
         files = dict(zip(STUDY_FILES, contents, strict=True)) | site | nets_file(self.nets_scenario, site)
+        files |= {name: make() for name, make in self._files.items()}
         return write_folder(folder, self.command, self.summary, files)
 
     def __repr__(self) -> str:
@@ -249,7 +252,7 @@ class Study:
 
     def _report(self) -> Page:
         plots = self._plots()
-        is_first = self.command == "plan"
+        is_first = self.command in ("plan", "parts")
         figures = Section("" if is_first else "Figures", tables=[self.table], is_first=is_first)
         if not self.table.rows:
             results = plots

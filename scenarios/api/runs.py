@@ -77,6 +77,7 @@ def plan(
     *,
     demand: float | None = None,
     hill: float | None = None,
+    budget: float | None = None,
     compute: Compute | None = None,
 ) -> Study:
     """Design the cheapest practical plant for a demand, and compare it with fog nets, a truck and desalination.
@@ -91,6 +92,9 @@ def plan(
         The water that is needed, in m3 a day. It replaces `supply.demand_m3_per_day`.
     hill
         The height above the site of a hill on which nets could stand, in m. It replaces `alternatives.hill_m`.
+    budget
+        The money to build with, in USD at the default prices. The plan then designs the balloon that serves the
+        greatest demand for it, with the margins that `parts` asks for, and compares the others at that demand.
     compute
         Where the cases run. By default, on this machine's cores.
 
@@ -102,14 +106,14 @@ def plan(
     Raises
     ------
     ScenarioError
-        If no demand is given, or the scenario is of a kind of plant that cannot be planned.
+        If neither a demand nor a budget is given, or the scenario is of a kind of plant that cannot be planned.
 
     Examples
     --------
     >>> study = airhes.plan(airhes.load("practical-pilot"), demand=2, hill=600)
     >>> folder = study.save("plan")
     """
-    outcome = plan_job(scenario, weather, demand=demand, hill=hill, compute=compute)
+    outcome = plan_job(scenario, weather, demand=demand, hill=hill, budget=budget, compute=compute)
     study = study_of(outcome, plan_view, headline=plan_view.headline(outcome))
     return replace(study, nets_scenario=outcome.nets_scenario)
 

@@ -7,7 +7,7 @@ import typer
 
 from ..compute.process import own_process
 from ..errors import escaped, explain
-from . import basics, campaign, nets, serve, studies, twin, weather
+from . import basics, campaign, nets, parts, serve, studies, twin, weather
 from .options import with_globs_gathered
 from .terminal import escaping, noting
 
@@ -36,6 +36,7 @@ for command in (
 for study in (studies.compare, studies.ensemble, studies.sweep, studies.optimize):
     app.command()(study)
 app.command("map")(studies.site_map)
+app.command()(parts.parts)
 app.command()(campaign.campaign)
 
 

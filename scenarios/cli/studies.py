@@ -22,12 +22,15 @@ def plan(
     flags: Flags,
     name: Name = "practical-pilot",
     demand: Annotated[float | None, Option(metavar="M3_PER_DAY", help="The water that is needed.")] = None,
+    budget: Annotated[
+        float | None, Option(metavar="USD", help="Design for the most water that this builds, not for a demand.")
+    ] = None,
     hill: Annotated[float | None, Option(metavar="M", help="A hill for nets: its height above the site.")] = None,
     seed: Annotated[int | None, Option(metavar="N", help="The seed of the search and the draws.")] = None,
 ) -> None:
     """Should we build it here? Design the cheapest plant for a demand, and compare it with the alternatives."""
     scenario = flags.scenario(name, {} if seed is None else {"plan.seed": seed})
-    run_study("plan", scenarios.plan, scenario, flags, demand=demand, hill=hill)
+    run_study("plan", scenarios.plan, scenario, flags, demand=demand, hill=hill, budget=budget)
 
 
 @takes(*INPUT, *CORES, *OUTPUT)
@@ -153,4 +156,6 @@ def run_study(command: str, run: Callable, scenario: "scenarios.Scenario", flags
     next_step = f"Run it with: {command_line('run', folder / 'scenario.toml')}" if folder and has_design else ""
     if folder and command == "plan" and study.summary["best"] == "ground-net":
         next_step = f"Run the nets with: {command_line('run', folder / 'nets.toml')}"
+    if folder and has_design and study.summary.get("budget"):
+        next_step += f"\nList its parts with: {command_line('parts', folder / 'scenario.toml')}"
     present(study, flags.as_json, folder, next_step)

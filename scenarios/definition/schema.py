@@ -47,6 +47,7 @@ _TABLES: dict[str, type | None] = {
     "alternatives": None,
     "plan": None,
     "nets": None,
+    "parts": None,
     "telemetry": None,
     "order": None,
 }

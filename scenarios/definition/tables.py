@@ -9,7 +9,7 @@ from airhes_base.keys import Range, key, uncertain_key
 from airhes_model import aerial_turbine, pilot_unit, solar_balloon
 from airhes_model.alternatives import Alternatives
 from airhes_model.money import Finance
-from airhes_model.practical import Balloon, Costs, Hose, Mesh, Quotes, Risk
+from airhes_model.practical import Balloon, Costs, Hose, Mesh, Parts, Quotes, Risk
 from airhes_model.tank import Supply
 from sim import Rules
 from sim.twin import LogFormat, OrderRules
@@ -161,6 +161,7 @@ class Tables:
     alternatives: Alternatives
     plan: Planning
     nets: Nets
+    parts: Parts
     table_types: dict[str, type]
 
     @property

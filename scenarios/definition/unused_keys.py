@@ -35,6 +35,7 @@ _READ_BY = {
     "plan": "plan",
     "alternatives": "plan",
     "nets": "nets and plan",
+    "parts": "parts",
     "telemetry": "twin and nets",
     "order": "twin forecast",
 }

@@ -37,7 +37,7 @@ STUDY_FILES = ["results.nc", "results.csv", "scenario.toml", "report.html"]
 _TOGETHER_S = 0.1
 
 #: A Dataset along one axis may also go to a CSV file.
-Content: TypeAlias = str | pd.DataFrame | xr.Dataset
+Content: TypeAlias = str | bytes | pd.DataFrame | xr.Dataset
 
 
 def to_json(value: object) -> str:
@@ -176,6 +176,8 @@ def _digest(text: str) -> str:
 def _write(path: Path, content: Content) -> None:
     if isinstance(content, str):
         path.write_text(content, "utf-8", "backslashreplace")
+    elif isinstance(content, bytes):
+        path.write_bytes(content)
     elif isinstance(content, pd.DataFrame):
         write_csv({str(name): column.to_numpy() for name, column in content.items()}, path)
     elif path.suffix == ".csv":

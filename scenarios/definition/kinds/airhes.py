@@ -6,6 +6,7 @@ from typing import ClassVar
 import sim
 from airhes_model import COLLECTORS, Basis, Constants, Prices, Spec
 from airhes_model.alternatives import Alternatives
+from airhes_model.practical import Parts
 from airhes_model.tank import Supply
 from sim.twin import LogFormat, OrderRules
 
@@ -34,8 +35,9 @@ class AirhesKind(Kind):
         "alternatives": Alternatives,
         "plan": tables.Planning,
         "nets": tables.Nets,
+        "parts": Parts,
     } | PRACTICAL_TABLES
-    spare_tables: ClassVar[tuple[str, ...]] = tuple(PRACTICAL_TABLES)
+    spare_tables: ClassVar[tuple[str, ...]] = (*PRACTICAL_TABLES, "parts")
     collects_water = True
     is_vectorised = True
 

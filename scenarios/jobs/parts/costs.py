@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 import sim
-from airhes_model.practical import AnnualOperation, CostItem, PracticalSpec, cost_items, crash_cost_usd
+from airhes_model.practical import CostItem, PracticalSpec, cost_items, crash_cost_usd
 from weather.dataset import Array
 
 from ...definition.default_ranges import SourcedRange, hardware_ranges, without_user_ranges
 from ...definition.keys import keys_of
 from ...definition.scenario import Scenario
-from ..money import year_of
+from ..money import counts_of, year_of
 from .margins import spec_and_design
 
 DRAWS = 2000
@@ -87,9 +87,10 @@ class CostDraws:
 
 
 def draw_costs(scenario: Scenario, result: sim.Result) -> CostDraws:
-    """Price one plant, with its sizes held, in each draw of the uncertain prices, gas leak and crash rates."""
+    """Price a plant or a fleet, with its sizes held, in each draw of the uncertain prices, gas leak and crash rates."""
     spec, design = spec_and_design(scenario)
     year = year_of(scenario, result)
+    counts = counts_of(scenario)
     ranges = _ranges(scenario)
     spreads = {key: each.spread for key, each in ranges.items()}
     _, drawn = scenario.uncertainty.draws(keys_of(scenario.table_types), DRAWS, scenario.outages.seed, spreads)
@@ -105,18 +106,18 @@ def draw_costs(scenario: Scenario, result: sim.Result) -> CostDraws:
 
     def bill(draw: int) -> dict[str, CostItem]:
         prices = {key: float(values[draw]) for key, values in drawn.items()}
-        drawn_year: AnnualOperation = year._replace(gas_m3=gas_m3[draw], losses=float(crashes[draw]))
-        return cost_items(_with_prices(spec, prices), design, drawn_year)
+        drawn_year = year._replace(gas_m3=gas_m3[draw], losses=crashes[draw] / counts.plants)
+        return cost_items(_with_prices(spec, prices), design, drawn_year, counts)
 
     bills = [bill(draw) for draw in range(DRAWS)]
-    at_defaults = cost_items(spec, design, year)
+    at_defaults = cost_items(spec, design, year, counts)
     return CostDraws(
         rows=_rows(scenario, at_defaults, bills),
         capital_usd=np.array([sum(item.capital_usd for item in each.values()) for each in bills]),
         first_year_usd=np.array([sum(item.running_usd for item in each.values()) for each in bills]),
         ranges=ranges,
         crash_chance=float(np.mean(-np.expm1(-crashes_per_year))),
-        crash_usd=float(crash_cost_usd(at_defaults)),
+        crash_usd=float(crash_cost_usd(at_defaults)) / counts.plants,
     )
 
 
@@ -150,9 +151,8 @@ def _rows(scenario: Scenario, at_defaults: dict[str, CostItem], bills: list[dict
         for name, item in at_defaults.items():
             if not getattr(item, field):
                 continue
-            quote = (
-                name + suffix if name + suffix in quotes else f"{name}_usd"
-            )  # A year's gas is priced by the filling.
+            # A year's gas has no key of its own: it is priced by the filling.
+            quote = name + suffix if name + suffix in quotes else f"{name}_usd"
             draws_usd = np.array([getattr(bill.get(name, CostItem()), field) for bill in bills])
             usd = CostRange.of(draws_usd, getattr(item, field))
             rows.append(CostRow(name, f"quotes.{quote}", field == "running_usd", quotes.get(quote) is not None, usd))

@@ -5,12 +5,13 @@ A margin is the strength after splices and age, over the peak load. It should be
 """
 
 from dataclasses import dataclass
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
 import sim
-from airhes_model.basics import SECONDS_PER_HOUR
+from airhes_model.basics import SECONDS_PER_HOUR, Floats
 from airhes_model.practical import (
     GustLoading,
     PracticalDesign,
@@ -46,7 +47,8 @@ class Peak(NamedTuple):
     @property
     def method(self) -> str:
         """The name of the field that gives the highest load."""
-        return self._fields[self.index(self.load_n)]
+        loads_n = [each or 0.0 for each in self]
+        return self._fields[loads_n.index(self.load_n)]
 
 
 class TetherMargin(NamedTuple):
@@ -83,7 +85,7 @@ class Part:
 
     @property
     def margin(self) -> float:
-        return self.strength_n / self.peak.load_n
+        return self.strength_n / self.peak.load_n if self.peak.load_n else inf
 
 
 def is_flying_practical(scenario: Scenario) -> bool:
@@ -104,7 +106,7 @@ def tether_margin(scenario: Scenario, result: sim.Result | None) -> TetherMargin
     yearly_n = result.risk.yearly_peak_tension_n if result and result.risk else None
     design_gust_n = None
     if result is None or _lacks_storms(result):
-        loading = _up_to_cut_out(scenario, spec.real.constants.air_density_kg_m3)["tether"]
+        loading = up_to_cut_out(scenario, spec.real.constants.air_density_kg_m3)["tether"]
         design_gust_n = _in_hourly_gust_n(scenario, loading)
     peak = Peak(simulated_n or None, yearly_n or None, design_gust_n)
     strength_n = design.tether_strength_n * spec.risk.strength_left
@@ -121,8 +123,8 @@ def parts_of(scenario: Scenario, result: sim.Result, flown: Flown, foot_load_n: 
     offered = scenario.parts
     least = scenario.operations.overload_safety_factor
     left = spec.risk.strength_left
-    steady = _up_to_cut_out(scenario, flown.density_kg_m3)
-    working = gust_loadings(spec, design, flown.working_wind_m_s, scenario.working_height_m, flown.density_kg_m3)
+    steady = up_to_cut_out(scenario, flown.density_kg_m3)
+    working = _loadings(scenario, flown.working_wind_m_s, scenario.working_height_m, flown.density_kg_m3)
     working_n = {name: float(steady_load_n(each, spec.risk.dynamic_factor)) for name, each in working.items()}
     steady_n = {name: float(steady_load_n(each, spec.risk.dynamic_factor).max()) for name, each in steady.items()}
     peaks = _peaks_aloft(scenario, result, flown, steady) | {"tether": tether_margin(scenario, result).peak}
@@ -142,35 +144,34 @@ def parts_of(scenario: Scenario, result: sim.Result, flown: Flown, foot_load_n: 
         part("winch", "tether", offered.winch_strength_n, 1.0),
     ]
     if design.balloon_volume_m3:
-        parts.append(
-            part("envelope", "envelope", float(working["envelope"].tension_n(spec.risk.envelope_limit_m_s)), 1)
-        )
+        at_its_limit_n = float(working["envelope"].tension_n(spec.risk.envelope_limit_m_s))
+        parts.append(part("envelope", "envelope", at_its_limit_n, 1.0))
     parts.append(part("mesh_rigging", "mesh", offered.rigging_strength_n, left))
     if scenario.plant.kite_area_m2:
         parts.append(part("kite_bridle", "kite", offered.bridle_strength_n, left))
     return parts
 
 
-def envelope_gust_m_s(scenario: Scenario, density_kg_m3: float, load_n: float) -> float:
-    """The gust in which the envelope pulls on its lines with this load."""
-    loadings = gust_loadings(*spec_and_design(scenario), 1.0, scenario.working_height_m, density_kg_m3)
-    return float(loadings["envelope"].gust_m_s(load_n))
-
-
 def _peaks_aloft(
-    scenario: Scenario, result: sim.Result, flown: Flown, up_to_cut_out: dict[str, GustLoading]
+    scenario: Scenario, result: sim.Result, flown: Flown, steady: dict[str, GustLoading]
 ) -> dict[str, Peak]:
     """The peak on the envelope, the mesh and the kite, by the same three methods as the tether's."""
-    loadings = gust_loadings(*spec_and_design(scenario), flown.wind_m_s, flown.height_m, flown.density_kg_m3)
+    loadings = _loadings(scenario, flown.wind_m_s, flown.height_m, flown.density_kg_m3)
     # As in the risk model, the plant is taken to be down above its cut-out.
     seconds_per_year = SECONDS_PER_HOUR * flown.hours_per_year * (flown.wind_m_s <= scenario.control.vd_m_s)
     peaks = {}
     for name in ("envelope", "mesh", "kite"):
         loading = loadings[name]
         simulated_n = float(loading.tension_n(flown.gust_m_s).max(initial=0.0))
-        design_gust_n = _in_hourly_gust_n(scenario, up_to_cut_out[name]) if _lacks_storms(result) else None
+        design_gust_n = _in_hourly_gust_n(scenario, steady[name]) if _lacks_storms(result) else None
         peaks[name] = Peak(simulated_n or None, yearly_load_n(loading, seconds_per_year) or None, design_gust_n)
     return peaks
+
+
+def _loadings(scenario: Scenario, wind_m_s: Floats, height_m: Floats, density_kg_m3: float) -> dict[str, GustLoading]:
+    """The envelope's limit is a gust, so its load is the wind's alone: its buoyancy would hide a large one's margin."""
+    loadings = gust_loadings(*spec_and_design(scenario), wind_m_s, height_m, density_kg_m3)
+    return loadings | {"envelope": loadings["envelope"]._replace(still_lift_n=0.0)}
 
 
 def _lacks_storms(result: sim.Result) -> bool:
@@ -178,12 +179,12 @@ def _lacks_storms(result: sim.Result) -> bool:
     return bool(result.figures.missing_months) or not result.figures.peak_tension_n
 
 
-def _up_to_cut_out(scenario: Scenario, density_kg_m3: float) -> dict[str, GustLoading]:
+def up_to_cut_out(scenario: Scenario, density_kg_m3: float) -> dict[str, GustLoading]:
     """The loadings in all winds up to the cut-out, with that in which reefing starts, where a load may peak."""
     control = scenario.control
     reefing_m_s = min(control.vs_m_s or control.vd_m_s, control.vd_m_s)
     winds = np.append(np.linspace(0, control.vd_m_s, _WINDS), reefing_m_s)
-    return gust_loadings(*spec_and_design(scenario), winds, scenario.working_height_m, density_kg_m3)
+    return _loadings(scenario, winds, scenario.working_height_m, density_kg_m3)
 
 
 def _in_hourly_gust_n(scenario: Scenario, loading: GustLoading) -> float:

@@ -106,8 +106,7 @@ def parts(scenario: Scenario, weather: xr.Dataset | None = None, *, budget: floa
     record = plant.usable(weather)
     result = plant.simulate(record)
     flown = flown_in(plant, result, record)
-    balances = balances_of(plant, flown)
-    loaded = loaded_parts(plant, result, flown)
+    loaded = _loaded_parts(plant, result, flown)
     return Sheet(
         scenario=scenario,
         dataset=labelled([figures_of(part) for part in loaded], {"part": [part.name for part in loaded]}),
@@ -118,7 +117,7 @@ def parts(scenario: Scenario, weather: xr.Dataset | None = None, *, budget: floa
         parts=loaded,
         gas=_gas(plant, result, flown),
         masses_kg=masses_kg(*spec_and_design(plant)),
-        balances=balances,
+        balances=_balances(plant, flown),
         costs=draw_costs(plant, result),
         budget_usd=budget,
         airspace=airspace_of(plant, result, record, flown),
@@ -143,13 +142,17 @@ def one_plant(scenario: Scenario) -> Scenario:
     return scenario.changed(changes) if changes else scenario
 
 
-def loaded_parts(plant: Scenario, result: sim.Result, flown: Flown) -> list[Part]:
+def margins_in(plant: Scenario, result: sim.Result, record: xr.Dataset) -> list[Part]:
     """The load, strength and margin of each part in a run."""
+    return _loaded_parts(plant, result, flown_in(plant, result, record))
+
+
+def _loaded_parts(plant: Scenario, result: sim.Result, flown: Flown) -> list[Part]:
     tether = _balance(plant, flown, flown.working_wind_m_s, is_wet=True).tether
     return parts_of(plant, result, flown, hypot(tether.foot_level_n, max(tether.foot_upward_n, 0.0)))
 
 
-def balances_of(plant: Scenario, flown: Flown) -> list[Balance]:
+def _balances(plant: Scenario, flown: Flown) -> list[Balance]:
     winds = (0.0, flown.working_wind_m_s)
     return [_balance(plant, flown, wind_m_s, is_wet) for wind_m_s in winds for is_wet in (False, True)]
 

@@ -5,7 +5,7 @@ and the plant is then run to show that it serves the demand. Several plants are 
 """
 
 from dataclasses import dataclass
-from math import ceil, floor, log10
+from math import ceil
 
 import numpy as np
 import xarray as xr
@@ -19,6 +19,7 @@ from ...definition.default_ranges import as_bought
 from ...definition.keys import Data
 from ...definition.scenario import Scenario
 from ..money import counts_of, money_of, service_of, year_of
+from ..rounding import rounded_up
 from .layouts import LAYOUTS, Point, counts_at, demand_of, with_area
 from .search import Candidate
 from .site import Site, climate_at
@@ -54,10 +55,10 @@ class Design:
 def final_design(scenario: Scenario, option: str, candidate: Candidate, site: Site) -> Design | None:
     """Size the candidate's mesh and tank on the whole record. None if no plant near it serves the demand."""
     point = candidate.point
-    on_sample = _stated(scenario, option, point, site.sample)
+    on_sample = stated(scenario, option, point, site.sample)
     record = site.record_for(on_sample)
     point = _with_teams(point, on_sample, site)
-    first = _stated(scenario, option, point, record)
+    first = stated(scenario, option, point, record)
     seeds = range(first.outages.seed, first.outages.seed + _MOST_SEEDS)
     first_run = run_without_crashes(first, record)
     run_count = ceil(_YEARS * 8760 / (point["plants"] * first_run.figures.hours))
@@ -76,8 +77,8 @@ def final_design(scenario: Scenario, option: str, candidate: Candidate, site: Si
         if sized["plants"] > MOST_PLANTS:
             break
         if sized["plants"] != point["plants"]:
-            sized = _with_teams(sized, _stated(scenario, option, sized, site.sample), site)
-        design = _stated(scenario, option, sized, record)
+            sized = _with_teams(sized, stated(scenario, option, sized, site.sample), site)
+        design = stated(scenario, option, sized, record)
         intact_run = run_without_crashes(design, record)
         tank_m3 = _tank_m3(design, life, intact_run.figures.water_m3_per_h / first_run.figures.water_m3_per_h)
         proven = None if tank_m3 is None else _with_its_run(design, tank_m3, seeds, record)
@@ -113,7 +114,7 @@ def _cheapest_scale(design: Scenario, candidate: Candidate, year: AnnualOperatio
     return min(costs, key=costs.__getitem__, default=None)
 
 
-def _stated(scenario: Scenario, option: str, point: Point, record: xr.Dataset) -> Scenario:
+def stated(scenario: Scenario, option: str, point: Point, record: xr.Dataset) -> Scenario:
     """The scenario for a point, with every size stated outright and rounded up."""
     overrides = LAYOUTS[option].overrides(scenario, record, point)
     rounded: Data = {
@@ -163,7 +164,4 @@ def _tank_m3(design: Scenario, days: Days, scale: float) -> float | None:
 
 def _rounded_up(value: object) -> object:
     """Round a positive number up to three significant digits. Other values pass unchanged."""
-    if not isinstance(value, float) or value <= 0:
-        return value
-    unit = 10.0 ** (floor(log10(value)) - 2)
-    return float(f"{ceil(value / unit - 1e-9) * unit:.3g}")
+    return rounded_up(value) if isinstance(value, float) else value

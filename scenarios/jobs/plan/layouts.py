@@ -29,6 +29,8 @@ from .site import LOWEST_M, climate_at
 #: A design: a value for each variable; `total_m2`, the mesh of all plants; and the number of `plants`. That of a fleet
 #: also has `teams_per_plant`.
 Point = Data
+#: A plan for a budget puts this into its points, to give the tether its margin.
+SAFETY_FACTOR = "constants.tension_safety_factor"
 #: Keys of the starting scenario that belong to its own plant. They return to their defaults.
 _NOT_INHERITED = (
     "plant.hose_diameter_mm",
@@ -99,7 +101,7 @@ def _flying(scenario: Scenario, point: Point) -> Data:
         "plant.tether_length_m": length_m,
         "plant.kite_area_m2": (point["kite"] - FLYING.axes["kite"].low) * point["total_m2"] / point["plants"],
         "control.vs_m_s": min(point["reefing"], point["control.vd_m_s"]),
-        "constants.tension_safety_factor": 2,
+        SAFETY_FACTOR: point.get(SAFETY_FACTOR, 2),
     }
 
 

@@ -19,13 +19,16 @@ from ...definition.keys import keys_of
 from ...definition.scenario import Scenario
 from ...errors import ScenarioError
 from ..outcome import Outcome
-from .break_even import FACTORS, NETS_SHARE, TRUCK, WATER_SUPPLIERS, BreakEven, Hills, hills, supplier_usd_m3
-from .final_design import MOST_PLANTS, Design, final_design
+from ..parts.margins import Part
+from ..parts.sheet import check_budget, margins_in
+from .break_even import FACTORS, TRUCK, WATER_SUPPLIERS, BreakEven, Hills, hills, supplier_usd_m3
+from .budget import Budget, budget_of
+from .final_design import Design
 from .layouts import demand_of, fixed_choices
+from .options import Option, designed_option, option_for_budget, supplier_option
 from .sampling import CostUncertainty, Swing, ranges_of
-from .search import Candidate, Search, promising_heights
-from .site import LOWEST_M, Site, with_fixed_weather, yearly_mean
-from .teams import with_crew_of
+from .search import Candidate
+from .site import Site, with_fixed_weather, yearly_mean
 from .trials import without_sounding
 
 OPTIONS = ("airhes", "ground-net", *WATER_SUPPLIERS)
@@ -42,29 +45,8 @@ _BREAK_EVEN_SPAN = (0.94, 0.97)
 _HILLS_SPAN = (0.97, 1.0)
 #: The option with the lowest median must lead every other by this much chance of being the cheapest.
 _CLEAR_LEAD = 0.1
-_ONLY_GROUND_WEATHER = (
-    "The weather tells only of the air near the ground, so no balloon can be judged. "
-    "Give a station's cloud base, weather on several levels, or a place."
-)
-
-
-@dataclass(frozen=True)
-class Option:
-    """One way to meet the demand, as totals over its plants. If it is not feasible, it has only a `reason`."""
-
-    reason: str = ""
-    design: Design | None = None
-    capital_usd: float | None = None
-    tank_m3: float | None = None
-    share_of_days_served: float | None = None
-    #: The cost of a m3 delivered: at the likeliest inputs, and that which 10, 50 and 90 % of the draws stay under.
-    likeliest_usd_m3: float | None = None
-    levels_usd_m3: tuple[float, float, float] | None = None
-    chance_cheapest: float = 0.0
-    #: The mesh that would be needed, over the design's, at the same three levels.
-    levels_of_mesh: tuple[float, float, float] | None = None
-    #: Whether the reason is that the user does not want it.
-    is_ruled_out: bool = False
+#: In m3 a day, for a budget that builds no balloon where no demand is given.
+_DEMAND_TO_COMPARE = 1.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -99,6 +81,9 @@ class Plan(Outcome):
     months: Months
     #: For a design that follows the cloud: the water with each policy that needs no sounding, over its own.
     without_sounding: dict[str, float] = field(default_factory=dict)
+    #: The loads and margins of the airborne design.
+    parts: list[Part] = field(default_factory=list)
+    budget: Budget | None = None
 
     @property
     def nets_scenario(self) -> Scenario | None:
@@ -124,6 +109,7 @@ def plan(
     *,
     demand: float | None = None,
     hill: float | None = None,
+    budget: float | None = None,
     compute: Compute | None = None,
 ) -> Plan:
     """Design the cheapest plant for a demand, and compare it with other supplies, as ``airhes plan`` does.
@@ -142,6 +128,8 @@ def plan(
         Water to deliver, in m3 a day. By default ``supply.demand_m3_per_day``.
     hill : float, optional
         The height above the site of a hill for nets, in m. By default ``alternatives.hill_m``.
+    budget : float, optional
+        The money to build with, in USD. The demand is then the greatest that an airborne plant serves for it.
     compute : Compute, optional
         Workers, checkpoint and progress.
 
@@ -154,8 +142,12 @@ def plan(
     Raises
     ------
     ScenarioError
-        If there is no demand, the plant is of another kind, or a quote fixes a size that the plan must choose.
+        If there is no demand or budget, the plant is of another kind, or a quote fixes a size that is to be chosen.
     """
+    wanted = demand if demand is not None or not scenario.supply else scenario.supply.demand_m3_per_day
+    if budget is not None:
+        check_budget(budget)
+        demand = _DEMAND_TO_COMPARE if wanted is None else wanted
     start = _prepared(scenario, demand, hill)
     site = Site(start, weather)
     options = dict[str, Option]()
@@ -163,11 +155,15 @@ def plan(
     _check_reach(start, site)
     with Runner(compute, site.sample) as runner:
         for name, span in _SEARCH_SPANS.items():
-            options[name], candidate = _designed_option(start, name, site, runner, span)
+            if name == "airhes" and budget is not None:
+                options[name], candidate = option_for_budget(start, budget, site, runner, span)
+                start = site.scenario = _at_the_demand_of(options[name], start)
+            else:
+                options[name], candidate = designed_option(start, name, site, runner, span)
             if candidate:
                 candidates[name] = candidate
         designs = {name: option.design for name, option in options.items() if option.design}
-        options |= {name: _supplier_option(start, name) for name in WATER_SUPPLIERS}
+        options |= {name: supplier_option(start, name) for name in WATER_SUPPLIERS}
         airborne = designs.get("airhes")
 
         ranges = ranges_of(start, site, airborne.scenario if airborne else None)
@@ -214,7 +210,18 @@ def plan(
         frozen_share=_frozen_share(site.record, found.working_height_m),
         months=max(months, key=lambda each: len(each.missing)),
         without_sounding=without_sounding(airborne.scenario, site.sample) if airborne else {},
+        parts=_parts_of(airborne, site) if airborne else [],
+        budget=None if budget is None else budget_of(budget, wanted, airborne),
     )
+
+
+def _at_the_demand_of(option: Option, start: Scenario) -> Scenario:
+    """The other options are designed for the demand that the budget's balloon serves."""
+    return start.changed({"supply.demand_m3_per_day": demand_of(option.design.scenario)}) if option.design else start
+
+
+def _parts_of(design: Design, site: Site) -> list[Part]:
+    return margins_in(design.scenario, design.result.plants[0], site.record_for(design.scenario))
 
 
 def _prepared(scenario: Scenario, demand: float | None, hill: float | None) -> Scenario:
@@ -251,61 +258,6 @@ def _check_reach(scenario: Scenario, site: Site) -> None:
             f"the weather reaches {heights_m[-1]:,.0f} m, and tells nothing of a hill of {hill_m:,.0f} m. "
             "Give the hill's height above the site, not above the sea."
         )
-
-
-def _designed_option(
-    scenario: Scenario, name: str, site: Site, runner: Runner, span: tuple[float, float]
-) -> tuple[Option, Candidate | None]:
-    """Search for the cheapest airborne plant or ground net, or say why there is none."""
-    least = scenario.plan.least_yield_l_m2_day
-    hill_m = scenario.alternatives.hill_m
-    if name == "airhes":
-        if not site.flying_yields:
-            return Option(_ONLY_GROUND_WEATHER), None
-        is_fixed = "control.height_m" in scenario.plan.fix
-        heights_m = [scenario.control.height_m] if is_fixed else promising_heights(site)
-        where = _heights_in_words(heights_m if is_fixed else [*site.flying_yields], scenario.plan.highest_m)
-    elif not scenario.alternatives.ground_net:
-        return Option("You ruled it out.", is_ruled_out=True), None
-    else:
-        heights_m = [hill_m or 0.0]
-        least = NETS_SHARE * least
-        where = f"on a hill of {hill_m:,.0f} m" if hill_m else "on the ground at the site"
-    most = max(map(site.yield_at if name == "airhes" else site.net_yield, heights_m), default=0.0)
-    if most < least:
-        gives = f"a m2 of mesh would give at most {most:.2g} litres a day" if most >= 0.005 else "a mesh would stay dry"
-        return Option(f"There is too little liquid cloud {where}: {gives}. Working fog nets give 3 to 10 litres."), None
-    search = Search(scenario, name, site, runner, span)
-    candidate = search.best(heights_m)
-    if candidate and candidate.point["plants"] > MOST_PLANTS:
-        return Option(f"It would take over {MOST_PLANTS:,} balloons, each of at most plan.largest_mesh_m2."), None
-    design = final_design(scenario, name, candidate, site) if candidate else None
-    if design is None:
-        reliability = f"serves the demand on {scenario.supply.reliability_pct:g} % of days"
-        return Option(f"No design that was tried {reliability}. {search.error.capitalize()}".strip()), None
-    option = Option(
-        design=design,
-        capital_usd=design.money.total_cost_usd,
-        tank_m3=design.service.tank_m3,
-        share_of_days_served=design.service.share_of_days_served,
-        likeliest_usd_m3=design.money.delivered_cost_usd_m3,
-    )
-    return option, candidate and with_crew_of(design.scenario, candidate)
-
-
-def _heights_in_words(heights_m: list[float], highest_m: float) -> str:
-    top_m = max(heights_m)
-    where = f"at {top_m:,.0f} m" if len(heights_m) == 1 else f"from {LOWEST_M:g} to {top_m:,.0f} m"
-    return f"{where}, the greatest height that is allowed" if top_m == highest_m else where
-
-
-def _supplier_option(scenario: Scenario, name: str) -> Option:
-    """A truck or desalination, which needs no design and serves every day."""
-    if not getattr(scenario.alternatives, name):
-        return Option("You ruled it out.", is_ruled_out=True)
-    capital_usd, _ = WATER_SUPPLIERS[name](scenario.alternatives, demand_of(scenario), 0.0)
-    usd_m3 = supplier_usd_m3(name, scenario)
-    return Option(capital_usd=capital_usd, tank_m3=0.0, share_of_days_served=1.0, likeliest_usd_m3=usd_m3)
 
 
 def _draws(

@@ -5,7 +5,7 @@ along each, and tries moving along all axes at once. After each stage only the b
 logarithm of each variable, and the mesh area is adjusted after each trial so as to meet the demand.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import product
 from math import ceil, exp, inf, log
@@ -26,7 +26,7 @@ from .trials import try_point
 _SAG = 0.03
 _SINKING_PENALTY = 10.0
 #: The factor on the area with which the economy of scale is measured.
-_GROWTH = 1.3
+GROWTH = 1.3
 #: For each stage: how many candidates go on, and for how many rounds.
 _STAGES = {"airhes": ((3, 2), (2, 2), (1, 7)), "ground-net": ((1, 6),)}
 #: The search starts at this many heights, and at each with these surpluses.
@@ -121,7 +121,7 @@ class Search:
         polled = []
         patterns = []
         for candidate, points, trials in zip(candidates, polls, self._try_groups(polls), strict=True):
-            candidate = _with_elasticity(candidate, trials[0], trials[1])
+            candidate = with_elasticity(candidate, trials[0], trials[1])
             scores = [candidate.score_of(trial) for trial in trials]
             steps, moves = self._moves(candidate, scores)
             best = min([0, *range(2, len(points))], key=scores.__getitem__)  # Poll 1 only measures the elasticity.
@@ -142,7 +142,7 @@ class Search:
     def _polls(self, candidate: Candidate, with_choices: bool) -> list[Point]:
         """The point, a larger plant, a step down and up each axis, and the other choices."""
         point = candidate.point
-        points = [point, point | {"total_m2": _GROWTH * point["total_m2"]}]
+        points = [point, point | {"total_m2": GROWTH * point["total_m2"]}]
         for name, axis in self.axes.items():
             points += [point | {name: _stepped(point[name], axis, way * candidate.steps[name])} for way in (-1, 1)]
         for name, values in self.choices.items():
@@ -178,10 +178,13 @@ class Search:
         """Run a trial of each point, as one batch."""
         start = self._progress
         self._progress = next(self._progress_marks)
-        cases = [(self.scenario, self.option, point) for point in points]
-        attempts = self.runner.run(try_point, cases, (start, self._progress))
+        attempts = self.runner.run(*self._cases(points), (start, self._progress))
         self.error = self.error or next((each.error for each in attempts if each.error), "")
         return [each.result for each in attempts]
+
+    def _cases(self, points: list[Point]) -> tuple[Callable, list[tuple]]:
+        """The function that runs a trial, and its arguments for each point."""
+        return try_point, [(self.scenario, self.option, point) for point in points]
 
     def _try_groups(self, groups: list[list[Point]]) -> list[list[Numbers | None]]:
         """Run several candidates' points as one batch, and return the trials in the same groups."""
@@ -214,7 +217,7 @@ def _ranked_by_policy(candidates: list[Candidate]) -> list[Candidate]:
     return [candidates[at] for at in sorted(range(len(candidates)), key=lambda at: policies[at] in policies[:at])]
 
 
-def _with_elasticity(candidate: Candidate, here: Numbers | None, larger: Numbers | None) -> Candidate:
+def with_elasticity(candidate: Candidate, here: Numbers | None, larger: Numbers | None) -> Candidate:
     """Measure how the plant's cost grows with its yield, from trials at two sizes."""
     if not here or not larger:
         return candidate

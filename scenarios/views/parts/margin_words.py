@@ -41,7 +41,7 @@ def tether_words(tether: TetherMargin) -> str:
 
 
 def stronger_tether(scenario: Scenario, peak_n: float) -> str:
-    """The change that gives the required margin. It has 5 % to spare, since a heavier tether flies a little otherwise."""
+    """The change that gives the required margin, with 5 % to spare since a heavier tether flies otherwise."""
     needed_n = 1.05 * scenario.operations.overload_safety_factor * peak_n / scenario.risk.strength_left
     return Message("Try ", Proposal({"plant.tether_strength_n": f"{rounded_up(needed_n, 2):.0f}"}), ".")
 

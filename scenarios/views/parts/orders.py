@@ -4,6 +4,7 @@ from collections.abc import Callable
 from math import pi
 
 from airhes_model.basics import STANDARD_GRAVITY_M_S2, WATER_KG_M3
+from airhes_model.practical import gas_lift_n
 
 from ...jobs.parts.margins import Part, spec_and_design
 from ...jobs.parts.sheet import Sheet
@@ -29,8 +30,8 @@ def _tether(sheet: Sheet, part: Part) -> str:
     return (
         f"{number(length_m, 4)} m of load-bearing hose, {number(design.hose_diameter_mm)} mm inside and "
         f"{number(design.hose_outer_diameter_mm)} mm outside, at most {number(1000 * design.hose_kg / length_m)} g/m. "
-        f"Breaking load {kilonewtons(part.new_strength_n)} when new, while it holds {number(blocked_bar, 2)} bar behind "
-        "a blocked outlet."
+        f"Breaking load {kilonewtons(part.new_strength_n)} when new, while it holds {number(blocked_bar, 2)} bar "
+        "behind a blocked outlet."
     )
 
 
@@ -45,19 +46,24 @@ def _winch(sheet: Sheet, part: Part) -> str:
     power_kw = part.highest_steady_load_n * operations.winch_speed_m_s / operations.winch_efficiency / 1000
     drum_m3 = length_m * pi / 4 * (design.hose_outer_diameter_mm / 1000) ** 2
     return (
-        f"Brake, drum and frame hold {kilonewtons(part.new_strength_n)}. Hauls {kilonewtons(part.highest_steady_load_n)} "
-        f"at {operations.winch_speed_m_s:g} m/s, which draws {number(power_kw, 2)} kW. Stores {number(length_m, 4)} m "
-        f"of hose ({number(drum_m3, 2)} m3), with a swivel for the water."
+        f"Brake, drum and frame hold {kilonewtons(part.new_strength_n)}. "
+        f"Hauls {kilonewtons(part.highest_steady_load_n)} at {operations.winch_speed_m_s:g} m/s, which draws "
+        f"{number(power_kw, 2)} kW. Stores {number(length_m, 4)} m of hose ({number(drum_m3, 2)} m3), with a swivel "
+        "for the water."
     )
 
 
 def _envelope(sheet: Sheet, _: Part) -> str:
     spec, design = spec_and_design(sheet.plant)
+    pressure_height_m = spec.working_height_m + spec.balloon.headroom_m
+    weight_n = spec.real.constants.gravity_m_s2 * design.shell_kg
+    net_lift_n = gas_lift_n(spec, design, sheet.flown.density_kg_m3) - weight_n
     return (
         f"{spec.balloon.shape.capitalize()} of {number(design.balloon_volume_m3)} m3 with a ballonet and an automatic "
         f"deflation device: {number(design.balloon_skin_m2)} m2 of fabric, at most "
-        f"{number(sheet.masses_kg.get('envelope', 0.0))} kg. Survives a gust of {spec.risk.envelope_limit_m_s:g} m/s at "
-        f"the end of its life. Pressure height {number(spec.working_height_m + spec.balloon.headroom_m)} m above the site."
+        f"{number(sheet.masses_kg.get('envelope', 0.0))} kg. Survives a gust of {spec.risk.envelope_limit_m_s:g} m/s "
+        f"at the end of its life. Pressure height {number(pressure_height_m)} m above the site. Its lines carry a "
+        f"net lift of {kilonewtons(net_lift_n)} beside the wind's load."
     )
 
 

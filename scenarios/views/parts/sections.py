@@ -22,7 +22,8 @@ def plots(sheet: Sheet) -> list[Section]:
     )
     costs = (
         "No price is a quote unless it is marked as given. Enter each quote under its key, and the range narrows. The "
-        f"medians of the items do not add up to that of the whole. One crash costs {rough_dollars(sheet.costs.crash_usd)}."
+        "medians of the items do not add up to that of the whole. "
+        f"One crash costs {rough_dollars(sheet.costs.crash_usd)}."
     )
     drawing = "The wind may come from any side, so the envelope and the ground are the same all round the winch."
     assumed = "Loads, masses and margins are for the defaults of these inputs. Set any that you know."

@@ -4,6 +4,7 @@ from airhes_model.practical import Balance
 
 from ...definition.default_ranges import declared_ranges, hardware_ranges
 from ...jobs.parts.costs import CostRange, CostRow
+from ...jobs.parts.margins import Part
 from ...jobs.parts.sheet import Sheet
 from ..page import Table
 from ..wording import count, dollars, flagged, number, rough_dollars, spoken
@@ -56,7 +57,7 @@ def table(sheet: Sheet) -> Table:
             part.new_strength_n,
             part.strength_n,
         )
-        remark = "to ask for" if part.is_to_ask_for else "TOO SMALL" if part.margin < least else ""
+        remark = remark_on(part, least)
         rows.append([label(part.name), *map(_in_kn, forces_n), margin_words(part.margin, least), remark])
     gas = sheet.gas
     if gas:
@@ -66,6 +67,12 @@ def table(sheet: Sheet) -> Table:
         )
     title = flagged(f"Loads and strengths in kN. A margin of {least:g} is required", sheet.result.figures.estimate)
     return Table(["Part", "Working", "Most steady", "Peak", "New", "Aged", "Margin", ""], rows, f"{title}.")
+
+
+def remark_on(part: Part, least_margin: float) -> str:
+    if part.margin < least_margin:
+        return "TOO SMALL"
+    return "to ask for" if part.is_to_ask_for else ""
 
 
 def _in_kn(force_n: float) -> str:

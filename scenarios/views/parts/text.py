@@ -5,7 +5,7 @@ from airhes_model.practical import Balance
 
 from ...compute.json_data import Json
 from ...jobs.parts.costs import DRAWS, CostRange
-from ...jobs.parts.margins import Part, envelope_gust_m_s
+from ...jobs.parts.margins import Part
 from ...jobs.parts.sheet import Sheet, figures_of
 from ...jobs.rounding import rounded_up
 from ..months import month_names
@@ -117,7 +117,7 @@ def _too_weak_words(sheet: Sheet, part: Part) -> str:
     if part.name == "tether":
         cure = stronger_tether(sheet.plant, part.peak.load_n)
     elif part.name == "envelope":
-        gust_m_s = rounded_up(envelope_gust_m_s(sheet.plant, sheet.flown.density_kg_m3, needed_n), 2)
+        gust_m_s = rounded_up(sheet.plant.risk.envelope_limit_m_s * (least / part.margin) ** 0.5, 2)
         rated = Proposal({"risk.envelope_limit_m_s": f"{gust_m_s:g}"})
         cure = Message(
             f"Lower control.vd_m_s, or find one that survives a gust of {gust_m_s:g} m/s and add ", rated, "."
@@ -238,8 +238,9 @@ def _method(sheet: Sheet) -> list[str]:
         f"load that the risk model expects once a year. Both have a dynamic factor of {risk.dynamic_factor:g}. A "
         "squall may pull harder: it is counted as a crash.",
         f"Splices and age leave tether, rigging and bridle {percent(risk.strength_left)} of their strength "
-        f"(risk.strength_left). The required margin is operations.overload_safety_factor. The envelope's strength is "
-        f"its pull on its lines in the gust that destroys it, {risk.envelope_limit_m_s:g} m/s (risk.envelope_limit_m_s).",
+        f"(risk.strength_left). The required margin is operations.overload_safety_factor. The envelope's loads are "
+        f"the wind's force on it, and its strength is that force in the gust that destroys it, "
+        f"{risk.envelope_limit_m_s:g} m/s (risk.envelope_limit_m_s).",
         "Anchor and winch take the tether's peak. The anchor to ask for also holds a new tether's breaking load, so "
         "that it is never the first to fail. Their strengths are those in service: allow for soil, rust and wear.",
         f"The lift budget is for air of {number(sheet.flown.density_kg_m3)} kg/m3, a wind that is the same at every "

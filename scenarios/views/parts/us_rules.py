@@ -56,13 +56,13 @@ def us_rules(sheet: Sheet) -> list[UsRule]:
         UsRule(
             "101.17(a)",
             "From sunset to sunrise, obstruction lights on the balloon or kite and on its lines",
-            f"Aloft at night for {count(airspace.hours_at_night_per_year)} h a year; the masses have no lights on the hose",
+            f"Aloft at night for {count(airspace.hours_at_night_per_year)} h a year; the hose is simulated unlit",
             "to provide" if airspace.hours_at_night_per_year else "not needed",
         ),
         UsRule(
             "101.17(b)",
             "By day, coloured pennants at most 50 ft (15 m) apart from 150 ft up, visible for a mile",
-            f"{pennants:,.0f} on the whole tether; the masses and the drag have none" if is_high else "Stays lower",
+            f"{pennants:,.0f} on the whole tether, which is simulated without them" if is_high else "Stays lower",
             "to provide" if is_high else "not needed",
         ),
     ]

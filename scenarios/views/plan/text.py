@@ -24,6 +24,7 @@ from ..months import month_names, month_warnings, weighing_notes
 from ..run.fleet import crew_words
 from ..study import common_summary
 from ..wording import about_dollars, duration, number, percent, price, rough_dollars, safety
+from . import budget
 from .next_steps import learn_first, obstacles, shown_usd
 
 NAMES = {"airhes": "a balloon", "ground-net": "nets on the ground", "truck": "a truck", "desalination": "desalination"}
@@ -52,6 +53,7 @@ def summary(plan: Plan) -> Json:
         "nets_sensitivity": [_swing(plan, each) for each in plan.nets_swings],
         "break_even": [{"key": key, "value": value} for key, value in plan.break_even.items()]
         + [{"key": "alternatives.hill_m", "value": plan.hills and plan.hills.winning_m}],
+        "budget": budget.summary(plan),
         "hills": plan.hills and plan.hills._asdict(),
         "share_without_sounding": plan.without_sounding or None,
         "learn_first": learn_first(plan),
@@ -143,11 +145,12 @@ def _option(name: str, option: Option) -> Json:
 
 def headline(plan: Plan) -> str:
     """The verdict, and the months that it could not take into account."""
+    verdict = f"{budget.headline(plan)} {_verdict(plan)}".lstrip()
     missing = plan.months.missing
     if not missing or not _is_designed(plan):
-        return _verdict(plan)
+        return verdict
     lacking = "every month" if len(missing) == 12 else month_names(missing)
-    return f"{_verdict(plan)} The weather is missing for {lacking}, without which the tank cannot be sized."
+    return f"{verdict} The weather is missing for {lacking}, without which the tank cannot be sized."
 
 
 def _is_designed(plan: Plan) -> bool:
@@ -215,7 +218,8 @@ def answer(plan: Plan) -> str:
         )
         if design.plants > 1:
             text += f" They share {crew_words(design.scenario)}."
-    return " ".join(filter(None, [_close_words(plan), text, hill_words(plan), "No price here is a quote."]))
+    sentences = [_close_words(plan), text, budget.answer(plan), hill_words(plan), "No price here is a quote."]
+    return " ".join(filter(None, sentences))
 
 
 def winner_words(plan: Plan) -> str:
@@ -312,7 +316,7 @@ def _warnings(plan: Plan) -> list[str]:
             "reading or a squall. The plan assumes that the balloon is down by then, and counts squalls only through "
             "risk.squalls_per_year."
         )
-    notes += _sounding_warnings(plan)
+    notes += budget.margin_warnings(plan) + _sounding_warnings(plan)
     if len(plan.yields) == 1 and plan.nets_weather is plan.weather:
         notes.append(
             "The weather has one height, and is taken to hold for the balloon and the nets alike. "
@@ -350,6 +354,7 @@ def _method(plan: Plan) -> list[str]:
     if can_lift(plan.weather):
         on_hills = "The fog of nets on a hill is estimated by lifting the air from the site."
     return [
+        *budget.method(plan),
         "Each design is the cheapest that a search found with every input at its default. Its cost includes the "
         "expected crashes, and its tank covers their downtime. The search tries a fixed height and following the "
         "cloud.",

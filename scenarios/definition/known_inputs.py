@@ -23,6 +23,8 @@ _SIGNS_OF_SAVING = {"control": 13, "operations": 6, "prices": 8, "constants": 9}
 _SIGNS_OF_SAVED_NETS = {"control": 1, "design": 4, "outages": 5, "finance": 2, "prices": 3, "constants": 1}
 #: A table of a saved file that has fewer keys than this, half of what was saved, has been written by hand.
 _LEAST_LISTED = {"plant": 5, "mesh": 5, "balloon": 4, "hose": 2, "risk": 7, "estimate": 5, "costs": 13, "outages": 5}
+#: `[nets]` has only this many keys to save.
+_LEAST_LISTED["nets"] = 4
 _LEAST_LISTED_ELSEWHERE = 5
 _LEAST_LISTED_FOR_NETS = _LEAST_LISTED | {"costs": 5}
 #: A `[plant]` of this many keys over a saved base was copied from that base by `init`, and not set by the user.

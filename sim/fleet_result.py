@@ -92,6 +92,11 @@ class FleetResult(Result):
         return self.months.filled_days(dates, days["water_m3"].to_numpy(), days["hours"].to_numpy())
 
 
+def plants_of(result: Result) -> list[Result]:
+    """The result of each plant. Those of a fleet have their summary, events and risk, and no series."""
+    return result._plants if isinstance(result, FleetResult) else [result]
+
+
 def _summed(tables: Sequence[Mapping[str, float]], factor: float = 1.0) -> dict[str, float]:
     names = dict.fromkeys(name for table in tables for name in table)
     return {name: factor * sum(table.get(name, 0.0) for table in tables) for name in names}

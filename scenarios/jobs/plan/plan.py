@@ -221,7 +221,10 @@ def _at_the_demand_of(option: Option, start: Scenario) -> Scenario:
 
 
 def _parts_of(design: Design, site: Site) -> list[Part]:
-    return margins_in(design.scenario, design.result.plants[0], site.record_for(design.scenario))
+    """The margins of one plant. A fleet's run keeps no series for each, so one of its plants is run alone."""
+    record = site.record_for(design.scenario)
+    result = design.result if design.plants == 1 else design.scenario.changed({"fleet.plants": 1}).simulate(record)
+    return margins_in(design.scenario, result, record)
 
 
 def _prepared(scenario: Scenario, demand: float | None, hill: float | None) -> Scenario:

@@ -1,5 +1,7 @@
 """What a run reports only for a fleet or a limited crew: the teams, the waiting, and each plant's own figures."""
 
+from sim.fleet_result import plants_of
+
 from ...definition.scenario import Scenario
 from ...jobs.money import counts_of
 from ...jobs.run.assess import Run
@@ -68,7 +70,7 @@ def assumptions(run: Run) -> list[str]:
 
 def sections(run: Run) -> list[Section]:
     """Each plant of a fleet."""
-    plants = run.result.plants
+    plants = plants_of(run.result)
     if len(plants) == 1:
         return []
     product = product_of(run.product, run.figures.rate(run.product) / len(plants))

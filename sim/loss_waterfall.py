@@ -65,8 +65,8 @@ def _runs(simulation: Simulation, rules: Rules) -> dict[str, Simulation]:
     fixed = Threshold(rules)
     run = replace(simulation, policy=fixed, effects=Effects.only(), crew=Crew(), fleet=Fleet())
     runs = {plant.ideal_step: run}
-    uses_tank = getattr(simulation.policy, "uses_tank", False)
-    if simulation.policy != fixed and not uses_tank:
+    reacts = bool(getattr(simulation.policy, "process", None))
+    if simulation.policy != fixed and not reacts:
         run = runs["height_policy"] = replace(run, policy=simulation.policy)
     for effect in simulation.effects.active:
         if effect in PRACTICAL_EFFECTS and not plant.rig.is_practical:
@@ -75,8 +75,8 @@ def _runs(simulation: Simulation, rules: Rules) -> dict[str, Simulation]:
         run = runs[effect] = replace(run, effects=Effects.only(*run.effects.active, effect), fleet=fleet)
     if simulation.crew.is_limited:
         runs[CREW_WAIT] = replace(simulation, policy=run.policy)
-    if uses_tank:  # Any earlier, the full tank would hide every loss after it.
-        runs["tank_full"] = simulation
+    if reacts:  # Any earlier, it would slow every later run, and a full tank would hide every later loss.
+        runs["tank_full" if getattr(simulation.policy, "uses_tank", False) else "height_policy"] = simulation
     return runs
 
 

@@ -62,8 +62,8 @@ def cost_bridge(
         yearly_usd += usd
         steps["replacements" if name == "losses" else name] = yearly_usd, flow
     flows = {}
-    # A full tank and the user's processes limit the paper's water, but not that of the waterfall's earlier steps.
-    if paper and not {"tank_full", "processes"} & bridge.keys():
+    # Processes, and policies that have one, act on the paper's water but only on the waterfall's last step.
+    if paper and next(reversed(bridge), None) not in ("tank_full", "height_policy", "processes"):
         flows = {step: rate for step, rate in bridge.items() if step in PRACTICAL_EFFECTS}
     if flows and "crew_wait" in bridge:
         flows["crew_wait"] = bridge["crew_wait"]

@@ -80,6 +80,7 @@ class FleetBooks:
 
 
 def _longest(hours_by_code: dict[int, Array], names: list[str], if_none: str, count: int) -> Array:
-    """For each sample, the name of the code that has the most hours."""
-    labels = np.array([if_none, *(names[code] for code in hours_by_code)], object)
-    return labels[np.argmax([np.zeros(count), *hours_by_code.values()], axis=0)]
+    """For each sample, the name of the code that has the most hours. Of a tie, the first in the alphabet."""
+    codes = sorted(hours_by_code, key=names.__getitem__)
+    labels = np.array([if_none, *(names[code] for code in codes)], object)
+    return labels[np.argmax(np.round([np.zeros(count), *(hours_by_code[code] for code in codes)], 9), axis=0)]

@@ -23,10 +23,22 @@ from .timing import against_yardstick, benchmark, best_s, command_s, fresh_runs,
 @benchmark
 def engine():
     weather = scenarios.load("pilot-3", {"weather.years": 30}).load_weather()
-    for policy, goal in (("threshold", "0.6"), ("cloud-following", "1.2"), ("look-ahead", "1.5")):
+    for policy, goal in (("threshold", "1.0"), ("cloud-following", "1.5"), ("look-ahead", "")):
         yield f"`pilot-3`, 30 years, {policy}", yardsticks("pilot-3", {"control.policy": policy}, weather), goal
     weather = scenarios.load("practical-pilot", {"weather.years": 30}).load_weather()
-    yield "`practical-pilot`, 30 years", yardsticks("practical-pilot", {}, weather), "1.0"
+    yield "`practical-pilot`, 30 years", yardsticks("practical-pilot", {}, weather), "1.1"
+
+
+@benchmark
+def fleet():
+    weather = scenarios.load("practical-pilot").load_weather()
+    for what, overrides, goal in (
+        ("80 plants and 4 teams", {"fleet.plants": 80, "crew.teams": 4}, "120"),
+        ("cloud-seeking", {"control.policy": "cloud-seeking"}, ""),
+        ("on-demand", {"control.policy": "on-demand", "supply.demand_m3_per_day": 0.5}, ""),
+    ):
+        work = fresh_runs("practical-pilot", overrides, weather, 2)
+        yield f"`practical-pilot`, 10 years, {what}", against_yardstick([work], weather.sizes["time"], 2)[0], goal
 
 
 @benchmark

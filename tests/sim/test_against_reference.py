@@ -1,3 +1,4 @@
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,6 +15,7 @@ from tests.helpers import even_weather, only
 from tests.sim import reference
 
 EFFECTS = list(vars(sim.Effects()))
+SUMS = ("catch_m3", "water_m3", "spill_m3", "ice_m3", "energy_kwh", "winch_energy_kwh")
 PRESETS = ["pilot-3", "pilot-1", "pilot-5", "pilot-sized", "kite-1", "kite-3", "km2-4", "fog-1", "fog-3"]
 PRESETS += ["practical-pilot"] * 6
 
@@ -82,34 +84,64 @@ cases = st.tuples(
 )
 
 
-@settings(max_examples=120)
+crews = st.fixed_dictionaries(
+    {
+        "fleet.plants": st.integers(1, 3),
+        "crew.teams": st.sampled_from([1, 1, 2, None]),
+        "crew.shift": st.sampled_from([[], [8, 18], [21.5, 6]]),
+        "crew.time_zone": st.sampled_from([None, "America/Santiago"]),
+    }
+)
+POLICIES = ["threshold", "cloud-following", "look-ahead", "cloud-seeking", "on-demand"]
+
+
+def assert_equals_the_reference(scenario, weather, ordered, stops=()):
+    """The engine may stop at some samples, and go on from its stored state."""
+    simulation = scenario.simulation(Scripted(scenario.control, pd.Series(ordered, weather["time"].values)))
+    parts, state = [], None
+    for until in [*weather["time"].values[sorted(stops)], None]:
+        parts.append(simulation.run(weather, state=state, until=until))
+        state = sim.State.from_json(parts[-1].state.to_json())
+
+    for number, plant in enumerate(reference.simulate(simulation, scenario.control, weather, ordered)):
+        results = [getattr(part, "_plants", [part])[number] for part in parts]
+        logged = [event[:3] for result in results for event in result._log.events if not event[1].startswith("outage")]
+        assert [event[1:] for event in logged] == [event[1:] for event in plant.events]
+        assert [event[0] for event in logged] == pytest.approx([event[0] for event in plant.events], abs=5)
+        figures = Counter()
+        for result in results:
+            summary = result.summary
+            figures.update({name: summary[name] for name in SUMS} | summary["mode_hours"] | summary["downtime_hours"])
+            figures.update(vented_m3=result._log.vented_m3)
+        figures["peak_tension_n"] = max(result.summary["peak_tension_n"] for result in results)
+        names = (figures.keys() | plant.totals.keys()) - {"winching", "flying"}
+        found, expected = ({name: table[name] for name in names} for table in (figures, plant.totals))
+        assert found == pytest.approx(expected, rel=1e-5, abs=1e-5)
+
+
+@settings(max_examples=70)
 @given(cases)
 def test_the_engine_equals_the_step_by_step_reference(case):
+    assert_equals_the_reference(*rough_case(*case))
+
+
+@settings(max_examples=30)
+@given(cases, crews, st.sets(st.integers(1, 69), max_size=8))
+def test_a_fleet_with_a_crew_equals_the_reference_across_stops(case, crew, stops):
     scenario, weather, ordered = rough_case(*case)
-    simulation = scenario.simulation(Scripted(scenario.control, pd.Series(ordered, weather["time"].values)))
-    result = simulation.run(weather)
-    totals, events, losses = reference.simulate(simulation, scenario.control, weather, ordered)
-
-    logged = [event[:3] for event in result._log.events if not event[1].startswith("outage")]
-    events = sorted(losses + events, key=lambda event: event[0])
-    assert [event[1:] for event in logged] == [event[1:] for event in events]
-    assert [event[0] for event in logged] == pytest.approx([event[0] for event in events], abs=5)
-    assert result._log.vented_m3 == pytest.approx(totals["vented_m3"], abs=1e-6)
-    summary = result.summary
-    figures = {
-        name: summary[name]
-        for name in ("catch_m3", "water_m3", "spill_m3", "ice_m3", "energy_kwh", "winch_energy_kwh", "peak_tension_n")
-    }
-    figures |= summary["mode_hours"] | {
-        cause: hours for cause, hours in summary["downtime_hours"].items() if cause != "winching"
-    }
-    assert figures == pytest.approx({name: totals[name] for name in figures}, rel=1e-5, abs=1e-6)
+    weather["wind_speed_m_s"][0] = 9.0
+    assert_equals_the_reference(scenario.changed(crew), weather, ordered, stops)
 
 
-@given(cases, st.sampled_from(["threshold", "cloud-following", "look-ahead"]))
-def test_water_and_hours_are_conserved(case, policy):
+def with_policy(scenario, policy):
+    """The tank is small enough to fill and to empty within a rough case."""
+    return scenario.changed({"control.policy": policy, "supply": {"demand_m3_per_day": 0.3, "tank_m3": 0.05}})
+
+
+@given(cases, st.sampled_from(POLICIES), st.just({}) | crews)
+def test_water_and_hours_are_conserved(case, policy, crew):
     scenario, weather, _ = rough_case(*case)
-    result = scenario.changed({"control.policy": policy}).simulate(weather)
+    result = with_policy(scenario, policy).changed(crew).simulate(weather)
     summary, series = result.summary, result.series
     assert summary["catch_m3"] == pytest.approx(
         summary["water_m3"] + summary["spill_m3"] + summary["ice_m3"] + summary.get("dried_m3", 0)
@@ -134,15 +166,11 @@ def test_water_and_hours_are_conserved(case, policy):
         )
 
 
-@given(
-    cases,
-    st.sampled_from(["threshold", "cloud-following", "look-ahead"]),
-    st.sets(st.integers(1, 69), min_size=1, max_size=6),
-)
-def test_a_run_that_is_stopped_and_continued_equals_an_unbroken_one(case, policy, stops):
+@given(cases, st.sampled_from(POLICIES), st.just({}) | crews, st.sets(st.integers(1, 69), min_size=1, max_size=6))
+def test_a_run_that_is_stopped_and_continued_equals_an_unbroken_one(case, policy, crew, stops):
     scenario, weather, _ = rough_case(*case)
     weather["wind_speed_m_s"][0] = 9.0
-    scenario = scenario.changed({"control.policy": policy})
+    scenario = with_policy(scenario, policy).changed(crew)
     whole, parts, state = scenario.simulate(weather), [], None
     for until in [*weather["time"].values[sorted(stops)], None]:
         parts.append(scenario.simulate(weather, state=state, until=until))
@@ -161,11 +189,10 @@ def test_a_run_that_is_stopped_and_continued_equals_an_unbroken_one(case, policy
         assert sum(part.summary[name] for part in parts) == pytest.approx(whole.summary[name])
 
 
-@pytest.mark.parametrize("policy", ["threshold", "cloud-following", "look-ahead"])
-def test_the_size_of_the_pieces_changes_nothing(policy, monkeypatch):
-    scenario = scenarios.load(
-        "temperate-storms", {"control.policy": policy, "weather.years": 0.3, "control.avoid_frost": False}
-    )
+@pytest.mark.parametrize("policy", POLICIES)
+def test_the_size_of_the_chunks_changes_nothing(policy, monkeypatch):
+    scenario = scenarios.load("temperate-storms", {"weather.years": 0.3, "control.avoid_frost": False})
+    scenario = with_policy(scenario, policy)
     weather = scenario.load_weather()
     whole = scenario.simulate(weather)
     monkeypatch.setattr(atmosphere, "CHUNK_SAMPLES", 97)

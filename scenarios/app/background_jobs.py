@@ -1,4 +1,4 @@
-"""Work beside the page, of which only the newest counts."""
+"""Jobs that run in threads beside the page. Of the jobs of one kind, only the newest counts."""
 
 import logging
 import threading
@@ -21,7 +21,7 @@ class Superseded(BaseException):
 
 
 def message_of(error: Exception) -> str:
-    """As the command would print it."""
+    """The message for an error. A fault of the program itself is logged too."""
     message = explain(error)
     if message is None:
         logging.getLogger(__name__).error("A job of the page failed.", exc_info=error)
@@ -29,56 +29,57 @@ def message_of(error: Exception) -> str:
     return message
 
 
-class Lane:
-    """Starting a job ends the one before, and nothing that an ended job gives reaches the page."""
+class JobSlot:
+    """Runs one job at a time. Starting a job ends the one before, and nothing that an ended job gives is shown."""
 
     def __init__(self, document: Document, tell: Callable[[str, float | None], None]) -> None:
-        #: Is told the stage and its share that is done; or "" when the lane is idle.
+        #: Is told the stage and the share of it that is done; or "" when no job runs.
         self.tell = tell
         self.document = document
-        self.turn: Turn | None = None
+        self.job: Job | None = None
 
     @property
     def is_busy(self) -> bool:
-        return self.turn is not None
+        return self.job is not None
 
-    def start(self, job: Callable[["Turn"], None], failed: Callable[[str], None]) -> None:
-        turn = self.turn = Turn(self)
+    def start(self, work: Callable[["Job"], None], failed: Callable[[str], None]) -> None:
+        job = self.job = Job(self)
 
         def run() -> None:
             with suppress(Superseded):
                 try:
-                    job(turn)
+                    work(job)
                 except Exception as error:
-                    turn.check()
-                    turn.then(failed, message_of(error))
-                turn.then(self.stop)
+                    job.check()
+                    job.then(failed, message_of(error))
+                job.then(self.stop)
 
         self.tell("Starting", None)
         threading.Thread(target=run).start()
 
     def stop(self) -> None:
-        self.turn = None
+        self.job = None
         self.tell("", None)
 
 
-class Turn:
-    """A job's way to the page. Each method raises `Superseded` once the job no longer counts."""
+class Job:
+    """What a job's thread has of the page. Each method raises `Superseded` once the job no longer counts."""
 
-    def __init__(self, lane: Lane) -> None:
-        self._lane = lane
+    def __init__(self, slot: JobSlot) -> None:
+        self._slot = slot
         self._told_s = 0.0
 
     def check(self) -> None:
-        if self._lane.turn is not self:
+        if self._slot.job is not self:
             raise Superseded
 
     def then(self, show: Callable[..., None], *values: object) -> None:
-        """Call this in the page's own thread, if the job still counts by then."""
+        """Have a function called in the page's own thread, if the job still counts by then."""
         self.check()
-        self._lane.document.add_next_tick_callback(lambda: show(*values) if self._lane.turn is self else None)
+        self._slot.document.add_next_tick_callback(lambda: show(*values) if self._slot.job is self else None)
 
     def stage(self, name: str) -> Callable[[float], None]:
+        """Show the name of a stage, and give the function that is told how much of it is done."""
         self._progress(name, None)
         return partial(self._progress, name)
 
@@ -86,10 +87,11 @@ class Turn:
         self.check()
         if share is None or time.monotonic() - self._told_s > _TELL_EVERY_S:
             self._told_s = time.monotonic()
-            self.then(self._lane.tell, name, share)
+            self.then(self._slot.tell, name, share)
 
     @contextmanager
     def drawing(self) -> Iterator[None]:
+        """Hold this while Matplotlib draws."""
         with _DRAWING:
             self.check()
             yield

@@ -6,8 +6,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, get_args, get_origin
 
+from airhes_base.shell import set_text
+
 from ..definition.default_ranges import hardware_ranges
 from ..definition.keys import bounds_in_words, keys_of
+from ..definition.layers import UNSET
 from ..definition.policies import BUILT_IN
 from ..definition.scenario import Scenario
 from ..definition.unused_keys import unused_keys
@@ -16,8 +19,19 @@ from ..views.keys import choices_of, label_of, sized
 from ..views.wording import number
 
 
+class Scale(NamedTuple):
+    """The ends, the step and the position of a slider."""
+
+    least: float
+    most: float
+    step: float
+    position: float
+
+
 @dataclass
 class Field:
+    """One field of a form, as the macro `field` of `parts.html` shows it."""
+
     name: str
     label: str
     value: str = ""
@@ -25,21 +39,23 @@ class Field:
     kind: str = "text"
     unit: str = ""
     hint: str = ""
-    #: Labels by value.
+    #: Labels by value. For a field of files, those that were dropped.
     options: Mapping[str, str] = field(default_factory=dict)
     #: What holds while it is empty.
     placeholder: str = ""
-    #: A slider's least, most, step and position.
-    scale: tuple[float, float, float, float] | None = None
+    scale: Scale | None = None
     is_changed: bool = False
 
 
 class Main(NamedTuple):
+    """A key that has a slider."""
+
     label: str
     #: Where its slider ends. With no `most`, that follows the size of the plant. Any value can be typed.
     least: float = 0
     most: float | None = None
     least_step: float = 0
+    hint: str = ""
 
 
 MAIN = {
@@ -59,7 +75,7 @@ MAIN = {
 CLIMATE = {
     "weather.years": Main("Length of the record", 1, 30, 1),
     "weather.mean_wind_m_s": Main("Mean wind", 1, 20),
-    "weather.cloud_cover_pct": Main("Cloud cover", 0, 100),
+    "weather.cloud_cover_pct": Main("Cloud cover", 0, 100, hint="Its seasonal and daily swings shrink to fit."),
     "weather.cloud_base_m": Main("Cloud base", 0, 3000),
     "weather.cloud_thickness_m": Main("Cloud thickness", 50, 3000),
     "weather.lwc_g_m3": Main("Water in the cloud", 0, 1),
@@ -67,54 +83,74 @@ CLIMATE = {
 _ALOFT = ("plant.tether_length_m", "control.height_m")
 #: These are chosen in other ways.
 _NOT_FIELDS = ("plant.kind", "weather.files", "weather.place")
+#: Keys under these hold names of columns and units.
+_TABLES_OF_NAMES = ("weather.names.", "weather.units.")
 
 
 class Fields:
-    """Those of a scenario, with what was entered in place of its values."""
+    """Makes the fields of a scenario's keys, with what was entered in place of its values."""
 
     def __init__(self, scenario: Scenario, settings: Mapping[str, str]) -> None:
         self.scenario = scenario
         self.settings = settings
         self._declared = keys_of(scenario.table_types)
-        self._idle = unused_keys(scenario)
+        self._unused = unused_keys(scenario)
 
     def acting(self, keys: Iterable[str]) -> list[str]:
-        return [key for key in keys if key in self._declared and key not in self._idle and key not in _NOT_FIELDS]
+        return [key for key in keys if key in self._declared and key not in self._unused and key not in _NOT_FIELDS]
 
     def table(self, name: str) -> list[Field]:
         """The keys of a table that bear on this plant and its weather."""
-        guessed = hardware_ranges(self.scenario)
+        ranges = hardware_ranges(self.scenario)
         in_use = self.scenario.tables_in_use(finds_files=False).get(name, {})
         fields = [self.plain(key) for key in self.acting(f"{name}.{key}" for key in in_use)]
         for each in fields:
+            each.hint = f"{each.name}: {each.hint}."
             bounds = bounds_in_words(self._declared[each.name])
-            guess = guessed.get(each.name)
-            each.hint = f"{each.name}: {each.hint}." + f" {bounds.capitalize()}." * bool(bounds)
-            if guess:
-                each.hint += f" Likely {number(guess.spread.low)} to {number(guess.spread.high)} ({guess.source})."
+            if bounds:
+                each.hint += f" {bounds.capitalize()}."
+            likely = ranges.get(each.name)
+            if likely:
+                each.hint += f" Likely {number(likely.spread.low)} to {number(likely.spread.high)} ({likely.source})."
         return fields
 
     def plain(self, key: str, label: str | None = None) -> Field:
+        """The field of one key. A box that was emptied shows, in grey, the default that is used."""
         declared = self._declared[key]
         value = self.scenario.value(key)
-        text = self.settings.get(key, "none" if value is None else as_typed(value))
+        used = UNSET if value is None else as_typed(value)
+        text = self.settings.get(key, used)
+        is_unset = text.lower() == UNSET
         own_label, unit = label_of(key)
         made = Field(key, label or own_label, text, unit=unit, hint=declared.metadata["description"])
         made.is_changed = key in self.settings
+        options = _options(key, declared, self.scenario)
+        if is_unset and (options or declared.type is bool):
+            made.value = used
         if declared.type is bool:
             made.kind = "checkbox"
-            made.value = text.lower()
-        elif options := _options(key, declared, self.scenario):
+            made.value = made.value.lower()
+        elif options:
             made.kind = "select"
-            made.options = {each: each for each in (*options, text)}
-        elif text == "none":
+            made.options = {each: each for each in (*options, made.value)}
+        elif is_unset:
             made.value = ""
-            made.placeholder = "none"
+            made.placeholder = "not set" if value is None else f"default: {used}"
         return made
 
 
+def as_setting(key: str, typed: str, scenario: Scenario) -> str:
+    """What is typed in a key's box, as it stands after `--set key=`. A name such as the station 1.10 stays text."""
+    text = typed.strip()
+    if not text:
+        return UNSET
+    declared = keys_of(scenario.table_types).get(key)
+    holds_text = key.startswith(_TABLES_OF_NAMES) or (declared is not None and declared.type in (str, str | None))
+    return set_text(text) if holds_text and not text.startswith('"') else text
+
+
 class Sliders:
-    """Their ends follow the scenario that they start from, and move only to take in a value that lies beyond."""
+    """The sliders for the main keys. Their ends follow a plant's first size, and stretch while a value lies beyond."""
 
     def __init__(self, mains: Mapping[str, Main], start: Scenario) -> None:
         self._mains = mains
@@ -133,19 +169,18 @@ class Sliders:
 
     def _slider(self, key: str, of: Fields) -> Field:
         main = self._mains[key]
+        end = self._ends[key]
         value = of.scenario.value(key)
-        at = self.sizes.get(key, self._ends[key]) if value is None else value
-        made = of.plain(key, main.label)
-        made.kind = "slider"
-        made.hint = ""
-        if not made.value and key in self.sizes:
+        position = self.sizes.get(key, end) if value is None else value
+        if position > end + _round_step(end / 100):
+            end = 1.5 * position
+        step = max(_round_step(end / 100), main.least_step)
+        least = main.least if main.most else step
+        most = round(math.ceil(end / step) * step, 9)
+        made = dataclasses.replace(of.plain(key, main.label), kind="slider", hint=main.hint)
+        made.scale = Scale(least, most, step, position)
+        if value is None and key in self.sizes:
             made.placeholder = f"auto: {number(self.sizes[key])}"
-        step = _round_step(self._ends[key] / 100)
-        if at > self._ends[key] + step:
-            self._ends[key] = 1.5 * at
-            step = _round_step(1.5 * at / 100)
-        step = max(step, main.least_step)
-        made.scale = main.least if main.most else step, round(math.ceil(self._ends[key] / step) * step, 9), step, at
         return made
 
 
@@ -153,7 +188,7 @@ def _options(key: str, declared: dataclasses.Field, scenario: Scenario) -> list[
     kinds = (declared.type, *get_args(declared.type))
     literals = [option for each in kinds if get_origin(each) is Literal for option in get_args(each)]
     if literals:
-        return ["none"] * (type(None) in kinds) + literals
+        return [UNSET, *literals] if type(None) in kinds else literals
     return list(BUILT_IN) if key == "control.policy" else choices_of(key, scenario)
 
 

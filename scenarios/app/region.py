@@ -1,4 +1,4 @@
-"""A part of the page: HTML from a template, whose fields and buttons report back."""
+"""A part of the page: HTML from a template, whose fields and buttons report back. Its script is `static/region.js`."""
 
 from collections.abc import Callable
 from importlib.resources import files
@@ -9,7 +9,6 @@ from panel.custom import JSComponent
 
 from ..views.page import templates
 from ..views.questions import for_page, prompts_of, proposals_of
-from .uploads import MAX_UPLOAD_BYTES
 
 
 def static_text(name: str) -> str:
@@ -21,13 +20,13 @@ STYLE = static_text("page.css")
 _TEMPLATES = templates(__package__).overlay(finalize=for_page)
 #: Is given the name of a field or a button, and its value.
 Handler = Callable[[str, Any], None]
+#: The buttons that work in a stale region too. Any other would act on a result that is out of date.
+TAKING = ("download", "copy")
 
 
 def part(name: str, **values: object) -> str:
     """A macro of `parts.html`, filled in."""
-    template = _TEMPLATES.get_template(
-        "parts.html", globals={"proposals_of": proposals_of, "prompts_of": prompts_of, "limit": MAX_UPLOAD_BYTES}
-    )
+    template = _TEMPLATES.get_template("parts.html", globals={"proposals_of": proposals_of, "prompts_of": prompts_of})
     return str(getattr(template.module, name)(**values))
 
 
@@ -51,10 +50,15 @@ class Region(JSComponent):
         self.param.update(html=html, stale=is_stale)
 
     def download(self, name: str, text: str) -> None:
-        self._send_msg({"name": name, "text": text})
+        self._send_msg({"file": name, "text": text})
+
+    def copy(self, text: str) -> None:
+        """Put a text on the visitor's clipboard."""
+        self._send_msg({"text": text})
 
     def _handle_msg(self, data: dict) -> None:
         try:
-            self._handle(data["name"], data["value"])
+            if data["name"] in TAKING or not self.stale:
+                self._handle(data["name"], data["value"])
         finally:
             self.seen = data["number"]

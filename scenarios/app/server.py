@@ -7,8 +7,10 @@ import secrets
 import signal
 import socket
 import sys
+import tempfile
 import webbrowser
 from contextlib import suppress
+from pathlib import Path
 
 from bokeh.settings import settings
 from panel.io.server import get_server
@@ -21,7 +23,7 @@ from ..errors import ScenarioError
 from .inputs import Start
 from .page import open_page
 from .session import Visit
-from .uploads import MAX_UPLOAD_BYTES
+from .uploads import UploadHandler, Uploads
 
 _ADDRESS = "127.0.0.1"
 _STOPS = (signal.SIGINT, signal.SIGTERM)
@@ -64,17 +66,18 @@ class _WithHeaders(OutputTransform):
 
 
 def serve(start: Start, port: int, opens_browser: bool) -> None:
-    """Until Ctrl-C."""
-    with suppress(KeyboardInterrupt):
-        asyncio.run(_serve(start, port or _free_port(), opens_browser))
+    """Serve the page until Ctrl-C."""
+    dropped_files = tempfile.TemporaryDirectory(prefix="airhes-", ignore_cleanup_errors=True)
+    with dropped_files as folder, suppress(KeyboardInterrupt):
+        asyncio.run(_serve(start, Uploads(Path(folder)), port or _free_port(), opens_browser))
 
 
-async def _serve(start: Start, port: int, opens_browser: bool) -> None:
-    hosts = [name + f":{port}" * (port != 80) for name in (_ADDRESS, "localhost")]
+async def _serve(start: Start, uploads: Uploads, port: int, opens_browser: bool) -> None:
+    hosts = [name if port == 80 else f"{name}:{port}" for name in (_ADDRESS, "localhost")]
     settings.resources = "server"
     try:
         server = get_server(
-            {"/": lambda: open_page(start)},
+            {"/": lambda: open_page(start, uploads)},
             port,
             _ADDRESS,
             websocket_origin=list(hosts),
@@ -83,7 +86,7 @@ async def _serve(start: Start, port: int, opens_browser: bool) -> None:
             keep_alive_milliseconds=0,  # Loopback needs no pings, and Bokeh trips over one to a page that is closing.
             sign_sessions=True,
             secret_key=secrets.token_bytes(32),
-            websocket_max_message_size=2 * MAX_UPLOAD_BYTES,
+            extra_patterns=[("/upload", UploadHandler, {"uploads": uploads})],
             transforms=[_WithHeaders],
         )
     except OSError as error:

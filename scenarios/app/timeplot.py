@@ -12,7 +12,7 @@ from bokeh.plotting import figure
 
 from ..views.plots import BLUE, DARK, GREY, ORANGE, RED
 from ..views.run.timeline import STATES, Stretch, Timeline, Window
-from .background_jobs import Turn
+from .background_jobs import Job
 from .region import Region, part
 from .session import Visit
 
@@ -34,7 +34,7 @@ _LOAD_TIPS = [("In gusts", "@gusts{0,0.0} kN")]
 class TimePlot:
     def __init__(self, visit: Visit, heading: Region) -> None:
         self._heading = heading
-        self._lane = visit.lane()
+        self._slot = visit.job_slot()
         self._timeline: Timeline | None = None
         self._window: Window | None = None
         self._range = models.Range1d(start=0, end=1)
@@ -49,10 +49,10 @@ class TimePlot:
         )
         self.mark_stale()
 
-    def show(self, turn: Turn, timeline: Timeline) -> None:
+    def show(self, job: Job, timeline: Timeline) -> None:
         """From a job. The window stays where it is, unless the weather has another span."""
         is_same = self._timeline is not None and self._timeline.whole == timeline.whole
-        turn.then(self._show, timeline, timeline.stretch((is_same and self._window) or timeline.storm))
+        job.then(self._show, timeline, timeline.stretch((is_same and self._window) or timeline.storm))
 
     def move(self, how: str) -> None:
         timeline = self._timeline
@@ -64,15 +64,15 @@ class TimePlot:
                 self._go(timeline.storm if how == "storm" else timeline.whole)
 
     def mark_stale(self) -> None:
-        self._lane.stop()
+        self._slot.stop()
         self.pane.styles = {"opacity": "0.45" if self._timeline else "0"}
 
     def _go(self, window: Window) -> None:
         timeline = self._timeline
         if timeline and not self._heading.stale:
             self._window = timeline.within(window)
-            self._lane.start(
-                lambda turn: turn.then(self._show, timeline, timeline.stretch(window)),
+            self._slot.start(
+                lambda job: job.then(self._show, timeline, timeline.stretch(window)),
                 lambda message: self._heading.put(part("failure", message=message)),
             )
 

@@ -1,55 +1,77 @@
-"""The files that a visitor drops. They lie in a folder of their own, which goes when the page is closed."""
+"""The files that visitors drop. They stay in a temporary folder until the server stops, so that a reload finds them."""
 
-import base64
+import hashlib
 import re
-import tempfile
+import uuid
 from pathlib import Path
 
-from ..definition.layers import preset_data, read_file
+from tornado.web import RequestHandler, stream_request_body
+
 from ..errors import ScenarioError
 
-#: Of all the files that are dropped at once.
+#: For each file.
 MAX_UPLOAD_BYTES = 100 * 10**6
 LIMIT_IN_WORDS = f"{MAX_UPLOAD_BYTES // 10**6} MB"
+_HASH_DIGITS = 16
 
 
 class Uploads:
-    def __init__(self) -> None:
-        self._folder = tempfile.TemporaryDirectory(prefix="airhes-", ignore_cleanup_errors=True)
-        self._root = Path(self._folder.name).resolve()
-        self._place = re.compile(
-            r"[\\/]+".join(map(re.escape, re.split(r"[\\/]", str(self._root)))) + r"[\\/]+\w+[\\/]+"
-        )
+    """A file's id is the hash of its content, and its name. So a file that is dropped again has the same path."""
 
-    def keep(self, files: list[dict]) -> tuple[Path, ...]:
-        """Each has a `name`, and its `content` in base 64 unless the browser found them too large to send."""
-        if sum(len(each.get("content", "")) * 3 // 4 or each["size"] for each in files) > MAX_UPLOAD_BYTES + 2:
-            raise ScenarioError(
-                f"the page takes up to {LIMIT_IN_WORDS} at once. Make a small site of larger files with "
-                "`airhes weather inspect FILE --save site.nc`, and drop that."
-            )
-        folder = Path(tempfile.mkdtemp(dir=self._root))
-        names = [re.sub(r'[\x00-\x1f\\/:*?"]', "_", each["name"])[-100:].lstrip(".") or "file" for each in files]
-        if len(set(names)) < len(names):
-            raise ScenarioError("two of the files have the same name. Rename one.")
-        for name, each in zip(names, files, strict=True):
-            (folder / name).write_bytes(base64.b64decode(each["content"]))
-        return tuple(folder / name for name in names)
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder.resolve()
+        any_slashes = r"[\\/]+"
+        parts = map(re.escape, re.split(any_slashes, str(self.folder)))
+        self._folder_of_a_file = re.compile(any_slashes.join([*parts, r"\w+", ""]))
 
-    def keep_scenario(self, files: list[dict]) -> Path:
-        """Its base is looked at before it is loaded, which would read that file."""
-        path = self.keep(files[:1])[0]
-        base = read_file(path).get("base")
-        if base is not None and not (isinstance(base, str) and base in preset_data()):
-            raise ScenarioError(
-                f"the base of {path.name} is no preset, and the page reads no file that it was not given. Drop the "
-                "complete scenario.toml that a run writes, or start the page with: airhes serve SCENARIO"
-            )
-        return path
+    def keep(self, received: Path, name: str, content_hash: str) -> str:
+        """Move a file that has come whole to its place, and give its id."""
+        path = self.path_of(f"{content_hash[:_HASH_DIGITS]}/{name}")
+        path.parent.mkdir(exist_ok=True)
+        if not path.exists():
+            received.replace(path)
+        return self.id_of(path)
+
+    def id_of(self, path: Path) -> str:
+        return f"{path.parent.name}/{path.name}"
+
+    def path_of(self, file_id: str) -> Path:
+        """The path for an id, which never lies outside the folder. The file may be gone."""
+        content_hash, _, name = file_id.partition("/")
+        if not re.fullmatch(f"[0-9a-f]{{{_HASH_DIGITS}}}", content_hash):
+            raise ScenarioError("this link names a file that was not dropped on the page. It was not opened.")
+        safe_name = re.sub(r'[\x00-\x1f\\/:*?"<>|]', "_", name)[-100:].lstrip(".")
+        return self.folder / content_hash / (safe_name or "file")
 
     def by_name(self, text: str) -> str:
-        """With each of these files under its bare name, as the visitor knows it."""
-        return self._place.sub("", text)
+        """The text with each dropped file under its bare name, as the visitor knows it."""
+        return self._folder_of_a_file.sub("", text)
 
-    def remove(self) -> None:
-        self._folder.cleanup()
+
+@stream_request_body
+class UploadHandler(RequestHandler):
+    """Takes `PUT /upload?name=NAME`, writes the file as it comes, and answers with its id."""
+
+    def initialize(self, uploads: Uploads) -> None:
+        self._uploads = uploads
+        self._received = uploads.folder / f"{uuid.uuid4().hex}.part"
+        self._hash = hashlib.sha256()
+
+    def prepare(self) -> None:
+        self.request.connection.set_max_body_size(MAX_UPLOAD_BYTES)  # type: ignore[union-attr]
+        self._received.touch()
+
+    def data_received(self, chunk: bytes) -> None:
+        self._hash.update(chunk)
+        with self._received.open("ab") as file:
+            file.write(chunk)
+
+    def put(self) -> None:
+        self.finish({"id": self._uploads.keep(self._received, self.get_query_argument("name"), self._hash.hexdigest())})
+
+    def on_finish(self) -> None:
+        self._received.unlink(missing_ok=True)
+
+    def on_connection_close(self) -> None:
+        super().on_connection_close()
+        self.on_finish()

@@ -52,6 +52,27 @@ def site_record(scenario: Scenario, progress: Callable[[float], None] | None = N
     return weather.generate(scenario.weather)
 
 
+def keys_of_record(scenario: Scenario) -> Data:
+    """What a scenario says of its own files or place, such as a unit or an estimate. It holds for no other weather."""
+    if not scenario.weather.has_record:
+        return {}
+    said: Data = {}
+    for table, defaults in (("weather", weather.Source()), ("estimate", weather.Estimate())):
+        for name, value in scenario.given.get(table, {}).items():
+            is_of_record = hasattr(defaults, name) and name not in ("files", "place")
+            if is_of_record and isinstance(value, dict):
+                said |= {f"{table}.{name}.{entry}": each for entry, each in value.items()}
+            elif is_of_record and value is not None and value != getattr(defaults, name):
+                said[f"{table}.{name}"] = value
+    return said
+
+
+def without_keys_of_record(scenario: Scenario) -> Scenario:
+    """The scenario with those keys at their defaults, ready for other weather."""
+    whole_keys = {".".join(key.split(".")[:2]) for key in keys_of_record(scenario)}
+    return scenario.changed(dict.fromkeys(whole_keys))
+
+
 def described(scenario: Scenario, record: xr.Dataset) -> Json:
     """What the weather holds where this plant works."""
     return weather.describe(record, scenario.working_height_m)

@@ -253,8 +253,8 @@ def page():
     with tempfile.TemporaryDirectory() as folder, driving.chromium() as browser:
         for years, goal in ((1, "0.5 s"), (10, "")):
             Path(folder, "plant.toml").write_text(f'base = "practical-pilot"\nweather.years = {years}')
-            with driving.serving(Path(folder), "plant.toml") as address:
-                visitor = driving.Visitor(browser, address)
+            with driving.serving(Path(folder), "plant.toml") as server:
+                visitor = driving.Visitor(browser, server.address)
                 visitor.commands()
                 slider = visitor.tab.get_by_role("slider", name="Mesh area")
                 calm = np.array([slider.evaluate(_FOLLOW, [area, True]) for area in range(200, 300, 10)]) / 1000

@@ -6,7 +6,11 @@ const DATE = /(\d{4}-\d\d-\d\d(?: \d\d:\d\d)?|UTC[+-]\d\d:\d\d)/;
 export function render({ model, el }) {
   const root = el.appendChild(document.createElement("div"));
   const unsent = new WeakSet(); // Fields that hold something which the server has not been told.
-  let sent = model.seen, pause;
+  let sent = model.seen;
+  let pause; // The timer that sends a slider's value.
+  let dragged = null; // The slider under the pointer, and whether a value of this drag was sent.
+  let isButtonDown = false;
+  let isBehind = false; // Whether an update was held back.
 
   function send(name, value) {
     model.send_msg({ name, value, number: ++sent });
@@ -15,14 +19,18 @@ export function render({ model, el }) {
   function enter(field) {
     clearTimeout(pause);
     unsent.delete(field);
-    send(field.name, field.type === "checkbox" ? String(field.checked) : field.value);
+    if (field === dragged?.slider) {
+      send("drag", { key: field.name, text: field.value, continues: dragged.hasSent });
+      dragged.hasSent = true;
+    } else {
+      send(field.name, field.type === "checkbox" ? String(field.checked) : field.value);
+    }
   }
 
-  async function upload(field, files) {
-    const fits = files.reduce((sum, file) => sum + file.size, 0) <= Number(field.dataset.limit);
-    const read = async (file) => ({ name: file.name, size: file.size, ...(fits && { content: await base64(file) }) });
-    if (files.length) send(field.name, await Promise.all(files.map(read)));
-    field.value = "";
+  function answer(form) {
+    const given = [...new FormData(form)].filter(([, text]) => text.trim());
+    for (const field of form.elements) unsent.delete(field);
+    if (given.length) send("answer", JSON.stringify(Object.fromEntries(given)));
   }
 
   function morph(old, fresh) {
@@ -43,6 +51,10 @@ export function render({ model, el }) {
   }
 
   function update(old, fresh) {
+    if (old === dragged?.slider) {
+      isBehind = true; // Its ends must not move under the pointer.
+      return;
+    }
     const isField = old.matches("input:not([type=file]), select");
     const { value, checked } = isField && (unsent.has(old) || model.seen < sent) ? old : fresh;
     for (const name of old.getAttributeNames()) {
@@ -57,6 +69,9 @@ export function render({ model, el }) {
   }
 
   function show() {
+    // Pressing a button ends an edit, whose answer must not move that button away before the click.
+    isBehind = isButtonDown;
+    if (isButtonDown) return;
     const fresh = document.createElement("template");
     fresh.innerHTML = model.html;
     keepDatesWhole(fresh.content);
@@ -68,6 +83,20 @@ export function render({ model, el }) {
     root.setAttribute("aria-busy", model.stale);
   }
 
+  function release() {
+    if (dragged && unsent.has(dragged.slider)) enter(dragged.slider);
+    dragged = null;
+    isButtonDown = false;
+    if (isBehind) show();
+  }
+
+  addEventListener("pointerdown", (event) => {
+    const [target] = event.composedPath();
+    isButtonDown = event.button === 0 && Boolean(target.closest?.("button"));
+    if (target.type === "range" && root.contains(target)) dragged = { slider: target, hasSent: false };
+  });
+  for (const name of ["pointerup", "pointercancel", "blur"]) addEventListener(name, () => setTimeout(release));
+
   root.addEventListener("input", ({ target }) => {
     unsent.add(target);
     if (target.type !== "range") return;
@@ -76,31 +105,45 @@ export function render({ model, el }) {
     pause = setTimeout(() => enter(target), SLIDER_PAUSE_MS);
   });
   root.addEventListener("change", ({ target }) => {
-    if (target.type === "file") upload(target, [...target.files]);
-    else if (target.type !== "range" || unsent.has(target)) enter(target);
+    if (target.form) return; // An answer is sent by its button, or by Enter.
+    if (target.type === "file") {
+      dispatchEvent(new CustomEvent("chosenfiles", { detail: [...target.files] }));
+      target.value = "";
+    } else if (target.type !== "range" || unsent.has(target)) {
+      enter(target);
+    }
+  });
+  root.addEventListener("submit", (event) => {
+    event.preventDefault();
+    answer(event.target);
   });
   root.addEventListener("keyup", ({ key, target }) => {
     if (key === "Enter" && target.matches(".region > .field > [type=text]")) root.querySelector("#start")?.click();
   });
-  root.addEventListener("click", ({ target }) => {
-    const button = target.closest("button");
-    if (button?.dataset.copy) navigator.clipboard.writeText(button.dataset.copy);
-    else if (button?.name && !model.stale) send(button.name, button.value);
-  });
-  root.addEventListener("drop", (event) => {
-    const field = root.querySelector("[type=file]");
-    if (field) upload(field, [...event.dataTransfer.files]);
+  root.addEventListener("click", (event) => {
+    const button = event.target.closest("button");
+    if (!button) return;
+    // The second half of a double click may land on what has taken the first button's place.
+    if (event.detail > 1 && !("repeats" in button.dataset)) event.preventDefault();
+    else if (button.id === "copy-link") copy(location.href);
+    else if (button.name) send(button.name, button.value);
   });
   model.on("html", show);
   model.on("seen", show);
   model.on("stale", mark);
-  model.on("msg:custom", ({ name, text }) => {
-    const href = URL.createObjectURL(new Blob([text], { type: "application/octet-stream" }));
-    Object.assign(document.createElement("a"), { href, download: name }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60000);
-  });
+  model.on("msg:custom", ({ file, text }) => (file ? download(file, text) : copy(text)));
   show();
   mark();
+}
+
+function download(name, text) {
+  const href = URL.createObjectURL(new Blob([text], { type: "application/octet-stream" }));
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60000);
+}
+
+function copy(text) {
+  navigator.clipboard.writeText(text).catch(() => prompt("Copy this:", text));
 }
 
 // A browser would break a date at its hyphens.
@@ -118,12 +161,4 @@ function dropped(node) {
   const next = node.nextSibling;
   node.remove();
   return next;
-}
-
-function base64(file) {
-  return new Promise((resolve) => {
-    const reader = new FileReader();
-    reader.onloadend = () => resolve(reader.result?.split(",")[1] ?? "");
-    reader.readAsDataURL(file);
-  });
 }

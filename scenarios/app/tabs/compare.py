@@ -1,4 +1,4 @@
-"""Policies side by side."""
+"""The tab Compare: control policies side by side."""
 
 from ...api.studies import compare
 from ...definition.scenario import Scenario
@@ -7,7 +7,7 @@ from ...errors import ScenarioError
 from ...jobs.standard_policies import overrides_of, standard_policies
 from ..fields import Field
 from ..inputs import Inputs
-from .study import StudyTab, Work
+from .study import Prepared, StudyTab
 
 _MEANINGS = {
     "scenario": "As it is set in Simulate",
@@ -38,19 +38,22 @@ class Compare(StudyTab):
             Field("resize", "Size the hardware for each", entered.get("resize", "false"), "checkbox"),
         ]
 
-    def prepared(self, inputs: Inputs, scenario: Scenario) -> tuple[Work, str]:
+    def prepared(self, inputs: Inputs, scenario: Scenario) -> Prepared:
         *boxes, own, resize = self.fields()
         policies = [box.name for box in boxes if box.value == "true"]
-        policies += filter(None, map(str.strip, own.value.split(";")))
+        policies += [text.strip() for text in own.value.split(";") if text.strip()]
         if not policies:
             raise ScenarioError("no policy is chosen. Tick two or more; the first is the baseline.")
         for policy in policies:
             inputs.check(scenario.changed(overrides_of(policy, scenario)))
         is_resized = resize.value == "true"
-        brief = scenario.changed({"report.bridge": False})
-        flags = [*(f"--policy {shell_word(each)}" for each in policies), *["--resize"] * is_resized, "--no-bridge"]
-        return lambda record, compute: compare(brief, policies, record, resize=is_resized, compute=compute), " ".join(
-            flags
+        flags = [f"--policy {shell_word(policy)}" for policy in policies]
+        if is_resized:
+            flags.append("--resize")
+        brief = scenario.changed({"report.bridge": False})  # The page shows no policy's loss waterfall.
+        return Prepared(
+            lambda record, compute: compare(brief, policies, record, resize=is_resized, compute=compute),
+            [*flags, "--no-bridge"],
         )
 
     def field_of(self, message: str) -> str:

@@ -1,4 +1,4 @@
-"""A plant's keys, and the run that follows them."""
+"""The tab Simulate: a plant's keys, and the run that follows them."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -10,26 +10,29 @@ from panel.viewable import Viewable
 from ...definition.loading import presets
 from ...definition.scenario import Scenario
 from ...definition.writing import as_typed
+from ...errors import ScenarioError
 from ...jobs.run.assess import Run, assess
 from ...views.keys import sized
 from ...views.page import Section
 from ...views.run import page as run_page
 from ...views.run.timeline import Timeline
 from ...views.scale_drawing import plant_drawing
-from ..background_jobs import Turn, message_of
+from ..background_jobs import Job
 from ..fields import MAIN, Field, Fields, Sliders
 from ..inputs import SCENARIO_FILE, Inputs
 from ..region import part
 from ..session import Visit
+from ..takeaway import Takeaway
 from ..timeplot import TimePlot
-from .tab import Tab, Takeaway
+from ..weather_choice import WEATHER_TABLES
+from .tab import Tab
 
 _HARDWARE = {"practical": "Practical: could be bought", "paper": "Paper: the inventor's"}
 _CHOICES = {"plant.collector": "Mesh", "control.policy": "Policy"}
 _BRIDGES = ("bridge", "cost_bridge")
-#: In the list of presets, for the scenario that the command line gave and for one that was uploaded.
+#: In the list of plants, the values of the scenario that the command line gave and of one that was dropped.
 _GIVEN = "(given)"
-_UPLOADED = "(uploaded)"
+_DROPPED = "(dropped)"
 
 
 class Simulate(Tab):
@@ -39,16 +42,23 @@ class Simulate(Tab):
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
         self._plot = TimePlot(visit, self.regions["time"])
+        #: The table that is shown under "More keys".
         self._table = "plant"
-        self._uploaded = Path()
-        self._sliders = Sliders(MAIN, visit.inputs.unchanged())
+        #: The plant to which the sliders' ends and the last tiles belong.
+        self._base = visit.inputs.base
+        self._sliders = Sliders(MAIN, visit.scenario)
         self._tiles: dict[str, str] = {}
 
     def roots(self) -> dict[str, Viewable]:
         return super().roots() | {"plot": self._plot.pane}
 
     def refresh(self) -> None:
-        self.follow(self._job)
+        inputs = self.visit.inputs
+        if inputs.base != self._base and not self.visit.mistake:
+            self._base = inputs.base
+            self._sliders = Sliders(MAIN, inputs.unchanged())
+            self._tiles = {}
+        self.follow(self._work)
         self._show_form()
 
     def mark_stale(self, is_stale: bool) -> None:
@@ -61,83 +71,87 @@ class Simulate(Tab):
             self._show_form()
         elif name == "window":
             self._plot.move(value)
-        elif name in ("preset", "scenario"):
+        elif name == "preset":
             try:
-                base = self.visit.uploads.keep_scenario(value) if name == "scenario" else self._bases()[value]
-                inputs = self.visit.inputs.with_base(base)
-                self._sliders = Sliders(MAIN, inputs.unchanged())
-            except Exception as error:
-                return self.fail(message_of(error), name)
-            self._uploaded = base if isinstance(base, Path) else self._uploaded
-            self._tiles = {}
-            self.visit.change(inputs, name)
-        return None
+                self.visit.change(self.visit.inputs.with_plant(self._bases()[value]), name)
+            except ScenarioError as error:
+                self.fail(error.message, name)
 
     def _bases(self) -> dict[str, str | Path | None]:
-        bases: dict[str, str | Path | None] = {} if self.visit.inputs.start.name in presets() else {_GIVEN: None}
-        return bases | ({_UPLOADED: self._uploaded} if self._uploaded.name else {}) | {name: name for name in presets()}
+        """The plants to choose from, by their values in the list."""
+        history = self.visit.history
+        bases: dict[str, str | Path | None] = {}
+        if history.present.start.name not in presets():
+            bases[_GIVEN] = None
+        dropped = [step.base for step in (*history.steps, history.present) if isinstance(step.base, Path)]
+        if dropped:
+            bases[_DROPPED] = dropped[-1]
+        return bases | {name: name for name in presets()}
+
+    def _plant_field(self) -> Field:
+        inputs = self.visit.inputs
+        bases = self._bases()
+        labels = {value: replace(inputs, base=base).plant_name for value, base in bases.items()}
+        if _GIVEN in labels:
+            labels[_GIVEN] += " (as given)"
+        chosen = next(value for value, base in bases.items() if base == inputs.base)
+        return Field("preset", "Plant", chosen, "select", options=labels)
 
     def _show_form(self) -> None:
         inputs = self.visit.inputs
         scenario = self.visit.scenario
-        bases = self._bases()
         of = Fields(scenario, inputs.settings)
-        names = {_GIVEN: f"{inputs.start.scenario.name} (as given)", _UPLOADED: self._uploaded.name}
-        chosen = next(name for name, base in bases.items() if base == inputs.base)
-        fields = [
-            Field("preset", "Plant", chosen, "select", options={name: names.get(name, name) for name in bases}),
-            Field("scenario", "Or drop a scenario file", kind="file", hint="TOML, up to 1 MiB."),
-        ]
+        shown = [self._plant_field(), Field("scenario", "Or drop a scenario file", kind="file")]
         for key in of.acting(["plant.hardware"]):
-            hardware = of.plain(key, "Hardware")
-            fields.append(hardware)
-            hardware.kind = "radio"
-            hardware.options = _HARDWARE
-            hardware.hint = ""
-        fields += self._sliders.fields(of)
-        for key in of.acting(_CHOICES):
-            choice = of.plain(key, _CHOICES[key])
-            fields.append(choice)
-            choice.hint = ""
-        tables = [name for name in scenario.acting_tables if name not in ("weather", "estimate")]
+            shown.append(replace(of.plain(key, "Hardware"), kind="radio", options=_HARDWARE, hint=""))
+        shown += self._sliders.fields(of)
+        shown += [replace(of.plain(key, _CHOICES[key]), hint="") for key in of.acting(_CHOICES)]
+
+        tables = [name for name in scenario.acting_tables if name not in WEATHER_TABLES]
         table = self._table if self._table in tables else tables[0]
-        shown = {each.name for each in fields}
+        names_shown = {each.name for each in shown}
         more = [Field("table", "Table", table, "select", options={name: name for name in tables})]
-        more += [each for each in of.table(table) if each.name not in shown]
-        self.show_form("simulate_form", fields + more, shown=fields, more=more, settings=inputs.settings)
+        more += [each for each in of.table(table) if each.name not in names_shown]
+        self.show_form("simulate_form", shown + more, shown=shown, more=more, inputs=inputs)
 
-    def _job(self, inputs: Inputs, scenario: Scenario, turn: Turn) -> None:
-        """What is quickest comes first."""
-        record = self.visit.weather(scenario, turn)
+    def _work(self, inputs: Inputs, scenario: Scenario, job: Job) -> None:
+        """Show what is quickest first: the run alone, and then what takes further runs."""
+        record = scenario.usable(self.visit.weather(scenario, job))
+        self._show_run(scenario, record, job)
+        self._show_report(inputs, _assessed(scenario, record, job), job)
+
+    def _show_run(self, scenario: Scenario, record: xr.Dataset, job: Job) -> None:
         brief = scenario.changed({"report.bridge": False, "report.findings": False})
-        run = _assessed(brief, record, turn)
+        run = _assessed(brief, record, job)
         top = run_page.glance(run)
-        turn.then(self._show_figures, top.tiles, sized(brief))
-        self.show(turn, "summary", "summary", page=top, has_tiles=False)
-        self._plot.show(turn, Timeline(run))
-        turn.stage("Drawing")
-        with turn.drawing():
+        job.then(self._show_figures, top.tiles, sized(brief))
+        self.show(job, "summary", "summary", page=top, has_tiles=False)
+        self._plot.show(job, Timeline(run))
+        job.stage("Drawing")
+        with job.drawing():
             drawing = Section("The plant", figure=plant_drawing(scenario, run.result, record))
-        self.show_sections(turn, "drawing", [drawing])
+        self.show_sections(job, "drawing", [drawing])
 
-        run = _assessed(scenario, record, turn)
+    def _show_report(self, inputs: Inputs, run: Run, job: Job) -> None:
         top = run_page.glance(run)
-        self.show(turn, "summary", "summary", page=top, has_tiles=False)
+        self.show(job, "summary", "summary", page=top, has_tiles=False)
         changes = [(each["change"] or {}).get("overrides", {}) for each in top.findings]
         typed = [{key: as_typed(value) for key, value in each.items()} for each in changes]
-        self.show(turn, "findings", "findings", pairs=list(zip(top.findings, typed, strict=True)))
+        self.show(job, "findings", "findings", pairs=list(zip(top.findings, typed, strict=True)))
         report = {"report.html": lambda: run_page.page(run, run_page.sections(run))}
-        turn.then(self.offer, Takeaway({SCENARIO_FILE: scenario}, [f"airhes run {inputs.arguments()}"], report))
-        turn.stage("Drawing")
-        with turn.drawing():
+        job.then(
+            self.takeaway.offer, Takeaway({SCENARIO_FILE: run.scenario}, [f"airhes run {inputs.arguments()}"], report)
+        )
+        job.stage("Drawing")
+        with job.drawing():
             sections = run_page.sections(run)
         bridges = [
             Section(each.heading, each.text, each.figure, items=each.items)
             for each in sections
             if each.name in _BRIDGES
         ]
-        self.show_sections(turn, "bridges", bridges)
-        self.show_sections(turn, "sections", [each for each in sections if each.name not in _BRIDGES], folded=0)
+        self.show_sections(job, "bridges", bridges)
+        self.show_sections(job, "sections", [each for each in sections if each.name not in _BRIDGES], folded=0)
 
     def _show_figures(self, tiles: list[tuple[str, str]], sizes: dict[str, float]) -> None:
         self.put("tiles", part("tiles", tiles=tiles, before=self._tiles))
@@ -147,6 +161,6 @@ class Simulate(Tab):
             self._show_form()
 
 
-def _assessed(scenario: Scenario, record: xr.Dataset, turn: Turn) -> Run:
-    """The weather is the scenario's own, kept from before."""
-    return replace(assess(scenario, record, stages=turn.stage), has_other_weather=False)
+def _assessed(scenario: Scenario, record: xr.Dataset, job: Job) -> Run:
+    """A run on the scenario's own weather, which the visit has kept."""
+    return replace(assess(scenario, record, stages=job.stage), has_other_weather=False)

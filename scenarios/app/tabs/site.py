@@ -1,4 +1,4 @@
-"""Where the weather comes from, and what it holds."""
+"""The tab Site: where the weather comes from, and what it holds."""
 
 from typing import Any
 
@@ -6,80 +6,87 @@ from ...definition.scenario import Scenario
 from ...jobs.weather import described
 from ...views.page import Page
 from ...views.weather import inspect_page
-from ..background_jobs import Turn, message_of
+from ..background_jobs import Job
 from ..fields import CLIMATE, Field, Fields, Sliders
-from ..inputs import SCENARIO_FILE, Inputs
-from ..session import Visit
+from ..inputs import SCENARIO_FILE, Inputs, Settings
+from ..takeaway import Takeaway
 from ..uploads import LIMIT_IN_WORDS
-from .tab import Tab, Takeaway
+from ..weather_choice import CLIMATES, WeatherChoice
+from .tab import Tab
 
 _SOURCES = {"own": "The scenario's own", "climate": "A simulated climate", "place": "A place", "files": "Weather files"}
-_CLIMATES = {
-    "coastal-desert": "A desert coast under stratocumulus",
-    "trade-winds": "Trade winds and broken cumulus",
-    "temperate-storms": "A temperate coast with storms",
+_HINTS = {
+    "climate": "Made up: it measures no place.",
+    "place": "A name, or latitude and longitude, as -20.3,-70.1. Its weather is fetched once, from Open-Meteo.",
+    "files": f"CSV, Excel, NetCDF, GRIB, EPW or a zip, up to {LIMIT_IN_WORDS} each. They stay on this computer.",
 }
 
 
 class Site(Tab):
     name = "site"
 
-    def __init__(self, visit: Visit) -> None:
-        super().__init__(visit)
-        self._sliders = Sliders(CLIMATE, visit.scenario)
-
     def refresh(self) -> None:
-        self.follow(self._job)
+        self.follow(self._work)
         inputs = self.visit.inputs
         scenario = self.visit.scenario
+        chosen = inputs.choices[inputs.source]
         of = Fields(scenario, inputs.settings)
-        fields = [Field("source", "The weather", inputs.source, "radio", options=_SOURCES), *self._chosen(inputs)]
-        is_lacking = {"place": not inputs.place, "files": not inputs.files}.get(inputs.source)
-        more = {}
-        if scenario.weather.has_record:
-            more = {"How to read it": of.table("weather"), "How cloud is estimated": of.table("estimate")}
-        elif not is_lacking:
-            fields += self._sliders.fields(of)
-            more = {"More of the climate": [each for each in of.table("weather") if each.name not in CLIMATE]}
-        notice = "Until you give that, the weather is the scenario's own." * bool(is_lacking)
-        every = fields + [each for group in more.values() for each in group]
-        self.show_form("site_form", every, notice, shown=fields, more=more, settings=inputs.settings)
+        shown = [Field("source", "The weather", inputs.source, "radio", options=_SOURCES), *_source_fields(chosen)]
+        folded = {}
+        if chosen.is_given and scenario.weather.has_record:
+            folded = {"How to read it": of.table("weather"), "How cloud is estimated": of.table("estimate")}
+        elif chosen.is_given:
+            shown += Sliders(CLIMATE, scenario).fields(of)
+            folded = {"More of the climate": [each for each in of.table("weather") if each.name not in CLIMATE]}
+        notice = "" if chosen.is_given else "Until you give that, the weather is the scenario's own."
+        every = shown + [each for group in folded.values() for each in group]
+        self.show_form("site_form", every, notice, shown=shown, folded=folded, inputs=inputs, left_out=self._left_out())
 
     def act(self, name: str, value: Any) -> None:
         inputs = self.visit.inputs
-        if name == "files":
-            try:
-                value = self.visit.uploads.keep(value)
-            except Exception as error:
-                return self.fail(message_of(error), name)
-        if name in ("files", "place", "source", "climate"):
-            self.visit.change(inputs.with_site(**{name: value.strip() if name == "place" else value}), name)
-        return None
+        if name == "source":
+            self.visit.change(inputs.with_weather(inputs.choices[value]), name)
+        elif name == "remove":
+            self.visit.change(inputs.with_weather(inputs.choices["files"].without_file(value)), "files")
+        elif name == "place" or (name == "climate" and value in CLIMATES):
+            self.visit.change(inputs.with_weather(inputs.choices[name].with_name(value.strip())), name)
 
-    def _chosen(self, inputs: Inputs) -> list[Field]:
-        place = "A name, or latitude and longitude. Its weather is fetched from Open-Meteo once, and then kept."
-        files = f"CSV, Excel, NetCDF, GRIB, EPW or a zip, up to {LIMIT_IN_WORDS}. They stay on this computer."
-        fields = [
-            Field(
-                "climate", "Climate", inputs.climate, "select", hint="Made up: it measures no place.", options=_CLIMATES
-            ),
-            Field("place", "Place", inputs.place, hint=place, placeholder="Iquique, Chile"),
-            Field("files", "Drop weather files", ", ".join(path.name for path in inputs.files), "file", hint=files),
-        ]
-        return [each for each in fields if each.name == inputs.source]
+    def _left_out(self) -> Settings:
+        """What the scenario says of its own weather, and the user has not taken over for this weather."""
+        inputs = self.visit.inputs
+        if self.visit.mistake or not self.visit.scenario.weather.has_record:
+            return {}
+        return {key: text for key, text in inputs.keys_left_out().items() if key not in inputs.settings}
 
-    def _job(self, inputs: Inputs, scenario: Scenario, turn: Turn) -> None:
-        record = self.visit.weather(scenario, turn)
+    def _work(self, inputs: Inputs, scenario: Scenario, job: Job) -> None:
+        record = self.visit.weather(scenario, job)
         summary = described(scenario, record)
 
         def report() -> Page:
             return inspect_page(record, summary)
 
-        turn.stage("Drawing")
-        with turn.drawing():
+        job.stage("Drawing")
+        with job.drawing():
             page = report()
-        self.show(turn, "summary", "summary", page=page)
-        command = f"airhes weather inspect --scenario {inputs.arguments(files_flag='')}"
-        turn.then(self.offer, Takeaway({SCENARIO_FILE: scenario}, [command], {"report.html": report}))
-        held, *plots, assumed = page.sections
-        self.show_sections(turn, "sections", [*plots[:1], assumed, held, *plots[1:]])
+        self.show(job, "summary", "summary", page=page)
+        job.then(self.takeaway.offer, Takeaway({SCENARIO_FILE: scenario}, _commands(inputs), {"report.html": report}))
+        contents, *plots, assumptions = page.sections
+        self.show_sections(job, "sections", [*plots[:1], assumptions, contents, *plots[1:]])
+
+
+def _commands(inputs: Inputs) -> list[str]:
+    return [f"airhes weather inspect --scenario {inputs.arguments(files_flag='')}"]
+
+
+def _source_fields(chosen: WeatherChoice) -> list[Field]:
+    """The field that names the climate, the place or the files."""
+    source = chosen.source
+    if source == "climate":
+        return [Field(source, "Climate", chosen.name, "select", hint=_HINTS[source], options=CLIMATES)]
+    if source == "place":
+        return [Field(source, "Place", chosen.name, hint=_HINTS[source], placeholder="Iquique, Chile")]
+    if source == "files":
+        label = "Drop more weather files" if chosen.files else "Drop weather files"
+        names = {path.name: path.name for path in chosen.files}
+        return [Field(source, label, kind="file", hint=_HINTS[source], options=names)]
+    return []

@@ -11,9 +11,12 @@ import pytest
 
 import scenarios
 import weather
-from scenarios.app.background_jobs import Lane
+from scenarios.app.background_jobs import JobSlot
 from scenarios.app.fields import MAIN, Fields, Sliders
 from scenarios.app.inputs import Inputs, Start, settings_between
+from scenarios.app.links import inputs_of, link_of
+from scenarios.app.uploads import Uploads
+from scenarios.app.weather_choice import WeatherChoice
 from scenarios.definition.layers import parse_settings
 from scenarios.jobs.run.assess import assess
 from scenarios.views.questions import for_page, prompts_of, proposals_of
@@ -35,17 +38,17 @@ def test_without_the_extra_the_command_says_how_to_get_it(airhes, monkeypatch):
 
 def test_a_result_that_is_on_its_way_never_replaces_a_newer_one():
     ticks, shown, is_free = Queue(), [], threading.Event()
-    lane = Lane(SimpleNamespace(add_next_tick_callback=ticks.put), lambda *_: None)
+    slot = JobSlot(SimpleNamespace(add_next_tick_callback=ticks.put), lambda *_: None)
 
-    def slow(turn):
-        turn.then(shown.append, "old, already sent")
+    def slow(job):
+        job.then(shown.append, "old, already sent")
         is_free.wait(30)
-        turn.then(shown.append, "old, late")
+        job.then(shown.append, "old, late")
 
     before = set(threading.enumerate())
-    lane.start(slow, shown.append)
+    slot.start(slow, shown.append)
     sent = ticks.get(timeout=30)
-    lane.start(lambda turn: turn.then(shown.append, "new"), shown.append)
+    slot.start(lambda job: job.then(shown.append, "new"), shown.append)
     ticks.get(timeout=30)()
     is_free.set()
     for thread in set(threading.enumerate()) - before:
@@ -53,7 +56,7 @@ def test_a_result_that_is_on_its_way_never_replaces_a_newer_one():
     sent()
     while not ticks.empty():
         ticks.get()()
-    assert shown == ["new"] and lane.turn is None
+    assert shown == ["new"] and slot.job is None
 
 
 @pytest.mark.parametrize("preset", ["practical-pilot", "km2-1", "kite-1", "fog-1", "pilot-27kw", "solar-balloon"])
@@ -71,11 +74,37 @@ def test_every_field_holds_its_keys_value_and_every_slider_reaches_it(preset):
         assert least <= at <= most and 15 < (most - least) / step < 300, slider
 
 
-def test_a_climate_is_the_same_whatever_the_plant_and_a_files_answers_go_with_it():
+def test_a_climate_is_the_same_whatever_the_plant():
     inputs = Inputs.first(Start.of("practical-pilot", None, None, [])).with_settings({"control.height_m": "400"})
-    moved = inputs.with_site(source="climate", climate="trade-winds").scenario()
+    moved = inputs.with_weather(WeatherChoice("climate", "trade-winds")).scenario()
     assert moved.load_weather().equals(scenarios.load("trade-winds", {"weather.years": 10}).load_weather())
-    assert inputs.with_settings({"weather.units.wind": "kt"}).with_site(source="place").settings == inputs.settings
+
+
+def test_a_link_holds_all_that_was_entered_and_can_name_no_other_file(tmp_path):
+    start = Start.of("practical-pilot", None, None, [])
+    uploads = Uploads(tmp_path)
+    first, second = (uploads.path_of(f"{'a' * 16}/{name}") for name in ("a&b=c #1.csv", "Año 50%.csv"))
+    inputs = Inputs.first(start).with_settings({"plant.area_m2": "200", "weather.years": "2"})
+    inputs = inputs.with_weather(WeatherChoice("place", "São Paulo, Brazil")).with_settings({"estimate.x": "1+1"})
+    inputs = inputs.with_weather(WeatherChoice("files", files=(first,))).with_settings({"weather.station": '"1.10"'})
+    inputs = inputs.with_weather(inputs.weather.with_files([second])).with_plant("solar-balloon")
+    inputs = inputs.with_form("compare", {"own": "vd_m_s=18; a:b", "resize": ""})
+    assert inputs.set_aside == {"plant.area_m2": "200"} and inputs.weather.unconfirmed == (second,)
+    assert inputs_of(link_of(inputs, uploads), start, uploads) == inputs
+
+    assert uploads.path_of(f"{'a' * 16}/../../secret.csv").parent == first.parent
+    for link in ("v=1&dropped=../plant.toml", "v=1&preset=plant.toml", "v=1&given=other", "v=2&preset=pilot-4", "v="):
+        with pytest.raises(scenarios.ScenarioError, match="not opened"):
+            inputs_of(link, start, uploads)
+    with pytest.raises(scenarios.ScenarioError, match=r"Drop a&b=c #1\.csv, Año 50%\.csv again"):
+        inputs.scenario()
+
+
+@pytest.mark.parametrize("cover_pct", [0, 5, 33, 70, 99.9, 100])
+def test_any_cloud_cover_can_be_set_over_a_climate_that_swings(cover_pct):
+    scenario = scenarios.load("practical-pilot", {"weather.cloud_cover_pct": cover_pct, "weather.years": 1})
+    is_cloudy = (scenario.load_weather()["lwc_g_m3"] > 0).any("height")
+    assert 100 * float(is_cloudy.mean()) == pytest.approx(cover_pct, abs=7)  # A year has about 300 spells of cloud.
 
 
 ODD_NAMES = "time,station,wind_m_s,lwc\n" + rows("or,4,0.2") + rows("L'Aquila or,5,0.2")

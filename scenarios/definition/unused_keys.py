@@ -30,13 +30,13 @@ _SAME_SIZE = 0.02
 _HARDWARE_CHOICES = {"plant.hardware", "plant.tether_length_m", "balloon.gas", "control.angle"}
 #: The tables that only other commands than `run` read.
 _READ_BY = {
-    "uncertainty": "ensemble, plan and twin forecast",
+    "uncertainty": "ensemble, plan, campaign and twin forecast",
     "optimize": "optimize",
     "plan": "plan",
     "alternatives": "plan",
     "nets": "nets and plan",
     "parts": "parts",
-    "telemetry": "twin and nets",
+    "telemetry": "twin, nets and campaign",
     "order": "twin forecast",
 }
 

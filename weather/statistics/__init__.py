@@ -10,6 +10,7 @@ from .long_term import (
     FEWEST_PERIODS,
     LEAST_CORRELATION,
     LEAST_MONTH_DAYS,
+    SEASON_SIGMA,
     Z_80,
     LongTerm,
     Periods,

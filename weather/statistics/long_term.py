@@ -27,7 +27,7 @@ _CLOSE_CORRELATION = 0.95
 _BLOCK_DAYS = 7
 #: The standard deviation, in the logarithm, of what no sample of one season shows: that other seasons differ in ways
 #: which the index misses. The second is for an index of measured quantities that follows the measurements exactly.
-_SEASON_SIGMA = 0.4
+SEASON_SIGMA = 0.4
 _CLOSE_SEASON_SIGMA = 0.1
 _SEASON_DAYS = 90
 #: With fewer days than this a calendar month counts as not held.
@@ -156,7 +156,7 @@ def predict(periods: Periods, reference: Reference | None, year_sigma: float) ->
     season_sigma = _season_sigma(concurrent)
     if reference.is_measured:
         unexplained = np.sqrt(max(1 - correlation**2, 0) / (1 - LEAST_CORRELATION**2))
-        season_sigma *= max(unexplained, _CLOSE_SEASON_SIGMA / _SEASON_SIGMA)
+        season_sigma *= max(unexplained, _CLOSE_SEASON_SIGMA / SEASON_SIGMA)
     reference_sigma = year_sigma / np.sqrt(max(reference.years, 1))
     sigma = float(np.hypot(_sampling_sigma(concurrent, index), max(season_sigma, reference_sigma)))
     return Prediction(LongTerm(float(median), sigma, sigma), season_mean, correlation, season_ratio, True)
@@ -213,7 +213,7 @@ def _season_sigma(periods: Periods) -> float:
     span_days = _days_since_first(periods.time)
     years = min(len(np.unique(span_days // 365)), max(periods.days.sum() / (2 * _SEASON_DAYS), 1))
     shortness = max(_SEASON_DAYS / (span_days[-1] + periods.days[-1]), 1) ** 0.25
-    return float(_SEASON_SIGMA * shortness / np.sqrt(years))
+    return float(SEASON_SIGMA * shortness / np.sqrt(years))
 
 
 def _sampling_sigma(periods: Periods, index: Array) -> float:

@@ -69,7 +69,7 @@ class Members:
 def day_of_year(dates: Array) -> Array:
     """Each date's place in a year of 365 days, from 0. 29 February takes that of the 28th."""
     index = pd.DatetimeIndex(dates)
-    return index.dayofyear.to_numpy() - 1 - (index.is_leap_year & (index.dayofyear >= 60))
+    return index.day_of_year.to_numpy() - 1 - (index.is_leap_year & (index.day_of_year >= 60))
 
 
 def fly_members(

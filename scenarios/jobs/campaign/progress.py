@@ -1,22 +1,43 @@
 """A campaign that is under way: its log, what that says of the long-term yield, and whether to go on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 
 from airhes_base.messages import Question
-from sim.twin import LogSource, read_telemetry
+from airhes_base.notes import with_code
+from sim.twin import LogSource, read_collector, read_telemetry, take
 from weather.dataset import Array
 
 from ...definition.scenario import Scenario
 from ...errors import ScenarioError
+from ..nets.screening import Screened, screen
 from .members import day_of_year
 from .trials import CONFIDENCE, LONGEST_DAYS, Trials
 
 _DAY_S = 86400
-#: No mesh catches this much, in m3 for each m2 in a day. Such a reading is a fault, or a code such as 9999.
-_MOST_M3_M2_DAY = 5.0
+#: No mesh catches more than this, in m3 an hour for each m2. Such a reading is a fault, or a code such as 9999.
+_MOST_M3_M2_H = 0.05
+#: A flow meter may read this far below zero when nothing flows.
+_NOISE_M3_M2_H = 1e-4
+
+
+@dataclass(frozen=True, kw_only=True)
+class Readings:
+    """A log's water in intervals that do not overlap, in order of time."""
+
+    #: In seconds since 1970, UTC.
+    start_s: Array
+    end_s: Array
+    water_m3: Array
+    source: str
+    assumptions: list[str]
+    #: Of a plant's log: what reading it found, and how many readings were impossible and are left out.
+    warnings: list[str] = field(default_factory=list)
+    impossible: int = 0
+    #: Of a collector's log: what was found to be rain, or a faulty gauge.
+    screened: Screened | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,13 +50,9 @@ class DailyLog:
     measured: Array
     #: The days from the first reading to the end of the last.
     span_days: float
-    source: str
-    assumptions: list[str]
-    warnings: list[str]
-    #: How many readings were negative or impossibly large, and are left out.
-    impossible: int
     #: Whether it was longer than two years, and only the last two are kept.
     is_cut: bool
+    readings: Readings
 
     @property
     def days(self) -> int:
@@ -69,7 +86,47 @@ class Progress:
 
 def read_log(scenario: Scenario, telemetry: LogSource) -> DailyLog:
     """Read the log of a plant or of a collector, and sum its water by day."""
-    log = read_telemetry(telemetry, scenario.telemetry)
+    readings = _collector_readings(scenario, telemetry) if scenario.is_net else _plant_readings(scenario, telemetry)
+    start_s = readings.start_s
+    end_s = readings.end_s
+    if not len(start_s):
+        raise ScenarioError(f"{readings.source} has no reading of water that can be used. Check its unit and times.")
+
+    first_s = max(start_s[0], end_s[-1] - LONGEST_DAYS * _DAY_S)
+    span_days = (end_s[-1] - first_s) / _DAY_S
+    edges_s = first_s + _DAY_S * np.arange(np.ceil(span_days) + 1)
+    return DailyLog(
+        start=np.datetime64(int(first_s), "s"),
+        water_m3=_sums_between(edges_s, start_s, end_s, readings.water_m3),
+        measured=_sums_between(edges_s, start_s, end_s, end_s - start_s) / _DAY_S,
+        span_days=float(span_days),
+        is_cut=bool(first_s > start_s[0]),
+        readings=readings,
+    )
+
+
+def _collector_readings(scenario: Scenario, telemetry: LogSource) -> Readings:
+    """As `airhes nets` reads and screens them, so that a can which is emptied by hand will do."""
+    area_m2 = scenario.plant.area_m2
+    log = read_collector(telemetry, scenario.telemetry, area_m2)
+    screened = screen(log, None, scenario.nets.rain_catch_ratio, may_shift=False)
+    fog = screened.log
+    about_area = with_code(log.assumptions, "collector_area")  # It names a key that only `nets` reads.
+    assumptions = [note for note in log.assumptions if note not in about_area]
+    return Readings(
+        start_s=fog.start_s,
+        end_s=fog.end_s,
+        water_m3=fog.catch_l_m2 * area_m2 / 1000,
+        source=log.source,
+        assumptions=[*assumptions, f"The log is taken to be of the scenario's own {area_m2:g} m2 of mesh."],
+        screened=screened,
+    )
+
+
+def _plant_readings(scenario: Scenario, telemetry: LogSource) -> Readings:
+    """As the twin reads them, without those that are impossible."""
+    area_m2 = scenario.plant.area_m2
+    log = read_telemetry(telemetry, scenario.telemetry).for_mesh_of(area_m2)
     if not log.has_unit:
         raise ScenarioError(
             f"the water in {log.source} has no unit, so it cannot be set beside the plant's yield. Give it with ",
@@ -77,30 +134,16 @@ def read_log(scenario: Scenario, telemetry: LogSource) -> DailyLog:
             ".",
         )
     rows = log.rows()
-    start_s = rows["start_s"]
-    end_s = rows["end_s"]
-    water_m3 = rows["water"] * (end_s - start_s) / 3600
-
-    most_m3 = _MOST_M3_M2_DAY * scenario.plant.area_m2 * (end_s - start_s) / _DAY_S
-    is_impossible = (water_m3 < 0) | (water_m3 > most_m3)
-    is_known = np.isfinite(water_m3) & ~is_impossible
-    if not is_known.any():
-        raise ScenarioError(f"{log.source} has no reading of water that can be used. Check its unit and its times.")
-    start_s, end_s, water_m3 = (values[is_known] for values in (start_s, end_s, water_m3))
-
-    first_s = max(start_s[0], end_s[-1] - LONGEST_DAYS * _DAY_S)
-    span_days = (end_s[-1] - first_s) / _DAY_S
-    edges_s = first_s + _DAY_S * np.arange(np.ceil(span_days) + 1)
-    return DailyLog(
-        start=np.datetime64(int(first_s), "s"),
-        water_m3=_sums_between(edges_s, start_s, end_s, water_m3),
-        measured=_sums_between(edges_s, start_s, end_s, end_s - start_s) / _DAY_S,
-        span_days=float(span_days),
+    is_impossible = (rows["water"] < -_NOISE_M3_M2_H * area_m2) | (rows["water"] > _MOST_M3_M2_H * area_m2)
+    rows = take(rows, np.isfinite(rows["water"]) & ~is_impossible)
+    return Readings(
+        start_s=rows["start_s"],
+        end_s=rows["end_s"],
+        water_m3=rows["water"] * (rows["end_s"] - rows["start_s"]) / 3600,
         source=log.source,
         assumptions=log.assumptions,
         warnings=log.warnings,
         impossible=int(is_impossible.sum()),
-        is_cut=bool(first_s > start_s[0]),
     )
 
 

@@ -16,15 +16,17 @@ import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 
 from weather.dataset import Array
+from weather.statistics import SEASON_SIGMA
 
 from .members import MONTH_OF_DAY, YEAR_DAYS, Members
 from .years import Years
 
-SEASON_SIGMA = 0.4
 #: No campaign is longer than this.
 LONGEST_DAYS = 2 * YEAR_DAYS
 #: The share of the campaigns whose error is at most the promised one.
 CONFIDENCE = 0.8
+#: It is raised by about its sampling error, since the best month and the first day that will do are partly lucky ones.
+_FOR_LUCK = 0.015
 #: The share of the plants just at their P90 that the stop rule ends. It leaves room for sampling error under 1 in 10.
 FALSE_STOPS = 0.08
 #: Campaigns that start this many days to either side of a date stand for that date too, as there are then more of them.
@@ -94,7 +96,9 @@ class Trials:
     @cached_property
     def error_pct(self) -> Array:
         """By each day, the error that 8 campaigns in 10 stay within."""
-        return 100 * np.quantile(np.abs(self.ratios - 1), CONFIDENCE, axis=0)
+        errors = np.abs(self.ratios - 1).T.copy()  # Sorting rows is several times quicker than numpy.quantile.
+        errors.sort()
+        return 100 * errors[:, int((CONFIDENCE + _FOR_LUCK) * errors.shape[1])]
 
     @property
     def crash_chance(self) -> Array | None:

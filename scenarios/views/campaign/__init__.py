@@ -5,3 +5,4 @@ from .plots import plots
 from .text import answer, headline, table
 
 COMMAND = "campaign"
+__all__ = ["COMMAND", "answer", "headline", "plots", "summary", "table"]

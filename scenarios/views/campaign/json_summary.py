@@ -3,16 +3,18 @@
 from collections.abc import Sequence
 
 from airhes_base.notes import Note
+from weather.statistics import SEASON_SIGMA
 
 from ...compute.json_data import Json, plain
 from ...jobs.campaign.campaign import Campaign
 from ...jobs.campaign.progress import Progress
-from ...jobs.campaign.trials import FALSE_STOPS, SEASON_SIGMA
+from ...jobs.campaign.trials import FALSE_STOPS
 from ...jobs.campaign.years import FEWEST_YEARS
 from ..calibration_notes import fit_assumptions, fit_warnings
 from ..months import month_names
+from ..nets.notes import reading_warnings
 from ..study import common_summary, height_warnings, ignored_value_warnings
-from ..wording import listed, number, percent, plural
+from ..wording import listed, number, percent
 from .lengths import listed_lengths, on_day
 
 #: A log with less than this share of its time gets a warning.
@@ -103,7 +105,7 @@ def _method(outcome: Campaign) -> list[str]:
         source = f" ({outcome.ranges.sources[key]})" if key in outcome.ranges.sources else ""
         notes.append(f"{key} is {each.distribution}, from {each.low:.4g} to {each.high:.4g}{source}.")
     if outcome.progress:
-        notes += outcome.progress.log.assumptions
+        notes += outcome.progress.log.readings.assumptions
     return notes + fit_assumptions(outcome.scenario, outcome.weather)
 
 
@@ -155,22 +157,30 @@ def _weather_warnings(outcome: Campaign) -> list[str]:
 
 def _log_warnings(outcome: Campaign, progress: Progress) -> list[str]:
     log = progress.log
-    notes = list(log.warnings)
+    readings = log.readings
+    notes = reading_warnings(readings.screened) if readings.screened else list(readings.warnings)
     share = log.measured.sum() / log.span_days
     if share < _NEARLY_WHOLE:
         text = (
-            f"{log.source} has the water of only {percent(share)} of its time, and the rest is left out. If the plant "
-            "was down or dry then, log those times as 0, or the yield comes out too high."
+            f"{readings.source} has the water of only {percent(share)} of its time, and the rest is left out. If "
+            "the plant was down or dry then, log those times as 0, or the yield comes out too high."
         )
         notes.append(Note(text, "log_gaps", share=share))
-    if log.impossible:
-        text = f"{plural(log.impossible, 'reading')} in {log.source}, negative or more than any mesh catches, left out."
-        notes.append(Note(text, "impossible_catch", readings=log.impossible))
+    if readings.impossible:
+        text = (
+            f"Readings that are negative, or more than any mesh catches, are left out: {readings.impossible:,} in "
+            f"{readings.source}."
+        )
+        notes.append(Note(text, "impossible_catch", readings=readings.impossible))
     if log.is_cut:
-        notes.append(Note(f"{log.source} is longer than any campaign. Its last two years are used.", "log_cut"))
+        text = f"{readings.source} is longer than any campaign. Its last two years are used."
+        notes.append(Note(text, "log_cut"))
     low, _, high = outcome.prior_m3_per_day
     _, estimate, _ = progress.long_term_m3_per_day
     if estimate > _FAR_OFF * high or 0 < estimate < low / _FAR_OFF:
-        text = f"The water in {log.source} is far from this plant's. Check its unit, and that it is this plant's log."
+        text = (
+            f"The water in {readings.source} is far from this plant's. Check its unit, and that it is the log of "
+            f"{number(outcome.scenario.plant.area_m2)} m2 of mesh."
+        )
         notes.append(Note(text, "log_far_off"))
     return notes

@@ -13,6 +13,7 @@ _WATER = "water_m3_per_h"
 #: The table goes on to this many times the campaign's length, and at least to a quarter of a year.
 _SHOWN_BEYOND = 3
 _ALWAYS_SHOWN_DAYS = 90
+_NEARLY_ALL = 0.98
 
 
 def volume(water_m3: float) -> str:
@@ -32,7 +33,7 @@ def _daily_range(low_m3_per_day: float, high_m3_per_day: float) -> str:
 
 
 def error_words(error_pct: float) -> str:
-    return percent(error_pct / 100)
+    return f"{error_pct:.0f} %" if error_pct >= 9.5 else percent(error_pct / 100)
 
 
 def headline(outcome: Campaign) -> str:
@@ -72,13 +73,12 @@ def answer(outcome: Campaign) -> str:
 
 def _cost(outcome: Campaign, days: int) -> str:
     day = on_day(outcome, days)
-    text = (
-        f"The campaign costs {about_dollars(day['cost_usd'])}, of which {rough_dollars(outcome.capital_usd)} builds "
-        "the plant"
-    )
-    low = rough_dollars(day["low_cost_usd"])
-    high = rough_dollars(day["high_cost_usd"])
-    text += "." if low == high else f"; the total's 80 % range is {low} to {high}."
+    low, median, high = (rough_dollars(day[name]) for name in ("low_cost_usd", "cost_usd", "high_cost_usd"))
+    capital = rough_dollars(outcome.capital_usd)
+    text = f"Without instruments, the campaign costs about {median}"
+    if low != high:
+        text += f" (80 % range: {low} to {high})"
+    text += ", nearly all of it to build." if capital == median else f", of which {capital} is to build."
     if "crash_chance" in day:
         crash = about_dollars(outcome.crash_usd)
         text += f" Its chance of a crash is {percent(day['crash_chance'])}, and one would cost {crash}."
@@ -92,7 +92,8 @@ def _other_months(outcome: Campaign) -> str:
     month = calendar.month_name[needed.index(most) + 1]
     if outcome.days is None or most < 1.3 * outcome.days:
         return "The month matters little."
-    return f"From {month}, two years would not do." if math.isinf(most) else f"From {month} it would take {most} days."
+    length = "over two years" if math.isinf(most) else f"{most} days"
+    return f"A start in {month} would need {length}."
 
 
 def _before(outcome: Campaign) -> str:
@@ -105,7 +106,9 @@ def _before(outcome: Campaign) -> str:
 def _best_there_is(outcome: Campaign) -> str:
     season, year, two_years = (error_words(on_day(outcome, days)["error_pct"]) for days in (90, 365, 730))
     month = calendar.month_name[outcome.start_month]
-    text = f"From {month}, the error is {season} after 90 days, {year} after a year and {two_years} after two."
+    text = (
+        f"With a start in {month}, the error is {season} after 90 days, {year} after a year and {two_years} after two."
+    )
     if outcome.is_estimated:
         text += (
             " Part of it is there because this weather is only estimated, and so cannot tell how usual the measured "
@@ -118,11 +121,11 @@ def _stop_rule(outcome: Campaign) -> str:
     least_m3 = on_day(outcome, outcome.last_day)["least_water_m3"]
     if not least_m3:
         return "There is no stop rule: even a sound plant may give no water in that time."
+    poor = "nearly all" if outcome.poor_stop_chance > _NEARLY_ALL else percent(outcome.poor_stop_chance)
     return (
-        f"Stop early if the water so far falls under the table's least, which is {volume(least_m3)} by day "
+        f"Stop if the water so far falls under the stop rule, which reaches {volume(least_m3)} by day "
         f"{outcome.last_day}: the plant is then unlikely ever to give its P90 of {_daily(outcome.p90_m3_per_day)}. "
-        f"That rule ends at most 1 in 10 sound plants, and {percent(outcome.poor_stop_chance)} of those with half the "
-        "P90."
+        f"The rule ends at most 1 in 10 sound plants, and {poor} of those with half the P90."
     )
 
 

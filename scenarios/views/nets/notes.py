@@ -41,7 +41,7 @@ def day(time: np.datetime64) -> str:
 
 
 def warnings(outcome: Nets) -> list[str]:
-    notes = _reading_warnings(outcome.readings) if outcome.readings else []
+    notes = reading_warnings(outcome.readings) if outcome.readings else []
     notes += _month_warnings(outcome)
     if outcome.is_simulated:
         notes.append(Message("The weather is simulated. Give ", _MEASURED, ", and ", _REFERENCE, "."))
@@ -70,7 +70,7 @@ def warnings(outcome: Nets) -> list[str]:
     return notes
 
 
-def _reading_warnings(readings: Screened) -> list[str]:
+def reading_warnings(readings: Screened) -> list[str]:
     log = readings.log
     notes = list(log.warnings)
     notes += map(_spell_note, readings.spells)

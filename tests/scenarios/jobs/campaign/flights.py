@@ -1,7 +1,7 @@
 """Fresh simulated campaigns, on which the command's promises are scored.
 
-Nothing here comes from the command's own sample or arithmetic. Each plant has newly drawn inputs. Its true yield is that
-of a long run of its own, and its campaign is another run, from the ground up, in other weather.
+Nothing here comes from the command's own sample or arithmetic. Each plant has newly drawn inputs. Its true yield is
+that of a long run of its own, and its campaign is another run, from the ground up, in other weather.
 """
 
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from scenarios.definition.keys import keys_of
 from scenarios.jobs.ensemble import input_ranges
 
 #: Far from the seeds that any study uses.
-SEED = 987_000_000_000
+SEED = 654_000_000_000
 
 
 class Plant(NamedTuple):

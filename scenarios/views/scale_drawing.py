@@ -102,7 +102,7 @@ def _standing(axes: Axes, scenario: Scenario) -> None:
         long_m = min(area_m2 / high_m, 12 * middle_m)
         top_m = middle_m + high_m / 2
         axes.add_patch(Rectangle((0, top_m - high_m), long_m, high_m, hatch="++++", fill=False, color=GREY))
-        axes.vlines(np.linspace(0, long_m, round(long_m / 10) + 2), 0, top_m, color=DARK)
+        axes.vlines(np.linspace(0, long_m, int(np.ceil(long_m / 12)) + 1), 0, top_m, color=DARK)
         words = f"Mesh of {number(area_m2)} m², {number(area_m2 / high_m)} m long in all"
     else:
         long_m = scenario.plant.diameter_m

@@ -65,7 +65,7 @@ def design(
     warn(summary["warnings"])
     if not flags.as_json:
         say(view.answer(scenario))
-        tables = view.tables(scenario.closed_form())
+        tables = view.tables(scenario)
         for table in tables if flags.verbose else tables[:1]:
             show(table)
         if not flags.verbose:

@@ -69,7 +69,7 @@ def overrides_of(name: str, scenario: Scenario) -> Data:
     if "=" in name:
         settings = parse_settings(re.split(r"[,\s]+(?=[\w.]+=)", name))
         return {key if "." in key else f"control.{key}": value for key, value in settings.items()}
-    known = standard_policies(scenario) | {"scenario": {}}
+    known: dict[str, Data] = standard_policies(scenario) | {"scenario": {}}
     if scenario.kind.name == "net" and name not in known:
         raise ScenarioError(
             f"nets follow no control policy, so {name} cannot be compared. Compare meshes ({', '.join(known)}), "

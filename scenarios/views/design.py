@@ -72,15 +72,17 @@ def main_figures(figures: dict[str, float]) -> list[str]:
     return [key for key in _FIRST if key in figures]
 
 
-def tables(figures: dict[str, float]) -> list[Table]:
+def tables(scenario: Scenario) -> list[Table]:
     """The main figures, and then the rest by kind. Those that do not apply to this plant are left out."""
+    own_labels = view_of(scenario).design_labels
+    figures = {key: value for key, value in scenario.closed_form().items() if own_labels.get(key) != ""}
     main = main_figures(figures)
     groups = {name: list[list[str]]() for name in ("In short", *_GROUPS, "Other figures")}
     for key in dict.fromkeys([*main, *figures]):
         value = figures[key]
         if isinstance(value, float | int) and abs(value) > 1e-9 and math.isfinite(value):
             label, unit = label_and_unit(key)
-            label += _NOUNS.get(unit, "")
+            label = own_labels.get(key, label) + _NOUNS.get(unit, "")
             if "income" in key:
                 label += " over the life"
             group = "In short" if key in main else _group_of(key, unit)

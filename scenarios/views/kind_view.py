@@ -29,6 +29,8 @@ class KindView:
     closed_form_leaves_out: ClassVar[str] = "the tether's sag and the winch's time"
     #: Effects that it has keys for, and that cannot act on it. No sentence names them.
     idle_effects: ClassVar[tuple[str, ...]] = ()
+    #: Its own labels for figures of the closed form. One with an empty label is not shown.
+    design_labels: ClassVar[dict[str, str]] = {}
 
     def closed_form_words(self, scenario: Scenario) -> str:
         """What a run is compared with."""

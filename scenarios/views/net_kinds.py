@@ -25,6 +25,10 @@ class _OnTheGround(KindView):
     duct = "pipe"
     closed_form_leaves_out = "frost, outages and the wind's direction"
     idle_effects = ("tether_sag", "hose_capacity", "real_balloon", "uptime", "losses")
+    design_labels: ClassVar[dict[str, str]] = {
+        "design_tension_n": "Design wind load",
+        "tether_strength_n": "Strength of the supports",
+    } | dict.fromkeys(("hose_diameter_mm", "wall_for_tension_mm", "flow_velocity_m_s"), "")
 
     def parts(self, scenario: Scenario) -> list[list[str]]:
         facing_deg = scenario.plant.facing_deg

@@ -15,3 +15,4 @@ the plant's `timetable` shows. A timetable comes from the weather (`atmosphere`)
 """
 
 from .plant import RATES
+from .vocabulary import Vocabulary

@@ -15,7 +15,7 @@ from ..settings import Effects
 from .airhes import cloudy_share, share_facing
 
 #: A net is never launched, and has no tether, winch or gas. It stops and starts at once.
-VOCABULARY = Vocabulary(
+_VOCABULARY = Vocabulary(
     renamed={
         "grounded": "stopped",
         "descend": "shutdown",
@@ -59,6 +59,7 @@ class Net:
     hardware: NetDesign | None = None
     product = "water_m3_per_h"
     intake = "catch_m3_per_h"
+    vocabulary = _VOCABULARY
 
     @cached_property
     def design(self) -> NetDesign:
@@ -89,7 +90,7 @@ class Net:
             is_net=True,
             is_practical=True,
             hold_up_m3=self.spec.mesh.hold_up_kg_m2 * plant.area_m2 / WATER_KG_M3,
-            vocabulary=VOCABULARY,
+            vocabulary=self.vocabulary,
         )
 
     def respond(self, air: Air, effects: Effects) -> Response:

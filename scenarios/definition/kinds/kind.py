@@ -6,7 +6,7 @@ from typing import ClassVar
 import xarray as xr
 
 import sim
-from sim.engine.vocabulary import Vocabulary
+from sim.engine import Vocabulary
 from sim.settings import PRACTICAL_EFFECTS
 from weather.note_codes import NoteCode
 from weather.record_estimates import without_estimates

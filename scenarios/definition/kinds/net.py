@@ -1,14 +1,14 @@
 """Fog nets that stand on the ground."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, cast
 
 import sim
 from airhes_base.keys import inheriting_only, key
 from airhes_model.net import NetBasis, NetConstants, NetCosts, NetMesh, NetPlant, NetPrices, NetQuotes, NetSpec
 from airhes_model.practical import WEAVES
 from airhes_model.tank import Supply
-from sim.plants.net import VOCABULARY, Net
+from sim.plants import Net
 from sim.twin import LogFormat, OrderRules
 
 from ...errors import ScenarioError
@@ -66,15 +66,15 @@ class NetKind(Kind):
     effects = ("icing", "outages", "hold_up")
     collects_water = True
     has_real_parts = True
-    vocabulary = VOCABULARY
+    vocabulary = Net.vocabulary
 
     def build(self, scenario: Tables) -> Net:
         return Net(
             NetSpec(
-                plant=scenario.plant,
+                plant=cast(NetPlant, scenario.plant),
                 cut_out_m_s=scenario.control.vd_m_s,
-                basis=scenario.design,
-                constants=scenario.constants,
+                basis=cast(NetBasis, scenario.design),
+                constants=cast(NetConstants, scenario.constants),
                 prices=scenario.prices,
                 mesh=scenario.mesh,
                 costs=scenario.costs,

@@ -89,7 +89,7 @@ def runs(preset, overrides, report=False):
     """Whether it gives a result, and not the product's own error. Anything else is raised."""
     try:
         scenario = scenarios.load(preset, SHORT | {"report.bridge": report, "report.findings": report} | overrides)
-        to_json(design.summary(scenario)), design.answer(scenario), design.tables(scenario.closed_form())
+        to_json(design.summary(scenario)), design.answer(scenario), design.tables(scenario)
         assessment = scenarios.assess(scenario)
         to_json(assessment.summary), assessment._repr_html_(), scenario.to_toml()
     except ValueError as error:

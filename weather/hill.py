@@ -38,6 +38,7 @@ _ATTRS_OF_THE_FOOT = ("measured_at_m", "surface_height_m", "estimated_with", "es
 _OF_THE_FOOT = (
     NoteCode.CEILING_ONLY,
     NoteCode.CEILING_COVER,
+    NoteCode.CEILING_DEPTH,
     NoteCode.CLOUD_LAYER,
     NoteCode.NO_CLOUD_ALOFT,
     NoteCode.NO_CLOUD_FRACTION,

@@ -24,6 +24,8 @@ class NoteCode(StrEnum):
     NO_CLOUD_FRACTION = "no_cloud_fraction"
     #: Cloud is counted only where a station reports a ceiling.
     CEILING_ONLY = "ceiling_only"
+    #: How the layer above a ceiling compares with measured cloud, or that its top is the record's.
+    CEILING_DEPTH = "ceiling_depth"
     #: The layer that was assumed. Data: `thickness_m`, `adiabatic_fraction`.
     CLOUD_LAYER = "cloud_layer"
     #: The water that cloud is taken to hold. Data: `lwc_g_m3`.

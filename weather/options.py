@@ -166,7 +166,7 @@ class Estimate:
     )
     cloud_thickness_m: float = uncertain_key(
         400.0,
-        Range(95.0, 1400.0, "cloud at Antofagasta and San Diego, and the water of three model columns"),
+        Range(95.0, 610.0, "from the median at Antofagasta to the deepest of 88 aircraft profiles of stratocumulus"),
         "Thickness of the cloud above its base",
         ge=1,
         le=10000,
@@ -236,9 +236,7 @@ class Estimate:
     )
     dilution_depth_m: float = uncertain_key(
         400.0,
-        Range(
-            130.0, 1500.0, "the water path of 88 aircraft profiles of stratocumulus, from the 10th to the 90th in 100"
-        ),
+        Range(130.0, 1500.0, "it holds the water path of five in six of 88 aircraft profiles of stratocumulus"),
         "This far above its base, lifted air holds half of its adiabatic water",
         ge=10,
         le=100_000,
@@ -252,7 +250,7 @@ class Estimate:
     )
     hill_water_factor: float = uncertain_key(
         1.0,
-        Range(0.3, 3.0, "cloud radar over Oklahoma, and the published yield of Boutmezguida"),
+        Range(0.24, 3.0, "cloud radar over Oklahoma, and the published yield of Boutmezguida"),
         "Water in fog on a hill over that of the lifted air",
         gt=0,
         le=100,

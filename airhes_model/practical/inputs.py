@@ -72,7 +72,13 @@ class Mesh:
         0.4, Range(0, 0.8), "Its lift over that of a plate with the same drag", ge=0, le=1
     )
     gutter_share: float = uncertain_key(0.85, Range(0.65, 0.95), "Share of the catch that finds the gutter", ge=0, le=1)
-    blow_off_m_s: float = uncertain_key(14.0, Range(9, 20), "The wind that blows half of the catch off", ge=1, le=1000)
+    blow_off_m_s: float = uncertain_key(
+        14.0,
+        Range(12, 20, "15 to 17 on strings at Whiteface Mountain, widened by a fifth for a mesh"),
+        "The wind that blows half of the catch off",
+        ge=1,
+        le=1000,
+    )
     hold_up_kg_m2: float = uncertain_key(0.15, Range(0.05, 0.4), "Water that it holds before it drips", ge=0, le=10)
     rigging_kg_m2: float = uncertain_key(0.2, Range(0.1, 0.4), "Spars, gutter and reefer, on 160 m2", ge=0, le=100)
     least_open_share: float = key(0.15, "Reefing leaves this share of it open", ge=0, le=1)

@@ -126,7 +126,7 @@ def test_a_full_queue_is_waited_out_but_a_failed_job_is_not(airhes, store, waits
 
 def test_the_likely_time_counts_the_fields(airhes, store):
     outcome = airhes(*FETCH, "--step", 1, "--elevation", 100, "--dry-run", "--json")
-    assert outcome.json["likely_hours"] == pytest.approx(8760 * (3 + 6 * 14) / 28 / 3600)
+    assert outcome.json["likely_hours"] == pytest.approx(8760 * (5 + 6 * 14) / 28 / 3600)
     assert "8 h in all, and up to 4 min each" in outcome.err
 
 

@@ -11,7 +11,7 @@ File                     Estimates                         From
 `humidity`               relative humidity and dew point   each other, or specific humidity
 `fog_from_visibility`    water in fog                      visibility
 `fog_from_humidity`      chance of fog or cloud            relative humidity
-`cloud_from_ceiling`     cloud water by height             the base of the cloud
+`cloud_from_ceiling`     cloud water by height             the cloud's base, and its top if known
 `cloud_from_fraction`    water inside cloud                a model's cloud fraction, and temperature
 `fog_on_hill`            fog on a hill                     the air at its foot, and its temperature
 =======================  ================================  ===========================================
@@ -28,7 +28,7 @@ Reports then mark their figures as estimates, and Monte Carlo studies draw the n
 """
 
 from .air_profile import air_aloft
-from .cloud_from_ceiling import adiabatic_layer
+from .cloud_from_ceiling import adiabatic_layer, layer_with_top
 from .cloud_from_fraction import in_cloud_lwc_g_m3
 from .fog_from_humidity import fog_chance
 from .fog_from_visibility import fog_lwc_g_m3

@@ -53,7 +53,7 @@ CLOUD_FROM_CEILING = _listed(
         "cloud_from_ceiling",
         "cloud_water",
         "cloud water is estimated from the cloud base",
-        keys=LAYER_KEYS | VISIBILITY_KEYS | {"ceiling_cover_pct"},
+        keys=LAYER_KEYS | VISIBILITY_KEYS | {"ceiling_cover_pct", "dilution_depth_m"},
         water_range=(0.2, 11.0),
     )
 )
@@ -108,7 +108,7 @@ FOG_FROM_LIFTING = _listed(
         "cloud_water",
         "fog on the hill is estimated from the air at its foot",
         keys=LIFTING_KEYS | {"inversion_warming_c", "cloud_thickness_m"},
-        water_range=(0.3, 3.0),
+        water_range=(0.24, 3.0),
     )
 )
 FOG_FROM_LIFTING_ALONE = _listed(
@@ -126,7 +126,7 @@ FOG_FROM_LIFTING_AND_LEVELS = _listed(
         "cloud_water",
         "that fog is mixed with the model's own cloud",
         keys=frozenset({"lifted_share"}),
-        water_range=(0.3, 3.0),
+        water_range=(0.24, 3.0),
     )
 )
 SUN_FROM_GLOBAL = _listed(Method("sun_from_global", "sunlight", "direct sunlight is estimated from global"))

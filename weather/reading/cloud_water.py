@@ -16,7 +16,7 @@ from airhes_base.notes import Note
 
 from ..atmosphere import air_density_kg_m3, standard_pressure_pa, standard_temperature_c
 from ..dataset import Array
-from ..estimation import Method, adiabatic_layer, fog_chance, fog_lwc_g_m3, in_cloud_lwc_g_m3, methods
+from ..estimation import Method, adiabatic_layer, fog_chance, fog_lwc_g_m3, in_cloud_lwc_g_m3, layer_with_top, methods
 from ..estimation.cloud_from_fraction import ALL_ICE_C
 from ..note_codes import NoteCode
 from ..options import Estimate
@@ -27,6 +27,8 @@ from .join import Joined
 FOG_DEPTH_M = 25.0
 #: Of air on the ground, where the files give neither its density nor its pressure and temperature.
 _USUAL_DENSITY_KG_M3 = 1.1
+#: A top that is further above the base is that of another layer.
+_DEEPEST_LAYER_M = 1500.0
 #: A larger share of samples with no report of the sky gets a warning.
 _MOST_UNKNOWN_SKY = 0.2
 #: Names of a column that holds the cover of all clouds, however high.
@@ -146,8 +148,42 @@ def _layer_from_ceiling(joined: Joined, fog: GroundFog | None, heights_m: Array,
     base_m = np.where(is_foggy, 0.0, joined.surface["cloud_base"])
     _warn_of_unknown_sky(joined, base_m)
     cover = np.where(is_foggy, 1.0, _ceiling_cover(joined, estimate))
-    joined.add_estimate(methods.CLOUD_FROM_CEILING, methods.LAYER_KEYS | fog.keys)
-    return _layer(joined, base_m, cover, fog_g_m3, heights_m, estimate)
+    joined.add_estimate(methods.CLOUD_FROM_CEILING, fog.keys)
+
+    top_m = joined.surface.get("cloud_top", np.full(len(base_m), np.nan))
+    has_top = (top_m > base_m) & (top_m <= base_m + _DEEPEST_LAYER_M)
+    if has_top.any() and not np.any(np.isfinite(base_m) & ~has_top):
+        clear = np.where(np.isnan(base_m), np.nan, 0.0)[:, None] + np.zeros(len(heights_m))
+        fields = {"lwc_g_m3": clear, "cloud_fraction": clear.copy()}
+    else:
+        fields = _layer(joined, base_m, cover, fog_g_m3, heights_m, estimate)
+        joined.estimate_keys |= methods.LAYER_KEYS
+        _note_wet_default(joined, estimate)
+    if has_top.any():
+        surface_c = joined.surface.get("temperature", np.full(len(base_m), np.nan))[has_top]
+        gained_g_m3, is_inside = layer_with_top(
+            base_m[has_top], top_m[has_top], surface_c, joined.ground_m or 0.0, heights_m, estimate
+        )
+        fraction = cover[has_top, None] * is_inside
+        fields["cloud_fraction"][has_top] = fraction
+        fields["lwc_g_m3"][has_top] = fraction * (fog_g_m3[has_top, None] + gained_g_m3)
+        joined.estimate_keys.add("dilution_depth_m")
+    if "cloud_top" in joined.surface:
+        text = (
+            f"The cloud ends at its given top in {has_top.sum():,} of the {np.isfinite(base_m).sum():,} samples with a "
+            f"base. A top counts from the ground, and only if it is within {_DEEPEST_LAYER_M:,.0f} m above the base."
+        )
+        (joined.assumptions if has_top.any() else joined.warnings).append(Note(text, NoteCode.CEILING_DEPTH))
+    return fields
+
+
+def _note_wet_default(joined: Joined, estimate: Estimate) -> None:
+    if all(getattr(estimate, key) == getattr(Estimate, key) for key in methods.LAYER_KEYS):
+        text = (
+            "Such a layer has 1.7 times the water that aircraft found in marine stratocumulus, which the uncertainty "
+            "ranges allow for. Give a column cloud_top, or the local estimate.cloud_thickness_m, if you know it."
+        )
+        joined.assumptions.append(Note(text, NoteCode.CEILING_DEPTH))
 
 
 def _layer_from_fog(joined: Joined, fog: GroundFog, heights_m: Array, estimate: Estimate) -> Fields:

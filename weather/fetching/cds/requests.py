@@ -30,7 +30,13 @@ _UNKNOWN_GROUND_M = 2000
 _PARTS = {
     "ground": (
         "reanalysis-era5-single-levels",
-        ("10m_u_component_of_wind", "10m_v_component_of_wind", "geopotential"),
+        (
+            "10m_u_component_of_wind",
+            "10m_v_component_of_wind",
+            "2m_temperature",
+            "2m_dewpoint_temperature",
+            "geopotential",
+        ),
     ),
     "levels": (
         "reanalysis-era5-pressure-levels",

@@ -341,7 +341,7 @@ def _sounding_warnings(plan: Plan) -> list[str]:
     text = (
         "The balloon follows the cloud, which needs a perfect sounding that no plant has. With cloud-seeking, which "
         f"needs only a sensor on the plant, it gives {percent(shares['cloud-seeking'])} of this water; at a fixed "
-        f"height, {percent(shares['threshold'])}. To plan for cloud-seeking, add "
+        f"height, {percent(shares['threshold'])}. To plan for cloud-seeking, which takes much longer, add "
     )
     fixed = [*dict.fromkeys([*plan.start.plan.fix, "control.policy"])]
     return [Message(text, proposal_of({"control.policy": "cloud-seeking", "plan.fix": fixed}), ".")]

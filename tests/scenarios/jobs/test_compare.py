@@ -49,6 +49,7 @@ def test_the_standard_set_flies_one_plant_and_each_row_is_a_run(airhes, tmp_path
         "angle-and-reefing",
         "free-hanging",
         "cloud-following",
+        "cloud-seeking",
         "look-ahead",
     ]
     run = airhes("run", "pilot-sized", *QUICK).json

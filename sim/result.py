@@ -145,11 +145,12 @@ class Result:
     def _main_figures(self) -> dict[str, str]:
         run = self.figures
         mark = " (estimate)" * bool(self.figures.estimate)
+        when_new = " when new" if self.simulation.plant.rig.perils else ""
         shown = {
             "Water": (run.water_m3_per_h if run.water_m3 or not run.energy_kwh else None, 1, " m³/h"),
             "Power": (run.power_kw or None, 1, " kW"),
             "Availability": (run.availability, 100, " %"),
-            "Lowest safety factor": (run.lowest_safety_factor, 1, ""),
+            f"Lowest safety factor{when_new}": (run.lowest_safety_factor, 1, ""),
         }
         return {"Weather": f"{run.hours:,.0f} h"} | {
             label: f"{float(f'{factor * value:.3g}'):,g}{unit}{mark}"

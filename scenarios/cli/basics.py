@@ -55,17 +55,19 @@ def design(
     out: Annotated[Path | None, Option("--out", metavar="DIR", help="Also write the figures here.")] = None,
 ) -> None:
     """Size, yield and cost by the closed form."""
+    from ..jobs.parts.sheet import designed_margin
     from ..views import design as view
     from ..views.result_folder import write_folder
 
     scenario = flags.scenario(name)
-    summary = view.summary(scenario)
+    tether = designed_margin(scenario)
+    summary = view.summary(scenario, tether)
     if out:
         write_folder(out, "design", summary, {"scenario.toml": scenario.to_toml()})
     warn(summary["warnings"])
     if not flags.as_json:
-        say(view.answer(scenario))
-        tables = view.tables(scenario)
+        say(view.answer(scenario, tether))
+        tables = view.tables(scenario, tether)
         for table in tables if flags.verbose else tables[:1]:
             show(table)
         if not flags.verbose:

@@ -2,13 +2,16 @@
 
 import math
 
+from airhes_base.messages import paragraph
 from sim.names import label_and_unit
 
 from ..compute.json_data import Json
 from ..definition.scenario import Scenario
 from ..definition.unused_keys import fixed_size_warnings, unused_by_closed_form, unused_key_warnings
 from ..jobs.cases import cost_key
+from ..jobs.parts.margins import TetherMargin
 from .kinds import view_of
+from .margin_words import PEAK_METHODS, margin_words, stronger_tether, tether_summary, tether_words
 from .page import Table
 from .wording import about_dollars, amount, number, product_of
 
@@ -34,8 +37,8 @@ _FIRST = (
 )
 
 
-def summary(scenario: Scenario) -> Json:
-    head = {
+def summary(scenario: Scenario, tether: TetherMargin | None = None) -> Json:
+    head: Json = {
         "scenario": scenario.name,
         "kind": scenario.kind.name,
         "method": getattr(scenario.design, "method", "paper"),
@@ -45,6 +48,7 @@ def summary(scenario: Scenario) -> Json:
     )
     warnings += unused_by_closed_form(scenario)
     warnings += one_plant_warnings(scenario, "`airhes run` simulates and prices the fleet.")
+    head |= {"tether": tether_summary(tether)} if tether else {}
     return head | scenario.closed_form() | {"warnings": warnings}
 
 
@@ -56,7 +60,7 @@ def one_plant_warnings(scenario: Scenario, advice: str) -> list[str]:
     return [f"These figures are of one plant on its own, and not of the fleet of {plants}. {advice}"]
 
 
-def answer(scenario: Scenario) -> str:
+def answer(scenario: Scenario, tether: TetherMargin | None = None) -> str:
     built = scenario.built
     method = getattr(scenario.design, "method", "paper")
     whose = "the paper's" if method == "paper" else "the exact"
@@ -65,19 +69,30 @@ def answer(scenario: Scenario) -> str:
     cost = scenario.closed_form().get(cost_key(built.product))
     if cost and math.isfinite(cost):
         text += f" A {product_of(built.product).priced_by} costs {about_dollars(cost)}."
-    return f"{text} `airhes run` takes it through weather. {view_of(scenario).price_note}".strip()
+    if not tether:
+        return f"{text} `airhes run` takes it through weather. {view_of(scenario).price_note}".strip()
+    margin = tether_words(tether)
+    sentences = [margin, stronger_tether(scenario, tether.peak.load_n), text] if tether.is_too_small else [text, margin]
+    more = "`airhes run` takes it through weather, and `airhes parts` lists what to order."
+    return paragraph([*sentences, more, view_of(scenario).price_note])
 
 
 def main_figures(figures: dict[str, float]) -> list[str]:
     return [key for key in _FIRST if key in figures]
 
 
-def tables(scenario: Scenario) -> list[Table]:
+def tables(scenario: Scenario, tether: TetherMargin | None = None) -> list[Table]:
     """The main figures, and then the rest by kind. Those that do not apply to this plant are left out."""
     own_labels = view_of(scenario).design_labels
     figures = {key: value for key, value in scenario.closed_form().items() if own_labels.get(key) != ""}
     main = main_figures(figures)
     groups = {name: list[list[str]]() for name in ("In short", *_GROUPS, "Other figures")}
+    if tether:
+        main.remove("design_tension_n")
+        groups["In short"] += [
+            ["Tether's margin, after splices and age", margin_words(tether.margin, tether.least), ""],
+            [f"Peak tension ({PEAK_METHODS[tether.peak.method]})", number(tether.peak.load_n), "N"],
+        ]
     for key in dict.fromkeys([*main, *figures]):
         value = figures[key]
         if isinstance(value, float | int) and abs(value) > 1e-9 and math.isfinite(value):

@@ -61,7 +61,8 @@ class _Airhes(KindView):
             )
         factor = design.tether_strength_n / design.design_tension_n
         if factor < needed * (1 - 1e-9):
-            notes.append(f"The given tether has a safety factor of {factor:.2f} in the design wind, not {needed:g}.")
+            wind = "the design wind, when new and with no gust" if scenario.is_practical else "the design wind"
+            notes.append(f"The given tether has a safety factor of {factor:.2f} in {wind}, not {needed:g}.")
         return notes + _burst_warnings(scenario)
 
 
@@ -89,6 +90,14 @@ class _Practical(_Airhes):
         *_FLIGHT_LIMITS,
     )
     price_note = NO_QUOTES
+    design_labels: ClassVar = {
+        "design_tension_n": "Design tension, without gusts",
+        "final_force_n": "Final force, without gusts",
+        "tether_strength_n": "Tether strength, without splices or age",
+        "mass_aloft_kg": "Mass aloft, without the hose and its water",
+        "free_lift_n": "Free lift, before the hose and its water",
+        "load_kg": "Load, without the balloon and its equipment",
+    }
 
     def closed_form_words(self, scenario: Scenario) -> str:
         return "its closed form gives for the design climate"

@@ -16,6 +16,7 @@ from ..definition.scenario import Scenario
 from ..definition.uncertainty import Spread
 from ..definition.unused_keys import fixed_size_warnings, unused_key_warnings, unused_on_record
 from ..jobs.outcome import Outcome
+from ..jobs.parts.margins import is_flying_practical
 from ..jobs.run.height import missed_cloud
 from .kinds import view_of
 from .page import Section, Table
@@ -57,9 +58,25 @@ def common_summary(outcome: Outcome, method: list[str], warnings: list[str], und
         "estimate": record.attrs.get("estimate") or None,
         "estimate_codes": estimate_codes(record),
         "failed": [asdict(each) for each in outcome.failed],
-        "assumptions": [*method, effects, *code_notes(scenario.control.policy), *weather.assumptions(record)],
+        "assumptions": [
+            *method,
+            *_new_tether_notes(outcome),
+            effects,
+            *code_notes(scenario.control.policy),
+            *weather.assumptions(record),
+        ],
         "warnings": warnings + unused + fixed_size_warnings(scenario) + weather.warnings(record),
     }
+
+
+def _new_tether_notes(outcome: Outcome) -> list[str]:
+    """What the safety factor of a study's cases leaves out."""
+    if "lowest_safety_factor" not in outcome.dataset or not is_flying_practical(outcome.scenario):
+        return []
+    return [
+        f"A safety factor is that of a new tether. Splices and age leave {outcome.scenario.risk.strength_left:g} of it "
+        "(risk.strength_left), and `airhes parts` gives that margin."
+    ]
 
 
 def cautions(summary: Json) -> list[str]:

@@ -24,7 +24,7 @@ from ..outcome import Outcome, labelled
 from .airspace import Airspace, airspace_of
 from .costs import CostDraws, draw_costs
 from .flown import Flown, flown_in
-from .margins import Part, is_flying_practical, parts_of, spec_and_design
+from .margins import Part, TetherMargin, is_flying_practical, parts_of, spec_and_design, tether_margin
 
 #: The air at sea level and 15 C, in which suppliers measure their gas.
 _STANDARD_AIR_KG_M3 = 1.225
@@ -122,6 +122,21 @@ def parts(scenario: Scenario, weather: xr.Dataset | None = None, *, budget: floa
         budget_usd=budget,
         airspace=airspace_of(plant, result, record, flown),
     )
+
+
+def designed_margin(scenario: Scenario) -> TetherMargin | None:
+    """The tether's margin for `design`, as the sheet has it. None for a plant that has no sheet.
+
+    The closed form needs no weather, so none is fetched for it and none is insisted on: the design gust then stands in.
+    """
+    if not is_flying_practical(scenario):
+        return None
+    plant = one_plant(scenario)
+    try:
+        result = None if plant.weather.place else plant.simulate()
+    except (ValueError, OSError):
+        result = None
+    return tether_margin(plant, result)
 
 
 def check_budget(budget: float) -> None:

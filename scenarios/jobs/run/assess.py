@@ -14,6 +14,7 @@ from sim.summary import Figures
 
 from ...definition.scenario import Scenario
 from ..money import LongRun, long_run_of, money_of, service_of
+from ..parts.margins import TetherMargin, is_flying_practical, tether_margin
 from ..plant_figures import PlantFigures, plant_figures_of
 from .findings import Finding, find
 from .height import MissedCloud, missed_cloud
@@ -53,6 +54,12 @@ class Run:
     @cached_property
     def long_run(self) -> LongRun | None:
         return long_run_of(self.scenario, self.result, self.weather, self.processes)
+
+    @cached_property
+    def tether(self) -> TetherMargin | None:
+        """For practical hardware that flies: the peak load on the tether, and its margin after splices and age."""
+        has_flown = is_flying_practical(self.scenario) and self.figures.peak_tension_n
+        return tether_margin(self.scenario, self.result) if has_flown else None
 
     @property
     def figures(self) -> Figures:

@@ -124,7 +124,8 @@ def _longer_shift(scenario: Scenario, *_: object) -> Iterator[Data]:
 
 
 def _stronger_tether(scenario: Scenario, _: xr.Dataset, run: Figures) -> Iterator[Data]:
-    least_n = max(run.peak_tension_n * scenario.operations.overload_safety_factor, run.tether_strength_n)
+    share_left = scenario.risk.strength_left if scenario.is_practical else 1.0
+    least_n = max(run.peak_tension_n * scenario.operations.overload_safety_factor / share_left, run.tether_strength_n)
     yield from ({"plant.tether_strength_n": _two_digits(least_n * spare)} for spare in (1.1, 1.3, 1.6, 2, 3))
 
 

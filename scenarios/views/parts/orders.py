@@ -8,8 +8,8 @@ from airhes_model.practical import gas_lift_n
 
 from ...jobs.parts.margins import Part, spec_and_design
 from ...jobs.parts.sheet import Sheet
+from ..margin_words import kilonewtons
 from ..wording import number
-from .margin_words import kilonewtons
 
 _PA_PER_BAR = 1e5
 

@@ -6,9 +6,9 @@ from ...definition.default_ranges import declared_ranges, hardware_ranges
 from ...jobs.parts.costs import CostRange, CostRow
 from ...jobs.parts.margins import Part
 from ...jobs.parts.sheet import Sheet
+from ..margin_words import margin_words
 from ..page import Table
 from ..wording import count, dollars, flagged, number, rough_dollars, spoken
-from .margin_words import margin_words
 from .orders import order_of
 from .us_rules import us_rules
 

@@ -8,10 +8,10 @@ from ...jobs.parts.costs import DRAWS, CostRange
 from ...jobs.parts.margins import Part
 from ...jobs.parts.sheet import Sheet, figures_of
 from ...jobs.rounding import rounded_up
+from ..margin_words import kilonewtons, margin_words, peak_words, stronger_tether
 from ..months import month_names
 from ..study import common_summary
 from ..wording import count, duration, listed, number, percent, rough_dollars, safety, spoken
-from .margin_words import kilonewtons, margin_words, peak_words, stronger_tether
 from .orders import order_of
 from .us_rules import NOT_LEGAL_ADVICE, us_rules
 

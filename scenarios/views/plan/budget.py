@@ -3,7 +3,7 @@
 from ...compute.json_data import Json
 from ...jobs.plan.layouts import demand_of
 from ...jobs.plan.plan import Plan
-from ..parts.margin_words import kilonewtons, margin_words, peak_words
+from ..margin_words import kilonewtons, margin_words, peak_words
 from ..wording import about_dollars, number, percent, rough_dollars, spoken
 
 #: Nets are worth telling of if the same money would serve this many times the demand.

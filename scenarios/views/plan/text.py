@@ -312,9 +312,9 @@ def _warnings(plan: Plan) -> list[str]:
     factor = flying.result.figures.lowest_safety_factor if flying else None
     if factor and factor < 1:
         notes.append(
-            f"The safety factor falls to {safety(factor)} in this record. A wind that jumps past the limit is a false "
-            "reading or a squall. The plan assumes that the balloon is down by then, and counts squalls only through "
-            "risk.squalls_per_year."
+            f"A new tether's safety factor falls to {safety(factor)} in this record. A wind that jumps past the limit "
+            "is a false reading or a squall. The plan assumes that the balloon is down by then, and counts squalls "
+            "only through risk.squalls_per_year."
         )
     notes += budget.margin_warnings(plan) + _sounding_warnings(plan)
     if len(plan.yields) == 1 and plan.nets_weather is plan.weather:

@@ -158,9 +158,11 @@ def _message(finding: Finding, run: Run) -> str:
     if finding.topic == "creep":
         lasts = in_years(_creep_life_years(run.figures, run))
         return f"Creep would break the tether in {lasts}."
+    when_new = " when new" if run.tether else ""
+    required = scenario.operations.overload_safety_factor
     return (
         f"The {view_of(scenario).holder} is overloaded for {number(run.figures.overload_hours, 2)} h "
-        f"(lowest safety factor {safety(factor)}; {scenario.operations.overload_safety_factor:g} is required)."
+        f"(lowest safety factor {safety(factor)}{when_new}; {required:g} is required)."
     )
 
 
@@ -246,8 +248,9 @@ def _gain_words(trial: Trial, run: Run) -> str:
     text = f"{_subject(trial, run)} gives {_yield_words(trial, run)}, {_price_words(trial, run)}"
     before = run.figures.lowest_safety_factor or math.inf
     after = trial.figures.lowest_safety_factor or math.inf
-    if after < min(before, run.scenario.operations.overload_safety_factor):
-        text += f", but the safety factor falls to {safety(after)}"
+    share_left = run.scenario.risk.strength_left if run.tether else 1.0
+    if after < min(before, run.scenario.operations.overload_safety_factor / share_left):
+        text += f", but the {'aged margin' if run.tether else 'safety factor'} falls to {safety(share_left * after)}"
     return f"{text}.{_more_crashes(trial, run)}{_sounding_words(trial, run)}"
 
 

@@ -9,6 +9,7 @@ from ...jobs.cases import cost_key
 from ...jobs.money import has_demand, uses_tank
 from ...jobs.run.assess import Run
 from ..kinds import has_loads, view_of
+from ..margin_words import kilonewtons, margin_words
 from ..page import Page, Section, Table
 from ..plots import busiest_window, wind_histogram
 from ..wording import amount, axis_of, digits_for, flagged, number, percent, product_of, rough_dollars, safety
@@ -31,6 +32,8 @@ def page(run: Run, sections: list[Section]) -> Page:
         _own_tile(run),
         _cost_tile(getattr(run.money, cost_key(key)), f"per {product.priced_by}, levelised", product.noun),
     ]
+    if run.tether:
+        tiles.insert(-1, (kilonewtons(run.tether.peak.load_n), "peak tension"))
     if has_demand(scenario) and run.supply:
         tiles[-1:] = []
         tiles[:0] = [
@@ -57,6 +60,8 @@ def _own_tile(run: Run) -> tuple[str, str]:
     """The yield of each m2 of a net, or else how safe the plant is."""
     if run.extras.yield_l_m2_day is not None:
         return number(run.extras.yield_l_m2_day, digits_for(run.figures.estimate)), "L/m2 a day"
+    if run.tether:
+        return margin_words(run.tether.margin, run.tether.least), "tether's margin, after splices and age"
     factor = run.figures.lowest_safety_factor
     return (safety(factor), "lowest safety factor") if factor else ("No load", "it never operates")
 
@@ -127,13 +132,14 @@ def _physical_sections(run: Run) -> list[Section]:
 
 def _loads(run: Run) -> Section:
     load = view_of(run.scenario).load
-    return Section(
-        load.capitalize(),
-        f"Gusts may pass the design {load}, which alone is no failure. Passing the overload line is.",
-        plots.tension(run.result.series, run.figures, run.scenario.operations.overload_safety_factor, load),
-        [tables.loads_table(run)],
-        name="tension",
-    )
+    least = run.scenario.operations.overload_safety_factor
+    caption = f"Gusts may pass the design {load}, which alone is no failure. Passing the overload line is."
+    lines_n = {f"Design {load}": run.figures.design_tension_n, "Overload": run.figures.tether_strength_n / least}
+    if run.tether:
+        caption = "Size the anchor and the winch on the peak, not on the steady wind. `airhes parts` lists every part."
+        lines_n = {"Limit for the margin": run.tether.strength_n / least, "Aged strength": run.tether.strength_n}
+    figure = plots.tension(run.result.series, lines_n, load)
+    return Section(load.capitalize(), caption, figure, [tables.loads_table(run)], name="tension")
 
 
 def _in_its_weather(run: Run) -> Section:

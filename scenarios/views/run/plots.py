@@ -8,7 +8,6 @@ import pandas as pd
 import xarray as xr
 
 from sim.series import SEASONS
-from sim.summary import Figures
 
 from ..plots import BLUE, DARK, GREEN, GREY, ORANGE, RED, Figure, date_axis, plot, step_points, time_height
 from ..steps import step_label
@@ -65,8 +64,8 @@ def through_the_day(series: xr.Dataset, key: str) -> Figure:
     return figure
 
 
-def tension(series: xr.Dataset, run: Figures, overload_factor: float, load: str) -> Figure:
-    """Long runs are drawn by the highest value in each stretch, so that no peak is lost."""
+def tension(series: xr.Dataset, lines_n: dict[str, float], load: str) -> Figure:
+    """With a dashed and a red line. A long run is drawn by the highest value in each stretch, so no peak is lost."""
     time, peak, mean = (series[name].values for name in ("time", "peak_tension_n", "tension_n"))
     starts = np.arange(0, len(time), -(-len(time) // _MOST_POINTS))
     time, peak, mean = step_points(time[starts], np.fmax.reduceat(peak, starts), np.fmax.reduceat(mean, starts))
@@ -74,8 +73,8 @@ def tension(series: xr.Dataset, run: Figures, overload_factor: float, load: str)
         if not np.array_equal(peak, mean, equal_nan=True):
             axes.plot(time, peak / 1000, color="#a9c9e3", linewidth=0.7, label="In gusts")
         axes.plot(time, mean / 1000, color=BLUE, linewidth=0.7, label="In the mean wind")
-        axes.axhline(run.design_tension_n / 1000, color=DARK, linestyle="--", linewidth=1, label=f"Design {load}")
-        axes.axhline(run.tether_strength_n / overload_factor / 1000, color=RED, linewidth=1, label="Overload")
+        for (label, line_n), colour, style in zip(lines_n.items(), (DARK, RED), ("--", "-"), strict=True):
+            axes.axhline(line_n / 1000, color=colour, linestyle=style, linewidth=1, label=label)
         axes.set(ylabel=f"{load.capitalize()} (kN)", ylim=(0, None))
         axes.margins(x=0)
         date_axis(axes)

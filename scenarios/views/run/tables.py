@@ -6,8 +6,10 @@ from airhes_model.tank import Service
 
 from ...jobs.cases import cost_key
 from ...jobs.money import has_demand, uses_tank
+from ...jobs.parts.margins import TetherMargin
 from ...jobs.run.assess import Run
 from ..kinds import has_loads, view_of
+from ..margin_words import kilonewtons, margin_and_peak, margin_words, peak_words
 from ..page import Table
 from ..wording import (
     about_dollars,
@@ -35,7 +37,9 @@ def essentials(run: Run) -> Table:
     """What a reader needs beside the answer: the plant's own main figures, its safety and its price."""
     rows = view_of(run.scenario).headlines(run) + fleet.headlines(run)
     risks = []
-    if run.figures.lowest_safety_factor is not None:
+    if run.tether:
+        risks.append(margin_and_peak(run.tether))
+    elif run.figures.lowest_safety_factor is not None:
         risks.append(f"lowest safety factor {safety(run.figures.lowest_safety_factor)}")
     if run.result.risk:
         risks.append(f"{number(run.result.risk.losses_per_year, 2)} crashes a year expected")
@@ -50,7 +54,10 @@ def main_figures(run: Run) -> Table:
     kind = view_of(run.scenario)
     shutdowns = plural(figures.descents, kind.stop)
     tension = f"{number(figures.peak_tension_n / 1000)} kN"
-    if figures.lowest_safety_factor is not None:
+    if run.tether:
+        margin = margin_words(run.tether.margin, run.tether.least)
+        tension = f"{peak_words(run.tether.peak)}, a margin of {margin} after splices and age"
+    elif figures.lowest_safety_factor is not None:
         tension += f", a safety factor of {safety(figures.lowest_safety_factor)}"
     rows = [
         *_yield_rows(run),
@@ -158,9 +165,25 @@ def loads_table(run: Run) -> Table:
         [f"Time in overload (a safety factor below {least:g})", f"{count(figures.overload_hours)} h"],
         ["Lowest safety factor", safety(figures.lowest_safety_factor)],
     ]
+    if run.tether:
+        rows = _aged_load_rows(run, run.tether)
     if run.scenario.built.rig.fibre_section_m2:
         rows.append(["Creep life used in this record", percent(figures.creep_life_used)])
     return Table([], _flagged_rows(rows, run))
+
+
+def _aged_load_rows(run: Run, tether: TetherMargin) -> list[list[str]]:
+    """The aged margin first. The figures of a new tether and of a steady wind say what they leave out."""
+    figures = run.figures
+    steady = kilonewtons(figures.design_tension_n)
+    return [
+        ["Peak tension", peak_words(tether.peak)],
+        ["Strength after splices and age", kilonewtons(tether.strength_n)],
+        [f"Margin ({tether.least:g} is required)", margin_words(tether.margin, tether.least)],
+        ["Lowest safety factor, without splices or age", safety(figures.lowest_safety_factor)],
+        [f"Time in overload (that factor below {tether.least:g})", f"{count(figures.overload_hours)} h"],
+        [f"Time above the design tension ({steady}, without gusts)", f"{count(figures.hours_above_design_tension)} h"],
+    ]
 
 
 def supply_table(run: Run, supply: Service) -> Table:

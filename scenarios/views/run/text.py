@@ -17,6 +17,7 @@ from ...jobs.cases import cost_key
 from ...jobs.money import uses_tank
 from ...jobs.run.assess import Run
 from ..kinds import view_of
+from ..margin_words import stronger_tether, tether_summary, tether_words
 from ..months import month_warnings, weighing_notes
 from ..supply import full_tank_warnings
 from ..wording import (
@@ -80,6 +81,7 @@ def _practical(run: Run) -> Json:
     return {
         "cost_bridge": [{"step": step, "water_cost_usd_m3": usd} for step, usd in run.cost_bridge.items()],
         "risk": run.result.risk.summary() if run.result.risk else nothing,
+        "tether": run.tether and tether_summary(run.tether),
         "long_run": run.long_run._asdict() if run.long_run else None,
         "paper_hardware": paper,
     }
@@ -138,6 +140,7 @@ def answer(run: Run) -> str:
     """The result in a few sentences. The terminal, the report and the web page all start with it."""
     missed = missed_cloud_words(run.missed_cloud, run.scenario, run.weather) if run.missed_cloud else None
     sentences = [
+        _weak_tether_words(run),
         _demand_answer(run),
         _yield_words(run),
         practical.cost_words(run) if run.scenario.kind.has_real_parts else _against_closed_form(run),
@@ -148,6 +151,15 @@ def answer(run: Run) -> str:
         view_of(run.scenario).price_note,
     ]
     return paragraph(filter(None, sentences))
+
+
+def _weak_tether_words(run: Run) -> str:
+    """With its cure, unless the findings have tried one."""
+    tether = run.tether
+    if not tether or not tether.is_too_small:
+        return ""
+    has_finding = any(finding.topic in ("overload", "breaks") for finding in run.findings)
+    return paragraph([tether_words(tether), "" if has_finding else stronger_tether(run.scenario, tether.peak.load_n)])
 
 
 def _yield_words(run: Run) -> str:
@@ -210,7 +222,8 @@ def _alarms(run: Run) -> list[str]:
     factor = run.figures.lowest_safety_factor
     if factor and factor < 1:
         flies_on = "" if run.result.risk else ", though the run goes on"
-        notes.append(f"The safety factor falls to {safety(factor)}: the plant would break loose{flies_on}.")
+        subject = "Even a new tether's" if run.tether else "The"
+        notes.append(f"{subject} safety factor falls to {safety(factor)}: the plant would break loose{flies_on}.")
     return notes
 
 

@@ -127,7 +127,8 @@ class Timeline:
         limits = {"wind": scenario.control.vd_m_s}
         if has_loads(scenario):
             titles["tension"] = f"{view_of(scenario).load.capitalize()} (kN), steady and in gusts{most}"
-            limits["tension"] = run.figures.tether_strength_n / scenario.operations.overload_safety_factor / 1000
+            strength_n = run.tether.strength_n if run.tether else run.figures.tether_strength_n
+            limits["tension"] = strength_n / scenario.operations.overload_safety_factor / 1000
         return Stretch(
             window,
             lines | {"time": np.column_stack([start, end, end])[keep]},

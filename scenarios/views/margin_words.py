@@ -4,11 +4,11 @@ from math import floor
 
 from airhes_base.messages import Message, Proposal
 
-from ...compute.json_data import Json
-from ...definition.scenario import Scenario
-from ...jobs.parts.margins import Peak, TetherMargin
-from ...jobs.rounding import rounded_up
-from ..wording import number, safety
+from ..compute.json_data import Json
+from ..definition.scenario import Scenario
+from ..jobs.parts.margins import Peak, TetherMargin
+from ..jobs.rounding import rounded_up
+from .wording import number, safety
 
 PEAK_METHODS = {
     "simulated_n": "simulated",
@@ -29,6 +29,11 @@ def margin_words(margin: float, least: float) -> str:
 def peak_words(peak: Peak) -> str:
     """As "21.7 kN (simulated)"."""
     return f"{kilonewtons(peak.load_n)} ({PEAK_METHODS[peak.method]})"
+
+
+def margin_and_peak(tether: TetherMargin) -> str:
+    """As "aged margin 1.66 on a peak of 21.7 kN"."""
+    return f"aged margin {margin_words(tether.margin, tether.least)} on a peak of {kilonewtons(tether.peak.load_n)}"
 
 
 def tether_words(tether: TetherMargin) -> str:

@@ -292,8 +292,8 @@ _FOLLOW = """async (slider, [value, waits]) => {
 #: For each preset, the values of --within; and the years of the records that stand in for its climate.
 CAMPAIGNS = {
     "practical-pilot": ((40, 30, 20, 15), (10, 2)),
-    "temperate-storms": ((40, 30, 20), ()),
-    "fog-net": ((40, 30, 15), (10, 2)),
+    "temperate-storms": ((30, 20), ()),
+    "fog-net": ((30, 15), (10, 2)),
 }
 
 
@@ -307,11 +307,12 @@ def campaign_skill():
             compute = scenarios.Compute(workers=1, checkpoint=Path(folder, "cases.jsonl"))
             for within, years in trials:
                 record = years and scenario.changed({"weather.years": years, "weather.seed": 77}).load_weather()
-                plan = scenarios.campaign(scenario, within, record, compute=compute).summary
-                shares = [f"{100 * share:.1f} %" for share in flights.score(plan, plants)]
+                campaign = partial(scenarios.campaign, scenario, within, record, compute=compute)
+                plan, score = flights.score(campaign, plants)
+                shares = [f"{100 * share:.1f} %" for share in score]
                 weather = f"a record of {years} years" if years else "its climate"
                 yield (
                     f"`{name}` on {weather}, within {within} %: {plan['days']} days from month {plan['start_month']}",
-                    "error holds {}; ended: {} of sound plants, {} at the P90, {} at half of it".format(*shares),
+                    "error holds {}, range {}; ended: {} if sound, {} at the P90, {} at half".format(*shares),
                     "72 to 88 %; 10 % of sound plants",
                 )

@@ -25,8 +25,9 @@ from .years import Years
 LONGEST_DAYS = 2 * YEAR_DAYS
 #: The share of the campaigns whose error is at most the promised one.
 CONFIDENCE = 0.8
-#: It is raised by about its sampling error, since the best month and the first day that will do are partly lucky ones.
-_FOR_LUCK = 0.015
+#: The best month and the first day that will do are partly lucky ones. So that share is raised by this many times its
+#: sampling error.
+_FOR_LUCK = 0.75
 #: The share of the plants just at their P90 that the stop rule ends. It leaves room for sampling error under 1 in 10.
 FALSE_STOPS = 0.08
 #: Campaigns that start this many days to either side of a date stand for that date too, as there are then more of them.
@@ -96,9 +97,11 @@ class Trials:
     @cached_property
     def error_pct(self) -> Array:
         """By each day, the error that 8 campaigns in 10 stay within."""
+        sampling_error = np.sqrt(CONFIDENCE * (1 - CONFIDENCE) / self._independent_years)
+        share = CONFIDENCE + _FOR_LUCK * sampling_error
         errors = np.abs(self.ratios - 1).T.copy()  # Sorting rows is several times quicker than numpy.quantile.
         errors.sort()
-        return 100 * errors[:, int((CONFIDENCE + _FOR_LUCK) * errors.shape[1])]
+        return 100 * errors[:, int(share * errors.shape[1])]
 
     @property
     def crash_chance(self) -> Array | None:
@@ -152,6 +155,11 @@ class Trials:
     def _seasonal_days(self, start_day: int) -> Array:
         months = MONTH_OF_DAY[(start_day + np.arange(len(self.measured))) % YEAR_DAYS]
         return np.cumsum(self.members.seasonal_shape[months] * self.measured)
+
+    @property
+    def _independent_years(self) -> int:
+        """The members share the years of a record, and each has simulated ones of its own."""
+        return len(self.years.of_record) if self.years.basis == "record" else self.members.water_m3.size // YEAR_DAYS
 
     @property
     def _widening(self) -> Array:

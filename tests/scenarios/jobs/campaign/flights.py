@@ -26,6 +26,8 @@ class Score(NamedTuple):
     """Shares of the campaigns."""
 
     error_holds: float
+    #: The 80 % range that `--telemetry` gives at the end.
+    range_holds: float
     sound_ended: float
     #: Of the plants if each had just the P90, and if each had half of it.
     borderline_ended: float
@@ -56,21 +58,33 @@ def fly(scenario, number, month, days):
     return scenario.simulate(scenario.load_weather().sel(time=slice(start, end - pd.Timedelta(seconds=1))))
 
 
-def score(summary, plants):
-    """Fly the campaign that a summary plans with each plant. The plan's own numbers are all that is used."""
+def range_factors(summary, campaign):
+    """The ends of the 80 % range over the estimate, which are the same for every whole log of a plan's campaign."""
+    time = pd.date_range(pd.Timestamp(2001, summary["start_month"], 1), periods=summary["days"])
+    log = pd.DataFrame({"time": time, "flow (L/h)": 1.0})
+    low, median, high = campaign(telemetry=log).summary["so_far"]["long_term_m3_per_day"].values()
+    return low / median, (high or np.inf) / median
+
+
+def score(campaign, plants):
+    """Plan a campaign with the function `campaign`, and fly it with each plant. Returns the plan and its score."""
+    summary = campaign().summary
+    low, high = range_factors(summary, campaign)
     least_m3 = np.array([row["least_water_m3"] for row in summary["stop_rule"]])
     shape = np.array(summary["seasonal_shape"])
     p90 = summary["p90_m3_per_day"]
     holds = []
+    covers = []
     ended = {"sound": [], "borderline": [], "poor": []}
     for number, plant in enumerate(plants):
         seed = 1000 * summary["days"] + number + 10**6
         water_m3 = fly(plant.scenario, seed, summary["start_month"], summary["days"]).totals("day")["water_m3"]
         estimate = water_m3.sum() / shape[water_m3.index.month - 1].sum()
         holds.append(100 * abs(estimate / plant.true_m3_per_day - 1) <= summary["error_pct"])
+        covers.append(low * estimate <= plant.true_m3_per_day <= high * estimate)
         so_far_m3 = water_m3.cumsum().to_numpy()
         if plant.true_m3_per_day >= p90:
             ended["sound"].append(any(so_far_m3 < least_m3))
         ended["borderline"].append(any(so_far_m3 * p90 / plant.true_m3_per_day < least_m3))
         ended["poor"].append(any(so_far_m3 * 0.5 * p90 / plant.true_m3_per_day < least_m3))
-    return Score(np.mean(holds), *(np.mean(each) for each in ended.values()))
+    return summary, Score(np.mean(holds), np.mean(covers), *(np.mean(each) for each in ended.values()))

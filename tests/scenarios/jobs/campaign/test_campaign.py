@@ -1,5 +1,7 @@
 """The plan of a campaign. Most tests use a collector in daily weather, which is quick to simulate."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -40,9 +42,11 @@ def daily_log(litres, start="2023-08-01"):
     return pd.DataFrame({"time": pd.date_range(start, periods=len(litres)), "volume (L)": litres})
 
 
-def test_the_promises_hold_on_fresh_campaigns(plan):
-    score = flights.score(plan.summary, flights.fresh_plants(COLLECTOR, 200, years=10))
+def test_the_promises_hold_on_fresh_campaigns(kept):
+    campaign = partial(scenarios.campaign, COLLECTOR, 25, compute=kept)
+    _, score = flights.score(campaign, flights.fresh_plants(COLLECTOR, 200, years=10))
     assert 0.72 <= score.error_holds <= 0.88
+    assert 0.72 <= score.range_holds <= 0.88
     assert score.sound_ended <= 0.1
     assert score.poor_ended > 0.5
 
@@ -59,12 +63,15 @@ def test_it_starts_in_the_foggy_season_and_ends_on_the_first_day_that_will_do(pl
 
 
 def test_the_error_of_independent_days_is_that_of_a_binomial_count():
-    """Each day gives the same water or none. Over two years, half of a member's days, the widening matters most."""
+    """Each day gives the same water or none. Over two years, half of a member's days, the widening matters most.
+
+    The error is the 81.5th percentile: the 80th, and three quarters of its sampling error in 400 years.
+    """
     climate = {"step_h": 24, "cloud_cover_pct": 30, "cloud_persistence_h": 0, "wind_persistence_h": 0}
     climate |= {"weibull_shape": 20, "lwc_spread_pct": 0, "cloud_base_m": 0, "cloud_base_spread_m": 0}
     study = scenarios.campaign(scenarios.load("standard-collector", {"weather": climate}), compute=ONE_WORKER)
     for days in (90, 365, 730):
-        expected_pct = 100 * stats.norm.ppf(0.9) * np.sqrt(0.7 / 0.3 / days)
+        expected_pct = 100 * stats.norm.ppf(0.5 + 0.815 / 2) * np.sqrt(0.7 / 0.3 / days)
         assert study.dataset["error_pct"].sel(day=days) == pytest.approx(expected_pct, rel=0.15)
 
 

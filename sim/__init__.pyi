@@ -11,6 +11,7 @@ from .policies.cloud_following import CloudFollowing as CloudFollowing
 from .policies.cloud_seeking import CloudSeeking as CloudSeeking
 from .policies.look_ahead import LookAhead as LookAhead
 from .policies.on_demand import OnDemand as OnDemand
+from .policies.optimal import Optimal as Optimal
 from .policies.threshold import Threshold as Threshold
 from .result import Result as Result
 from .settings import (

@@ -11,7 +11,7 @@ import sys
 from functools import cache
 from pathlib import Path
 
-from sim import CloudFollowing, CloudSeeking, LookAhead, OnDemand, Policy, Rules, Threshold
+from sim import CloudFollowing, CloudSeeking, LookAhead, OnDemand, Optimal, Policy, Rules, Threshold
 
 from ..errors import ScenarioError, escaped
 from .keys import nearest
@@ -23,6 +23,7 @@ BUILT_IN = {
     "cloud-seeking": CloudSeeking,
     "look-ahead": LookAhead,
     "on-demand": OnDemand,
+    "optimal": Optimal,
 }
 #: Those that fly at `control.height_m`. The others choose their own height.
 AT_ONE_HEIGHT = ("threshold", "look-ahead", "on-demand")
@@ -44,6 +45,11 @@ def code_notes(policy: str) -> list[str]:
         return []
     kind = "file" if where.endswith(".py") else "module"
     return [f"control.policy runs the Python {kind} {where}."]
+
+
+def bound_notes(policy: str) -> list[str]:
+    """A note for a policy whose result is an upper bound; none for any other."""
+    return [Optimal.note] if policy == "optimal" else []
 
 
 @cache

@@ -33,12 +33,12 @@ class BestPolicy:
 
 def best_policy(outcome: Comparison) -> BestPolicy:
     """Rank the policies of a comparison, and tell how to fly the first."""
-    best, *others = sorted(outcome.results, key=lambda row: _rank(row, outcome))
+    best, *others = sorted(candidates(outcome), key=lambda row: _rank(row, outcome))
     runner_up = others[0] if others else None
     lead = differences(best.batch_sums, runner_up.batch_sums)[judged_by(outcome)] if runner_up else None
 
     scenario = outcome.scenario
-    own_keys = {} if best.entry.policy else best.entry.overrides
+    own_keys = {} if best.entry.policy or best.is_bound else best.entry.overrides
     changed = scenario.changed(own_keys)
     if changed.tables_in_use(finds_files=False) == scenario.tables_in_use(finds_files=False):
         return BestPolicy(best, runner_up, lead, {}, keeps_hardware=True)
@@ -48,6 +48,11 @@ def best_policy(outcome: Comparison) -> BestPolicy:
     if not _has_hardware_of(changed, scenario):
         overrides |= _worked_out_sizes(scenario)
     return BestPolicy(best, runner_up, lead, overrides, _has_hardware_of(scenario.changed(overrides), scenario))
+
+
+def candidates(outcome: Comparison) -> list[PolicyResult]:
+    """The policies that are ranked. A bound is left out, unless there is nothing else."""
+    return [row for row in outcome.results if not row.is_bound] or outcome.results
 
 
 def judged_by(outcome: Comparison) -> str:

@@ -5,16 +5,14 @@ themselves. `paired_differences` gives each its 95 % interval.
 
 A policy that flies on demand makes less water on purpose. Where there is one, all are judged by the water that is
 delivered, and for all the tank starts full, as it does in that policy's run.
+
+Where `optimal` is one of the policies, `policy_gaps` sets each of the others against that bound.
 """
 
-import hashlib
-import uuid
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import cast
+from math import nan
 
-import cloudpickle
 import xarray as xr
 
 import sim
@@ -22,44 +20,21 @@ from airhes_base.messages import Phrase
 from airhes_base.notes import Note
 from airhes_model.basics import Floats
 from airhes_model.money import Money
+from sim.engine.causes import CRASH
 from sim.summary import Figures
 
 from ..compute.json_data import Json
 from ..compute.runner import Compute, Runner, failures
-from ..definition.keys import Data
-from ..definition.policies import make_policy, policy_code
+from ..definition.policies import make_policy
 from ..definition.scenario import Scenario
 from ..errors import ScenarioError
 from .cases import figures, shared_weather, weather_for
 from .money import has_demand, money_of
 from .outcome import Numbers, Outcome, labelled
 from .paired_differences import Difference, batch_sums, delivery_sums, differences
-from .standard_policies import overrides_of, standard_policies
-
-#: A policy's name, its overrides, or the policy itself.
-Choice = str | Mapping[str, object] | sim.Policy
-
-
-@dataclass(frozen=True)
-class Entry:
-    """A policy to compare: its name, and the scenario keys that select it."""
-
-    name: str
-    overrides: Data
-    #: The policy itself, if it was passed in as an object.
-    policy: sim.Policy | None = None
-
-    def pickled(self) -> bytes | None:
-        """The policy as it is sent to workers. None if it cannot be pickled, as when it holds an open file."""
-        try:
-            return cloudpickle.dumps(self.policy)
-        except Exception:  # Pickling runs the user's code.
-            return None
-
-    def _fingerprint_(self) -> object:
-        """What identifies the policy in a checkpoint. A pickle lacks a module's code, so that is added."""
-        code = [policy_code(f"{each.__module__}:") for each in type(self.policy).__mro__[:-1]]
-        return [hashlib.sha256(self.pickled() or uuid.uuid4().bytes).hexdigest(), code]
+from .policy_entries import Choice, Entry, entries_of
+from .policy_gaps import Flown, Gap, gaps_of
+from .standard_policies import standard_policies
 
 
 @dataclass(frozen=True)
@@ -80,6 +55,10 @@ class PolicyResult:
     #: Where the policies are judged by delivery: the water that is drawn, and the reliability.
     delivered_m3_per_day: float | None = None
     share_of_days_served: float | None = None
+    #: Whether it knows all the weather in advance. It is then no candidate for the best.
+    is_bound: bool = False
+    #: Its distance from the bound, if one of the policies is a bound.
+    gap: Gap | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,7 +89,8 @@ def compare(
 
     Each policy's yield, availability, loads and cost are given as differences from a baseline, with 95 % intervals that
     tell a real difference from noise. The baseline is the first policy; in the standard set, it is the one that matches
-    the scenario's own control, if any does.
+    the scenario's own control, if any does. If ``"optimal"`` is one of the policies, as it is in the standard set, each
+    also gets its share of that upper bound.
 
     Parameters
     ----------
@@ -137,7 +117,7 @@ def compare(
     ScenarioError
         If a policy is unknown, or changes the weather, or changes the hardware without `resize`.
     """
-    entries = _entries(policies or standard_policies(scenario), scenario)
+    entries = entries_of(policies or standard_policies(scenario), scenario)
     names = [each.name for each in entries]
     changed = [scenario.changed(each.overrides) for each in entries]
     resize = resize or scenario.kind.name == "net"  # A net has no size that follows from its control.
@@ -152,22 +132,33 @@ def compare(
         case = (scenario, changed_scenario, resize)
         # The arguments identify a case in the checkpoint, where a policy's name must not count.
         cases.append((*case, entry) if entry.policy else case)
+    has_bound = any(map(_is_bound, entries, changed))
+    gaps: dict[int, Gap | None] = {}
     with Runner(compute, shared) as runner:
-        attempts = runner.run(_run_for_delivery if is_by_delivery else _run_policy, cases)
-    failed = failures(names, attempts)
+        share_of_work = 0.5 if has_bound else 1.0
+        attempts = runner.run(_run_for_delivery if is_by_delivery else _run_policy, cases, (0, share_of_work))
+        failed = failures(names, attempts)
+        done = {row: each.result for row, each in enumerate(attempts) if not each.error}
+        if any(_is_bound(entries[row], changed[row]) for row in done):
+            flown = [Flown(entries[row], changed[row], _rate_if_no_crash(scenario, done[row])) for row in done]
+            found, failed_steps = gaps_of(runner, scenario, flown, resize, (share_of_work, 1))
+            gaps = dict(zip(done, found, strict=True))
+            failed += failed_steps
 
-    done = {row: each.result for row, each in enumerate(attempts) if not each.error}
     baseline = min(done)
     if not policies:
         baseline = next((row for row in done if _has_own_keys(entries[row], scenario)), baseline)
     baseline_batches = done[baseline]["batches"]
     results = {
-        row: _policy_result(entries[row], changed[row], result, baseline_batches) for row, result in done.items()
+        row: _policy_result(entries[row], changed[row], result, baseline_batches, gaps.get(row))
+        for row, result in done.items()
     }
     words = scenario.kind.vocabulary
     rows: list[Numbers | None] = [None for _ in entries]
     for row, result in done.items():
         rows[row] = result["figures"] | _difference_columns(words.translated(results[row].differences))
+        if gaps:
+            rows[row] = (rows[row] or {}) | _gap_columns(gaps[row])
     return Comparison(
         scenario=scenario,
         dataset=labelled(rows, {"policy": names}),
@@ -191,6 +182,15 @@ def _uses_tank(entry: Entry, scenario: Scenario) -> bool:
         return False
 
 
+def _is_bound(entry: Entry, scenario: Scenario) -> bool:
+    return getattr(entry.policy, "is_bound", False) if entry.policy else scenario.control.policy == "optimal"
+
+
+def _rate_if_no_crash(scenario: Scenario, result: Json) -> float | None:
+    summary = result["summary"]
+    return None if summary["downtime_hours"].get(CRASH) else summary[scenario.built.product]
+
+
 def _has_own_keys(entry: Entry, scenario: Scenario) -> bool:
     """Whether a policy leaves the scenario as it is."""
     return all(scenario.value(key) == value for key, value in entry.overrides.items())
@@ -205,38 +205,6 @@ def _check_comparable(entries: list[Entry], resize: bool) -> None:
         if not resize and key.startswith(("plant.", "design.", "constants.")):
             resizing = Phrase("Add --resize", "Give resize=True", "Tick “Size the hardware for each”")
             raise ScenarioError(f"policies fly the same hardware, so none can set {key}. ", resizing, " to allow it.")
-
-
-def _entries(policies: Iterable[Choice] | Mapping[str, Choice] | Choice, scenario: Scenario) -> list[Entry]:
-    """Bring the ways of giving policies to one form. A repeated name is numbered."""
-    if isinstance(policies, Mapping):
-        named = list(policies.items())
-    else:
-        listed = policies if isinstance(policies, Iterable) and not isinstance(policies, str) else [policies]
-        named = [(each if isinstance(each, str) else type(each).__name__, each) for each in listed]
-    entries = []
-    uses = Counter[str]()
-    for name, choice in named:
-        uses[name] += 1
-        label = name if uses[name] == 1 else f"{name} ({uses[name]})"
-        entries.append(_entry(label, choice, scenario))
-    return entries
-
-
-def _entry(name: str, choice: object, scenario: Scenario) -> Entry:
-    if isinstance(choice, str):
-        return Entry(name, overrides_of(choice, scenario))
-    if isinstance(choice, Mapping):
-        return Entry(name, dict(choice))
-    if isinstance(choice, type) or not hasattr(choice, "orders"):
-        raise ScenarioError(f"{choice!r} is no policy. Give a name, or an object such as sim.Threshold(control).")
-    # The plant reefs and sets its angle by the scenario's control table, so that must follow the policy's rules.
-    rules = getattr(choice, "rules", None)
-    settings = vars(rules) if isinstance(rules, sim.Rules) else {}
-    overrides = {
-        f"control.{key}": value for key, value in settings.items() if value != getattr(scenario.control, key, value)
-    }
-    return Entry(name, overrides, cast(sim.Policy, choice))
 
 
 def _run_for_delivery(
@@ -280,7 +248,9 @@ def _note_of(policy: sim.Policy) -> Note:
     return note if isinstance(note, Note) else Note(note, code="")
 
 
-def _policy_result(entry: Entry, scenario: Scenario, result: Json, baseline: dict[str, Floats]) -> PolicyResult:
+def _policy_result(
+    entry: Entry, scenario: Scenario, result: Json, baseline: dict[str, Floats], gap: Gap | None
+) -> PolicyResult:
     """Turn a worker's JSON back into values, and compare its batches with the baseline's."""
     summary = dict(result["summary"])
     money = Money(**summary.pop("money"))
@@ -304,7 +274,16 @@ def _policy_result(entry: Entry, scenario: Scenario, result: Json, baseline: dic
         needs_sounding=isinstance(entry.policy, sim.CloudFollowing) if entry.policy else is_following,
         delivered_m3_per_day=delivered_m3_per_day,
         share_of_days_served=result["figures"].get("share_of_days_served"),
+        is_bound=_is_bound(entry, scenario),
+        gap=gap,
     )
+
+
+def _gap_columns(gap: Gap | None) -> Numbers:
+    parts = {"share_of_bound": "share"} | {
+        f"gap_{name}": name for name in ("caution", "knowing_profile", "knowing_future")
+    }
+    return {column: getattr(gap, name, nan) for column, name in parts.items()}
 
 
 def _difference_columns(found: dict[str, Difference]) -> Numbers:

@@ -25,10 +25,11 @@ def standard_policies(scenario: Scenario) -> dict[str, Data]:
     control = scenario.control
     cloud_following = {"cloud-following": {"control.policy": "cloud-following"}}
     look_ahead = {"look-ahead": {"control.policy": "look-ahead"}}
+    optimal = {"optimal": {"control.policy": "optimal"}}
     if not scenario.kind.collects_water:
         descent_only = {"descent-only": {"control.policy": "threshold"}}
         if scenario.built.rig.tether_length_m:
-            return descent_only | cloud_following | look_ahead
+            return descent_only | cloud_following | look_ahead | optimal
         return descent_only | look_ahead
 
     first_m_s = min(control.vm_m_s or control.vs_m_s or scenario.design.mean_wind_m_s, control.vd_m_s)
@@ -51,7 +52,7 @@ def standard_policies(scenario: Scenario) -> dict[str, Data]:
     policies |= look_ahead
     if has_demand(scenario):
         policies["on-demand"] = {"control.policy": "on-demand"}
-    return policies
+    return policies | optimal if scenario.built.rig.tether_length_m else policies
 
 
 def _load_shedding(angle: str, tilt_m_s: float | None = None, reef_m_s: float | None = None) -> Data:
@@ -76,7 +77,7 @@ def overrides_of(name: str, scenario: Scenario) -> Data:
             "or keys, as plant.facing_deg=270."
         )
     known["threshold"] = {"control.policy": "threshold"}
-    if name == "on-demand":  # With no demand, the scenario says what is lacking.
+    if name in ("on-demand", "optimal"):  # With no demand, the scenario says what is lacking.
         return {"control.policy": name}
     if name not in known and ":" not in name:
         raise ScenarioError(

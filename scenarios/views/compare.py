@@ -9,14 +9,15 @@ import numpy as np
 
 from airhes_base.messages import Message, Phrase
 from airhes_base.notes import with_code
-from sim.policies import PERFECT_FORECAST
+from sim.policies import PERFECT_FORECAST, UPPER_BOUND
 
 from ..compute.json_data import Json
 from ..definition.writing import proposal_of, toml_value
-from ..jobs.best_policy import DELIVERED_COST, BestPolicy, best_policy, is_reliable, judged_by
+from ..jobs.best_policy import DELIVERED_COST, BestPolicy, best_policy, candidates, is_reliable, judged_by
 from ..jobs.cases import cost_key
 from ..jobs.compare import Comparison, Difference, Entry, PolicyResult
 from ..jobs.standard_policies import standard_policies
+from . import policy_gaps
 from .kinds import has_loads, view_of
 from .months import study_month_warnings
 from .page import Section, Table
@@ -35,6 +36,7 @@ def summary(outcome: Comparison) -> Json:
         f"Differences are from {base}. Their 95 % intervals come from {outcome.batches} paired batches of the record.",
         *map(_described, outcome.entries),
         *dict.fromkeys(row.note for row in outcome.results if row.note),
+        *policy_gaps.method_notes(outcome),
     ]
     if outcome.is_by_delivery:
         method.append("Policies are judged by the cost of the water delivered. For each, the tank starts full.")
@@ -53,12 +55,15 @@ def summary(outcome: Comparison) -> Json:
             "delivered_m3_per_day": row.delivered_m3_per_day,
             "share_of_days_served": row.share_of_days_served,
             "overloaded": row.figures.overload_hours > 0,
+            "is_bound": row.is_bound,
+            "share_of_bound": row.gap.share if row.gap else None,
+            "gap": asdict(row.gap) if row.gap else None,
             "differences": {name: asdict(each) for name, each in row.differences.items()},
         }
         for row in outcome.results
     ]
     rows = [outcome.scenario.kind.vocabulary.translated(row) for row in rows]
-    warnings = short + with_code(method, PERFECT_FORECAST)
+    warnings = short + with_code(method, PERFECT_FORECAST, UPPER_BOUND) + policy_gaps.warnings(outcome)
     own = {"baseline": base, "resized": outcome.is_resized, "judged_by": judged_by(outcome), "policies": rows}
     return own | common_summary(outcome, method, warnings + study_month_warnings(outcome) + height_warnings(outcome))
 
@@ -72,7 +77,11 @@ def _described(entry: Entry) -> str:
 
 
 def answer(outcome: Comparison) -> str:
-    rows = outcome.results
+    return _ranking_words(outcome) + policy_gaps.words(outcome)
+
+
+def _ranking_words(outcome: Comparison) -> str:
+    rows = candidates(outcome)
     best = best_policy(outcome)
     sound = [row for row in rows if not row.figures.overload_hours]
     is_of_nets = outcome.scenario.kind.name == "net"
@@ -106,22 +115,24 @@ def _cheapest_words(rows: list[PolicyResult]) -> str:
 
 def _most_yield(outcome: Comparison, best: BestPolicy, among: str) -> str:
     """The words for the policy that makes most."""
-    name = best.result.entry.name
+    name = policy_gaps.label(best.result)
     gives = amount(best.result.figures.rate(outcome.product), outcome.product)
+    if best.runner_up is None and len(outcome.results) > 1:
+        return f"{name} gives {gives}."
     if best.runner_up is None:
         another = Phrase("Add another --policy", "Give another policy", "Tick another policy")
         return Message(f"{name} gives {gives}. ", another, " to compare it with.")
     return f"{among}{name} gives most: {gives}.{_margins(outcome, best, partial(amount, key=outcome.product))}"
 
 
-def _cheapest_delivery(outcome: Comparison, best: BestPolicy, candidates: list[PolicyResult], among: str) -> str:
+def _cheapest_delivery(outcome: Comparison, best: BestPolicy, rows: list[PolicyResult], among: str) -> str:
     """The words for the policy with the cheapest delivered water, of those that are reliable enough if any is."""
     wanted_pct = outcome.scenario.supply.reliability_pct
-    reliable = [row for row in candidates if is_reliable(row, outcome)]
+    reliable = [row for row in rows if is_reliable(row, outcome)]
     cost = best.result.money.delivered_cost_usd_m3
     if cost is None:
         return f"{among}none makes any water."
-    if 0 < len(reliable) < len(candidates):
+    if 0 < len(reliable) < len(rows):
         among = f"{among.removesuffix(', ')} that serve {wanted_pct:g} % of days, "
     text = (
         f"{among}{best.result.entry.name} delivers the cheapest water: {dollars(cost)} per m3, "
@@ -185,7 +196,7 @@ def _delivery_table(outcome: Comparison) -> Table:
         peak_kn = number(figures.peak_tension_n / 1000)
         rows.append(
             [
-                row.entry.name,
+                policy_gaps.label(row),
                 number(figures.water_m3_per_h * product.factor),
                 number((row.delivered_m3_per_day or 0.0) / 24 * product.factor),
                 percent(row.share_of_days_served),
@@ -200,8 +211,12 @@ def _delivery_table(outcome: Comparison) -> Table:
 
 
 def table(outcome: Comparison) -> Table:
-    if outcome.is_by_delivery:
-        return _delivery_table(outcome)
+    return policy_gaps.with_shares(
+        _delivery_table(outcome) if outcome.is_by_delivery else _yield_table(outcome), outcome
+    )
+
+
+def _yield_table(outcome: Comparison) -> Table:
     key = outcome.product
     product = product_of(outcome.product, float(outcome.dataset[outcome.product].max()))
     has_energy = key != "power_kw" and any(row.figures.energy_kwh for row in outcome.results)
@@ -213,7 +228,7 @@ def table(outcome: Comparison) -> Table:
         peak_kn = number(figures.peak_tension_n / 1000) + (" overload" if figures.overload_hours else "")
         rows.append(
             [
-                row.entry.name,
+                policy_gaps.label(row),
                 number(figures.rate(key) * product.factor),
                 difference,
                 *energy,
@@ -233,7 +248,7 @@ def table(outcome: Comparison) -> Table:
 
 
 def plots(outcome: Comparison) -> list[Section]:
-    return [_levels(outcome), _differences(outcome)]
+    return [_levels(outcome), _differences(outcome), *policy_gaps.sections(outcome)]
 
 
 def _levels(outcome: Comparison) -> Section:
@@ -241,7 +256,7 @@ def _levels(outcome: Comparison) -> Section:
     key = outcome.product
     product = product_of(key, float(outcome.dataset[key].max()))
     rows = outcome.results
-    names = [row.entry.name for row in rows]
+    names = [policy_gaps.label(row) for row in rows]
     colours = [RED if row.figures.overload_hours else BLUE for row in rows]
     is_loaded = has_loads(outcome.scenario)
     with plot(1 + 0.26 * len(rows), 1, 2 if is_loaded else 1, sharey=True) as (figure, grid):
@@ -268,7 +283,7 @@ def _differences(outcome: Comparison) -> Section:
     product = product_of(key, float(outcome.dataset[key].max()))
     kind = view_of(outcome.scenario)
     rows = outcome.results
-    names = [row.entry.name for row in rows]
+    names = [policy_gaps.label(row) for row in rows]
     text = "Lines are paired 95 % intervals. Grey differences may be only noise."
     panels = {
         key: (product.axis, product.factor),

@@ -11,7 +11,7 @@ from weather.dataset import place_of
 from weather.record_estimates import estimate_codes
 
 from ..compute.json_data import Json
-from ..definition.policies import code_notes
+from ..definition.policies import bound_notes, code_notes
 from ..definition.scenario import Scenario
 from ..definition.uncertainty import Spread
 from ..definition.unused_keys import fixed_size_warnings, unused_key_warnings, unused_on_record
@@ -51,6 +51,7 @@ def common_summary(outcome: Outcome, method: list[str], warnings: list[str], und
     unused = unused_key_warnings(scenario, outcome.varied_keys) + unused_on_record(
         scenario, record, outcome.varied_keys
     )
+    warnings = warnings + [note for note in bound_notes(scenario.control.policy) if note not in warnings]
     return ({} if outcome.resumed is None else {"resumed_cases": outcome.resumed}) | {
         "scenario": scenario.name,
         "weather_source": record.attrs.get("source", "a Dataset"),

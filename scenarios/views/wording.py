@@ -20,6 +20,7 @@ _CAUSES = {
     "no_fly": "no fly",
     "no_lift": "no lift",
     "other_stop": "other stop",
+    "planned_stop": "planned stop",
     "relaunch_wait": "relaunch wait",
     "storm_forecast": "storm forecast",
     "tank_full": "tank full",

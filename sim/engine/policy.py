@@ -26,7 +26,9 @@ class Rules(Thresholds):
 
     height_m: float = key(1500.0, "Working height above ground", ge=0.01, le=20000)
     policy: str = key(
-        "threshold", "threshold, cloud-seeking, on-demand, cloud-following, look-ahead, or your own as file.py:Class"
+        "threshold",
+        "threshold, cloud-seeking, on-demand, cloud-following, look-ahead, optimal (an upper bound), "
+        "or your own as file.py:Class",
     )
     relaunch_margin_m_s: float = key(2.0, "Launch only when the wind is this far inside Vr and Vd", ge=0, le=100)
     relaunch_hold_h: float = key(1.0, "Launch only when the weather has allowed it for this long", ge=0, le=8760)

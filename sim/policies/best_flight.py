@@ -220,7 +220,7 @@ class _Search:
         return landing, lateness
 
     def _try_slow_winching(self, sample: int) -> None:
-        """Add the launches and descents that outlast a sample. A landing between two edges has a value between theirs."""
+        """Add the launches and descents that outlast a sample. A landing between two edges is interpolated."""
         choices = self.choices
         values = self.values[sample]
         next_states = self.next_states[sample]

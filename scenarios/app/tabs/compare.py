@@ -20,6 +20,7 @@ _MEANINGS = {
     "cloud-seeking": "Searches for the cloud with its own sensor",
     "on-demand": "Stays down while the tank is full",
     "look-ahead": "Acts on a forecast",
+    "optimal": "The upper bound: knows all the weather in advance",
 }
 
 

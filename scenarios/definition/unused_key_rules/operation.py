@@ -31,6 +31,13 @@ RULES = [
     _policy_rule("look-ahead", "forecast_* launch_cost_h"),
     _policy_rule("on-demand", "refill_below_pct"),
     Rule(
+        "the policy optimal, which never waits to relaunch",
+        lambda scenario: scenario.control.policy == "optimal",
+        keys_in("control", "relaunch_*"),
+        decided_by=("control.policy",),
+        is_partial=True,  # `compare` tries the other policies.
+    ),
+    Rule(
         "a crew that works all day",
         lambda scenario: not scenario.crew.has_shift,
         {"crew.time_zone": "crew.shift"},

@@ -156,6 +156,11 @@ def fixed_choices(scenario: Scenario) -> Point:
             "plan.fix cannot hold on-demand, which flies by the tank that the plan is to size. "
             "Plan without it, and then compare it on the planned scenario."
         )
+    if "control.policy" in scenario.plan.fix and scenario.control.policy == "optimal":
+        raise ScenarioError(
+            "plan.fix cannot hold optimal, which is an upper bound that no real plant can fly. "
+            "Plan without it, and then compare it on the planned scenario."
+        )
     if "control.height_m" in scenario.plan.fix:
         _check_fixed_height(scenario)
     return {key: scenario.value(key) for key in scenario.plan.fix}

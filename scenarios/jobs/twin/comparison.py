@@ -44,6 +44,11 @@ def twin_simulation(scenario: Scenario) -> sim.Simulation:
             "Set it to 1, and give each plant a twin of its own."
         )
     simulation = scenario.simulation()
+    if getattr(simulation.policy, "is_bound", False):
+        raise ScenarioError(
+            f"the twin cannot follow the policy {scenario.control.policy}, which knows all the weather in advance. It "
+            "is an upper bound, and no real plant flies it. Set control.policy to threshold."
+        )
     if getattr(simulation.policy, "process", None):
         raise ScenarioError(
             f"the twin cannot follow the policy {scenario.control.policy}, which reacts to what no log tells, such as "

@@ -6,7 +6,7 @@ from typing import Literal
 import weather
 from airhes_base.messages import Message, Phrase, paragraph
 from airhes_base.notes import with_code
-from sim.policies import PERFECT_FORECAST
+from sim.policies import PERFECT_FORECAST, UPPER_BOUND
 from weather.dataset import place_of
 from weather.record_estimates import estimate_codes
 
@@ -170,10 +170,13 @@ def _yield_words(run: Run) -> str:
         gives = f"an estimated {gives}"
     if run.product != "power_kw" and figures.energy_kwh:
         gives += f" and {amount(figures.power_kw, 'power_kw', digits)}"
-    return (
+    text = (
         f"Over {duration(figures.hours)} of weather, {fleet.subject(run.scenario)} gives {gives}, "
         f"and operates {percent(figures.availability)} of the time."
     )
+    if getattr(run.result.simulation.policy, "is_bound", False):
+        text += " This is an upper bound, since the policy knows all the weather in advance."
+    return text
 
 
 def _against_closed_form(run: Run) -> str:
@@ -253,4 +256,4 @@ def cautions(run: Run) -> list[str]:
         short = f"The record covers only {duration(figures.hours)}."
         notes.append(f"{short} Yearly costs and payback are scaled up from it, and miss the seasons.")
     notes += weighing_notes(run.result.months)
-    return notes + with_code(assumptions(run), PERFECT_FORECAST)
+    return notes + with_code(assumptions(run), PERFECT_FORECAST, UPPER_BOUND)

@@ -51,6 +51,7 @@ def test_the_standard_set_flies_one_plant_and_each_row_is_a_run(airhes, tmp_path
         "cloud-following",
         "cloud-seeking",
         "look-ahead",
+        "optimal",
     ]
     run = airhes("run", "pilot-sized", *QUICK).json
     for key in ("hours", "water_m3", "availability", "descents", "peak_tension_n", "downtime_hours"):

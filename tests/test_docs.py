@@ -41,6 +41,7 @@ SHORTER = {
     "fleet.toml": "weather.years=0.1",
     "run village": "weather.years=0.1",
     "--ready": "weather.years=0.1",
+    "airhes campaign": "weather.step_h=24",
     "airhes compare": "weather.years=0.2",
 }
 

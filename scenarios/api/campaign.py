@@ -20,6 +20,7 @@ def campaign(
     weather: xr.Dataset | None = None,
     *,
     telemetry: LogSource | None = None,
+    members: int | None = None,
     compute: Compute | None = None,
 ) -> Study:
     """Find in which month to start a test, and how long to measure until the long-term yield is known.
@@ -39,6 +40,9 @@ def campaign(
     telemetry
         The log of a campaign that is under way: a path, a glob, a list of paths, a DataFrame or a Dataset. The study
         then says what is known so far, and whether to go on.
+    members
+        The number of simulated plants. By default 100, or fewer where each takes long: on a long record, in short time
+        steps, or under a policy that reacts.
     compute
         Where the cases run. By default, on this machine's cores.
 
@@ -58,6 +62,6 @@ def campaign(
     >>> study = airhes.campaign(airhes.load("practical-pilot"), within=20)
     >>> figure = study.plot("error")
     """
-    outcome = campaign_job(scenario, within, weather, telemetry=telemetry, compute=compute)
+    outcome = campaign_job(scenario, within, weather, telemetry=telemetry, members=members, compute=compute)
     is_costed = outcome.progress is None
     return study_of(outcome, campaign_view, headline=campaign_view.headline(outcome), names_hardware=is_costed)

@@ -20,9 +20,13 @@ def campaign(
     telemetry: Annotated[
         Words, Option("--telemetry", metavar="LOG", help="The log of a campaign that is under way. Repeatable.")
     ] = None,
+    members: Annotated[int | None, Option(metavar="N", help="Plants to simulate. Default: up to 100.")] = None,
 ) -> None:
     """Plan a test: when to start, how long to measure, what it costs, and when to give up.
 
     With --telemetry, it says what is known so far, and whether to go on.
     """
-    run_study("campaign", scenarios.campaign, flags.scenario(name), flags, within=within, telemetry=telemetry or None)
+    scenario = flags.scenario(name)
+    run_study(
+        "campaign", scenarios.campaign, scenario, flags, within=within, telemetry=telemetry or None, members=members
+    )

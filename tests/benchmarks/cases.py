@@ -298,6 +298,11 @@ CAMPAIGNS = {
 
 
 @benchmark
+def campaign():
+    yield "`airhes campaign`, on one core", f"{command_s('campaign', '--workers', '1', repeats=1):.0f} s", "30 s"
+
+
+@benchmark
 def campaign_skill():
     for name, (goals_pct, record_years) in CAMPAIGNS.items():
         scenario = scenarios.load(name)
@@ -307,8 +312,8 @@ def campaign_skill():
             compute = scenarios.Compute(workers=1, checkpoint=Path(folder, "cases.jsonl"))
             for within, years in trials:
                 record = years and scenario.changed({"weather.years": years, "weather.seed": 77}).load_weather()
-                campaign = partial(scenarios.campaign, scenario, within, record, compute=compute)
-                plan, score = flights.score(campaign, plants)
+                planner = partial(scenarios.campaign, scenario, within, record, compute=compute)
+                plan, score = flights.score(planner, plants)
                 shares = [f"{100 * share:.1f} %" for share in score]
                 weather = f"a record of {years} years" if years else "its climate"
                 yield (

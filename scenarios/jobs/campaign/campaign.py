@@ -26,6 +26,8 @@ from .years import Years, years_for
 SHORTEST_DAYS = 7
 #: A plant with this share of the P90 is the example of a poor one.
 POOR_SHARE = 0.5
+#: Each member takes about 1 MB while its campaigns are scored.
+_MOST_MEMBERS = 2000
 #: The quantiles of a low, a middle and a high value.
 _RANGE = (0.1, 0.5, 0.9)
 _FIRSTS_OF_MONTHS = np.searchsorted(MONTH_OF_DAY, np.arange(12)).tolist()
@@ -78,10 +80,11 @@ def campaign(
     weather: xr.Dataset | None = None,
     *,
     telemetry: LogSource | None = None,
+    members: int | None = None,
     compute: Compute | None = None,
 ) -> Campaign:
     """Simulate campaigns over the years of weather and the inputs' ranges. See `scenarios.campaign`."""
-    _check(scenario, within)
+    _check(scenario, within, members)
     fleet_plants = scenario.fleet.plants
     if fleet_plants > 1:
         scenario = scenario.changed({"fleet.plants": 1})
@@ -91,14 +94,14 @@ def campaign(
     ranges = input_ranges(scenario, record, is_own_weather=False)
     undrawn = [] if record is None else [key for key in ranges.spreads if key.startswith(("weather.", "estimate."))]
     spreads = {key: spread for key, spread in ranges.spreads.items() if key not in undrawn}
-    members = fly_members(scenario, record, years, spreads, compute)
-    if not members.water_m3.any():
+    flown = fly_members(scenario, members or years.members_for(scenario), record, years, spreads, compute)
+    if not flown.water_m3.any():
         raise ScenarioError(
             "the plant gives no water in this weather, so a campaign has no yield to measure. `airhes run` says why."
         )
 
     is_estimated = bool(scenario.weather.estimate if record is None else record.attrs.get("estimate"))
-    trials_from = partial(Trials, members, years, is_estimated)
+    trials_from = partial(Trials, flown, years, is_estimated)
     every_day = np.ones(LONGEST_DAYS)
     errors_pct = np.array([trials_from(day, every_day).error_pct for day in _FIRSTS_OF_MONTHS])
     if log:
@@ -109,29 +112,29 @@ def campaign(
     days = _days_needed(trials.error_pct, within)
     if log and trials.error_pct[log.days - 1] > within:  # The error may have been lower on an earlier day.
         days = _days_needed(trials.error_pct, within, at_least=log.days)
-    p90_m3_per_day = float(np.quantile(members.yearly_m3_per_day, 0.1))
+    p90_m3_per_day = float(np.quantile(flown.yearly_m3_per_day, 0.1))
     least_shares = trials.least_shares(max(days or LONGEST_DAYS, log.days if log else 0))
     least_water_m3 = p90_m3_per_day * least_shares
-    low, median, high = np.quantile(members.long_term_m3_per_day, _RANGE).tolist()
+    low, median, high = np.quantile(flown.long_term_m3_per_day, _RANGE).tolist()
     return Campaign(
         scenario=scenario,
-        dataset=_by_day(members, trials, least_water_m3),
+        dataset=_by_day(flown, trials, least_water_m3),
         weather=record,
-        failed=members.failed,
-        resumed=members.resumed,
+        failed=flown.failed,
+        resumed=flown.resumed,
         within_pct=within,
         start_month=int(MONTH_OF_DAY[trials.start_day]) + 1,
         days=days,
         days_by_month=[_days_needed(error_pct, within) for error_pct in errors_pct],
         error_pct_by_month=errors_pct,
-        seasonal_shape=members.seasonal_shape,
+        seasonal_shape=flown.seasonal_shape,
         prior_m3_per_day=(low, median, high),
         p90_m3_per_day=p90_m3_per_day,
         poor_stop_chance=trials.stop_chance(least_shares, POOR_SHARE) if p90_m3_per_day else 0.0,
-        capital_usd=float(np.median(members.capital_usd)),
-        crash_usd=float(np.median(members.crash_usd)),
-        share_dry=float(np.mean(members.long_term_m3_per_day == 0)),
-        members=len(members.water_m3),
+        capital_usd=float(np.median(flown.capital_usd)),
+        crash_usd=float(np.median(flown.crash_usd)),
+        share_dry=float(np.mean(flown.long_term_m3_per_day == 0)),
+        members=len(flown.water_m3),
         years=years,
         is_estimated=is_estimated,
         ranges=InputRanges(spreads, ranges.sources, ranges.is_assumed),
@@ -142,7 +145,9 @@ def campaign(
     )
 
 
-def _check(scenario: Scenario, within: float) -> None:
+def _check(scenario: Scenario, within: float, members: int | None) -> None:
+    if members is not None and not 1 <= members <= _MOST_MEMBERS:
+        raise ScenarioError(f"--members is {members:,}, but it must be from 1 to {_MOST_MEMBERS:,}.")
     if not 0 < within < np.inf:
         raise ScenarioError(f"--within is {within:g}. Give the error that will do in percent, above 0: such as 30.")
     if not scenario.kind.collects_water:

@@ -73,12 +73,17 @@ def day_of_year(dates: Array) -> Array:
 
 
 def fly_members(
-    scenario: Scenario, record: xr.Dataset | None, years: Years, spreads: dict[str, Spread], compute: Compute | None
+    scenario: Scenario,
+    count: int,
+    record: xr.Dataset | None,
+    years: Years,
+    spreads: dict[str, Spread],
+    compute: Compute | None,
 ) -> Members:
     """Draw the inputs from their ranges, and fly the plant as it was bought with each draw."""
-    _, drawn = scenario.uncertainty.draws(keys_of(scenario.table_types), years.members, scenario.weather.seed, spreads)
+    _, drawn = scenario.uncertainty.draws(keys_of(scenario.table_types), count, scenario.weather.seed, spreads)
     cases = []
-    for member in range(years.members):
+    for member in range(count):
         overrides = as_bought(scenario) | seeds_of(scenario, member)
         overrides |= {key: float(values[member]) for key, values in drawn.items()}
         climate = None
@@ -90,7 +95,7 @@ def fly_members(
 
     with Runner(compute, record if years.basis == "record" else None) as runner:
         attempts = runner.run(_fly_member, cases)
-    failed = failures([f"member {member}" for member in range(years.members)], attempts)
+    failed = failures([f"member {member}" for member in range(count)], attempts)
     flown = [attempt.result for attempt in attempts if attempt.result]
 
     def gathered(name: str) -> Array:

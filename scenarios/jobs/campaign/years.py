@@ -22,8 +22,10 @@ _SIMULATED_YEARS = 4
 _MOST_RECORD_YEARS = 10
 #: The members together meet about this many samples of weather, which is 400 years of hours.
 _SAMPLES = 400 * 8784
-_FEWEST_MEMBERS = 20
+_FEWEST_MEMBERS = 12
 _MOST_MEMBERS = 100
+#: A policy that reacts to its sensors takes up to this many times as long to simulate.
+_REACTING_COST = 25
 #: A fitted climate's yield is compared with its record's over this many years.
 _COMPARED_YEARS = 20
 
@@ -44,10 +46,11 @@ class Years:
     #: The plant's yield on the record over that in the fitted climate. The members' water is multiplied by it.
     scale: float = 1.0
 
-    @property
-    def members(self) -> int:
-        """As many as there is time for. It depends on the weather alone, so the result is the same on any machine."""
+    def members_for(self, scenario: Scenario) -> int:
+        """As many as there is time for. No clock is read, so that the result is the same on any machine."""
         samples = self.per_member * 365 * 86400 / self.step_s
+        if getattr(scenario.simulation().policy, "process", None):
+            samples *= _REACTING_COST
         return int(np.clip(_SAMPLES // samples, _FEWEST_MEMBERS, _MOST_MEMBERS))
 
     def of_member(self, member: int) -> list[int]:

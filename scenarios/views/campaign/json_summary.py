@@ -23,6 +23,8 @@ _NEARLY_WHOLE = 0.9
 _FAR_OFF = 10
 #: And a fitted climate whose yield is off the record's by more than this factor.
 _POOR_FIT = 1.5
+#: And a study of fewer members than this.
+_FEW_MEMBERS = 30
 
 
 def summary(outcome: Campaign) -> Json:
@@ -116,6 +118,9 @@ def _warnings(outcome: Campaign) -> list[str]:
         notes.append(Note(text, "one_plant", plants=outcome.fleet_plants))
     if outcome.within_pct >= 100:
         notes.append(Note("Even no water at all is within 100 % of the yield. Ask for less.", "within_too_wide"))
+    if outcome.members < _FEW_MEMBERS:
+        text = f"With only {outcome.members} simulated plants, the figures are rough. More take longer: --members 100."
+        notes.append(Note(text, "few_members", members=outcome.members))
     notes += _weather_warnings(outcome)
     if outcome.share_dry:
         text = f"{percent(outcome.share_dry)} of the drawn plants give no water at all. The error leaves them out."

@@ -8,7 +8,6 @@ import pytest
 from scipy import stats
 
 import scenarios
-from scenarios.jobs.campaign import years as campaign_years
 from scenarios.jobs.campaign.members import day_of_year
 from tests.helpers import even_weather
 from tests.scenarios.jobs.campaign import flights
@@ -16,6 +15,7 @@ from tests.scenarios.jobs.campaign import flights
 SEASONS = {"step_h": 24, "cloud_cover_pct": 40, "cloud_seasonal_pct": 25, "cloud_peak_day": 225}
 COLLECTOR = scenarios.load("standard-collector", {"weather": SEASONS})
 ONE_WORKER = scenarios.Compute(workers=1)
+FEW = {"members": 6, "compute": ONE_WORKER}
 
 
 @pytest.fixture(scope="module")
@@ -27,11 +27,6 @@ def kept(tmp_path_factory):
 @pytest.fixture(scope="module")
 def plan(kept):
     return scenarios.campaign(COLLECTOR, 25, compute=kept)
-
-
-@pytest.fixture
-def few_members(monkeypatch):
-    monkeypatch.setattr(campaign_years, "_MOST_MEMBERS", 6)
 
 
 def codes(study):
@@ -75,7 +70,7 @@ def test_the_error_of_independent_days_is_that_of_a_binomial_count():
         assert study.dataset["error_pct"].sel(day=days) == pytest.approx(expected_pct, rel=0.15)
 
 
-def test_estimated_weather_has_a_floor_that_no_campaign_passes(few_members):
+def test_estimated_weather_has_a_floor_that_no_campaign_passes():
     study = scenarios.campaign(COLLECTOR.changed({"weather.estimate": "a guess"}), 30, compute=ONE_WORKER)
     assert study.summary["days"] is None and study.headline.startswith("No campaign of up to two years")
     # 80 % of a lognormal factor of 0.4 lies within 50 % of 1.
@@ -84,14 +79,14 @@ def test_estimated_weather_has_a_floor_that_no_campaign_passes(few_members):
     assert len(study.summary["stop_rule"]) == 730 and study.plot("months").axes
 
 
-def test_the_cost_and_the_chance_of_a_crash_follow_from_quotes_and_a_known_rate(few_members):
+def test_the_cost_and_the_chance_of_a_crash_follow_from_quotes_and_a_known_rate():
     to_build = ("envelope", "mesh", "hose", "controls", "winch", "mooring", "turbine", "tank", "permit")
     to_run = ("permit", "crew", "liability", "upkeep", "electricity", "losses")
     quotes = {f"{item}_usd": 1000 for item in to_build} | {f"{item}_usd_per_year": 730 for item in to_run}
     risk = {"mishaps_per_year": 2, "squalls_per_year": 0, "flashes_per_km2_year": 0, "envelope_limit_m_s": 200}
     keys = {"quotes": quotes | {"gas_usd": 0}, "risk": risk, "plant.tether_strength_n": 1e5, "weather.step_h": 24}
     keys |= {"fleet.plants": 3, "weather.mean_wind_m_s": 4}
-    study = scenarios.campaign(scenarios.load("practical-pilot", keys), 60, compute=ONE_WORKER)
+    study = scenarios.campaign(scenarios.load("practical-pilot", keys), 60, **FEW)
     season = next(row for row in study.summary["by_length"] if row["days"] == 90)
     assert list(season["cost_usd"].values()) == pytest.approx([9000 + 6 * 2 * 90] * 3)
     assert season["crash_chance"] == pytest.approx(1 - np.exp(-2 * 90 / 365), rel=0.02)
@@ -99,12 +94,12 @@ def test_the_cost_and_the_chance_of_a_crash_follow_from_quotes_and_a_known_rate(
 
 
 @pytest.mark.parametrize(("years", "basis"), [(9, "record"), (2, "fitted"), (0.3, "fitted")])
-def test_a_long_record_is_flown_and_a_short_one_is_fitted(years, basis, few_members):
+def test_a_long_record_is_flown_and_a_short_one_is_fitted(years, basis):
     scenario = COLLECTOR.changed({"uncertainty.ranges.plant.efficiency_factor": [0.999, 1.001]})
     scenario = scenario.changed({"mesh": vars(scenario.mesh)})  # What is set is certain.
     record = scenario.changed({"weather.years": years, "weather.seed": 5}).load_weather()
     record = record.drop_isel(time=range(40, 60))
-    study = scenarios.campaign(scenario, 40, record, compute=ONE_WORKER)
+    study = scenarios.campaign(scenario, 40, record, **FEW)
     assert study.summary["weather_basis"] == basis
     assert ("missing_months" in codes(study)) == (years < 1)
     on_record = 24 * scenario.simulate(record).summary["water_m3_per_h"]
@@ -141,13 +136,21 @@ def test_a_gap_in_a_log_is_not_counted_as_dry(kept):
     assert "log_gaps" in codes(holed) and "log_gaps" not in codes(whole)
 
 
-def test_the_command_reads_a_flying_plants_log_and_writes_its_report(airhes, few_members, tmp_path):
+def test_the_command_reads_a_flying_plants_log_and_writes_its_report(airhes, tmp_path):
     flow = np.full(240, 50.0)
     flow[100] = 999_999
     time = pd.date_range("2024-02-25 06:00", periods=240, freq="h")
     pd.DataFrame({"time": time, "Flow (L/h)": flow}).to_csv("log.csv", index=False)
     pd.DataFrame({"time": time, "flow": flow}).to_csv("bare.csv", index=False)
-    command = ("campaign", "pilot-sized", "--set=weather.step_h=24", "--workers=1", "--out=out", "--telemetry")
+    command = (
+        "campaign",
+        "pilot-sized",
+        "--set=weather.step_h=24",
+        "--workers=1",
+        "--members=4",
+        "--out=out",
+        "--telemetry",
+    )
     summary = airhes(*command, "log.csv", "--json").json
     assert summary["so_far"]["water_m3"] == pytest.approx(239 * 0.05)
     assert (summary["so_far"]["days"], summary["start_month"]) == (10, 2)
@@ -155,13 +158,14 @@ def test_the_command_reads_a_flying_plants_log_and_writes_its_report(airhes, few
     assert airhes(*command, "bare.csv").refuses("no unit", "telemetry.units.water")
 
 
-def test_what_cannot_be_planned_is_refused(airhes, few_members):
+def test_what_cannot_be_planned_is_refused(airhes):
     assert airhes("campaign", "--within", 0).refuses("--within is 0")
     assert airhes("campaign", "--within", "nan").refuses("within")
+    assert airhes("campaign", "--members", 0).refuses("--members is 0")
     assert airhes("campaign", "aerial-turbine").refuses("collects none")
     dry = even_weather(np.resize([3.0, 5, 7], 90), lwc=0, hours=24 * np.arange(90))
     with pytest.raises(scenarios.ScenarioError, match="gives no water"):
-        scenarios.campaign(COLLECTOR, weather=dry, compute=ONE_WORKER)
+        scenarios.campaign(COLLECTOR, weather=dry, **FEW)
 
 
 def test_a_leap_year_keeps_its_calendar():

@@ -11,6 +11,7 @@ from airhes_model.basics import WATER_KG_M3
 from .causes import CRASH
 from .clock import HOUR, OPERATOR, Alarm
 from .crew import CrewResource, LaunchTeam
+from .flight import Flight
 from .position import Icing, Position
 from .state import GROUNDED
 from .unit import Unit
@@ -131,30 +132,47 @@ class Operator:
     def carry_ice(self, sample: int) -> ProcessGenerator:
         """Work on until the load of ice changes. Its weight changes the flight, which is worked out anew."""
         state = self.state
-        now_ms = self.env.now
         timetable = self.unit.timetable
+        if not state.ice_kg:
+            yield from self._gather_ice(timetable.flight, 0, sample)
+            return
+        if state.ice_kg < self.ice_limit_kg and timetable.thaws_under_any_load(sample, self.ice_limit_kg):
+            self._shed_ice()
+            return
         coming = np.arange(sample, min(sample + _ICE_OUTLOOK, timetable.count))
         flight = timetable.course.fly(coming, state.ice_kg)
+        thaws = flight.air.temperature_c >= 0
+        gathers_ice = np.broadcast_to(flight.outputs["ice_m3_per_h"] > 0, len(coming))
         if state.ice_kg >= self.ice_limit_kg or not flight.airborne[0]:
             self._come_down("icing")
-            return
-        thaws = (flight.air.temperature_c >= 0) & (state.ice_kg > 0)
-        if thaws[0]:
-            state.ice_kg = 0.0
-            self.unit.log_event("ice_shed", "thaw", state.height_m)
-            return
-
-        ice_m3_per_h = np.broadcast_to(flight.outputs["ice_m3_per_h"], len(coming))
-        kg_per_ms = float(ice_m3_per_h[0]) * WATER_KG_M3 / HOUR
-        if kg_per_ms > 0:
-            to_limit_ms = (self.ice_limit_kg - state.ice_kg) / kg_per_ms
-            until_ms = now_ms + ceil(min(to_limit_ms, timetable.edges_ms[sample + 1] - now_ms))
+        elif thaws[0]:
+            self._shed_ice()
+        elif gathers_ice[0]:
+            yield from self._gather_ice(flight, sample, sample)
         else:
-            changes = thaws | (ice_m3_per_h > 0) | ~flight.airborne | (timetable.come_down[coming] > 0)
+            changes = thaws | gathers_ice | ~flight.airborne | (timetable.come_down[coming] > 0)
             until_ms = timetable.edges_ms[sample + int(np.argmax(np.append(changes, True)))]
-        self.position.hold_station(timetable, Icing(flight, sample, state.ice_kg, kg_per_ms))
+            yield from self._work_iced(Icing(flight, sample, state.ice_kg, 0.0), until_ms)
+
+    def _gather_ice(self, flight: Flight, first: int, sample: int) -> ProcessGenerator:
+        """Work to the end of a sample, or to the limit of ice. The flight starts at the sample `first`."""
+        now_ms = self.env.now
+        ice_kg = self.state.ice_kg
+        ice_m3_per_h = np.broadcast_to(flight.outputs["ice_m3_per_h"], len(flight.airborne))[sample - first]
+        kg_per_ms = float(ice_m3_per_h) * WATER_KG_M3 / HOUR
+        to_limit_ms = (self.ice_limit_kg - ice_kg) / kg_per_ms
+        until_ms = now_ms + ceil(min(to_limit_ms, self.unit.timetable.edges_ms[sample + 1] - now_ms))
+        yield from self._work_iced(Icing(flight, first, ice_kg, kg_per_ms), until_ms)
+
+    def _work_iced(self, icing: Icing, until_ms: int) -> ProcessGenerator:
+        timetable = self.unit.timetable
+        self.position.hold_station(timetable, icing)
         yield self.sleep.until(until_ms, timetable.end_ms)
         self.position.update()
+
+    def _shed_ice(self) -> None:
+        self.state.ice_kg = 0.0
+        self.unit.log_event("ice_shed", "thaw", self.state.height_m)
 
     def descend(self) -> ProcessGenerator:
         """Reel in. Nothing stops a descent, and it waits for no team."""

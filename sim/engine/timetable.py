@@ -64,10 +64,25 @@ class Timetable:
         own_reasons = [holds for cause, holds in orders.stay_down.items() if cause != RELAUNCH_WAIT]
         self._kept_down = _searchable(reduce(np.logical_or, own_reasons, np.zeros(count, bool)))
         self.keeps_down = bool(own_reasons)
+        self._thaws: Array | None = None
 
     def next_trouble(self, sample: int) -> int:
         """The first sample from this one on that has ice, or a cause to come down."""
         return self._trouble.find(1, sample)
+
+    def thaws_under_any_load(self, sample: int, most_ice_kg: float) -> bool:
+        """Whether the plant is up and in thawing air both with no ice and with the most, just after it gathered some.
+
+        A plant that moves out of freezing cloud meets this often, so it is worked out for all such samples at once.
+        """
+        if self._thaws is None:
+            gathers_ice = np.broadcast_to(self.flight.outputs["ice_m3_per_h"] > 0, self.count)
+            thaws = np.append(False, gathers_ice[:-1]) & self.flight.airborne & (self.flight.air.temperature_c >= 0)
+            if thaws.any():
+                laden = self.course.fly(np.flatnonzero(thaws), most_ice_kg)
+                thaws[thaws.copy()] = laden.airborne & (laden.air.temperature_c >= 0)
+            self._thaws = thaws
+        return bool(self._thaws[sample])
 
     def next_unfair_ms(self, now_ms: int) -> int:
         """When the weather next forbids a launch."""

@@ -107,7 +107,7 @@ def campaign(
     if log:
         trials = trials_from(log.start_day, log.measured_from_here_on)
     else:
-        trials = trials_from(_FIRSTS_OF_MONTHS[_best_month(errors_pct, within)], every_day)
+        trials = trials_from(_FIRSTS_OF_MONTHS[_best_month(errors_pct, within, years.missing_months)], every_day)
 
     days = _days_needed(trials.error_pct, within)
     if log and trials.error_pct[log.days - 1] > within:  # The error may have been lower on an earlier day.
@@ -164,18 +164,18 @@ def _days_needed(error_pct: Array, within: float, at_least: int = 0) -> int | No
     return int(days[0]) if len(days) else None
 
 
-def _best_month(errors_pct: Array, within: float) -> int:
+def _best_month(errors_pct: Array, within: float, missing_months: list[int]) -> int:
     """The month, from 0, in which to start the shortest campaign; of equals, the one that learns soonest.
 
     The best of twelve samples is partly the luckiest. So each month is judged together with its neighbours, and must
-    also do by itself.
+    also do by itself. A month that the record lacks comes last.
     """
     smoothed_pct = (np.roll(errors_pct, 1, axis=0) + 2 * errors_pct + np.roll(errors_pct, -1, axis=0)) / 4
 
-    def merit(month: int) -> tuple[bool, float, float]:
+    def merit(month: int) -> tuple[bool, bool, float, float]:
         is_out_of_reach = _days_needed(errors_pct[month], within) is None
         days = _days_needed(smoothed_pct[month], within) or np.inf
-        return is_out_of_reach, days, smoothed_pct[month, : YEAR_DAYS // 2].mean()
+        return month + 1 in missing_months, is_out_of_reach, days, smoothed_pct[month, : YEAR_DAYS // 2].mean()
 
     return min(range(12), key=merit)
 

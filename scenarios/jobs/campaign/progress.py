@@ -14,7 +14,7 @@ from ...definition.scenario import Scenario
 from ...errors import ScenarioError
 from ..nets.screening import Screened, screen
 from .members import day_of_year
-from .trials import CONFIDENCE, LONGEST_DAYS, Trials
+from .trials import LONGEST_DAYS, Trials
 
 _DAY_S = 86400
 #: No mesh catches more than this, in m3 an hour for each m2. Such a reading is a fault, or a code such as 9999.
@@ -167,19 +167,20 @@ def progress_of(log: DailyLog, trials: Trials, least_water_m3: Array, days_neede
         verdict = "done" if days_needed <= log.days else "go_on"
     return Progress(
         log=log,
-        long_term_m3_per_day=_long_term(water_m3, trials.seasonal_days[today], trials.ratios[:, today]),
+        long_term_m3_per_day=_long_term(water_m3, trials, today),
         error_pct=float(trials.error_pct[today]),
         least_water_m3=float(least_water_m3[today]),
         verdict=verdict,  # type: ignore[arg-type]
     )
 
 
-def _long_term(water_m3: float, seasonal_days: float, ratios: Array) -> tuple[float, float, float]:
+def _long_term(water_m3: float, trials: Trials, day: int) -> tuple[float, float, float]:
     """The estimate, and the true yields that would make it unusually high and unusually low."""
+    seasonal_days = trials.seasonal_days[day]
     if not seasonal_days:
         return np.nan, np.nan, np.nan
     estimate = float(water_m3 / seasonal_days)
-    tail = (1 - CONFIDENCE) / 2
-    ends = np.quantile(ratios, [1 - tail, tail])
+    tail = (1 - trials.share_to_hold) / 2
+    ends = np.quantile(trials.ratios[:, day], [1 - tail, tail])
     low, high = (estimate / ratio if ratio and estimate else np.nan for ratio in ends.tolist())
     return low, estimate, high

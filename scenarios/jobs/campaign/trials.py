@@ -24,7 +24,7 @@ from .years import Years
 #: No campaign is longer than this.
 LONGEST_DAYS = 2 * YEAR_DAYS
 #: The share of the campaigns whose error is at most the promised one.
-CONFIDENCE = 0.8
+_CONFIDENCE = 0.8
 #: The best month and the first day that will do are partly lucky ones. So that share is raised by this many times its
 #: sampling error.
 _FOR_LUCK = 0.75
@@ -94,14 +94,18 @@ class Trials:
         ratios = np.divide(water_m3, expected_m3, out=np.zeros_like(water_m3), where=expected_m3 > 0)
         return ratios**self._widening * self._unseen_factors(len(member))
 
+    @property
+    def share_to_hold(self) -> float:
+        """The share of these campaigns that a promise must hold for, so that it holds for 8 new ones in 10."""
+        sampling_error = np.sqrt(_CONFIDENCE * (1 - _CONFIDENCE) / self._independent_years)
+        return float(_CONFIDENCE + _FOR_LUCK * sampling_error)
+
     @cached_property
     def error_pct(self) -> Array:
         """By each day, the error that 8 campaigns in 10 stay within."""
-        sampling_error = np.sqrt(CONFIDENCE * (1 - CONFIDENCE) / self._independent_years)
-        share = CONFIDENCE + _FOR_LUCK * sampling_error
         errors = np.abs(self.ratios - 1).T.copy()  # Sorting rows is several times quicker than numpy.quantile.
         errors.sort()
-        return 100 * errors[:, int(share * errors.shape[1])]
+        return 100 * errors[:, int(self.share_to_hold * errors.shape[1])]
 
     @property
     def crash_chance(self) -> Array | None:

@@ -14,6 +14,8 @@ _WATER = "water_m3_per_h"
 _SHOWN_BEYOND = 3
 _ALWAYS_SHOWN_DAYS = 90
 _NEARLY_ALL = 0.98
+#: Months differ notably by this factor.
+_NOTABLE = 1.3
 
 
 def volume(water_m3: float) -> str:
@@ -86,11 +88,14 @@ def _cost(outcome: Campaign, days: int) -> str:
 
 
 def _other_months(outcome: Campaign) -> str:
-    """The worst month, if it is much worse."""
+    """The worst month, if it is much worse. In a climate with no seasons, that would be chance."""
+    if outcome.years.missing_months:
+        return ""
+    has_seasons = outcome.seasonal_shape.max() > _NOTABLE * outcome.seasonal_shape.min()
     needed = [days or math.inf for days in outcome.days_by_month]
     most = max(needed)
     month = calendar.month_name[needed.index(most) + 1]
-    if outcome.days is None or most < 1.3 * outcome.days:
+    if outcome.days is None or not has_seasons or most < _NOTABLE * outcome.days:
         return "The month matters little."
     length = "over two years" if math.isinf(most) else f"{most} days"
     return f"A start in {month} would need {length}."

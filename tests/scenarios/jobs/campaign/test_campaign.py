@@ -102,6 +102,7 @@ def test_a_long_record_is_flown_and_a_short_one_is_fitted(years, basis):
     study = scenarios.campaign(scenario, 40, record, **FEW)
     assert study.summary["weather_basis"] == basis
     assert ("missing_months" in codes(study)) == (years < 1)
+    assert years > 1 or study.summary["start_month"] <= 4
     on_record = 24 * scenario.simulate(record).summary["water_m3_per_h"]
     assert study.summary["prior_m3_per_day"]["median"] == pytest.approx(on_record, rel=0.15)
 

@@ -8,6 +8,7 @@ import xarray as xr
 import sim
 from airhes_base.arguments import checked
 from sim.simulation import Process
+from sim.twin import LogSource
 
 from ..compute.json_data import Json
 from ..compute.runner import Compute
@@ -78,6 +79,7 @@ def plan(
     demand: float | None = None,
     hill: float | None = None,
     budget: float | None = None,
+    measured: LogSource | None = None,
     compute: Compute | None = None,
 ) -> Study:
     """Design the cheapest practical plant for a demand, and compare it with fog nets, a truck and desalination.
@@ -95,6 +97,8 @@ def plan(
     budget
         The money to build with, in USD at the default prices. The plan then designs the balloon that serves the
         greatest demand for it, with the margins that `parts` asks for, and compares the others at that demand.
+    measured
+        The log of a fog collector where the nets would stand. The nets are then those that `nets` designs from it.
     compute
         Where the cases run. By default, on this machine's cores.
 
@@ -113,7 +117,7 @@ def plan(
     >>> study = airhes.plan(airhes.load("practical-pilot"), demand=2, hill=600)
     >>> folder = study.save("plan")
     """
-    outcome = plan_job(scenario, weather, demand=demand, hill=hill, budget=budget, compute=compute)
+    outcome = plan_job(scenario, weather, demand=demand, hill=hill, budget=budget, measured=measured, compute=compute)
     study = study_of(outcome, plan_view, headline=plan_view.headline(outcome))
     return replace(study, nets_scenario=outcome.nets_scenario)
 

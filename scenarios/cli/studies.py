@@ -9,7 +9,7 @@ import scenarios
 from airhes_base.shell import command_line
 
 from ..errors import ScenarioError
-from .options import CORES, INPUT, OUTPUT, Flags, Name, Words, takes
+from .options import CORES, INPUT, OUTPUT, Flags, Measured, Name, Words, takes
 from .terminal import present, progress_bar, warn
 
 _POLICY_HELP = (
@@ -26,11 +26,13 @@ def plan(
         float | None, Option(metavar="USD", help="Design for the most water that this builds, not for a demand.")
     ] = None,
     hill: Annotated[float | None, Option(metavar="M", help="A hill for nets: its height above the site.")] = None,
+    measured: Measured = None,
     seed: Annotated[int | None, Option(metavar="N", help="The seed of the search and the draws.")] = None,
 ) -> None:
     """Should we build it here? Design the cheapest plant for a demand, and compare it with the alternatives."""
     scenario = flags.scenario(name, {} if seed is None else {"plan.seed": seed})
-    run_study("plan", scenarios.plan, scenario, flags, demand=demand, hill=hill, budget=budget)
+    arguments = {"demand": demand, "hill": hill, "budget": budget, "measured": measured or None}
+    run_study("plan", scenarios.plan, scenario, flags, **arguments)
 
 
 @takes(*INPUT, *CORES, *OUTPUT)

@@ -56,7 +56,7 @@ def nets_file(nets: Scenario | None, site_files: Mapping[str, Content]) -> dict[
     """The scenario of a plan's nets, if it has any. It reads the folder's prepared site, if there is one."""
     if nets is None:
         return {}
-    site = site_files.get(SITE)
+    site = site_files.get(SITE) if nets.weather.has_record else None
     return {NETS: toml_on_site(nets, site, SITE) if isinstance(site, xr.Dataset) else nets.to_toml()}
 
 

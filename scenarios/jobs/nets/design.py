@@ -78,7 +78,11 @@ class Sizer:
         found: list[Layout] = []
         for nets in counts.tolist():
             tank_m3 = tank_needed_m3(nets * net_m3 - self.demand_m3_per_day, self.scenario.supply.reliability_pct / 100)
-            if tank_m3 is None or (largest_m3 is not None and tank_m3 > largest_m3):
+            if tank_m3 is None:
+                continue
+            # A weekly reading hides the dry days within its week, which the tank must also bridge.
+            tank_m3 += (round(self.resource.resolution_days) - 1) * self.demand_m3_per_day
+            if largest_m3 is not None and tank_m3 > largest_m3:
                 continue
             # Fog comes by night and people draw by day, so the tank holds a day's water at the least.
             tank_m3 = _rounded_up(max(tank_m3, self.demand_m3_per_day))

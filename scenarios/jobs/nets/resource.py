@@ -48,6 +48,13 @@ class Resource:
     periods: Periods | None = None
 
     @property
+    def resolution_days(self) -> float:
+        """How long the readings behind the long series are, if that is over a day."""
+        if self.basis != "measured" or not self.periods:
+            return 1.0
+        return max(float(np.median(self.periods.days)), 1.0)
+
+    @property
     def p90(self) -> float:
         """The yield that nine years in ten pass."""
         return self.long_term.p90(self.year_sigma)

@@ -14,6 +14,7 @@ from ...compute.runner import Runner
 from ...definition.scenario import Scenario
 from .hilltop import place_of_nets
 from .layouts import STANDING, Point, demand_of, with_area
+from .measured_nets import MeasuredNets
 from .sampling import CostUncertainty
 from .search import Candidate, first_point
 from .site import Site
@@ -65,6 +66,8 @@ class BreakEven:
     uncertainties: Mapping[str, CostUncertainty]
     medians: Mapping[str, float]
     runner: Runner
+    #: In place of the nets' uncertainty, where they were designed from readings.
+    measured: MeasuredNets | None = None
 
     def values(self, span: tuple[float, float]) -> dict[str, float | None]:
         """The break-even value of each input; None if no value that was tried changes the answer."""
@@ -112,6 +115,8 @@ class BreakEven:
             for name in self.medians:
                 if name in WATER_SUPPLIERS:
                     costs[name] = np.array([supplier_usd_m3(name, each) for each in changed])
+                elif self.measured and name == "ground-net":
+                    costs[name] = self.measured.resized_usd(demand_factors) / demand_factors
                 else:
                     costs[name] = self._resized_usd(name, changed, area_factors, water_factors, span) / demand_factors
         return {name: self.medians[name] * each / each[0] for name, each in costs.items()}

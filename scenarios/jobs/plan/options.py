@@ -10,6 +10,7 @@ from .break_even import NETS_SHARE, WATER_SUPPLIERS, supplier_usd_m3
 from .budget import BudgetSearch
 from .final_design import MOST_PLANTS, Design, final_design
 from .layouts import demand_of
+from .measured_nets import MeasuredNets
 from .search import Candidate, Search, promising_heights
 from .site import LOWEST_M, Site
 from .teams import with_crew_of
@@ -72,6 +73,12 @@ def option_for_budget(
         least = f"${rounded_up(found.least_usd, 2):,.0f}"
         return Option(f"The smallest balloon that was found, with 1 m2 of mesh, costs about {least} to build."), None
     return Option(f"No design that was tried gives a steady supply. {search.error.capitalize()}".strip()), None
+
+
+def measured_option(nets: MeasuredNets) -> Option:
+    """The ground nets that were designed from a collector's readings."""
+    design = nets.design
+    return _option_of(design) if design else Option("By the collector's readings, no nets serve the demand.")
 
 
 def _option_of(design: Design) -> Option:

@@ -11,6 +11,7 @@ from airhes_base.messages import Phrase
 from airhes_model.practical import QUOTED
 from sim.months import Months
 from sim.names import attributes_of
+from sim.twin import LogSource
 from weather.dataset import Array
 
 from ...compute.runner import Compute, Runner
@@ -18,6 +19,7 @@ from ...definition.default_ranges import SourcedRange
 from ...definition.keys import keys_of
 from ...definition.scenario import Scenario
 from ...errors import ScenarioError
+from ..nets.nets import Nets
 from ..outcome import Outcome
 from ..parts.margins import Part
 from ..parts.sheet import check_budget, margins_in
@@ -25,7 +27,8 @@ from .break_even import FACTORS, TRUCK, WATER_SUPPLIERS, BreakEven, Hills, hills
 from .budget import Budget, budget_of
 from .final_design import Design
 from .layouts import demand_of, fixed_choices
-from .options import Option, designed_option, option_for_budget, supplier_option
+from .measured_nets import MeasuredNets
+from .options import Option, designed_option, measured_option, option_for_budget, supplier_option
 from .sampling import CostUncertainty, Swing, ranges_of
 from .search import Candidate
 from .site import Site, with_fixed_weather, yearly_mean
@@ -84,6 +87,8 @@ class Plan(Outcome):
     #: The loads and margins of the airborne design.
     parts: list[Part] = field(default_factory=list)
     budget: Budget | None = None
+    #: With a collector's readings: the nets that were designed from them.
+    measured: Nets | None = None
 
     @property
     def nets_scenario(self) -> Scenario | None:
@@ -110,6 +115,7 @@ def plan(
     demand: float | None = None,
     hill: float | None = None,
     budget: float | None = None,
+    measured: LogSource | None = None,
     compute: Compute | None = None,
 ) -> Plan:
     """Design the cheapest plant for a demand, and compare it with other supplies, as ``airhes plan`` does.
@@ -130,6 +136,8 @@ def plan(
         The height above the site of a hill for nets, in m. By default ``alternatives.hill_m``.
     budget : float, optional
         The money to build with, in USD. The demand is then the greatest that an airborne plant serves for it.
+    measured : path or pandas.DataFrame, optional
+        A fog collector's log. The nets are then those that `nets` designs from it.
     compute : Compute, optional
         Workers, checkpoint and progress.
 
@@ -149,6 +157,9 @@ def plan(
         check_budget(budget)
         demand = _DEMAND_TO_COMPARE if wanted is None else wanted
     start = _prepared(scenario, demand, hill)
+    from_readings = None if measured is None else MeasuredNets.of(start, weather, measured)
+    if from_readings:
+        start = start.changed({"weather.assumed_wind_m_s": from_readings.nets.start.weather.assumed_wind_m_s})
     site = Site(start, weather)
     options = dict[str, Option]()
     candidates = dict[str, Candidate]()
@@ -158,6 +169,10 @@ def plan(
             if name == "airhes" and budget is not None:
                 options[name], candidate = option_for_budget(start, budget, site, runner, span)
                 start = site.scenario = _at_the_demand_of(options[name], start)
+                from_readings = None if measured is None else MeasuredNets.of(start, weather, measured)
+            elif name == "ground-net" and from_readings:
+                options[name] = measured_option(from_readings)
+                continue
             else:
                 options[name], candidate = designed_option(start, name, site, runner, span)
             if candidate:
@@ -170,26 +185,35 @@ def plan(
         uncertainties = {
             name: CostUncertainty(name, design, candidates[name], site, ranges, runner)
             for name, design in designs.items()
+            if name in candidates
         }
-        dataset = _draws(start, options, uncertainties, ranges)
+        costed: dict[str, CostUncertainty | MeasuredNets] = dict(uncertainties)
+        if from_readings and "ground-net" in designs:
+            costed["ground-net"] = from_readings
+        dataset = _draws(start, options, costed, ranges)
         options = _ranked(options, dataset)
         medians = {name: option.levels_usd_m3[1] for name, option in options.items() if option.levels_usd_m3}
 
         best = min(medians, key=medians.__getitem__, default=None)
-        nets_swings = uncertainties[best].swings(_NETS_SWINGS_SPAN) if best == "ground-net" else []
+        nets_swings = []
+        if best == "ground-net" and not from_readings:
+            nets_swings = uncertainties[best].swings(_NETS_SWINGS_SPAN)
         swings = []
         break_even = dict[str, float | None](dict.fromkeys([TRUCK, *FACTORS]))
         if airborne:
             swings = uncertainties["airhes"].swings(_SWINGS_SPAN)
-            break_even = BreakEven(start, uncertainties, medians, runner).values(_BREAK_EVEN_SPAN)
+            break_even = BreakEven(start, uncertainties, medians, runner, from_readings).values(_BREAK_EVEN_SPAN)
 
         on_hills = None
-        if start.alternatives.ground_net:
+        scans_hills = start.alternatives.ground_net and not from_readings  # Readings are of one place.
+        if scans_hills:
             rivals = [option.likeliest_usd_m3 for name, option in options.items() if name != "ground-net"]
             on_hills = hills(start, site, min(filter(None, rivals), default=inf), runner, _HILLS_SPAN)
 
     found = airborne.scenario if airborne else start
     months = [site.months, *(design.result.months for design in designs.values())]
+    if from_readings:
+        months.append(from_readings.months)
     return Plan(
         scenario=found.changed({"name": "planned", "description": _description(start, airborne)}),
         dataset=dataset,
@@ -205,13 +229,14 @@ def plan(
         break_even=break_even,
         hills=on_hills,
         yields=site.yields,
-        hill_yields=site.hill_yields if start.alternatives.ground_net else {},
+        hill_yields=site.hill_yields if scans_hills else {},
         years=max((len(each.yearly_water) for each in uncertainties.values()), default=0),
         frozen_share=_frozen_share(site.record, found.working_height_m),
         months=max(months, key=lambda each: len(each.missing)),
         without_sounding=without_sounding(airborne.scenario, site.sample) if airborne else {},
         parts=_parts_of(airborne, site) if airborne else [],
         budget=None if budget is None else budget_of(budget, wanted, airborne),
+        measured=from_readings.nets if from_readings else None,
     )
 
 
@@ -266,7 +291,7 @@ def _check_reach(scenario: Scenario, site: Site) -> None:
 def _draws(
     scenario: Scenario,
     options: dict[str, Option],
-    uncertainties: dict[str, CostUncertainty],
+    uncertainties: dict[str, CostUncertainty | MeasuredNets],
     ranges: dict[str, SourcedRange],
 ) -> xr.Dataset:
     """The cost of each option and the mesh that it needs, in the same draws."""

@@ -15,9 +15,17 @@ _DESIGN_KEYS = ("nets", "net_area_m2", "tank_m3", "delivered_cost_usd_m3")
 
 
 def summary(outcome: Nets) -> Json:
+    common = common_summary(outcome, method_notes(outcome), warnings(outcome), under=outcome.start)
+    if outcome.resource.basis != "estimated":  # The amount of water is measured, whatever the weather's own rests on.
+        common |= {"estimate": None, "estimate_codes": []}
+    return figures(outcome) | common
+
+
+def figures(outcome: Nets) -> Json:
+    """The part of the JSON that only `nets` has."""
     resource = outcome.resource
     long_term = resource.long_term
-    figures: Json = {
+    found: Json = {
         "yield_l_m2_day": {"low": long_term.low, "median": long_term.median, "high": long_term.high},
         "p90_l_m2_day": resource.p90,
         "basis": resource.basis,
@@ -30,13 +38,9 @@ def summary(outcome: Nets) -> Json:
     }
     demand_m3_per_day = outcome.start.supply.demand_m3_per_day
     if demand_m3_per_day:
-        figures |= {"demand_m3_per_day": demand_m3_per_day, "people": outcome.people}
-        figures |= _design(outcome.design) if outcome.design else dict.fromkeys(_DESIGN_KEYS)
-    figures["next_steps"] = [{"code": each.code, "text": str(each)} for each in next_steps(outcome)]
-    common = common_summary(outcome, method_notes(outcome), warnings(outcome), under=outcome.start)
-    if resource.basis != "estimated":  # The amount of water is measured, whatever the weather's own rests on.
-        common |= {"estimate": None, "estimate_codes": []}
-    return figures | common
+        found |= {"demand_m3_per_day": demand_m3_per_day, "people": outcome.people}
+        found |= _design(outcome.design) if outcome.design else dict.fromkeys(_DESIGN_KEYS)
+    return found | {"next_steps": [{"code": each.code, "text": str(each)} for each in next_steps(outcome)]}
 
 
 def _measured(outcome: Nets) -> Json | None:

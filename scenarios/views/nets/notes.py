@@ -21,7 +21,7 @@ _HILL = Phrase("--hill", "hill=", "the hill's height")
 #: A site that yields less than this is no place for nets.
 POOR_L_M2_DAY = 1.0
 #: Fewer measured days than this are hardly a season.
-_SHORT_DAYS = 30
+SHORT_DAYS = 30
 #: A long series of fewer years than this may well miss a long dry spell.
 _SHORT_YEARS = 3
 _SPELL_WORDS = {
@@ -92,7 +92,7 @@ def reading_warnings(readings: Screened) -> list[str]:
         )
     if not log.catch_l_m2.any():
         notes.append("No reading has any fog. If the collector was wet at times, the gauge is dead or blocked.")
-    if log.days.sum() < _SHORT_DAYS:
+    if log.days.sum() < SHORT_DAYS:
         notes.append(f"The readings hold only {number(log.days.sum(), 2)} days, which is too few to design on.")
     return notes
 

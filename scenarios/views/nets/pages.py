@@ -20,6 +20,11 @@ _YIELD_AXIS = axis("Catch", UNIT)
 
 
 def plots(outcome: Nets) -> list[Section]:
+    return [Section("What to do next", items=[*next_steps(outcome)]), *evidence(outcome)]
+
+
+def evidence(outcome: Nets) -> list[Section]:
+    """The plots and tables, as far as the data allow."""
     sections = [_months(outcome)] if outcome.resource.long_term.median else []
     if outcome.readings:
         sections.append(_readings(outcome))
@@ -27,7 +32,7 @@ def plots(outcome: Nets) -> list[Section]:
         sections.append(_rose(outcome.rose, outcome.facing_deg))
     if outcome.design:
         sections += [_tank(outcome, outcome.design), _costs(outcome, outcome.design)]
-    return [Section("What to do next", items=[*next_steps(outcome)]), *sections]
+    return sections
 
 
 def _months(outcome: Nets) -> Section:

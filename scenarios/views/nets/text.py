@@ -5,7 +5,7 @@ from weather.statistics import FEWEST_PERIODS, LEAST_CORRELATION
 from ...jobs.nets.nets import Design, Nets
 from ..page import Table
 from ..wording import about_dollars, count, number, percent, plural, rough_dollars
-from .notes import POOR_L_M2_DAY, day
+from .notes import POOR_L_M2_DAY, SHORT_DAYS, day
 
 _COMPASS = ["N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW"]
 #: A season within this share of the long-term mean is called usual.
@@ -28,6 +28,9 @@ def headline(outcome: Nets) -> str:
     text = f"The long-term yield{when} is {figures}."
     if resource.basis == "estimated":
         text = f"With no readings, the long-term yield{when} is only an estimate: {figures}."
+    measured_days = outcome.readings.log.days.sum() if outcome.readings else SHORT_DAYS
+    if measured_days < SHORT_DAYS:
+        text += f" It rests on only {number(measured_days, 2)} days of readings, which is too few to design on."
     if long_term.high < POOR_L_M2_DAY:
         text += " That is too little for nets: working ones give 3 to 10."
     return text

@@ -9,6 +9,7 @@ from weather.record_notes import find_notes
 from ...definition.scenario import Scenario
 from ...jobs.plan.break_even import CLOUD_WATER, DEMAND, FACTORS, TRUCK
 from ...jobs.plan.plan import Plan
+from .. import nets as nets_view
 from ..keys import meaning
 from ..wording import dollars, number, percent, rough_dollars
 
@@ -68,6 +69,8 @@ def learn_first(plan: Plan) -> list[str]:
         "desalination": "Get a quote for desalination, or rule it out with alternatives.desalination = false.",
         "ground-net": "Stand a collector of 1 m2 where the nets would be, and read it for a year.",
     }
+    if plan.measured:
+        steps["ground-net"] = nets_view.next_steps(plan.measured)[0]
     found = [steps[name] for name in steps if name == plan.best or plan.options[name].chance_cheapest > 0.25]
     tasks: dict[str, list[str]] = {}
     whose = "nets'" if plan.nets_swings else "balloon's"

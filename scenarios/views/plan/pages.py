@@ -1,6 +1,7 @@
 """The tables and plots of a plan."""
 
 import calendar
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,11 +9,13 @@ import pandas as pd
 from airhes_model.tank import levels_m3, shortfalls_m3
 from weather.hill import can_lift
 
+from ...jobs.nets.nets import Nets
 from ...jobs.plan.final_design import Design
 from ...jobs.plan.hilltop import NET_HEIGHT_M
 from ...jobs.plan.layouts import demand_of
 from ...jobs.plan.plan import Plan
 from ...jobs.plan.sampling import Swing
+from .. import nets as nets_view
 from ..keys import meaning
 from ..months import month_names
 from ..page import Section, Table
@@ -61,7 +64,9 @@ def plots(plan: Plan) -> list[Section]:
     ]
     if reasons:
         sections.append(Section("What is not feasible", items=reasons))
-    if nets and plan.best != "ground-net" and ("ground-net" in plan.toss_up or not flying):
+    if plan.measured and plan.best != "ground-net":
+        sections += _of_measured_nets(plan.measured)
+    elif nets and plan.best != "ground-net" and ("ground-net" in plan.toss_up or not flying):
         sections += _of_a_design(plan, "ground-net", nets, "nets_")
     if flying and plan.best != "airhes":
         sections += _of_the_balloon(plan, flying)
@@ -98,6 +103,8 @@ def _of_the_winner(plan: Plan) -> list[Section]:
     if plan.best == "airhes":
         drawing = plant_drawing(design.scenario, design.result, plan.weather)
         return [Section("", "", drawing, name="drawing", is_first=True), *_of_the_balloon(plan, design)]
+    if plan.measured:
+        return _of_measured_nets(plan.measured)
     on_their_ground = design.scenario.changed({"plant.mesh_height_m": NET_HEIGHT_M})
     drawing = plant_drawing(on_their_ground, design.result, plan.nets_weather)
     return [
@@ -105,6 +112,15 @@ def _of_the_winner(plan: Plan) -> list[Section]:
         *_of_a_design(plan, "ground-net", design, "nets_"),
         _sensitivity(plan, "ground-net", plan.nets_swings, "nets_"),
     ]
+
+
+def _of_measured_nets(nets: Nets) -> list[Section]:
+    """The sections that `nets` gives."""
+    sections = [
+        replace(each, heading=f"The nets: {each.heading.lower()}", name=each.name and f"nets_{each.name}")
+        for each in nets_view.evidence(nets)
+    ]
+    return [Section("The nets: sizes", nets_view.answer(nets), tables=[nets_view.table(nets)]), *sections]
 
 
 def _of_a_supplier(plan: Plan, name: str) -> Section:

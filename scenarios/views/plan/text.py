@@ -17,13 +17,15 @@ from ...definition.scenario import Scenario
 from ...definition.writing import proposal_of
 from ...jobs.money import counts_of
 from ...jobs.plan.layouts import demand_of
-from ...jobs.plan.plan import Option, Plan
+from ...jobs.plan.options import Option
+from ...jobs.plan.plan import Plan
 from ...jobs.plan.sampling import Swing
+from .. import nets as nets_view
 from ..calibration_notes import fit_assumptions, fit_warnings
 from ..months import month_names, month_warnings, weighing_notes
 from ..run.fleet import crew_words
 from ..study import common_summary
-from ..wording import about_dollars, duration, number, percent, price, rough_dollars, safety
+from ..wording import about_dollars, duration, number, percent, plural, price, rough_dollars, safety
 from . import budget
 from .next_steps import learn_first, obstacles, shown_usd
 
@@ -43,7 +45,7 @@ _LEAST_HOURS = 28 * 24
 
 def summary(plan: Plan) -> Json:
     flying = plan.options["airhes"].design
-    return {
+    found = {
         "demand_m3_per_day": demand_of(plan.start),
         "best": plan.best,
         "toss_up": plan.toss_up,
@@ -58,12 +60,16 @@ def summary(plan: Plan) -> Json:
         "share_without_sounding": plan.without_sounding or None,
         "learn_first": learn_first(plan),
         "obstacles": obstacles(plan),
+        "measured_nets": plan.measured and nets_view.figures(plan.measured),
     } | common_summary(
         replace(plan, weather=_all_weather(plan)),
         _method(plan),
         _warnings(plan),
         _without_net_keys(flying.scenario if flying else plan.start),
     )
+    if plan.measured and not flying:  # No figure then rests on the weather's amount of water.
+        found |= {"estimate": None, "estimate_codes": []}
+    return found
 
 
 def _all_weather(plan: Plan) -> xr.Dataset:
@@ -96,6 +102,8 @@ def _swing(plan: Plan, swing: Swing) -> Json:
 
 def estimate_for(plan: Plan, name: str) -> str | None:
     """What is estimated in the weather of a designed option, in words."""
+    if plan.measured and name == "ground-net":
+        return None
     record = plan.nets_weather if name == "ground-net" else plan.weather
     return record.attrs.get("estimate") if plan.options[name].design else None
 
@@ -128,7 +136,8 @@ def _option(name: str, option: Option) -> Json:
     design = option.design
     if design:
         scenario = design.scenario
-        keys = ["plant.collector", "plant.area_m2", "plant.angle_deg"]
+        keys = ["plant.collector", "plant.area_m2"]
+        keys += ["plant.facing_deg"] if scenario.kind.name == "net" else ["plant.angle_deg"]
         if name == "airhes":
             keys += [f"plant.{each}" for each in ("balloon_volume_m3", "kite_area_m2", "tether_length_m")]
             keys += ["plant.tether_strength_n", "plant.hose_diameter_mm", "balloon.shape", "control.policy"]
@@ -150,7 +159,8 @@ def headline(plan: Plan) -> str:
     if not missing or not _is_designed(plan):
         return verdict
     lacking = "every month" if len(missing) == 12 else month_names(missing)
-    return f"{verdict} The weather is missing for {lacking}, without which the tank cannot be sized."
+    data = "The readings are" if plan.measured and plan.measured.resource.basis == "measured" else "The weather is"
+    return f"{verdict} {data} missing for {lacking}, without which the tank cannot be sized."
 
 
 def _is_designed(plan: Plan) -> bool:
@@ -166,7 +176,8 @@ def _verdict(plan: Plan) -> str:
     hours = sum(plan.months.known_h)
     first = ""
     if plan.weather.attrs.get("simulated"):
-        first = "On simulated weather, which is that of no real place: "
+        whose = "With the balloon in" if plan.measured else "On"
+        first = f"{whose} simulated weather, which is that of no real place: "
     elif hours < _LEAST_HOURS:
         first = f"On only {duration(hours)} of weather, which is too little to decide on: "
     balloon = plan.options["airhes"]
@@ -218,7 +229,10 @@ def answer(plan: Plan) -> str:
         )
         if design.plants > 1:
             text += f" They share {crew_words(design.scenario)}."
-    sentences = [_close_words(plan), text, budget.answer(plan), hill_words(plan), "No price here is a quote."]
+    of_nets = hill_words(plan)
+    if plan.measured:
+        of_nets = f"The nets rest on the collector's readings. {nets_view.headline(plan.measured)}"
+    sentences = [_close_words(plan), text, budget.answer(plan), of_nets, "No price here is a quote."]
     return " ".join(filter(None, sentences))
 
 
@@ -227,8 +241,12 @@ def winner_words(plan: Plan) -> str:
     assert plan.best
     option = plan.options[plan.best]
     if option.design:
+        nets = f"{number(option.design.scenario.plant.area_m2)} m2 of nets"
+        if plan.measured and plan.measured.design:
+            layout = plan.measured.design.layout
+            nets = f"{plural(layout.nets, 'net')} of {layout.net_area_m2:g} m2"
         return (
-            f"That takes {number(option.design.scenario.plant.area_m2)} m2 of nets and "
+            f"That takes {nets} and "
             f"{tank_words(plan, option.tank_m3)} of storage: {about_dollars(option.capital_usd)} to build."
         )
     yearly = about_dollars(365 * demand_of(plan.start) * (option.likeliest_usd_m3 or 0.0))
@@ -301,12 +319,13 @@ def _sentence(text: str) -> str:
 
 def _warnings(plan: Plan) -> list[str]:
     is_designed = _is_designed(plan)
-    notes = month_warnings(plan.months, has_tank=is_designed)
+    is_told_for_nets = plan.measured and plan.measured.missing_months == plan.months.missing
+    notes = [] if is_told_for_nets else month_warnings(plan.months, has_tank=is_designed)
     hours = sum(plan.months.known_h)
-    if hours < 0.7 * 8760 and plan.months.missing:
+    if not is_told_for_nets and hours < 0.7 * 8760 and plan.months.missing:
         harm = "the tank may be far too small" if is_designed else "it may miss the cloud"
         notes.append(f"The record covers only {duration(hours)}. It misses the seasons, so {harm}. Give a whole year.")
-    elif is_designed and not plan.years:
+    elif is_designed and not plan.years and (not plan.measured or plan.options["airhes"].design):
         notes.append("The record has under two full years, so the ranges and the tank leave out how years differ.")
     flying = plan.options["airhes"].design
     factor = flying.result.figures.lowest_safety_factor if flying else None
@@ -317,7 +336,9 @@ def _warnings(plan: Plan) -> list[str]:
             "only through risk.squalls_per_year."
         )
     notes += budget.margin_warnings(plan) + _sounding_warnings(plan)
-    if len(plan.yields) == 1 and plan.nets_weather is plan.weather:
+    if plan.measured:
+        notes += nets_view.warnings(plan.measured)
+    elif len(plan.yields) == 1 and plan.nets_weather is plan.weather:
         notes.append(
             "The weather has one height, and is taken to hold for the balloon and the nets alike. "
             "It cannot tell how high to fly, or whether the nets would stand in cloud."
@@ -353,6 +374,11 @@ def _method(plan: Plan) -> list[str]:
     on_hills = "Nets meet the weather of free air at their height."
     if can_lift(plan.weather):
         on_hills = "The fog of nets on a hill is estimated by lifting the air from the site."
+    if plan.measured:
+        on_hills = (
+            "The nets are sized from the readings for a dry year, and their mesh is resized in each draw for a yield "
+            "from the readings' range. The readings do not change the balloon."
+        )
     return [
         *budget.method(plan),
         "Each design is the cheapest that a search found with every input at its default. Its cost includes the "
@@ -368,6 +394,7 @@ def _method(plan: Plan) -> list[str]:
         "and desalination are taken to serve every day with no tank.",
         "Several balloons are run as one fleet, which shares a tank and the number of teams that makes its water "
         "cheapest. Each has its own permit, and none shelters another.",
+        *(nets_view.method_notes(plan.measured) if plan.measured else []),
         *weighing_notes(plan.months),
         *fit_assumptions(plan.start, plan.weather),
     ]

@@ -1,5 +1,6 @@
 """The nets and the tank, the command, and what it hands on to `run` and `plan`."""
 
+from datetime import UTC, datetime
 from pathlib import Path
 
 import numpy as np
@@ -92,3 +93,28 @@ def test_a_collector_that_caught_nothing_gives_no_design(airhes):
 )
 def test_mistakes_are_named(airhes, flags, words):
     assert airhes("nets", *flags.split(), "--json").refuses(words)
+
+
+def test_a_plan_takes_the_nets_that_the_readings_give(airhes, files):
+    nets = airhes("nets", *files, "--demand", 6, "--json").json
+    quick = "--set=plan={draws = 40, effort = 0.1, least_yield_l_m2_day = 1000}"
+    rivals = "--set=alternatives={truck_usd_m3 = 30, desalination = false}"
+    plan = airhes("plan", *files, "--demand", 6, quick, rivals, "--json", "--out", "out")
+    option = next(each for each in plan.json["options"] if each["name"] == "ground-net")
+    cost = option["delivered_cost_usd_m3"]
+    assert plan.json["best"] == "ground-net"
+    assert (option["design"]["plant.area_m2"], option["tank_m3"]) == (40 * nets["nets"], nets["tank_m3"])
+    assert cost["at_defaults"] == pytest.approx(nets["delivered_cost_usd_m3"], rel=0.02)
+    assert cost["low"] < cost["at_defaults"] < cost["high"]
+    assert "measured against predicted" in Path("out/report.html").read_text("utf-8")
+    assert scenarios.load("out/nets.toml").supply.tank_m3 == nets["tank_m3"]
+
+
+def test_the_weather_of_a_place_on_a_hill_is_kept_for_the_run(airhes, feed):
+    feed.now = lambda: datetime(2023, 2, 1, tzinfo=UTC)
+    season().shift(730, "D").to_csv("log.csv")
+    place = "--at", "Iquique, Chile", "--hill", 700, "--set=weather.start=2022-05", "--set=weather.end=2022-09"
+    summary = airhes("nets", "--measured", "log.csv", *place, "--people", 300, "--json", "--out", "out").json
+    run = airhes("run", "out/scenario.toml", *QUICK).json
+    yield_l_m2_day = 24_000 * run["water_m3_per_h"] / (summary["nets"] * summary["net_area_m2"])
+    assert yield_l_m2_day == pytest.approx(summary["yield_l_m2_day"]["median"], rel=0.05)

@@ -23,7 +23,7 @@ class Effects:
     tether_sag: bool = key(True, "The tether hangs under its weight and drag, and the plant may sink")
     hose_capacity: bool = key(True, "The hose passes only what gravity can drive; the rest spills")
     icing: bool = key(True, "Below 0 C the catch freezes")
-    outages: bool = key(True, "Maintenance, gas loss, failures and no-fly periods")
+    outages: bool = key(True, "Maintenance, failures and all else in [outages]")
     real_mesh: bool = key(True, "Practical hardware: catch and drag follow from shade, fibre, droplets and wind")
     drainage: bool = key(True, "Practical hardware: some of the catch misses the gutter or is blown off")
     hold_up: bool = key(True, "Practical hardware: the mesh must be wet before it drips, and that water dries off")

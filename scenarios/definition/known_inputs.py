@@ -4,6 +4,7 @@ A key that is set is known, whatever its value. A saved scenario lists every key
 default is known only if `uncertainty.known` names it, and that list is kept up as layers are laid over the file.
 """
 
+from dataclasses import fields
 from functools import cache
 
 from .keys import Data, keys_of, table_in
@@ -23,10 +24,7 @@ _SIGNS_OF_SAVING = {"control": 13, "operations": 6, "prices": 8, "constants": 9}
 _SIGNS_OF_SAVED_NETS = {"control": 1, "design": 4, "outages": 5, "finance": 2, "prices": 3, "constants": 1}
 #: A table of a saved file that has fewer keys than this, half of what was saved, has been written by hand.
 _LEAST_LISTED = {"plant": 5, "mesh": 5, "balloon": 4, "hose": 2, "risk": 7, "estimate": 5, "costs": 13, "outages": 5}
-#: `[nets]` has only this many keys to save.
-_LEAST_LISTED["nets"] = 4
 _LEAST_LISTED_ELSEWHERE = 5
-_LEAST_LISTED_FOR_NETS = _LEAST_LISTED | {"costs": 5}
 #: A `[plant]` of this many keys over a saved base was copied from that base by `init`, and not set by the user.
 _WHOLE_PLANT = 13
 
@@ -77,14 +75,22 @@ def without_bookkeeping(given: Data) -> Data:
 def _known_by_value(given: Data) -> set[str]:
     """The keys that have a value, but for those that a saved file only lists at their defaults."""
     is_saved = _is_saved(given)
-    least_listed = _LEAST_LISTED_FOR_NETS if _is_of_nets(given) else _LEAST_LISTED
+    kind = "net" if _is_of_nets(given) else "airhes"
 
     def is_only_listed(key: str, value: object) -> bool:
         name = key.partition(".")[0]
-        is_listing = is_saved and len(given[name]) >= least_listed.get(name, _LEAST_LISTED_ELSEWHERE)
+        is_listing = is_saved and len(given[name]) >= _least_listed(kind, name)
         return is_listing and isinstance(value, int | float) and value == ranged_defaults()[key]
 
     return {key for key, value in _ranged_values(given).items() if _is_set(value) and not is_only_listed(key, value)}
+
+
+@cache
+def _least_listed(kind: str, name: str) -> int:
+    """The fewest keys that a saved table has. A short table is never asked for more than it would save."""
+    least = _LEAST_LISTED.get(name, _LEAST_LISTED_ELSEWHERE)
+    table = TABLES[kind].get(name)
+    return min(least, sum(field.default is not None for field in fields(table))) if table else least
 
 
 def _is_set(value: object) -> bool:

@@ -39,9 +39,9 @@ def _print_sheet(study: "scenarios.Study", verbose: bool) -> None:
     say(study._details)
     show(study.table)
     sections = study._plots()
-    for section in sections if verbose else sections[:1]:
-        print(f"\n{section.heading}")
-        if verbose:
+    for section in sections if verbose else sections[:2]:
+        print(f"\n{section.heading}".rstrip())
+        if section.text:
             say(section.text)
         for table in section.tables:
             show(table)

@@ -20,6 +20,8 @@ class Table:
     header: list[str]
     rows: list[list[str]]
     title: str = ""
+    #: Whether its cells are sentences, which a page sets to the left.
+    is_prose: bool = False
 
 
 @dataclass

@@ -147,9 +147,8 @@ def check_budget(budget: float) -> None:
 def one_plant(scenario: Scenario) -> Scenario:
     """One plant of a fleet with its share of demand and tank. No effect stays off, since each may hide a load."""
     plants = scenario.fleet.plants
-    changes: dict[str, object] = {
-        f"effects.{name}": True for name, is_on in vars(scenario.effects).items() if not is_on
-    }
+    off = [name for name in scenario.kind.effects if name not in scenario.effects.active]
+    changes: dict[str, object] = {f"effects.{name}": True for name in off}
     if plants > 1:
         shared = {key: scenario.value(key) for key in ("supply.demand_m3_per_day", "supply.tank_m3")}
         changes |= {key: value / plants for key, value in shared.items() if value}
@@ -219,9 +218,9 @@ def _gas(plant: Scenario, result: sim.Result, flown: Flown) -> Gas | None:
 def _check_plant(scenario: Scenario) -> None:
     if is_flying_practical(scenario):
         return
-    if scenario.kind.name != "airhes":
+    if scenario.kind.name not in ("airhes", "net"):
         raise ScenarioError(f"a parts sheet is for a plant of the kind airhes, and this one is {scenario.kind.name}.")
-    if not scenario.plant.tether_length_m:
+    if not scenario.built.rig.tether_length_m:
         raise ScenarioError(
             "a parts sheet is for a plant that flies, and this is a net on the ground. `airhes run` lists its costs."
         )

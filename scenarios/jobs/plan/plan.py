@@ -22,7 +22,7 @@ from ...errors import ScenarioError
 from ..nets.nets import Nets
 from ..outcome import Outcome
 from ..parts.margins import Part
-from ..parts.sheet import check_budget, margins_in
+from ..parts.sheet import check_budget, margins_in, one_plant
 from .break_even import FACTORS, TRUCK, WATER_SUPPLIERS, BreakEven, Hills, hills, supplier_usd_m3
 from .budget import Budget, budget_of
 from .final_design import Design
@@ -50,6 +50,8 @@ _HILLS_SPAN = (0.97, 1.0)
 _CLEAR_LEAD = 0.1
 #: In m3 a day, for a budget that builds no balloon where no demand is given.
 _DEMAND_TO_COMPARE = 1.0
+#: Where `plan.draws` is not set. A budget's answer is the design, and the ranking of the options comes second.
+_DRAWS_FOR_A_BUDGET = 80
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -160,6 +162,8 @@ def plan(
     from_readings = None if measured is None else MeasuredNets.of(start, weather, measured)
     if from_readings:
         start = start.changed({"weather.assumed_wind_m_s": from_readings.nets.start.weather.assumed_wind_m_s})
+    if budget is not None and "draws" not in start.given.get("plan", {}):
+        start = start.changed({"plan.draws": _DRAWS_FOR_A_BUDGET})
     site = Site(start, weather)
     options = dict[str, Option]()
     candidates = dict[str, Candidate]()
@@ -248,8 +252,8 @@ def _at_the_demand_of(option: Option, start: Scenario) -> Scenario:
 def _parts_of(design: Design, site: Site) -> list[Part]:
     """The margins of one plant. A fleet's run keeps no series for each, so one of its plants is run alone."""
     record = site.record_for(design.scenario)
-    result = design.result if design.plants == 1 else design.scenario.changed({"fleet.plants": 1}).simulate(record)
-    return margins_in(design.scenario, result, record)
+    plant = one_plant(design.scenario)
+    return margins_in(plant, design.result if plant is design.scenario else plant.simulate(record), record)
 
 
 def _prepared(scenario: Scenario, demand: float | None, hill: float | None) -> Scenario:

@@ -28,7 +28,8 @@ def plots(sheet: Sheet) -> list[Section]:
     drawing = "The wind may come from any side, so the envelope and the ground are the same all round the winch."
     assumed = "Loads, masses and margins are for the defaults of these inputs. Set any that you know."
     return [
-        Section("What to order", _COLUMNS, tables=[tables.orders_table(sheet)]),
+        Section("", _COLUMNS, is_first=True),
+        Section("What to order", tables=[tables.orders_table(sheet)]),
         Section("Mass and lift", lift, tables=[tables.mass_table(sheet), tables.lift_table(sheet)]),
         Section("Cost", costs, tables=tables.cost_tables(sheet)),
         Section(

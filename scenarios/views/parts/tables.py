@@ -81,7 +81,7 @@ def _in_kn(force_n: float) -> str:
 
 def orders_table(sheet: Sheet) -> Table:
     names = [part.name for part in sheet.parts] + (["gas"] if sheet.gas else [])
-    return Table([], [[label(name), order_of(sheet, name)] for name in names])
+    return Table([], [[label(name), order_of(sheet, name)] for name in names], is_prose=True)
 
 
 def mass_table(sheet: Sheet) -> Table:
@@ -151,7 +151,7 @@ def airspace_table(sheet: Sheet) -> Table:
         ["In cloud", f"{count(airspace.hours_in_cloud_per_year)} h a year"],
         ["At night", f"{count(airspace.hours_at_night_per_year)} h a year"],
     ]
-    return Table([], rows)
+    return Table([], rows, is_prose=True)
 
 
 def escape_words(sheet: Sheet) -> str:
@@ -169,7 +169,7 @@ def escape_words(sheet: Sheet) -> str:
 
 
 def rules_table(sheet: Sheet) -> Table:
-    return Table(["14 CFR", "Limit", "This plant", ""], [list(rule) for rule in us_rules(sheet)])
+    return Table(["14 CFR", "Limit", "This plant", ""], [list(rule) for rule in us_rules(sheet)], is_prose=True)
 
 
 def assumed_table(sheet: Sheet) -> Table:

@@ -4,6 +4,7 @@ from airhes_base.messages import Message, Proposal, paragraph
 from airhes_model.practical import Balance
 
 from ...compute.json_data import Json
+from ...definition.default_ranges import hardware_ranges
 from ...jobs.parts.costs import DRAWS, CostRange
 from ...jobs.parts.margins import Part
 from ...jobs.parts.sheet import Sheet, figures_of
@@ -11,7 +12,7 @@ from ...jobs.rounding import rounded_up
 from ..margin_words import kilonewtons, margin_words, peak_words, stronger_tether
 from ..months import month_names
 from ..study import common_summary
-from ..wording import count, duration, listed, number, percent, rough_dollars, safety, spoken
+from ..wording import count, dollars, duration, listed, number, percent, rough_dollars, safety, spoken
 from .orders import order_of
 from .us_rules import NOT_LEGAL_ADVICE, us_rules
 
@@ -173,8 +174,9 @@ def _cost_words(sheet: Sheet) -> str:
     costs = sheet.costs
     subject = "One plant" if sheet.scenario.fleet.plants > 1 else "It"
     return (
-        f"{subject} costs {_range_words(costs.capital)} to build, and {_range_words(costs.first_year)} in its first "
-        f"year, in which the chance of a crash is {percent(costs.crash_chance)}."
+        f"{subject} costs {_range_words(costs.capital)} to build, or {dollars(costs.capital.at_defaults)} at the "
+        f"default prices. The first year costs {_range_words(costs.first_year)}, and its chance of a crash is "
+        f"{percent(costs.crash_chance)}."
     )
 
 
@@ -218,9 +220,30 @@ def _warnings(sheet: Sheet) -> list[str]:
             "is expected once a year. It comes from a gust in the record, or from a wind that jumps past the cut-out "
             "between two samples. Check that this is no false reading."
         )
+    notes += _assumption_warnings(sheet)
     off = [spoken(name) for name in sheet.plant.effects.active if name not in sheet.scenario.effects.active]
     if off:
         notes.append(f"A sheet is drawn up with every effect on, though the scenario switches off {listed(off)}.")
+    return notes
+
+
+def _assumption_warnings(sheet: Sheet) -> list[str]:
+    """For the two assumed inputs that most often make a sheet look better than the plant is."""
+    ranges = hardware_ranges(sheet.plant)
+    risk = sheet.plant.risk
+    notes = []
+    if "risk.strength_left" in ranges:
+        least_left = ranges["risk.strength_left"].spread.low
+        margin = safety(sheet.parts[0].margin * least_left / risk.strength_left)
+        notes.append(
+            f"Splices and age are assumed to leave {risk.strength_left:g} of the tether's strength. At {least_left:g}, "
+            f"the low end of that range, its margin is {margin}. Ask the supplier, and set risk.strength_left."
+        )
+    if "risk.flashes_per_km2_year" in ranges:
+        notes.append(
+            f"The chance of a crash takes lightning as on a desert coast, {risk.flashes_per_km2_year:g} flashes per "
+            "km2 a year. Most land has 0.5 to 5. Set risk.flashes_per_km2_year."
+        )
     return notes
 
 

@@ -1,4 +1,5 @@
 from .api.campaign import campaign as campaign
+from .api.closed_form import corrected_water_m3_per_h as corrected_water_m3_per_h
 from .api.nets import nets as nets
 from .api.parts import parts as parts
 from .api.runs import assess as assess, plan as plan, validate as validate

@@ -94,14 +94,16 @@ class Crew:
     """The people on site. Launches, repairs, maintenance and gas top-ups each need a team; a descent needs none."""
 
     teams: int | None = key(None, "How many jobs can go on at once; the default is no limit", ge=1, le=1000)
-    shift: tuple[float, ...] = key((), "The hours of each day that the teams work, as [8, 18]; the default is all day")
+    shift: tuple[float, ...] = key(
+        (), "The hours of each day that the teams work, as [8, 18]; the default is all day", ge=0, le=24
+    )
     time_zone: str | None = key(
         None, "The zone of the shift's hours, as America/Santiago or -04:00; the default is UTC"
     )
 
     def __post_init__(self) -> None:
         shift = list(self.shift)
-        if shift and (len(shift) != 2 or not all(0 <= hour <= 24 for hour in shift) or shift[0] == shift[1]):
+        if shift and (len(shift) != 2 or shift[0] == shift[1]):
             raise SimulationError(
                 f"crew.shift is {shift}. Give two different hours from 0 to 24: [8, 18], or [22, 6] for a night shift."
             )

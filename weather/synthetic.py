@@ -156,8 +156,13 @@ class Noise:
         """A lognormal series with a mean of 1 and this coefficient of variation."""
         if spread_pct == 0:
             return 1.0
-        variance = np.log1p((spread_pct / 100) ** 2)
-        return np.exp(np.sqrt(variance) * self.series(stream, persistence_h) - variance / 2)
+        return lognormal(self.series(stream, persistence_h), spread_pct)
+
+
+def lognormal(normal_score: Array, spread_pct: float) -> Array:
+    """The lognormal value, with a mean of 1 and this coefficient of variation, at a standard normal score."""
+    variance = np.log1p((spread_pct / 100) ** 2)
+    return np.exp(np.sqrt(variance) * normal_score - variance / 2)
 
 
 def seasonal(time: Array, peak_day: float) -> Array:
@@ -220,7 +225,7 @@ def realise(climate: Climate, time: Array, heights: Array, noise: Noise) -> xr.D
     )
 
 
-class _Drivers(NamedTuple):
+class Drivers(NamedTuple):
     """What makes the weather at all heights. Each is a series over time, or one number."""
 
     wind_m_s: Floats
@@ -231,7 +236,7 @@ class _Drivers(NamedTuple):
     temperature_c: Floats
 
 
-def _drivers(climate: Climate, time: Array, noise: Noise) -> _Drivers:
+def _drivers(climate: Climate, time: Array, noise: Noise) -> Drivers:
     wind_score = noise.series("wind", climate.wind_persistence_h)
     wind = weibull_wind(wind_score, wind_scale_m_s(climate, time), climate.weibull_shape)
 
@@ -251,33 +256,33 @@ def _drivers(climate: Climate, time: Array, noise: Noise) -> _Drivers:
     if climate.temperature_seasonal_c or climate.temperature_spread_c:
         temperature = temperature + climate.temperature_seasonal_c * seasonal(time, climate.temperature_peak_day)
         temperature += climate.temperature_spread_c * noise.series("temperature", _TEMPERATURE_PERSISTENCE_H)
-    return _Drivers(wind, is_cloudy, base, thickness, lwc, temperature)
+    return Drivers(wind, is_cloudy, base, thickness, lwc, temperature)
 
 
-def _wind_m_s(climate: Climate, now: _Drivers, height_m: float) -> Floats:
+def _wind_m_s(climate: Climate, now: Drivers, height_m: float) -> Floats:
     return now.wind_m_s * (height_m / climate.reference_height_m) ** climate.shear_exponent
 
 
-def _place_in_cloud(now: _Drivers, height_m: float) -> tuple[Floats, Floats]:
+def _place_in_cloud(now: Drivers, height_m: float) -> tuple[Floats, Floats]:
     """The share of the way from the cloud's base to its top, and whether that is in cloud."""
     depth = (height_m - now.base_m) / now.thickness_m
     return depth, now.is_cloudy & (depth >= 0) & (depth <= 1)
 
 
-def _lwc_g_m3(climate: Climate, now: _Drivers, height_m: float) -> Floats:
+def lwc_at_g_m3(climate: Climate, now: Drivers, height_m: float) -> Floats:
     depth, inside = _place_in_cloud(now, height_m)
     return inside * np.abs(now.lwc_g_m3 * (1 + climate.lwc_rise * (2 * depth - 1)))
 
 
-def _cloud_fraction(_: Climate, now: _Drivers, height_m: float) -> Floats:
+def _cloud_fraction(_: Climate, now: Drivers, height_m: float) -> Floats:
     return _place_in_cloud(now, height_m)[1]
 
 
-def _temperature_c(climate: Climate, now: _Drivers, height_m: float) -> Floats:
+def _temperature_c(climate: Climate, now: Drivers, height_m: float) -> Floats:
     return now.temperature_c - climate.lapse_c_per_km * (height_m - climate.reference_height_m) / 1000
 
 
-def _density_kg_m3(climate: Climate, now: _Drivers, height_m: float) -> Floats:
+def _density_kg_m3(climate: Climate, now: Drivers, height_m: float) -> Floats:
     rise_m = height_m - climate.reference_height_m
     thinning = pressure_above_pa(1.0, climate.temperature_c, rise_m) * (climate.temperature_c + ZERO_C_IN_K)
     return climate.air_density_kg_m3 * thinning / (_temperature_c(climate, now, height_m) + ZERO_C_IN_K)
@@ -285,16 +290,23 @@ def _density_kg_m3(climate: Climate, now: _Drivers, height_m: float) -> Floats:
 
 _PROFILES = {
     "wind_speed_m_s": _wind_m_s,
-    "lwc_g_m3": _lwc_g_m3,
+    "lwc_g_m3": lwc_at_g_m3,
     "cloud_fraction": _cloud_fraction,
     "temperature_c": _temperature_c,
     "air_density_kg_m3": _density_kg_m3,
 }
 
 
-def _field(profile: Callable, climate: Climate, drivers: _Drivers, heights: Array, rows: range, levels: range) -> Array:
+def fields_of(climate: Climate, drivers: Drivers, heights: Array) -> dict[str, Array]:
+    """Each variable that some drivers give, on (height, time)."""
+    rows = range(len(drivers.wind_m_s))
+    levels = range(len(heights))
+    return {name: _field(profile, climate, drivers, heights, rows, levels).T for name, profile in _PROFILES.items()}
+
+
+def _field(profile: Callable, climate: Climate, drivers: Drivers, heights: Array, rows: range, levels: range) -> Array:
     """On (time, height). It lies height by height in memory, as the engine reads it."""
-    now = _Drivers(*(each[rows.start : rows.stop : rows.step] if np.ndim(each) else each for each in drivers))
+    now = Drivers(*(each[rows.start : rows.stop : rows.step] if np.ndim(each) else each for each in drivers))
     values = np.empty((len(levels), len(rows)), np.float32)
     for row, level in zip(values, levels, strict=True):
         row[:] = profile(climate, now, heights[level])

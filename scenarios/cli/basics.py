@@ -55,18 +55,20 @@ def design(
     out: Annotated[Path | None, Option("--out", metavar="DIR", help="Also write the figures here.")] = None,
 ) -> None:
     """Size, yield and cost by the closed form."""
+    from ..jobs.corrected_form import closed_forms_in_own_weather
     from ..jobs.parts.sheet import designed_margin
     from ..views import design as view
     from ..views.result_folder import write_folder
 
     scenario = flags.scenario(name)
     tether = designed_margin(scenario)
-    summary = view.summary(scenario, tether)
+    forms = closed_forms_in_own_weather(scenario)
+    summary = view.summary(scenario, tether, forms)
     if out:
         write_folder(out, "design", summary, {"scenario.toml": scenario.to_toml()})
     warn(summary["warnings"])
     if not flags.as_json:
-        say(view.answer(scenario, tether))
+        say(view.answer(scenario, tether, forms))
         tables = view.tables(scenario, tether)
         for table in tables if flags.verbose else tables[:1]:
             show(table)

@@ -9,7 +9,9 @@ from ..compute.json_data import Json
 from ..definition.scenario import Scenario
 from ..definition.unused_keys import fixed_size_warnings, unused_by_closed_form, unused_key_warnings
 from ..jobs.cases import cost_key
+from ..jobs.corrected_form import ClosedForms, has_corrected_form
 from ..jobs.parts.margins import TetherMargin
+from . import corrected_form
 from .kinds import view_of
 from .margin_words import PEAK_METHODS, margin_words, stronger_tether, tether_summary, tether_words
 from .page import Table
@@ -37,7 +39,7 @@ _FIRST = (
 )
 
 
-def summary(scenario: Scenario, tether: TetherMargin | None = None) -> Json:
+def summary(scenario: Scenario, tether: TetherMargin | None = None, forms: ClosedForms | None = None) -> Json:
     head: Json = {
         "scenario": scenario.name,
         "kind": scenario.kind.name,
@@ -49,7 +51,13 @@ def summary(scenario: Scenario, tether: TetherMargin | None = None) -> Json:
     warnings += unused_by_closed_form(scenario)
     warnings += one_plant_warnings(scenario, "`airhes run` simulates and prices the fleet.")
     head |= {"tether": tether_summary(tether)} if tether else {}
-    return head | scenario.closed_form() | {"warnings": warnings}
+    corrected: Json = {}
+    if has_corrected_form(scenario):
+        corrected["corrected_water_m3_per_h"] = forms and forms.corrected_m3_per_h
+        corrected["corrected_leaves_out"] = forms and forms.left_out
+    if corrected and not forms:
+        warnings.append("The corrected closed form needs a climate fitted to the weather. `airhes run` reports it.")
+    return head | scenario.closed_form() | corrected | {"warnings": warnings}
 
 
 def one_plant_warnings(scenario: Scenario, advice: str) -> list[str]:
@@ -60,7 +68,7 @@ def one_plant_warnings(scenario: Scenario, advice: str) -> list[str]:
     return [f"These figures are of one plant on its own, and not of the fleet of {plants}. {advice}"]
 
 
-def answer(scenario: Scenario, tether: TetherMargin | None = None) -> str:
+def answer(scenario: Scenario, tether: TetherMargin | None = None, forms: ClosedForms | None = None) -> str:
     built = scenario.built
     method = getattr(scenario.design, "method", "paper")
     whose = "the paper's" if method == "paper" else "the exact"
@@ -69,6 +77,8 @@ def answer(scenario: Scenario, tether: TetherMargin | None = None) -> str:
     cost = scenario.closed_form().get(cost_key(built.product))
     if cost and math.isfinite(cost):
         text += f" A {product_of(built.product).priced_by} costs {about_dollars(cost)}."
+    if forms:
+        text += f" {corrected_form.sentence(forms)}"
     if not tether:
         return f"{text} `airhes run` takes it through weather. {view_of(scenario).price_note}".strip()
     margin = tether_words(tether)

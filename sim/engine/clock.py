@@ -9,9 +9,11 @@ from functools import cached_property
 from math import inf
 from operator import attrgetter
 from typing import Any
+from weakref import WeakSet
 
 import numpy as np
 import simpy
+from simpy.events import ProcessGenerator
 
 from weather.dataset import Array
 
@@ -29,6 +31,20 @@ class Environment(simpy.Environment):
     """SimPy's environment, with timeouts rounded to the clock's whole milliseconds."""
 
     now: int = property(attrgetter("_now"))  # type: ignore[assignment]  # As SimPy's, but twice as quick.
+
+    def __init__(self, initial_time: int) -> None:
+        super().__init__(initial_time)
+        self._generators = WeakSet[ProcessGenerator]()
+
+    def process(self, generator: ProcessGenerator) -> simpy.Process:
+        process = simpy.Process(self, generator)
+        self._generators.add(generator)
+        return process
+
+    def close(self) -> None:
+        """End every process, so that it lets go of what it holds."""
+        for generator in list(self._generators):
+            generator.close()
 
     def timeout(self, delay: float = 0, value: Any = None) -> simpy.Timeout:
         if 0 < delay < inf:

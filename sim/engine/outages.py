@@ -4,9 +4,7 @@ Each kind draws from a random stream of its own and never reads the weather or t
 every policy meets the same outages.
 """
 
-from collections.abc import Callable
 from copy import deepcopy
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -31,13 +29,19 @@ _PLANNED_SHAPE = 16
 
 
 class Schedule(NamedTuple):
-    """How one kind of outage recurs."""
+    """How one kind of outage recurs: the mean time from the end of one stop to the next, and the mean length."""
 
-    #: Draws the hours from the end of one stop to the start of the next, and the length of that.
-    draw: Callable[[np.random.Generator], tuple[float, float]]
-    #: A planned stop keeps to its calendar, however late the crew was for the last.
+    mean_wait_h: float
+    mean_length_h: float
+    #: A planned stop comes at fixed intervals, however late the crew was for the last. The others come at random.
     is_planned: bool
     needs_team: bool = True
+
+    def draw(self, rng: np.random.Generator) -> tuple[float, float]:
+        """The hours until the next stop, and its length."""
+        if self.is_planned:
+            return self.mean_wait_h, rng.gamma(_PLANNED_SHAPE, self.mean_length_h / _PLANNED_SHAPE)
+        return rng.exponential(self.mean_wait_h), rng.exponential(self.mean_length_h)
 
 
 def schedules_of(setup: Setup) -> dict[str, Schedule]:
@@ -46,26 +50,17 @@ def schedules_of(setup: Setup) -> dict[str, Schedule]:
     rig = setup.plant.rig
     schedules = {}
     if setup.effects.outages and outages.mtbf_h:
-        schedules["failure"] = Schedule(partial(_at_random, outages.mtbf_h, outages.mttr_h), is_planned=False)
+        schedules["failure"] = Schedule(outages.mtbf_h, outages.mttr_h, is_planned=False)
     if setup.effects.outages and outages.maintenance_interval_days:
-        draw = partial(_as_planned, outages.maintenance_interval_days, outages.maintenance_h)
-        schedules["maintenance"] = Schedule(draw, is_planned=True)
+        interval_h = 24 * outages.maintenance_interval_days
+        schedules["maintenance"] = Schedule(interval_h, outages.maintenance_h, is_planned=True)
     if setup.effects.outages and rig.gas_volume_m3 and outages.gas_loss_pct_per_day and outages.top_up_interval_days:
-        draw = partial(_as_planned, outages.top_up_interval_days, outages.top_up_h)
-        schedules["gas_top_up"] = Schedule(draw, is_planned=True)
+        schedules["gas_top_up"] = Schedule(24 * outages.top_up_interval_days, outages.top_up_h, is_planned=True)
     if setup.effects.uptime and rig.perils and rig.perils.risk.uptime < 1:
         risk = rig.perils.risk
-        draw = partial(_at_random, risk.stop_h * risk.uptime / (1 - risk.uptime), risk.stop_h)
-        schedules["other_stop"] = Schedule(draw, is_planned=False, needs_team=False)
+        between_h = risk.stop_h * risk.uptime / (1 - risk.uptime)
+        schedules["other_stop"] = Schedule(between_h, risk.stop_h, is_planned=False, needs_team=False)
     return schedules
-
-
-def _at_random(between_h: float, mean_h: float, rng: np.random.Generator) -> tuple[float, float]:
-    return rng.exponential(between_h), rng.exponential(mean_h)
-
-
-def _as_planned(interval_days: float, mean_h: float, rng: np.random.Generator) -> tuple[float, float]:
-    return 24 * interval_days, rng.gamma(_PLANNED_SHAPE, mean_h / _PLANNED_SHAPE)
 
 
 class RecurringOutage:

@@ -63,8 +63,9 @@ class Site:
 
     def close(self) -> None:
         """Free the arrays at once. The processes refer to each other, so Python would keep them for a long time."""
+        self.env.close()
         for plant in self.plants:
-            for part in (plant.unit, plant.winch, *plant.started):
+            for part in (plant.unit, plant.winch, plant.meter, *plant.started):
                 vars(part).clear()
 
     def _start(self) -> None:

@@ -130,7 +130,7 @@ class _Seeker:
             return False
         air = plant.air
         is_near_frost = rules.avoid_frost and air.temperature_c < _FROST_MARGIN_C
-        return not is_near_frost and air.wind_speed_m_s <= rules.vd_m_s - rules.relaunch_margin_m_s
+        return not is_near_frost and bool(air.wind_speed_m_s <= rules.vd_m_s - rules.relaunch_margin_m_s)
 
     def _go_to(self, step: int) -> None:
         if step != self.memory["step"]:

@@ -1,8 +1,11 @@
+import gc
+
 import numpy as np
 import pytest
 import simpy
 
 import scenarios
+from sim.engine.flight import Flight
 from tests.helpers import even_weather, event_list, only
 
 
@@ -106,3 +109,18 @@ def test_simpy_sleeps_through_steady_weather(monkeypatch):
     monkeypatch.setattr(simpy.Environment, "step", lambda env: (steps.append(1), step(env)))
     scenarios.load("pilot-3", {"effects.outages": False}).simulate(even_weather(np.linspace(5, 15, 5000)))
     assert 0 < len(steps) < 10
+
+
+@pytest.mark.parametrize("policy", ["threshold", "cloud-seeking", "on-demand"])
+def test_a_run_lets_go_of_its_arrays_without_the_garbage_collector(policy):
+    """A study makes thousands of runs, and the command seldom collects garbage."""
+    scenario = scenarios.load("practical-pilot", {"control.policy": policy, "supply.demand_m3_per_day": 1})
+    weather = even_weather([8] * 500)
+    gc.collect()
+    gc.disable()
+    try:
+        before = sum(isinstance(each, Flight) for each in gc.get_objects())
+        scenario.changed({"fleet.plants": 2, "crew.teams": 1}).simulate(weather)
+        assert sum(isinstance(each, Flight) for each in gc.get_objects()) == before
+    finally:
+        gc.enable()

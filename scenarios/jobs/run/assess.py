@@ -13,6 +13,7 @@ from sim.simulation import Process
 from sim.summary import Figures
 
 from ...definition.scenario import Scenario
+from ..corrected_form import ClosedForms, closed_forms
 from ..money import LongRun, long_run_of, money_of, service_of
 from ..parts.margins import TetherMargin, is_flying_practical, tether_margin
 from ..plant_figures import PlantFigures, plant_figures_of
@@ -50,6 +51,11 @@ class Run:
     @cached_property
     def missed_cloud(self) -> MissedCloud | None:
         return missed_cloud(self.scenario, self.weather)
+
+    @cached_property
+    def closed_forms(self) -> ClosedForms | None:
+        is_own_climate = not self.has_other_weather and not self.scenario.weather.has_record
+        return closed_forms(self.scenario, None if is_own_climate else self.weather)
 
     @cached_property
     def long_run(self) -> LongRun | None:

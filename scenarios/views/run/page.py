@@ -8,6 +8,7 @@ from ...definition.loading import presets
 from ...jobs.cases import cost_key
 from ...jobs.money import has_demand, uses_tank
 from ...jobs.run.assess import Run
+from .. import corrected_form
 from ..kinds import has_loads, view_of
 from ..margin_words import kilonewtons, margin_words
 from ..page import Page, Section, Table
@@ -183,6 +184,9 @@ def _closing_sections(run: Run) -> list[Section]:
                 name="bridge",
             )
         )
+        if run.closed_forms:
+            simulated = run.figures.water_m3_per_h
+            sections.append(corrected_form.section(run.closed_forms, simulated, scenario.fleet.plants))
     sections += practical.sections(run) if scenario.kind.has_real_parts else kind.sections(run)
     supply = run.supply
     if supply:

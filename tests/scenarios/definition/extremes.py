@@ -10,6 +10,7 @@ from typing import Literal, get_args, get_origin
 import scenarios
 from scenarios.definition.keys import SMALLEST, keys_of
 from scenarios.errors import explain
+from scenarios.jobs.corrected_form import closed_forms_in_own_weather
 from scenarios.views import design
 from scenarios.views.result_folder import to_json
 
@@ -89,7 +90,8 @@ def runs(preset, overrides, report=False):
     """Whether it gives a result, and not the product's own error. Anything else is raised."""
     try:
         scenario = scenarios.load(preset, SHORT | {"report.bridge": report, "report.findings": report} | overrides)
-        to_json(design.summary(scenario)), design.answer(scenario), design.tables(scenario)
+        forms = closed_forms_in_own_weather(scenario)
+        to_json(design.summary(scenario, forms=forms)), design.answer(scenario, forms=forms), design.tables(scenario)
         assessment = scenarios.assess(scenario)
         to_json(assessment.summary), assessment._repr_html_(), scenario.to_toml()
     except ValueError as error:

@@ -46,5 +46,6 @@ def _print(study: "scenarios.Study") -> None:
     print("\nWhat to do next")
     for step in study.summary["next_steps"]:
         say_with_flags(step["text"], "")
-    print(flush=True)
+    if study.cautions:
+        print()
     warn(study.cautions)

@@ -17,7 +17,7 @@ from ...errors import ScenarioError
 from ..outcome import Outcome
 from .design import Balance, Layout, Sizer
 from .plant import fitted_sigma, in_simulated_fog, matched, modelled_days, one_net, with_fitted_range, with_mesh
-from .reference import FogIndex, load_reference
+from .reference import FogIndex, index_for, load_reference
 from .resource import Resource, estimated_resource, measured_resource
 from .rose import Rose, rose_of
 from .screening import Screened, screen
@@ -55,7 +55,7 @@ class Nets(Outcome):
     start: Scenario
     resource: Resource
     readings: Screened | None
-    #: The weather's index of fog. None if there is no weather but the readings.
+    #: The weather's index of fog. None unless there are both weather and readings.
     index: FogIndex | None
     rose: Rose | None
     #: The user's own, or the rose's. `scenario` has it only if its weather has a direction.
@@ -100,7 +100,7 @@ def nets(
     if log and weather is None and start.weather.has_record:
         start, weather = load_reference(start)
     record = None if log and weather is None else start.usable(weather)
-    index = None if record is None else FogIndex.of(record, start.working_height_m, start.plant.facing_deg)
+    index = index_for(log, start, record) if log and record is not None else None
     readings = None
     if log:
         may_shift = start.given.get("telemetry", {}).get("stamps") != "end" and not start.telemetry.water_is

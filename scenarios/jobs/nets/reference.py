@@ -8,11 +8,13 @@ import pandas as pd
 import xarray as xr
 
 import weather
+from airhes_model.net import NetSpec, catch_m3_per_h
+from airhes_model.wind import share_across
 from sim.twin import CollectorLog
 from weather.dataset import Array
 from weather.estimation import methods
-from weather.record_estimates import estimates_of
-from weather.statistics import Periods
+from weather.record_estimates import estimates_of, is_estimated
+from weather.statistics import Periods, correlation_of
 
 from ...definition.scenario import Scenario
 from .series import DAY_S, Days, Intervals
@@ -21,6 +23,7 @@ from .series import DAY_S, Days, Intervals
 _STEADY_WIND_M_S = 4.0
 #: A reading is compared with the reference if that covers this share of its interval.
 _LEAST_COVERED = 0.5
+_LEAST_FOG_SHARE = 0.01
 
 
 @dataclass(frozen=True)
@@ -32,19 +35,29 @@ class FogIndex:
     direction_deg: Array
 
     @classmethod
-    def of(cls, record: xr.Dataset, height_m: float, facing_deg: float | None = None) -> "FogIndex | None":
-        """The index at a height, for a net that faces one way or every way. None if no sample is known."""
+    def of(
+        cls, record: xr.Dataset, height_m: float, facing_deg: float | None = None, net: NetSpec | None = None
+    ) -> "FogIndex | None":
+        """The index at a height, for a net that faces one way or every way. None if no sample is known.
+
+        With a `net`, it is only that part of the flux which the model's mesh catches.
+        """
         wind_m_s, lwc_g_m3, temperature_c = (
             weather.at_height(record, name, height_m) for name in ("wind_speed_m_s", "lwc_g_m3", "temperature_c")
         )
         direction_deg = _direction_deg(record, height_m)
+        lwc_g_m3 = np.maximum(lwc_g_m3, 0) * ~(temperature_c < 0)
+        flux_l_m2_s = wind_m_s * lwc_g_m3 / 1000
+        if net:
+            fog_share = np.clip(weather.at_height(record, "cloud_fraction", height_m), _LEAST_FOG_SHARE, 1)
+            catch_l_per_s = fog_share * catch_m3_per_h(net, wind_m_s, lwc_g_m3 / fog_share) / 3.6
+            flux_l_m2_s = catch_l_per_s / net.plant.area_m2
         if facing_deg is not None:
-            wind_m_s = wind_m_s * np.nan_to_num(np.abs(np.cos(np.radians(direction_deg - facing_deg))), nan=1)
+            flux_l_m2_s = flux_l_m2_s * share_across(direction_deg, facing_deg)
         time = record["time"].values
         start_s = time.astype("datetime64[s]").view(np.int64)
         lengths_s = weather.durations_s(time)
-        liquid_l_m3 = np.maximum(lwc_g_m3, 0) / 1000 * ~(temperature_c < 0)
-        flux_l_m2 = wind_m_s * liquid_l_m3 * lengths_s
+        flux_l_m2 = flux_l_m2_s * lengths_s
         known = np.isfinite(flux_l_m2)
         if not known.any():
             return None
@@ -59,6 +72,18 @@ def _direction_deg(record: xr.Dataset, height_m: float) -> Array:
     if "wind_direction_deg" not in record:
         return np.full(record.sizes["time"], np.nan)
     return weather.at_height(record, "wind_direction_deg", height_m)
+
+
+def index_for(log: CollectorLog, scenario: Scenario, record: xr.Dataset) -> FogIndex | None:
+    """The index to compare some readings with: the plain flux, or the model's catch if that follows them better.
+
+    A mesh catches a larger share of dense fog than of thin fog. Only measured cloud water can show that.
+    """
+    place = record, scenario.working_height_m, scenario.plant.facing_deg
+    indices = [FogIndex.of(*place)]
+    if not is_estimated(record, "cloud_water"):
+        indices.append(FogIndex.of(*place, scenario.built.spec))
+    return max(indices, key=lambda each: correlation_of(periods_of(log, each).concurrent) or 0.0)
 
 
 def load_reference(scenario: Scenario) -> tuple[Scenario, xr.Dataset]:

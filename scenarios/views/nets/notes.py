@@ -128,9 +128,11 @@ def method_notes(outcome: Nets) -> list[str]:
         if np.isnan(outcome.readings.raw.rain_mm).all():
             notes.append("The log has no rain, so all of the catch is taken to be fog.")
         notes.append(
-            f"The nets are taken to have the collector's mesh and exposure, and to catch {scenario.nets.net_share:g} "
-            "times as much on each m2 (nets.net_share)."
+            f"The nets are taken to have the collector's mesh and exposure, and to catch "
+            f"{100 * scenario.nets.net_share:g} % of its water on each m2 (nets.net_share)."
         )
+    else:
+        notes.append("With no readings, [telemetry], nets.net_share and nets.rain_catch_ratio do not act.")
     notes.append(_BASIS_WORDS[resource.basis])
     notes.append(
         f"A year's yield varies by {100 * resource.year_sigma:.0f} %, by the data's own years and "
@@ -141,6 +143,7 @@ def method_notes(outcome: Nets) -> list[str]:
     if outcome.design:
         notes.append(
             "The nets and the tank are the cheapest pair that serves the demand with every year as dry as the P90. "
+            "The tank is chosen anew, whatever supply.tank_m3 is; nets.largest_tank_m3 limits it. "
             "The prices are those of [costs], and none is a quote unless you gave it."
         )
     if outcome.has_stand_in_weather:
@@ -155,7 +158,7 @@ def method_notes(outcome: Nets) -> list[str]:
 
 _BASIS_WORDS = {
     "corrected": "The long term is by measure-correlate-predict: the measured catch is scaled by the long-term mean of "
-    "the weather's wind x LWC, over its mean in the measured hours. Each calendar month counts equally.",
+    "the weather's flux of fog, over its mean in the measured hours. Each calendar month counts equally.",
     "measured": "The long term is the mean of the readings. Its range allows for how much one season differs from "
     "the next on measured hills.",
     "estimated": "The long term is the model's catch in this weather. Its range is that of the weather's estimates, "

@@ -86,7 +86,7 @@ def _readings(outcome: Nets) -> Section:
     if not is_compared:
         return Section("The readings", "The catch that counts as fog.", figure, name="readings")
     text = (
-        "The prediction is the weather's wind x LWC, scaled to the same sum. "
+        "The prediction is the weather's flux of fog, scaled to the same sum. "
         f"The correlation is {prediction.correlation:z.2f}."
     )
     return Section("Measured against predicted", text, figure, name="readings")
@@ -140,7 +140,7 @@ def _costs(outcome: Nets, design: Design) -> Section:
     items = [
         [
             names.get(name, spoken(name).capitalize()),
-            rough_dollars(item.capital_usd),
+            rough_dollars(item.capital_usd) if item.capital_usd else "",
             rough_dollars(item.yearly_usd(rate)),
         ]
         for name, item in layout.items.items()

@@ -29,6 +29,14 @@ def test_an_unusual_season_is_corrected(tmp_path, factor):
     assert summary["facing_deg"] == pytest.approx(300, abs=5)
 
 
+def test_a_dense_season_is_corrected_for_a_mesh_that_catches_more_of_dense_fog(tmp_path):
+    site(2).to_csv(tmp_path / "site.csv")
+    series = scenarios.load("standard-collector", {"weather.files": tmp_path / "site.csv"}).simulate().series
+    litres_per_h = 1000 * series["water_m3_per_h"].to_series().rename("water (L/h)")
+    found = nets(tmp_path, site(2), litres_per_h[SEASON].to_frame()).summary["yield_l_m2_day"]
+    assert found["median"] == pytest.approx(24 * litres_per_h.mean(), rel=0.05)
+
+
 def test_a_reference_that_does_not_follow_the_readings_is_not_used(tmp_path):
     other_days = catch_l_m2(site())["2019-06-01":"2019-08-29"].set_axis(season().index).rename("catch (L/m2)")
     study = nets(tmp_path, site(3), other_days.to_frame())

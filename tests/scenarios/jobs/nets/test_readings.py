@@ -7,7 +7,7 @@ import pytest
 import weather
 from scenarios.jobs.nets.reference import FogIndex
 from scenarios.jobs.nets.screening import screen
-from sim.twin import LogFormat, read_collector
+from sim.twin import LogFormat, read_collector, read_telemetry
 from weather.dataset import assemble
 
 from .made_up import emptied, season, site
@@ -74,6 +74,12 @@ def test_a_can_holds_all_that_came_since_it_was_last_emptied(times):
     assert log.water_is == "can"
     assert log.end_s.tolist() == times[1:].as_unit("s").asi8.tolist()
     assert mean_of(log) == pytest.approx(readings.sum() / ((times[-1] - times[0]) / pd.Timedelta(days=1)))
+
+
+def test_the_twin_spreads_a_can_over_the_time_since_it_was_last_emptied():
+    readings = emptied(CATCH, visits([0, 6, 20, 23]))
+    rows = read_telemetry(readings.to_frame(), LogFormat(water_is="can")).for_mesh_of(40).rows()
+    assert rows["water"] == pytest.approx(40 * readings[1:].to_numpy() / 1000 / [144, 336, 72])
 
 
 def test_a_loggers_gap_is_not_dry_time():

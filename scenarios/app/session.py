@@ -107,7 +107,11 @@ class Visit:
             self.mistake = self._placed(message_of(error))
         self.on_change()
 
-    def weather(self, scenario: Scenario, job: Job) -> xr.Dataset:
+    def plant_weather(self, scenario: Scenario, job: Job) -> xr.Dataset:
+        """The weather as `Scenario.load_weather` would give it, for a job."""
+        return scenario.kind.prepared(scenario, self.site_weather(scenario, job))
+
+    def site_weather(self, scenario: Scenario, job: Job) -> xr.Dataset:
         """The site's weather, for a job. It is read again only if what it rests on has changed, or if it failed."""
         with self._lock:
             job.check()

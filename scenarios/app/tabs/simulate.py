@@ -116,7 +116,7 @@ class Simulate(Tab):
 
     def _work(self, inputs: Inputs, scenario: Scenario, job: Job) -> None:
         """Show what is quickest first: the run alone, and then what takes further runs."""
-        record = scenario.usable(self.visit.weather(scenario, job))
+        record = self.visit.plant_weather(scenario, job)
         self._show_run(scenario, record, job)
         self._show_report(inputs, _assessed(scenario, record, job), job)
 

@@ -59,7 +59,7 @@ class Site(Tab):
         return {key: text for key, text in inputs.keys_left_out().items() if key not in inputs.settings}
 
     def _work(self, inputs: Inputs, scenario: Scenario, job: Job) -> None:
-        record = self.visit.weather(scenario, job)
+        record = self.visit.site_weather(scenario, job)
         summary = described(scenario, record)
 
         def report() -> Page:

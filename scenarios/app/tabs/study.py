@@ -116,7 +116,7 @@ class StudyTab(Tab):
             return
 
         def work(job: Job) -> None:
-            record = scenario.usable(self.visit.weather(scenario, job)) if scenario.weather.has_record else None
+            record = self.visit.plant_weather(scenario, job) if scenario.weather.has_record else None
             study = prepared.run(record, Compute(progress=job.stage("Running the cases")))
             job.stage("Drawing")
             summary, sections = self._result_html(job, study, scenario)

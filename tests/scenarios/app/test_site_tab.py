@@ -1,4 +1,4 @@
-"""Dropped weather and places: each question is answered where it is asked, and an answer holds only where it is given."""
+"""Dropped weather and places: each question is answered where it is asked, and holds for no other weather."""
 
 import re
 import threading

@@ -19,7 +19,8 @@ _WATCH_ORDER = """order => {
     const region = order.closest(".region");
     window.looks = [];
     const note = () => looks.push([region.classList.contains("stale"), region.querySelector(".what").textContent]);
-    new MutationObserver(note).observe(region, { attributes: true, childList: true, characterData: true, subtree: true });
+    const changes = { attributes: true, childList: true, characterData: true, subtree: true };
+    new MutationObserver(note).observe(region, changes);
 }"""
 
 
@@ -87,7 +88,7 @@ def test_a_service_that_hangs_refuses_or_is_behind_gives_no_go_ahead(visit, watc
         expect(
             visitor.tab.get_by_text(re.compile(rf"Worked out at {today}-\d\d .* \(America/Santiago"))
         ).to_be_visible()
-        expect(visitor.tab.locator(".headline")).to_contain_text("America/Santiago")
+        expect(visitor.tab.locator("#twin-monitor .answer")).to_contain_text("America/Santiago")
 
         patch.setattr(stand_in, "fault", hang_then_refuse)
         change_the_state()

@@ -1,5 +1,6 @@
 """The page of one visitor: its tabs, its history, its address, and the files that are dropped on it."""
 
+import asyncio
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from bokeh.models import CustomJS
 
 from ..errors import ScenarioError
 from ..views.page import templates
+from . import memory
 from .background_jobs import message_of
 from .frame import BEAT_S, Frame
 from .history import History
@@ -25,6 +27,8 @@ from .tabs.twin import Twin
 from .uploads import LIMIT_IN_WORDS, Uploads
 
 _TABS = (Site, Simulate, Compare, Plan, Twin)
+#: By this time after a page has ended, Bokeh and its jobs have let go of it.
+_LET_GO_S = 1
 
 
 class _Page:
@@ -149,5 +153,10 @@ def open_page(start: Start, uploads: Uploads) -> pn.Template:
     template.add_variable("tabs", {name: tab.results for name, tab in page.tabs.items()})
     document.js_on_event("connection_lost", CustomJS(code="document.body.classList.add('lost')"))
     document.add_periodic_callback(page.beat, round(1000 * BEAT_S))
-    document.on_session_destroyed(lambda _: visit.end())
+    document.on_session_destroyed(lambda _: _close(visit))
     return template
+
+
+def _close(visit: Visit) -> None:
+    visit.end()
+    asyncio.get_running_loop().call_later(_LET_GO_S, memory.release)

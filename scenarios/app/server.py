@@ -20,6 +20,7 @@ from tornado.web import OutputTransform, RequestHandler
 from tornado.websocket import WebSocketClosedError
 
 from ..errors import ScenarioError
+from . import memory
 from .inputs import Start
 from .page import open_page
 from .session import Visit
@@ -67,6 +68,7 @@ class _WithHeaders(OutputTransform):
 
 def serve(start: Start, port: int, opens_browser: bool) -> None:
     """Serve the page until Ctrl-C."""
+    memory.share_one_heap()
     dropped_files = tempfile.TemporaryDirectory(prefix="airhes-", ignore_cleanup_errors=True)
     with dropped_files as folder, suppress(KeyboardInterrupt):
         asyncio.run(_serve(start, Uploads(Path(folder)), port or _free_port(), opens_browser))
@@ -84,6 +86,7 @@ async def _serve(start: Start, uploads: Uploads, port: int, opens_browser: bool)
             location=False,
             title="airhes",
             keep_alive_milliseconds=0,  # Loopback needs no pings, and Bokeh trips over one to a page that is closing.
+            check_unused_sessions_milliseconds=3000,
             sign_sessions=True,
             secret_key=secrets.token_bytes(32),
             extra_patterns=[("/upload", UploadHandler, {"uploads": uploads})],

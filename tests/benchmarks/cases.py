@@ -1,5 +1,6 @@
 import itertools
 import os
+import re
 import tempfile
 import time
 from functools import partial
@@ -267,6 +268,28 @@ def page():
                 goal,
             )
             yield "Then its drawing / its findings and bridge", f"{drawing:.1f} s / {bridge:.1f} s", ""
+
+
+@benchmark
+def page_memory():
+    def resident_mb(server):
+        return int(re.search(r"VmRSS:\s+(\d+)", Path(f"/proc/{server.pid}/status").read_text())[1]) // 1024
+
+    link = "#simulate?v=1&preset=practical-pilot&set:report.findings=false&set:report.bridge=false"
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        driving.chromium() as browser,
+        driving.serving(Path(folder)) as server,
+    ):
+        sizes_mb = [resident_mb(server)]
+        for _ in range(20):
+            visitor = driving.Visitor(browser, server.address, link=link)
+            visitor.tab.get_by_alt_text("Plot: The plant").first.wait_for()
+            visitor.page.close()
+            sizes_mb.append(resident_mb(server))
+        time.sleep(25)  # The server waits 15 s for a closed page to come back.
+        figures = f"{sizes_mb[0]} / {sizes_mb[1]} / {max(sizes_mb)} / {resident_mb(server)} MB"
+    yield "The server over 20 loads of `practical-pilot`: at the start / after one / at most / at the end", figures, ""
 
 
 #: Moves a slider, and gives the milliseconds until each region is up to date. It either waits for all work to end, or

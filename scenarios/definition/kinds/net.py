@@ -5,6 +5,7 @@ from typing import ClassVar, cast
 
 import sim
 from airhes_base.keys import inheriting_only, key
+from airhes_base.messages import Phrase
 from airhes_model.net import NetBasis, NetConstants, NetCosts, NetMesh, NetPlant, NetPrices, NetQuotes, NetSpec
 from airhes_model.practical import WEAVES
 from airhes_model.tank import Supply
@@ -97,6 +98,8 @@ class NetKind(Kind):
         if not ranges and not scenario.optimize.bounds:
             raise ScenarioError(
                 "nets have no size that is best by itself, so there is nothing to search. Ask for an amount with "
-                "optimize.least_water_m3_per_day, or free a key with --bounds. `airhes compare` compares the meshes."
+                "optimize.least_water_m3_per_day, or free a key with ",
+                Phrase("--bounds", "optimize.bounds", "optimize.bounds"),
+                ". `airhes compare` compares the meshes.",
             )
         return Search(ranges, {"plant.collector": list(WEAVES)})

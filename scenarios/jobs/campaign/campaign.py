@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
+from airhes_base.messages import Phrase
 from sim.names import attributes_of
 from sim.twin import LogSource
 from weather.dataset import Array
@@ -147,9 +148,11 @@ def campaign(
 
 def _check(scenario: Scenario, within: float, members: int | None) -> None:
     if members is not None and not 1 <= members <= _MOST_MEMBERS:
-        raise ScenarioError(f"--members is {members:,}, but it must be from 1 to {_MOST_MEMBERS:,}.")
+        name = Phrase("--members", "members", "the number of plants")
+        raise ScenarioError(name, f" is {members:,}, but it must be from 1 to {_MOST_MEMBERS:,}.")
     if not 0 < within < np.inf:
-        raise ScenarioError(f"--within is {within:g}. Give the error that will do in percent, above 0: such as 30.")
+        name = Phrase("--within", "within", "the error that is wanted")
+        raise ScenarioError(name, f" is {within:g}. Give the error that will do in percent, above 0: such as 30.")
     if not scenario.kind.collects_water:
         raise ScenarioError(
             f"a campaign measures water, and {scenario.name} collects none. Try practical-pilot, or another plant with "

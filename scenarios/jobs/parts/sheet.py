@@ -141,7 +141,7 @@ def designed_margin(scenario: Scenario) -> TetherMargin | None:
 
 def check_budget(budget: float) -> None:
     if not (isfinite(budget) and budget > 0):
-        raise ScenarioError(f"the budget is {budget:g}. Give a sum in US dollars that is above 0, as --budget 150000.")
+        raise ScenarioError(f"the budget is {budget:g}. Give a sum in US dollars that is above 0, such as 150000.")
 
 
 def one_plant(scenario: Scenario) -> Scenario:

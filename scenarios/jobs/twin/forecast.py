@@ -142,7 +142,7 @@ def forecast(
     if scenario.kind.name == "net":
         raise ScenarioError(
             f"a forecast tells an operator when to fly, and {scenario.name} is a net on the ground. "
-            "For the water of the coming days, give the forecast to `airhes run` as its --weather."
+            "For the water of the coming days, run it with the forecast as its weather."
         )
     replay = replay_of(scenario)
     if days is not None and not 0 < days <= _MOST_DAYS:

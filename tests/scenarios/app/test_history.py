@@ -7,37 +7,36 @@ from playwright.sync_api import expect
 
 from .driving import BRIEF, figure
 
+_PILOT = "v=1&preset=practical-pilot&own:weather.years=0.1"
+
 
 def test_undo_a_preset_a_reload_and_a_link_keep_what_was_entered(visit):
-    visitor = visit("#simulate?v=1&preset=practical-pilot&own:weather.years=0.1")
+    visitor = visit(f"#simulate?{_PILOT}&set:control.height_m=600&set:control.vs_m_s=none&set:control.vd_m_s=9")
+    findings = visitor.tab.locator(".finding")
     tether = visitor.field("plant.tether_length_m")
-    balloon = visitor.field("plant.balloon_volume_m3")
+    visitor.commands()
+    words = findings.filter(has_text="It raises crashes").first.inner_text()
+    before, after = re.search(r"crashes from ([\d.]+) to ([\d.]+) a year", words).groups()
+    assert before == visitor.tiles()[-1] and figure(after) > figure(before)
+    findings.filter(has_text="Reefing up to a cut-out speed").locator("button").first.click()  # It sets two keys.
+    expect(visitor.field("control.vs_m_s")).to_have_value("9")
+    visitor.history("Undo")
+    expect(visitor.field("control.vs_m_s")).to_have_value("")
+    expect(visitor.field("control.vd_m_s")).to_have_value("9")
+
+    visitor.open(f"#simulate?{_PILOT}")
+    expect(visitor.field("control.height_m")).to_have_value("900")
     visitor.type("plant.tether_length_m", "1100")
     visitor.commands("1100")
-    crashes = visitor.tiles()[-1]
-    finding = visitor.tab.locator(".finding").filter(has_text="It raises crashes").first
-    before, after = re.search(r"crashes from ([\d.]+) to ([\d.]+) a year", finding.inner_text()).groups()
-    finding.get_by_role("button").click()
-    expect(visitor.tab.locator(".tiles b").last).to_have_text(after)
-    assert before == crashes and figure(after) > figure(before)
-    visitor.history("Undo")
-    expect(tether).to_have_value("1100")
-    expect(balloon).to_have_value("495")
-
-    visitor.type("control.height_m", "1000")
-    visitor.commands("height_m=1000")
-    visitor.tab.locator(".finding").filter(has_text=re.compile("A tether of .* with a balloon")).locator(
-        "button"
-    ).click()
+    findings.filter(has_text="A tether of").locator("button").first.click()
     expect(tether).not_to_have_value("1100")
     visitor.history("Undo")
     expect(tether).to_have_value("1100")
-    expect(balloon).to_have_value("495")
     visitor.history("Redo")
-    expect(balloon).not_to_have_value("495")
+    expect(tether).not_to_have_value("1100")
     visitor.page.locator("#steps summary").click()
     visitor.history("plant.tether_length_m = 1100")
-    expect(visitor.field("control.height_m")).to_have_value("900")
+    expect(tether).to_have_value("1100")
 
     visitor.field("preset").select_option("solar-balloon")
     expect(visitor.tab.locator("#set-aside")).to_contain_text("plant.tether_length_m = 1100")

@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from airhes_model.basics import Floats
 from weather.dataset import Array
 
 #: Of flights that make the same, the best moves least and stays up. These costs, in hours of rated product for each m
@@ -127,8 +128,9 @@ class _Search:
         next_up = np.minimum.accumulate(np.where(is_down, self.count - 1, np.arange(self.count))[::-1])[::-1]
         height_m = height_m[next_up]
         for launch in launches:
-            if launch > 1 and self.arrival[launch, taken[launch]] == launch:
-                height_m[launch - 1] = self._order_before_launch_m(launch, taken[launch], height_m[launch - 2])
+            if launch > 0 and self.arrival[launch, taken[launch]] == launch:
+                earlier_m = height_m[launch - 2] if launch > 1 else choices.from_m[0]
+                height_m[launch - 1] = self._order_before_launch_m(launch, taken[launch], earlier_m)
         return Plan(height_m, is_down)
 
     def _gains(self, samples: slice) -> Array:
@@ -174,7 +176,7 @@ class _Search:
         product += rate * choices.hours[samples, None, None]
         return move_m, product
 
-    def _order_before_launch_m(self, sample: int, choice: int, earlier_m: float) -> float:
+    def _order_before_launch_m(self, sample: int, choice: int, earlier_m: Floats) -> float:
         """The order from which the move that the engine counts in a launch gives most."""
         choices = self.choices
         move_m, product = (each[0, :, choice] for each in self._moves(slice(sample, sample + 1)))

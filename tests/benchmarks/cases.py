@@ -31,6 +31,14 @@ def engine():
 
 
 @benchmark
+def optimal():
+    for name, goal in (("practical-pilot", "0.3 s"), ("pilot-3", "0.3 s"), ("temperate-storms", "")):
+        scenario = scenarios.load(name, {"control.policy": "optimal", "weather.years": 1})
+        seconds = best_s(partial(scenario.simulate, scenario.load_weather()), 5)
+        yield f"`{name}`, one year, optimal", f"{seconds:.2f} s", goal
+
+
+@benchmark
 def fleet():
     weather = scenarios.load("practical-pilot").load_weather()
     for what, overrides, goal in (

@@ -236,7 +236,10 @@ class _Hill:
         start_pa = standard_pressure_pa(self.ground_m + start_m)
         lifted = lifted_air(temperature_c, dew_point_c, start_pa, rise_m, self.estimate)
         self._warn_of_foggy_foot(temperature_c - dew_point_c)
-        has_own_cloud = self.has_levels and "lwc_g_m3" in self.foot
+        has_own_cloud = self._has_own_cloud()
+        if has_own_cloud and self.has_levels:  # The fog at the foot does not reach the hill.
+            self.estimates = [each for each in self.estimates if each is not methods.FOG_FROM_VISIBILITY]
+            self.keys -= methods.VISIBILITY_KEYS
         if not has_own_cloud:
             self.estimates = [each for each in self.estimates if each.quantity != "cloud_water"]
             self.keys &= methods.SHEAR_KEYS
@@ -247,6 +250,13 @@ class _Hill:
             "cloud_fraction": np.where(np.isnan(lifted.lwc_g_m3), np.nan, chance * (lifted.above_base_m > 0)),
         }
         return self._mixed_with_own(cloud) if has_own_cloud else cloud
+
+    def _has_own_cloud(self) -> bool:
+        """Levels give a second estimate. So does a ceiling, which is worth having only with no temperature."""
+        if self.has_levels:
+            return "lwc_g_m3" in self.foot
+        has_ceiling = methods.CLOUD_FROM_CEILING in self.estimates
+        return has_ceiling and not np.isfinite(self._measured_c()).any()
 
     def _chance_of_lifted_air(self, lifted: LiftedAir) -> Array:
         """By the best temperature that each sample has: the hill's own, that of the levels, or none."""
@@ -287,7 +297,7 @@ class _Hill:
             self.assumptions.append(note)
 
     def _mixed_with_own(self, lifted: Fields) -> Fields:
-        """The lifted fog and the cloud of the record's levels, by their shares. With no air to lift, the latter."""
+        """The lifted fog and the record's own cloud, by their shares. Where one of them is missing, the other."""
         share = self.estimate.lifted_share
         own = self._own_cloud()
         is_paired = np.isfinite(lifted["lwc_g_m3"][:, 0] + own["lwc_g_m3"][:, 0])
@@ -300,9 +310,9 @@ class _Hill:
         )
         self.assumptions.append(Note(text, NoteCode.HILL_TWO_ESTIMATES, lifted_g_m3=lifted_g_m3, own_g_m3=own_g_m3))
         self._add_estimate(methods.FOG_FROM_LIFTING_AND_LEVELS, methods.FOG_FROM_LIFTING_AND_LEVELS.keys)
+        mixed = {name: share * values + (1 - share) * own[name] for name, values in lifted.items()}
         return {
-            name: np.where(np.isnan(values), own[name], share * values + (1 - share) * own[name])
-            for name, values in lifted.items()
+            name: np.where(np.isnan(values), np.fmax(lifted[name], own[name]), values) for name, values in mixed.items()
         }
 
     def _warn_of_foggy_foot(self, depression_k: Array) -> None:

@@ -142,7 +142,7 @@ class Estimate:
         The cover at a ceiling for which none is reported.
     dilution_depth_m, inversion_warming_c, hill_water_factor, lifted_share
         Fog on a hill: the height above the base at which lifted air has half its adiabatic water, how much warmer than
-        that air a hill above the inversion is, a factor on the water, and its share beside a model's own cloud.
+        that air a hill above the inversion is, a factor on the water, and its share beside the record's cloud.
 
     Raises
     ------
@@ -237,14 +237,14 @@ class Estimate:
     dilution_depth_m: float = uncertain_key(
         400.0,
         Range(130.0, 1500.0, "it holds the water path of five in six of 88 aircraft profiles of stratocumulus"),
-        "This far above its base, lifted air holds half of its adiabatic water",
+        "Height above the base at which cloud has half its adiabatic water",
         ge=10,
         le=100_000,
     )
     inversion_warming_c: float = uncertain_key(
         3.0,
         Range(1.5, 6.0, "assumed: a factor of two, within which the correlation on two hills hardly changes"),
-        "A hill this much warmer than the lifted air is above the inversion, and has no fog",
+        "Warming at the inversion: a hill this much warmer than the lifted air has no fog",
         ge=0.1,
         le=50,
     )
@@ -257,8 +257,8 @@ class Estimate:
     )
     lifted_share: float = uncertain_key(
         0.5,
-        Range(0.0, 1.0, "from the model's own cloud to the lifted air, as neither is known to be the better"),
-        "On a hill under a model's levels: the weight of the lifted air's fog, beside the model's own cloud",
+        Range(0.0, 1.0, "from the record's own cloud to the lifted air, as neither is known to be the better"),
+        "Weight of lifted air in a hill's fog, beside the cloud of the record's own levels or ceiling",
         ge=0,
         le=1,
     )

@@ -107,7 +107,21 @@ def hills_table():
     for name in HILLS:
         cells = " | ".join(f"{each:.2f}" for each in hill_scores(name).values())
         lines.append(f"| {name} | {hill_m(name):,.0f} | {cells} |")
+    correlation, water = with_ceiling_and_no_temperature()
+    lines.append(f"| Boutmezguida, with Agadir's ceiling too | | | | | {correlation:.2f} | {water:.2f} |")
     return "\n".join(lines) + "\n"
+
+
+def with_ceiling_and_no_temperature():
+    """The daily correlation at Boutmezguida, and the mean water over that with the hill's temperature."""
+    name = next(iter(HILLS))
+    rows = hill_rows(name)
+    columns = {each: rows[f"low_{each}"] for each in ("wind_m_s", "temperature_c", "dew_point_c", "ceiling_m")}
+    columns |= {"time": rows["time"], "low_cloud_cover (1)": rows["low_cover"]}
+    columns["ceiling_m"] = columns["ceiling_m"].fillna(99999)  # The code for no report. An empty cell is a clear sky.
+    hilltop = read_table(columns, elevation_m=float(rows["low_elevation_m"].iloc[0]), hill_m=hill_m(name))
+    gated = station(name, is_on_hill=True)
+    return daily_correlation(name, hilltop), float(hilltop["lwc_g_m3"][:, 0].mean() / gated["lwc_g_m3"][:, 0].mean())
 
 
 @cache

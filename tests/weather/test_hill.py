@@ -69,12 +69,20 @@ def test_a_hill_under_the_base_is_dry(tmp_path):
 
 
 def test_with_no_temperature_at_the_hill_there_is_little_skill(tmp_path):
-    record = read(station(tmp_path, ceiling_m=300))
+    record = read(station(tmp_path))
     assert [note.code for note in find_notes(record, *NoteCode) if note in weather.warnings(record)] == [
         "hill_little_skill"
     ]
-    assert "little skill" in record.attrs["estimate"] and "cloud_from_ceiling" not in estimate_codes(record)
+    assert "little skill" in record.attrs["estimate"] and "fog_from_humidity" not in estimate_codes(record)
     assert water(record) == approx(np.exp(-302 / 400) * water(read(station(tmp_path, hill_temperature_c=0))))
+
+
+def test_a_ceiling_counts_only_while_the_hill_has_no_temperature(tmp_path):
+    sky = {"ceiling_m": [600, 600, 3000, 3000], "low_cloud_cover (%)": 100}
+    lifted = water(read(station(tmp_path)))
+    under_ceiling = weather.at_height(read(station(tmp_path, **sky), None, height_m=802), "lwc_g_m3", 802)
+    assert water(read(station(tmp_path, **sky))) == approx((lifted + under_ceiling) / 2, rel=1e-3)
+    assert np.ptp(water(read(station(tmp_path, **sky, hill_temperature_c=10)))) == 0
 
 
 def test_a_logger_on_the_hill_may_be_a_second_file_with_gaps(tmp_path):

@@ -124,7 +124,7 @@ FOG_FROM_LIFTING_AND_LEVELS = _listed(
     Method(
         "fog_from_lifting_and_levels",
         "cloud_water",
-        "that fog is mixed with the model's own cloud",
+        "that fog is mixed with the record's own cloud",
         keys=frozenset({"lifted_share"}),
         water_range=(0.24, 3.0),
     )

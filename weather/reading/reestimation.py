@@ -28,6 +28,8 @@ def reestimated(site: xr.Dataset, estimate: Estimate | None, elevation_m: float 
         if stored[key] != wanted[key]
     ]
     ground_m = site.attrs.get("elevation_m")
+    if ground_m is not None:
+        ground_m -= site.attrs.get("hill_m", 0)
     if elevation_m is not None and ground_m is not None and abs(elevation_m - ground_m) > 0.5:
         notes.append(f"The prepared site keeps its ground, at {ground_m:g} m. For {elevation_m:g} m, prepare it again.")
     return site.assign_attrs(warnings="\n".join(dict.fromkeys(warnings(site) + notes))) if notes else site

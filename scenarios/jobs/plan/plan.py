@@ -97,7 +97,8 @@ class Plan(Outcome):
         """The nets that were designed, ready to run."""
         design = self.options["ground-net"].design
         description = f"Nets for a demand of {demand_of(self.start):g} m3 a day"
-        return design.scenario.changed({"name": "planned-nets", "description": description}) if design else None
+        keys = {"name": "planned-nets", "description": description, "control.height_m": None}
+        return design.scenario.changed(keys) if design else None
 
     @property
     def toss_up(self) -> list[str]:

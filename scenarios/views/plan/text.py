@@ -3,14 +3,8 @@
 from dataclasses import replace
 from math import isfinite
 
-import xarray as xr
-
 from airhes_base.messages import Message, Proposal
-from weather import assumptions, warnings
-from weather.hill import can_lift, has_levels
-from weather.note_codes import NoteCode
-from weather.record_estimates import estimate_keys, estimates_of, with_estimate
-from weather.record_notes import with_notes
+from weather.hill import can_lift
 
 from ...compute.json_data import Json
 from ...definition.scenario import Scenario
@@ -27,6 +21,7 @@ from ..run.fleet import crew_words
 from ..study import common_summary
 from ..wording import about_dollars, duration, number, percent, plural, price, rough_dollars, safety
 from . import budget
+from .hills import all_weather, hill_words
 from .next_steps import learn_first, obstacles, shown_usd
 
 NAMES = {"airhes": "a balloon", "ground-net": "nets on the ground", "truck": "a truck", "desalination": "desalination"}
@@ -62,7 +57,7 @@ def summary(plan: Plan) -> Json:
         "obstacles": obstacles(plan),
         "measured_nets": plan.measured and nets_view.figures(plan.measured),
     } | common_summary(
-        replace(plan, weather=_all_weather(plan)),
+        replace(plan, weather=all_weather(plan)),
         _method(plan),
         _warnings(plan),
         _without_net_keys(flying.scenario if flying else plan.start),
@@ -70,22 +65,6 @@ def summary(plan: Plan) -> Json:
     if plan.measured and not flying:  # No figure then rests on the weather's amount of water.
         found |= {"estimate": None, "estimate_codes": []}
     return found
-
-
-def _all_weather(plan: Plan) -> xr.Dataset:
-    """The site's weather, with the estimates and the notes of the nets' hill too."""
-    record = plan.weather
-    hilltop = plan.nets_weather
-    if hilltop is record:
-        return record
-    for method in estimates_of(hilltop):
-        if method not in estimates_of(record):
-            record = with_estimate(record, method)
-    keys = {*estimate_keys(plan.weather), *estimate_keys(hilltop)}
-    assumed = [f"For the nets: {each}" for each in assumptions(hilltop) if each not in assumptions(record)]
-    warned = [each for each in warnings(hilltop) if each not in warnings(record)]
-    record = with_notes(record, assumed, warned, without=[NoteCode.UNUSED_HILL_TEMPERATURE])
-    return record.assign_attrs(estimate_keys=" ".join(sorted(keys)))
 
 
 def _swing(plan: Plan, swing: Swing) -> Json:
@@ -272,31 +251,6 @@ def _close_words(plan: Plan) -> str:
 def name_of(plan: Plan, name: str) -> str:
     hill_m = plan.start.alternatives.hill_m
     return f"nets on the hill of {hill_m:,.0f} m" if name == "ground-net" and hill_m else NAMES[name]
-
-
-def hill_words(plan: Plan) -> str:
-    """Which hill nets would need, and how far to trust that."""
-    words = "" if plan.best == "ground-net" or len(plan.hill_yields) < 2 else _hills_found(plan)
-    if words and can_lift(plan.weather) and not has_levels(plan.weather):
-        words += " That scan lifts the station's air with no temperature aloft, so it has little skill."
-    return words
-
-
-def _hills_found(plan: Plan) -> str:
-    hills = plan.hills
-    if not hills:
-        return "Nets would work on no hill either."
-    best = f"on a hill of {hills.best_m:,.0f} m, at {about_dollars(hills.best_usd_m3)} per m3"
-    if hills.winning_m is None:
-        return f"At the default inputs, no hill would make nets the cheapest; they do best {best}."
-    hill_m = plan.start.alternatives.hill_m
-    if hill_m is not None and abs(hills.best_m - hill_m) < 50:
-        return ""
-    if hills.winning_m == hills.best_m:
-        return f"At the default inputs, nets would be the cheapest {best}."
-    return (
-        f"At the default inputs, nets need a hill of {hills.winning_m:,.0f} m to be the cheapest, and do best {best}."
-    )
 
 
 def _cost(plan: Plan, name: str) -> str:

@@ -198,6 +198,8 @@ def _lacking(fields: dict[str, Array]) -> set[str]:
         have.add("wind")
     if "mixing_ratio" in have:
         have.add("lwc")
+    if have >= {"dew_point", "temperature"}:
+        have.add("humidity")
     wanted = {"wind", "temperature", "gust", "lwc"}
     if "lwc" not in have:
         wanted |= {*_FOG[2:]}

@@ -31,9 +31,7 @@ from .settings import SimulationError
 
 Time = str | date | np.datetime64
 
-#: A fleet takes shorter chunks of weather, so that all its plants together hold about so many samples in memory.
-_FLEET_SAMPLES = 2**21
-#: So does a run with processes, which may order many heights and need a timetable for each.
+#: A run with processes takes shorter chunks of weather, as each plant may need a timetable for each of many heights.
 _HEIGHTS_ALLOWED_FOR = 6
 _SHORTEST_CHUNK = 1024
 
@@ -190,9 +188,9 @@ class Simulation(Setup):
         return WindDownscaler.fitted(record, failure_modes.working_height_m, self.outages.seed)
 
     def _chunk_samples(self, has_processes: bool) -> int:
-        samples = min(atmosphere.CHUNK_SAMPLES, _FLEET_SAMPLES // self.fleet.plants)
-        if has_processes:
-            samples //= _HEIGHTS_ALLOWED_FOR
+        if not has_processes:
+            return atmosphere.CHUNK_SAMPLES
+        samples = atmosphere.CHUNK_SAMPLES // (_HEIGHTS_ALLOWED_FOR * self.fleet.plants)
         return min(max(samples, _SHORTEST_CHUNK), atmosphere.CHUNK_SAMPLES)
 
 

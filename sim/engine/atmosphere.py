@@ -92,8 +92,6 @@ class Atmosphere:
         self.end_ms = end_ms
         self.level_numbers = np.arange(len(levels_m), dtype=float)
         self._flats: dict[str, tuple[Array, int]] = {}
-        #: While a fleet flies in it: the air and the plant's response at each height, which `Physics` keeps here.
-        self.shared_responses: dict[float, Any] | None = None
 
     def __len__(self) -> int:
         return len(self.rows)

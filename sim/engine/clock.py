@@ -72,10 +72,21 @@ class Sleep:
         self.priority = priority
         #: What the process waits for; None if it is awake, or about to wake.
         self.event: simpy.Event | None = None
+        #: The alarm that is set furthest ahead. After an outage, the operator waits for the same storm again.
+        self._furthest = simpy.Event(env)
+        self._furthest_ms = -1
 
     def until(self, time_ms: int, horizon_ms: int) -> simpy.Event:
         """The event to yield. No alarm is set from the `horizon_ms` on, where the process will be woken anyway."""
-        self.event = Alarm(self.env, time_ms, self.priority) if time_ms < horizon_ms else simpy.Event(self.env)
+        if time_ms >= horizon_ms:
+            self.event = simpy.Event(self.env)
+        elif time_ms == self._furthest_ms and self._furthest.callbacks is not None:
+            self.event = self._furthest
+        else:
+            self.event = Alarm(self.env, time_ms, self.priority)
+            if time_ms > self._furthest_ms:
+                self._furthest = self.event
+                self._furthest_ms = time_ms
         return self.event
 
     def wake(self, _: object = None) -> None:

@@ -33,6 +33,17 @@ class TeamRequest(Request):
         super().__init__(crew)
 
 
+class TeamAtHand(simpy.Event):
+    """A request that was granted as it was made. A process that yields it goes straight on."""
+
+    _ok = True
+    _value = None
+    callbacks = None  # type: ignore[assignment]
+
+    def __init__(self, env: Environment) -> None:
+        self.env = env
+
+
 class CrewResource(simpy.PriorityResource):
     """The teams. ``with crew.request() as team: yield team`` waits until one is free and on shift.
 
@@ -65,14 +76,20 @@ class CrewResource(simpy.PriorityResource):
         following = bisect_right(self._shift_edges_ms, self.env.now)
         return following % 2 == 1, self._shift_edges_ms[following]
 
-    def call(self, priority: int, asked_ms: int, order: int, on_wait: Callable[[], None] | None = None) -> TeamRequest:
+    def call(self, priority: int, asked_ms: int, order: int, on_wait: Callable[[], None] | None = None) -> simpy.Event:
         """Join the queue. Of requests with one priority and age, the one with the lowest `order` is served first."""
+        env = self.env
+        is_alone = not self.put_queue and env.peek() > env.now  # Nobody else has asked, or will at this instant.
+        if is_alone and len(self.users) < self.capacity and self.shift_now()[0]:
+            team: Any = TeamAtHand(env)
+            self.users.append(team)
+            return team
         request = TeamRequest(self, (priority, asked_ms, order), on_wait)
         if on_wait:
             self._new_requests.append(request)
         return request
 
-    def dismiss(self, request: TeamRequest) -> None:
+    def dismiss(self, request: Any) -> None:
         """Let a team go, or leave the queue."""
         request.on_wait = None
         if request.triggered:
@@ -116,7 +133,7 @@ class LaunchTeam:
     def __init__(self, unit: Unit, crew: CrewResource) -> None:
         self.unit = unit
         self.crew = crew
-        self._request: TeamRequest | None = None
+        self._request: simpy.Event | None = None
         if unit.state.mode == "launching":
             self._request = crew.call(UNDER_WAY, unit.env.now, unit.number)
 
@@ -127,7 +144,8 @@ class LaunchTeam:
             if unit.state.launch_asked_ms is None:
                 unit.state.launch_asked_ms = unit.env.now
             self._request = self.crew.call(LAUNCH, unit.state.launch_asked_ms, unit.number, self._wait)
-            self._request.callbacks.append(unit.operator_sleep.wake)
+            if not self._request.triggered:
+                self._request.callbacks.append(unit.operator_sleep.wake)
         if not self._request.triggered:
             return False
         self._end_wait()

@@ -83,7 +83,8 @@ class Physics:
         """Send the plant to a height. If the tether sags too much, it sinks to the highest one that it can hold."""
         rig = self.plant.rig
         count = len(self.atmosphere if samples is None else samples)
-        air, response = self._held_at(sought_m, samples)
+        air = self.atmosphere.at(sought_m, samples)
+        response = self.plant.respond(air, self.effects)
         airborne = np.ones(count, bool)
         if self.sags:
             reach, tether_m = reach_and_length_m(sought_m, *self._hanging(air, response, samples, ice_kg))
@@ -137,17 +138,6 @@ class Physics:
         """The share of a full filling that the envelope holds at a height."""
         above_m = height_m - self.plant.rig.pressure_height_m
         return density_ratio(np.maximum(above_m, 0)) if self.effects.real_balloon and np.max(above_m) > 0 else 1.0
-
-    def _held_at(self, height_m: Floats, samples: Array | None) -> tuple[Air, Response]:
-        """The plant at a height. That does not depend on its gas, so the plants of a fleet share it."""
-        shared = self.atmosphere.shared_responses
-        if shared is None or samples is not None or np.ndim(height_m):
-            air = self.atmosphere.at(height_m, samples)
-            return air, self.plant.respond(air, self.effects)
-        if float(height_m) not in shared:
-            air = self.atmosphere.at(height_m)
-            shared[float(height_m)] = air, self.plant.respond(air, self.effects)
-        return shared[float(height_m)]
 
     def _tensions_n(self, air: Air, response: Response, still_n: Array) -> tuple[Array, Array]:
         tension_n = np.sqrt(response.drag_n**2 + (still_n + response.lift_n) ** 2)

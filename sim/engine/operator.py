@@ -194,7 +194,7 @@ class Operator:
     def _interrupt(self) -> None:
         """A hold has been put on the plant. On the ground, it may end the wait for a team, or park the plant."""
         if self.state.mode == "grounded":
-            if self.team or self.state.grounded_for:
+            if self.state.launch_asked_ms is not None or self.state.grounded_for:
                 self.sleep.wake()
         elif self.state.mode != "descending" and self.sleep.event is not None:
             self.sleep.event = None

@@ -17,7 +17,7 @@ from .operator import Operator
 from .outages import RecurringOutage, add_landing_time, no_fly, no_fly_periods_ms, schedules_of
 from .state import State
 from .tank import Tank, WaterMeter
-from .timetable import Planner
+from .timetable import Planner, Timetable
 from .unit import Unit
 from .winch import Winch
 
@@ -33,6 +33,7 @@ class Site:
             PlantProcesses(Unit(self.env, number, setup, state, log), self.crew, planner)
             for number, (state, log) in enumerate(zip(states, logs, strict=True))
         ]
+        self.planner = planner
         self.state = states[0]
         self.processes = list(processes)
         self.tank = None
@@ -43,11 +44,12 @@ class Site:
     def run(self, atmosphere: Atmosphere) -> None:
         """Let the processes run to the end of this weather, and add up what the plants did."""
         chunk = Chunk(atmosphere, self.env.now)
-        if len(self.plants) > 1:
-            atmosphere.shared_responses = {}
         self.crew.start_chunk(chunk)
+        # All plants fly with the first one's gas, so they can share a timetable. Theirs leaks alike, on other dates.
+        gas = self.plants[0].gas_through(chunk)
+        timetable = self._policy_timetable(chunk, gas)
         for plant in self.plants:
-            plant.start_chunk(chunk, is_metered=bool(self.processes))
+            plant.start_chunk(chunk, gas, timetable, is_metered=bool(self.processes))
         if self.tank:
             self.tank._start_chunk(chunk)
         if not self._has_started:
@@ -59,7 +61,6 @@ class Site:
             self.state.tank_m3 = self.tank.level
         for plant in self.plants:
             plant.end_chunk(chunk)
-        atmosphere.shared_responses = None
 
     def close(self) -> None:
         """Free the arrays at once. The processes refer to each other, so Python would keep them for a long time."""
@@ -67,6 +68,13 @@ class Site:
         for plant in self.plants:
             for part in (plant.unit, plant.winch, plant.meter, *plant.started):
                 vars(part).clear()
+
+    def _policy_timetable(self, chunk: Chunk, gas: Gas) -> Timetable | None:
+        """The timetable of all the plants for which no process has ordered a height, if there are any."""
+        for plant in self.plants:
+            if plant.unit.state.steered_m is None:
+                return self.planner.timetable(chunk, slice(0, len(chunk.atmosphere)), gas, plant.unit.state, None)
+        return None
 
     def _start(self) -> None:
         """Start the processes that need weather from their first step on."""
@@ -128,11 +136,10 @@ class PlantProcesses:
             self.crashes = Crashes(self.unit, failure_modes.risk.loss_days)
             self.started.append(self.crashes)
 
-    def start_chunk(self, chunk: Chunk, is_metered: bool) -> None:
+    def start_chunk(self, chunk: Chunk, gas: Gas, policy_timetable: Timetable | None, is_metered: bool) -> None:
         unit = self.unit
         unit.start_history()
-        self.gas = self._gas_through(chunk)
-        self.winch.start_chunk(chunk, self.gas)
+        self.winch.start_chunk(chunk, gas, policy_timetable)
         self.is_metered = is_metered
         if is_metered:
             self.meter.start_chunk(chunk, self.water_m3)
@@ -153,11 +160,11 @@ class PlantProcesses:
         if self.crashes:
             self.crashes.store()
         state.clock_ms = chunk.end_ms
-        state.gas_fraction = float(self.gas.share[-1])
+        state.gas_fraction = float(self.winch.gas.share[-1])
         state.ordered_height_m, state.winched_height_m, state.winched_tether_m = course.ends()
         self.water_m3 += close_books(unit, chunk, counts_water=self.is_metered)
 
-    def _gas_through(self, chunk: Chunk) -> Gas:
+    def gas_through(self, chunk: Chunk) -> Gas:
         """Top-ups keep to their calendar, so the gas is known ahead. While one is late, the plant is on the ground."""
         unit = self.unit
         if not unit.setup.effects.outages:

@@ -32,16 +32,15 @@ class Winch:
         if move and move.ordered_m != self.state.steered_m:
             self._start(move)
 
-    def start_chunk(self, chunk: Chunk, gas: Gas) -> None:
+    def start_chunk(self, chunk: Chunk, gas: Gas, policy_timetable: Timetable | None) -> None:
         """Give the plant its first timetable in a new chunk of weather."""
         self.chunk = chunk
         self.gas = gas
         self._timetables.clear()
         if self.state.steered_m is not None:
             self.unit.follow(self._timetable_at(self.state.steered_m))
-            return
-        whole = slice(0, len(chunk.atmosphere))
-        self.unit.follow(self.planner.timetable(chunk, whole, gas, self.state, None))
+        elif policy_timetable:
+            self.unit.follow(policy_timetable)
 
     def order(self, height_m: float, from_m: float) -> None:
         """Send the plant to a height from where it is. A move that is under way is given up."""

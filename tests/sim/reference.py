@@ -31,7 +31,7 @@ def simulate(simulation, rules, weather, ordered_m):
         time_less_clock = int(atmosphere.start_ms[0]) - now
         end = int(atmosphere.end_ms[0]) - time_less_clock
         for plant in plants:
-            plant.enter_sample(atmosphere, ordered_m[row], now, end)
+            plant.enter_sample(atmosphere, ordered_m[row], now, end, plants[0].stops)
         while now < end:
             is_on_shift, shift_change = shift_at(simulation.crew, now + time_less_clock)
             for plant in plants:
@@ -175,14 +175,14 @@ class Plant:
         self.is_parked = False
         self.accounted_until = 0
 
-    def enter_sample(self, atmosphere, ordered_m, start, end):
+    def enter_sample(self, atmosphere, ordered_m, start, end, first_plants_stops):
         """Work out the flight, and what the policy makes of it."""
         effects, rig, rules = self.effects, self.rig, self.rules
         self.atmosphere = atmosphere
         periods = self.simulation.outages.no_fly if effects.outages else []
         time_less_clock = int(atmosphere.start_ms[0]) - start
         self.no_fly = [[int(np.datetime64(t, "ms").astype(int)) - time_less_clock for t in each] for each in periods]
-        gas = self.gas_at(start)
+        gas = self.gas_at(start, first_plants_stops)
         self.physics = Physics(self.simulation.plant, effects, self.operations, atmosphere, np.array([gas]))
         wanted = rig.standing_height_m or min(ordered_m, rig.tether_length_m)
         self.reach = self.speed * (end - start)
@@ -218,10 +218,10 @@ class Plant:
             is_over = self.bad_weather == "high_wind" and wind > self.perils.cut_out_m_s
             self.flight_hazards = self.hazards_per_ms() * (self.bad_weather is None or is_over)
 
-    def gas_at(self, now):
-        """By the calendar of top-ups."""
+    def gas_at(self, now, stops):
+        """By a calendar of top-ups."""
         filled = 0
-        for stop in self.stops:
+        for stop in stops:
             for start, work in stop.calendar() if stop.cause == "gas_top_up" else ():
                 if start + stop.landing + work > now:
                     break

@@ -32,10 +32,10 @@ def engine():
 
 @benchmark
 def optimal():
-    for name, goal in (("practical-pilot", "0.3 s"), ("pilot-3", "0.3 s"), ("temperate-storms", "")):
+    for name in ("practical-pilot", "pilot-3", "temperate-storms"):
         scenario = scenarios.load(name, {"control.policy": "optimal", "weather.years": 1})
         seconds = best_s(partial(scenario.simulate, scenario.load_weather()), 5)
-        yield f"`{name}`, one year, optimal", f"{seconds:.2f} s", goal
+        yield f"`{name}`, one year, optimal", f"{seconds:.2f} s", "0.3 s"
 
 
 @benchmark

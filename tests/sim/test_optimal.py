@@ -69,6 +69,14 @@ def test_it_equals_a_brute_force_search(seed):
     assert found == pytest.approx(most_by_brute_force(scenario, weather, levels), rel=1e-6)
 
 
+@pytest.mark.parametrize("seed", [37, 44, 47])
+def test_no_series_of_levels_beats_it_where_the_winch_is_too_slow_for_a_step(seed):
+    scenario, weather = small_case(seed, 4, LEVELS[::2])
+    time = weather["time"].values
+    weather = weather.assign_coords(time=time[0] + (time - time[0]) // 4)
+    assert water_m3(scenario, weather, sim.Optimal) >= most_by_brute_force(scenario, weather, LEVELS[::2]) > 0
+
+
 @pytest.mark.parametrize("seed", range(30))
 def test_no_built_in_policy_beats_it(seed):
     rng = np.random.default_rng(seed)

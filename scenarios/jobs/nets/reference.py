@@ -1,6 +1,6 @@
 """The reference of a measured season: a long record of weather, and the index of fog that is made from it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,8 +12,7 @@ from airhes_model.net import NetSpec, catch_m3_per_h
 from airhes_model.wind import share_across
 from sim.twin import CollectorLog
 from weather.dataset import Array
-from weather.estimation import methods
-from weather.record_estimates import estimates_of, is_estimated
+from weather.record_estimates import estimate_codes, is_estimated
 from weather.statistics import Periods, correlation_of
 
 from ...definition.scenario import Scenario
@@ -24,6 +23,8 @@ _STEADY_WIND_M_S = 4.0
 #: A reading is compared with the reference if that covers this share of its interval.
 _LEAST_COVERED = 0.5
 _LEAST_FOG_SHARE = 0.01
+#: An index is clearly better than another if it leaves under this share of the variance that the other does.
+_CLEARLY_BETTER = 0.9
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class FogIndex:
         lwc_g_m3 = np.maximum(lwc_g_m3, 0) * ~(temperature_c < 0)
         flux_l_m2_s = wind_m_s * lwc_g_m3 / 1000
         if net:
-            fog_share = np.clip(weather.at_height(record, "cloud_fraction", height_m), _LEAST_FOG_SHARE, 1)
+            fog_share = np.fmax(weather.at_height(record, "cloud_fraction", height_m), _LEAST_FOG_SHARE)
             catch_l_per_s = fog_share * catch_m3_per_h(net, wind_m_s, lwc_g_m3 / fog_share) / 3.6
             flux_l_m2_s = catch_l_per_s / net.plant.area_m2
         if facing_deg is not None:
@@ -75,15 +76,26 @@ def _direction_deg(record: xr.Dataset, height_m: float) -> Array:
 
 
 def index_for(log: CollectorLog, scenario: Scenario, record: xr.Dataset) -> FogIndex | None:
-    """The index to compare some readings with: the plain flux, or the model's catch if that follows them better.
+    """The index to compare some readings with.
 
-    A mesh catches a larger share of dense fog than of thin fog. Only measured cloud water can show that.
+    A mesh catches a larger share of dense fog than of thin fog. So where the cloud water is measured, the model's catch
+    is an index too. The one that follows the readings clearly better is taken, or else their geometric mean.
     """
     place = record, scenario.working_height_m, scenario.plant.facing_deg
-    indices = [FogIndex.of(*place)]
-    if not is_estimated(record, "cloud_water"):
-        indices.append(FogIndex.of(*place, scenario.built.spec))
-    return max(indices, key=lambda each: correlation_of(periods_of(log, each).concurrent) or 0.0)
+    flux = FogIndex.of(*place)
+    if flux is None or is_estimated(record, "cloud_water"):
+        return flux
+
+    def unexplained(index: FogIndex) -> float:
+        return 1 - (correlation_of(periods_of(log, index).concurrent) or 0.0) ** 2
+
+    catch = FogIndex.of(*place, scenario.built.spec)
+    assert catch
+    if unexplained(flux) < _CLEARLY_BETTER * unexplained(catch):
+        return flux
+    if unexplained(catch) < _CLEARLY_BETTER * unexplained(flux):
+        return catch
+    return replace(flux, flux=replace(flux.flux, amount=np.sqrt(flux.flux.amount * catch.flux.amount)))
 
 
 def load_reference(scenario: Scenario) -> tuple[Scenario, xr.Dataset]:
@@ -108,7 +120,7 @@ def load_reference(scenario: Scenario) -> tuple[Scenario, xr.Dataset]:
 
 def rests_on_hygrometer(record: xr.Dataset) -> bool:
     """Whether its fog is estimated from the humidity near the ground."""
-    return methods.FOG_FROM_HUMIDITY in estimates_of(record)
+    return "fog_from_humidity" in estimate_codes(record)
 
 
 def periods_of(log: CollectorLog, index: FogIndex | None) -> Periods:

@@ -174,8 +174,8 @@ def next_steps(outcome: Nets) -> list[Note]:
     if resource.basis == "estimated":
         steps.append(Note(_how_to_measure(outcome), "measure"))
     elif resource.basis == "measured" and not outcome.index:
-        text = Message("Next, give several years of weather as a reference, with ", _REFERENCE, ".")
-        steps.append(Note(text, "add_reference"))
+        request = Message("Give several years of weather as a reference, with ", _REFERENCE, ".")
+        steps.append(Note(request, "add_reference"))
     if outcome.readings:
         steps += _more_readings(outcome)
     if resource.basis == "measured" and outcome.index:

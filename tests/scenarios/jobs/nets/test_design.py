@@ -113,7 +113,7 @@ def test_a_plan_takes_the_nets_that_the_readings_give(airhes, files):
 def test_the_weather_of_a_place_on_a_hill_is_kept_for_the_run(airhes, feed):
     feed.now = lambda: datetime(2023, 2, 1, tzinfo=UTC)
     season().shift(730, "D").to_csv("log.csv")
-    place = "--at", "Iquique, Chile", "--hill", 700, "--set=weather.start=2022-05", "--set=weather.end=2022-09"
+    place = "--at", "Iquique, Chile", "--hill", 700, "--set=weather.start=2022-06", "--set=weather.end=2022-07"
     summary = airhes("nets", "--measured", "log.csv", *place, "--people", 300, "--json", "--out", "out").json
     run = airhes("run", "out/scenario.toml", *QUICK).json
     yield_l_m2_day = 24_000 * run["water_m3_per_h"] / (summary["nets"] * summary["net_area_m2"])

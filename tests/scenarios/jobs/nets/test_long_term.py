@@ -25,8 +25,14 @@ def test_an_unusual_season_is_corrected(tmp_path, factor):
     found = summary["yield_l_m2_day"]
     assert found["median"] == pytest.approx(true_mean(rows), rel=0.1)
     assert found["low"] < true_mean(rows) < found["high"] < 1.6 * found["low"]
-    assert summary["reference"]["season_over_usual"] == pytest.approx(8 * season(rows).mean() / true_mean(rows))
     assert summary["facing_deg"] == pytest.approx(300, abs=5)
+
+
+def test_a_perfect_reference_says_exactly_how_usual_the_season_was(tmp_path):
+    rows = site(2)
+    summary = nets(tmp_path, rows, season(rows).to_frame()).summary
+    assert summary["reference"]["season_over_usual"] == pytest.approx(8 * season(rows).mean() / true_mean(rows))
+    assert summary["yield_l_m2_day"]["median"] == pytest.approx(true_mean(rows))
 
 
 def test_a_dense_season_is_corrected_for_a_mesh_that_catches_more_of_dense_fog(tmp_path):

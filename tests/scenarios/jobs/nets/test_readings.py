@@ -131,14 +131,16 @@ def test_a_stuck_gauge_is_left_out():
     assert screen(read(stuck), None, 1, True).log.days.sum() == 80
 
 
-@pytest.mark.parametrize(("name", "per_l_m2", "keys"), [("catch (mm)", 1, []), ("tips", 400, ["tip_ml=100"])])
-def test_the_twin_takes_these_units(airhes, name, per_l_m2, keys):
+def test_the_twin_takes_these_units(airhes):
     site()["2020-06":"2020-06"].to_csv("site.csv")
     (40 * CATCH).rename("water (L)").to_csv("litres.csv")
-    (per_l_m2 * CATCH).rename(name).to_csv("other.csv")
+    CATCH.rename("catch (mm)").to_csv("depths.csv")
+    (400 * CATCH).rename("tips").to_csv("tips.csv")
 
     def fitted(log, *flags):
         summary = airhes("twin", "calibrate", "fog-net", "--weather", "site.csv", "--telemetry", log, "--json", *flags)
         return summary.json["parameters"]["plant.efficiency_factor"]["value"]
 
-    assert fitted("other.csv", *(f"--set=telemetry.{key}" for key in keys)) == pytest.approx(fitted("litres.csv"))
+    in_litres = pytest.approx(fitted("litres.csv"))
+    assert fitted("depths.csv") == in_litres
+    assert fitted("tips.csv", "--set=telemetry.tip_ml=100") == in_litres

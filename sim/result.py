@@ -144,7 +144,7 @@ class Result:
 
     def _main_figures(self) -> dict[str, str]:
         run = self.figures
-        mark = " (estimate)" * bool(self.figures.estimate)
+        mark = " (estimate)" if self.figures.estimate else ""
         when_new = " when new" if self.simulation.plant.rig.perils else ""
         shown = {
             "Water": (run.water_m3_per_h if run.water_m3 or not run.energy_kwh else None, 1, " m³/h"),

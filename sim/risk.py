@@ -1,4 +1,4 @@
-"""How often a plant is lost, and the load that it meets once a year. Neither rests on the luck of one run."""
+"""How often a plant crashes, and the load that it meets once a year. Neither rests on the luck of one run."""
 
 from collections import deque
 from functools import cached_property
@@ -15,10 +15,11 @@ from .engine.log import Log
 from .months import Months
 
 _MS_PER_DAY = 24 * MS_PER_HOUR
-#: A wind counts towards the peak if its gust of the second many deviations pulls as hard as the windiest hundredth's
-#: gust of the first many.
+#: A common gust and the rarest that counts, in standard deviations of the turbulence. A wind can set the yearly peak
+#: only if its rarest gust pulls as hard as a common gust does in the windiest hundredth of the time.
 _COMMON = 3.0
 _RAREST = 6.5
+_BISECTIONS = 14
 
 
 class CrashRisk:
@@ -81,10 +82,14 @@ class CrashRisk:
         weights = self._months.weights_at(days.astype(np.int64).astype("datetime64[D]"))
         low_n = 0.0
         high_n = float(_in_gust_n(loading, _RAREST).max())
-        for _ in range(14):
+        for _ in range(_BISECTIONS):
             middle_n = (low_n + high_n) / 2
             passings = np.bincount(day, seconds * loading.upcrossing_rate_hz(loading.gust_m_s(middle_n)))
-            low_n, high_n = (middle_n, high_n) if np.sum(-np.expm1(-passings) * weights) > years else (low_n, middle_n)
+            days_passed = np.sum(-np.expm1(-passings) * weights)
+            if days_passed > years:
+                low_n = middle_n
+            else:
+                high_n = middle_n
         return low_n
 
     @property

@@ -95,7 +95,8 @@ class Physics:
                 airborne[short] = False
                 sunk = self._sink(high_m, reach[short] - high_m, chosen, _pick(ice_kg, short))
                 if sunk:
-                    airborne[places := short[sunk.places]] = True
+                    places = short[sunk.places]
+                    airborne[places] = True
                     air = Moved(air, count, places, sunk.air)
                     response = response.with_part(count, places, sunk.response)
         else:
@@ -175,14 +176,22 @@ class Physics:
     def _sink(self, high_m: Array, spare_high_m: Array, samples: Array, ice_kg: Floats) -> "_Sunk | None":
         """The plant at the highest height below `high_m` that it can hold, where there is one.
 
-        Goes down the weather's levels to the first within reach, then closes in by false position (Illinois).
+        The *spare reach* at a height is how far the whole tether would reach above it. The plant settles where that
+        is zero, so this first brackets that height between two of the weather's levels, and then closes in on it.
         """
+        low, high = self._bracket(_End(high_m, spare_high_m), samples, ice_kg)
+        places = np.flatnonzero(low.height_m > 0)
+        if not len(places):
+            return None
+        return self._close_in(places, low.at(places), high.at(places), samples[places], _pick(ice_kg, places))
+
+    def _bracket(self, high: "_End", samples: Array, ice_kg: Floats) -> tuple["_End", "_End"]:
+        """Go down the levels to the first within reach. The low end stays at 0 where there is none."""
         lowest_m = self.operations.lowest_flight_m
-        low_m = np.zeros(len(samples))
-        spare_low_m = np.zeros(len(samples))
+        low = _End(np.zeros(len(samples)), np.zeros(len(samples)))
         sinking = np.arange(len(samples))
         levels_m = np.append(self.atmosphere.levels_m[self.atmosphere.levels_m > lowest_m][::-1], lowest_m)
-        levels_m = levels_m[levels_m < high_m.max()]
+        levels_m = levels_m[levels_m < high.height_m.max()]
         while len(sinking) and len(levels_m):
             at_once = max(_FEW // len(sinking), 1)
             tried_m = levels_m[:at_once]
@@ -190,40 +199,36 @@ class Physics:
             spares_m = self._spares_m(tried_m, samples[sinking], _pick(ice_kg, sinking))
             is_sinking = np.ones(len(sinking), bool)
             for level_m, spare_m in zip(tried_m, spares_m, strict=True):
-                is_tried = is_sinking & (high_m[sinking] > level_m)
+                is_tried = is_sinking & (high.height_m[sinking] > level_m)
                 holds = spare_m >= 0
-                for ends_m, spare_ends_m, is_end in ((low_m, spare_low_m, holds), (high_m, spare_high_m, ~holds)):
-                    places = np.flatnonzero(is_tried & is_end)
-                    ends_m[sinking[places]] = level_m
-                    spare_ends_m[sinking[places]] = spare_m[places]
+                for end, is_new_end in ((low, holds), (high, ~holds)):
+                    places = np.flatnonzero(is_tried & is_new_end)
+                    end.height_m[sinking[places]] = level_m
+                    end.spare_m[sinking[places]] = spare_m[places]
                 is_sinking &= ~(is_tried & holds)
             sinking = sinking[is_sinking]
+        return low, high
 
-        places = np.flatnonzero(low_m > 0)
-        if not len(places):
-            return None
-        near = low_m[places]
-        spare_near = spare_low_m[places]
-        far = high_m[places]
-        spare_far = spare_high_m[places]
-        samples = samples[places]
-        ice_kg = _pick(ice_kg, places)
-        tries = list[_Sunk]()
-        while len(places) and len(tries) < _REFINEMENTS:
-            guess = near + (far - near) * spare_near / (spare_near - spare_far)
-            air = self.atmosphere.at(guess, samples)
-            tries.append(_Sunk(places, air, response := self.plant.respond(air, self.effects)))
-            spare_m = reach_m(*self._hanging(air, response, samples, ice_kg)) - guess
-            places = np.flatnonzero(np.abs(spare_m) > _CLOSE_ENOUGH_M)
-            near, spare_near, far, spare_far, guess, spare_m, samples, ice_kg = (
-                _pick(each, places) for each in (near, spare_near, far, spare_far, guess, spare_m, samples, ice_kg)
+    def _close_in(self, places: Array, near: "_End", far: "_End", samples: Array, ice_kg: Floats) -> "_Sunk":
+        """False position, with the Illinois rule. Each round goes on only with the samples that are still off."""
+        rounds = list[_Sunk]()
+        while len(places) and len(rounds) < _REFINEMENTS:
+            guess_m = near.height_m + (far.height_m - near.height_m) * near.spare_m / (near.spare_m - far.spare_m)
+            air = self.atmosphere.at(guess_m, samples)
+            response = self.plant.respond(air, self.effects)
+            rounds.append(_Sunk(places, air, response))
+            guess = _End(guess_m, reach_m(*self._hanging(air, response, samples, ice_kg)) - guess_m)
+
+            places = np.flatnonzero(np.abs(guess.spare_m) > _CLOSE_ENOUGH_M)
+            samples = samples[places]
+            ice_kg = _pick(ice_kg, places)
+            near, far, guess = (end.at(places) for end in (near, far, guess))
+            has_crossed = (guess.spare_m >= 0) != (near.spare_m >= 0)
+            far = _End(
+                np.where(has_crossed, near.height_m, far.height_m), np.where(has_crossed, near.spare_m, far.spare_m / 2)
             )
-            crossed = (spare_m >= 0) != (spare_near >= 0)
-            far = np.where(crossed, near, far)
-            spare_far = np.where(crossed, spare_near, spare_far / 2)
             near = guess
-            spare_near = spare_m
-        return reduce(lambda later, earlier: earlier.with_part(later), reversed(tries))
+        return reduce(lambda later, earlier: earlier.with_part(later), reversed(rounds))
 
     def _spares_m(self, levels_m: Array, samples: Array, ice_kg: Floats) -> Array:
         """The spare reach on (level, sample)."""
@@ -232,6 +237,16 @@ class Physics:
             return self.spare_reach_m(float(levels_m[0]), samples, ice_kg)[None]
         ice_kg = np.tile(ice_kg, count) if np.ndim(ice_kg) else ice_kg
         return self.spare_reach_m(levels_m.repeat(len(samples)), np.tile(samples, count), ice_kg).reshape(count, -1)
+
+
+class _End(NamedTuple):
+    """One end of a bracket, for each sample: a height, and the spare reach there."""
+
+    height_m: Array
+    spare_m: Array
+
+    def at(self, places: Array) -> "_End":
+        return _End(self.height_m[places], self.spare_m[places])
 
 
 class _Sunk(NamedTuple):

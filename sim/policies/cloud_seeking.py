@@ -46,7 +46,9 @@ class CloudSeeking(Threshold):
         Parameters
         ----------
         env : simpy.Environment
+            The run's environment.
         plant : PlantHandle
+            The plant that this process looks after.
         """
         if plant.rig.standing_height_m:
             return

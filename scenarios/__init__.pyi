@@ -3,6 +3,7 @@ from .api.closed_form import corrected_water_m3_per_h as corrected_water_m3_per_
 from .api.nets import nets as nets
 from .api.parts import parts as parts
 from .api.runs import assess as assess, plan as plan, validate as validate
+from .api.sensitivity import sensitivity as sensitivity
 from .api.studies import (
     compare as compare,
     ensemble as ensemble,

@@ -33,7 +33,7 @@ for command in (
     basics.validate,
 ):
     app.command()(command)
-for study in (studies.compare, studies.ensemble, studies.sweep, studies.optimize):
+for study in (studies.compare, studies.ensemble, studies.sensitivity, studies.sweep, studies.optimize):
     app.command()(study)
 app.command("map")(studies.site_map)
 app.command()(parts.parts)

@@ -1,4 +1,4 @@
-"""The commands `plan`, `compare`, `ensemble`, `sweep`, `optimize` and `map`."""
+"""The commands `plan`, `compare`, `ensemble`, `sensitivity`, `sweep`, `optimize` and `map`."""
 
 from collections.abc import Callable
 from typing import Annotated
@@ -15,6 +15,9 @@ from .terminal import present, progress_bar, warn
 _POLICY_HELP = (
     "A standard policy, file.py:Class, or keys as vd_m_s=18,vs_m_s=12. Repeatable; the first is the baseline."
 )
+_Uncertain = Annotated[
+    Words, Option("--uncertain", metavar="TABLE.KEY=LOW:HIGH", help="A key's 95 % uncertainty range. Repeatable.")
+]
 
 
 @takes("settings", "lat", "lon", "elevation", "weather", "at", *CORES, *OUTPUT)
@@ -53,14 +56,24 @@ def ensemble(
     flags: Flags,
     name: Name,
     members: Annotated[int, Option("--members", "--years", metavar="N", help="Members, of one year each.")] = 100,
-    uncertain: Annotated[
-        Words, Option("--uncertain", metavar="TABLE.KEY=LOW:HIGH", help="A key's 95 % uncertainty range. Repeatable.")
-    ] = None,
+    uncertain: _Uncertain = None,
     weather_only: Annotated[bool, Option("--weather-only", help="Take every key as certain.")] = False,
 ) -> None:
     """P50 and P90 of yield and cost, over years and uncertain keys."""
     scenario = flags.scenario(name, _ranges("uncertainty.ranges", uncertain))
     run_study("ensemble", scenarios.ensemble, scenario, flags, members=members, weather_only=weather_only)
+
+
+@takes(*INPUT, *CORES, *OUTPUT)
+def sensitivity(
+    flags: Flags,
+    name: Name = "practical-pilot",
+    samples: Annotated[int, Option(metavar="N", help="A power of two. Four times as many halve the intervals.")] = 256,
+    uncertain: _Uncertain = None,
+) -> None:
+    """What matters most? Rank the climate and the uncertain keys by their Sobol indices for yield and cost."""
+    scenario = flags.scenario(name, _ranges("uncertainty.ranges", uncertain))
+    run_study("sensitivity", scenarios.sensitivity, scenario, flags, samples=samples)
 
 
 @takes(*INPUT, *CORES, *OUTPUT)

@@ -25,6 +25,7 @@ _PRACTICAL_ONLY_RANGES = {"outages.gas_loss_pct_per_day": Range(0.2, 1.5, "recal
 _IN_CLOUD = "estimate.in_cloud_lwc_g_m3"
 _SCREEN = "mesh.screen_share"
 _DRAG = "plant.drag_factor"
+_PRICE_TABLES = ("costs.", "quotes.", "prices.", "finance.")
 
 
 class SourcedRange(NamedTuple):
@@ -42,6 +43,11 @@ def _triangular(ends: Range, likeliest: float) -> SourcedRange:
 def is_known(scenario: Scenario, key: str) -> bool:
     """Whether the user has set a key, even if to its default."""
     return key in known_keys(scenario.given)
+
+
+def only_prices(key: str) -> bool:
+    """Whether a key changes what a run costs, and nothing in the run itself."""
+    return key.startswith(_PRICE_TABLES)
 
 
 def hardware_ranges(scenario: Scenario) -> dict[str, SourcedRange]:

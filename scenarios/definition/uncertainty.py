@@ -119,7 +119,7 @@ class Uncertainty:
         independent = np.random.default_rng([seed, 300]).standard_normal((count, len(spreads)))
         scores = independent @ self._mixing(list(spreads))
         values = {
-            name: _within_bounds(spread.at(score), known[name], spread)
+            name: within_bounds(spread.at(score), known[name], spread)
             for (name, spread), score in zip(spreads.items(), scores.T, strict=True)
         }
         return scores, values
@@ -160,7 +160,7 @@ def by_key(tables: Data, where: str, known: Mapping[str, Field]) -> Data:
     return {name: value for name, value in found.items() if value is not None}
 
 
-def _within_bounds(values: Array, declared: Field, spread: Spread) -> Array:
+def within_bounds(values: Array, declared: Field, spread: Spread) -> Array:
     """Clip to what the key may hold. A key that is either 0 or at least `least` is 0 only if its range reaches 0."""
     bounds = declared.metadata
     low = bounds.get("ge", bounds.get("gt", -np.inf) + SMALLEST)

@@ -30,7 +30,7 @@ _SAME_SIZE = 0.02
 _HARDWARE_CHOICES = {"plant.hardware", "plant.tether_length_m", "balloon.gas", "control.angle"}
 #: The tables that only other commands than `run` read.
 _READ_BY = {
-    "uncertainty": "ensemble, plan, campaign and twin forecast",
+    "uncertainty": "ensemble, sensitivity, plan, campaign and twin forecast",
     "optimize": "optimize",
     "plan": "plan",
     "alternatives": "plan",

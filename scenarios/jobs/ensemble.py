@@ -109,7 +109,7 @@ def ensemble(
     uncertainty = Uncertainty() if weather_only else scenario.uncertainty
     ranges = InputRanges() if weather_only else input_ranges(scenario, shared, is_own_weather=weather is None)
     scores, drawn = uncertainty.draws(known, members, scenario.weather.seed, ranges.spreads)
-    years = [] if shared is None else _full_years(scenario, shared)
+    years = [] if shared is None else full_years(scenario, shared)
 
     with Runner(compute, shared) as runner:
         attempts = runner.run(_run_member, _cases(scenario, members, drawn, years, is_simulated=shared is None))
@@ -238,7 +238,7 @@ def _infinite_if_missing(figure: xr.DataArray) -> Array:
     return np.nan_to_num(figure.values, nan=np.inf)
 
 
-def _full_years(scenario: Scenario, record: xr.Dataset) -> list[str]:
+def full_years(scenario: Scenario, record: xr.Dataset) -> list[str]:
     """The calendar years of a record that are complete enough to use; none unless there are two or more.
 
     Such a year has weather for nearly as many hours as the fullest, and lacks no month that the record has.

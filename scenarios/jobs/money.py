@@ -131,17 +131,27 @@ def long_run_of(
     The yield of a run without crashes is scaled by the share of the time in which the plant is intact. That share is 1
     / (1 + r d), with r crashes in each intact year and d years to replace the plant.
     """
-    built = scenario.built
-    if not result.risk or not isinstance(built, PracticalAirHES):
+    if not result.risk or not isinstance(scenario.built, PracticalAirHES):
         return None
+    return long_run_from(scenario, without_crashes(result, record, processes), result.risk.losses_per_year_whole)
+
+
+def without_crashes(result: sim.Result, record: xr.Dataset, processes: Sequence[Process] = ()) -> sim.Result:
+    """The run itself if it drew no crash, and otherwise the same run with crashes switched off."""
+    if not result.risk or not result.risk.losses:
+        return result
+    simulation = sim.Simulation(**vars(result.simulation))
+    return replace(simulation, effects=replace(simulation.effects, losses=False)).run(record, processes=processes)
+
+
+def long_run_from(scenario: Scenario, intact: sim.Result, crashes_per_intact_year: float) -> LongRun:
+    """The long-term average at a scenario's prices, from a run without crashes and the whole fleet's crash rate."""
+    built = scenario.built
+    assert isinstance(built, PracticalAirHES)
     plants = scenario.fleet.plants
-    rate = result.risk.losses_per_year_whole / plants
+    rate = crashes_per_intact_year / plants
     share_intact = 1 / (1 + rate * scenario.risk.loss_days / 365)
-    if result.risk.losses:
-        simulation = sim.Simulation(**vars(result.simulation))
-        without_crashes = replace(simulation, effects=replace(simulation.effects, losses=False))
-        result = without_crashes.run(record, processes=processes)
-    year = year_of(scenario, result)
+    year = year_of(scenario, intact)
     if not year.water_m3:
         return LongRun(1 - share_intact, None)
     year = year._replace(water_m3=year.water_m3 * share_intact, losses=rate * share_intact)

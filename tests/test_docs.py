@@ -35,6 +35,7 @@ SHORTER = {
     '--at "Iquique': "weather.end=2022-02-01",
     "presets --simulate": "weather.years=0.1",
     "--simulate --out": "optimize.generations=1",
+    "airhes parts": "weather.years=0.1",
     "run fitted": "weather.years=0.1",
     "run pilot-3": "weather.years=0.1",
     "run practical-pilot": "weather.years=0.1",

@@ -151,6 +151,9 @@ class Risk:
         0.85, Range(0.6, 0.95), "Share of the time free of further outages, beside those of [outages]", ge=0.01, le=1
     )
     stop_h: float = key(24.0, "Mean length of such an outage", ge=0.5, le=1e4)
+    simulated_peak: bool = key(
+        True, "Margins count the simulation's strongest gust. Switch it off for weather that has false readings"
+    )
     design_breaks_per_year: float = key(
         0.02, "A tether whose strength is not given breaks at most this often in the design climate", ge=1e-6, le=10
     )

@@ -20,13 +20,14 @@ from .links import inputs_of, link_of
 from .region import STYLE, Region, part
 from .session import Visit
 from .tabs.compare import Compare
+from .tabs.parts import Parts
 from .tabs.plan import Plan
 from .tabs.simulate import Simulate
 from .tabs.site import Site
 from .tabs.twin import Twin
 from .uploads import LIMIT_IN_WORDS, Uploads
 
-_TABS = (Site, Simulate, Compare, Plan, Twin)
+_TABS = (Site, Simulate, Compare, Plan, Parts, Twin)
 #: By this time after a page has ended, Bokeh and its jobs have let go of it.
 _LET_GO_S = 1
 

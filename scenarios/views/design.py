@@ -82,7 +82,7 @@ def answer(scenario: Scenario, tether: TetherMargin | None = None, forms: Closed
     if not tether:
         return f"{text} `airhes run` takes it through weather. {view_of(scenario).price_note}".strip()
     margin = tether_words(tether)
-    sentences = [margin, stronger_tether(scenario, tether.peak.load_n), text] if tether.is_too_small else [text, margin]
+    sentences = [margin, stronger_tether(scenario, tether.peak), text] if tether.is_too_small else [text, margin]
     more = "`airhes run` takes it through weather, and `airhes parts` lists what to order."
     return paragraph([*sentences, more, view_of(scenario).price_note])
 

@@ -45,9 +45,11 @@ def tether_words(tether: TetherMargin) -> str:
     return f"The tether's margin is {margin}: {loads}."
 
 
-def stronger_tether(scenario: Scenario, peak_n: float) -> str:
+def stronger_tether(scenario: Scenario, peak: Peak) -> str:
     """The change that gives the required margin, with 5 % to spare since a heavier tether flies otherwise."""
-    needed_n = 1.05 * scenario.operations.overload_safety_factor * peak_n / scenario.risk.strength_left
+    if peak.is_outlier:
+        return "That peak comes from one sample of the weather, which `airhes parts` names."
+    needed_n = 1.05 * scenario.operations.overload_safety_factor * peak.load_n / scenario.risk.strength_left
     return Message("Try ", Proposal({"plant.tether_strength_n": f"{rounded_up(needed_n, 2):.0f}"}), ".")
 
 
@@ -56,6 +58,7 @@ def tether_summary(tether: TetherMargin) -> Json:
     return {
         "peak_load_n": tether.peak.load_n,
         "peak_from": tether.peak.method.removesuffix("_n"),
+        "peaks": tether.peak._asdict(),
         "strength_n": tether.strength_n,
         "margin": tether.margin,
         "required_margin": tether.least,

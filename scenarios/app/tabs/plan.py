@@ -33,7 +33,8 @@ class Plan(StudyTab):
             own = scenario.value(_KEYS[each.name]) if scenario.kind.name == "airhes" else None
             if own:
                 each.placeholder = f"{own:g}, as in the scenario"
-        return fields
+        hint = "In place of a demand: the plan then designs for the most water that this builds."
+        return [*fields, Field("budget", "Or a budget", self.entered.get("budget", ""), unit="$", hint=hint)]
 
     def folded_fields(self) -> dict[str, list[Field]]:
         of = Fields(self.visit.scenario, self.visit.inputs.settings)
@@ -45,17 +46,17 @@ class Plan(StudyTab):
         }
 
     def prepared(self, inputs: Inputs, scenario: Scenario) -> Prepared:
-        texts = {name: text for name, text in self.entered.items() if text and name in _KEYS}
+        texts = {name: text for name, text in self.entered.items() if text and name in (*_KEYS, "budget")}
         values = {name: parse_value(text) for name, text in texts.items()}
         for name, value in values.items():
-            if scenario.kind.name == "airhes":
+            if scenario.kind.name == "airhes" and name in _KEYS:
                 scenario.check_value(_KEYS[name], value)
         flags = [f"--{name} {shell_word(str(value))}" for name, value in values.items()]
         # It reads the weather itself, to try other heights and estimates.
         return Prepared(lambda _, compute: plan(scenario, compute=compute, **values), flags)
 
     def field_of(self, message: str) -> str:
-        return next((name for name, key in _KEYS.items() if key in message), "")
+        return next((name for name, key in _KEYS.items() if key in message), "budget" if "budget" in message else "")
 
     def design_of(self, study: Study) -> Scenario | None:
         return study.scenario if study.summary["options"][0]["feasible"] else None

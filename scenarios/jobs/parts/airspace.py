@@ -76,7 +76,7 @@ def airspace_of(scenario: Scenario, result: sim.Result, record: xr.Dataset, flow
     laden = [hanging(wind, np.inf, is_wet=True) for wind in winds]
     reach_m = float(max(each.downwind_m[-1] for each in (*all_out, *laden)))
 
-    wind_m_s = float(flown.wind_m_s.max(initial=control.vd_m_s))
+    wind_m_s = float(flown.wind_m_s.max(initial=control.vd_m_s)) if scenario.risk.simulated_peak else control.vd_m_s
 
     def fall_radius_m(parts: Parts) -> float:
         """A tether that parts at the top can itself lie out to its whole length."""

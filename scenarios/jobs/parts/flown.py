@@ -22,6 +22,8 @@ class Flown:
 
     #: Their places in the record.
     samples: Array
+    #: When the tether pulled hardest, and the mean wind then. None for a plant that never flies.
+    hardest_pull: tuple[np.datetime64, float] | None
     #: The operating time that each stands for in a mean year.
     hours_per_year: Array
     height_m: Array
@@ -54,7 +56,17 @@ def flown_in(scenario: Scenario, result: sim.Result, record: xr.Dataset) -> Flow
         working_wind_m_s = float(np.average(wind_m_s, weights=hours_per_year))
     every = np.arange(record.sizes["time"])
     density = at_heights(record, "air_density_kg_m3", every, np.full(len(every), scenario.working_height_m))
-    return Flown(samples, hours_per_year, height_m, wind_m_s, gust_m_s, float(np.nanmean(density)), working_wind_m_s)
+    hardest = np.argmax(series["peak_tension_n"].values[samples]) if len(samples) else None
+    return Flown(
+        samples=samples,
+        hardest_pull=None if hardest is None else (time[hardest], float(wind_m_s[hardest])),
+        hours_per_year=hours_per_year,
+        height_m=height_m,
+        wind_m_s=wind_m_s,
+        gust_m_s=gust_m_s,
+        density_kg_m3=float(np.nanmean(density)),
+        working_wind_m_s=working_wind_m_s,
+    )
 
 
 def at_heights(record: xr.Dataset, name: str, samples: Array, height_m: Array) -> Array:

@@ -28,6 +28,7 @@ from ..rounding import rounded_up
 from .flown import Flown
 
 _WINDS = 201
+_OUTLIER = 2.0
 
 
 class Peak(NamedTuple):
@@ -43,6 +44,16 @@ class Peak(NamedTuple):
     @property
     def load_n(self) -> float:
         return max(each or 0.0 for each in self)
+
+    @property
+    def expected_n(self) -> float:
+        """The peak without the simulation's own."""
+        return max(self.yearly_n or 0.0, self.design_gust_n or 0.0)
+
+    @property
+    def is_outlier(self) -> bool:
+        """Whether the simulated peak is so far above the expected one that a single reading must have caused it."""
+        return 0 < _OUTLIER * self.expected_n < self.load_n
 
     @property
     def method(self) -> str:
@@ -102,10 +113,10 @@ def spec_and_design(scenario: Scenario) -> tuple[PracticalSpec, PracticalDesign]
 def tether_margin(scenario: Scenario, result: sim.Result | None) -> TetherMargin:
     """The tether's margin in a run; with no run, in the design gust."""
     spec, design = spec_and_design(scenario)
-    simulated_n = result.figures.peak_tension_n if result else None
+    simulated_n = result.figures.peak_tension_n if result and spec.risk.simulated_peak else None
     yearly_n = result.risk.yearly_peak_tension_n if result and result.risk else None
     design_gust_n = None
-    if result is None or _lacks_storms(result):
+    if result is None or _needs_design_gust(scenario, result):
         loading = up_to_cut_out(scenario, spec.real.constants.air_density_kg_m3)["tether"]
         design_gust_n = _in_hourly_gust_n(scenario, loading)
     peak = Peak(simulated_n or None, yearly_n or None, design_gust_n)
@@ -162,8 +173,10 @@ def _peaks_aloft(
     peaks = {}
     for name in ("envelope", "mesh", "kite"):
         loading = loadings[name]
-        simulated_n = float(loading.tension_n(flown.gust_m_s).max(initial=0.0))
-        design_gust_n = _in_hourly_gust_n(scenario, steady[name]) if _lacks_storms(result) else None
+        simulated_n = (
+            float(loading.tension_n(flown.gust_m_s).max(initial=0.0)) if scenario.risk.simulated_peak else None
+        )
+        design_gust_n = _in_hourly_gust_n(scenario, steady[name]) if _needs_design_gust(scenario, result) else None
         peaks[name] = Peak(simulated_n or None, yearly_load_n(loading, seconds_per_year) or None, design_gust_n)
     return peaks
 
@@ -174,9 +187,10 @@ def _loadings(scenario: Scenario, wind_m_s: Floats, height_m: Floats, density_kg
     return loadings | {"envelope": loadings["envelope"]._replace(still_lift_n=0.0)}
 
 
-def _lacks_storms(result: sim.Result) -> bool:
-    """Whether the plant never flew, or the weather has only part of a year."""
-    return bool(result.figures.missing_months) or not result.figures.peak_tension_n
+def _needs_design_gust(scenario: Scenario, result: sim.Result) -> bool:
+    """Whether the plant never flew, the weather has only part of a year, or its own peak is not to count."""
+    figures = result.figures
+    return bool(figures.missing_months) or not figures.peak_tension_n or not scenario.risk.simulated_peak
 
 
 def up_to_cut_out(scenario: Scenario, density_kg_m3: float) -> dict[str, GustLoading]:

@@ -242,9 +242,19 @@ class _Sizing:
 
 
 def _shortfalls(plant: Scenario, run: sim.Result, record: xr.Dataset) -> dict[str, float]:
-    """For each part whose margin is too small, the factor by which it falls short."""
+    """For each part whose margin is too small, the factor by which it falls short.
+
+    No budget is spent on a peak that is an outlier, and may be a false reading. The plan warns of it instead.
+    """
     least = plant.operations.overload_safety_factor
-    return {part.name: least / part.margin for part in margins_in(plant, run, record) if part.margin < least}
+    parts = margins_in(plant, run, record)
+    is_outlier = parts[0].peak.is_outlier
+    shortfalls = {
+        part.name: least * (part.peak.expected_n if is_outlier else part.peak.load_n) / part.strength_n
+        for part in parts
+        if part.strength_n
+    }
+    return {name: factor for name, factor in shortfalls.items() if factor > 1}
 
 
 def _firm_demand(days: Days, tank_m3: float, reliability: float) -> float:

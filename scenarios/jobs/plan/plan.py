@@ -163,7 +163,8 @@ def plan(
     from_readings = None if measured is None else MeasuredNets.of(start, weather, measured)
     if from_readings:
         start = start.changed({"weather.assumed_wind_m_s": from_readings.nets.start.weather.assumed_wind_m_s})
-    if budget is not None and "draws" not in start.given.get("plan", {}):
+    own_draws = start.given.get("plan", {}).get("draws")
+    if budget is not None and own_draws is None:
         start = start.changed({"plan.draws": _DRAWS_FOR_A_BUDGET})
     site = Site(start, weather)
     options = dict[str, Option]()
@@ -220,7 +221,9 @@ def plan(
     if from_readings:
         months.append(from_readings.months)
     return Plan(
-        scenario=found.changed({"name": "planned", "description": _description(start, airborne)}),
+        scenario=found.changed(
+            {"name": "planned", "description": _description(start, airborne), "plan.draws": own_draws}
+        ),
         dataset=dataset,
         weather=site.record,
         nets_weather=site.nets_record,

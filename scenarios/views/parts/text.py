@@ -24,7 +24,7 @@ _STRENGTH_KEYS = {
     "kite_bridle": "parts.bridle_strength_n",
 }
 #: A peak is told apart if it is this many times the one that is expected once a year.
-_FAR_ABOVE_YEARLY = 1.3
+_FAR_ABOVE_EXPECTED = 1.3
 
 
 def summary(sheet: Sheet) -> Json:
@@ -99,6 +99,8 @@ def _airspace(sheet: Sheet) -> Json:
 def headline(sheet: Sheet) -> str:
     """The margins that are too small, each with its cure. Empty if there is none."""
     sentences = [_too_weak_words(sheet, part) for part in sheet.too_weak]
+    if sentences and sheet.parts[0].peak.is_outlier:
+        sentences.append(_sudden_wind_words(sheet))
     gas = sheet.gas
     if gas and gas.calm_height_m < sheet.plant.operations.lowest_flight_m and not sheet.plant.control.vr_m_s:
         sentences.append(
@@ -114,9 +116,11 @@ def _too_weak_words(sheet: Sheet, part: Part) -> str:
         f"The {spoken(part.name)}'s margin is too small, at {margin_words(part.margin, least)} where {least:g} is "
         f"required: it holds {kilonewtons(part.strength_n)}, against a peak of {peak_words(part.peak)}."
     )
+    if sheet.parts[0].peak.is_outlier:  # No part should be sized on it before it is checked.
+        return fault
     needed_n = least * part.peak.load_n
     if part.name == "tether":
-        cure = stronger_tether(sheet.plant, part.peak.load_n)
+        cure = stronger_tether(sheet.plant, part.peak)
     elif part.name == "envelope":
         gust_m_s = rounded_up(sheet.plant.risk.envelope_limit_m_s * (least / part.margin) ** 0.5, 2)
         rated = Proposal({"risk.envelope_limit_m_s": f"{gust_m_s:g}"})
@@ -127,6 +131,21 @@ def _too_weak_words(sheet: Sheet, part: Part) -> str:
         new_n = rounded_up(needed_n * part.new_strength_n / part.strength_n, 2)
         cure = f"Ask for {kilonewtons(new_n)}, and give it as {_STRENGTH_KEYS[part.name]}."
     return paragraph([fault, cure])
+
+
+def _sudden_wind_words(sheet: Sheet) -> str:
+    """The reading behind a simulated peak that is far above the expected one, and how to leave it out."""
+    assert sheet.flown.hardest_pull
+    peak = sheet.parts[0].peak
+    time, wind_m_s = sheet.flown.hardest_pull
+    return Message(
+        f"The simulated peak is far above the {kilonewtons(peak.expected_n)} that is to be expected. It comes from one "
+        f"sample, at {str(time)[:16].replace('T', ' ')} UTC, that finds the plant aloft in a mean wind of "
+        f"{number(wind_m_s)} m/s. Check that reading before you order. If such readings are false, or a forecast "
+        "would have warned of them, leave them out with ",
+        Proposal({"risk.simulated_peak": "false"}),
+        ".",
+    )
 
 
 def answer(sheet: Sheet) -> str:
@@ -214,11 +233,12 @@ def _warnings(sheet: Sheet) -> list[str]:
             f"The weather covers {duration(figures.hours)} and lacks {lacks}, so it may lack the site's storms. Each "
             "peak is therefore at least that of a gust at up to the cut-out. Give a year or more before you order."
         )
-    if peak.simulated_n and peak.yearly_n and peak.simulated_n > _FAR_ABOVE_YEARLY * peak.yearly_n:
+    if 0 < _FAR_ABOVE_EXPECTED * peak.expected_n < peak.load_n and not (peak.is_outlier and sheet.too_weak):
+        notes.append(_sudden_wind_words(sheet))
+    if not sheet.plant.risk.simulated_peak:
         notes.append(
-            f"The simulated peak of {kilonewtons(peak.simulated_n)} is far above the {kilonewtons(peak.yearly_n)} that "
-            "is expected once a year. It comes from a gust in the record, or from a wind that jumps past the cut-out "
-            "between two samples. Check that this is no false reading."
+            f"The simulation's own peak of {kilonewtons(figures.peak_tension_n)} is left out (risk.simulated_peak): "
+            "the plant is taken to be down before any wind passes its cut-out."
         )
     notes += _assumption_warnings(sheet)
     off = [spoken(name) for name in sheet.plant.effects.active if name not in sheet.scenario.effects.active]

@@ -70,12 +70,12 @@ def answer(plan: Plan) -> str:
 def margin_warnings(plan: Plan) -> list[str]:
     """For each part of the design that `airhes parts` would call too weak."""
     least = plan.start.operations.overload_safety_factor
-    cure = (
-        "No design that was tried does better" if plan.budget else "The cheapest design accepts the crashes that follow"
-    )
+    why = "No design that was tried does better" if plan.budget else "The cheapest design accepts that risk"
+    if plan.parts and plan.parts[0].peak.is_outlier:
+        why = "That peak comes from one sample of the weather, which `airhes parts` names"
     return [
         f"The {spoken(part.name)}'s margin is {margin_words(part.margin, least)}, where `airhes parts` asks for "
-        f"{least:g}: it holds {kilonewtons(part.strength_n)} against a peak of {peak_words(part.peak)}. {cure}."
+        f"{least:g}: it holds {kilonewtons(part.strength_n)} against a peak of {peak_words(part.peak)}. {why}."
         for part in plan.parts
         if part.margin < least
     ]

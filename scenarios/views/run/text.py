@@ -159,7 +159,7 @@ def _weak_tether_words(run: Run) -> str:
     if not tether or not tether.is_too_small:
         return ""
     has_finding = any(finding.topic in ("overload", "breaks") for finding in run.findings)
-    return paragraph([tether_words(tether), "" if has_finding else stronger_tether(run.scenario, tether.peak.load_n)])
+    return paragraph([tether_words(tether), "" if has_finding else stronger_tether(run.scenario, tether.peak)])
 
 
 def _yield_words(run: Run) -> str:

@@ -118,6 +118,16 @@ def test_design_run_and_parts_say_first_that_a_margin_is_too_small(airhes):
     assert airhes("parts", *weak, "--set", cure, "--json").json["too_weak"] == []
 
 
+def test_a_peak_from_one_wild_reading_is_traced_to_it_and_can_be_left_out(airhes, tmp_path):
+    rows = [f"2020-03-{1 + hour // 24:02d} {hour % 24:02d}:00,{45 if hour == 60 else 6},0.3,10" for hour in range(120)]
+    (tmp_path / "site.csv").write_text("\n".join(["time,wind (m/s),lwc (g/m3),temperature (C)", *rows]))
+    command = ["parts", "--weather", "site.csv", "--set=risk.uptime=1"]
+    words = " ".join(airhes(*command).out.split())
+    assert "2020-03-03 12:00 UTC" in words and "Try --set" not in words
+    assert "--set risk.simulated_peak=false" in words
+    assert airhes(*command, "--set=risk.simulated_peak=false", "--json").json["too_weak"] == []
+
+
 def test_a_weak_anchor_or_envelope_leads_the_sheet():
     study = sheet_of({"parts.anchor_strength_n": 10_000, "risk.envelope_limit_m_s": 26})
     assert study.summary["too_weak"] == ["anchor", "envelope"]

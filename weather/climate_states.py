@@ -52,8 +52,8 @@ def cycle_points(climate: Climate, height_m: float) -> CyclePoints:
     days = np.round((np.arange(_TIMES_OF_YEAR) + 0.5) * DAYS_PER_YEAR / _TIMES_OF_YEAR)
     hours = 24 * days[:, None] + np.arange(0, 24, 24 // _TIMES_OF_DAY)
     time = np.datetime64("2001-01-01T00") + hours.ravel().astype("timedelta64[h]")
-    mean_c = _mean_temperature_c(climate, height_m)
-    mean_c += climate.temperature_seasonal_c * seasonal(time, climate.temperature_peak_day)
+    seasonal_c = climate.temperature_seasonal_c * seasonal(time, climate.temperature_peak_day)
+    mean_c = _mean_temperature_c(climate, height_m) + seasonal_c
     return CyclePoints(
         weibull_scale_m_s=np.broadcast_to(wind_scale_m_s(climate, time), len(time)),
         cloud_chance=np.clip(np.broadcast_to(cloud_chance(climate, time), len(time)), 0, 1),

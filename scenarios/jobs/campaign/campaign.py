@@ -29,6 +29,8 @@ SHORTEST_DAYS = 7
 POOR_SHARE = 0.5
 #: Each member takes about 1 MB while its campaigns are scored.
 _MOST_MEMBERS = 2000
+#: A seasonal shape whose months differ by less than this has no seasons.
+_FLAT_SHAPE = 0.2
 #: The quantiles of a low, a middle and a high value.
 _RANGE = (0.1, 0.5, 0.9)
 _FIRSTS_OF_MONTHS = np.searchsorted(MONTH_OF_DAY, np.arange(12)).tolist()
@@ -108,7 +110,11 @@ def campaign(
     if log:
         trials = trials_from(log.start_day, log.measured_from_here_on)
     else:
-        trials = trials_from(_FIRSTS_OF_MONTHS[_best_month(errors_pct, within, years.missing_months)], every_day)
+        months = _ranked_months(errors_pct, within, years.missing_months)
+        has_seasons = years.basis == "record" or np.ptp(flown.seasonal_shape) > _FLAT_SHAPE
+        # With no seasons the best month is only the luckiest, and its error too small. The middle one is typical.
+        month = months[0] if has_seasons else months[len(months) // 2]
+        trials = trials_from(_FIRSTS_OF_MONTHS[month], every_day)
 
     days = _days_needed(trials.error_pct, within)
     if log and trials.error_pct[log.days - 1] > within:  # The error may have been lower on an earlier day.
@@ -167,20 +173,21 @@ def _days_needed(error_pct: Array, within: float, at_least: int = 0) -> int | No
     return int(days[0]) if len(days) else None
 
 
-def _best_month(errors_pct: Array, within: float, missing_months: list[int]) -> int:
-    """The month, from 0, in which to start the shortest campaign; of equals, the one that learns soonest.
+def _ranked_months(errors_pct: Array, within: float, missing_months: list[int]) -> list[int]:
+    """The months, from 0, by the length of their campaign; of equals, the one that learns soonest comes first.
 
     The best of twelve samples is partly the luckiest. So each month is judged together with its neighbours, and must
-    also do by itself. A month that the record lacks comes last.
+    also do by itself. The months that the record lacks are left out, unless it lacks them all.
     """
     smoothed_pct = (np.roll(errors_pct, 1, axis=0) + 2 * errors_pct + np.roll(errors_pct, -1, axis=0)) / 4
 
-    def merit(month: int) -> tuple[bool, bool, float, float]:
+    def merit(month: int) -> tuple[bool, float, float]:
         is_out_of_reach = _days_needed(errors_pct[month], within) is None
         days = _days_needed(smoothed_pct[month], within) or np.inf
-        return month + 1 in missing_months, is_out_of_reach, days, smoothed_pct[month, : YEAR_DAYS // 2].mean()
+        return is_out_of_reach, days, smoothed_pct[month, : YEAR_DAYS // 2].mean()
 
-    return min(range(12), key=merit)
+    held = [month for month in range(12) if month + 1 not in missing_months]
+    return sorted(held or range(12), key=merit)
 
 
 def _by_day(members: Members, trials: Trials, least_water_m3: Array) -> xr.Dataset:

@@ -145,6 +145,12 @@ def _weather_warnings(outcome: Campaign) -> list[str]:
                 "`airhes weather fit` shows where they differ."
             )
             notes.append(Note(text, "poor_fit", scale=years.scale))
+    if years.basis == "record":
+        text = (
+            f"The error rests on only {len(years.of_record)} years of weather. In other years it may hold 7 or 9 times "
+            "in 10."
+        )
+        notes.append(Note(text, "few_years", full_years=len(years.of_record)))
     if years.missing_months:
         text = (
             f"The record lacks {month_names(years.missing_months)}, so neither the seasons nor the best month are "

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 import weather
-from airhes_base.messages import Phrase
+from airhes_base.messages import Phrase, Question
 from airhes_model import COLLECTORS, Control
 from airhes_model.pilot_unit import UnitPlant
 from airhes_model.tank import Supply
@@ -39,7 +39,9 @@ def check_demand(control: Rules, supply: Supply | None) -> None:
         raise ScenarioError("control.policy is on-demand, which watches a tank, and this plant collects no water.")
     if not supply.demand_m3_per_day:
         raise ScenarioError(
-            "control.policy is on-demand, which flies only when the tank needs water. Set supply.demand_m3_per_day."
+            "control.policy is on-demand, which flies only when the tank needs water. Give the demand in m3 a day, with ",
+            Question("demand", "supply.demand_m3_per_day", examples=("15",)),
+            ".",
         )
 
 

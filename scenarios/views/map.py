@@ -14,6 +14,8 @@ from .study import common_summary
 from .wording import amount, dollars, number, percent, product_of
 
 COMMAND = "map"
+#: A net on the ground has no tether, and so no such figure.
+_SAFETY = "lowest_safety_factor"
 
 
 def summary(outcome: Map) -> Json:
@@ -36,26 +38,29 @@ def answer(outcome: Map) -> str:
     return (
         f"Of {outcome.cells:,} cells, the best is at latitude {best['latitude_deg']:g}, longitude "
         f"{best['longitude_deg']:g}, with {amount(best[key], key)}."
-        + (" The tether is overloaded there." if best["overload_hours"] else "")
+        + (" The tether is overloaded there." if best.get("overload_hours") else "")
     )
 
 
 def table(outcome: Map) -> Table:
     key = outcome.product
     product = product_of(key, outcome.best[0][key])
+    has_safety = _SAFETY in outcome.dataset
     rows = [
         [
             f"{site['latitude_deg']:g}, {site['longitude_deg']:g}",
             f"{site['elevation_m']:,.0f}",
             number(site[key] * product.factor),
             percent(site["availability"]),
-            number(site["lowest_safety_factor"], 2),
+            *([number(site[_SAFETY], 2)] if has_safety else []),
             dollars(site[cost_key(key)]),
         ]
         for site in outcome.best
     ]
     header = ["Best sites" if outcome.best[0][key] else "Sites", "Ground, m", product.heading, "Availability"]
-    return Table([*header, "Safety factor", f"Cost per {product.priced_by}"], rows)
+    if has_safety:
+        header.append("Safety factor")
+    return Table([*header, f"Cost per {product.priced_by}"], rows)
 
 
 def plots(outcome: Map) -> list[Section]:
@@ -70,9 +75,11 @@ def plots(outcome: Map) -> list[Section]:
     sections = []
     for name, label, factor in (
         (key, product.axis, product.factor),
-        ("lowest_safety_factor", "Lowest safety factor", 1),
+        (_SAFETY, "Lowest safety factor", 1),
         ("elevation_m", "Ground (m)", 1),
     ):
+        if name not in dataset:
+            continue
         with plot(4.6) as (figure, axes):
             values = factor * dataset[name].values
             if min(values.shape) > 1:

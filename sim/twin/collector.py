@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from airhes_base.messages import Message, Proposal
+from airhes_base.messages import Message, Question
 from airhes_base.notes import Note
 from weather import WeatherError
 from weather.dataset import Array
@@ -157,7 +157,7 @@ def read_collector(source: LogSource, form: LogFormat, area_m2: float) -> Collec
 def _area_note(area_m2: float) -> Note:
     text = Message(
         f"The readings are taken to be from {area_m2:g} m2 of mesh. For another size, add ",
-        Proposal({"nets.collector_area_m2": "AREA"}),
+        Question("collector_area", "nets.collector_area_m2", examples=("AREA",)),
         ".",
     )
     return Note(text, "collector_area", area_m2=area_m2)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from airhes_base.messages import Message, Phrase
 from airhes_base.notes import Note
 from weather.statistics import SEASON_SIGMA
 
@@ -119,7 +120,10 @@ def _warnings(outcome: Campaign) -> list[str]:
     if outcome.within_pct >= 100:
         notes.append(Note("Even no water at all is within 100 % of the yield. Ask for less.", "within_too_wide"))
     if outcome.members < _FEW_MEMBERS:
-        text = f"With only {outcome.members} simulated plants, the figures are rough. More take longer: --members 100."
+        more = Phrase("--members 100", "members=100", "ask for 100")
+        text = Message(
+            f"With only {outcome.members} simulated plants, the figures are rough. More take longer: ", more, "."
+        )
         notes.append(Note(text, "few_members", members=outcome.members))
     notes += _weather_warnings(outcome)
     if outcome.share_dry:

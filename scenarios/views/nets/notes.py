@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from airhes_base.messages import Message, Phrase, Proposal
+from airhes_base.messages import Message, Phrase, Proposal, Question
 from airhes_base.notes import Note
 from weather.note_codes import NoteCode
 from weather.record_notes import find_notes
@@ -63,7 +63,7 @@ def warnings(outcome: Nets) -> list[str]:
         notes.append(
             Message(
                 "The cost has no pipe to the users, which is often the largest item. Add ",
-                Proposal({"supply.pipe_length_m": "METRES"}),
+                Question("pipe_length", "supply.pipe_length_m", examples=("METRES",)),
                 ".",
             )
         )

@@ -22,3 +22,12 @@ def test_each_cell_of_a_map_is_the_run_at_that_cell(airhes, tmp_path):
             north, east = site["latitude_deg"], site["longitude_deg"]
             run = airhes("run", "pilot-sized", "--weather", "*.nc", "--lat", north, "--lon", east, *QUICK).json
             assert stored["water_m3_per_h"].sel(latitude=north, longitude=east) == run["water_m3_per_h"]
+
+
+def test_a_map_of_nets_has_no_safety_factor(airhes, tmp_path):
+    gridded.era5().to_netcdf(tmp_path / "levels.nc")
+    gridded.era5_ground().to_netcdf(tmp_path / "ground.nc")
+    outcome = airhes("map", "fog-net", "--weather", "*.nc", "--hill", 800, "--out", "out")
+    assert outcome.code == 0 and "Of 9 cells, the best is" in outcome.out
+    report = (tmp_path / "out/report.html").read_text("utf-8")
+    assert "Availability" in report and "afety factor" not in report

@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
+from ..definition.layers import UNSET
 from .inputs import Inputs, Settings
 
 _MOST_STEPS = 100
 #: A step's label names at most this many settings.
 _MOST_NAMED = 3
+_IN_WORDS = {"": "nothing", UNSET: "its default"}
 
 
 class History:
@@ -53,5 +55,5 @@ def _label(old: Inputs, new: Inputs) -> str:
 
 
 def _changes(old: Settings, new: Settings) -> list[str]:
-    changed = [f"{key} = {text or 'nothing'}" for key, text in new.items() if text != old.get(key)]
+    changed = [f"{key} = {_IN_WORDS.get(text, text)}" for key, text in new.items() if text != old.get(key)]
     return changed + [f"{key} reset" for key in old if key not in new]

@@ -67,17 +67,21 @@ class _Page:
                 case "move":
                     self.visit.go_to(self.visit.history.position + int(value))
         except Exception as error:
-            self._changed()
+            self._show_history()  # The address stays, so that a link which was refused is not lost.
             self.tabs[self.active].fail(message_of(error))
 
     def _changed(self) -> None:
         history = self.visit.history
         links = [link_of(step, self.visit.uploads) for step in history.steps]
         self.frame.history = {"links": links, "position": history.position}
-        self.history.put(part("history", labels=history.labels(), position=history.position))
+        self._show_history()
         for tab in self.tabs.values():
             tab.own_mistake = None
         self.tabs[self.active].refresh()
+
+    def _show_history(self) -> None:
+        history = self.visit.history
+        self.history.put(part("history", labels=history.labels(), position=history.position))
 
     def _turn_to(self, name: str) -> None:
         if name != self.active and name in self.tabs:

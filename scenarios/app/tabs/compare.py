@@ -1,5 +1,7 @@
 """The tab Compare: control policies side by side."""
 
+from contextlib import suppress
+
 from ...api.studies import compare
 from ...definition.scenario import Scenario
 from ...definition.writing import shell_word
@@ -30,7 +32,9 @@ class Compare(StudyTab):
     purpose = "Run the choices through the same weather and the same failures, to tell real differences from noise."
 
     def fields(self) -> list[Field]:
-        names = ["scenario", *standard_policies(self.visit.scenario)]
+        names = ["scenario"]
+        with suppress(ValueError):  # A plant that cannot be built has no others. Comparing it says what is wrong.
+            names += standard_policies(self.visit.scenario)
         entered = self.entered
         own = "Keys of your own, as vd_m_s=18,vs_m_s=12. Separate policies with a semicolon."
         return [

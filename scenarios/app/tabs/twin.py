@@ -40,10 +40,10 @@ class Twin(Tab):
         self._worked_from: object = None
 
     def refresh(self) -> None:
+        self._show_notice()
         if self._start.state is None:
             self.put("order", part("no_twin"))
         else:
-            self._show_notice()
             self._look(self._start.state)
 
     def beat(self) -> None:

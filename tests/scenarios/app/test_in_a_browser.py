@@ -25,7 +25,7 @@ def test_a_slider_a_finding_and_the_downloads_give_the_commands_figures(visit, a
     for _ in range(4):  # Each step starts a run, and only the last may be shown.
         slider.press("ArrowLeft")
     summary = airhes(*visitor.commands("plant.area_m2=280")[0], "--json").json
-    water, _, _, cost, outlay, losses = map(figure, visitor.tiles())
+    water, *_, cost, outlay, losses = map(figure, visitor.tiles())
     assert water == pytest.approx(24000 * summary["water_m3_per_h"], rel=0.005) and water > 1.3 * figure(first[0])
     assert [cost, outlay] == [float(f"{summary['money'][k]:.2g}") for k in ("water_cost_usd_m3", "total_cost_usd")]
     assert losses == pytest.approx(summary["risk"]["losses_per_year"], rel=0.05)

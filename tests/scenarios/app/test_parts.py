@@ -2,6 +2,7 @@
 
 import sys
 import threading
+import tomllib
 from pathlib import Path
 from queue import Queue
 from types import SimpleNamespace
@@ -23,7 +24,7 @@ from scenarios.views.questions import for_page, prompts_of, proposals_of
 from scenarios.views.run.timeline import STATES, Timeline
 from scenarios.views.seasons import monthly_means
 from sim.twin import opened_store
-from tests.helpers import START, even_weather
+from tests.helpers import ROOT, START, even_weather
 from tests.scenarios.jobs.twin.logs import logged
 from tests.weather.test_accounts import HINTS, rows
 
@@ -34,6 +35,11 @@ HOUR_MS = 3_600_000
 def test_without_the_extra_the_command_says_how_to_get_it(airhes, monkeypatch):
     monkeypatch.setattr("scenarios.cli.serve.find_spec", lambda _: None)
     assert airhes("serve").refuses("make app", f'{sys.executable} -m pip install "airhes[app]"')
+
+
+def test_the_extra_installs_the_reader_of_grib_which_the_page_offers():
+    extras = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["optional-dependencies"]
+    assert "airhes[grib]" in extras["app"]
 
 
 def test_a_result_that_is_on_its_way_never_replaces_a_newer_one():

@@ -37,7 +37,8 @@ class CostRange(NamedTuple):
 
     @classmethod
     def of(cls, draws_usd: Array, at_defaults: float) -> "CostRange":
-        return cls(*np.quantile(draws_usd, [0.1, 0.5, 0.9]).tolist(), float(at_defaults))
+        low, median, high = np.quantile(draws_usd, [0.1, 0.5, 0.9]).tolist()
+        return cls(low, median, high, float(at_defaults))
 
 
 class CostRow(NamedTuple):

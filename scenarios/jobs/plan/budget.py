@@ -258,14 +258,14 @@ def _shortfalls(plant: Scenario, run: sim.Result, record: xr.Dataset) -> dict[st
 
 
 def _firm_demand(days: Days, tank_m3: float, reliability: float) -> float:
-    """The greatest demand, in m3 a day, that these days serve through this tank; 0 if there is next to none."""
+    """The greatest demand up to the mean yield, in m3 a day, that these days serve through this tank; or 0."""
     mean_m3_per_day = float(days.water_m3.sum() / days.known.sum())
 
     def is_served(demand: float) -> bool:
         return days_served(days.water_m3 - demand * days.known, tank_m3).mean() >= reliability
 
     least = 1e-3 * mean_m3_per_day
-    return rounded_down(_largest(is_served, least, 2 * mean_m3_per_day)) if least and is_served(least) else 0.0
+    return rounded_down(_largest(is_served, least, mean_m3_per_day)) if least and is_served(least) else 0.0
 
 
 def _largest(passes: Callable[[float], bool], passing: float, highest: float) -> float:

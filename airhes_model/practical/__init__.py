@@ -16,15 +16,15 @@ Module          What it holds
 ``part_keys``   The keys of ``[parts]``
 ``part_loads``  The mass of each part, and its load in a wind and in a gust
 ``hanging``     The shape of the tether, and the balance of lift and weight
-``escape``      Where a plant goes when its tether breaks
+``breakaway``   Where a plant goes when its tether breaks
 =============== ======================================================================
 """
 
 from .balloon import density_ratio, filled_density_kg_m3, gas_lift_kg_m3
+from .breakaway import Escape, escape, stack_height_m
 from .cost_keys import QUOTED, Costs, Quotes
 from .costs import AnnualOperation, CostItem, Counts, crash_cost_usd, running_usd
 from .design import PracticalDesign, cost_items, practical_design, stored_m3
-from .escape import Escape, escape, stack_height_m
 from .hanging import Balance, HangingTether, balance, hanging_tether
 from .hazard import (
     SECONDS_PER_YEAR,

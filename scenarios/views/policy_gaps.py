@@ -29,7 +29,10 @@ def with_shares(table: Table, outcome: Comparison) -> Table:
         return table
     shares = [percent(row.gap.share) if row.gap else "" for row in outcome.results]
     rows = [[*cells, share] for cells, share in zip(table.rows, shares, strict=True)]
-    return Table([*table.header, "Of bound"], rows, table.title)
+    meaning = "Each share is of the bound for that policy's own limits"
+    if _can_crash(outcome):
+        meaning += ", before crashes"
+    return Table([*table.header, "Of bound"], rows, f"{table.title}. {meaning}" if table.title else meaning)
 
 
 def method_notes(outcome: Comparison) -> list[str]:
@@ -62,8 +65,8 @@ def words(outcome: Comparison) -> str:
     if _can_crash(outcome):
         bound += " before crashes"
     return (
-        f" Within the limits of {row.entry.name}, no policy could give more than {bound}. It reaches "
-        f"{percent(gap.share)} of that bound. "
+        f" The upper bound on any policy with the same limits as {row.entry.name} is {bound}, of which "
+        f"{row.entry.name} gets {percent(gap.share)}. "
         f"Knowing the profile is worth {_share(gap.knowing_profile)} of the bound, knowing the future "
         f"{_share(gap.knowing_future)}, and caution costs {_share(gap.caution)}."
     )

@@ -20,7 +20,7 @@ from airhes_base.messages import Phrase
 from airhes_base.notes import Note
 from airhes_model.basics import Floats
 from airhes_model.money import Money
-from sim.engine.causes import CRASH
+from sim.engine import CRASH
 from sim.summary import Figures
 
 from ..compute.json_data import Json

@@ -14,5 +14,6 @@ the plant's `timetable` shows. A timetable comes from the weather (`atmosphere`)
 (`flight`, `course`, `gas`, `hazard`). After each chunk of weather, `ledger` adds up what happened.
 """
 
+from .causes import CRASH
 from .plant import RATES
 from .vocabulary import Vocabulary

@@ -77,6 +77,8 @@ class _Search:
         self.count, self.heights = choices.rate.shape
         self.layers = 1 if choices.wetting is None else 2
         self.ground = self.layers * self.heights
+        #: The choice of height of each state aloft.
+        self.choice_of = np.arange(self.ground) % self.heights
         self.edges_h = np.append(0.0, np.cumsum(choices.hours))
         #: On (edge, state). The row after the last edge is for descents that outlast the weather.
         self.values = np.zeros((self.count + 2, self.ground + 1))
@@ -88,7 +90,8 @@ class _Search:
         """Find the value and the best next state of every state, from the last sample to the first."""
         states = self.ground + 1
         samples = np.arange(self.count)[:, None]
-        is_slow = ((self.arrival > samples) | (self.landing + self.lateness > samples + 1)).any(axis=1).tolist()
+        outlasts_sample = (self.arrival > samples) | (self.landing + self.lateness > samples + 1)
+        slow_samples = set(np.flatnonzero(outlasts_sample.any(axis=1)).tolist())
         row_starts = np.arange(states) * states
         length = max(_BLOCK // states**2, 1)
         for first in reversed(range(0, self.count, length)):
@@ -99,7 +102,7 @@ class _Search:
                 best = totals.argmax(axis=1)
                 self.next_states[sample] = best
                 self.values[sample] = totals.take(row_starts + best)
-                if is_slow[sample]:
+                if sample in slow_samples:
                     self._try_slow_winching(sample)
 
     def follow(self, state: int) -> Plan:
@@ -231,7 +234,7 @@ class _Search:
         heights = np.arange(self.heights)
         wetting = None if choices.wetting is None else choices.wetting[arrival, heights]
         launched = _launch_gains(choices.rate[arrival, heights], self.working_h[sample], wetting)
-        launched += self.values[np.concatenate([arrival + 1] * self.layers), np.arange(self.ground)]
+        launched += self.values[arrival[self.choice_of] + 1, np.arange(self.ground)]
         best = launched.argmax()
         if launched[best] > values[_GROUND]:
             values[_GROUND] = launched[best]
@@ -241,7 +244,7 @@ class _Search:
         landing = self.landing[sample]
         landed = on_ground[landing] + self.lateness[sample] * (on_ground[landing + 1] - on_ground[landing])
         landed -= _GROUND_COST * (self.edges_h[landing] - self.edges_h[sample])
-        landed = np.concatenate([landed] * self.layers)
+        landed = landed[self.choice_of]
         is_better = landed > values[:_GROUND]
         values[:_GROUND][is_better] = landed[is_better]
         next_states[:_GROUND][is_better] = self.ground

@@ -120,7 +120,7 @@ def _ladder_m(physics: Physics, rules: Rules, highest_held_m: float) -> Array:
             f"{climb_m:.2g} m. Give weather with longer steps, or a higher operations.winch_speed_m_s."
         )
 
-    heights_m = [physics.atmosphere.levels_m, [lowest_m, top_m]]
+    heights_m = [physics.atmosphere.levels_m, np.array([lowest_m, top_m])]
     for spacing_m in spacings_m:
         rungs = np.arange(-((working_m - lowest_m) // spacing_m), (top_m - working_m) // spacing_m + 1)
         heights_m.append(working_m + spacing_m * rungs)

@@ -28,6 +28,8 @@ from .tabs.twin import Twin
 from .uploads import LIMIT_IN_WORDS, Uploads
 
 _TABS = (Site, Simulate, Compare, Plan, Parts, Twin)
+#: For each tab that has one, the field beside which a mistake in dropped files is shown.
+_DROP_FIELDS = {"site": "files", "simulate": "scenario"}
 #: By this time after a page has ended, Bokeh and its jobs have let go of it.
 _LET_GO_S = 1
 
@@ -68,7 +70,8 @@ class _Page:
                     self.visit.go_to(self.visit.history.position + int(value))
         except Exception as error:
             self._show_history()  # The address stays, so that a link which was refused is not lost.
-            self.tabs[self.active].fail(message_of(error))
+            field = _DROP_FIELDS.get(self.active, "") if name == "files" else ""
+            self.tabs[self.active].fail(message_of(error), field)
 
     def _changed(self) -> None:
         history = self.visit.history

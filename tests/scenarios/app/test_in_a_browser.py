@@ -59,7 +59,7 @@ def test_a_mistake_stands_at_its_field_and_an_upload_brings_no_code_or_file(visi
     expect(visitor.tab.locator('[id="field-control.height_m"] .error')).to_have_text(refusal)
     expect(visitor.field("control.height_m")).to_have_value("9,5")
     expect(visitor.field("control.height_m")).to_be_focused()
-    visitor.type("control.height_m", "5000")  # Only the run finds this one.
+    visitor.type("control.height_m", "2000")  # Only the run finds this one.
     expect(visitor.tab.locator('[id="field-control.height_m"] .error')).to_contain_text("more than the tether's length")
 
     (folder / "own.py").write_text("open('ran', 'w')")

@@ -13,7 +13,8 @@ To add a cost item, such as the rent of the land:
        def _land(bill: _Bill) -> CostItem:
            return CostItem(running_usd=bill.costs.land_usd_per_year)
 
-3. Add the row ``"land": _land`` to a table: equipment if it bears upkeep, and otherwise operation.
+3. Add the row ``"land": _land`` to ``_AIRBORNE_EQUIPMENT`` if the item bears upkeep, and otherwise to
+   ``_AIRBORNE_OPERATION``. If a net on the ground pays it too, also add it to the matching ``_GROUND_NET`` table.
 4. If a net on the ground does not pay it, add ``land*`` to ``_FLYING_ITEMS`` in
    ``scenarios/definition/unused_key_rules/hardware.py``, so that a user who sets it for a net is told.
 5. Rewrite the manual's list of keys with ``python -m tests.keys_page``.

@@ -1,7 +1,6 @@
 """Makes the control policy that `control.policy` names: a built-in one, or a class of the user's.
 
-To add a built-in policy, write a class with `orders(outlook)` in `sim/policies/`, and give it a row in `BUILT_IN`. Its
-settings are keys of `sim.Rules`, with a rule in `unused_key_rules/operation.py` for the policies that ignore them.
+`sim/policies/__init__.py` has the steps for adding a built-in policy.
 """
 
 import importlib

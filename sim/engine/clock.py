@@ -55,6 +55,7 @@ class Environment(simpy.Environment):
 class Alarm(simpy.Event):
     """A timeout that is set for a time, and has a place among the events of that instant."""
 
+    # Like SimPy's own Timeout, it has its outcome from the start.
     _ok = True
     _value = None
 
@@ -77,7 +78,10 @@ class Sleep:
         self._furthest_ms = -1
 
     def until(self, time_ms: int, horizon_ms: int) -> simpy.Event:
-        """The event to yield. No alarm is set from the `horizon_ms` on, where the process will be woken anyway."""
+        """The event to yield. It comes at `time_ms`, or sooner if `wake` is called.
+
+        `horizon_ms` is the end of the timetable. No alarm is set from there on: the next one wakes the process.
+        """
         if time_ms >= horizon_ms:
             self.event = simpy.Event(self.env)
         elif time_ms == self._furthest_ms and self._furthest.callbacks is not None:

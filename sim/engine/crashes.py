@@ -50,6 +50,7 @@ class Crashes:
                 yield Alarm(self.env, self.timer.end_ms)
             self.unit.log_event("outage_end", CRASH)
             self.is_whole = True
+            # The new plant starts afresh: give back the hazard that `bear_hazard` will count for the time before it.
             self.threshold += self.hazards.borne_within(self.since_ms, self.env.now, self.is_sheltered)
 
     def wait_for_crash(self) -> ProcessGenerator:

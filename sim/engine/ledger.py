@@ -1,4 +1,7 @@
-"""From a plant's history through a chunk to its ledger: heights, loads and outputs in each part-step, on arrays."""
+"""Adds up what a plant did in a chunk, from the history that its processes logged. All on arrays.
+
+The samples are cut at each change in that history. Each piece is a *part-step*, with its own height, loads and outputs.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace

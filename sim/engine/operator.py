@@ -45,10 +45,10 @@ class Operator:
         self.process = self.env.process(self.run())
 
     def run(self) -> ProcessGenerator:
-        """The operator's day."""
+        """Wait, launch, work and descend, over and over. Each step sets the next mode, and may skip to the descent."""
         env = self.env
         state = self.state
-        yield Alarm(env, env.now, OPERATOR)
+        yield Alarm(env, env.now, OPERATOR)  # Let the other processes start first: one may hold the plant down.
         if env.now == 0:
             self._take_up_position()
         while True:
@@ -197,7 +197,7 @@ class Operator:
             if self.state.launch_asked_ms is not None or self.state.grounded_for:
                 self.sleep.wake()
         elif self.state.mode != "descending" and self.sleep.event is not None:
-            self.sleep.event = None
+            self.sleep.event = None  # The operator is about to wake, so a second hold need not interrupt it.
             self.process.interrupt()
 
     def _take_up_position(self) -> None:

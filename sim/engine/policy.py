@@ -171,6 +171,10 @@ class Policy(Protocol):
     A policy that reacts to the plant also has a method ``process(env, plant)``: a SimPy process, which is started for
     each plant and given a `PlantHandle`. If that keeps all that it knows in ``plant.memory``, the policy may say
     ``is_resumable = True``, and a run can then go on from a stored state.
+
+    Two more attributes are optional. With ``horizon_h`` above 0, the policy may read that many hours of the future,
+    through `Outlook.ahead`. With ``uses_tank = True`` it says that it flies by the tank's level, so that it is judged
+    by the water that is delivered.
     """
 
     def orders(self, outlook: Outlook) -> Orders:

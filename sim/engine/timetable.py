@@ -58,6 +58,7 @@ class Timetable:
         self.tethers_m = flight.tether_m.data
         self.come_down_codes = self.come_down.data
 
+        # A sample is unfair if it forbids a launch. It has trouble if a working plant must come down or gathers ice.
         self._unfair = _searchable(reason > 0)
         gathers_ice = flight.outputs.get("ice_m3_per_h", 0.0) > 0
         self._trouble = _searchable((self.come_down > 0) | gathers_ice)

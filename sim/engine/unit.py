@@ -42,13 +42,15 @@ class Unit:
         self.setup = setup
         self.state = state
         self.log = log
-        #: The one with the first claim on the downtime comes first.
+        #: The holds on the plant. The downtime is counted under the first one's cause.
         self.holds: list[Hold] = []
         self.launch_waits_for_crew = False
         self.is_sheltered = state.is_parked
         self._crew_wait = log.causes.code(CREW_WAIT)
         self.operator_sleep = Sleep(env, OPERATOR)
+        #: Set by the operator, and called when a hold is put on the plant.
         self.interrupt_operator: Callable[[], None] = _nothing
+        #: Set by the crash process, and called when the plant's hazard may have changed.
         self.on_new_exposure: Callable[[], None] = _nothing
         self.start_history()
         #: When the present timetable was taken up, and its sample then.

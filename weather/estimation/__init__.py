@@ -20,9 +20,12 @@ To add an estimate:
 
 1. Write its physics in a new file here, and import it below.
 2. Give each constant that it assumes a key, with an uncertainty range, in `weather.Estimate` (`weather/options.py`).
+   Describe it in that class's docstring, and rewrite the manual's list of keys with ``python -m tests.keys_page``.
 3. Give it a row in `methods.py`: its code, its words, its keys, and how far its water may be off.
 4. Apply it where the reader chooses among estimates: `weather/reading/cloud_water.py` for fog and cloud, and
    `weather/reading/surface.py` for wind and air. Record that with `joined.add_estimate(METHOD, keys)`.
+   No key selects an estimate: the reader takes the best evidence that the files hold. So a new one needs its place in
+   that order. For fog on the ground, the order is in `_ground_fog`, whose callers record the method that it returns.
 
 Reports then mark their figures as estimates, and Monte Carlo studies draw the new keys, with no more code.
 """

@@ -45,6 +45,8 @@ class Field:
     placeholder: str = ""
     scale: Scale | None = None
     is_changed: bool = False
+    #: For a field of files, the settings that were made for them.
+    answers: Mapping[str, str] = field(default_factory=dict)
 
 
 class Main(NamedTuple):

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from ..definition.layers import UNSET
+from .dropped_files import DroppedFiles, file_names
 from .inputs import Inputs, Settings
 
 _MOST_STEPS = 100
@@ -49,6 +50,11 @@ def _label(old: Inputs, new: Inputs) -> str:
     changes = _changes({**old.set_aside, **old.settings}, {**new.set_aside, **new.settings})
     for tab, form in new.forms.items():
         changes += [f"{tab.capitalize()}: {change}" for change in _changes(old.forms.get(tab, {}), form)]
+    for tab, log in new.logs.items():
+        earlier = old.logs.get(tab, DroppedFiles())
+        if log.files != earlier.files:
+            changes.append(f"{tab.capitalize()}: {file_names(log.files) or 'no log'}")
+        changes += [f"{tab.capitalize()}: {change}" for change in _changes(earlier.settings, log.settings)]
     if len(changes) > _MOST_NAMED:
         changes[_MOST_NAMED:] = [f"and {len(changes) - _MOST_NAMED} more"]
     return ", ".join(changes) or new.in_words()

@@ -16,7 +16,8 @@ from ..errors import ScenarioError
 from ..jobs.twin.state_update import scenario_of
 from ..jobs.weather import in_climate, keys_of_record, without_keys_of_record
 from ..views.wording import plural
-from .weather_choice import SOURCES, WEATHER_TABLES, WeatherChoice, file_names
+from .dropped_files import DroppedFiles, check_kept, file_names
+from .weather_choice import SOURCES, WEATHER_TABLES, WeatherChoice
 
 FIRST_PRESET = "practical-pilot"
 #: The name under which a scenario is downloaded.
@@ -60,6 +61,8 @@ class Inputs:
     set_aside: Settings = field(default_factory=dict)
     #: For each tab, what its own fields hold. These are no part of the scenario.
     forms: Mapping[str, Settings] = field(default_factory=dict)
+    #: For each tab that takes one, its log of measured water. That is no part of the scenario either.
+    logs: Mapping[str, DroppedFiles] = field(default_factory=dict)
 
     @classmethod
     def first(cls, start: Start) -> Inputs:
@@ -91,6 +94,9 @@ class Inputs:
 
     def with_form(self, tab: str, entries: Settings) -> Inputs:
         return replace(self, forms={**self.forms, tab: {**self.forms.get(tab, {}), **entries}})
+
+    def with_log(self, tab: str, log: DroppedFiles) -> Inputs:
+        return replace(self, logs={**self.logs, tab: log})
 
     def with_settings(self, settings: Mapping[str, str | None]) -> Inputs:
         """None takes a setting back. One for a whole table replaces those for its entries."""
@@ -127,7 +133,7 @@ class Inputs:
     def with_scenario_file(self, path: Path) -> Inputs:
         """A dropped scenario as it is, on those of the dropped weather files that it names."""
         choices = {**self.choices, "own": WeatherChoice.blank("own")}
-        opened = Inputs(self.start, path, choices=choices, forms=self.forms)
+        opened = Inputs(self.start, path, choices=choices, forms=self.forms, logs=self.logs)
         names = _weather_file_names(opened.unchanged())
         if not names:
             return opened
@@ -137,7 +143,7 @@ class Inputs:
     def unchanged(self) -> Scenario:
         """The preset or the file, with no setting."""
         if isinstance(self.base, Path):
-            _check_kept(self.base)
+            check_kept(self.base)
             _check_base(self.base)
         return self.start.scenario if self.base is None else load(self.base)
 
@@ -157,8 +163,7 @@ class Inputs:
 
     def scenario(self) -> Scenario:
         weather = self.weather
-        _check_kept(*weather.files)
-        _check_confirmed(weather)
+        weather.check()
         base = without_keys_of_record(self.unchanged()) if self.keys_left_out() else self.unchanged()
         if weather.source == "climate":
             base = in_climate(base, weather.name)
@@ -239,16 +244,6 @@ def _weather_file_names(scenario: Scenario) -> set[str]:
     return {Path(name).name for name in scenario.weather.files}
 
 
-def _check_kept(*dropped: Path) -> None:
-    """A link can outlast the files that it names."""
-    gone = [path for path in dropped if not path.is_file()]
-    if gone:
-        raise ScenarioError(
-            f"the page keeps a dropped file only until its server stops. Drop {file_names(gone)} again: all that you "
-            "entered is still here."
-        )
-
-
 def _check_base(dropped: Path) -> None:
     """Look at a dropped scenario's base before it is loaded, which would read that file."""
     base = read_file(dropped).get("base")
@@ -256,13 +251,4 @@ def _check_base(dropped: Path) -> None:
         raise ScenarioError(
             f"the base of {dropped.name} is no preset, and the page reads no file that it was not given. Drop the "
             "complete scenario.toml that a run writes, or start the page with: airhes serve SCENARIO"
-        )
-
-
-def _check_confirmed(weather: WeatherChoice) -> None:
-    if weather.unconfirmed:
-        made = ", ".join(f"{key} = {text}" for key, text in weather.settings.items())
-        raise ScenarioError(
-            f"you set {made} for {file_names(weather.settings_are_for)}. A setting holds for all files. Is it right "
-            f"for the new {file_names(weather.unconfirmed)} too?"
         )

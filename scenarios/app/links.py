@@ -3,7 +3,7 @@
     v=1&preset=pilot-4&source=files&files=3f9c/mast.csv&set:plant.area_m2=200&files:weather.station=A
 
 A name with a colon is a setting. Before the colon stands what it belongs to: the plant (`set`), another plant
-(`aside`), a source of weather, or a tab's own form (`form-plan`).
+(`aside`), a source of weather, or a tab's own form (`form-plan`) or its log (`log-nets`).
 """
 
 from collections import defaultdict
@@ -13,12 +13,14 @@ from urllib.parse import parse_qsl, urlencode
 
 from ..definition.layers import preset_data
 from ..errors import ScenarioError
+from .dropped_files import DroppedFiles
 from .inputs import Inputs, Start
 from .uploads import Uploads
 from .weather_choice import CLIMATES, SOURCES, WeatherChoice
 
 _VERSION = "1"
 _FORM = "form-"
+_LOG = "log-"
 
 
 def link_of(inputs: Inputs, uploads: Uploads) -> str:
@@ -30,6 +32,10 @@ def link_of(inputs: Inputs, uploads: Uploads) -> str:
         pairs += [("files", uploads.id_of(path)) for path in choice.files]
         pairs += [("settings-for", uploads.id_of(path)) for path in choice.settings_are_for]
         groups[source] = choice.settings
+    for tab, log in inputs.logs.items():
+        pairs += [(_LOG + tab, uploads.id_of(path)) for path in log.files]
+        pairs += [(f"settings-for-{tab}", uploads.id_of(path)) for path in log.settings_are_for]
+        groups[_LOG + tab] = log.settings
     groups |= {_FORM + tab: form for tab, form in inputs.forms.items()}
     pairs += [(f"{group}:{key}", text) for group, settings in groups.items() for key, text in settings.items()]
     return urlencode(pairs, safe=":/,")
@@ -60,7 +66,15 @@ def inputs_of(link: str, start: Start, uploads: Uploads) -> Inputs:
         settings_are_for=tuple(map(uploads.path_of, values["settings-for"])),
     )
     forms = {name.removeprefix(_FORM): form for name, form in groups.items() if name.startswith(_FORM)}
-    return Inputs(start, _base_of(single, start, uploads), source, choices, groups["set"], groups["aside"], forms)
+    logs = {
+        tab: DroppedFiles(
+            files=tuple(map(uploads.path_of, values[_LOG + tab])),
+            settings=groups[_LOG + tab],
+            settings_are_for=tuple(map(uploads.path_of, values[f"settings-for-{tab}"])),
+        )
+        for tab in (name.removeprefix(_LOG) for name in single if name.startswith(_LOG))
+    }
+    return Inputs(start, _base_of(single, start, uploads), source, choices, groups["set"], groups["aside"], forms, logs)
 
 
 def _base_pair(inputs: Inputs, uploads: Uploads) -> tuple[str, str]:

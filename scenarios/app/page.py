@@ -19,7 +19,9 @@ from .inputs import Inputs, Start
 from .links import inputs_of, link_of
 from .region import STYLE, Region, part
 from .session import Visit
+from .tabs.campaign import Campaign
 from .tabs.compare import Compare
+from .tabs.nets import Nets
 from .tabs.parts import Parts
 from .tabs.plan import Plan
 from .tabs.simulate import Simulate
@@ -27,9 +29,9 @@ from .tabs.site import Site
 from .tabs.twin import Twin
 from .uploads import LIMIT_IN_WORDS, Uploads
 
-_TABS = (Site, Simulate, Compare, Plan, Parts, Twin)
+_TABS = (Site, Simulate, Compare, Plan, Parts, Campaign, Nets, Twin)
 #: For each tab that has one, the field beside which a mistake in dropped files is shown.
-_DROP_FIELDS = {"site": "files", "simulate": "scenario"}
+_DROP_FIELDS = {"site": "files", "simulate": "scenario", "campaign": "log", "nets": "log"}
 #: By this time after a page has ended, Bokeh and its jobs have let go of it.
 _LET_GO_S = 1
 
@@ -45,6 +47,7 @@ class _Page:
         self.history = Region(self._handle)
         visit.on_change = self._changed
         visit.show_tab = self._show_tab
+        visit.start_study = lambda name: self.tabs[name].act("start", "")
 
     def beat(self) -> None:
         """The tabs come first, so that after a pause the red bar goes only when all that is old is pale."""
@@ -63,7 +66,7 @@ class _Page:
                     self._turn_to(value)
                     self.tabs[self.active].refresh()
                 case "files":
-                    self._take_files(value)
+                    self._take_files(**value)
                 case "step":
                     self.visit.go_to(int(value))
                 case "move":
@@ -108,8 +111,8 @@ class _Page:
                 self.visit.history = History([*map(self._inputs_of, links)], position)
         self.visit.go_to(self.visit.history.position)
 
-    def _take_files(self, files: list[dict]) -> None:
-        """Take a scenario, weather files or both, wherever they were dropped."""
+    def _take_files(self, files: list[dict], field: str) -> None:
+        """Take a scenario, weather files or both, wherever they were dropped. A tab that wants a log gets that."""
         paths = [self._path_of(file) for file in files]
         scenarios = [path for path in paths if ".toml" in path.name.lower()]
         weather = [path for path in paths if path not in scenarios]
@@ -117,13 +120,16 @@ class _Page:
             raise ScenarioError(f"{len(scenarios)} scenario files were dropped. Drop one at a time.")
         if len({path.name for path in paths}) < len(paths):
             raise ScenarioError("two of the files have the same name. Rename one.")
+        if not scenarios and self.tabs[self.active].take(paths, field):
+            return
         inputs = self.visit.inputs
         is_awaited = self.visit.mistake and inputs.base in scenarios
         if scenarios and not is_awaited:
             inputs = inputs.with_scenario_file(scenarios[0])
         if weather:
             inputs = inputs.with_weather(inputs.choices["files"].with_files(weather))
-        self._show_tab("simulate" if scenarios else "site")
+        if scenarios or field != "files":
+            self._show_tab("simulate" if scenarios else "site")
         self.visit.change(inputs, "scenario" if scenarios else "files")
 
     def _path_of(self, file: dict) -> Path:

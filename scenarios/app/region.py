@@ -1,5 +1,6 @@
 """A part of the page: HTML from a template, whose fields and buttons report back. Its script is `static/region.js`."""
 
+import base64
 from collections.abc import Callable
 from importlib.resources import files
 from typing import Any, ClassVar
@@ -49,8 +50,8 @@ class Region(JSComponent):
     def put(self, html: str, is_stale: bool = False) -> None:
         self.param.update(html=html, stale=is_stale)
 
-    def download(self, name: str, text: str) -> None:
-        self._send_msg({"file": name, "text": text})
+    def download(self, name: str, content: bytes) -> None:
+        self._send_msg({"file": name, "base64": base64.b64encode(content).decode()})
 
     def copy(self, text: str) -> None:
         """Put a text on the visitor's clipboard."""

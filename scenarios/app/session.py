@@ -11,12 +11,12 @@ from bokeh.document import Document
 
 from ..definition.scenario import Scenario
 from ..jobs.weather import site_record, weather_cache_key
-from ..views.questions import Prompt, for_page, prompts_of
+from ..views.questions import Prompt, for_page, prompts_of, proposals_of
 from .background_jobs import Job, JobSlot, Superseded, message_of
 from .history import History
 from .inputs import Inputs, Start
 from .uploads import Uploads
-from .weather_choice import file_names
+from .weather_choice import WEATHER_TABLES
 
 
 class Mistake(NamedTuple):
@@ -29,6 +29,8 @@ class Mistake(NamedTuple):
     prompts: Sequence[Prompt] = ()
     #: Other ways on: the label of each button, by its name.
     buttons: Mapping[str, str] = {}
+    #: Each group of settings that it advises.
+    proposals: Sequence[Mapping[str, str]] = ()
 
 
 class _Loading:
@@ -73,9 +75,10 @@ class Visit:
         #: The last scenario that the inputs gave. While there is a mistake, it is from before that.
         self.scenario = start.scenario
         self.mistake: Mistake | None = None
-        #: The page sets these. One is called after each change, and the other brings a tab into view.
+        #: The page sets these. One is called after each change, one brings a tab into view, and one starts its study.
         self.on_change: Callable[[], None] = lambda: None
         self.show_tab: Callable[[str], None] = lambda _: None
+        self.start_study: Callable[[str], None] = lambda _: None
         self._last_field = ""
         self._slots: list[JobSlot] = []
         self._loading: _Loading | None = None
@@ -153,18 +156,17 @@ class Visit:
     def mistake_at(self, field: str, message: str) -> Mistake:
         """A message in the page's words, with the means to answer what it asks."""
         text = self.uploads.by_name(str(for_page(message)))
-        return Mistake(field, text, prompts_of(message, self.inputs.settings))
+        return Mistake(field, text, prompts_of(message, self.inputs.settings), proposals=proposals_of(message))
 
     def _placed(self, message: str, is_of_weather: bool = False) -> Mistake:
-        """A question stands at its files or place. Any other mistake is at the setting it names, or the last entry."""
+        """A question of the weather stands at its files or place. Any other is at its setting, or the last entry."""
         weather = self.inputs.weather
         mistake = self.mistake_at(self._last_field, message)
         if weather.unconfirmed:
-            only_new = f"Use only {file_names(weather.unconfirmed)}"
-            buttons = {"keep_settings": "Yes, keep it", "drop_settings": "No, ask anew", "only_new_files": only_new}
-            return mistake._replace(field="files", buttons=buttons)
+            return mistake._replace(field="files", buttons=weather.confirmations())
         has_field = weather.source in ("files", "place")
         named = [key for key in self.inputs.settings if re.search(rf"{re.escape(key)}\b", message)]
-        if has_field and (mistake.prompts or (is_of_weather and not named)):
+        asks_of_weather = any(prompt.key.partition(".")[0] in WEATHER_TABLES for prompt in mistake.prompts)
+        if has_field and (asks_of_weather or (is_of_weather and not named)):
             return mistake._replace(field=weather.source)
         return mistake._replace(field=named[-1]) if named else mistake

@@ -1,7 +1,7 @@
 """The end of each tab: its result's files to download, and the commands that give the same."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..definition.scenario import Scenario
 from ..views.page import Page
@@ -26,6 +26,12 @@ class Takeaway:
     commands: list[str]
     #: What makes each report, by the name of its file.
     reports: dict[str, Callable[[], Page]]
+    #: What makes each other file, such as a spreadsheet.
+    others: dict[str, Callable[[], bytes]] = field(default_factory=dict)
+
+    @property
+    def files(self) -> list[str]:
+        return [*self.reports, *self.others, *self.scenarios]
 
     def text_of(self, file: str) -> str:
         return self.scenarios[file].to_toml() if file in self.scenarios else self.reports[file]().html()
@@ -85,8 +91,8 @@ class TakeawayRegion:
             self._clicks = []
         html = ""
         if takeaway:
-            files = [*takeaway.reports, *takeaway.scenarios]
-            html = part("takeaway", commands=takeaway.commands, files=files, note=self._note() if is_stale else "")
+            note = self._note() if is_stale else ""
+            html = part("takeaway", commands=takeaway.commands, files=takeaway.files, note=note)
         self.region.put(self._visit.uploads.by_name(html), is_stale)
 
     def _note(self) -> str:
@@ -99,10 +105,13 @@ class TakeawayRegion:
     def _serve(self, takeaway: Takeaway, button: str, value: str, prefix: str) -> None:
         def download(job: Job) -> None:
             with job.drawing():
-                text = takeaway.text_of(value)
-            job.then(self.region.download, prefix + value, self._visit.uploads.by_name(text))
+                if value in takeaway.others:
+                    content = takeaway.others[value]()
+                else:
+                    content = self._visit.uploads.by_name(takeaway.text_of(value)).encode("utf-8", "backslashreplace")
+            job.then(self.region.download, prefix + value, content)
 
         if button == "copy":
             self.region.copy(takeaway.commands[int(value)])
-        elif value in takeaway.scenarios or value in takeaway.reports:
+        elif value in takeaway.files:
             self._visit.job_slot().start(download, self._failed)

@@ -32,6 +32,14 @@ class Uploads:
             received.replace(path)
         return self.id_of(path)
 
+    def write(self, name: str, text: str) -> Path:
+        """Keep a text that the page has made, as if it had been dropped."""
+        content = text.encode("utf-8", "replace")
+        path = self.path_of(f"{hashlib.sha256(content).hexdigest()[:_HASH_DIGITS]}/{name}")
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(content)
+        return path
+
     def id_of(self, path: Path) -> str:
         return f"{path.parent.name}/{path.name}"
 

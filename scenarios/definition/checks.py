@@ -39,7 +39,7 @@ def check_demand(control: Rules, supply: Supply | None) -> None:
         raise ScenarioError("control.policy is on-demand, which watches a tank, and this plant collects no water.")
     if not supply.demand_m3_per_day:
         raise ScenarioError(
-            "control.policy is on-demand, which flies only when the tank needs water. Give the demand in m3 a day, with ",
+            "control.policy is on-demand, which flies only when the tank needs water. Give the m3 a day with ",
             Question("demand", "supply.demand_m3_per_day", examples=("15",)),
             ".",
         )

@@ -86,7 +86,7 @@ function takeFiles(model, send) {
     });
   }
 
-  async function take(files) {
+  async function take(files, field) {
     const sent = [];
     status.hidden = false;
     for (const file of files) {
@@ -94,19 +94,21 @@ function takeFiles(model, send) {
       sent.push({ name: file.name, is_too_large: isTooLarge, id: isTooLarge ? null : await upload(file) });
     }
     status.hidden = true;
-    send("files", sent);
+    send("files", { files: sent, field });
   }
 
-  function enqueue(files) {
-    if (files.length) queue = queue.then(() => take(files));
+  // `field` is the name of the box that the files were given to, if any.
+  function enqueue(files, field = "") {
+    if (files.length) queue = queue.then(() => take(files, field));
   }
 
-  addEventListener("chosenfiles", ({ detail }) => enqueue(detail));
+  addEventListener("chosenfiles", ({ detail }) => enqueue(detail.files, detail.field));
   addEventListener("dragover", (event) => event.preventDefault());
   addEventListener("drop", (event) => {
     if (!event.dataTransfer.files.length) return;
     event.preventDefault();
-    enqueue([...event.dataTransfer.files]);
+    const box = event.composedPath()[0].closest?.(".field.file");
+    enqueue([...event.dataTransfer.files], box?.querySelector("input").name);
   });
 }
 

@@ -107,7 +107,7 @@ export function render({ model, el }) {
   root.addEventListener("change", ({ target }) => {
     if (target.form) return; // An answer is sent by its button, or by Enter.
     if (target.type === "file") {
-      dispatchEvent(new CustomEvent("chosenfiles", { detail: [...target.files] }));
+      dispatchEvent(new CustomEvent("chosenfiles", { detail: { files: [...target.files], field: target.name } }));
       target.value = "";
     } else if (target.type !== "range" || unsent.has(target)) {
       enter(target);
@@ -131,13 +131,14 @@ export function render({ model, el }) {
   model.on("html", show);
   model.on("seen", show);
   model.on("stale", mark);
-  model.on("msg:custom", ({ file, text }) => (file ? download(file, text) : copy(text)));
+  model.on("msg:custom", ({ file, base64, text }) => (file ? download(file, base64) : copy(text)));
   show();
   mark();
 }
 
-function download(name, text) {
-  const href = URL.createObjectURL(new Blob([text], { type: "application/octet-stream" }));
+function download(name, base64) {
+  const bytes = Uint8Array.from(atob(base64), (character) => character.charCodeAt(0));
+  const href = URL.createObjectURL(new Blob([bytes], { type: "application/octet-stream" }));
   Object.assign(document.createElement("a"), { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60000);
 }

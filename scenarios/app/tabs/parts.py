@@ -1,12 +1,10 @@
 """The tab Parts: the sheet for suppliers and the aviation authority."""
 
 from ...api.parts import parts
-from ...definition.layers import parse_value
 from ...definition.scenario import Scenario
-from ...definition.writing import shell_word
 from ..fields import Field, Fields
 from ..inputs import Inputs
-from .study import Prepared, StudyTab
+from .study import Prepared, StudyTab, flags_of
 
 _TABLES = {"Strengths that are offered, and the fall": "parts", "Your quotes": "quotes"}
 
@@ -21,18 +19,15 @@ class Parts(StudyTab):
 
     def fields(self) -> list[Field]:
         hint = "Optional. The sheet gives the chance that the cost exceeds it."
-        return [Field("budget", "Budget", self.entered.get("budget", ""), unit="$", hint=hint)]
+        return [self.own_field("budget", "Budget", "$", hint)]
 
     def folded_fields(self) -> dict[str, list[Field]]:
         of = Fields(self.visit.scenario, self.visit.inputs.settings)
-        tables = {heading: of.table(table) for heading, table in _TABLES.items()}
-        return {heading: table for heading, table in tables.items() if table}
+        return {heading: of.table(table) for heading, table in _TABLES.items()}
 
     def prepared(self, inputs: Inputs, scenario: Scenario) -> Prepared:
-        text = self.entered.get("budget")
-        budget = parse_value(text) if text else None
-        flags = [f"--budget {shell_word(str(budget))}"] if text else []
-        return Prepared(lambda record, _: parts(scenario, record, budget=budget), flags)
+        values = self.numbers("budget")
+        return Prepared(lambda record, _: parts(scenario, record, **values), flags_of(values))
 
     def field_of(self, message: str) -> str:
         return "budget" if "budget" in message else ""

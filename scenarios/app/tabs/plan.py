@@ -1,13 +1,13 @@
 """The tab Plan: a demand for water, and the cheapest way to meet it."""
 
+from typing import ClassVar
+
 from ...api.runs import plan
-from ...definition.layers import parse_value
 from ...definition.scenario import Scenario
-from ...definition.writing import shell_word
 from ...results import Study
 from ..fields import Field, Fields
 from ..inputs import Inputs
-from .study import Prepared, StudyTab
+from .study import Prepared, StudyTab, flags_of
 
 #: The key that each of its own fields stands for.
 _KEYS = {"demand": "supply.demand_m3_per_day", "hill": "alternatives.hill_m"}
@@ -18,45 +18,43 @@ class Plan(StudyTab):
     name = "plan"
     verb = "Plan"
     finds_design = True
+    reads_weather = True
+    opens: ClassVar = {
+        "simulate": "Open this design in Simulate",
+        "parts": "List its parts",
+        "campaign": "Plan a test of it",
+    }
     purpose = (
         "Should we build it here? Give the demand. The plan designs the cheapest practical plant that meets it at this "
         "site, and holds it against nets on the ground, a truck and desalination."
     )
 
     def fields(self) -> list[Field]:
-        scenario = self.visit.scenario
-        hints = {"demand": "The water that is needed.", "hill": "Its height above the site, if there is one."}
-        fields = [Field("demand", "Demand", unit="m3 a day"), Field("hill", "A hill for nets", unit="m")]
-        for each in fields:
-            each.value = self.entered.get(each.name, "")
-            each.hint = hints[each.name]
-            own = scenario.value(_KEYS[each.name]) if scenario.kind.name == "airhes" else None
-            if own:
-                each.placeholder = f"{own:g}, as in the scenario"
-        hint = "In place of a demand: the plan then designs for the most water that this builds."
-        return [*fields, Field("budget", "Or a budget", self.entered.get("budget", ""), unit="$", hint=hint)]
+        return [
+            self.own_field("demand", "Demand", "m3 a day", "The water that is needed.", _KEYS["demand"]),
+            self.own_field("budget", "Or a budget", "$", "The plan then designs for the most water that this builds."),
+            self.own_field(
+                "hill", "A hill for nets", "m", "Its height above the site, if there is one.", _KEYS["hill"]
+            ),
+        ]
 
     def folded_fields(self) -> dict[str, list[Field]]:
         of = Fields(self.visit.scenario, self.visit.inputs.settings)
         tables = {heading: of.table(table) for heading, table in _TABLES.items()}
-        return {
-            heading: [each for each in table if each.name != _KEYS["hill"]]
-            for heading, table in tables.items()
-            if table
-        }
+        return {heading: [each for each in table if each.name != _KEYS["hill"]] for heading, table in tables.items()}
 
     def prepared(self, inputs: Inputs, scenario: Scenario) -> Prepared:
-        texts = {name: text for name, text in self.entered.items() if text and name in (*_KEYS, "budget")}
-        values = {name: parse_value(text) for name, text in texts.items()}
-        for name, value in values.items():
-            if scenario.kind.name == "airhes" and name in _KEYS:
-                scenario.check_value(_KEYS[name], value)
-        flags = [f"--{name} {shell_word(str(value))}" for name, value in values.items()]
-        # It reads the weather itself, to try other heights and estimates.
-        return Prepared(lambda _, compute: plan(scenario, compute=compute, **values), flags)
+        values = self.numbers("demand", "hill", "budget")
+        return Prepared(lambda _, compute: plan(scenario, compute=compute, **values), flags_of(values))
 
     def field_of(self, message: str) -> str:
         return next((name for name, key in _KEYS.items() if key in message), "budget" if "budget" in message else "")
 
     def design_of(self, study: Study) -> Scenario | None:
         return study.scenario if study.summary["options"][0]["feasible"] else None
+
+    def opened(self, inputs: Inputs, start: Scenario, design: Scenario) -> Inputs:
+        """The parts sheet is of one plant, so it gets the budget only if that is for one."""
+        opened = super().opened(inputs, start, design)
+        budget = self.entered.get("budget")
+        return opened.with_form("parts", {"budget": budget}) if budget and design.fleet.plants == 1 else opened

@@ -29,6 +29,14 @@ from .tab import Tab
 
 _HARDWARE = {"practical": "Practical: could be bought", "paper": "Paper: the inventor's"}
 _CHOICES = {"plant.collector": "Mesh", "control.policy": "Policy"}
+#: The labels of the keys of a fleet, its crew and its users, and what holds while each box is empty.
+_FLEET = {
+    "fleet.plants": ("Plants", ""),
+    "crew.teams": ("Teams", "no limit"),
+    "crew.shift": ("Shift", "all day"),
+    "crew.time_zone": ("Time zone of the shift", "UTC"),
+    "supply.demand_m3_per_day": ("Demand", "none"),
+}
 _BRIDGES = ("bridge", "cost_bridge")
 #: In the list of plants, the values of the scenario that the command line gave and of one that was dropped.
 _GIVEN = "(given)"
@@ -106,13 +114,14 @@ class Simulate(Tab):
             shown.append(replace(of.plain(key, "Hardware"), kind="radio", options=_HARDWARE, hint=""))
         shown += self._sliders.fields(of)
         shown += [replace(of.plain(key, _CHOICES[key]), hint="") for key in of.acting(_CHOICES)]
+        fleet = [_fleet_field(of, key) for key in of.acting(_FLEET)]
 
-        tables = [name for name in scenario.acting_tables if name not in WEATHER_TABLES]
+        tables = [name for name in scenario.acting_tables if name not in (*WEATHER_TABLES, "fleet", "crew")]
         table = self._table if self._table in tables else tables[0]
-        names_shown = {each.name for each in shown}
+        names_shown = {each.name for each in shown + fleet}
         more = [Field("table", "Table", table, "select", options={name: name for name in tables})]
         more += [each for each in of.table(table) if each.name not in names_shown]
-        self.show_form("simulate_form", shown + more, shown=shown, more=more, inputs=inputs)
+        self.show_form("simulate_form", shown + fleet + more, shown=shown, fleet=fleet, more=more, inputs=inputs)
 
     def _work(self, inputs: Inputs, scenario: Scenario, job: Job) -> None:
         """Show what is quickest first: the run alone, and then what takes further runs."""
@@ -159,6 +168,14 @@ class Simulate(Tab):
         if sizes != self._sliders.sizes:
             self._sliders.sizes = sizes
             self._show_form()
+
+
+def _fleet_field(of: Fields, key: str) -> Field:
+    label, while_empty = _FLEET[key]
+    made = of.plain(key, label)
+    made.value = made.value.removeprefix("[]")
+    made.placeholder = made.placeholder if of.scenario.value(key) else while_empty
+    return made
 
 
 def _assessed(scenario: Scenario, record: xr.Dataset, job: Job) -> Run:

@@ -9,6 +9,7 @@ from ...views.weather import inspect_page
 from ..background_jobs import Job
 from ..fields import CLIMATE, Field, Fields, Sliders
 from ..inputs import SCENARIO_FILE, Inputs, Settings
+from ..session import Visit
 from ..takeaway import Takeaway
 from ..uploads import LIMIT_IN_WORDS
 from ..weather_choice import CLIMATES, WeatherChoice
@@ -31,7 +32,7 @@ class Site(Tab):
         scenario = self.visit.scenario
         chosen = inputs.choices[inputs.source]
         of = Fields(scenario, inputs.settings)
-        shown = [Field("source", "The weather", inputs.source, "radio", options=_SOURCES), *_source_fields(chosen)]
+        shown = weather_fields(inputs)
         folded = {}
         if chosen.is_given and scenario.weather.has_record:
             folded = {"How to read it": of.table("weather"), "How cloud is estimated": of.table("estimate")}
@@ -43,13 +44,7 @@ class Site(Tab):
         self.show_form("site_form", every, notice, shown=shown, folded=folded, inputs=inputs, left_out=self._left_out())
 
     def act(self, name: str, value: Any) -> None:
-        inputs = self.visit.inputs
-        if name == "source":
-            self.visit.change(inputs.with_weather(inputs.choices[value]), name)
-        elif name == "remove":
-            self.visit.change(inputs.with_weather(inputs.choices["files"].without_file(value)), "files")
-        elif name == "place" or (name == "climate" and value in CLIMATES):
-            self.visit.change(inputs.with_weather(inputs.choices[name].with_name(value.strip())), name)
+        choose_weather(self.visit, name, value)
 
     def _left_out(self) -> Settings:
         """What the scenario says of its own weather, and the user has not taken over for this weather."""
@@ -72,6 +67,26 @@ class Site(Tab):
         job.then(self.takeaway.offer, Takeaway({SCENARIO_FILE: scenario}, _commands(inputs), {"report.html": report}))
         contents, *plots, assumptions = page.sections
         self.show_sections(job, "sections", [*plots[:1], assumptions, contents, *plots[1:]])
+
+
+def weather_fields(inputs: Inputs) -> list[Field]:
+    """The fields that choose the weather, which all tabs share."""
+    source = Field("source", "The weather", inputs.source, "radio", options=_SOURCES)
+    return [source, *_source_fields(inputs.choices[inputs.source])]
+
+
+def choose_weather(visit: Visit, name: str, value: Any) -> bool:
+    """Take an entry in one of those fields. Tell whether it was one."""
+    inputs = visit.inputs
+    if name == "source":
+        visit.change(inputs.with_weather(inputs.choices[value]), name)
+    elif name == "remove-files":
+        visit.change(inputs.with_weather(inputs.choices["files"].without_file(value)), "files")
+    elif name == "place" or (name == "climate" and value in CLIMATES):
+        visit.change(inputs.with_weather(inputs.choices[name].with_name(value.strip())), name)
+    else:
+        return False
+    return True
 
 
 def _commands(inputs: Inputs) -> list[str]:

@@ -1,9 +1,9 @@
 """What all tabs have: a form, progress, the mistake if there is one, and a result to take away."""
 
 import json
-from collections.abc import Callable, Iterable
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any, ClassVar
 
 from panel.viewable import Viewable
@@ -16,7 +16,6 @@ from ..inputs import Inputs, Settings
 from ..region import Region, part
 from ..session import Mistake, Visit
 from ..takeaway import TakeawayRegion
-from ..weather_choice import WeatherChoice
 
 
 class Tab:
@@ -52,6 +51,14 @@ class Tab:
 
     def act(self, name: str, value: Any) -> None:
         """Is called for one of its own fields or buttons."""
+
+    def take(self, paths: Sequence[Path], field: str) -> bool:
+        """Is offered the files that are dropped on it, or on one of its fields. Those that it leaves are weather."""
+        return False
+
+    def answer(self, settings: Settings) -> None:
+        """Take the answer to a question."""
+        self.enter(settings)
 
     def leave(self) -> None:
         """Out of view, a job that follows the inputs is stopped. It starts anew on return, as does one that failed."""
@@ -135,7 +142,7 @@ class Tab:
         self.own_mistake = None
         match name:
             case "answer":
-                self.enter(json.loads(value))
+                self.answer(json.loads(value))
             case "apply":
                 self.apply(json.loads(value))
             case "drag":
@@ -147,7 +154,7 @@ class Tab:
                 self._followed = None
                 self.refresh()
             case "keep_settings" | "drop_settings" | "only_new_files":
-                visit.change(inputs.with_weather(_confirmed(inputs.weather, name)), "files")
+                visit.change(inputs.with_weather(inputs.weather.confirmed(name)), "files")
             case _ if name.partition(".")[0] in visit.scenario.table_types and "." in name:
                 self.enter({name: value})
             case _:
@@ -160,10 +167,3 @@ class Tab:
 
     def _show_progress(self, stage: str, share: float | None) -> None:
         self.put("progress", part("progress", stage=stage, share=share, can_cancel=self.is_started_by_hand))
-
-
-def _confirmed(weather: WeatherChoice, button: str) -> WeatherChoice:
-    """The weather files, once the user has said whether the earlier settings hold for the new files."""
-    if button == "only_new_files":
-        weather = replace(weather, files=weather.unconfirmed)
-    return weather.with_settings(weather.settings if button == "keep_settings" else {})

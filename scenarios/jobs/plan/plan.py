@@ -1,44 +1,34 @@
 """Designs the cheapest plant for a demand, and ranks it against ground nets, a truck and desalination."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from math import inf
 
-import numpy as np
 import xarray as xr
 
 import weather as weather_package
-from airhes_base.messages import Phrase
-from airhes_model.practical import QUOTED
 from sim.months import Months
-from sim.names import attributes_of
 from sim.twin import LogSource
-from weather.dataset import Array
 
 from ...compute.runner import Compute, Runner
 from ...definition.default_ranges import SourcedRange
-from ...definition.keys import keys_of
 from ...definition.scenario import Scenario
-from ...errors import ScenarioError
 from ..nets.nets import Nets
 from ..outcome import Outcome
 from ..parts.margins import Part
 from ..parts.sheet import check_budget, margins_in, one_plant
-from .break_even import FACTORS, TRUCK, WATER_SUPPLIERS, BreakEven, Hills, hills, supplier_usd_m3
+from .break_even import FACTORS, TRUCK, WATER_SUPPLIERS, BreakEven, Hills, hills
 from .budget import Budget, budget_of
 from .final_design import Design
-from .layouts import demand_of, fixed_choices
+from .layouts import demand_of
 from .measured_nets import MeasuredNets
 from .options import Option, designed_option, measured_option, option_for_budget, supplier_option
+from .ranking import drawn_costs, ranked
 from .sampling import CostUncertainty, Swing, ranges_of
 from .search import Candidate
-from .site import Site, with_fixed_weather, yearly_mean
+from .site import Site, yearly_mean
+from .start import check_reach, prepared
 from .trials import without_sounding
 
-OPTIONS = ("airhes", "ground-net", *WATER_SUPPLIERS)
-#: The prefixes of the quotes that hold for a plant of any size.
-_ANY_SIZE = ("permit_", "crew_", "liability_", "controls_")
-#: A draw resamples at most this many years of weather.
-_MOST_YEARS = 1000
 #: The part of the progress bar that each step fills.
 _SEARCH_SPANS = {"airhes": (0.0, 0.6), "ground-net": (0.6, 0.65)}
 _DRAW_SPANS = ((0.65, 0.82), (0.82, 0.88))
@@ -91,6 +81,11 @@ class Plan(Outcome):
     budget: Budget | None = None
     #: With a collector's readings: the nets that were designed from them.
     measured: Nets | None = None
+
+    @property
+    def has_design(self) -> bool:
+        """Whether a balloon or nets were designed."""
+        return any(each.design for each in self.options.values())
 
     @property
     def nets_scenario(self) -> Scenario | None:
@@ -159,7 +154,7 @@ def plan(
     if budget is not None:
         check_budget(budget)
         demand = _DEMAND_TO_COMPARE if wanted is None else wanted
-    start = _prepared(scenario, demand, hill)
+    start = prepared(scenario, demand, hill)
     from_readings = None if measured is None else MeasuredNets.of(start, weather, measured)
     if from_readings:
         start = start.changed({"weather.assumed_wind_m_s": from_readings.nets.start.weather.assumed_wind_m_s})
@@ -169,7 +164,7 @@ def plan(
     site = Site(start, weather)
     options = dict[str, Option]()
     candidates = dict[str, Candidate]()
-    _check_reach(start, site)
+    check_reach(start, site)
     with Runner(compute, site.sample) as runner:
         for name, span in _SEARCH_SPANS.items():
             if name == "airhes" and budget is not None:
@@ -196,8 +191,8 @@ def plan(
         costed: dict[str, CostUncertainty | MeasuredNets] = dict(uncertainties)
         if from_readings and "ground-net" in designs:
             costed["ground-net"] = from_readings
-        dataset = _draws(start, options, costed, ranges)
-        options = _ranked(options, dataset)
+        dataset = drawn_costs(start, options, costed, ranges, _DRAW_SPANS)
+        options = ranked(options, dataset)
         medians = {name: option.levels_usd_m3[1] for name, option in options.items() if option.levels_usd_m3}
 
         best = min(medians, key=medians.__getitem__, default=None)
@@ -258,94 +253,6 @@ def _parts_of(design: Design, site: Site) -> list[Part]:
     record = site.record_for(design.scenario)
     plant = one_plant(design.scenario)
     return margins_in(plant, design.result if plant is design.scenario else plant.simulate(record), record)
-
-
-def _prepared(scenario: Scenario, demand: float | None, hill: float | None) -> Scenario:
-    """The scenario to start from: checked, with practical hardware, and with its counts and tank left open."""
-    if scenario.kind.name == "net":
-        raise ScenarioError(
-            f"a plan starts from a plant that flies, and {scenario.name} is a net. Leave the scenario out: nets are "
-            "one of every plan's options. For nets alone, use `airhes nets`."
-        )
-    if scenario.kind.name != "airhes":
-        raise ScenarioError(f"a plan is for the plant of the kind airhes, and this one is {scenario.kind.name}.")
-    given = {"supply.demand_m3_per_day": demand, "alternatives.hill_m": hill, "plant.hardware": "practical"}
-    scenario = scenario.changed({key: value for key, value in given.items() if value is not None})
-    if not scenario.supply.demand_m3_per_day:
-        how = Phrase("Give --demand 15, or set", "Give demand=15, or set", "Type it under Demand, or set")
-        raise ScenarioError("a plan needs the demand in m3 a day. ", how, " supply.demand_m3_per_day.")
-    for name, usd in vars(scenario.quotes).items():
-        if usd is not None and not name.startswith(_ANY_SIZE):
-            instead = f"costs.{QUOTED[name][0]}" if name in QUOTED else "its price in [costs]"
-            raise ScenarioError(
-                f"quotes.{name} is the price of one size, and a plan chooses the sizes. Set {instead} instead."
-            )
-    fixed_choices(scenario)  # Raises if they are wrong.
-    chosen = [key for key in ("supply.tank_m3", "fleet.plants", "crew.teams") if key not in scenario.plan.fix]
-    return with_fixed_weather(scenario).changed(dict.fromkeys(chosen))
-
-
-def _check_reach(scenario: Scenario, site: Site) -> None:
-    """Refuse a hill that is higher than the weather's top level."""
-    heights_m = site.record["height"].values
-    hill_m = scenario.alternatives.hill_m or 0.0
-    if scenario.alternatives.ground_net and not site.reaches_hill(hill_m):
-        raise ScenarioError(
-            f"the weather reaches {heights_m[-1]:,.0f} m, and tells nothing of a hill of {hill_m:,.0f} m. "
-            "Give the hill's height above the site, not above the sea."
-        )
-
-
-def _draws(
-    scenario: Scenario,
-    options: dict[str, Option],
-    uncertainties: dict[str, CostUncertainty | MeasuredNets],
-    ranges: dict[str, SourcedRange],
-) -> xr.Dataset:
-    """The cost of each option and the mesh that it needs, in the same draws."""
-    count = scenario.plan.draws
-    seed = scenario.plan.seed
-    spreads = {key: each.spread for key, each in ranges.items()}
-    _, drawn = scenario.uncertainty.draws(keys_of(scenario.table_types), count, seed, spreads)
-    year_picks = np.random.default_rng([seed, 401]).random((min(_MOST_YEARS, 10**7 // count), count)).T
-    usd_m3: Array = np.full((len(OPTIONS), count), np.nan)
-    mesh_factors = usd_m3.copy()
-    for (name, uncertainty), span in zip(uncertainties.items(), _DRAW_SPANS, strict=False):
-        row = OPTIONS.index(name)
-        usd_m3[row], mesh_factors[row] = uncertainty.draws(drawn, year_picks, span)
-
-    suppliers = [name for name in WATER_SUPPLIERS if not options[name].reason]
-    price_keys = [key for key in drawn if key.startswith(("alternatives.", "finance."))]
-    for draw in range(count):
-        changed = scenario.changed({key: float(drawn[key][draw]) for key in price_keys})
-        for name in suppliers:
-            usd_m3[OPTIONS.index(name), draw] = supplier_usd_m3(name, changed)
-
-    figures = {"delivered_cost_usd_m3": usd_m3, "mesh_factor": mesh_factors}
-    variables = {name: (("option", "draw"), rows, attributes_of(name)) for name, rows in figures.items()}
-    inputs = {key: (("draw",), values, attributes_of(key)) for key, values in drawn.items()}
-    return xr.Dataset(variables | inputs, {"option": list(OPTIONS), "draw": np.arange(count)})
-
-
-def _ranked(options: dict[str, Option], dataset: xr.Dataset) -> dict[str, Option]:
-    """Give each feasible option its range of cost and its chance of being the cheapest."""
-    feasible = [name for name in OPTIONS if not options[name].reason]
-    costs = dataset["delivered_cost_usd_m3"].sel(option=feasible).values
-    ranked = {}
-    for index, name in enumerate(feasible):
-        ranked[name] = replace(
-            options[name],
-            levels_usd_m3=_levels(costs[index]),
-            chance_cheapest=float(np.mean(costs.argmin(axis=0) == index)),
-            levels_of_mesh=None if name in WATER_SUPPLIERS else _levels(dataset["mesh_factor"].sel(option=name).values),
-        )
-    return options | ranked
-
-
-def _levels(values: Array) -> tuple[float, float, float]:
-    """The 10th, 50th and 90th percentiles."""
-    low, median, high = np.quantile(values, [0.1, 0.5, 0.9], method="nearest").tolist()
-    return low, median, high
 
 
 def _frozen_share(record: xr.Dataset, height_m: float) -> float:

@@ -1,82 +1,25 @@
-"""A plan as JSON and in words: the verdict, the design, the costs, and the method and warnings behind them."""
+"""A plan in words: the verdict, the design and the costs."""
 
-from dataclasses import replace
 from math import isfinite
 
-from airhes_base.messages import Message, Proposal
-from weather.hill import can_lift
-
-from ...compute.json_data import Json
-from ...definition.scenario import Scenario
-from ...definition.writing import proposal_of
-from ...jobs.money import counts_of
 from ...jobs.plan.layouts import demand_of
-from ...jobs.plan.options import Option
 from ...jobs.plan.plan import Plan
-from ...jobs.plan.sampling import Swing
 from .. import nets as nets_view
-from ..calibration_notes import fit_assumptions, fit_warnings
-from ..months import month_names, month_warnings, weighing_notes
+from ..months import month_names
 from ..run.fleet import crew_words
-from ..study import common_summary
-from ..wording import about_dollars, duration, number, percent, plural, price, rough_dollars, safety
+from ..wording import about_dollars, duration, number, percent, plural, price, rough_dollars
 from . import budget
-from .hills import all_weather, hill_words
-from .next_steps import learn_first, obstacles, shown_usd
+from .hills import hill_words
+from .next_steps import shown_usd
 
 NAMES = {"airhes": "a balloon", "ground-net": "nets on the ground", "truck": "a truck", "desalination": "desalination"}
 _MOVES = {
     "cloud-following": " on average as it follows the cloud",
     "cloud-seeking": " on average as it seeks the cloud",
 }
-_NET_KEYS = (
-    *("plant.facing_deg", "supply.pipe_length_m", "costs.pipe_usd_m", "costs.pipe_life_years"),
-    *("costs.net_usd_m2", "costs.net_life_years", "costs.net_upkeep_pct_per_year"),
-)
 _SURE = 0.75
 #: Less weather than this is a spell, and no climate.
 _LEAST_HOURS = 28 * 24
-
-
-def summary(plan: Plan) -> Json:
-    flying = plan.options["airhes"].design
-    found = {
-        "demand_m3_per_day": demand_of(plan.start),
-        "best": plan.best,
-        "toss_up": plan.toss_up,
-        "missing_months": plan.months.missing,
-        "options": [_option(name, each) for name, each in plan.options.items()],
-        "sensitivity": [_swing(plan, each) for each in plan.swings],
-        "nets_sensitivity": [_swing(plan, each) for each in plan.nets_swings],
-        "break_even": [{"key": key, "value": value} for key, value in plan.break_even.items()]
-        + [{"key": "alternatives.hill_m", "value": plan.hills and plan.hills.winning_m}],
-        "budget": budget.summary(plan),
-        "hills": plan.hills and plan.hills._asdict(),
-        "share_without_sounding": plan.without_sounding or None,
-        "learn_first": learn_first(plan),
-        "obstacles": obstacles(plan),
-        "measured_nets": plan.measured and nets_view.figures(plan.measured),
-    } | common_summary(
-        replace(plan, weather=all_weather(plan)),
-        _method(plan),
-        _warnings(plan),
-        _without_net_keys(flying.scenario if flying else plan.start),
-    )
-    if plan.measured and not flying:  # No figure then rests on the weather's amount of water.
-        found |= {"estimate": None, "estimate_codes": []}
-    return found
-
-
-def _swing(plan: Plan, swing: Swing) -> Json:
-    spread, source = plan.ranges[swing.key]
-    return {
-        "key": swing.key,
-        "low": swing.low,
-        "high": swing.high,
-        "source": source,
-        "input_range": [spread.low, spread.high],
-        "at_its_ends": swing.at_ends,
-    }
 
 
 def estimate_for(plan: Plan, name: str) -> str | None:
@@ -87,63 +30,15 @@ def estimate_for(plan: Plan, name: str) -> str | None:
     return record.attrs.get("estimate") if plan.options[name].design else None
 
 
-def _without_net_keys(scenario: Scenario) -> Scenario:
-    """The keys of the nets act in a plan, so they must not be called unused because its scenario flies."""
-    given = [key for key in _NET_KEYS if key.partition(".")[2] in scenario.given.get(key.partition(".")[0], {})]
-    return scenario.changed(dict.fromkeys(given)) if given else scenario
-
-
-def _pipe_words(plan: Plan) -> str:
-    length_m = plan.start.supply.pipe_length_m
-    if length_m:
-        return f"Only the nets pay for a pipe to the users, of {number(length_m)} m from any hill."
-    return "The nets pay for no pipe to the users, though it is often their largest item: set supply.pipe_length_m."
-
-
-def _option(name: str, option: Option) -> Json:
-    found = {
-        "name": name,
-        "feasible": not option.reason,
-        "reason": option.reason or None,
-        "capital_usd": option.capital_usd,
-        "tank_m3": option.tank_m3,
-        "share_of_days_served": option.share_of_days_served,
-        "chance_cheapest": option.chance_cheapest,
-        "delivered_cost_usd_m3": dict(zip(("low", "median", "high"), option.levels_usd_m3 or [None] * 3, strict=True))
-        | {"at_defaults": option.likeliest_usd_m3},
-    }
-    design = option.design
-    if design:
-        scenario = design.scenario
-        keys = ["plant.collector", "plant.area_m2"]
-        keys += ["plant.facing_deg"] if scenario.kind.name == "net" else ["plant.angle_deg"]
-        if name == "airhes":
-            keys += [f"plant.{each}" for each in ("balloon_volume_m3", "kite_area_m2", "tether_length_m")]
-            keys += ["plant.tether_strength_n", "plant.hose_diameter_mm", "balloon.shape", "control.policy"]
-            keys += ["control.height_m", "control.vs_m_s", "control.vd_m_s"]
-        found |= {
-            "plants": design.plants,
-            "teams": counts_of(scenario).teams if name == "airhes" else None,
-            "design": {key: scenario.value(key) for key in keys},
-            "flown_height_m": design.result.figures.mean_height_m,
-            "water_m3_per_day": 24 * design.result.figures.water_m3_per_h,
-        }
-    return found
-
-
 def headline(plan: Plan) -> str:
     """The verdict, and the months that it could not take into account."""
     verdict = f"{budget.headline(plan)} {_verdict(plan)}".lstrip()
     missing = plan.months.missing
-    if not missing or not _is_designed(plan):
+    if not missing or not plan.has_design:
         return verdict
     lacking = "every month" if len(missing) == 12 else month_names(missing)
     data = "The readings are" if plan.measured and plan.measured.resource.basis == "measured" else "The weather is"
     return f"{verdict} {data} missing for {lacking}, without which the tank cannot be sized."
-
-
-def _is_designed(plan: Plan) -> bool:
-    return any(each.design for each in plan.options.values())
 
 
 def tank_words(plan: Plan, tank_m3: float | None) -> str:
@@ -269,86 +164,3 @@ def _cost(plan: Plan, name: str) -> str:
 
 def _sentence(text: str) -> str:
     return text[0].upper() + text[1:]
-
-
-def _warnings(plan: Plan) -> list[str]:
-    is_designed = _is_designed(plan)
-    is_told_for_nets = plan.measured and plan.measured.missing_months == plan.months.missing
-    notes = [] if is_told_for_nets else month_warnings(plan.months, has_tank=is_designed)
-    hours = sum(plan.months.known_h)
-    if not is_told_for_nets and hours < 0.7 * 8760 and plan.months.missing:
-        harm = "the tank may be far too small" if is_designed else "it may miss the cloud"
-        notes.append(f"The record covers only {duration(hours)}. It misses the seasons, so {harm}. Give a whole year.")
-    elif is_designed and not plan.years and (not plan.measured or plan.options["airhes"].design):
-        notes.append("The record has under two full years, so the ranges and the tank leave out how years differ.")
-    flying = plan.options["airhes"].design
-    factor = flying.result.figures.lowest_safety_factor if flying else None
-    if factor and factor < 1:
-        notes.append(
-            f"A new tether's safety factor falls to {safety(factor)} in this record. A wind that jumps past the limit "
-            "is a false reading or a squall. The plan assumes that the balloon is down by then, and counts squalls "
-            "only through risk.squalls_per_year."
-        )
-    notes += budget.margin_warnings(plan) + _sounding_warnings(plan)
-    if plan.measured:
-        notes += nets_view.warnings(plan.measured)
-    elif len(plan.yields) == 1 and plan.nets_weather is plan.weather:
-        notes.append(
-            "The weather has one height, and is taken to hold for the balloon and the nets alike. "
-            "It cannot tell how high to fly, or whether the nets would stand in cloud."
-        )
-    if "desalination" in (plan.best, *plan.toss_up):
-        notes.append(
-            Message(
-                "Desalination needs sea water. If there is none, add ",
-                Proposal({"alternatives.desalination": "false"}),
-                ".",
-            )
-        )
-    return notes + fit_warnings(flying.scenario if flying else plan.start, plan.weather, plan.ranges)
-
-
-def _sounding_warnings(plan: Plan) -> list[str]:
-    """What a design that follows the cloud would give in the hands of a real operator."""
-    shares = plan.without_sounding
-    if not shares:
-        return []
-    text = (
-        "The balloon follows the cloud, which needs a perfect sounding that no plant has. With cloud-seeking, which "
-        f"needs only a sensor on the plant, it gives {percent(shares['cloud-seeking'])} of this water; at a fixed "
-        f"height, {percent(shares['threshold'])}. To plan for cloud-seeking, which takes much longer, add "
-    )
-    fixed = [*dict.fromkeys([*plan.start.plan.fix, "control.policy"])]
-    return [Message(text, proposal_of({"control.policy": "cloud-seeking", "plan.fix": fixed}), ".")]
-
-
-def _method(plan: Plan) -> list[str]:
-    draws = plan.start.plan.draws
-    years = f", and the record's {plan.years} years" if plan.years else ""
-    on_hills = "Nets meet the weather of free air at their height."
-    if can_lift(plan.weather):
-        on_hills = "The fog of nets on a hill is estimated by lifting the air from the site."
-    if plan.measured:
-        on_hills = (
-            "The nets are sized from the readings for a dry year, and their mesh is resized in each draw for a yield "
-            "from the readings' range. The readings do not change the balloon."
-        )
-    return [
-        *budget.method(plan),
-        "Each design is the cheapest that a search found with every input at its default. Its cost includes the "
-        "expected crashes, and its tank covers their downtime. The search tries a fixed height and following the "
-        "cloud.",
-        f"A cost is the median of {draws} draws over {len(plan.ranges)} uncertainty ranges{years}. Its likely range "
-        "holds eight draws in ten. All options use the same draws, and mesh and tank are sized anew for each, as they "
-        "would be once the inputs are known. Most ranges are skewed to higher costs, so the median lies above the "
-        "cost at the defaults.",
-        "To rank the inputs and find the break-even values, one input changes at a time. The design is resized, and "
-        "not searched for again.",
-        f"{on_hills} {_pipe_words(plan)} No option pays for land. The truck "
-        "and desalination are taken to serve every day with no tank.",
-        "Several balloons are run as one fleet, which shares a tank and the number of teams that makes its water "
-        "cheapest. Each has its own permit, and none shelters another.",
-        *(nets_view.method_notes(plan.measured) if plan.measured else []),
-        *weighing_notes(plan.months),
-        *fit_assumptions(plan.start, plan.weather),
-    ]

@@ -14,7 +14,7 @@ from scenarios.jobs.plan.plan import plan
 from scenarios.jobs.plan.search import first_point, promising_heights
 from scenarios.jobs.plan.site import Site, with_fixed_weather
 from scenarios.jobs.search.space import space_of
-from scenarios.views.plan import text
+from scenarios.views import plan as view
 from tests.helpers import even_weather
 
 from .test_plan import ALONE, HEIGHTS, deck, options_of
@@ -142,7 +142,7 @@ def test_no_option_is_called_the_cheapest_beside_one_with_as_good_a_chance(in_cl
     priced = in_clear_air.options["desalination"]
     options = {name: replace(priced, chance_cheapest=chance) for name, chance in chances.items()}
     found = replace(in_clear_air, options=in_clear_air.options | options, best="desalination")
-    assert text.summary(found)["toss_up"] == toss_up
-    assert ("toss-up" in text.headline(found)) == bool(toss_up)
-    assert ("The cheapest is" in text.headline(found)) == (not toss_up)
-    assert ("perhaps" in text.headline(found)) == ("airhes" in toss_up)
+    assert view.summary(found)["toss_up"] == toss_up
+    assert ("toss-up" in view.headline(found)) == bool(toss_up)
+    assert ("The cheapest is" in view.headline(found)) == (not toss_up)
+    assert ("perhaps" in view.headline(found)) == ("airhes" in toss_up)

@@ -4,17 +4,25 @@ Each member is one year of operation, with its own weather, its own failures and
 The hardware stays as it was bought, since a built plant is not resized when an input proves different.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
+import scipy
 import xarray as xr
 
 from sim.names import attributes_of
 from weather.dataset import Array
 
 from ..compute.runner import Compute, Runner, check_count, failures
-from ..definition.default_ranges import as_bought, hardware_ranges, is_known, weather_ranges, without_user_ranges
+from ..definition.default_ranges import (
+    as_bought,
+    hardware_ranges,
+    is_known,
+    only_prices,
+    weather_ranges,
+    without_user_ranges,
+)
 from ..definition.keys import Data, keys_of
 from ..definition.scenario import Scenario
 from ..definition.uncertainty import Spread, Uncertainty, by_key
@@ -23,8 +31,10 @@ from .cases import check_keys_act, cost_key, figures, seeds_of, shared_weather, 
 from .outcome import Numbers, Outcome, labelled
 from .statistics import mean_interval, quantile_interval
 
-#: The name for the share of the variance that no drawn input explains.
+#: The name for the rest of the variance: that of the weather, and of inputs whose shares are lost in the noise.
 WEATHER = "weather and failures"
+#: The chance that noise alone gives any input a share.
+_FALSE_ALARM = 0.05
 _EFFICIENCY = "plant.efficiency_factor"
 #: With no range given, the efficiency may be off by these factors. That of a mesh was never measured in flight.
 _MESH_EFFICIENCY_FACTOR = 1.5
@@ -134,7 +144,7 @@ def ensemble(
         mean=mean_interval(yields),
         share_overloaded=float(np.mean(finished.get("overload_hours", 0) > 0)),
         variance_shares={
-            product: variance_shares(yields, scores_by_key),
+            product: variance_shares(yields, scores_by_key, inert=list(filter(only_prices, scores_by_key))),
             cost_key(product): variance_shares(costs, scores_by_key),
         },
         spreads=ranges.spreads,
@@ -197,12 +207,13 @@ def members_needed(inputs: int) -> int:
     return 5 * (1 + 2 * inputs)
 
 
-def variance_shares(values: Array, scores: dict[str, Array]) -> dict[str, float] | None:
+def variance_shares(values: Array, scores: dict[str, Array], inert: Collection[str] = ()) -> dict[str, float] | None:
     """Apportion a figure's variance among the inputs, by regression.
 
     The figure, or its logarithm if it is always positive, is fitted by a parabola in each input's normal score. An
     input's share is the covariance of its parabola with the figure, over the figure's variance. Correlated inputs
-    therefore share what they explain together.
+    therefore share what they explain together. An input has a share of 0 if it is `inert`, which is to say known not to
+    act, or if its parabola cannot be told from noise.
 
     Returns the shares, largest first, with the rest under `WEATHER`. Returns None if there are too few members or the
     figure is constant.
@@ -212,14 +223,40 @@ def variance_shares(values: Array, scores: dict[str, Array]) -> dict[str, float]
     if len(values) < members_needed(len(scores)) or not np.ptp(values):
         return None
     terms = {name: np.column_stack([score[finite], score[finite] ** 2]) for name, score in scores.items()}
-    design_matrix = np.column_stack([np.ones(len(values)), *terms.values()])
-    coefficients = np.linalg.lstsq(design_matrix, values)[0]
+    terms = _significant({name: term for name, term in terms.items() if name not in inert}, values)
+    coefficients, _ = _fit(list(terms.values()), values)
     coefficients_by_input = coefficients[1:].reshape(-1, 2)
-    shares = {}
+    shares = dict.fromkeys(scores, 0.0)
     for (name, term), pair in zip(terms.items(), coefficients_by_input, strict=True):
-        shares[name] = float(np.cov(term @ pair, values)[0, 1] / values.var(ddof=1))
-    shares[WEATHER] = 1 - sum(shares.values())
+        shares[name] = max(float(np.cov(term @ pair, values)[0, 1] / values.var(ddof=1)), 0.0)
+    explained = max(sum(shares.values()), 1.0)
+    shares = {name: share / explained for name, share in shares.items()}
+    shares[WEATHER] = max(1 - sum(shares.values()), 0.0)
     return dict(sorted(shares.items(), key=lambda item: -item[1]))
+
+
+def _significant(terms: dict[str, Array], values: Array) -> dict[str, Array]:
+    """Drop the weakest input's terms until each that is left passes an F-test, with Bonferroni's correction."""
+    kept = dict(terms)
+    while kept:
+        _, squares = _fit(list(kept.values()), values)
+        squares_without = {
+            name: _fit([term for other, term in kept.items() if other != name], values)[1] for name in kept
+        }
+        weakest = min(kept, key=squares_without.__getitem__)
+        degrees_of_freedom = len(values) - 1 - 2 * len(kept)
+        critical_f = scipy.special.fdtri(2, degrees_of_freedom, 1 - _FALSE_ALARM / len(terms))
+        if (squares_without[weakest] - squares) / 2 > critical_f * squares / degrees_of_freedom:
+            break
+        del kept[weakest]
+    return kept
+
+
+def _fit(terms: list[Array], values: Array) -> tuple[Array, float]:
+    """The least-squares coefficients, with the constant first, and the sum of the squared residuals."""
+    design_matrix = np.column_stack([np.ones(len(values)), *terms])
+    coefficients = np.linalg.lstsq(design_matrix.T @ design_matrix, design_matrix.T @ values)[0]
+    return coefficients, float(np.sum((values - design_matrix @ coefficients) ** 2))
 
 
 def _exceedance_levels(members: xr.Dataset, product: str) -> dict[str, dict[str, tuple[float, float, float]]]:

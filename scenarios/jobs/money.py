@@ -133,15 +133,12 @@ def long_run_of(
     """
     if not result.risk or not isinstance(scenario.built, PracticalAirHES):
         return None
-    return long_run_from(scenario, without_crashes(result, record, processes), result.risk.losses_per_year_whole)
-
-
-def without_crashes(result: sim.Result, record: xr.Dataset, processes: Sequence[Process] = ()) -> sim.Result:
-    """The run itself if it drew no crash, and otherwise the same run with crashes switched off."""
-    if not result.risk or not result.risk.losses:
-        return result
-    simulation = sim.Simulation(**vars(result.simulation))
-    return replace(simulation, effects=replace(simulation.effects, losses=False)).run(record, processes=processes)
+    crashes_per_intact_year = result.risk.losses_per_year_whole
+    if result.risk.losses:
+        simulation = sim.Simulation(**vars(result.simulation))
+        without_crashes = replace(simulation, effects=replace(simulation.effects, losses=False))
+        result = without_crashes.run(record, processes=processes)
+    return long_run_from(scenario, result, crashes_per_intact_year)
 
 
 def long_run_from(scenario: Scenario, intact: sim.Result, crashes_per_intact_year: float) -> LongRun:

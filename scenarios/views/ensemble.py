@@ -6,7 +6,7 @@ import numpy as np
 
 from ..compute.json_data import Json
 from ..jobs.cases import cost_key
-from ..jobs.ensemble import Ensemble, members_needed
+from ..jobs.ensemble import WEATHER, Ensemble, members_needed
 from .calibration_notes import fit_assumptions, fit_warnings
 from .keys import meaning
 from .kinds import view_of
@@ -29,6 +29,8 @@ def _method(outcome: Ensemble) -> list[str]:
     for key, each in outcome.spreads.items():
         source = f" ({outcome.sources[key]})" if key in outcome.sources else ""
         notes.append(f"{key} is {each.distribution}, from {each.low:.4g} to {each.high:.4g}{source}.")
+    if outcome.spreads and any(outcome.variance_shares.values()):
+        notes.append(f"A share of the variance that cannot be told from noise is 0, and counts as {WEATHER}.")
     return [
         *notes,
         *fit_assumptions(outcome.scenario, outcome.weather),
@@ -51,7 +53,10 @@ def _warnings(outcome: Ensemble) -> list[str]:
     ranges = len(outcome.spreads)
     needed = members_needed(ranges)
     if ranges and outcome.members < needed:
-        notes.append(f"To rank the {plural(ranges, 'uncertain input')}, the ensemble needs --members {needed}.")
+        notes.append(
+            f"To rank the {plural(ranges, 'uncertain input')}, the ensemble needs --members {needed}. "
+            "`airhes sensitivity` ranks them with the climate, and gives intervals."
+        )
     if outcome.weather is not None:
         notes += study_month_warnings(outcome)
     return notes + fit_warnings(outcome.scenario, outcome.weather, outcome.spreads)
@@ -103,8 +108,11 @@ def answer(outcome: Ensemble) -> str:
     shares = outcome.variance_shares[key]
     if shares and len(shares) > 1:
         name, share = next(iter(shares.items()))
-        cause = f"“{meaning(name, outcome.scenario)}” ({name})" if name in outcome.spreads else f"the {name}"
-        text += f" What matters most is {cause}, with {percent(share)} of the yield's variance."
+        if name == WEATHER:
+            text += f" Weather, failures and inputs too weak to rank cause {percent(share)} of the yield's variance."
+        else:
+            cause = f"“{meaning(name, outcome.scenario)}” ({name})"
+            text += f" What matters most is {cause}, with {percent(share)} of the yield's variance."
     if outcome.share_overloaded and not outcome.scenario.is_practical:
         holder = view_of(outcome.scenario).holder
         text += f" The {holder} is overloaded in {percent(outcome.share_overloaded)} of the members."
@@ -155,7 +163,7 @@ def _main_causes(outcome: Ensemble) -> list[str]:
     """The inputs that cause most variance of yield or cost, sorted by their share of the yield's."""
     of_yield, of_cost = (each or {} for each in outcome.variance_shares.values())
     leading = sorted(of_yield, key=lambda cause: -max(of_yield[cause], of_cost.get(cause, 0)))[:_MOST_CAUSES]
-    return [cause for cause in of_yield if cause in leading]
+    return [cause for cause in of_yield if cause in leading and (of_yield[cause] or of_cost.get(cause))]
 
 
 def plots(outcome: Ensemble) -> list[Section]:
@@ -178,6 +186,6 @@ def plots(outcome: Ensemble) -> list[Section]:
                 )
                 axes.set(xlabel=f"Variance of the {label} (%)", xlim=(None, 100))
             pair[0].invert_yaxis()
-        text = "What the keys do not explain is counted as weather."
+        text = "The weather's share includes the keys whose own cannot be told from noise."
         sections.append(Section("Which uncertainty matters", text, sources, name="variance"))
     return sections

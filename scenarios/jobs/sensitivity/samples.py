@@ -1,7 +1,6 @@
 """Runs one sample of a sensitivity study: the plant at two draws of the inputs, and at each mix of the two."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
 
 import xarray as xr
 
@@ -12,7 +11,7 @@ from ...compute.json_data import Json
 from ...definition.default_ranges import only_prices
 from ...definition.scenario import Scenario
 from ..cases import cost_key, seeds_of, weather_for
-from ..money import long_run_from, money_of, without_crashes
+from ..money import long_run_from, money_of
 from .inputs import CLIMATE_FACTORS, COVER, LWC, SHAPE, WIND
 
 #: Beside the keys, a draw has the number of its year, which picks its weather and its failures.
@@ -20,16 +19,11 @@ YEAR = "year"
 #: The argument of `scaled` that each climate key stands for on a record.
 _SCALED_AS = {LWC: "cloud_water", COVER: "cover", WIND: "mean_wind", SHAPE: "weibull_shape"}
 _WEATHER_TABLES = ("weather.", "estimate.", "design.")
+#: A hazard threshold that no run reaches. The run then counts its hazard, and draws no crash.
+_NEVER_REACHED = 2**62
 
 #: A value for each input, by its key.
 Draw = Mapping[str, float]
-
-
-class _Flight(NamedTuple):
-    """A run with no crash in it, and the crashes to be expected in a year of it: None if the plant cannot crash."""
-
-    result: sim.Result
-    crashes_per_year: float | None
 
 
 def run_sample(shared: xr.Dataset | None, scenario: Scenario, years: list[str], first: Draw, second: Draw) -> Json:
@@ -113,18 +107,16 @@ class _Site:
         return self._records[name]
 
 
-def _fly(plant: Scenario, record: xr.Dataset) -> _Flight:
-    result = plant.simulate(record)
-    if not result.risk:
-        return _Flight(result, None)
-    return _Flight(without_crashes(result, plant.usable(record)), result.risk.losses_per_year_whole)
+def _fly(plant: Scenario, record: xr.Dataset) -> sim.Result:
+    """A run with no crash in it. One that came in some runs and not in others would be noise in every index."""
+    return plant.simulate(record, state=sim.State(luck=_NEVER_REACHED))
 
 
-def _long_term_figures(plant: Scenario, flight: _Flight) -> tuple[float, float | None]:
+def _long_term_figures(plant: Scenario, flight: sim.Result) -> tuple[float, float | None]:
     """The yield and its unit cost at this plant's prices, with crashes at their expected rate."""
     product = plant.built.product
-    mean_yield = getattr(flight.result.figures, product)
-    if flight.crashes_per_year is None:
-        return mean_yield, getattr(money_of(plant, flight.result), cost_key(product))
-    long_run = long_run_from(plant, flight.result, flight.crashes_per_year)
+    mean_yield = getattr(flight.figures, product)
+    if not flight.risk:
+        return mean_yield, getattr(money_of(plant, flight), cost_key(product))
+    long_run = long_run_from(plant, flight, flight.risk.losses_per_year_whole)
     return mean_yield * (1 - long_run.share_down), long_run.water_cost_usd_m3

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scipy.stats import norm
+from scipy.stats import binom, norm
 
 import scenarios
 from scenarios.jobs.ensemble import WEATHER, variance_shares
@@ -32,6 +32,24 @@ def test_shares_of_the_spread_are_the_shares_of_variance():
     first, second, rest = np.random.default_rng(1).standard_normal((3, 20000))
     shares = variance_shares(3 * first + 2 * second + rest, {"second": second, "first": first})
     assert shares == pytest.approx({"first": 9 / 14, "second": 4 / 14, WEATHER: 1 / 14}, abs=0.01)
+
+
+def test_an_input_that_does_nothing_seldom_gets_a_share():
+    false_alarms = 0
+    for seed in range(40):
+        acting, rest, *idle = np.random.default_rng(seed).standard_normal((12, 120))
+        shares = variance_shares(acting + rest, {"acting": acting} | dict(zip("abcdefghij", idle, strict=True)))
+        assert shares.pop("acting") > 0.3 and shares.pop(WEATHER) > 0.3 and len(shares) == 10
+        false_alarms += any(shares.values())
+    assert false_alarms <= binom.ppf(0.99, 40, 0.05)
+
+
+def test_a_price_has_no_share_of_the_yield_even_if_it_is_correlated_with_a_cause():
+    ranges = {"plant.efficiency_factor": [0.8, 1.2], "finance.upkeep_pct_per_year": [1, 9]}
+    table = {"ranges": ranges, "correlations": [[*ranges, 1.0]]}
+    scenario = scenarios.load("pilot-3", {"uncertainty": table}).ideal()
+    shares = scenarios.ensemble(scenario, 30, even_weather([8.0] * 24)).summary["variance_shares"]["water_m3_per_h"]
+    assert shares["finance.upkeep_pct_per_year"] == 0 and shares["plant.efficiency_factor"] > 0.99
 
 
 def test_a_quantiles_interval_covers_it():

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, get_args, get_origin
@@ -88,6 +89,9 @@ _NOT_FIELDS = ("plant.kind", "weather.files", "weather.place")
 #: Keys under these hold names of columns and units.
 _TABLES_OF_NAMES = ("weather.names.", "weather.units.")
 
+#: A shift as people write it: "8-18", "8, 18" or "08:00 to 17:30".
+_SHIFT = re.compile(r"(\d\d?)(?::([0-5]\d))?\s*(?:[-,\u2013]|to)\s*(\d\d?)(?::([0-5]\d))?")
+
 
 class Fields:
     """Makes the fields of a scenario's keys, with what was entered in place of its values."""
@@ -146,6 +150,10 @@ def as_setting(key: str, typed: str, scenario: Scenario) -> str:
     text = typed.strip()
     if not text:
         return UNSET
+    hours = _SHIFT.fullmatch(text) if key == "crew.shift" else None
+    if hours:
+        start_h, start_min, end_h, end_min = (float(each or 0) for each in hours.groups())
+        return f"[{start_h + start_min / 60:g}, {end_h + end_min / 60:g}]"
     declared = keys_of(scenario.table_types).get(key)
     holds_text = key.startswith(_TABLES_OF_NAMES) or (declared is not None and declared.type in (str, str | None))
     return set_text(text) if holds_text and not text.startswith('"') else text

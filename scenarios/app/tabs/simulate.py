@@ -14,7 +14,7 @@ from ...errors import ScenarioError
 from ...jobs.run.assess import Run, assess
 from ...views.keys import sized
 from ...views.page import Section
-from ...views.run import page as run_page
+from ...views.run import fleet as fleet_view, page as run_page
 from ...views.run.timeline import Timeline
 from ...views.scale_drawing import plant_drawing
 from ..background_jobs import Job
@@ -35,7 +35,7 @@ _FLEET = {
     "crew.teams": ("Teams", "no limit"),
     "crew.shift": ("Shift", "all day"),
     "crew.time_zone": ("Time zone of the shift", "UTC"),
-    "supply.demand_m3_per_day": ("Demand", "none"),
+    "supply.demand_m3_per_day": ("Demand", "not set"),
 }
 _BRIDGES = ("bridge", "cost_bridge")
 #: In the list of plants, the values of the scenario that the command line gave and of one that was dropped.
@@ -139,7 +139,8 @@ class Simulate(Tab):
         job.stage("Drawing")
         with job.drawing():
             drawing = Section("The plant", figure=plant_drawing(scenario, run.result, record))
-        self.show_sections(job, "drawing", [drawing])
+        crew = [Section(heading, f"{words[0].upper()}{words[1:]}.") for heading, words in fleet_view.headlines(run)]
+        self.show_sections(job, "drawing", [*crew, drawing])
 
     def _show_report(self, inputs: Inputs, run: Run, job: Job) -> None:
         top = run_page.glance(run)

@@ -1,7 +1,10 @@
 """The base class of a tab whose job takes a while, and so starts with a button and can be cancelled."""
 
 import math
+import tempfile
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
 
 import xarray as xr
@@ -13,6 +16,7 @@ from ...definition.scenario import Scenario
 from ...errors import ScenarioError
 from ...results import Study
 from ...views.result_folder import NETS
+from ...views.spreadsheet import write_csv
 from ..background_jobs import Job, message_of
 from ..fields import Field
 from ..inputs import SCENARIO_FILE, Inputs, Settings, settings_between
@@ -23,6 +27,8 @@ from .tab import Tab
 
 #: The name of the scenario that a study started from, where `SCENARIO_FILE` is the design that it found.
 _START_FILE = "start.toml"
+#: The scenario that a study started from, and the design that it found.
+_Design = tuple[Scenario, Scenario]
 
 
 class Prepared(NamedTuple):
@@ -43,6 +49,14 @@ def flags_of(values: Mapping[str, float]) -> list[str]:
     return [f"--{name} {value}" for name, value in values.items()]
 
 
+def _as_csv(study: Study) -> bytes:
+    """Its cases, as its result folder has them."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "results.csv")
+        write_csv({str(name): column.to_numpy() for name, column in study.to_frame().items()}, path)
+        return path.read_bytes()
+
+
 class StudyTab(Tab):
     is_started_by_hand = True
     #: The word on its button, and what it says before the first result.
@@ -60,8 +74,7 @@ class StudyTab(Tab):
         #: Each `question` that the result answers: the one that was asked, and the same with its design opened.
         self._answered: list[object] = []
         self._is_cancelled = False
-        #: The scenario that the result started from, and the design that it found.
-        self._design: tuple[Scenario, Scenario] | None = None
+        self._design: _Design | None = None
 
     @property
     def entered(self) -> Settings:
@@ -185,7 +198,7 @@ class StudyTab(Tab):
             design = self.design_of(study)
             summary, sections = self._result_html(job, study, self.opens if design else {})
             takeaway = self._takeaway(study, inputs, scenario, prepared)
-            job.then(self._finish, question, summary, sections, takeaway, design and (scenario, design))
+            job.then(self._finish, question, summary, sections, takeaway, (scenario, design) if design else None)
 
         self.slot.start(work, self._failed)
 
@@ -210,9 +223,12 @@ class StudyTab(Tab):
         if study.nets_scenario:
             scenarios[NETS] = study.nets_scenario
         command = " ".join(["airhes", self.name, arguments, *prepared.flags])
-        return Takeaway(scenarios, [command], {"report.html": study._report}, {**study._files})
+        others = {**study._files, "results.csv": partial(_as_csv, study)}
+        return Takeaway(scenarios, [command], {"report.html": study._report}, others)
 
-    def _finish(self, question: object, summary: str, sections: str, takeaway: Takeaway, design: Any) -> None:
+    def _finish(
+        self, question: object, summary: str, sections: str, takeaway: Takeaway, design: _Design | None
+    ) -> None:
         self._design = design
         self._answered = [question]
         self.put("summary", summary)

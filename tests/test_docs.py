@@ -43,6 +43,7 @@ SHORTER = {
     "run village": "weather.years=0.1",
     "--ready": "weather.years=0.1",
     "airhes campaign": "weather.step_h=24",
+    "airhes sensitivity": "weather.step_h=24",
     "airhes compare": "weather.years=0.2",
 }
 

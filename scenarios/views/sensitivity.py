@@ -226,7 +226,7 @@ def _cells(share: _Share) -> list[str]:
     if not share.total:
         return ["0", "0", ""]
     first, total, low, high = 100 * np.array([share.first, share.total, share.total_low, share.total_high])
-    return [f"{first:z.1f}", f"{total:.1f}", f"{low:.1f} to {high:.1f}"]
+    return [f"{first:.1f}", f"{total:.1f}", f"{low:.1f} to {high:.1f}"]
 
 
 def plots(outcome: Sensitivity) -> list[Section]:

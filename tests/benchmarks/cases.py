@@ -329,6 +329,11 @@ CAMPAIGNS = {
 
 
 @benchmark
+def sensitivity():
+    yield "`airhes sensitivity practical-pilot`", f"{command_s('sensitivity', repeats=1):.0f} s", "180 s"
+
+
+@benchmark
 def campaign():
     yield "`airhes campaign`, on one core", f"{command_s('campaign', '--workers', '1', repeats=1):.0f} s", "30 s"
 

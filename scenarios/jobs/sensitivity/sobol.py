@@ -57,7 +57,8 @@ def indices_of(values: Array, seed: int) -> Indices:
     Returns
     -------
     Indices
-        All are exactly 0 for an input that never changed the value.
+        All are exactly 0 for an input that never changed the value. As the true indices do, they lie between 0 and 1,
+        and no first-order index is above its total.
 
     Notes
     -----
@@ -73,9 +74,10 @@ def indices_of(values: Array, seed: int) -> Indices:
             n_resamples=_RESAMPLES,
             rng=np.random.default_rng([seed, 401]),
         ).confidence_interval
-    low = np.fmin(interval.low, estimate)
-    high = np.fmax(interval.high, estimate)
-    return Indices(estimate[0], low[0], high[0], estimate[1], low[1], high[1])
+    with_ends = np.array([estimate, np.fmin(interval.low, estimate), np.fmax(interval.high, estimate)])
+    total = with_ends[:, 1].clip(0, 1)
+    first = with_ends[:, 0].clip(0, total)
+    return Indices(*first, *total)
 
 
 def _estimate(values: Array) -> Array:

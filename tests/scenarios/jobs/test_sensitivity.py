@@ -66,8 +66,9 @@ def test_any_number_of_samples_gives_the_estimators_of_saltelli_and_jansen():
     centred = values - values[:, :2].mean()
     a, b, mixes = centred[:, :1], centred[:, 1:2], centred[:, 2:]
     found = indices_of(values, seed=1)
-    assert found.first == approx(np.mean(b * (mixes - a), axis=0) / values[:, :2].var())
-    assert found.total == approx(np.mean((a - mixes) ** 2, axis=0) / 2 / values[:, :2].var())
+    first = np.mean(b * (mixes - a), axis=0) / values[:, :2].var()
+    total = np.mean((a - mixes) ** 2, axis=0) / 2 / values[:, :2].var()
+    assert found.total == approx(total) and found.first == approx(first.clip(0, total))
 
 
 def test_the_indices_of_a_plant_in_steady_weather_are_those_of_a_product():

@@ -18,6 +18,7 @@ class History:
 
     def __init__(self, steps: Sequence[Inputs], position: int = 0) -> None:
         self.steps = list(steps)
+        self.position = 0
         self.go_to(position)
 
     @property

@@ -204,7 +204,7 @@ class Inputs:
 
 def settings_between(old: Scenario, new: Scenario) -> dict[str, str]:
     """The settings that turn one scenario into another that was made from it."""
-    settings = {}
+    settings: dict[str, str] = {}
     for table in new.table_types:
         before = old.given.get(table, {})
         after = new.given.get(table, {})

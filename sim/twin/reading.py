@@ -139,7 +139,7 @@ def _check_columns(tables: list[Table], form: LogFormat) -> None:
         if not any(role in table for table in tables):
             raise WeatherError(
                 f"{tables[0].file} has no column for {role}, only: {', '.join(tables[0].holds)[:400]}. "
-                + ("Call it water_m3_per_h, or name" if role == "water" else "Name")
+                + ("Call it water, with its unit after it as in water (L/h), or name" if role == "water" else "Name")
                 + " it with ",
                 which_column("telemetry", role, tables[0].holds),
                 ".",

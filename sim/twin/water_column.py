@@ -1,6 +1,7 @@
 """A log's column of water: the names and units that it may have, and what its numbers stand for."""
 
 import re
+from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
@@ -16,10 +17,24 @@ from weather.units import Units, conversion, unit_key, units
 from .telemetry import WaterForm, form_of_volumes
 
 #: The spellings of each unit, with its size in m3. A depth is a volume on each m2 of mesh: 1 mm is 1 L/m2.
-_VOLUMES = {"m3": 1.0, "L,litre,litres,liter,liters,litros": 1e-3, "mL,cm3,cc": 1e-6, "gal,gallons": 3.785411784e-3}
+_VOLUMES = {
+    "m3": 1.0,
+    "L,litre,litres,liter,liters,litros,lt,lts,ltr": 1e-3,
+    "mL,cm3,cc": 1e-6,
+    "gal,gallons": 3.785411784e-3,
+}
 _DEPTHS = {"L/m2,L m-2,litres/m2,liters/m2,litros/m2,kg/m2,mm": 1e-3, "mL/m2,mL m-2,g/m2": 1e-6}
 #: How many of each period there are in an hour.
-_PERIODS = {"h,hr,hour": 1.0, "min,minute": 60.0, "s,sec,second": 3600.0, "d,day,dia": 1 / 24}
+_PERIODS = {
+    "h,hr,hour": 1.0,
+    "min,minute": 60.0,
+    "s,sec,second": 3600.0,
+    "d,day,dia": 1 / 24,
+    "week,semana": 1 / 168,
+    "month,mes": 1 / 730.5,
+}
+#: A unit's key has no slash, so these plurals would be taken for a flow in each second.
+_PLURAL = re.compile(r"(?i)(litre|liter|lt|ltr|gal|cc|mm)s\.?")
 #: A count of tips is read as if each were a millilitre, and then multiplied by the bucket's size.
 _TIPS = units(("tips,tip,count,counts,pulses", 1e-6))
 
@@ -39,7 +54,7 @@ _METERS = "meter water_meter meter_reading total water_total total_water total_v
 _CATCHES = "catch fog_catch fog_water fog_yield fog_drip tips bucket_tips fog_tips tip_count"
 
 WATER = Quantity(
-    _RATES | _PER_M2 | _TIPS | units(*_VOLUMES.items()),
+    _PER_M2 | _TIPS | units(*_VOLUMES.items()) | _RATES,
     -1e9,
     1e12,
     aliases=f"water flow flow_rate water_flow water_rate yield volume water_volume {_METERS} water_cumulative",
@@ -68,7 +83,7 @@ def read_water(table: Table, water_is: WaterForm | None, tip_ml: float | None) -
     name = table.name("water")
     if not unit_key(table.units["water"]) and (tip_ml or re.search(r"(?i)(?<![a-z])tips?(?![a-z])", name)):
         table.units["water"] = "tips"
-    unit = table.units["water"]
+    unit = table.units["water"] = _in_singular(table)
     has_unit = bool(unit_key(unit))
     is_rate = bool(conversion(unit, _RATES))
     is_per_m2 = bool(conversion(unit, _PER_M2))
@@ -89,6 +104,18 @@ def read_water(table: Table, water_is: WaterForm | None, tip_ml: float | None) -
     if has_unit or water_is == "meter":
         return WaterColumn(values, water_is, not shown, is_per_m2)
     return WaterColumn(values, "rate")
+
+
+def _in_singular(table: Table) -> str:
+    """The water's unit, with `litres` as `litre`."""
+    unit = table.units["water"].strip()
+    if unit.lower() == "mls":
+        which = replace(WHICH_UNIT, choices=("mL", "mL/s"), examples=("mL",))
+        raise WeatherError(
+            f"{table.name('water')} in {table.file} may be in mL or in mL/s. Say which, with ", which, "."
+        )
+    plural = _PLURAL.fullmatch(unit)
+    return plural[1] if plural else unit
 
 
 def _tip_factor(table: Table, tip_ml: float | None) -> float:

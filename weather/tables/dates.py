@@ -33,6 +33,7 @@ _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d)?Z?")
 _COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)(?:[t_ :]?([0-2]\d)([0-5]\d)?([0-5]\d)?)?(z?)")
 #: The ends of `1:00 p. m.` and `13:00 hrs`.
 _TIDY = re.compile(r"([ap])\.? m\.?$|(?<=:\d\d) ?(?:h|hr?s|horas)\.?$")
+_MOST_MONTHS = 1200
 _EXCEL_DAY_0 = np.datetime64("1899-12-30", "s")
 #: The zones whose abbreviation means one offset in weather records, in hours.
 #: CST, IST and the like mean several.
@@ -65,6 +66,27 @@ def read_stamps(cells: list[str], order: str | None, file: str) -> Stamps:
         offset_s[rest] = others.offset_s
         return Stamps(time, offset_s, others.abbreviation)
     return _parse_each(cells, order, file)
+
+
+def months_as_dates(cells: list[str]) -> list[str]:
+    """A column of months, such as `2021-01`, `01/2021` or `Jan-21`, as their first days. Any other stays as it is."""
+    if len(cells) > _MOST_MONTHS:
+        return cells
+    firsts = [_first_of_month(_tidied(cell)) for cell in cells]
+    months = [first.month for first in firsts if first]
+    changes = sum(one != other for one, other in pairwise(months))
+    if changes < max(len(cells) / 2, 1):  # Days with no year, such as `Jan 21`, stay in their month.
+        return cells
+    return [str(first or cell) for first, cell in zip(firsts, cells, strict=True)]
+
+
+def _first_of_month(text: str) -> date | None:
+    numbers, month = _date_fields(text)
+    if month and len(numbers) == 1:
+        return _date((["1", *numbers], month), "DMY")
+    if not month and len(numbers) == 2 and re.fullmatch(r"\d{4}[-/]\d\d?|\d\d?[-/.]\d{4}", text):
+        return _date((["1", *sorted(numbers, key=len)], None), "DMY")
+    return None
 
 
 def _parse_each(cells: list[str], order: str | None, file: str) -> Stamps:

@@ -30,7 +30,7 @@ _VERY_LONG_GAP = np.timedelta64(3660, "D")
 class TimeColumns(NamedTuple):
     """Where a table has its time, by the index of each column."""
 
-    #: A date or a whole stamp; a year and its day; or a year, a month and a day.
+    #: A date or a whole stamp; a year and its day or its month; or a year, a month and a day.
     day: list[int]
     #: None; a time of day; or an hour and a minute.
     clock: list[int]
@@ -140,6 +140,8 @@ def _day_and_clock(found: dict[str, list[int]], forms: list[str]) -> tuple[list[
     day_of_year = found.get("day_of_year") or found.get("day")
     if "year" in found and day_of_year:
         return [found["year"][0], day_of_year[0]], clock
+    if "year" in found and "month" in found and not times:
+        return calendar, []
     dated = [at for at in times if forms[at] != "clock"]
     return (dated or times or [0])[:1], []
 

@@ -8,7 +8,7 @@ import pandas as pd
 from ..dataset import Array, WeatherError
 from ..questions import which_column
 from .body import NEVER_WRITTEN
-from .dates import ABBREVIATIONS, Stamps, read_stamps
+from .dates import ABBREVIATIONS, Stamps, months_as_dates, read_stamps
 from .errors import UnknownLayoutError
 from .rows import STARTS_WITH_DIGIT
 from .table import Table
@@ -29,6 +29,8 @@ def row_stamps(table: Table, timing: TimeColumns, damaged: dict[int, str]) -> tu
     order = _date_order(table, timing)
     in_order = f" in the order {order}" if order else ""
     texts = _texts(table, timing.day, timing.clock)
+    if table.option == "telemetry":  # A log may have monthly sums, while monthly weather is of no use.
+        texts = months_as_dates(texts)
     stamps = read_stamps(texts, order, table.file)
     if timing.other_clock:
         other = read_stamps(_texts(table, timing.day, timing.other_clock), order, table.file)
@@ -61,6 +63,8 @@ def row_stamps(table: Table, timing: TimeColumns, damaged: dict[int, str]) -> tu
 
 def _texts(table: Table, day: list[int], clock: list[int]) -> list[str]:
     cells = table.body.cells
+    if len(day) == 2 and day[1] in (each.column for each in table.header.found.get("month", [])):
+        return [f"{year.strip()}-{month.strip()}" for year, month in zip(cells[day[0]], cells[day[1]], strict=True)]
     return stamp_texts([cells[at] for at in day], [cells[at] for at in clock])
 
 

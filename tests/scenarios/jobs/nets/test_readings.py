@@ -37,6 +37,11 @@ def index():
         ("Fog (mm)", CATCH, {}),
         ("fog_ml_m2", 1000 * CATCH, {}),
         ("volume (mL)", 1000 * CATCH, {}),
+        ("catch (litres)", CATCH, {}),
+        ("water_liters", CATCH, {}),
+        ("water (gals)", CATCH / 3.785, {}),
+        ("water (litre/s)", CATCH / 10800, {}),
+        ("SFC (L/m2/week)", 56 * CATCH, {}),
         ("water (L)", CATCH / 4, {"area_m2": 0.25}),
         ("catch (L/m2/day)", 8 * CATCH, {}),
         ("tips", (200 * CATCH).round(), {"tip_ml": 5}),
@@ -47,7 +52,10 @@ def test_every_unit_gives_the_same_catch(name, values, keys):
     assert mean_of(read(values.rename(name), **keys)) == pytest.approx(DAILY_MEAN, rel=0.005)
 
 
-@pytest.mark.parametrize(("name", "key"), [("catch", "telemetry.units.water"), ("tips", "telemetry.tip_ml")])
+@pytest.mark.parametrize(
+    ("name", "key"),
+    [("catch", "telemetry.units.water"), ("catch (mls)", "telemetry.units.water"), ("tips", "telemetry.tip_ml")],
+)
 def test_a_catch_of_unknown_size_is_a_question(name, key):
     with pytest.raises(weather.WeatherError) as error:
         read(CATCH.rename(name))
@@ -92,6 +100,56 @@ def test_a_log_that_lists_only_its_tips_is_dry_between_them():
     seconds = np.interp(np.arange(0.1, total.iloc[-1], 0.1), total, total.index.as_unit("s").asi8).round()
     tips = pd.Series(1, pd.to_datetime(seconds, unit="s").rename("time"), name="tips")
     assert mean_of(read(tips, tip_ml=100)) == pytest.approx(DAILY_MEAN, rel=0.05)
+
+
+def test_tips_that_share_their_time_all_count():
+    tips = pd.Series(1, CATCH.index.repeat((CATCH / 0.1).round().astype(int)), name="tips")
+    assert mean_of(read(tips, tip_ml=100)) == pytest.approx(DAILY_MEAN, rel=0.05)
+
+
+def test_two_readings_a_day_with_no_time_of_day_are_refused():
+    halves = CATCH.resample("12h").sum()
+    with pytest.raises(weather.WeatherError, match="add the time of day"):
+        read(halves.set_axis(halves.index.normalize()))
+
+
+@pytest.mark.parametrize("form", ["%Y-%m", "%m/%Y", "%b-%y", "%B %Y", "%Y,%m", "%Y-%m-%d", "%Y-%m-01"])
+def test_monthly_rows_hold_their_calendar_months(tmp_path, form):
+    ends = pd.date_range("2021-01-31", periods=7, freq="ME")
+    rows = [f"{end:{form}},{end.month * end.day}" for end in ends]
+    header = "year,month" if "," in form else "month"
+    (tmp_path / "log.csv").write_text("\n".join([f"{header},catch (L/m2)", *rows]))
+    log = read(tmp_path / "log.csv")
+    assert log.start_s[0] == pd.Timestamp("2021-01-01").timestamp()
+    assert log.catch_l_m2 / log.days == pytest.approx(np.arange(1, 8))
+
+
+def test_a_short_running_total_is_taken_as_one_with_a_warning():
+    log = read(pd.Series([3, 30, 41, 80, 87], visits(np.arange(0, 35, 7)).rename("time"), name="catch (L)"))
+    assert log.catch_l_m2 == pytest.approx([27, 11, 39, 7])
+    assert [note.code for note in log.warnings] == ["rising_readings"]
+
+
+@pytest.mark.parametrize("is_listed", [True, False], ids=["blank", "left out"])
+def test_a_log_with_no_zeros_is_dry_on_the_days_that_it_lacks(is_listed):
+    daily = (1 + CATCH.resample("D").sum()).mask(np.arange(90) % 4 == 2)
+    log = read(daily if is_listed else daily.dropna())
+    assert mean_of(log) == pytest.approx(daily[1:].sum() / 89)
+    assert [note.code for note in log.warnings] == ["dry_days_left_out"]
+
+
+@pytest.mark.parametrize(("factor", "code"), [(1, "spike_in_catch"), (60, "doubtful_catch")])
+def test_a_code_and_a_wrong_unit_are_warned_of(factor, code):
+    is_coded = np.arange(len(CATCH)) % 200 == 9
+    log = read(factor * CATCH.mask(is_coded, 999 / factor))
+    assert code in [note.code for note in log.warnings]
+    assert factor > 1 or mean_of(log) == pytest.approx(8 * CATCH[~is_coded].mean())
+
+
+def test_rain_may_be_a_running_total_that_seldom_rises():
+    rain_mm = pd.Series(np.where(np.arange(len(CATCH)) % 100 == 7, 6.0, 0), CATCH.index)
+    log = read(pd.DataFrame({CATCH.name: CATCH, "PP (mm)": 120 + rain_mm.cumsum()}))
+    assert log.rain_mm[1:] == pytest.approx(rain_mm[1:].to_numpy())
 
 
 def test_the_reference_shows_which_end_of_its_day_a_date_is():

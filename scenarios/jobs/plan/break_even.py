@@ -18,7 +18,7 @@ from .measured_nets import MeasuredNets
 from .sampling import CostUncertainty
 from .search import Candidate, first_point
 from .site import Site
-from .trials import try_point
+from .trials import try_for_ratio, try_point
 
 #: The options that need no design. Each function gives the capital and the yearly cost of meeting a demand.
 WATER_SUPPLIERS = {"truck": truck_usd, "desalination": desalination_usd}
@@ -130,7 +130,7 @@ class BreakEven:
             (each, name, with_area(each, candidate.point, candidate.point["total_m2"] * scale), float(water))
             for each, scale, water in zip(changed, scales, waters, strict=True)
         ]
-        return np.array([candidate.yearly_usd(each.result) for each in self.runner.run(try_point, cases, span)])
+        return np.array([candidate.yearly_usd(each.result) for each in self.runner.run(try_for_ratio, cases, span)])
 
 
 def hills(

@@ -23,11 +23,11 @@ from ..parts.costs import CostRange, draw_costs
 from ..parts.margins import spec_and_design, up_to_cut_out
 from ..parts.sheet import margins_in, one_plant
 from ..rounding import rounded_down
-from .final_design import MOST_PLANTS, Design, stated
+from .final_design import MOST_PLANTS, Design, stated, with_teams
 from .layouts import FLYING, SAFETY_FACTOR, Point, counts_at, demand_of, with_area
 from .search import GROWTH, Candidate, Search, with_elasticity
 from .site import Site
-from .trials import Days, days_of, run_without_crashes, try_point
+from .trials import Days, days_of, design_at, run_without_crashes, try_point
 
 _CUT_OUT = "control.vd_m_s"
 #: A trial is too short to show the peaks, so it takes them as gusts of so many standard deviations. The design's own
@@ -131,7 +131,7 @@ def try_on_budget(record: xr.Dataset | None, scenario: Scenario, point: Point, b
     found = try_point(record, scenario, "airhes", point)
     if not found:
         return {}
-    design = scenario.changed(FLYING.overrides(scenario, record, point))
+    design = design_at(record, scenario, "airhes", point)
     capital_usd = _capital_usd(design, point["plants"] * found["tank_m3"] / found["scale"], counts_at(point))
     return found | {"plant_usd": capital_usd / budget_usd}
 
@@ -145,7 +145,7 @@ def _with_margins(scenario: Scenario, record: xr.Dataset, point: Point) -> Point
         gusts = winds + _ENVELOPE_DEVIATIONS * turbulence_m_s(winds, point["control.height_m"], risk.turbulence)
         highest_m_s = float(np.interp(risk.envelope_limit_m_s / least**0.5, gusts, winds))
         point = point | {_CUT_OUT: min(point[_CUT_OUT], max(highest_m_s, FLYING.axes[_CUT_OUT].low))}
-    usual = scenario.changed(FLYING.overrides(scenario, record, point | {SAFETY_FACTOR: _USUAL_SAFETY_FACTOR}))
+    usual = design_at(record, scenario, "airhes", point | {SAFETY_FACTOR: _USUAL_SAFETY_FACTOR})
     tether = up_to_cut_out(usual, usual.constants.air_density_kg_m3)["tether"]
     peak_n = tether.tension_n(tether.wind_m_s + _TETHER_DEVIATIONS * tether.turbulence_m_s).max()
     over_steady = peak_n / steady_load_n(tether, risk.dynamic_factor).max()
@@ -193,6 +193,9 @@ class _Sizing:
                 point = point | {SAFETY_FACTOR: _safety_factor(_SPARE * shortfalls["tether"] * point[SAFETY_FACTOR])}
             else:
                 break
+        if sized["plants"] > 1:
+            sized = with_teams(sized, stated(self.scenario, "airhes", sized, self.site.sample), self.site)
+            design = stated(self.scenario, "airhes", sized, self.record)
         intact_run = run if plant is design else run_without_crashes(design, self.record)
         found = self._with_tank_and_demand(design, intact_run, sized)
         return Affordable(found, self._candidate(found, sized)) if found else Affordable()

@@ -57,7 +57,7 @@ def final_design(scenario: Scenario, option: str, candidate: Candidate, site: Si
     point = candidate.point
     on_sample = stated(scenario, option, point, site.sample)
     record = site.record_for(on_sample)
-    point = _with_teams(point, on_sample, site)
+    point = with_teams(point, on_sample, site)
     first = stated(scenario, option, point, record)
     seeds = range(first.outages.seed, first.outages.seed + _MOST_SEEDS)
     first_run = run_without_crashes(first, record)
@@ -77,7 +77,7 @@ def final_design(scenario: Scenario, option: str, candidate: Candidate, site: Si
         if sized["plants"] > MOST_PLANTS:
             break
         if sized["plants"] != point["plants"]:
-            sized = _with_teams(sized, stated(scenario, option, sized, site.sample), site)
+            sized = with_teams(sized, stated(scenario, option, sized, site.sample), site)
         design = stated(scenario, option, sized, record)
         intact_run = run_without_crashes(design, record)
         tank_m3 = _tank_m3(design, life, intact_run.figures.water_m3_per_h / first_run.figures.water_m3_per_h)
@@ -90,7 +90,7 @@ def final_design(scenario: Scenario, option: str, candidate: Candidate, site: Si
     return None
 
 
-def _with_teams(point: Point, design: Scenario, site: Site) -> Point:
+def with_teams(point: Point, design: Scenario, site: Site) -> Point:
     """Choose the teams of a fleet, unless the user has fixed them."""
     if point["plants"] == 1 or "crew.teams" in point:
         return point

@@ -11,14 +11,12 @@ from weather.hill import can_lift
 
 from ...definition.keys import Data
 from ...definition.scenario import Scenario
+from .memory import remembered
 
 #: The middle of a net, above the ground on which it stands.
 NET_HEIGHT_M = 4.0
 #: The entry of a design that has the hill to which the air is lifted.
 LIFTED_TO = "hill_m"
-
-#: The record and the settings that were last lifted, and the result. A search asks for the same again and again.
-_last: list[tuple[xr.Dataset, object, xr.Dataset]] = []
 
 
 def place_of_nets(record: xr.Dataset, hill_m: float) -> Data:
@@ -29,23 +27,29 @@ def place_of_nets(record: xr.Dataset, hill_m: float) -> Data:
 
 
 def hilltop_weather(record: xr.Dataset, scenario: Scenario, hill_m: float) -> xr.Dataset:
-    """The weather of nets on a hill. A temperature that was measured on the user's hill holds for no other."""
-    if hill_m != scenario.alternatives.hill_m:
-        record = record.drop_vars("hill_temperature_c", errors="ignore")
-    return weather.on_hill(record, hill_m, scenario.estimate, height_m=NET_HEIGHT_M)
+    """The weather of nets on a hill."""
+    return _lifted(record, hill_m, scenario.alternatives.hill_m, scenario.estimate)
 
 
 def trial_weather(sample: xr.Dataset, scenario: Scenario, point: Data) -> xr.Dataset:
     """The sample of the weather as a design meets it."""
     if LIFTED_TO not in point:
         return sample
-    settings = point[LIFTED_TO], scenario.alternatives.hill_m, scenario.estimate
-    for known_sample, known_settings, lifted in _last[:]:
-        if known_sample is sample and known_settings == settings:
-            return lifted
-    lifted = without_frozen_water(hilltop_weather(sample, scenario, point[LIFTED_TO]))
-    _last[:] = [(sample, settings, lifted)]
-    return lifted
+    return _lifted_sample(sample, point[LIFTED_TO], scenario.alternatives.hill_m, scenario.estimate)
+
+
+def _lifted(record: xr.Dataset, hill_m: float, own_hill_m: float | None, estimate: weather.Estimate) -> xr.Dataset:
+    """A temperature that was measured on the user's own hill holds for no other."""
+    if hill_m != own_hill_m:
+        record = record.drop_vars("hill_temperature_c", errors="ignore")
+    return weather.on_hill(record, hill_m, estimate, height_m=NET_HEIGHT_M)
+
+
+@remembered(1)
+def _lifted_sample(
+    sample: xr.Dataset, hill_m: float, own_hill_m: float | None, estimate: weather.Estimate
+) -> xr.Dataset:
+    return without_frozen_water(_lifted(sample, hill_m, own_hill_m, estimate))
 
 
 def without_frozen_water(record: xr.Dataset) -> xr.Dataset:

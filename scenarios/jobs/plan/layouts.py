@@ -63,8 +63,8 @@ class Layout:
 
     def overrides(self, scenario: Scenario, record: xr.Dataset, point: Point) -> Data:
         """The scenario keys of one plant, which serves its share of the demand. Its other sizes follow."""
-        keys = climate_at(record, point["control.height_m"])
-        keys["design.lwc_g_m3"] = min(keys["design.lwc_g_m3"] * point.get("hose", 1), 10)
+        climate = climate_at(record, point["control.height_m"])
+        keys = climate | {"design.lwc_g_m3": min(climate["design.lwc_g_m3"] * point.get("hose", 1), 10)}
         keys |= {key: value for key, value in point.items() if "." in key} | self.own_keys(scenario, point)
         return keys | {
             "plant.area_m2": point["total_m2"] / point["plants"],

@@ -32,7 +32,7 @@ from .final_design import Design
 from .hilltop import LIFTED_TO
 from .search import Candidate
 from .site import Site
-from .trials import repriced, try_point, yearly_flows
+from .trials import repriced, try_for_ratio, yearly_flows
 
 _WEATHER = ("estimate.", "weather.")
 _HILL = "alternatives.hill_catch_share"
@@ -82,8 +82,8 @@ def _lifting_keys(site: Site) -> list[str]:
 class CostUncertainty:
     """Costs one designed option under other inputs.
 
-    A full run for each case would be too slow. So each case is a trial on the site's sample, and the design's own cost
-    is scaled by the ratio of that trial's cost to the cost of the central trial, which has the default inputs.
+    A full run for each case would be too slow. So each case is a trial on a sample of the weather, and the design's own
+    cost is scaled by the ratio of that trial's cost to the cost of the central trial, which has the default inputs.
     """
 
     option: str
@@ -142,7 +142,7 @@ class CostUncertainty:
         scenarios = [self.site.scenario.changed(each) for each in changes]
         to_run = [row for row, keys in enumerate(changes) if not all(key.startswith("costs.") for key in keys)]
         cases = [(scenarios[row], self.option, self._point_for(scenarios[row])) for row in to_run]
-        attempts = dict(zip(to_run, self.runner.run(try_point, cases, span), strict=True))
+        attempts = dict(zip(to_run, self.runner.run(try_for_ratio, cases, span), strict=True))
         trials = []
         for row, scenario in enumerate(scenarios):
             if row in attempts:
@@ -195,7 +195,7 @@ class CostUncertainty:
     @cached_property
     def _central(self) -> Numbers:
         """The trial at the default inputs."""
-        return try_point(self.site.sample, self.site.scenario, self.option, self.candidate.point)
+        return try_for_ratio(self.site.sample, self.site.scenario, self.option, self.candidate.point)
 
     @property
     def _central_usd(self) -> float:
@@ -216,12 +216,12 @@ class CostUncertainty:
         record = self.site.sample_under(key, value)
         point = self.candidate.point
         scenario = self.site.scenario.changed({key: value}) if LIFTED_TO in point else self.site.scenario
-        trials = [attempt(try_point, record, (scenario, self.option, point)).result]
+        trials = [attempt(try_for_ratio, record, (scenario, self.option, point)).result]
         if self.option == "airhes" and self.candidate.yearly_usd(trials[0]) > _WORTH_ADAPTING * self._central_usd:
             for factors in _ADAPTATIONS:
                 if factors.keys().isdisjoint(scenario.plan.fix):
                     adapted = point | {name: factor * point[name] for name, factor in factors.items()}
-                    trials.append(attempt(try_point, record, (scenario, self.option, adapted)).result)
+                    trials.append(attempt(try_for_ratio, record, (scenario, self.option, adapted)).result)
         return min(trials, key=self.candidate.yearly_usd)
 
     def _ends(self, key: str) -> tuple[float, float]:

@@ -20,6 +20,7 @@ from weather.timeline import usual_step_s
 from ...definition.keys import Data
 from ...definition.scenario import Scenario
 from .hilltop import LIFTED_TO, NET_HEIGHT_M, hilltop_weather, place_of_nets, trial_weather, without_frozen_water
+from .memory import remembered
 
 #: The lowest working height of a balloon.
 LOWEST_M = 100.0
@@ -29,6 +30,8 @@ _LIFTED_HILLS_M = (*range(100, 1501, 100), 1750, 2000, 2500, 3000)
 _MOST_SAMPLES = 5200
 #: The time steps to which a record may be thinned. 5 and 7 do not divide 24, so they meet every hour of the day.
 _STEPS_H = (3, 5, 7)
+#: A sample of this many years or more may be halved.
+_YEARS_TO_HALVE = 4
 #: A rough yield, in L/m2 a day, from a liquid water flux of 1 g/m2 a second, of which a mesh catches a fifth.
 _YIELD_PER_FLUX = 0.2 * 86.4
 
@@ -40,7 +43,7 @@ class Site:
         self.scenario = scenario
         self.is_own = given is None
         self._reading = reading_of(_aloft(scenario).weather) if self.is_own and scenario.weather.has_record else None
-        self.record = self._weather_of(scenario) if given is None else _usable(scenario, given)
+        self.record = self._weather_of(scenario) if given is None else _usable(scenario, given.copy())
         self._samples: dict[tuple[str, float], xr.Dataset] = {}
 
     @cached_property
@@ -51,8 +54,7 @@ class Site:
     @cached_property
     def months(self) -> Months:
         """The calendar months in which wind and cloud are known at some height."""
-        is_known = self.record["wind_speed_m_s"].notnull() & self.record["lwc_g_m3"].notnull()
-        return months_with(self.record, is_known.any("height").values)
+        return _known_months(self.record)
 
     @property
     def has_one_height(self) -> bool:
@@ -197,9 +199,34 @@ def sampled(record: xr.Dataset) -> xr.Dataset:
     if stride > 1:
         year = seconds // (365 * 86400)
         kept &= year % stride == (stride - 1) // 2
-    sample = without_frozen_water(record.isel(time=np.flatnonzero(kept)).assign_attrs(attrs))
-    # Each level is then contiguous in memory.
+    return _by_level(without_frozen_water(record.isel(time=np.flatnonzero(kept)).assign_attrs(attrs)))
+
+
+@remembered(1)
+def halved(sample: xr.Dataset) -> xr.Dataset:
+    """Every other year of a long sample, for trials of which only the ratios count.
+
+    Both trials of a ratio meet the same weather, so the luck of the years cancels. A sample stays whole if it is short,
+    or if the half would lack one of its months.
+    """
+    time = sample["time"].values
+    year = (time - time[0]) // np.timedelta64(365, "D")
+    years, counts = np.unique(year, return_counts=True)
+    years = years[counts > counts.max() / 2]
+    if len(years) < _YEARS_TO_HALVE:
+        return sample
+    half = _by_level(sample.isel(time=np.flatnonzero(np.isin(year, years[1::2]))))
+    return half if _known_months(half).missing == _known_months(sample).missing else sample
+
+
+def _by_level(sample: xr.Dataset) -> xr.Dataset:
+    """The sample with each level contiguous in memory."""
     return sample.map(lambda each: each.copy(data=np.asfortranarray(each.values)), keep_attrs=True)
+
+
+def _known_months(record: xr.Dataset) -> Months:
+    is_known = record["wind_speed_m_s"].notnull() & record["lwc_g_m3"].notnull()
+    return months_with(record, is_known.any("height").values)
 
 
 def months_with(record: xr.Dataset, is_known: Array) -> Months:
@@ -223,6 +250,7 @@ def _weights(record: xr.Dataset, is_known: Array) -> Array:
     return weights / (weights.sum() or 1)
 
 
+@remembered(32)
 def climate_at(record: xr.Dataset, height_m: float) -> Data:
     """Summarise the weather at a height as the keys of the design climate, for which a plant is sized."""
     names = "wind_speed_m_s", "lwc_g_m3", "cloud_fraction", "air_density_kg_m3"

@@ -19,11 +19,14 @@ from sim.result import daily_water
 from weather.dataset import Array
 from weather.record_estimates import with_scaled_water
 
+from ...definition.keys import Data
 from ...definition.scenario import Scenario
 from ..money import year_of
 from ..outcome import Numbers
 from .hilltop import trial_weather
 from .layouts import LAYOUTS, Point, counts_at, demand_of
+from .memory import remembered
+from .site import halved
 
 #: A hazard threshold that no run reaches.
 _UNBREAKABLE = 4 * 10**18
@@ -34,6 +37,8 @@ _LIFE_DAYS = 20 * 365
 _LEAST_DAYS = 250
 #: The golden ratio, whose multiples spread the crashes evenly over the seasons.
 _GOLDEN = 0.618034
+#: Several polls of a search's round share a design, such as those that differ only in their surplus.
+_DESIGNS_REMEMBERED = 32
 
 
 class Days(NamedTuple):
@@ -103,6 +108,27 @@ def growing_usd(design: Scenario, year: AnnualOperation, counts: Counts) -> floa
     return yearly_usd(without_pipe, year._replace(tank_m3=0.0), counts)
 
 
+def design_at(record: xr.Dataset, scenario: Scenario, option: str, point: Point) -> Scenario:
+    """The scenario of one plant at a point, sized for a record."""
+    return _design(record, scenario, LAYOUTS[option].overrides(scenario, record, point))
+
+
+@remembered(_DESIGNS_REMEMBERED)
+def _design(_record: xr.Dataset, scenario: Scenario, overrides: Data) -> Scenario:
+    """A scenario keeps its plant once that is sized."""
+    return scenario.changed(overrides)
+
+
+@remembered(_DESIGNS_REMEMBERED)
+def _operated(record: xr.Dataset, design: Scenario) -> tuple[AnnualOperation, Days, float]:
+    """A design's year, its days and its mean height in m, from a run without crashes."""
+    result = run_without_crashes(design, record)
+    year = year_of(design, result)
+    if result.risk:  # A short record may have none of its climate's storms, which a search would exploit.
+        year = year._replace(losses=max(year.losses, design.built.design.losses_per_year))
+    return year, days_of(result), result.figures.mean_height_m or 0.0
+
+
 def try_point(record: xr.Dataset | None, scenario: Scenario, option: str, point: Point, water: float = 1.0) -> Numbers:
     """Run a trial of a design, with the cloud water multiplied by `water`.
 
@@ -116,14 +142,10 @@ def try_point(record: xr.Dataset | None, scenario: Scenario, option: str, point:
     """
     assert record is not None
     record = with_scaled_water(trial_weather(record, scenario, point), water)
-    design = scenario.changed(LAYOUTS[option].overrides(scenario, record, point))
-    result = run_without_crashes(design, record)
-    year = year_of(design, result)
+    design = design_at(record, scenario, option, point)
+    year, days, flown_m = _operated(record, design)
     demand = demand_of(design)
-    if result.risk:  # A short record may have none of its climate's storms, which a search would exploit.
-        year = year._replace(losses=max(year.losses, design.built.design.losses_per_year))
     share_down = year.losses * design.risk.loss_days / 365
-    days = days_of(result)
     if not days.water_m3.any() or share_down > _MOSTLY_LOST:
         return {}
     # Where the surplus is too small for any tank, a larger one does.
@@ -134,10 +156,22 @@ def try_point(record: xr.Dataset | None, scenario: Scenario, option: str, point:
             break
     else:
         return {}
-    flown_m = result.figures.mean_height_m or 0.0
     sinking = 1 - flown_m / design.working_height_m if design.control.policy == "threshold" else 0.0
     found = year._replace(tank_m3=tank_m3)._asdict() | {"scale": float(scale / (1 - share_down)), "sinking": sinking}
     return _priced(design, point, found)
+
+
+def sample_for_ratios(sample: xr.Dataset, option: str) -> xr.Dataset:
+    """The weather of trials that are only set against each other. Those of nets are quick, and take it whole."""
+    return halved(sample) if option == "airhes" else sample
+
+
+def try_for_ratio(
+    sample: xr.Dataset | None, scenario: Scenario, option: str, point: Point, water: float = 1.0
+) -> Numbers:
+    """As `try_point`, on the `sample_for_ratios`."""
+    assert sample is not None
+    return try_point(sample_for_ratios(sample, option), scenario, option, point, water)
 
 
 def _tank_m3(design: Scenario, surplus_m3: Array, share_down: float) -> float | None:
@@ -151,10 +185,10 @@ def _tank_m3(design: Scenario, surplus_m3: Array, share_down: float) -> float | 
     return smallest_sufficient(is_enough, max(np.maximum(surplus_m3, 0).sum(), demand * design.risk.loss_days))
 
 
-def repriced(record: xr.Dataset, scenario: Scenario, option: str, point: Point, found: Numbers) -> Numbers:
-    """A trial's figures under the prices of another scenario."""
-    record = trial_weather(record, scenario, point)
-    return _priced(scenario.changed(LAYOUTS[option].overrides(scenario, record, point)), point, found)
+def repriced(sample: xr.Dataset, scenario: Scenario, option: str, point: Point, found: Numbers) -> Numbers:
+    """The figures from `try_for_ratio`, under the prices of another scenario."""
+    record = trial_weather(sample_for_ratios(sample, option), scenario, point)
+    return _priced(design_at(record, scenario, option, point), point, found)
 
 
 def _priced(design: Scenario, point: Point, found: Numbers) -> Numbers:
@@ -166,11 +200,12 @@ def _priced(design: Scenario, point: Point, found: Numbers) -> Numbers:
     return found | {"plant_usd": bare_usd, "tank_usd": whole_usd - bare_usd}
 
 
-def without_sounding(design: Scenario, record: xr.Dataset) -> Numbers:
+def without_sounding(design: Scenario, sample: xr.Dataset) -> Numbers:
     """The share of a cloud-following design's water that it gives under each policy that needs no sounding."""
     if design.control.policy != "cloud-following":
         return {}
     one_plant = design.changed({"fleet.plants": 1})
+    record = halved(sample)
     flows = {
         policy: run_without_crashes(one_plant.changed({"control.policy": policy}), record).figures.water_m3_per_h
         for policy in ("cloud-following", "cloud-seeking", "threshold")

@@ -183,9 +183,9 @@ def test_what_has_no_sheet_is_told_why(preset, budget, words):
         scenarios.parts(scenarios.load(preset), budget=budget)
 
 
-def for_a_budget(usd):
+def for_a_budget(usd, changes=()):
     brief = BRIEF | {"plan.fix": [*BRIEF["plan.fix"], "control.height_m"], "control.height_m": 700}
-    scenario = scenarios.load("practical-pilot", brief | {"alternatives.ground_net": False})
+    scenario = scenarios.load("practical-pilot", brief | {"alternatives.ground_net": False} | dict(changes))
     return scenarios.plan(scenario, deck(), budget=usd, compute=ALONE)
 
 
@@ -199,6 +199,12 @@ def test_a_budget_is_spent_on_a_plant_that_has_the_margins_and_serves_its_demand
     # The preset costs less, and has the margins too.
     pilot = scenarios.load("practical-pilot").simulate(deck()).summary
     assert run["water_m3_per_h"] > 150 / 124 * pilot["water_m3_per_h"]
+
+
+def test_a_budgets_fleet_shares_its_teams():
+    option = for_a_budget(600_000, {"plan.largest_mesh_m2": 300, "plan.effort": 0.1}).summary["options"][0]
+    assert 1 <= option["teams"] < option["plants"]
+    assert option["capital_usd"] <= 600_000
 
 
 def test_a_budget_that_builds_nothing_says_what_would():

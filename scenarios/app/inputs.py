@@ -61,7 +61,7 @@ class Inputs:
     set_aside: Settings = field(default_factory=dict)
     #: For each tab, what its own fields hold. These are no part of the scenario.
     forms: Mapping[str, Settings] = field(default_factory=dict)
-    #: For each tab that takes one, its log of measured water. That is no part of the scenario either.
+    #: The logs of measured water, by the tab that each is for. They are no part of the scenario either.
     logs: Mapping[str, DroppedFiles] = field(default_factory=dict)
 
     @classmethod

@@ -15,6 +15,7 @@ class Campaign(LoggedTab):
     name = "campaign"
     verb = "Plan the test"
     log_flag = "telemetry"
+    log_name = name
     purpose = (
         "A test in the field of the plant that is set in Simulate: in which month to start, how long to measure, what "
         "that costs, and when to give up."

@@ -1,4 +1,4 @@
-"""The base class of a study that takes a log of measured water, as Nets and Campaign do."""
+"""The base class of a study that takes a log of measured water, as Nets, Plan and Campaign do."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -22,12 +22,15 @@ _CONFIRM = "log_"
 
 
 class LoggedTab(StudyTab):
-    #: The flag with which its command takes the log.
+    #: The flag with which its command takes the log, and the name under which the log is kept. Tabs may share one.
     log_flag: ClassVar[str]
+    log_name: ClassVar[str]
+    #: Whether a table that is dropped beside all boxes is the log, or else weather.
+    takes_any_drop: ClassVar[bool] = True
 
     @property
     def log(self) -> DroppedFiles:
-        return self.visit.inputs.logs.get(self.name, DroppedFiles())
+        return self.visit.inputs.logs.get(self.log_name, DroppedFiles())
 
     def log_field(self, label: str, hint: str) -> Field:
         own = self.visit.scenario.given.get("telemetry")
@@ -52,7 +55,7 @@ class LoggedTab(StudyTab):
         return [*flags, set_words(self.log.settings)] if self.log.settings else flags
 
     def take(self, paths: Sequence[Path], field: str) -> bool:
-        if field == "files":
+        if field != LOG and (field or not self.takes_any_drop):
             return False
         self._change(self.log.with_files(paths))
         self._check_log()
@@ -85,7 +88,7 @@ class LoggedTab(StudyTab):
         return super().question(), self.log
 
     def _change(self, log: DroppedFiles) -> None:
-        self.visit.change(self.visit.inputs.with_log(self.name, log), LOG)
+        self.visit.change(self.visit.inputs.with_log(self.log_name, log), LOG)
 
     def _check_log(self) -> bool:
         """Whether the log can be read. If not, the reason is shown beside it."""

@@ -27,6 +27,7 @@ class Nets(LoggedTab):
     name = "nets"
     verb = "Design"
     log_flag = "measured"
+    log_name = name
     finds_design = True
     reads_weather = True
     opens: ClassVar = {"simulate": "Open these nets in Simulate"}
@@ -76,8 +77,9 @@ class Nets(LoggedTab):
     def field_of(self, message: str) -> str:
         named = [name for name, key in (_KEYS | {"people": "number of people"}).items() if key in message]
         asks_of_weather = any(prompt.key.partition(".")[0] in WEATHER_TABLES for prompt in prompts_of(message))
-        if asks_of_weather:
-            return self.visit.inputs.weather.source
+        weather = self.visit.inputs.weather
+        if asks_of_weather or any(path.name in message for path in weather.files):
+            return weather.source
         return named[0] if named else super().field_of(message)
 
     def design_of(self, study: Study) -> Scenario | None:

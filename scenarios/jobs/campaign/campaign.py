@@ -100,7 +100,9 @@ def campaign(
     flown = fly_members(scenario, members or years.members_for(scenario), record, years, spreads, compute)
     if not flown.water_m3.any():
         raise ScenarioError(
-            "the plant gives no water in this weather, so a campaign has no yield to measure. `airhes run` says why."
+            "the plant gives no water in this weather, so a campaign has no yield to measure. ",
+            Phrase.unless_on_page("`airhes run`", "Simulate"),
+            " says why.",
         )
 
     is_estimated = bool(scenario.weather.estimate if record is None else record.attrs.get("estimate"))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import xarray as xr
 
 import sim
-from airhes_base.messages import Message, Proposal
+from airhes_base.messages import Message, Phrase, Proposal
 from airhes_model.practical import (
     HOSE_ITEMS,
     WATER_ITEMS,
@@ -222,7 +222,9 @@ def _check_plant(scenario: Scenario) -> None:
         raise ScenarioError(f"a parts sheet is for a plant of the kind airhes, and this one is {scenario.kind.name}.")
     if not scenario.built.rig.tether_length_m:
         raise ScenarioError(
-            "a parts sheet is for a plant that flies, and this is a net on the ground. `airhes run` lists its costs."
+            "a parts sheet is for a plant that flies, and this is a net on the ground. ",
+            Phrase.unless_on_page("`airhes run`", "Simulate"),
+            " lists its costs.",
         )
     raise ScenarioError(
         Message(

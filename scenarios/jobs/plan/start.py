@@ -16,8 +16,10 @@ def prepared(scenario: Scenario, demand: float | None, hill: float | None) -> Sc
     """The scenario to start from: checked, with practical hardware, and with its counts and tank left open."""
     if scenario.kind.name == "net":
         raise ScenarioError(
-            f"a plan starts from a plant that flies, and {scenario.name} is a net. Leave the scenario out: nets are "
-            "one of every plan's options. For nets alone, use `airhes nets`."
+            f"a plan starts from a plant that flies, and {scenario.name} is a net. ",
+            Phrase.unless_on_page("Leave the scenario out", "Choose practical-pilot in Simulate"),
+            ": nets are one of every plan's options. For nets alone, use ",
+            Phrase.unless_on_page("`airhes nets`.", "the tab Nets."),
         )
     if scenario.kind.name != "airhes":
         raise ScenarioError(f"a plan is for the plant of the kind airhes, and this one is {scenario.kind.name}.")

@@ -135,6 +135,11 @@ def test_the_best_policy_holds_when_it_is_set_and_a_plan_keeps_its_downloads(vis
     visitor.turn_to("Plan")
     assert tomllib.loads(visitor.download("scenario.toml"))["plant"]["area_m2"] == area_m2
     assert visitor.tab.locator(".notice, .stale").count() == 0
+    visitor.press("List its parts")
+    assert (
+        visitor.commands("airhes parts")
+        and f"for {area_m2:,g} m2 of" in visitor.tab.locator("table").nth(1).inner_text()
+    )
 
 
 def test_it_serves_only_its_own_page(server, airhes):

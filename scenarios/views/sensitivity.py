@@ -24,6 +24,9 @@ _MOST_SHOWN = 16
 _ENOUGH_SAMPLES = 64
 #: A variance rests on too few draws if one of them gives more than this share of it.
 _MOST_FROM_ONE_DRAW = 0.25
+#: A total index of this size or more is unsettled, if its interval reaches below the second share of it.
+_WORTH_SETTLING = 0.02
+_LEAST_LOW_END = 0.2
 _YEAR_LABEL = "year to year"
 _CLIMATE_MEANINGS = {
     LWC: "The water in cloud",
@@ -43,6 +46,11 @@ class _Share(NamedTuple):
     total: float
     total_low: float
     total_high: float
+
+    @property
+    def is_unsettled(self) -> bool:
+        """Whether its total index comes from a few samples, in which the input has a large effect."""
+        return self.total >= _WORTH_SETTLING and self.total_low < _LEAST_LOW_END * self.total
 
 
 def _shares(outcome: Sensitivity, figure: str) -> dict[str, _Share]:
@@ -87,7 +95,8 @@ def _method(outcome: Sensitivity) -> list[str]:
     notes = [
         "An input's first-order index is the share of the variance that it causes alone. Its total index adds its "
         "interactions with other inputs. The intervals are 95 % bootstrap intervals.",
-        "Each run is a year. Runs that differ in one input meet the same random numbers, for weather and for failures.",
+        "Runs that differ in one input meet the same random numbers, for weather and for failures.",
+        _period_words(outcome),
     ]
     if outcome.scenario.is_practical:
         notes.append("Every run has the same sizes, and crashes count at their expected rate.")
@@ -100,13 +109,21 @@ def _method(outcome: Sensitivity) -> list[str]:
     return notes + fit_assumptions(outcome.scenario, outcome.weather)
 
 
+def _period_words(outcome: Sensitivity) -> str:
+    if outcome.weather is None:
+        return "Each run has a year of simulated weather, or weather.years if that is shorter."
+    if outcome.years:
+        return f"Each run meets one of the record's {len(outcome.years)} full years."
+    return "Each run meets all of the record, so the share from year to year is that of failures alone."
+
+
 def _warnings(outcome: Sensitivity) -> list[str]:
     scenario = outcome.scenario
     notes = _left_out_warnings(outcome)
     if outcome.samples < _ENOUGH_SAMPLES:
         notes.append(f"With under {_ENOUGH_SAMPLES} samples, the indices are rough and their intervals too narrow.")
     else:
-        notes += _tail_warnings(outcome)
+        notes += _tail_warnings(outcome) + _unsettled_warnings(outcome)
     for first, second, correlation in scenario.uncertainty.correlations:
         if correlation and {first, second} <= outcome.spreads.keys():
             notes.append(
@@ -115,6 +132,11 @@ def _warnings(outcome: Sensitivity) -> list[str]:
             )
     if outcome.weather is not None:
         notes += study_month_warnings(outcome)
+    elif scenario.weather.years < 1:
+        notes.append(
+            f"weather.years is {scenario.weather.years:g}, so each run covers only the start of a year. That leaves "
+            "out the other seasons, and gives the luck of the weather too large a share."
+        )
     notes += fit_warnings(scenario, outcome.weather, outcome.spreads)
     return notes + ignored_value_warnings(scenario, outcome.stale) + height_warnings(outcome)
 
@@ -146,6 +168,19 @@ def _tail_warnings(outcome: Sensitivity) -> list[str]:
     ]
 
 
+def _unsettled_warnings(outcome: Sensitivity) -> list[str]:
+    notes = []
+    for figure in outcome.variances:
+        labels = [_label(key) for key, share in _shares(outcome, figure).items() if share.is_unsettled]
+        if labels:
+            notes.append(
+                f"For the {_noun(outcome, figure)}, a few extreme samples give most of the share of {listed(labels)}. "
+                "Such an input matters little as a rule, and much in rare combinations. Go by its interval, or take "
+                "more samples."
+            )
+    return notes
+
+
 def answer(outcome: Sensitivity) -> str:
     sentences = [f"{plural(len(outcome.spreads), 'input')} went through {outcome.samples:,} samples."]
     sentences += [_figure_words(outcome, figure) for figure in outcome.variances]
@@ -171,7 +206,8 @@ def _figure_words(outcome: Sensitivity, figure: str) -> str:
         f"{spread} What matters most to the {noun} is {_named(outcome, most.key)}, with {percent(most.total)} of its "
         f"variance ({_interval(most)})."
     )
-    following = [f"{_label(each.key)} ({percent(each.total)})" for each in others[:2] if each.total >= _LEAST_SHOWN]
+    settled = [each for each in others if each.total >= _LEAST_SHOWN and not each.is_unsettled]
+    following = [f"{_label(each.key)} ({percent(each.total)})" for each in settled[:2]]
     if following:
         text += f" Next: {listed(following)}."
     if others[0].total_high > most.total_low:

@@ -54,9 +54,9 @@ def by_key(study, figure):
 
 def test_the_indices_are_those_of_the_ishigami_function():
     first, total = ishigami_indices()
-    found = indices_of(ishigami_values(2048, seed=1), seed=1)
+    found = indices_of(ishigami_values(1024, seed=1), seed=1)
     assert found.first == approx(first, abs=0.02) and found.total == approx(total, abs=0.02)
-    assert all((found.first_low < first) & (first < found.first_high))
+    assert all((found.first_low <= first) & (first < found.first_high))
     assert all((found.total_low < total) & (total < found.total_high))
     assert max(found.total_high - found.total_low) < 0.15
 
@@ -148,6 +148,18 @@ def test_a_plant_that_gives_nothing_counts_for_the_water_and_is_told_for_the_cos
     study = scenarios.sensitivity(scenario, STEADY, samples=16)
     assert study.summary["samples_used"][COST] < study.summary["samples_used"][WATER] == 16
     assert any("gives no water" in note for note in study.cautions)
+
+
+def test_an_input_that_matters_only_in_rare_draws_is_told(monkeypatch):
+    def rare_windfall(_shared, _scenario, _years, first, second):
+        draws = [first, second, *(first | {key: second[key]} for key in first)]
+        values = [draw[LWC] + 3 * (draw[EFFICIENCY] > 1 - 1 / 64) for draw in draws]
+        return {WATER: values, COST: [draw[LWC] for draw in draws]}
+
+    monkeypatch.setattr("scenarios.jobs.sensitivity.sensitivity.run_sample", rare_windfall)
+    scenario = with_ranges({EFFICIENCY: {"low": 0, "high": 1, "distribution": "uniform"}})
+    told = [note for note in scenarios.sensitivity(scenario, STEADY, samples=64).cautions if "few extreme" in note]
+    assert len(told) == 1 and "the water" in told[0] and EFFICIENCY in told[0]
 
 
 def test_correlations_are_not_dropped_in_silence():

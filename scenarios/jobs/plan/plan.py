@@ -91,9 +91,11 @@ class Plan(Outcome):
     def nets_scenario(self) -> Scenario | None:
         """The nets that were designed, ready to run."""
         design = self.options["ground-net"].design
+        if not design:
+            return None
         description = f"Nets for a demand of {demand_of(self.start):g} m3 a day"
-        keys = {"name": "planned-nets", "description": description, "control.height_m": None}
-        return design.scenario.changed(keys) if design else None
+        named = design.scenario.changed({"name": "planned-nets", "description": description})
+        return named if named.kind.name == "net" else named.changed({"control.height_m": None})
 
     @property
     def toss_up(self) -> list[str]:

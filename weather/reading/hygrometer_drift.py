@@ -23,6 +23,9 @@ _LOWEST_CEILING = 0.88
 #: Readings pile up at the ceiling if these two quantiles about it lie this close. Without fog they thin out instead.
 _PILE_QUANTILES = (0.97, 0.99)
 _PILE_WIDTH = 0.02
+#: They must also lie within this share of the range from the 10th to the 90th percentile. A normal tail has 0.17, so
+#: humidity that merely varies little shows no pile.
+_PILE_SHARE = 0.08
 #: A pile that is seen for under half of this time is chance.
 _LASTING = "60D"
 
@@ -46,7 +49,8 @@ def saturation_reading(time: Array, humidity: Array) -> Array:
     window = pd.Series(humidity, pd.DatetimeIndex(time)).rolling(_WINDOW, center=True)
     ceiling = window.quantile(_CEILING_QUANTILE)
     below, above = (window.quantile(each) for each in _PILE_QUANTILES)
-    is_shown = (ceiling >= _LOWEST_CEILING) & (above - below <= _PILE_WIDTH)
+    widest = (_PILE_SHARE * (window.quantile(0.9) - window.quantile(0.1))).clip(upper=_PILE_WIDTH)
+    is_shown = (ceiling >= _LOWEST_CEILING) & (above - below <= widest)
     is_shown &= is_shown.rolling(_LASTING, center=True).mean() >= 0.5
     return ceiling.where(is_shown).interpolate("time", limit_direction="both").fillna(1.0).to_numpy()
 

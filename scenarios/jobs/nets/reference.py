@@ -1,7 +1,7 @@
 """The reference of a measured season: a long record of weather, and the index of fog that is made from it."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -25,6 +25,11 @@ _LEAST_COVERED = 0.5
 _LEAST_FOG_SHARE = 0.01
 #: An index is clearly better than another if it leaves under this share of the variance that the other does.
 _CLEARLY_BETTER = 0.9
+#: The chances of fog by the humidity, above which a site may in truth be in fog. By default they are 90 to 99 %.
+_THRESHOLDS = (0.0, 0.2, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
+#: A threshold is taken if it lowers n x ln(unexplained variance) of n periods by this. That is twice the usual price
+#: for choosing one of eight on a season of days, since foggy days come in spells.
+_THRESHOLD_GAIN = 18.0
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,8 @@ class FogIndex:
     flux: Intervals
     #: Where the wind of each interval came from; NaN if that is not known.
     direction_deg: Array
+    #: The humidity above which the readings show the site to be in fog, if they show one.
+    fog_above_pct: float | None = None
 
     @classmethod
     def of(
@@ -83,12 +90,12 @@ def index_for(log: CollectorLog, scenario: Scenario, record: xr.Dataset) -> FogI
     """
     place = record, scenario.working_height_m, scenario.plant.facing_deg
     flux = FogIndex.of(*place)
+    if flux and rests_on_hygrometer(record):
+        return _with_fitted_threshold(log, flux, scenario, record)
     if flux is None or is_estimated(record, "cloud_water"):
         return flux
 
-    def unexplained(index: FogIndex) -> float:
-        return 1 - (correlation_of(periods_of(log, index).concurrent) or 0.0) ** 2
-
+    unexplained = partial(_unexplained, log)
     catch = FogIndex.of(*place, scenario.built.spec)
     assert catch
     if unexplained(flux) < _CLEARLY_BETTER * unexplained(catch):
@@ -96,6 +103,32 @@ def index_for(log: CollectorLog, scenario: Scenario, record: xr.Dataset) -> FogI
     if unexplained(catch) < _CLEARLY_BETTER * unexplained(flux):
         return catch
     return replace(flux, flux=replace(flux.flux, amount=np.sqrt(flux.flux.amount * catch.flux.amount)))
+
+
+def _unexplained(log: CollectorLog, index: FogIndex) -> float:
+    """The share of the readings' variance from day to day that an index does not follow."""
+    return 1 - max(correlation_of(periods_of(log, index).concurrent) or 0.0, 0.0) ** 2
+
+
+def _with_fitted_threshold(log: CollectorLog, flux: FogIndex, scenario: Scenario, record: xr.Dataset) -> FogIndex:
+    """The index with fog above one humidity and none below, if that follows the readings clearly better.
+
+    The estimate's chance of fog rises over a wide band of humidity. Where fog in truth sets in sharply, it counts
+    merely damp hours too, and so understates how unusual a season was.
+    """
+    time_s = record["time"].values.astype("datetime64[s]").view(np.int64)
+    chance = weather.at_height(record, "cloud_fraction", scenario.working_height_m)[np.isin(time_s, flux.flux.start_s)]
+    estimate = scenario.estimate
+
+    def with_fog_above(threshold: float) -> FogIndex:
+        amount = np.divide(flux.flux.amount, chance, out=np.zeros(len(chance)), where=chance > threshold)
+        above_pct = estimate.fog_onset_pct + (100 - estimate.fog_onset_pct) * threshold ** (1 / estimate.fog_exponent)
+        return replace(flux, flux=replace(flux.flux, amount=amount), fog_above_pct=above_pct)
+
+    best = min(map(with_fog_above, _THRESHOLDS), key=partial(_unexplained, log))
+    periods = max(len(periods_of(log, flux).concurrent.days), 1)
+    is_better = _unexplained(log, best) < np.exp(-_THRESHOLD_GAIN / periods) * _unexplained(log, flux)
+    return best if is_better else flux
 
 
 def load_reference(scenario: Scenario) -> tuple[Scenario, xr.Dataset]:

@@ -134,6 +134,10 @@ def method_notes(outcome: Nets) -> list[str]:
     else:
         notes.append("With no readings, [telemetry], nets.net_share and nets.rain_catch_ratio do not act.")
     notes.append(_BASIS_WORDS[resource.basis])
+    if resource.basis == "corrected" and outcome.index and outcome.index.fog_above_pct:
+        above_pct = outcome.index.fog_above_pct
+        text = f"The readings show fog to set in at a humidity of {above_pct:.0f} %, so the reference is read that way."
+        notes.append(Note(text, "fog_threshold", humidity_pct=above_pct))
     notes.append(
         f"A year's yield varies by {100 * resource.year_sigma:.0f} %, by the data's own years and "
         "nets.year_to_year_pct. The dry year (P90) allows for that and for the uncertainty of the long-term mean."

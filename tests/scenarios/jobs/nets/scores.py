@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 import scenarios
-from scenarios.jobs.nets.reference import FogIndex, load_reference
+from scenarios.jobs.nets.reference import index_for, load_reference
 from scenarios.jobs.nets.resource import measured_resource
 from scenarios.jobs.nets.screening import screen
 from sim.twin import LogFormat, read_collector
@@ -60,14 +60,15 @@ def reference_of(site, reference):
         path = Path(folder, "reference.csv")
         rows.filter(columns).rename(columns=columns).to_csv(path)
         scenario, record = load_reference(scenarios.load("fog-net", keys | {"weather.files": path}))
-    return FogIndex.of(record, scenario.working_height_m), record
+    return scenario, record
 
 
 def predicted(site, reference, start, end):
     """As `nets` finds it from the readings between two times."""
     log = log_of(site)
     log = log.only((log.start_s >= pd.Timestamp(start).timestamp()) & (log.start_s < pd.Timestamp(end).timestamp()))
-    index, record = reference_of(site, reference)
+    scenario, record = reference_of(site, reference)
+    index = index_for(log, scenario, record) if scenario else None
     return measured_resource(screen(log, index, 1, may_shift=True), index, record, 25).long_term
 
 

@@ -68,6 +68,20 @@ def test_a_drifting_hygrometer_with_no_wind_is_a_reference(tmp_path):
     assert found["median"] == pytest.approx(8 * catch.mean(), rel=0.1)
 
 
+@pytest.mark.parametrize("threshold_pct", [90, 97])
+def test_a_season_twice_as_foggy_is_corrected_where_fog_sets_in_sharply(tmp_path, threshold_pct):
+    rows = site()
+    spells = np.convolve(np.random.default_rng(1).standard_normal(len(rows)), np.ones(4) / 2, "same")
+    dampness = pd.Series(spells - 1, rows.index)
+    dampness[SEASON] += 0.6
+    humidity = np.minimum(threshold_pct + 5 * dampness, 100)
+    catch = (rows["wind_speed_m_s"] * (dampness > 0)).rename("catch (L/m2)")
+    assert catch[SEASON].mean() > 1.8 * catch.mean()
+    reference = pd.DataFrame({"rh (%)": humidity.round(1), "wind_speed_m_s": rows["wind_speed_m_s"]})
+    found = nets(tmp_path, reference, catch[SEASON].to_frame()).summary["yield_l_m2_day"]
+    assert found["median"] == pytest.approx(8 * catch.mean(), rel=0.1)
+
+
 def test_humid_air_that_is_never_saturated_is_not_taken_for_drift():
     time = site().index.to_numpy()
     humidity = np.random.default_rng(3).normal(0.7, 0.1, len(time)).clip(0, 1)

@@ -17,6 +17,7 @@ from airhes_model.practical import (
     gas_lift_n,
     masses_kg,
 )
+from sim.engine import CRASH
 
 from ...definition.scenario import Scenario
 from ...errors import ScenarioError
@@ -28,6 +29,8 @@ from .margins import Part, TetherMargin, is_flying_practical, parts_of, spec_and
 
 #: The air at sea level and 15 C, in which suppliers measure their gas.
 _STANDARD_AIR_KG_M3 = 1.225
+#: A plant that is being replaced for over this share of its run flies too little to show its loads and its airspace.
+_MOST_CRASHED_SHARE = 0.25
 
 
 class Gas(NamedTuple):
@@ -67,6 +70,8 @@ class Sheet(Outcome):
     costs: CostDraws
     budget_usd: float | None
     airspace: Airspace
+    #: Whether crashes take so much of the run that `flown` is from another, which has none.
+    is_flown_without_crashes: bool
 
     @property
     def least_margin(self) -> float:
@@ -105,7 +110,9 @@ def parts(scenario: Scenario, weather: xr.Dataset | None = None, *, budget: floa
     plant = one_plant(scenario)
     record = plant.usable(weather)
     result = plant.simulate(record)
-    flown = flown_in(plant, result, record)
+    is_mostly_crashed = result.figures.downtime_hours.get(CRASH, 0.0) > _MOST_CRASHED_SHARE * result.figures.hours
+    flight = plant.changed({"effects.losses": False}).simulate(record) if is_mostly_crashed else result
+    flown = flown_in(plant, flight, record)
     loaded = _loaded_parts(plant, result, flown)
     return Sheet(
         scenario=scenario,
@@ -120,7 +127,8 @@ def parts(scenario: Scenario, weather: xr.Dataset | None = None, *, budget: floa
         balances=_balances(plant, flown),
         costs=draw_costs(plant, result),
         budget_usd=budget,
-        airspace=airspace_of(plant, result, record, flown),
+        airspace=airspace_of(plant, flight, record, flown),
+        is_flown_without_crashes=is_mostly_crashed,
     )
 
 

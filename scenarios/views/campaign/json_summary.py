@@ -187,6 +187,14 @@ def _log_warnings(outcome: Campaign, progress: Progress) -> list[str]:
             f"{readings.source}."
         )
         notes.append(Note(text, "impossible_catch", readings=readings.impossible))
+    if outcome.years.basis == "simulated":
+        text = Message(
+            "The log is judged by the seasons of a simulated climate, and so is the stop rule. If those are not the "
+            "site's, the long-term yield may lie far outside its range. Give the site's own, with ",
+            Phrase("--weather FILE or --at PLACE", "weather=", "a weather file or a place"),
+            ".",
+        )
+        notes.append(Note(text, "log_in_simulated_climate"))
     if log.is_cut:
         text = f"{readings.source} is longer than any campaign. Its last two years are used."
         notes.append(Note(text, "log_cut"))

@@ -51,7 +51,8 @@ def headline(outcome: Campaign) -> str:
     if outcome.days is None:
         return f"No campaign of up to two years will tell the long-term yield {goal}."
     if progress and progress.verdict == "done":
-        return f"The campaign can end: the long-term yield is known {goal}, 8 times in 10."
+        proviso = ", if the site has the simulated climate's seasons" if outcome.years.basis == "simulated" else ""
+        return f"The campaign can end{proviso}: the long-term yield is known {goal}, 8 times in 10."
     if progress:
         left = plural(outcome.days - progress.log.days, "more day")
         return f"Go on for {left}, to day {outcome.days}. The long-term yield is then known {goal}, 8 times in 10."

@@ -240,6 +240,11 @@ def _warnings(sheet: Sheet) -> list[str]:
             f"The simulation's own peak of {kilonewtons(figures.peak_tension_n)} is left out (risk.simulated_peak): "
             "the plant is taken to be down before any wind passes its cut-out."
         )
+    if sheet.is_flown_without_crashes:
+        notes.append(
+            "The plant spends much of the run being replaced after crashes. So the loads aloft and the hours in the "
+            "airspace are those of a plant that does not crash."
+        )
     notes += _assumption_warnings(sheet)
     off = [spoken(name) for name in sheet.plant.effects.active if name not in sheet.scenario.effects.active]
     if off:

@@ -134,6 +134,14 @@ def test_a_weak_anchor_or_envelope_leads_the_sheet():
     assert study.answer.startswith("The anchor's margin is too small")
 
 
+def test_a_tether_that_breaks_at_once_hides_neither_the_other_loads_nor_the_hours_aloft():
+    weak = sheet_of({"plant.tether_strength_n": 8000}).summary
+    sound = sheet_of().summary
+    for name in ("envelope", "mesh_rigging", "kite_bridle"):
+        assert by_name(weak)[name]["peak_load_n"] == approx(by_name(sound)[name]["peak_load_n"], rel=0.1)
+    assert weak["airspace"]["hours_in_cloud_per_year"] == approx(sound["airspace"]["hours_in_cloud_per_year"], rel=0.2)
+
+
 def test_the_range_of_the_cost_is_that_of_the_one_price_that_has_no_quote():
     rows = sheet_of().summary["costs"]
     quotes = {row["quote_key"]: 1000 for row in rows if row["item"] != "permit" or row["is_yearly"]}

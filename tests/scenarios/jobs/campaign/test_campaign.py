@@ -124,6 +124,7 @@ def test_a_log_gets_a_verdict(litres, within, verdict, kept):
     study = scenarios.campaign(COLLECTOR, within, telemetry=daily_log([litres] * 60), compute=kept)
     assert (study.summary["so_far"]["verdict"], study.summary["start_month"]) == (verdict, 8)
     assert "nan" not in study.answer and "none" not in study.answer
+    assert "log_in_simulated_climate" in codes(study)
 
 
 def test_a_gap_in_a_log_is_not_counted_as_dry(kept):

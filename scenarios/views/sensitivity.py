@@ -182,37 +182,42 @@ def _unsettled_warnings(outcome: Sensitivity) -> list[str]:
 
 
 def answer(outcome: Sensitivity) -> str:
-    sentences = [f"{plural(len(outcome.spreads), 'input')} went through {outcome.samples:,} samples."]
-    sentences += [_figure_words(outcome, figure) for figure in outcome.variances]
-    return " ".join([*sentences, "The shares are total Sobol indices, and hold only for the inputs' ranges."])
+    sentences = [_figure_words(outcome, figure) for figure in outcome.variances]
+    method = (
+        f"The shares are total Sobol indices from {outcome.samples:,} samples, and hold only for the ranges of the "
+        f"{plural(len(outcome.spreads), 'input')}."
+    )
+    return " ".join([*sentences, method])
 
 
 def _figure_words(outcome: Sensitivity, figure: str) -> str:
     variance = outcome.variances[figure]
     noun = _noun(outcome, figure)
     if variance.spread is None:
-        return f"Only {variance.samples:,} of them have the {noun} in every run, which is too few to rank its inputs."
+        return f"The {noun} is known in {variance.samples:,} of the samples, which is too few to rank its inputs."
     if figure == outcome.product:
         low, high = (amount(end, figure, 2) for end in variance.spread)
-        spread = f"Eight draws in ten give {low} to {high}."
+        spread = f"Eight draws in ten give from {low} to {high}."
     else:
         low, high = map(rough_dollars, variance.spread)
-        spread = f"Eight in ten cost {low} to {high} per {product_of(outcome.product).priced_by}."
+        spread = f"Eight draws in ten cost from {low} to {high} per {product_of(outcome.product).priced_by}."
     if variance.indices is None:
         return f"No input changes the {noun}, which is {low} in every draw."
 
     most, *others = _shares(outcome, figure).values()
     text = (
-        f"{spread} What matters most to the {noun} is {_named(outcome, most.key)}, with {percent(most.total)} of its "
+        f"What matters most to the {noun} is {_named(outcome, most.key)}, with {percent(most.total)} of its "
         f"variance ({_interval(most)})."
     )
-    settled = [each for each in others if each.total >= _LEAST_SHOWN and not each.is_unsettled]
-    following = [f"{_label(each.key)} ({percent(each.total)})" for each in settled[:2]]
+    notable = [each for each in others if each.total >= _LEAST_SHOWN]
+    if outcome.samples >= _ENOUGH_SAMPLES:
+        notable = [each for each in notable if not each.is_unsettled]  # A warning names the others.
+    following = [f"{_label(each.key)} ({percent(each.total)})" for each in notable[:2]]
     if following:
         text += f" Next: {listed(following)}."
     if others[0].total_high > most.total_low:
         text += " The first two intervals overlap, so more samples may change their order."
-    return text
+    return f"{text} {spread}"
 
 
 def _named(outcome: Sensitivity, key: str) -> str:

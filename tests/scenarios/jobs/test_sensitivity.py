@@ -54,7 +54,7 @@ def by_key(study, figure):
 
 def test_the_indices_are_those_of_the_ishigami_function():
     first, total = ishigami_indices()
-    found = indices_of(ishigami_values(1024, seed=1), seed=1)
+    found = indices_of(ishigami_values(2048, seed=1), seed=1)
     assert found.first == approx(first, abs=0.02) and found.total == approx(total, abs=0.02)
     assert all((found.first_low <= first) & (first < found.first_high))
     assert all((found.total_low < total) & (total < found.total_high))

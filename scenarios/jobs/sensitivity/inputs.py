@@ -26,13 +26,20 @@ def climate_ranges(scenario: Scenario, record: xr.Dataset | None) -> dict[str, S
 
     Each is triangular, and peaks at the scenario's own climate. A key that `[uncertainty]` names is left to that table.
     """
-    keys = CLIMATE_FACTORS if scenario.kind.collects_water else (WIND, SHAPE)
     ranges = {}
-    for key in keys:
+    for key in _acting_keys(scenario, is_simulated=record is None):
         spread = _key_range(scenario, key) if record is None else _factor_range(scenario, record, key)
         if spread.low < spread.high and not scenario.uncertainty.names(key):
             ranges[key] = SourcedRange(spread, "assumed")
     return ranges
+
+
+def _acting_keys(scenario: Scenario, *, is_simulated: bool) -> list[str]:
+    """Simulated cloud also shades a solar balloon. A record's sunlight is taken as it is."""
+    if scenario.kind.collects_water:
+        return list(CLIMATE_FACTORS)
+    is_shaded = is_simulated and scenario.kind.name == "solar-balloon"
+    return [COVER, WIND, SHAPE] if is_shaded else [WIND, SHAPE]
 
 
 def _key_range(scenario: Scenario, key: str) -> Spread:

@@ -118,6 +118,7 @@ def test_the_climates_ranges_are_the_stated_ones_as_far_as_the_weather_allows():
     keys = {LWC: 0.2, COVER: 60, WIND: 5, "weather.cloud_seasonal_pct": 20, "weather.cloud_daily_pct": 10}
     scenario = scenarios.load("pilot-3", keys)
     assert ends(scenario) == {LWC: (0.1, 0.4), COVER: (45, 70), WIND: (4, 6), SHAPE: (1.6, 2.8)}
+    assert list(ends(scenarios.load("solar-balloon"))) == [COVER, WIND, SHAPE]
     assert ends(scenario.changed({SHAPE: 3.5}))[SHAPE] == (1.6, 3.5)
     assert ends(scenario, even_weather([8.0] * 10, [0.3] * 9 + [0]))[COVER] == approx((0.75, 1 / 0.9))
 

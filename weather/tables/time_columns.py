@@ -75,6 +75,11 @@ def with_times_by_content(header: Header) -> Header:
             found["date"] = dates[:1]
         elif "time" not in found and 0 not in taken:
             found["time"] = [Match(0, _zone_label(header, 0))]  # Such as the unnamed index that pandas writes.
+        elif (
+            "time" not in found
+        ):  # The first column is a quantity's, whose numbers could pass for a spreadsheet's days.
+            others = found.get("month", []) + unused("")
+            found |= {"time": others[:1]} if others else {}
     if "date" in found and not found.keys() & {"time", "hour"}:
         days = samples[found["date"][0].column]
         clocks = unused("clock") or unused("stamp")

@@ -22,7 +22,7 @@ from ...definition.scenario import Scenario
 from ...definition.uncertainty import Spread
 from ..cases import seeds_of, weather_for
 from ..money import money_of, year_of
-from .years import Years
+from .years import Years, without_facing
 
 #: Every year has this many days here: 29 February is left out.
 YEAR_DAYS = 365
@@ -91,6 +91,7 @@ def fly_members(
             overrides["weather.years"] = years.per_member
         elif years.fit:
             climate = replace(years.fit.climate, years=years.per_member, seed=overrides["weather.seed"])
+            overrides |= without_facing(scenario)
         cases.append((scenario, overrides, climate, years.of_member(member)))
 
     with Runner(compute, record if years.basis == "record" else None) as runner:

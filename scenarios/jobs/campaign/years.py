@@ -74,7 +74,8 @@ def years_for(scenario: Scenario, record: xr.Dataset | None) -> Years:
 
     fit = weather.fit(scenario.usable(record), scenario.working_height_m)
     climate = replace(fit.climate, step_h=float(np.clip(step_s / 3600, 1, 24)))
-    fitted = _without_outages(scenario, weather.generate(replace(climate, years=_COMPARED_YEARS)))
+    facing_every_way = scenario.changed(without_facing(scenario))
+    fitted = _without_outages(facing_every_way, weather.generate(replace(climate, years=_COMPARED_YEARS)))
     fitted_m3_per_h = fitted.figures.water_m3_per_h
     return Years(
         basis="fitted",
@@ -85,6 +86,11 @@ def years_for(scenario: Scenario, record: xr.Dataset | None) -> Years:
         fit=replace(fit, climate=climate),
         scale=result.figures.water_m3_per_h / fitted_m3_per_h if fitted_m3_per_h else 0.0,
     )
+
+
+def without_facing(scenario: Scenario) -> dict[str, None]:
+    """The change for a fitted climate, which has no wind direction. `Years.scale` then holds a fixed net's loss."""
+    return {} if getattr(scenario.plant, "facing_deg", None) is None else {"plant.facing_deg": None}
 
 
 def _without_outages(scenario: Scenario, record: xr.Dataset) -> sim.Result:

@@ -107,6 +107,16 @@ def test_a_long_record_is_flown_and_a_short_one_is_fitted(years, basis):
     assert study.summary["prior_m3_per_day"]["median"] == pytest.approx(on_record, rel=0.15)
 
 
+def test_a_fixed_net_keeps_its_loss_in_a_fitted_climate():
+    record = COLLECTOR.changed({"weather.years": 1}).load_weather()
+    record["wind_direction_deg"] = 0 * record["wind_speed_m_s"] + 270
+    square, askew = (
+        scenarios.campaign(COLLECTOR.changed({"plant.facing_deg": facing}), 40, record, **FEW).summary
+        for facing in (270, 330)
+    )
+    assert askew["p90_m3_per_day"] == pytest.approx(np.cos(np.radians(60)) * square["p90_m3_per_day"], rel=0.1)
+
+
 def test_a_log_gives_the_yield_with_the_season_allowed_for(plan, kept):
     shape = plan.summary["seasonal_shape"]
     litres = 6 * np.repeat(shape[7:9], [31, 30]) * np.resize([0.5, 1.5], 61)

@@ -124,6 +124,12 @@ def test_monthly_rows_hold_their_calendar_months(tmp_path, form):
     assert log.catch_l_m2 / log.days == pytest.approx(np.arange(1, 8))
 
 
+@pytest.mark.parametrize("name", ["month", "period"])
+def test_the_catch_in_the_first_column_is_not_taken_for_the_time(tmp_path, name):
+    (tmp_path / "log.csv").write_text(f"fog (mL),{name}\n31000,2024-01\n29000,2024-02\n31000,2024-03\n")
+    assert mean_of(read(tmp_path / "log.csv")) == pytest.approx(1)
+
+
 def test_a_short_running_total_is_taken_as_one_with_a_warning():
     log = read(pd.Series([3, 30, 41, 80, 87], visits(np.arange(0, 35, 7)).rename("time"), name="catch (L)"))
     assert log.catch_l_m2 == pytest.approx([27, 11, 39, 7])

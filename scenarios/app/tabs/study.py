@@ -98,7 +98,7 @@ class StudyTab(Tab):
         for name, value in values.items():
             kinds, words = ((int,), "a whole number") if name in whole else ((int, float), "a number")
             if type(value) not in kinds or not math.isfinite(value):
-                error = _EntryError(f"this must be {words}, with no comma and no unit. It is “{self.entered[name]}”.")
+                error = _EntryError(f"{name} must be {words}, with no comma and no unit. It is “{self.entered[name]}”.")
                 error.field = name
                 raise error
         return values
@@ -223,7 +223,7 @@ class StudyTab(Tab):
         if study.nets_scenario:
             scenarios[NETS] = study.nets_scenario
         command = " ".join(["airhes", self.name, arguments, *prepared.flags])
-        others = {**study._files, "results.csv": partial(_as_csv, study)}
+        others: dict[str, Callable[[], bytes]] = {**study._files, "results.csv": partial(_as_csv, study)}
         return Takeaway(scenarios, [command], {"report.html": study._report}, others)
 
     def _finish(

@@ -45,7 +45,7 @@ def section(forms: ClosedForms, simulated_m3_per_h: float, plants: int) -> Secti
     climate = "the climate that is fitted to this record" if forms.is_fitted else "the simulated climate"
     caption = (
         f"Both formulas are for {climate}. The corrected one adds the wind's real shape, its correlation with the "
-        f"cloud, the relaunch rule, the winch, the hose's limit and the outages. {leaves_out(forms)} "
+        f"cloud, the plant's limits and its stops. {leaves_out(forms)} "
         "A short run also differs from them by chance."
     )
     return Section(

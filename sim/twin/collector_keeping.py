@@ -82,7 +82,7 @@ def _water_form(log: Telemetry, time_s: Array, water_m3: Array, has_bare_dates: 
     is_meter = log.water_is == "meter"
     if log.is_guessed:  # Months may well rise for half a year, as the fog's season comes on.
         only_rises = is_running_total(water_m3) and (not is_monthly or is_meter or len(water_m3) > 8)
-        is_meter = only_rises or (is_meter and np.count_nonzero(np.diff(water_m3)) < _TELLING_READINGS)
+        is_meter = only_rises or (is_meter and int(np.count_nonzero(np.diff(water_m3))) < _TELLING_READINGS)
     if is_meter:
         return "meter"
     if is_monthly:

@@ -166,7 +166,7 @@ def _margins_words(sheet: Sheet) -> str:
     tether = sheet.parts[0]
     if tether in sheet.too_weak:
         return ""
-    verdict = "Every other part has" if sheet.too_weak else "Every part has"
+    verdict = "Every other loaded part has" if sheet.too_weak else "Every loaded part has"
     return (
         f"{verdict} a margin of {sheet.least_margin:g} or more. The tether's is {safety(tether.margin)}: "
         f"{kilonewtons(tether.strength_n)} after splices and age, against a peak of {peak_words(tether.peak)}."

@@ -40,11 +40,13 @@ class OnDemand(Threshold):
         tank = plant.tank
         if tank is None:
             raise SimulationError("the policy on-demand needs a demand. Set supply.demand_m3_per_day.")
+        if not tank.capacity:
+            raise SimulationError("the policy on-demand watches a tank, and supply.tank_m3 is 0. Give the tank a size.")
         refill_below_m3 = tank.capacity * self.rules.refill_below_pct / 100
         memory = plant.memory
 
         def has_enough() -> bool:
-            return tank.level > refill_below_m3 or tank.level >= tank.capacity > 0
+            return tank.level > refill_below_m3 or tank.level >= tank.capacity
 
         while True:
             if not memory.get("is_resting"):

@@ -69,3 +69,9 @@ def test_cloud_that_a_seeking_plant_never_visits_changes_nothing():
     assert again.summary["water_m3"] == result.summary["water_m3"] and again.events.equals(result.events)
     knowing = scenario.changed({"control.policy": "cloud-following"})
     assert knowing.simulate(changed).summary["water_m3"] > 2 * knowing.simulate(weather).summary["water_m3"]
+
+
+def test_on_demand_refuses_a_tank_of_no_size():
+    supply = {"demand_m3_per_day": 1, "tank_m3": 0}
+    with pytest.raises(sim.SimulationError, match="Give the tank a size"):
+        scenarios.load("pilot-3", {"control.policy": "on-demand", "supply": supply}).simulate(even_weather([8] * 3))

@@ -50,7 +50,7 @@ def standard_policies(scenario: Scenario) -> dict[str, Data]:
     if scenario.built.rig.tether_length_m:
         policies["cloud-seeking"] = {"control.policy": "cloud-seeking"}
     policies |= look_ahead
-    if has_demand(scenario):
+    if has_demand(scenario) and scenario.supply.tank_m3 != 0:
         policies["on-demand"] = {"control.policy": "on-demand"}
     return policies | optimal if scenario.built.rig.tether_length_m else policies
 

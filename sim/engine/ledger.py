@@ -102,7 +102,7 @@ class PartSteps:
 
 def _columns(history: Sequence[tuple]) -> Array:
     """A row for each of the numbers that the entries hold."""
-    return np.fromiter(chain.from_iterable(history), float).reshape(len(history), -1).T
+    return np.fromiter(chain.from_iterable(history), float, len(history) * len(history[0])).reshape(len(history), -1).T
 
 
 def split(edges_ms: Array, cuts_ms: Array) -> tuple[Array, Array]:

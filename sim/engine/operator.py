@@ -73,7 +73,8 @@ class Operator:
         while True:
             now_ms = self.env.now
             timetable = unit.timetable
-            unit.spans.append((now_ms, GROUNDED, 0.0, 0.0, self.state.ice_kg))
+            if not unit.spans or unit.spans[-1][1] != GROUNDED:
+                unit.spans.append((now_ms, GROUNDED, 0.0, 0.0, self.state.ice_kg))
             until_ms = timetable.end_ms if unit.holds else unit.next_launch_ms()
             if until_ms <= now_ms:
                 if not self.team or self.team.is_here():

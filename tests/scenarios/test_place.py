@@ -100,7 +100,7 @@ def test_a_name_from_the_service_stays_text(airhes, feed, tmp_path):
     ("command", "words"),
     [
         ("run --at Iquique --weather a.csv", "Give one of the two"),
-        ("run --at Iquique --lat 1 --lon 2", "--at alone"),
+        ("run --at Iquique --lat 1 --lon 2", "give the place alone"),
         ("optimize pilot-3 --at Iquique", "Add --simulate"),
         ("map pilot-3 --at Iquique", "--at"),
         ("map pilot-3 --set weather.place=Iquique", "needs gridded weather"),

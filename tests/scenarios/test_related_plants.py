@@ -80,7 +80,7 @@ def test_the_best_solar_balloon_is_where_halls_costs_are_least():
 @pytest.mark.parametrize(
     ("name", "setting", "words"),
     [
-        ("aerial-turbine", "plant.area_m2=10", ["plant.area_m2", "airhes or pilot-unit", "aerial-turbine"]),
+        ("aerial-turbine", "plant.area_m2=10", ["plant.area_m2", "airhes or net or pilot-unit", "aerial-turbine"]),
         ("solar-balloon", "control.vs_m_s=5", ["control.vs_m_s", "solar-balloon"]),
         ("pilot-3", "store.load_kw=5", ["store", "pilot-unit"]),
         ("aerial-turbine", "effects.icing=true", ["effects.icing", "does not act"]),

@@ -5,7 +5,8 @@ import pytest
 from scipy import constants as si
 
 from weather import WeatherError, units
-from weather.quantities import QUANTITIES, convert
+from weather.quantities import QUANTITIES
+from weather.unit_checks import convert
 
 #: By quantity: spellings, and how much 7 of them are in the quantity's own unit.
 SEVEN = {

@@ -15,10 +15,11 @@ from ..coordinates import is_place, no_place
 from ..dataset import Array, WeatherError
 from ..note_codes import NoteCode, unreadable_column_note
 from ..options import Source
-from ..quantities import QUANTITIES, convert, unit_override_warnings
+from ..quantities import QUANTITIES
 from ..tables.layout import naming
 from ..tables.rows import read_text
 from ..timeline import usual_step_s
+from ..unit_checks import convert, unit_override_warnings
 from .column import Column, Used, in_period
 
 #: For each quantity: its columns, best first; its unit; and the least value that is a code for missing data.

@@ -12,8 +12,9 @@ from airhes_base.messages import Question
 
 from ..dataset import Array, WeatherError
 from ..options import Dialect
-from ..quantities import Quantity, convert, plausibility_warnings, unit_override_warnings
+from ..quantities import Quantity
 from ..questions import unused_column_warning, which_column
+from ..unit_checks import convert, plausibility_warnings, unit_override_warnings
 from ..units import LENGTH, TEMPERATURE, conversion
 from .body import Body
 from .errors import AmbiguityError

@@ -13,9 +13,10 @@ from ...coordinates import Cell, Map, Place
 from ...dataset import Array, Floats, WeatherError
 from ...netcdf import check_values
 from ...options import Source
-from ...quantities import QUANTITIES, convert, unit_override_warnings
+from ...quantities import QUANTITIES
 from ...questions import is_this_column
 from ...timeline import durations_s, moment
+from ...unit_checks import convert, unit_override_warnings
 from ...units import MIXING_RATIO, unit_key
 from ..column import Column, Used, in_period
 from ..derived import wind_direction

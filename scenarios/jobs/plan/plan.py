@@ -73,6 +73,8 @@ class Plan(Outcome):
     years: int
     frozen_share: float
     #: The calendar months of the weather, as the design that lacks most of them meets it.
+    weather_months: Months
+    #: The same, or those of the nets from a collector's readings if they lack more.
     months: Months
     #: For a design that follows the cloud: the water with each policy that needs no sounding, over its own.
     without_sounding: dict[str, float] = field(default_factory=dict)
@@ -214,9 +216,7 @@ def plan(
             on_hills = hills(start, site, min(filter(None, rivals), default=inf), runner, _HILLS_SPAN)
 
     found = airborne.scenario if airborne else start
-    months = [site.months, *(design.result.months for design in designs.values())]
-    if from_readings:
-        months.append(from_readings.months)
+    weather_months = _most_lacking(site.months, *(design.result.months for design in designs.values()))
     return Plan(
         scenario=found.changed(
             {"name": "planned", "description": _description(start, airborne), "plan.draws": own_draws}
@@ -237,7 +237,8 @@ def plan(
         hill_yields=site.hill_yields if scans_hills else {},
         years=max((len(each.yearly_water) for each in uncertainties.values()), default=0),
         frozen_share=_frozen_share(site.record, found.working_height_m),
-        months=max(months, key=lambda each: len(each.missing)),
+        weather_months=weather_months,
+        months=_most_lacking(weather_months, from_readings.months) if from_readings else weather_months,
         without_sounding=without_sounding(airborne.scenario, site.sample) if airborne else {},
         parts=_parts_of(airborne, site) if airborne else [],
         budget=None if budget is None else budget_of(budget, wanted, airborne),
@@ -255,6 +256,10 @@ def _parts_of(design: Design, site: Site) -> list[Part]:
     record = site.record_for(design.scenario)
     plant = one_plant(design.scenario)
     return margins_in(plant, design.result if plant is design.scenario else plant.simulate(record), record)
+
+
+def _most_lacking(*months: Months) -> Months:
+    return max(months, key=lambda each: len(each.missing))
 
 
 def _frozen_share(record: xr.Dataset, height_m: float) -> float:

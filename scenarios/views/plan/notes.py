@@ -13,10 +13,11 @@ from . import budget
 
 
 def warnings(plan: Plan) -> list[str]:
-    is_told_for_nets = plan.measured and plan.measured.missing_months == plan.months.missing
-    notes = [] if is_told_for_nets else month_warnings(plan.months, has_tank=plan.has_design)
-    hours = sum(plan.months.known_h)
-    if not is_told_for_nets and hours < 0.7 * 8760 and plan.months.missing:
+    months = plan.weather_months
+    is_told_for_nets = plan.measured and plan.measured.missing_months == months.missing
+    notes = [] if is_told_for_nets else month_warnings(months, has_tank=plan.has_design)
+    hours = sum(months.known_h)
+    if not is_told_for_nets and hours < 0.7 * 8760 and months.missing:
         harm = "the tank may be far too small" if plan.has_design else "it may miss the cloud"
         notes.append(f"The record covers only {duration(hours)}. It misses the seasons, so {harm}. Give a whole year.")
     elif plan.has_design and not plan.years and (not plan.measured or plan.options["airhes"].design):

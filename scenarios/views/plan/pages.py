@@ -175,8 +175,8 @@ def _of_a_design(plan: Plan, name: str, design: Design, prefix: str) -> list[Sec
     if design.service.longest_shortage_days:
         served += f", and is empty for at most {design.service.longest_shortage_days} days in a row"
     served += "."
-    if plan.months.missing:
-        served += f" That leaves out {month_names(plan.months.missing)}, for which there is no weather."
+    if plan.weather_months.missing:
+        served += f" That leaves out {month_names(plan.weather_months.missing)}, for which there is no weather."
     if not design.result.months.is_even:
         served += " The plot has the record's own days; the tank is sized with the gaps filled from the same months."
     return [

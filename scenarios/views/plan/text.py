@@ -33,12 +33,19 @@ def estimate_for(plan: Plan, name: str) -> str | None:
 def headline(plan: Plan) -> str:
     """The verdict, and the months that it could not take into account."""
     verdict = f"{budget.headline(plan)} {_verdict(plan)}".lstrip()
-    missing = plan.months.missing
-    if not missing or not plan.has_design:
+    if not plan.months.missing or not plan.has_design:
         return verdict
+    return f"{verdict} {missing_months_words(plan)}"
+
+
+def missing_months_words(plan: Plan) -> str:
+    """The months that the weather lacks, or those that the readings lack if they are more."""
+    missing = plan.months.missing
     lacking = "every month" if len(missing) == 12 else month_names(missing)
-    data = "The readings are" if plan.measured and plan.measured.resource.basis == "measured" else "The weather is"
-    return f"{verdict} {data} missing for {lacking}, without which the tank cannot be sized."
+    nets = plan.measured
+    are_of_readings = nets and nets.resource.basis == "measured" and nets.missing_months == missing
+    data = "The readings are" if are_of_readings else "The weather is"
+    return f"{data} missing for {lacking}, without which the tank cannot be sized."
 
 
 def tank_words(plan: Plan, tank_m3: float | None) -> str:
@@ -47,7 +54,7 @@ def tank_words(plan: Plan, tank_m3: float | None) -> str:
 
 
 def _verdict(plan: Plan) -> str:
-    hours = sum(plan.months.known_h)
+    hours = sum(plan.weather_months.known_h)
     first = ""
     if plan.weather.attrs.get("simulated"):
         whose = "With the balloon in" if plan.measured else "On"

@@ -280,11 +280,14 @@ def _side_effects(trial: Trial, run: Run) -> list[str]:
     """The other figures that the change moves, each as a clause."""
     was = run.figures.summary()
     now = trial.figures.summary()
+    watched = [each for each in _WATCHED if not (run.tether and each[1] == "lowest_safety_factor")]
     effects = [
         f"{label} goes from {show(was[key])} to {show(now[key])}"
-        for label, key, show in _WATCHED
+        for label, key, show in watched
         if was[key] is not None and now[key] is not None and show(was[key]) != show(now[key])
     ]
+    if run.tether:
+        effects += _aged_margin_effect(trial, run)
     if run.scenario.kind.has_real_parts:
         before = run.money.water_cost_usd_m3
         after = trial.money.water_cost_usd_m3
@@ -297,6 +300,19 @@ def _side_effects(trial: Trial, run: Run) -> list[str]:
     if min(lives) < life and number(lives[0], 2) != number(lives[1], 2):
         effects.append(f"the creep life goes from {number(lives[0], 2)} to {number(lives[1], 2)} years")
     return effects
+
+
+def _aged_margin_effect(trial: Trial, run: Run) -> list[str]:
+    """The tether's margin after splices and age, if the change moves it, and whether it is then too small."""
+    when_new = run.figures.lowest_safety_factor, trial.figures.lowest_safety_factor
+    if not when_new[0] or not when_new[1]:
+        return []
+    before, after = (run.scenario.risk.strength_left * factor for factor in when_new if factor)
+    if safety(before) == safety(after):
+        return []
+    required = run.scenario.operations.overload_safety_factor
+    warning = f", under the {required:g} that is required" if after < required else ""
+    return [f"the tether's aged margin goes from {safety(before)} to {safety(after)}{warning}"]
 
 
 def _change(trial: Trial, run: Run) -> Json:

@@ -3,11 +3,12 @@
 import re
 import threading
 import tomllib
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
 import pytest
-from playwright.sync_api import expect
+from playwright.sync_api import TimeoutError as PlaywrightTimeout, expect
 
 from tests.weather import gridded
 from tests.weather.open_meteo import error
@@ -159,7 +160,8 @@ def test_a_place_outlasts_a_service_that_hangs_or_refuses(visit, airhes, stand_i
         while len(stand_in.requests) == asked:
             visitor.page.wait_for_timeout(20)
         expect(refusal.get_by_role("button", name="Try again")).to_be_visible()
-    visitor.press("Try again")
+    with suppress(PlaywrightTimeout):  # The try that was under way may have got through since the service came back.
+        visitor.tab.get_by_role("button", name="Try again", exact=True).first.click(timeout=5000)
     printed(airhes, visitor, example)
 
     visitor.tab.get_by_text("How cloud is estimated").click()
